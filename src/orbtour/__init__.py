@@ -1,0 +1,1 @@
+"""Plan multi-target rendezvous missions."""

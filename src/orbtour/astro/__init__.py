@@ -1,0 +1,1 @@
+"""Compiled kernels on arrays: Kepler, Lambert, elements, flight, frames, time."""

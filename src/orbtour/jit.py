@@ -1,0 +1,79 @@
+"""The `kernel` decorator: Numba, with a cache on disk that never goes stale."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, overload
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Ints = NDArray[np.int64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))
+_digests: dict[str, str] = {}
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """Compile a function on first use. It frees the GIL, and divides by zero as NumPy does.
+
+    Options go to `numba.njit`. A kernel must import the kernels and constants it uses by name.
+    """
+    if function is None:
+        return lambda function: kernel(function, **options)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    # Numba reads this setting when it decorates, so other users of Numba are not affected.
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_CACHE_ROOT / _digest(function))
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """Hash a kernel's module with all that it imports: Numba itself watches only the one file."""
+    module = function.__module__
+    if module not in _digests:
+        source = Path(function.__code__.co_filename)
+        digest = hashlib.sha256(source.read_bytes() if source.is_file() else b"")
+        for value in function.__globals__.values():
+            if hasattr(value, "py_func"):
+                digest.update(_digests.get(value.py_func.__module__, "").encode())
+            elif isinstance(value, int | float):
+                digest.update(repr(value).encode())
+        _digests[module] = digest.hexdigest()[:16]
+    return _digests[module]
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, on_start: Callable[[], None]) -> None:
+        self._on_start = on_start
+
+    def on_start(self, _: object) -> None:
+        self._on_start()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def on_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` whenever a kernel that is not in the cache starts to compile."""
+    with event.install_listener("numba:compile", _CompileListener(notify)):
+        yield

@@ -1,0 +1,1 @@
+"""Frozen records of objects, missions and plans, and how the objects move."""

@@ -1,0 +1,59 @@
+"""Objects in orbit, as a file describes them."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+Kind = Literal["circular", "sgp4", "gtoc9", "elements"]
+"""What a body's elements mean, and so how it moves: see `orbtour.mission.motion`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Body:
+    """One object. On a circular orbit, `a_km` is the radius and `mean_anomaly_deg` the phase."""
+
+    id: str
+    a_km: float
+    e: float = 0.0
+    i_deg: float = 0.0
+    raan_deg: float = 0.0
+    argp_deg: float = 0.0
+    mean_anomaly_deg: float = 0.0
+    epoch: datetime | None = None  # UTC; None on a circular orbit
+    name: str | None = None
+    designator: str | None = None  # international, such as 1997-051C
+    bstar: float | None = None  # SGP4 only
+    mean_motion_rev_day: float | None = None  # SGP4 only, which uses it instead of a_km
+    value: float | None = None  # how much a visit is worth; None counts as 1
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """Objects of one kind, each id once, with the newest element set of each."""
+
+    bodies: tuple[Body, ...]
+    kind: Kind = "circular"
+    source: str | None = None  # the file's name, for messages
+    warnings: tuple[str, ...] = ()
+    older: tuple[Body, ...] = ()  # further element sets of ids in `bodies`
+
+    def __len__(self) -> int:
+        return len(self.bodies)
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {len(self)} {self.kind} objects from {self.source!r}>"
+
+    @property
+    def newest_epoch(self) -> datetime | None:
+        return max((body.epoch for body in self.bodies if body.epoch), default=None)
+
+    def nearest_to(self, epoch: datetime | None) -> "Catalog":
+        """Keep, of each object's element sets, the one nearest to `epoch`."""
+        if epoch is None or not self.older:
+            return self
+        chosen = {body.id: body for body in self.bodies}
+        for body in self.older:
+            chosen[body.id] = min(
+                chosen[body.id], body, key=lambda each: abs((each.epoch or epoch) - epoch)
+            )
+        return replace(self, bodies=tuple(chosen.values()), older=())

@@ -1,0 +1,21 @@
+"""How hard, and by which method, to look for a plan."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The planner's settings. None of them changes which plans are allowed."""
+
+    method: Literal["default", "published"] = "default"
+    seed: int = 0
+    time_limit_s: float | None = None
+    workers: int | None = None  # default: every core that the process may use
+    effort: float = 1.0  # scales the work of the default method
+    # The rest belong to the published method.
+    grid: int = 3  # time steps per target
+    cap: int | None = None  # the paper's M: a longer leg is charged as one of M steps
+    search: Literal["anneal", "exact", "milp"] = "anneal"
+    cooling: Literal["geometric", "logarithmic"] = "geometric"
+    refine: Literal["none", "fixed", "free"] = "free"

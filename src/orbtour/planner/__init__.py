@@ -1,0 +1,1 @@
+"""The pipeline: cost the legs, search, refine, verify."""

@@ -1,0 +1,34 @@
+"""What a planning method is given, and what it gives back."""
+
+from dataclasses import dataclass
+
+from orbtour.mission.catalog import Body
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Leg, Rules, Search, Stage
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A mission with its filters applied, its defaults filled in and its rules found consistent."""
+
+    bodies: tuple[Body, ...]  # the start first, if the rules name one; then in any fixed order
+    rules: Rules
+    motion: Motion
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_start(self) -> bool:
+        return self.rules.start is not None
+
+    @property
+    def targets(self) -> tuple[Body, ...]:
+        return self.bodies[self.has_start :]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A tour with burns that has not been flown again yet."""
+
+    legs: tuple[Leg, ...]
+    stages: tuple[Stage, ...]
+    search: Search

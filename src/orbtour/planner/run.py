@@ -1,0 +1,74 @@
+"""What every stage of one planning run shares: workers, the clock and the progress callback."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from orbtour.mission.settings import Settings
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A report to the progress callback."""
+
+    stage: str  # "compiling", "search", "fixed-epochs", "free-epochs" or "verify"
+    fraction: float | None = None  # of the stage
+    best_km_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """One planning run."""
+
+    settings: Settings
+    executor: Executor  # may be other machines: a task and its arguments must pickle
+    threads: Executor  # always this process, for work on large arrays
+    progress: Callable[[Progress], None] | None = None
+    started_s: float = field(default_factory=time.monotonic)
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self.started_s
+
+    @property
+    def remaining_s(self) -> float:
+        """Time left until the limit; infinite without one."""
+        limit_s = self.settings.time_limit_s
+        return math.inf if limit_s is None else limit_s - self.elapsed_s
+
+    def report(
+        self, stage: str, fraction: float | None = None, best_km_s: float | None = None
+    ) -> None:
+        if self.progress:
+            self.progress(Progress(stage, fraction, best_km_s))
+
+    def map(self, task: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
+        """Run tasks on the executor. Results keep their order, so workers never change a plan."""
+        return list(self.executor.map(task, *arguments))
+
+
+def usable_cores() -> int:
+    """The number of cores that this process may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@contextmanager
+def start_run(
+    settings: Settings,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Iterator[Run]:
+    """Start the clock and the threads. Kernels free the GIL, so threads fill the cores."""
+    threads = ThreadPoolExecutor(settings.workers or usable_cores())
+    try:
+        yield Run(settings, executor or threads, threads, progress)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,1 @@
+"""One leg: cheap estimates, and designs that return burns."""
