@@ -1,0 +1,53 @@
+"""What the benchmarks share: data folders, tables, and timing a command."""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+COPLANAR = Path(__file__).parents[1] / "tests" / "data" / "coplanar"
+
+
+def reference_data() -> Path:
+    """The folder of outside data. Without it, the benchmark ends and says why."""
+    folder = os.environ.get("ORBTOUR_REFERENCE_DATA")
+    if not folder:
+        print("skipped: ORBTOUR_REFERENCE_DATA does not name the folder of reference data")
+        sys.exit(0)
+    return Path(folder)
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is ready."""
+    print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def measure(argv: Sequence[object]) -> tuple[float, float, subprocess.CompletedProcess[str]]:
+    """Run a command. Return its seconds, the sampled peak memory of its process in MB, and it."""
+    words, peak_bytes = [str(word) for word in argv], 0
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        started_s = time.perf_counter()
+        process = psutil.Popen(words, stdout=out, stderr=err)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak_bytes = max(peak_bytes, process.memory_info().rss)
+            time.sleep(0.02)
+        seconds = time.perf_counter() - started_s
+        out.seek(0)
+        err.seek(0)
+        done = subprocess.CompletedProcess(words, process.returncode, out.read(), err.read())
+    return seconds, peak_bytes / 1e6, done
