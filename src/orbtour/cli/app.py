@@ -1,0 +1,33 @@
+"""The list of commands, and how typed words reach them."""
+
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from orbtour.cli.completion import completion
+from orbtour.errors import InputError
+from orbtour.version import __version__
+
+COMMANDS = (completion,)
+
+
+def build_app() -> App:
+    app = App(
+        name="orbtour",
+        help="Plan multi-target rendezvous missions: which objects, when, and with which burns.",
+        help_format="plaintext",
+        version=f"orbtour {__version__}",
+        default_parameter=Parameter(negative=(), allow_leading_hyphen=False),
+    )
+    for place, command in enumerate(COMMANDS):
+        app.command(command, sort_key=place)
+    return app
+
+
+def run_command(words: Sequence[str]) -> int:
+    """Run what was typed. A command returns its exit code, or None for 0."""
+    try:
+        command, bound, _ = build_app().parse_args(words, print_error=False, exit_on_error=False)
+    except CycloptsError as error:
+        raise InputError(" ".join(str(error).split())) from None
+    return command(*bound.args, **bound.kwargs) or 0

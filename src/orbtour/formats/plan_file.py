@@ -1,0 +1,187 @@
+"""plan.json: a whole `Plan`, with the totals and constants that other programs want beside it."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from orbtour.astro import constants
+from orbtour.errors import InputError
+from orbtour.formats.atomic import PathLike, write_file
+from orbtour.formats.records import from_json, to_json
+from orbtour.mission.catalog import Body
+from orbtour.mission.plan import Plan
+
+FORMAT, FORMAT_VERSION = "orbtour-plan", 1
+
+_SUM_TOLERANCE_KM_S = 1e-9
+
+
+def write_plan(plan: Plan, path: PathLike) -> None:
+    """Store a plan as JSON. The file is whole or untouched, and floats keep all their digits."""
+    write_file(path, plan_text(plan))
+
+
+def read_plan(path: PathLike) -> Plan:
+    """Read a stored plan. One that is damaged, or contradicts itself, raises InputError."""
+    plan, contradictions = inspect_plan(path)
+    if contradictions:
+        raise InputError(f"the plan has been changed: {contradictions[0]}", str(path))
+    return plan
+
+
+def plan_text(plan: Plan) -> str:
+    fields = to_json(plan)
+    masses = plan.masses
+    for k, (leg, stored) in enumerate(zip(plan.legs, fields["legs"], strict=True)):
+        stored["dv_km_s"] = leg.dv_km_s
+        if masses:
+            stored["departure_mass_kg"] = masses.departure_kg[k]
+            for burn, kg in zip(stored["burns"], masses.propellant_kg[k], strict=True):
+                burn["propellant_kg"] = kg
+    head = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "epoch": fields.pop("epoch"),
+        "total_dv_km_s": plan.total_dv_km_s,
+        "launch_mass_kg": masses and masses.launch_kg,
+        "total_propellant_kg": masses and masses.total_propellant_kg,
+        "frame": plan.frame,
+        "constants": _constants(plan),
+    }
+    return _layout(head | fields) + "\n"
+
+
+def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
+    """Read a stored plan, and list where its statements disagree with its burns."""
+    document = _load(path)
+    try:
+        _check_format(document)
+        try:
+            plan: Plan = from_json(Plan, document)
+            total_km_s = from_json(float, document.get("total_dv_km_s"), "total_dv_km_s")
+            if impossible := next(_impossible_values(plan), None):
+                raise InputError(impossible)
+        except InputError as error:
+            raise InputError(f"the plan is damaged: {error.cause}") from None
+    except InputError as error:
+        raise InputError(error.cause, str(path)) from None
+    return plan, list(_contradictions(plan, total_km_s, document))
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """Write JSON with a line for each key, burn and object, but not for each number."""
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    flat = json.dumps(value, allow_nan=False)
+    if len(flat) < 140 or (indent and not any(isinstance(item, dict | list) for item in items)):
+        return flat
+    inner = indent + "  "
+    if isinstance(value, list):
+        lines, brackets = [_layout(item, inner) for item in value], "[]"
+    else:
+        lines, brackets = [f"{json.dumps(k)}: {_layout(v, inner)}" for k, v in value.items()], "{}"
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
+def _constants(plan: Plan) -> dict[str, float]:
+    j2, j3, j4 = constants.ZONALS[plan.gravity]
+    return {
+        "mu_km3_s2": constants.MU_KM3_S2,
+        "earth_radius_km": constants.EARTH_RADIUS_KM,
+        "j2": j2,
+        "j3": j3,
+        "j4": j4,
+        "standard_gravity_km_s2": constants.STANDARD_GRAVITY_KM_S2,
+    }
+
+
+def _load(path: PathLike) -> Any:
+    try:
+        text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(str(error.strerror), str(path)) from None
+    if not text.lstrip().startswith(("{", "[")):
+        cause = "not an orbtour plan: it is no JSON" if text.strip() else "the file is empty"
+        raise InputError(cause, str(path))
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"the JSON is cut off or damaged: {error.msg.removesuffix(' at').lower()}"
+        raise InputError(cause, str(path), error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            "not an orbtour plan: nesting or a number is too large", str(path)
+        ) from None
+
+
+def _check_format(document: Any) -> None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'not an orbtour plan: it lacks "format": "{FORMAT}"')
+    version = from_json(int, document.get("format_version"), "format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version {version} is newer than this orbtour reads ({FORMAT_VERSION}); "
+            "upgrade orbtour"
+        )
+    if version < 1:
+        raise InputError(f"there is no format_version {version}")
+
+
+def _impossible_values(plan: Plan) -> Iterator[str]:
+    """Name the values that no plan can hold, and that code further on may rely on not to meet."""
+    if not plan.route:
+        yield "route is empty"
+    if (plan.epoch is None) != (plan.kind == "circular"):
+        yield f"epoch does not fit objects of the kind {plan.kind!r}"
+    for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
+        for k, body in enumerate(bodies):
+            if not _is_orbit(body, plan):
+                yield f"{key}[{k}] is no {plan.kind} orbit about the Earth"
+    longest_s = 36525 * constants.DAY_S
+    if not 0 < plan.rules.duration_s <= longest_s:
+        yield "rules.duration_s is out of range"
+    for k, leg in enumerate(plan.legs):
+        times_s = [leg.depart_s, leg.arrive_s, *(burn.t_s for burn in leg.burns)]
+        if max(map(abs, times_s)) > 2 * longest_s:
+            yield f"legs[{k}] has a time that is out of range"
+        if any(burn.size_km_s > 1e6 for burn in leg.burns):
+            yield f"legs[{k}] has a burn that is out of range"
+        if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
+            yield f"legs[{k}].primer has lists of different lengths"
+    craft = plan.spacecraft
+    if craft and not (craft.dry_mass_kg > 0 and craft.isp_s > 0 and craft.kit_mass_kg >= 0):
+        yield "spacecraft has a mass or a specific impulse that is not positive"
+    elif craft and plan.total_dv_km_s > 500 * craft.isp_s * constants.STANDARD_GRAVITY_KM_S2:
+        yield "spacecraft.isp_s is too low for these burns"
+
+
+def _is_orbit(body: Body, plan: Plan) -> bool:
+    return (
+        constants.EARTH_RADIUS_KM / 2 < body.a_km <= constants.SPHERE_OF_INFLUENCE_KM
+        and 0 <= body.e < 1
+        and (body.epoch is not None or plan.kind == "circular")
+        and (plan.kind != "sgp4" or 0 < (body.mean_motion_rev_day or 0) < 100)
+    )
+
+
+def _contradictions(plan: Plan, total_km_s: float, document: dict[str, Any]) -> Iterator[str]:
+    def differs(stated: Any, km_s: float) -> bool:
+        return not (
+            isinstance(stated, int | float)
+            and km_s - _SUM_TOLERANCE_KM_S <= stated <= km_s + _SUM_TOLERANCE_KM_S
+        )
+
+    if differs(total_km_s, plan.total_dv_km_s):
+        yield f"total_dv_km_s is {total_km_s!r}, but the burns add up to {plan.total_dv_km_s!r}"
+    for k, (leg, stored) in enumerate(zip(plan.legs, document["legs"], strict=True), 1):
+        if differs(stored.get("dv_km_s", leg.dv_km_s), leg.dv_km_s):
+            yield f"the burns of leg {k} do not add up to its dv_km_s"
+    hops = list(zip(plan.route, plan.route[1:], strict=False))
+    if hops != [(leg.origin, leg.target) for leg in plan.legs]:
+        yield "the legs do not follow the route"
+    if plan.route != tuple(body.id for body in plan.bodies):
+        yield "the stored objects are not those of the route"
+    if document.get("frame", plan.frame) != plan.frame:
+        yield f"the frame of {plan.kind} objects is {plan.frame}"
+    if document.get("constants", _constants(plan)) != _constants(plan):
+        yield f"the constants are not those of {plan.gravity} gravity"

@@ -1,0 +1,1 @@
+"""A plan as terminal tables and as an HTML page."""
