@@ -1,0 +1,164 @@
+"""Typed values of options: quantities with units, ranges, lists of ids and words."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime
+
+from orbtour.astro.constants import DAY_S
+from orbtour.errors import InputError, hint
+from orbtour.formats.text import quoted
+from orbtour.formats.values import parse_epoch, parse_number
+
+Units = Mapping[str, float]
+"""The size of each unit, by spelling. The first spellings name the units in messages."""
+
+
+def _units(*sizes: tuple[str, float]) -> Units:
+    return {name: size for spellings, size in sizes for name in spellings.split(" ")}
+
+
+SECONDS = _units(
+    ("d day days ", DAY_S),  # a bare number is days
+    ("h hr hrs hour hours", 3600),
+    ("min mins minute minutes", 60),
+    ("s sec secs second seconds", 1),
+    ("w wk week weeks", 7 * DAY_S),
+    ("y yr yrs year years", 365.25 * DAY_S),
+)
+DAYS = {name: size_s / DAY_S for name, size_s in SECONDS.items()}
+KM = _units(("km ", 1), ("m", 1e-3))
+KM_S = _units(("km/s kms km_s ", 1), ("m/s m_s", 1e-3))
+KG = _units(("kg ", 1), ("t tonne tonnes", 1000))
+ISP_S = _units(("s sec ", 1))
+DEG = _units(("deg ° degree degrees ", 1), ("rad", math.degrees(1)))
+PLAIN = _units(("", 1))
+
+_UNIT = re.compile(r"(?:[^\W\d]|[/°])*$")
+_BETWEEN_PARTS = re.compile(r"(?<=[a-df-z]) ?(?=\d)")  # of 1d 12h; an e starts an exponent
+_RANGE_MARK = re.compile(r"\.\.\.?|…|:| to |(?<=[^eE\s]) ?[-–] ?")
+_DATE_SIGNS = re.compile(r"\d[-/:]|\.\d+\.|^\d{8}(t|$)|^m?jd|[a-z]{3}.* \d{4}\b")
+_MAX_LENGTH = 200
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """Split "36 h" into "36" and "h"."""
+    text = text.strip()
+    found = _UNIT.search(text[-_MAX_LENGTH:])
+    unit = found[0] if found else ""
+    return text.removesuffix(unit).strip(), unit.lower()
+
+
+def quantity(text: str, units: Units = PLAIN) -> float:
+    """Read a number with one of the `units`. A time may have several parts, as in 1d 12h."""
+    parts = _BETWEEN_PARTS.split(text.strip().lower()) if "min" in units else [text]
+    total = 0.0
+    for part in parts:
+        digits, unit = split_unit(part)
+        if not digits or (len(parts) > 1 and (not unit or digits.startswith("-"))):
+            raise InputError(f"{quoted(text)} is not a finite number{_unit_advice(units)}")
+        if unit not in units:
+            raise InputError(f"{quoted(text)} is not a number{_unit_advice(units)}")
+        total += parse_number(digits) * units[unit]
+    if not math.isfinite(total):
+        raise InputError(f"{quoted(text)} is too large")
+    return total
+
+
+def _unit_advice(units: Units) -> str:
+    names = {size: name for name, size in reversed(list(units.items())) if name}
+    return f" with one of the units {', '.join(reversed(names.values()))}" if names else ""
+
+
+def amount(units: Units = PLAIN, *, zero: bool = False) -> Callable[[str], float]:
+    """A parser of quantities above zero, or from `zero` on."""
+
+    def parse(text: str) -> float:
+        value = quantity(text, units)
+        if value < 0 or (value == 0 and not zero):
+            raise InputError(
+                f"must be {'zero or more' if zero else 'positive'}, not {quoted(text)}"
+            )
+        return value
+
+    return parse
+
+
+def whole(least: int) -> Callable[[str], int]:
+    """A parser of whole numbers from `least` on."""
+
+    def parse(text: str) -> int:
+        exact = re.fullmatch(r"[0-9]{1,30}", text.strip())  # a float would round a long seed
+        value = int(exact[0]) if exact else parse_number(text)
+        if value != int(value) or value < least:
+            raise InputError(f"must be a whole number from {least} on, not {quoted(text)}")
+        return int(value)
+
+    return parse
+
+
+def span(units: Units = PLAIN) -> Callable[[str], tuple[float, float]]:
+    """A parser of ranges: 700..900, 700-900, or with an open end, 700.. and ..900."""
+
+    def parse(text: str) -> tuple[float, float]:
+        ends = share_unit(_RANGE_MARK.split(text.strip()))
+        if len(ends) != 2 or not any(ends):
+            raise InputError(f"{quoted(text)} is not a range; write LO..HI, LO.. or ..HI")
+        low = quantity(ends[0], units) if ends[0] else -math.inf
+        high = quantity(ends[1], units) if ends[1] else math.inf
+        if low > high:
+            raise InputError(f"{quoted(text)} ends below its start")
+        return low, high
+
+    return parse
+
+
+def share_unit(texts: Sequence[str]) -> list[str]:
+    """Give the last unit to the numbers that have none, as 1..3 h means."""
+    parts = [split_unit(text) for text in texts]
+    last = next((unit for _, unit in reversed(parts) if unit), "")
+    return [digits + (unit or (last if digits else "")) for digits, unit in parts]
+
+
+def one_of(*words: str) -> Callable[[str], str]:
+    """A parser of one of some words, in any letter case."""
+
+    def parse(text: str) -> str:
+        word = text.strip().lower()
+        if word not in words:
+            raise InputError(f"{quoted(text)} is not one of {', '.join(words)}{hint(word, words)}")
+        return word
+
+    return parse
+
+
+def switch(text: str) -> bool:
+    yes, no = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+    return one_of(*yes, *no)(text) in yes
+
+
+def word(text: str) -> str:
+    if not text.strip():
+        raise InputError("is empty")
+    return text.strip()
+
+
+def ids(text: str) -> tuple[str, ...]:
+    """Split at commas, semicolons or line ends; at spaces too, between catalogue numbers."""
+    marks = r"[,;\s]" if re.fullmatch(r"[\d,;\s]+", text) else r"[,;\n]"
+    found = tuple(filter(None, map(str.strip, re.split(marks, text))))
+    if not found:
+        raise InputError("names no object")
+    return found
+
+
+def instant(text: str) -> float | datetime:
+    """Read a time from time zero, in seconds, or else a date."""
+    if _DATE_SIGNS.search(text.strip().lower()):
+        return parse_epoch(text)
+    return amount(SECONDS, zero=True)(text)
+
+
+def date_text(epoch: datetime) -> str:
+    """ISO 8601 in UTC, without a time of day at midnight."""
+    return epoch.astimezone(UTC).isoformat().removesuffix("+00:00").removesuffix("T00:00:00")
