@@ -1,0 +1,7 @@
+"""Travelling salesman problems over cost arrays, plain or time-dependent."""
+
+from orbtour.tsp.problems import TDTSPA, TDTSPB, TSP, minimum_latency
+from orbtour.tsp.solution import Solution
+from orbtour.tsp.solver import solve
+
+__all__ = ["TDTSPA", "TDTSPB", "TSP", "Solution", "minimum_latency", "solve"]

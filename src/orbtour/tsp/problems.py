@@ -1,0 +1,112 @@
+"""The three kinds of travelling salesman problem. City 0 is home, and infinity forbids an arc."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbtour.errors import InputError
+from orbtour.jit import Floats
+
+MAX_COSTS = 250_000_000  # entries of one array: 2 GB
+MAX_STEPS = 50_000
+LARGEST_COST = 1e100  # sums of costs, and penalties above them, must not overflow
+
+
+@dataclass(frozen=True, eq=False)
+class _Costs:
+    costs: Floats
+    _: KW_ONLY
+    closed: bool = True  # whether the tour returns home
+
+    @property
+    def cities(self) -> int:
+        return len(self.costs)
+
+    @property
+    def legs(self) -> int:
+        return self.cities if self.closed else self.cities - 1
+
+
+class TSP(_Costs):
+    """The plain problem: `costs[i, j]` is the cost from city i to city j."""
+
+    def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
+        super().__init__(_checked(costs, ("n", "n")), closed=closed)
+
+
+class TDTSPA(_Costs):
+    """Costs that depend on the place in the tour: `costs[i, j, k]` is for leg k, counted from 0.
+
+    An open tour has n - 1 legs, and ignores the costs of an n-th.
+    """
+
+    def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
+        super().__init__(_checked(costs, ("n", "n", "legs")), closed=closed)
+        if not self.legs <= self.costs.shape[2] <= self.cities:
+            raise InputError(
+                f"the costs have shape {self.costs.shape}, but {_kind(self)} has {self.legs} legs"
+            )
+
+
+class TDTSPB(_Costs):
+    """Costs that depend on departure and duration, on a grid of time steps.
+
+    `costs[i, j, t, m - 1]` is the cost of leaving city i at step t and reaching city j at step
+    t + m. The tour leaves home at step 0, leaves each city at the step it arrives, and ends at step
+    `costs.shape[2]` or sooner. A leg longer than the last axis costs as much as the longest listed.
+    """
+
+    def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
+        super().__init__(_checked(costs, ("n", "n", "steps", "durations")), closed=closed)
+        if not self.legs <= self.costs.shape[2] <= MAX_STEPS:
+            raise InputError(
+                f"the costs have shape {self.costs.shape}, but {_kind(self)} "
+                f"needs from {self.legs} to {MAX_STEPS:,} steps"
+            )
+
+
+Problem = TSP | TDTSPA | TDTSPB
+
+
+def minimum_latency(distances: ArrayLike, *, closed: bool = True) -> TDTSPA:
+    """The problem of the least sum of arrival times: a leg counts once for each arrival to come."""
+    plain = TSP(distances, closed=closed)
+    if plain.cities**2 * plain.legs > MAX_COSTS:
+        raise InputError(
+            f"the minimum-latency problem of {plain.cities:,} cities has more than "
+            f"{MAX_COSTS:,} costs"
+        )
+    return TDTSPA(plain.costs[:, :, None] * np.arange(plain.legs, 0, -1), closed=closed)
+
+
+def _kind(problem: Problem) -> str:
+    return f"{'a closed' if problem.closed else 'an open'} tour of {problem.cities} cities"
+
+
+def _checked(costs: ArrayLike, axes: tuple[str, ...]) -> Floats:
+    """Return the costs as a read-only array, with no copy if they are doubles in C order."""
+    try:
+        given: Any = np.asarray(costs)
+    except ValueError:
+        raise InputError("the rows of the costs differ in length") from None
+    if given.dtype.kind not in "biuf":
+        raise InputError(f"the costs must be real numbers, not of type {given.dtype}")
+    if given.ndim != len(axes) or given.shape[0] != given.shape[1]:
+        raise InputError(f"the costs have shape {given.shape}, not ({', '.join(axes)})")
+    if len(given) < 2:
+        raise InputError(f"a tour needs at least 2 cities, not {len(given)}")
+    if not 0 < given.size <= MAX_COSTS:
+        raise InputError(f"the costs have shape {given.shape}: from 1 to {MAX_COSTS:,} are allowed")
+    array = np.ascontiguousarray(given, dtype=np.float64).view()
+    for city, block in enumerate(array):
+        sound = (np.abs(block) <= LARGEST_COST) | (block == np.inf)
+        if not sound.all():
+            index = (city, *np.argwhere(~sound)[0].tolist())
+            raise InputError(
+                f"the cost at index {list(index)} is {str(array[index]).replace('nan', 'NaN')}; "
+                f"a cost is a number within ±{LARGEST_COST:g}, or inf for a forbidden arc"
+            )
+    array.flags.writeable = False
+    return array
