@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+from orbtour.cli.catalog import catalog
 from orbtour.cli.completion import completion
 from orbtour.errors import InputError
 from orbtour.version import __version__
 
-COMMANDS = (completion,)
+COMMANDS = (catalog, completion)
 
 
 def build_app() -> App:

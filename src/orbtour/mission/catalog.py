@@ -1,8 +1,12 @@
 """Objects in orbit, as a file describes them."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from typing import Literal
+
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
 
 Kind = Literal["circular", "sgp4", "gtoc9", "elements"]
 """What a body's elements mean, and so how it moves: see `orbtour.mission.motion`."""
@@ -24,7 +28,11 @@ class Body:
     designator: str | None = None  # international, such as 1997-051C
     bstar: float | None = None  # SGP4 only
     mean_motion_rev_day: float | None = None  # SGP4 only, which uses it instead of a_km
-    value: float | None = None  # how much a visit is worth; None counts as 1
+    value: float | None = None  # how much a visit is worth
+
+    @property
+    def worth(self) -> float:
+        return 1.0 if self.value is None else self.value
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,10 @@ class Catalog:
     def __repr__(self) -> str:
         return f"<Catalog of {len(self)} {self.kind} objects from {self.source!r}>"
 
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(body.id for body in self.bodies)
+
     @property
     def newest_epoch(self) -> datetime | None:
         return max((body.epoch for body in self.bodies if body.epoch), default=None)
@@ -57,3 +69,8 @@ class Catalog:
                 chosen[body.id], body, key=lambda each: abs((each.epoch or epoch) - epoch)
             )
         return replace(self, bodies=tuple(chosen.values()), older=())
+
+
+def semi_major_axis_km(mean_motion_rev_day: float) -> float:
+    """The `a_km` of an SGP4 body: by Kepler's third law, as the catalogues print it."""
+    return math.cbrt(MU_KM3_S2 / (mean_motion_rev_day * math.tau / DAY_S) ** 2)

@@ -1,0 +1,95 @@
+"""Reads any file of objects, choosing the reader by the content and never by the name."""
+
+import re
+
+from orbtour.errors import InputError
+from orbtour.formats.catalog import delimited, omm, tle
+from orbtour.formats.catalog.intake import Intake
+from orbtour.formats.catalog.xlsx import read_xlsx
+from orbtour.formats.examples import find_example
+from orbtour.formats.text import Source, decode, quoted, read_bytes, source_name
+from orbtour.mission.catalog import Catalog
+
+_HEAD_CHARACTERS = 1 << 16  # that show a file's format
+
+_UNREADABLE = {  # by a file's first bytes
+    b"\xd0\xcf\x11\xe0": "is an old or locked Excel workbook; save it as .xlsx or CSV",
+    b"%PDF": "is a PDF document, not a catalogue",
+    b"\xfd7zXZ": "is packed with xz; unpack it, or pack it with gzip",
+    b"BZh9": "is packed with bzip2; unpack it, or pack it with gzip",
+}
+_WEB_PAGE = re.compile(r"<!doctype html|<html|<head>|<body>\s*<h1", re.IGNORECASE)
+_COMPLAINT = re.compile(
+    r"error|invalid|not found|no gp data|forbidden|denied|unauthori[sz]ed|logged in|too many"
+    r"|rate limit|unavailable|bad gateway|bad request|timed? ?out|has not updated|no results",
+    re.IGNORECASE,
+)
+_MAX_REPLY_CHARACTERS = 2000
+
+
+def read_catalog(source: Source, *, skip_bad: bool = False) -> Catalog:
+    """Read the objects in a file, in standard input ("-"), or in "example:NAME".
+
+    The file may hold TLEs; OMMs as JSON, CSV, XML or KVN; or a table of circular orbits or of
+    Keplerian elements, as text or as an Excel workbook. It may be packed with gzip.
+
+    A damaged record raises an `InputError` that names its line. With `skip_bad` it is left out
+    instead, and counted in the catalogue's `warnings`.
+    """
+    if example := find_example(source):
+        return example.catalog
+    return parse_catalog(read_bytes(source), source_name(source), skip_bad=skip_bad)
+
+
+def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
+    """Read the objects in the unpacked bytes of the file that messages call `name`."""
+    intake = Intake(name, skip_bad)
+    try:
+        for start, cause in _UNREADABLE.items():
+            if data.startswith(start):
+                raise InputError(cause)
+        if data.startswith(b"PK\x03\x04"):
+            read_xlsx(data, intake)
+        else:
+            text = decode(data, name, intake.warn)
+            del data  # a large file need not be in memory twice
+            _read_text(text, intake)
+    except InputError as error:
+        raise InputError(error.cause, name, error.line) from None
+    return intake.catalog()
+
+
+def _read_text(text: str, intake: Intake) -> None:
+    head = text[:_HEAD_CHARACTERS]
+    start = head.lstrip()
+    if not start:
+        raise InputError("is empty, so there are no targets")
+    if tle.looks_like_tle(head) and not start.startswith(("<?xml", "<ndm", "<omm")):
+        tle.read_tle(text, intake)
+    elif omm.looks_like_kvn(head):
+        omm.read_kvn(text, intake)
+    elif reply := _server_reply(start):
+        raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
+    elif re.match(r"<[?!]|<[\w:]+[\s>]", start):
+        omm.read_xml(text, intake)
+    elif re.match(r'\[\s*([\[\]{"]|$)|\{', start):
+        omm.read_json(text, intake)
+    elif delimiter := delimited.find_delimiter(head):
+        delimited.read_delimited(text, delimiter, intake)
+    else:
+        raise InputError(
+            f"is not a catalogue: it begins {quoted(start.splitlines()[0])}, and holds no TLE, "
+            "no OMM and no header such as id,radius_km,phase_deg"
+        )
+
+
+def _server_reply(text: str) -> str | None:
+    """The words of an error message or a web page that was saved in place of a download."""
+    if _WEB_PAGE.match(re.sub(r"^<\?xml[^>]*>\s*", "", text)):
+        title = re.search(r"<(?:title|h1)>([^<]+)", text, re.IGNORECASE)
+        return " ".join(title[1].split()) if title else "a web page"
+    is_short = len(text) < _MAX_REPLY_CHARACTERS
+    has_orbits = "MEAN_MOTION" in text.upper() or (is_short and delimited.find_delimiter(text))
+    if is_short and not has_orbits and _COMPLAINT.search(text):
+        return " ".join(text.split())
+    return None

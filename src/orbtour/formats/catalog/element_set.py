@@ -1,0 +1,79 @@
+"""What TLEs and OMMs share: catalogue numbers, and the rules for a set of SGP4 elements."""
+
+import re
+
+from orbtour.errors import InputError
+from orbtour.formats.catalog.record import Record
+from orbtour.formats.text import quoted
+from orbtour.mission.catalog import Body, semi_major_axis_km
+
+_ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # stand for 10 to 33; I and O look like digits
+_NUMBER = re.compile(rf"(\d{{1,18}})(?:[.,]0*)?|([{_ALPHA5_LETTERS}])(\d{{4}})", re.ASCII)
+
+# An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.
+_MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
+
+_MODEL = {  # what a record may say of its model, and why nothing else will do
+    "theory": ({"SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"}, "only SGP4 elements can be read"),
+    "center": ({"EARTH"}, "only orbits about the Earth can be read"),
+    "frame": ({"TEME", "TEMEOFDATE"}, "SGP4 elements are in TEME"),
+    "time_system": ({"UTC"}, "SGP4 epochs are in UTC"),
+}
+_OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ephemeris type
+
+
+def catalog_number(text: str) -> str:
+    """The id for a catalogue number, in digits or in Alpha-5, where A0001 is 100001."""
+    match = _NUMBER.fullmatch(text.strip().upper())
+    if not match:
+        raise InputError(f"{quoted(text)} is not a catalogue number")
+    if match[1]:
+        return str(int(match[1]))
+    return f"{10 + _ALPHA5_LETTERS.index(match[2])}{match[3]}"
+
+
+def sgp4_body(record: Record) -> Body:
+    """Check an element set and keep its values exactly as written, which is how SGP4 wants them."""
+    _check_model(record)
+    mean_motion_rev_day = record.number("mean_motion")
+    if not _MEAN_MOTIONS_REV_DAY[0] <= mean_motion_rev_day <= _MEAN_MOTIONS_REV_DAY[1]:
+        raise record.error("mean_motion", "is not that of an Earth orbit, in revolutions a day")
+    name, designator = record.text("name"), record.text("designator")
+    if designator and (designator.upper() == "UNKNOWN" or not record.has("designator")):
+        designator = None
+    return Body(
+        _id(record, designator or name),
+        semi_major_axis_km(mean_motion_rev_day),
+        record.eccentricity(),
+        *record.angles_deg(),
+        epoch=record.epoch(),
+        name=name,
+        designator=designator,
+        bstar=record.number("bstar"),
+        mean_motion_rev_day=mean_motion_rev_day,
+        value=record.value(),
+    )
+
+
+def _check_model(record: Record) -> None:
+    for quantity, (accepted, reason) in _MODEL.items():
+        said = record.cells.get(quantity)
+        if said and said not in accepted and "".join(said.upper().split()) not in {*accepted, ""}:
+            raise record.error(quantity, f"is refused: {reason}")
+    if record.cells.get("ephemeris_type") != "0" and record.has("ephemeris_type"):
+        said = record.cells["ephemeris_type"].strip().upper()
+        if said not in _MODEL["theory"][0] and (kind := record.number("ephemeris_type")) > 3:
+            theory = _OTHER_THEORIES.get(int(kind), "another theory")
+            raise record.error("ephemeris_type", f"means {theory}: {_MODEL['theory'][1]}")
+
+
+def _id(record: Record, fallback: str | None) -> str:
+    """The catalogue number. The standard makes it optional, so other labels may stand in."""
+    if record.has("number"):
+        try:
+            return catalog_number(record.cells["number"])
+        except InputError:
+            raise record.error("number", "is not a catalogue number") from None
+    if label := record.text("id") or fallback:
+        return label
+    raise InputError("the object has no NORAD_CAT_ID, OBJECT_ID or OBJECT_NAME", line=record.line)

@@ -1,0 +1,119 @@
+"""One object's fields as text, and their reading as numbers and dates with a place for errors."""
+
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from orbtour.errors import InputError
+from orbtour.formats.catalog.columns import QUANTITIES, Column, usual_header
+from orbtour.formats.text import quoted
+from orbtour.formats.values import DAY_COUNTS, epoch_from_days, parse_epoch, parse_number
+
+_BLANKS = frozenset(["", "-", "n/a", "#n/a", "na", "nan", "null", "none"])
+_MAX_ANGLE_DEG = 1e6
+
+
+@dataclass(slots=True)
+class Record:
+    """A row of a table, or one OMM. Both mappings are keyed by quantity."""
+
+    cells: Mapping[str, str]
+    columns: Mapping[str, Column]
+    line: int
+    decimal_mark: str | None = None
+    line_of: Callable[[Column], int] | None = None  # for a record of several lines
+
+    def text(self, quantity: str) -> str | None:
+        """A field on one line with single spaces, or None if it is blank or absent."""
+        text = " ".join(self.cells.get(quantity, "").split())
+        return (text if text.isascii() else unicodedata.normalize("NFC", text)) or None
+
+    def has(self, quantity: str) -> bool:
+        """Whether an optional field holds more than a sign for "nothing"."""
+        return self.cells.get(quantity, "").strip().lower() not in _BLANKS
+
+    def number(self, quantity: str) -> float:
+        """A field in kilometres, degrees or its only unit. The cell may repeat its unit."""
+        text, unit = self._required(quantity), self.columns[quantity].read_as
+        likely, per_standard = QUANTITIES[quantity].likely, 1.0
+        if unit:
+            per_standard = unit.per_standard
+            if not text[-1].isdigit():
+                text = _without_unit(text, unit.spellings)
+        if likely and per_standard != 1.0:
+            likely = likely[0] * per_standard, likely[1] * per_standard
+        try:
+            return parse_number(text, self.decimal_mark, likely) / per_standard
+        except InputError as error:
+            raise self._placed(quantity, error.cause) from None
+
+    def angles_deg(self) -> tuple[float, float, float, float]:
+        """Inclination, node, argument of periapsis and mean anomaly."""
+        i_deg = self.number("i")
+        if not 0.0 <= i_deg <= 180.001:  # π, rounded up in its last digit, is still π
+            raise self.error("i", "is not between 0 and 180 degrees")
+        return (
+            min(i_deg, 180.0),
+            self.angle_deg("raan"),
+            self.angle_deg("argp"),
+            self.angle_deg("mean_anomaly"),
+        )
+
+    def angle_deg(self, quantity: str) -> float:
+        angle_deg = self.number(quantity)
+        if abs(angle_deg) > _MAX_ANGLE_DEG:
+            raise self.error(quantity, "is too large for an angle")
+        return angle_deg
+
+    def eccentricity(self) -> float:
+        e = self.number("e")
+        if not 0.0 <= e < 1.0:
+            raise self.error("e", "is not that of a bound orbit: at least 0, and below 1")
+        return e
+
+    def value(self) -> float | None:
+        """What a visit is worth, where the file says."""
+        if not self.text("value"):
+            return None
+        if (value := self.number("value")) < 0.0:
+            raise self.error("value", "is negative")
+        return value
+
+    def epoch(self) -> datetime:
+        text, unit = self._required("epoch"), self.columns["epoch"].unit
+        if unit and unit.spellings[0] in DAY_COUNTS:
+            days = self.number("epoch")
+            try:
+                return epoch_from_days(days, unit.spellings[0])
+            except InputError as error:
+                raise self.error("epoch", error.cause) from None
+        try:
+            return parse_epoch(text)
+        except InputError as error:
+            raise self._placed("epoch", error.cause) from None
+
+    def error(self, quantity: str, cause: str) -> InputError:
+        """An error that reads "radius_km '622' <cause>"."""
+        return self._placed(quantity, f"{quoted(self.cells[quantity].strip())} {cause}")
+
+    def _required(self, quantity: str) -> str:
+        if text := self.cells.get(quantity, "").strip():
+            return text
+        raise self._placed(quantity, "is empty" if quantity in self.cells else "is missing")
+
+    def _placed(self, quantity: str, cause: str) -> InputError:
+        column = self.columns.get(quantity)
+        on_own_line = column and self.line_of and quantity in self.cells and self.line_of(column)
+        label = column.label if column else usual_header(quantity)
+        return InputError(f"{label} {cause}", line=on_own_line or self.line)
+
+
+def _without_unit(text: str, spellings: tuple[str, ...]) -> str:
+    bare = text.lower().replace("º", "°").removesuffix("]").rstrip()
+    for spelling in spellings:
+        if bare.endswith(spelling):
+            number = bare.removesuffix(spelling).rstrip().removesuffix("[").rstrip()
+            if number[-1:].isdigit() or number.endswith("."):
+                return number
+    return text

@@ -1,0 +1,176 @@
+"""Rows of cells as objects: circular orbits, Keplerian elements, the GTOC9 table, and OMMs."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+
+from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
+from orbtour.errors import InputError
+from orbtour.formats.catalog.columns import QUANTITIES, usual_header
+from orbtour.formats.catalog.element_set import sgp4_body
+from orbtour.formats.catalog.header import (
+    ANGLES,
+    HEAD_ROWS,
+    Header,
+    Row,
+    likeness,
+    read_header,
+    with_units,
+)
+from orbtour.formats.catalog.intake import Intake, on_lines
+from orbtour.formats.catalog.record import Record
+from orbtour.formats.values import decimal_mark_of, parse_number
+from orbtour.mission.catalog import Body
+
+_SAMPLE_ROWS = 2000  # that show a table's habits: its decimal mark, and the size of its angles
+
+
+def read_table(rows: Iterable[Row], intake: Intake, comma_is_decimal: bool = False) -> None:
+    """Read a table whose header may lie below a title.
+
+    `comma_is_decimal` is what to presume of "1,234" where no other number settles it.
+    """
+    header, rows = _find_header(row for row in rows if "".join(row[1]).strip(" \t\xa0"))
+    intake.kind = header.kind
+    sample = list(islice(rows, _SAMPLE_ROWS))
+    decimal_mark = _decimal_mark(header, sample, comma_is_decimal)
+    marked_lines = []
+    for line, cells in chain(sample, rows):
+        marked = cells[0].lstrip().startswith("#")
+        try:
+            body = _body(header, _record(header, cells, line, decimal_mark))
+        except InputError as error:
+            # Comments are no objects, nor are the headers of files that were joined end to end.
+            if not marked and not _repeats(header, cells):
+                intake.reject(error)
+            continue
+        intake.add(body, line)
+        if marked:
+            marked_lines.append(line)
+    if marked_lines:
+        intake.warn(
+            f"a whole object follows the # on {on_lines(marked_lines)}, and was read; "
+            "to leave it out, delete the row"
+        )
+    for warning in _doubts(header, sample, decimal_mark):
+        intake.warn(warning)
+
+
+def _find_header(rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
+    head = list(islice(rows, HEAD_ROWS))
+    top = max(range(len(head)), key=lambda k: likeness(head[k][1]))
+    (line, labels), below = head[top], head[top + 1 :]
+    if below and (joined := with_units(labels, below[0][1])):
+        labels, below = joined, below[1:]
+    return read_header(labels, line), chain(below, rows)
+
+
+def _repeats(header: Header, cells: Iterable[str]) -> bool:
+    return [cell.strip() for cell in cells] == [label.strip() for label in header.labels]
+
+
+def _column(header: Header, quantity: str, rows: list[Row]) -> list[str]:
+    place = header.places[quantity]
+    return [cells[place] for _, cells in rows if place < len(cells)]
+
+
+def _decimal_mark(header: Header, sample: list[Row], comma_is_decimal: bool) -> str | None:
+    numeric = [each for each in header.columns if QUANTITIES[each].likely or each == "value"]
+    numbers = [cell for quantity in numeric for cell in _column(header, quantity, sample)]
+    presumed = comma_is_decimal and any("," in number for number in numbers)
+    return decimal_mark_of(numbers) or ("," if presumed else None)
+
+
+def _record(header: Header, cells: Sequence[str], line: int, decimal_mark: str | None) -> Record:
+    width = len(header.labels)
+    if len(cells) != width or not header.labels[-1].strip():
+        _check_width(header, cells, line)
+    by_quantity = {q: cells[place] for q, place in header.places.items() if place < len(cells)}
+    return Record(by_quantity, header.columns, line, decimal_mark)
+
+
+def _check_width(header: Header, cells: Sequence[str], line: int) -> None:
+    """Refuse a row whose cells may have slipped into their neighbours' columns."""
+    named = max(k for k, label in enumerate(header.labels, 1) if label.strip())
+    spilled = any(cell.strip() for cell in cells[len(header.labels) :]) or any(
+        cell.strip().lstrip("+-").isdigit() for cell in cells[named : named + 1]
+    )
+    # People leave out empty cells at the end of a row. The services that send OMMs never do.
+    if spilled or (header.kind == "sgp4" and len(cells) < named):
+        why = "is there a stray or decimal comma?" if spilled else "is it cut off?"
+        raise InputError(f"the row has {len(cells)} cells and the header {named}; {why}", line=line)
+
+
+def _body(header: Header, record: Record) -> Body:
+    if header.kind == "sgp4":
+        return sgp4_body(record)
+    id_, name = _id(header, record), record.text("name")
+    if header.kind == "circular":
+        radius_km = _size_km(record, header.first_of("radius", "altitude", "a"))
+        phase_deg = record.angle_deg("phase")
+        return Body(id_, radius_km, mean_anomaly_deg=phase_deg, name=name, value=record.value())
+    return Body(
+        id_,
+        _size_km(record, header.first_of("a", "altitude")),
+        record.eccentricity(),
+        *record.angles_deg(),
+        epoch=record.epoch(),
+        name=name,
+        designator=record.text("designator"),
+        value=record.value(),
+    )
+
+
+def _id(header: Header, record: Record) -> str:
+    id_ = record.text(header.id_quantity)
+    if not id_:
+        raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)
+    if (
+        id_.isascii()
+        and id_.isdigit()
+        and (header.kind == "gtoc9" or header.id_quantity == "number")
+    ):
+        return id_.lstrip("0") or "0"
+    return "chaser" if id_.casefold() == "chaser" else id_
+
+
+def _size_km(record: Record, quantity: str) -> float:
+    """The radius or semi-major axis, from the column of either or of the altitude."""
+    is_altitude = quantity == "altitude"
+    size_km = record.number(quantity) + (EARTH_RADIUS_KM if is_altitude else 0.0)
+    if size_km <= EARTH_RADIUS_KM:
+        advice = "" if is_altitude else "; if it is an altitude, name the column altitude_km"
+        raise record.error(quantity, f"is inside the Earth (radius {EARTH_RADIUS_KM} km){advice}")
+    if size_km > SPHERE_OF_INFLUENCE_KM:
+        in_metres = usual_header(quantity).replace("_km", "_m")
+        raise record.error(
+            quantity,
+            f"is beyond the Earth's sphere of influence ({SPHERE_OF_INFLUENCE_KM:,.0f} km); "
+            f"if it is in metres, name the column {in_metres}",
+        )
+    return size_km
+
+
+def _doubts(header: Header, sample: list[Row], decimal_mark: str | None) -> Iterator[str]:
+    """Warn of what was read by the rules but may not be what the user meant."""
+
+    def sizes(quantities: Iterable[str]) -> Iterator[float]:
+        for quantity in quantities:
+            for cell in _column(header, quantity, sample):
+                with suppress(InputError):
+                    yield abs(parse_number(cell, decimal_mark))
+
+    columns = header.columns
+    angles = ("phase",) if header.kind == "circular" else ANGLES
+    unitless = [each for each in angles if not columns[each].unit]
+    if header.kind != "sgp4" and 0 < max(sizes(unitless), default=0) <= 2 * math.pi:
+        label = columns[unitless[0]].label
+        yield f"{label} has no unit and was read in degrees; for radians, name it {label}_rad"
+    if header.kind == "circular":
+        unused = [columns[q].label for q in ("e", "i", "raan") if q in columns and any(sizes([q]))]
+        if unused:
+            yield (
+                f"{', '.join(unused)} not used: with a phase column, "
+                "every orbit is circular and in one plane"
+            )

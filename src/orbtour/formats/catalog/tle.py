@@ -1,0 +1,212 @@
+"""Two-line element sets, each with or without a name line."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+
+from orbtour.errors import InputError
+from orbtour.formats.catalog.columns import Column
+from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
+from orbtour.formats.catalog.intake import Intake, on_lines
+from orbtour.formats.catalog.record import Record
+from orbtour.formats.text import lines, quoted
+from orbtour.formats.values import day_of_year
+from orbtour.mission.catalog import Body
+
+_Line = tuple[int, str]  # its number in the file, and its text
+
+_ELEMENT_LINE = re.compile(r"[12]\s+[A-Za-z]?\d+[A-Za-z]?\s.{15,}")
+_LOOKS_LIKE = re.compile(
+    r"^[^\S\n]*(1\s{1,5}\w{1,10}\s[^\n]{0,20}\d\d[ \d]{3}\.\d{4,}\s{1,3}[+-]?0?\.\d+\s"
+    r"|2\s{1,5}\w{1,9}(\s{1,4}\d+\.\d+){2}\s{1,4}\d{7}\s)",
+    re.MULTILINE,
+)
+
+# Each line has two patterns with the same groups. The first holds it to the standard's columns.
+# The second takes a line whose runs of blanks were squeezed, as by a web page or an e-mail.
+_FIRST = (
+    re.compile(
+        r"1 (?P<number>.{5}). (?P<designator>.{8}) (?P<year>\d\d)(?P<day>[ \d]{2}\d\.[ \d]{8}) "
+        r".{10} .{8} (?P<bstar>.{8})(?: (?P<ephemeris_type>.)(?: .{4}(?P<checksum>\d)?)?.*)?",
+        re.ASCII,
+    ),
+    re.compile(
+        r"1 +(?P<number>[A-Z]?\d+) ?[A-Z]? +(?:(?P<designator>\d{5} ?[A-Z]{1,3}) +)?"
+        r"(?P<year>\d\d)(?P<day>[ \d]{2}\d\.\d+) +\S+ +\S+ +(?P<bstar>\S+) +"
+        r"(?P<ephemeris_type>\d) +\d*(?P<checksum>\d)",
+        re.ASCII,
+    ),
+)
+_SECOND = (
+    re.compile(
+        r"2 (?P<number>.{5}) (?P<i>.{8}) (?P<raan>.{8}) (?P<e>[ \d]{6}\d) (?P<argp>.{8}) "
+        r"(?P<mean_anomaly>.{8}) (?P<mean_motion>[ \d]\d\.[ \d]{8})"
+        r"(?:[ \d]{5}(?P<checksum>\d)(?:\s.*)?|[ \d]{0,5})",
+        re.ASCII,
+    ),
+    re.compile(
+        r"2 +(?P<number>[A-Z]?\d+) +(?P<i>\S+) +(?P<raan>\S+) +(?P<e>\d{7}) +(?P<argp>\S+) +"
+        r"(?P<mean_anomaly>\S+) +(?P<mean_motion>\d\d?\.\d{8}) *\d*(?P<checksum>\d)",
+        re.ASCII,
+    ),
+)
+_LINE_LENGTH = 69
+_MAX_LINE_LENGTH = 200
+_BSTAR = re.compile(r" *([+-]?)0?( *\d{1,5})(?:([ +-])(\d\d?))? *", re.ASCII)
+_DESIGNATOR = re.compile(r"(\d\d)([ \d]{2}\d) *([A-Z]{1,3})", re.ASCII)
+_CHECKSUM_WORTH = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
+
+_COLUMNS = {
+    quantity: Column(label, quantity, None, 0)
+    for quantity, label in {
+        "number": "the catalogue number",
+        "epoch": "the epoch",
+        "bstar": "the drag term",
+        "ephemeris_type": "the ephemeris type",
+        "i": "the inclination",
+        "raan": "the node",
+        "e": "the eccentricity",
+        "argp": "the argument of perigee",
+        "mean_anomaly": "the mean anomaly",
+        "mean_motion": "the mean motion",
+    }.items()
+}
+_ON_FIRST_LINE = {"number", "epoch", "bstar", "ephemeris_type"}
+
+
+def looks_like_tle(head: str) -> bool:
+    return bool(_LOOKS_LIKE.search(head))
+
+
+def read_tle(text: str, intake: Intake) -> None:
+    wrong_checksums: list[int] = []
+    for name, first, second in _element_sets(text, intake):
+        try:
+            body = _body(name, first, second, wrong_checksums)
+        except InputError as error:
+            intake.reject(error)
+        else:
+            intake.add(body, first[0])
+    if wrong_checksums:
+        intake.warn(f"wrong checksum on {on_lines(wrong_checksums)}; read as it stands")
+
+
+def _element_sets(text: str, intake: Intake) -> Iterator[tuple[str, _Line, _Line]]:
+    """Group the lines into (name, line 1, line 2), and reject those that belong to no group."""
+    name: _Line | None = None
+    first: _Line | None = None
+    in_title = True
+
+    def reject(line: _Line, cause: str) -> None:
+        intake.reject(InputError(cause, line=line[0]))
+
+    for number, raw in enumerate(lines(text), 1):
+        line = number, raw.strip().replace("\xa0", " ").replace("\t", " ")
+        if not line[1] or line[1].startswith("#"):
+            continue
+        role = line[1][0] if _ELEMENT_LINE.match(line[1]) else "name"
+        if first and (role == "2" or (role == "name" and line[1].split()[0] == "2")):
+            yield name[1] if name else "", first, line
+            name = first = None
+            continue
+        if first:
+            reject(first, "line 1 of an element set is not followed by its line 2")
+            name = first = None
+        if role == "1":
+            first, in_title = line, False
+        elif role == "2":
+            reject(line, "line 2 of an element set does not follow a line 1")
+            name, in_title = None, False
+        else:
+            if name and not in_title:
+                reject(name, f"{quoted(name[1])} is not followed by an element set")
+            name = line
+    if first:
+        reject(first, "the file ends before line 2 of this element set; is it cut off?")
+    elif name:
+        reject(name, f"{quoted(name[1])} is not followed by an element set; is the file cut off?")
+
+
+def _body(name: str, first: _Line, second: _Line, wrong_checksums: list[int]) -> Body:
+    one = _fields(first, _FIRST, wrong_checksums)
+    two = _fields(second, _SECOND, wrong_checksums)
+    try:
+        cells = two | {
+            "number": catalog_number(one["number"]),
+            "name": name.removeprefix("0 ") if name != "0" else "",
+            "designator": _designator(one["designator"]),
+            "epoch": _epoch(one["year"], one["day"]),
+            "bstar": _bstar(one["bstar"]),
+            "ephemeris_type": one["ephemeris_type"],
+            "e": "0." + two["e"].replace(" ", "0"),
+        }
+    except InputError as error:
+        raise InputError(error.cause, line=first[0]) from None
+    if one["number"].lstrip(" 0") != two["number"].lstrip(" 0"):
+        cause = f"line 2 is for object {two['number'].strip()}, line 1 for {one['number'].strip()}"
+        raise InputError(cause, line=second[0])
+
+    def line_of(column: Column) -> int:
+        return first[0] if column.quantity in _ON_FIRST_LINE else second[0]
+
+    return sgp4_body(Record(cells, _COLUMNS, first[0], ".", line_of))
+
+
+def _fields(
+    line: _Line, patterns: tuple[re.Pattern[str], re.Pattern[str]], wrong_checksums: list[int]
+) -> dict[str, str]:
+    number, text = line
+    in_columns, squeezed = patterns
+    if match := in_columns.fullmatch(text):
+        if not _checksum_holds(match):
+            wrong_checksums.append(number)
+        return match.groupdict("")
+    # Out of its columns, only the checksum tells a squeezed line from one that lost a digit.
+    match = squeezed.fullmatch(text) if len(text) <= _MAX_LINE_LENGTH else None
+    if match and _checksum_holds(match):
+        return match.groupdict("")
+    fault = (
+        f"has {len(text)} characters, not {_LINE_LENGTH}: it is cut off or damaged"
+        if len(text) != _LINE_LENGTH
+        else "is damaged: a field is not a number, or is out of its columns"
+    )
+    raise InputError(f"line {text[0]} of the element set {fault}", line=number)
+
+
+def _checksum_holds(match: re.Match[str]) -> bool:
+    if match["checksum"] is None:
+        return True
+    summed = match.string[: match.start("checksum")].encode("ascii", "replace")
+    return sum(summed.translate(_CHECKSUM_WORTH)) % 10 == int(match["checksum"])
+
+
+def _full_year(two_digits: str) -> int:
+    return int(two_digits) + (1900 if two_digits >= "57" else 2000)
+
+
+def _epoch(year: str, day: str) -> str:
+    whole, _, fraction = day.replace(" ", "0").partition(".")
+    try:
+        midnight = day_of_year(_full_year(year), int(whole))
+    except InputError as error:
+        raise InputError(f"the epoch {error.cause}") from None
+    # The eighth decimal of a day is 864 µs, so whole microseconds lose nothing.
+    epoch = midnight + timedelta(microseconds=round(float(f"0.{fraction}") * 86_400e6))
+    return epoch.replace(tzinfo=None).isoformat()
+
+
+def _bstar(field: str) -> str:
+    """Spell out the assumed point and exponent: "-11606-4" is -0.11606e-4."""
+    if not field.strip():
+        return "0"
+    match = _BSTAR.fullmatch(field)
+    if not match:
+        raise InputError(f"the drag term {quoted(field)} is not a number like 12345-4")
+    sign, digits, exponent_sign, exponent = match.groups("")
+    return f"{sign}0.{digits.strip().zfill(5)}e{exponent_sign.strip()}{exponent or 0}"
+
+
+def _designator(field: str) -> str:
+    """Write "97051C" as an OMM does: "1997-051C"."""
+    match = _DESIGNATOR.fullmatch(field.strip())
+    return f"{_full_year(match[1])}-{match[2].replace(' ', '0')}{match[3]}" if match else ""
