@@ -1,1 +1,61 @@
-"""Plan multi-target rendezvous missions."""
+"""Plan multi-target rendezvous missions: which objects, in what order, when, with which burns."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from orbtour.errors import InfeasibleError, InputError, OrbtourError
+from orbtour.version import __version__
+
+if TYPE_CHECKING:
+    from orbtour.formats.catalog import read_catalog
+    from orbtour.formats.plan_file import read_plan, write_plan
+    from orbtour.formats.request import read_mission
+    from orbtour.mission.catalog import Body, Catalog
+    from orbtour.mission.mission import Mission, Spacecraft
+    from orbtour.mission.plan import Burn, Leg, Plan
+    from orbtour.planner.pipeline import plan, plan_leg
+    from orbtour.planner.verify import verify
+
+__all__ = [
+    "Body",
+    "Burn",
+    "Catalog",
+    "InfeasibleError",
+    "InputError",
+    "Leg",
+    "Mission",
+    "OrbtourError",
+    "Plan",
+    "Spacecraft",
+    "__version__",
+    "plan",
+    "plan_leg",
+    "read_catalog",
+    "read_mission",
+    "read_plan",
+    "verify",
+    "write_plan",
+]
+
+# Imported on first use, so that `orbtour --help` does not wait for Numba.
+_HOMES = {
+    "formats.catalog": ["read_catalog"],
+    "formats.plan_file": ["read_plan", "write_plan"],
+    "formats.request": ["read_mission"],
+    "mission.catalog": ["Body", "Catalog"],
+    "mission.mission": ["Mission", "Spacecraft"],
+    "mission.plan": ["Burn", "Leg", "Plan"],
+    "planner.pipeline": ["plan", "plan_leg"],
+    "planner.verify": ["verify"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"orbtour.{module}"), name)
+    raise AttributeError(f"module 'orbtour' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

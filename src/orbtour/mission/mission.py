@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
+from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.errors import InputError
 from orbtour.mission.catalog import Catalog
+from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS, check_count, check_number
 
 Range = tuple[float, float]
 """Least and greatest value, both included. An open end is infinite."""
@@ -18,6 +21,11 @@ class Spacecraft:
     dry_mass_kg: float
     isp_s: float
     kit_mass_kg: float = 0.0  # left at each target
+
+    def __post_init__(self) -> None:
+        check_number("the dry mass", self.dry_mass_kg, 0, above=True)
+        check_number("the specific impulse", self.isp_s, 10)
+        check_number("the kit mass", self.kit_mass_kg, 0)
 
 
 @dataclass(frozen=True)
@@ -43,3 +51,40 @@ class Mission:
     eccentricity: Range | None = None
     two_body: bool = False  # for a table of Keplerian elements: no J2, J3 or J4
     spacecraft: Spacecraft | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.catalog, Catalog):
+            raise InputError("a mission needs a Catalog, such as read_catalog() returns")
+        check_number("the duration in days", self.duration_days, 0, MAX_DURATION_DAYS, above=True)
+        check_number("the stay in days", self.stay_days, 0)
+        if self.visit is not None:
+            check_count("the number of visits", self.visit, 1, MAX_VISITS)
+        if self.budget_km_s is not None:
+            check_number("the budget", self.budget_km_s, 0, above=True)
+        if self.max_leg_days is not None:
+            check_number("the longest leg in days", self.max_leg_days, 0, above=True)
+        if self.min_altitude_km not in (None, "default"):
+            check_number("the least altitude", self.min_altitude_km, -EARTH_RADIUS_KM)
+        if self.max_burns is not None:  # one burn cannot both reach an orbit and match it
+            check_count("the most burns on a leg", self.max_burns, 2)
+        for name, ids in (("order", self.order), ("only", self.only)):
+            if ids is not None and (isinstance(ids, str) or not len(ids)):
+                raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")
+        _in_utc(self.epoch)
+
+    @property
+    def time_zero(self) -> datetime | None:
+        """The date that times count from. A circular table has none."""
+        if self.catalog.kind == "circular":
+            return None
+        return _in_utc(self.epoch) or self.catalog.newest_epoch
+
+
+def _in_utc(epoch: datetime | str | None) -> datetime | None:
+    if epoch is None:
+        return None
+    try:
+        date = datetime.fromisoformat(str(epoch))
+        return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise InputError(f"the epoch {epoch!r} is no date such as 2026-05-01T12:00") from None

@@ -1,6 +1,6 @@
 """What a planning method is given, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
@@ -23,6 +23,13 @@ class Problem:
     @property
     def targets(self) -> tuple[Body, ...]:
         return self.bodies[self.has_start :]
+
+    @property
+    def most_valued(self) -> Body:
+        return max(self.targets, key=lambda body: body.worth)
+
+    def visiting(self, visit: int) -> "Problem":
+        return replace(self, rules=replace(self.rules, visit=visit))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,161 @@
+"""From a mission to a verified plan."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import fields, replace
+from typing import Any
+
+from orbtour.astro.constants import DAY_S
+from orbtour.errors import InfeasibleError, InputError, hint
+from orbtour.jit import on_compile
+from orbtour.mission.filters import known_id
+from orbtour.mission.limits import check_number
+from orbtour.mission.mission import Mission
+from orbtour.mission.plan import Plan
+from orbtour.mission.settings import Settings
+from orbtour.planner.cautions import cautions
+from orbtour.planner.default import default_leg, plan_default
+from orbtour.planner.lower_bound import lower_bound_km_s
+from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.published import plan_published, published_leg
+from orbtour.planner.run import Progress, Run, start_run
+from orbtour.planner.setup import set_up
+from orbtour.planner.verify import verify
+
+_OTHERS_KEPT = 400  # of the objects not visited, for the report to draw
+
+Callback = Callable[[Progress], None]
+
+
+def plan(
+    mission: Mission,
+    *,
+    executor: Executor | None = None,
+    progress: Callback | None = None,
+    **settings: Any,
+) -> Plan:
+    """Choose the targets, their order, the epochs and the burns, and fly the result again.
+
+    `settings` are `method`, `seed`, `time_limit_s`, `workers` and `effort`; and for
+    `method="published"` also `grid`, `cap`, `search`, `cooling` and `refine`. Independent tasks
+    go to `executor`, by default local threads. Raises `InputError` for rules that contradict each
+    other, and `InfeasibleError` if no tour that meets them is found.
+    """
+
+    def draft(problem: Problem, run: Run) -> Draft:
+        return (plan_published if run.settings.method == "published" else plan_default)(
+            problem, run
+        )
+
+    return _planned(mission, draft, _settings(settings), executor, progress)
+
+
+def plan_leg(
+    mission: Mission,
+    origin: str,
+    target: str,
+    depart_s: float,
+    arrive_s: float,
+    *,
+    executor: Executor | None = None,
+    progress: Callback | None = None,
+    **settings: Any,
+) -> Plan:
+    """Design one transfer at fixed epochs, as a plan of one leg.
+
+    The mission gives the catalogue, the epoch, the spacecraft and the limits on altitude and burns.
+    """
+    origin, target = (known_id(mission.catalog, i, "the leg") for i in (origin, target))
+    if origin == target:
+        raise InputError(f"the leg starts and ends at the same object, {origin!r}")
+    check_number("the departure, in seconds from time zero,", depart_s, 0)
+    check_number("the time from departure to arrival", arrive_s - depart_s, 0, above=True)
+    alone = Mission(
+        mission.catalog,
+        duration_days=arrive_s / DAY_S,
+        epoch=mission.epoch,
+        start=origin,
+        order=[target],
+        min_altitude_km=mission.min_altitude_km,
+        max_burns=mission.max_burns,
+        two_body=mission.two_body,
+        spacecraft=mission.spacecraft,
+    )
+
+    def draft(problem: Problem, run: Run) -> Draft:
+        design = published_leg if run.settings.method == "published" else default_leg
+        start, end = problem.bodies
+        return design(problem, start, end, float(depart_s), float(arrive_s), run)
+
+    return replace(
+        _planned(alone, draft, _settings(settings), executor, progress), lower_bound_km_s=None
+    )
+
+
+def _settings(given: dict[str, Any]) -> Settings:
+    names = [field.name for field in fields(Settings)]
+    for name in given.keys() - names:
+        raise InputError(f"there is no setting {name!r}{hint(name, names)}")
+    return Settings(**given)
+
+
+def _planned(
+    mission: Mission,
+    method: Callable[[Problem, Run], Draft],
+    settings: Settings,
+    executor: Executor | None,
+    progress: Callback | None,
+) -> Plan:
+    with (
+        start_run(settings, executor, progress) as run,
+        on_compile(lambda: run.report("compiling")),
+    ):
+        problem = set_up(mission)
+        _check_method(problem, settings)
+        draft = method(problem, run)
+        run.report("verify")
+        verdict = verify(_assembled(mission, problem, settings, draft))
+        if not verdict.ok:
+            raise InfeasibleError(f"the best plan found failed verification: {verdict.faults[0]}")
+        return replace(verdict.plan, warnings=(*problem.warnings, *cautions(verdict.plan)))
+
+
+def _check_method(problem: Problem, settings: Settings) -> None:
+    if settings.method == "published":
+        if problem.motion.kind != "circular":
+            raise InputError("the published method is for circular coplanar targets only")
+        if problem.rules.budget_km_s is not None or problem.rules.visit < len(problem.targets):
+            raise InputError(
+                "the published method visits every target: it takes no visit or budget"
+            )
+        return
+    for name in ("grid", "cap", "search", "cooling", "refine"):
+        if getattr(settings, name) != getattr(Settings, name):
+            raise InputError(f"{name} is a setting of the published method: add --method published")
+
+
+def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Draft) -> Plan:
+    # A tour with no leg is a launch to one target.
+    first = draft.legs[0].origin if draft.legs else problem.most_valued.id
+    route = (first, *(leg.target for leg in draft.legs))
+    rest = {body.id: body for body in problem.bodies}
+    visited = tuple(rest.pop(i) for i in route)
+    if problem.rules.budget_km_s is not None:
+        problem = problem.visiting(len(route) - problem.has_start)
+    return Plan(
+        route=route,
+        legs=draft.legs,
+        rules=problem.rules,
+        epoch=problem.motion.epoch,
+        kind=problem.motion.kind,
+        gravity=problem.motion.gravity,
+        bodies=visited,
+        others=tuple(rest.values())[:: len(rest) // _OTHERS_KEPT + 1],
+        candidates=len(problem.targets),
+        stages=draft.stages,
+        search=draft.search,
+        lower_bound_km_s=lower_bound_km_s(problem),
+        spacecraft=mission.spacecraft,
+        settings=settings,
+        source=mission.catalog.source,
+    )

@@ -1,0 +1,72 @@
+"""Leave out the objects that no plan can visit, and point out those that share an orbit."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+import numpy as np
+
+from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.astro.elements import periapsis_km
+from orbtour.errors import InputError
+from orbtour.jit import Floats
+from orbtour.mission.catalog import Body, Catalog
+from orbtour.mission.limits import MAX_ECCENTRICITY
+from orbtour.mission.motion import Motion
+from orbtour.planner.cautions import listed
+
+_SAMPLES = 33  # of each object's path through the mission
+_TOGETHER_KM = 1.0
+_TOGETHER_KM_S = 1e-3
+
+
+def screen(
+    catalog: Catalog,
+    motion: Motion,
+    duration_s: float,
+    min_altitude_km: float | None,
+    named: Collection[str | None],
+) -> tuple[list[Body], list[str]]:
+    """Return the usable bodies, and warnings. An unusable one that was `named` is an InputError."""
+    t_s = np.linspace(0.0, duration_s, _SAMPLES)
+    usable: list[Body] = []
+    left_out: dict[str, list[str]] = defaultdict(list)
+    for body in catalog.bodies:
+        flaw = _flaw(body, motion, t_s, min_altitude_km)
+        if flaw is None:
+            usable.append(body)
+        elif body.id in named:
+            raise InputError(f"{body.id!r} cannot be used: {flaw}", catalog.source)
+        else:
+            left_out[flaw].append(body.id)
+    warnings = [f"left out {listed(ids)}: {flaw}" for flaw, ids in left_out.items()]
+    if motion.kind == "sgp4" and (together := _together(usable, motion)):
+        warnings.append(
+            f"docked, or duplicates of one orbit: {listed(together)}; "
+            "a leg between such objects costs next to nothing"
+        )
+    return usable, warnings
+
+
+def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None) -> str | None:
+    if body.e > MAX_ECCENTRICITY:
+        return f"eccentricity above {MAX_ECCENTRICITY}, beyond the range of the leg designer"
+    lowest_km = body.a_km * (1.0 - body.e)
+    if motion.kind == "sgp4":
+        lowest_km = periapsis_km(motion.states(body, t_s)).min()
+        if not lowest_km > 0.0:
+            return "SGP4 fails before the mission ends, most likely by decay"
+    if min_altitude_km is not None and lowest_km < EARTH_RADIUS_KM + min_altitude_km - 1e-9:
+        return f"periapsis below the least altitude of {min_altitude_km:g} km during the mission"
+    return None
+
+
+def _together(bodies: list[Body], motion: Motion) -> list[str]:
+    """The objects that are at rest beside another at time zero."""
+    if len(bodies) < 2:
+        return []
+    from scipy.spatial import KDTree  # slow to import, and of no use to a circular table
+
+    scale = np.repeat([_TOGETHER_KM, _TOGETHER_KM_S], 3)
+    points = np.array([motion.state(body, 0.0) for body in bodies]) / scale
+    distances, _ = KDTree(points).query(points, k=2, distance_upper_bound=1.0)
+    return [body.id for body, gap in zip(bodies, distances[:, 1], strict=True) if gap <= 1.0]
