@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from orbtour.mission.plan import Burn, Leg, Plan
     from orbtour.planner.pipeline import plan, plan_leg
     from orbtour.planner.verify import verify
+    from orbtour.report import figures
+    from orbtour.report.page import write_report
 
 __all__ = [
     "Body",
@@ -28,6 +30,7 @@ __all__ = [
     "Plan",
     "Spacecraft",
     "__version__",
+    "figures",
     "plan",
     "plan_leg",
     "read_catalog",
@@ -35,6 +38,7 @@ __all__ = [
     "read_plan",
     "verify",
     "write_plan",
+    "write_report",
 ]
 
 # Imported on first use, so that `orbtour --help` does not wait for Numba.
@@ -47,6 +51,7 @@ _HOMES = {
     "mission.plan": ["Burn", "Leg", "Plan"],
     "planner.pipeline": ["plan", "plan_leg"],
     "planner.verify": ["verify"],
+    "report.page": ["figures", "write_report"],
 }
 
 

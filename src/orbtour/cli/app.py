@@ -6,10 +6,12 @@ from cyclopts import App, CycloptsError, Parameter
 
 from orbtour.cli.catalog import catalog
 from orbtour.cli.completion import completion
+from orbtour.cli.export import export
+from orbtour.cli.report import report
 from orbtour.errors import InputError
 from orbtour.version import __version__
 
-COMMANDS = (catalog, completion)
+COMMANDS = (catalog, report, export, completion)
 
 
 def build_app() -> App:

@@ -34,6 +34,10 @@ class Body:
     def worth(self) -> float:
         return 1.0 if self.value is None else self.value
 
+    @property
+    def label(self) -> str:
+        return f"{self.id} ({self.name})" if self.name and self.name != self.id else self.id
+
 
 @dataclass(frozen=True)
 class Catalog:

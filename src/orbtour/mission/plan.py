@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from html import escape
 from typing import Literal
 
-from orbtour.astro.constants import EARTH_RADIUS_KM, STANDARD_GRAVITY_KM_S2
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_KM_S2
 from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.settings import Settings
@@ -158,6 +159,22 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {self.total_dv_km_s:.6f} km/s: {' '.join(self.route)}>"
+
+    def _repr_html_(self) -> str:
+        """The legs as a table, for a notebook."""
+
+        def row(tag: str, *cells: object) -> str:
+            # A notebook would read the text between two dollar signs as TeX.
+            texts = (escape(str(cell)).replace("$", "<span>$</span>") for cell in cells)
+            return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
+
+        rows = [row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", "Burns", "ΔV, m/s")]
+        for number, (leg, target) in enumerate(zip(self.legs, self.bodies[1:], strict=False), 1):
+            days = (f"{t_s / DAY_S:.4f}" for t_s in (leg.depart_s, leg.arrive_s))
+            cost = f"{1e3 * leg.dv_km_s:.2f}"
+            rows.append(row("td", number, leg.origin, target.label, *days, len(leg.burns), cost))
+        rows.append(row("th", "Total", *[""] * 5, f"{1e3 * self.total_dv_km_s:.2f}"))
+        return f"<table>{''.join(rows)}</table>"
 
     @property
     def total_dv_km_s(self) -> float:

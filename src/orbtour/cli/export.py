@@ -1,0 +1,109 @@
+"""`orbtour export`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from orbtour.cli.options import Source
+from orbtour.cli.report import refuse_to_replace
+from orbtour.errors import InfeasibleError, InputError
+from orbtour.formats.quantities import KG, SECONDS, amount
+from orbtour.formats.values import parse_epoch
+from orbtour.report.terminal import print_warnings, safe_text
+
+Value = TypeVar("Value")
+
+
+def export(
+    kind: Literal["opm", "oem", "csv"],
+    plan: Source,
+    /,
+    *,
+    out: Path,
+    epoch: str | None = None,
+    mass: str | None = None,
+    frame: Literal["eme2000", "plan"] | None = None,
+    format: Literal["kvn", "xml"] | None = None,
+    oem_version: Literal["1.0", "2.0"] | None = None,
+    step: str | None = None,
+) -> None:
+    """Hand a plan to other tools, as CCSDS messages or a table of burns.
+
+    Parameters
+    ----------
+    kind
+        opm: one message a leg, with its start state and burns. oem: the chaser's ephemeris.
+        csv: one row a burn.
+    plan
+        A plan.json.
+    out
+        A folder for opm, else a file.
+    epoch
+        Time zero in UTC, for a plan that has none.
+    mass
+        The chaser's mass in kg, for a plan that has no spacecraft.
+    frame
+        Default: eme2000 for opm and oem, and the plan's own frame for csv.
+    format
+        Default: xml if --out ends in .xml, else kvn.
+    oem_version
+        Default: 2.0. GMAT needs 1.0.
+    step
+        Longest time between the states of an oem, such as 60s. Default: to suit each orbit.
+    """
+    from orbtour.formats.atomic import write_file
+    from orbtour.formats.burn_table import burn_table_text
+    from orbtour.formats.ccsds import Kvn, Xml
+    from orbtour.formats.handover import Handover
+    from orbtour.formats.oem import oem_text
+    from orbtour.formats.opm import opm_texts
+    from orbtour.formats.plan_file import read_plan
+    from orbtour.planner.verify import verify
+
+    if kind != "oem" and (oem_version or step):
+        raise InputError(f"{'--step' if step else '--oem-version'} is for oem only")
+    if kind == "csv" and format:
+        raise InputError("--format is for opm and oem only")
+    xml = format == "xml" if format else out.suffix.lower() == ".xml"
+    if xml and oem_version == "1.0":
+        raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
+    refuse_to_replace(plan, out)
+    step_s = _parsed("--step", step, amount(SECONDS))
+    handover = Handover(
+        read_plan(plan),
+        eme2000=frame == "eme2000" if frame else kind != "csv",
+        epoch=_parsed("--epoch", epoch, parse_epoch),
+        mass_kg=_parsed("--mass", mass, amount(KG)),
+    )
+    if faults := verify(handover.plan).faults:
+        raise InfeasibleError(f"the plan fails verification, so it is not exported: {faults[0]}")
+
+    syntax = Xml() if xml else Kvn()
+    if kind == "opm":
+        _write_folder(out, opm_texts(handover, syntax), "xml" if xml else "opm")
+    elif kind == "oem":
+        write_file(out, oem_text(handover, syntax, oem_version or "2.0", step_s))
+    else:
+        write_file(out, burn_table_text(handover))
+    print_warnings(filter(None, [handover.assumption]))
+    if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
+        print(f"Wrote {safe_text(str(out))}, in the frame {handover.frame}.")
+
+
+def _parsed(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
+    try:
+        return None if text is None else parse(text)
+    except InputError as error:
+        raise InputError(f"{option}: {error.cause}") from None
+
+
+def _write_folder(folder: Path, texts: list[str], suffix: str) -> None:
+    from orbtour.formats.atomic import check_writable, write_files
+
+    digits = max(2, len(str(len(texts))))
+    files = {folder / f"leg-{k:0{digits}}.{suffix}": text for k, text in enumerate(texts, 1)}
+    check_writable(folder)
+    write_files(files)
+    if stale := sorted(set(folder.glob(f"leg-*.{suffix}")) - set(files)):
+        names = stale[0].name if len(stale) == 1 else f"{stale[0].name} to {stale[-1].name}"
+        print_warnings([f"{folder} also holds {names}, left from another export"])

@@ -1,0 +1,151 @@
+"""The whole mission against time."""
+
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from orbtour.astro.constants import DAY_S
+from orbtour.jit import Floats
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Plan
+from orbtour.planner.itinerary import end_s, spans, stays
+from orbtour.report.figures.marks import DAYS_TITLE, MAX_LABELS, dots, line, strands
+from orbtour.report.figures.track import Track, period_s, radius_km
+from orbtour.report.theme import COLOURS, figure, literal
+
+_MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
+_POINTS_A_REVOLUTION = 32
+_MEAN_POINTS = 1000
+_HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
+
+
+def shows_revolutions(plan: Plan) -> bool:
+    """Whether `radius` draws the flight itself, or else mean elements."""
+    return _shown_s(plan) <= _MAX_REVOLUTIONS * period_s(plan)
+
+
+def radius(plan: Plan) -> go.Figure:
+    """Radius against time, with the targets' orbits and each rendezvous.
+
+    A long mission shows the mean semi-major axis, in a band from periapsis to apoapsis.
+    """
+    if shows_revolutions(plan):
+        track = Track.along(plan, spans(plan), period_s(plan) / _POINTS_A_REVOLUTION)
+        chaser_km, band = radius_km(track.states), []
+    else:
+        track = Track.along(plan, spans(plan), _shown_s(plan) / _MEAN_POINTS)
+        chaser_km, band = track.mean[:, 0], [_apsides(track)]
+    orbits = []
+    for stay in stays(plan):
+        t_s = np.linspace(0.0, _shown_s(plan), 24)
+        orbits.append((t_s / DAY_S, Motion.of(plan).mean_elements(stay.body, t_s)[:, 0]))
+    traces = [*band, strands("Targets' orbits", orbits), *_chaser(plan, track, chaser_km)]
+    return figure(traces, DAYS_TITLE, "Radius, km", **_against_time(plan))
+
+
+def nodes(plan: Plan) -> go.Figure:
+    """The ascending nodes against time, less the chaser's average drift, so that one sees the
+    planes meet."""
+    shown_s = _shown_s(plan)
+    track = Track.along(plan, spans(plan), min(shown_s / _MEAN_POINTS, 5 * DAY_S))
+    chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
+    drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s
+    chaser_deg -= chaser_deg[0] + drift_deg_s * track.t_s
+    planes = []
+    for stay in stays(plan):
+        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / (5 * DAY_S)))
+        node_deg = np.degrees(np.unwrap(Motion.of(plan).mean_elements(stay.body, t_s)[:, 4]))
+        node_deg -= drift_deg_s * t_s
+        # The chaser shares this plane as it leaves, which fixes the count of whole turns.
+        planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.at([t_s[-1]], chaser_deg)))
+    margin_deg = max(0.35 * float(np.ptp(chaser_deg)), 0.05)
+    return figure(
+        [strands("Targets' planes, until each is left", planes), *_chaser(plan, track, chaser_deg)],
+        DAYS_TITLE,
+        f"Node less a drift of {drift_deg_s * DAY_S:.3f}° a day, degrees".replace("-", "−"),
+        yaxis_range=[chaser_deg.min() - margin_deg, chaser_deg.max() + margin_deg],
+        **_against_time(plan),
+    )
+
+
+def timeline(plan: Plan) -> go.Figure:
+    """Each burn as a stem of its size, over a strip of the transfers and the stays."""
+    burns = [(number, burn) for number, leg in enumerate(plan.legs, 1) for burn in leg.burns]
+    days = [burn.t_s / DAY_S for _, burn in burns]
+    sizes_m_s = [1e3 * burn.size_km_s for _, burn in burns]
+    hover = [f"Leg {k}, day {b.t_s / DAY_S:.3f}: {1e3 * b.size_km_s:.2f} m/s" for k, b in burns]
+    stems_x = [x for day in days for x in (day, day, math.nan)]
+    stems_y = [y for size in sizes_m_s for y in (0.0, size, math.nan)]
+    transfers = [
+        (leg.depart_s, leg.arrive_s, f"Leg {number}, to {target.label}")
+        for number, (leg, target) in enumerate(zip(plan.legs, plan.bodies[1:], strict=True), 1)
+    ]
+    resting = [(stay.start_s, stay.end_s, f"With {stay.body.label}") for stay in stays(plan)]
+    numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
+    traces = [
+        line("", stems_x, stems_y, "orange", 1, showlegend=False, hoverinfo="skip"),
+        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond").update(marker_size=6),
+        _strip("Transfers", transfers, "haze").update(text=numbers[: 2 * MAX_LABELS]),
+        _strip("Stays", resting, "teal"),
+    ]
+    return figure(
+        traces,
+        DAYS_TITLE,
+        "Burn, m/s",
+        barmode="overlay",
+        uniformtext={"mode": "hide", "minsize": 10},
+        yaxis_domain=[0.2, 1],
+        yaxis_range=[0, 1.08 * max(sizes_m_s, default=0) or 1],
+        yaxis2={"domain": [0, 0.19], "visible": False, "fixedrange": True},
+        xaxis_anchor="y2",
+        **_against_time(plan),
+    )
+
+
+def _shown_s(plan: Plan) -> float:
+    return max(end_s(plan), 0.0) or plan.rules.duration_s
+
+
+def _against_time(plan: Plan) -> dict[str, Any]:
+    """The same days at the same place in each figure, so that they read as one."""
+    days = _shown_s(plan) / DAY_S
+    return {"xaxis_range": [-0.02 * days, 1.02 * days], "margin_l": 68}
+
+
+def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
+    met = stays(plan)
+    t_s = [stay.start_s for stay in met]
+    hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
+    days = np.divide(t_s, DAY_S)
+    return [
+        line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
+        dots("Rendezvous", days, track.at(t_s, values), hover, labels=plan.route),
+    ]
+
+
+def _apsides(track: Track) -> go.Scatter:
+    a_km, e, days = track.mean[:, 0], np.hypot(*track.mean[:, 1:3].T), track.t_s / DAY_S
+    x, y = np.r_[days, days[::-1]], np.r_[a_km * (1 + e), (a_km * (1 - e))[::-1]]
+    filled = {"fill": "toself", "fillcolor": COLOURS["haze"], "hoverinfo": "skip"}
+    return line("Periapsis to apoapsis", x, y, "haze", 0, **filled)
+
+
+def _strip(name: str, parts: list[tuple[float, float, str]], colour: str) -> go.Bar:
+    """Bars from start to end, along the foot of the timeline."""
+    return go.Bar(
+        name=name,
+        base=[start_s / DAY_S for start_s, _, _ in parts],
+        x=[(stop_s - start_s) / DAY_S for start_s, stop_s, _ in parts],
+        y=[0] * len(parts),
+        hovertext=[literal(f"{text}: {(b - a) / DAY_S:.3f} days") for a, b, text in parts],
+        hoverinfo="text",
+        orientation="h",
+        yaxis="y2",
+        marker={"color": COLOURS[colour], "line": {"color": COLOURS["paper"], "width": 0.7}},
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        textfont={"color": COLOURS["ink"], "size": 11},
+    )

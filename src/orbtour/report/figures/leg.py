@@ -1,0 +1,104 @@
+"""One leg, close up. Legs are numbered from 1, as in the tables."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.astro.frames import inertial_to_rtn
+from orbtour.errors import InputError
+from orbtour.jit import Floats
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Leg, Plan
+from orbtour.planner.itinerary import coasts
+from orbtour.report.figures.marks import burn_dots, dots, line
+from orbtour.report.figures.track import Track, period_s, radius_km
+from orbtour.report.theme import COLOURS, figure
+
+_MAX_REVOLUTIONS = 40
+_LEAST_POINTS_A_REVOLUTION = 16
+_MEAN_POINTS = 100
+
+
+def relative_path(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
+    """The chaser as its target sees it: how far above, against how far ahead.
+
+    Where `points` cannot resolve the revolutions, the path is that of the mean elements.
+    """
+    chosen, target, motion = _numbered(plan, leg), plan.bodies[leg], Motion.of(plan)
+    duration_s = max(chosen.arrive_s - chosen.depart_s, 1.0)
+    if duration_s / period_s(plan) <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
+        track = Track.along(plan, coasts(plan, leg - 1), duration_s / points)
+        ahead_rad, above_km = _offsets(track, motion.states(target, track.t_s))
+        y_title = "Above the target, km"
+    else:
+        track = Track.along(plan, coasts(plan, leg - 1), duration_s / _MEAN_POINTS)
+        ahead_rad, above_km = _mean_offsets(track, motion.mean_elements(target, track.t_s))
+        y_title = "Mean height above the target, km"
+    x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))
+    burns_s = [burn.t_s for burn in chosen.burns]
+    traces = [
+        line("Chaser", x, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
+        dots(
+            "Start", x[:1], above_km[:1], [plan.bodies[leg - 1].label], "blue", symbol="circle-open"
+        ),
+        dots("Target", [0], [0], [target.label]),
+        burn_dots(chosen, track.at(burns_s, x), track.at(burns_s, above_km)),
+    ]
+    for end in traces[1:3]:  # large enough to show around a burn at the same place
+        end.update(marker_size=15, marker_line_width=1.5)
+    zero_lines = {"xaxis_zeroline": True, "yaxis_zeroline": True}
+    return figure(traces, "Ahead of the target, degrees", y_title, **zero_lines)
+
+
+def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
+    """The length of the primer vector. Where it is over 1, a further small burn would save ΔV."""
+    chosen = _numbered(plan, leg)
+    if not (chosen.primer and chosen.primer.t_s):
+        raise InputError(f"the plan holds no primer vector for leg {leg}")
+    t_s, length = np.array(chosen.primer.t_s), np.array(chosen.primer.length)
+    if len(t_s) > points:  # keep the peaks, which are what matters
+        starts = np.linspace(0, len(t_s), points, endpoint=False).astype(int)
+        t_s, length = t_s[starts], np.maximum.reduceat(length, starts)
+    unit, unit_s = ("Hours", 3600.0) if t_s[-1] - t_s[0] < 3 * DAY_S else ("Days", DAY_S)
+    x = (t_s - chosen.depart_s) / unit_s
+    burns_x = [(burn.t_s - chosen.depart_s) / unit_s for burn in chosen.burns]
+    limit = {"color": COLOURS["faint"], "width": 1, "dash": "dot"}
+    return figure(
+        [
+            line("Primer", x, length, hovertemplate="%{y:.4f}<extra></extra>"),
+            burn_dots(chosen, burns_x, np.ones(len(burns_x))),
+        ],
+        f"{unit} from departure",
+        "Length of the primer vector",
+        shapes=[
+            {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": limit}
+        ],
+        yaxis_range=[min(0.9, float(length.min()) - 0.05), 1.05 * max(1.0, float(length.max()))],
+    )
+
+
+def _numbered(plan: Plan, leg: int) -> Leg:
+    if leg not in range(1, len(plan.legs) + 1):
+        raise InputError(f"there is no leg {leg!r}: the plan has {len(plan.legs)}, counted from 1")
+    return plan.legs[leg - 1]
+
+
+def _offsets(track: Track, target_states: Floats) -> tuple[Floats, Floats]:
+    radial_km, along_km, _ = np.einsum(
+        "nij,nj->in", inertial_to_rtn(target_states), track.states[:, :3]
+    )
+    above_km = radius_km(track.states) - radius_km(target_states)
+    return np.unwrap(np.arctan2(along_km, radial_km)), above_km
+
+
+def _mean_offsets(track: Track, target: Floats) -> tuple[Floats, Floats]:
+    apart = track.mean - target
+    node_rad = np.unwrap(apart[:, 4])
+    node_rad -= math.tau * np.round(node_rad[-1] / math.tau)
+    ahead_rad = apart[:, 5] + node_rad * np.cos(target[:, 3])
+    # Whole laps can pass between two points. The mean motions say how many.
+    gain_rad_s = np.sqrt(MU_KM3_S2) * (track.mean[:, 0] ** -1.5 - target[:, 0] ** -1.5)
+    expected_rad = np.r_[0.0, np.cumsum(gain_rad_s[1:] * np.diff(track.t_s))]
+    return expected_rad + np.unwrap(ahead_rad - expected_rad), apart[:, 0]

@@ -1,0 +1,66 @@
+"""Marks that mean the same in every figure."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from orbtour.mission.plan import Leg
+from orbtour.report.theme import COLOURS, literal
+
+MAX_LABELS = 30
+DAYS_TITLE = "Days from time zero"
+
+
+def line(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str = "blue", width: float = 1.6, **more: Any
+) -> go.Scatter:
+    """A curve. Seven digits are enough for one, and halve the page."""
+    x, y = np.asarray(x, dtype=np.float32), np.asarray(y, dtype=np.float32)
+    style = {"color": COLOURS[colour], "width": width}
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=style, **more)
+
+
+def strands(name: str, curves: Iterable[tuple[ArrayLike, ArrayLike]]) -> go.Scatter:
+    """Many faint curves as one trace."""
+    x, y = np.hstack([np.column_stack([curve, [np.nan] * 2]) for curve in curves])
+    return line(name, x, y, "rule", 1, hoverinfo="skip")
+
+
+def dots(
+    name: str,
+    x: ArrayLike,
+    y: ArrayLike,
+    hover: Sequence[str],
+    colour: str = "teal",
+    *,
+    labels: Sequence[str] = (),
+    symbol: str = "circle",
+) -> go.Scatter:
+    """Points, with their labels unless there are too many to read. All text is taken literally."""
+    few = len(hover) <= MAX_LABELS
+    edge = {"color": COLOURS["paper"], "width": 1 if few else 0}
+    return go.Scatter(
+        x=np.asarray(x, dtype=np.float64),
+        y=np.asarray(y, dtype=np.float64),
+        name=name,
+        mode="markers+text" if labels and few else "markers",
+        marker={"color": COLOURS[colour], "size": 9 if few else 5, "symbol": symbol, "line": edge},
+        text=[literal(shortened(label)) for label in labels] if labels and few else None,
+        textposition="top center",
+        textfont={"color": COLOURS["ink"], "size": 11, "shadow": "auto"},
+        hovertext=[literal(text) for text in hover],
+        hoverinfo="text",
+        cliponaxis=False,
+    )
+
+
+def burn_dots(leg: Leg, x: ArrayLike, y: ArrayLike) -> go.Scatter:
+    hover = [f"Burn {k}: {1e3 * burn.size_km_s:.2f} m/s" for k, burn in enumerate(leg.burns, 1)]
+    return dots("Burns", x, y, hover, "orange", symbol="diamond")
+
+
+def shortened(label: str, length: int = 14) -> str:
+    return label if len(label) <= length else f"{label[: length - 1]}…"

@@ -1,0 +1,82 @@
+"""The colours and the figure style that every page shares."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+
+
+class Colour(NamedTuple):
+    """Figures are built in `light`. A dark page swaps each for its `dark`, so none may repeat."""
+
+    light: str
+    dark: str
+
+
+PALETTE = {
+    "paper": Colour("#ffffff", "#12161d"),
+    "wash": Colour("#f3f5f8", "#1b212b"),
+    "grid": Colour("#e7eaef", "#262d39"),
+    "rule": Colour("#ccd2db", "#3a4453"),
+    "faint": Colour("#a3acba", "#657184"),
+    "muted": Colour("#5b6678", "#9ba7b8"),
+    "ink": Colour("#172030", "#e8ecf2"),
+    "blue": Colour("#1f5fbf", "#6fa8ff"),
+    "haze": Colour("rgba(31,95,191,0.14)", "rgba(111,168,255,0.18)"),
+    "orange": Colour("#d9660b", "#ffa14f"),
+    "teal": Colour("#0b7f72", "#45cdb9"),
+    "purple": Colour("#8250b5", "#c29bf0"),
+    "red": Colour("#c0262d", "#ff8084"),
+    "olive": Colour("#7d7a12", "#cfcb5a"),
+}
+COLOURS = {name: colour.light for name, colour in PALETTE.items()}
+FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+
+_AXIS = {
+    "automargin": True,
+    "gridcolor": COLOURS["grid"],
+    "linecolor": COLOURS["rule"],
+    "tickcolor": COLOURS["rule"],
+    "zeroline": False,
+    "zerolinecolor": COLOURS["rule"],
+    "exponentformat": "none",
+    "title": {"standoff": 10},
+}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": FONT, "size": 12, "color": COLOURS["muted"]},
+        "paper_bgcolor": COLOURS["paper"],
+        "plot_bgcolor": COLOURS["paper"],
+        "colorway": [
+            COLOURS[name] for name in ("blue", "orange", "teal", "purple", "red", "olive")
+        ],
+        "margin": {"l": 60, "r": 12, "t": 32, "b": 44},
+        "xaxis": _AXIS | {"showgrid": False, "showline": True, "ticks": "outside"},
+        "yaxis": _AXIS | {"ticklabelstandoff": 6},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {
+            "bgcolor": COLOURS["paper"],
+            "bordercolor": COLOURS["rule"],
+            "font": {"family": FONT, "color": COLOURS["ink"]},
+        },
+        "modebar": {
+            "bgcolor": COLOURS["paper"],
+            "color": COLOURS["faint"],
+            "activecolor": COLOURS["ink"],
+        },
+    }
+}
+
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
+
+
+def figure(traces: Iterable[Any], x_title: str, y_title: str, **layout: Any) -> go.Figure:
+    """A figure in the house style. `layout` takes Plotly's names, such as `xaxis_range`."""
+    titles = {"xaxis_title_text": x_title, "yaxis_title_text": y_title}
+    return go.Figure(list(traces), go.Layout(template=TEMPLATE, **titles, **layout))
+
+
+def literal(text: str) -> str:
+    """Users' text for a figure, where Plotly would read tags, templates and TeX in it."""
+    return " ".join(text.split()).translate(_ENTITIES)

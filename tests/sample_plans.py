@@ -1,0 +1,67 @@
+"""Plans that hold by construction, for testing what draws and exports them.
+
+The burns are drawn at random, and each target is put where they lead.
+"""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.astro.flight import fly
+from orbtour.mission.catalog import Body
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Burn, Leg, Plan, Primer, Rules, Search, Stage
+
+EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
+AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "two\nlines", "</b> & $x$ %{y} \x1b[31m Ωé"]
+
+
+def invented_tour(
+    legs, *, leg_days=0.25, stay_days=0.05, burns=3, e=0.002, names=(), gravity="j2-j4", **fields
+):
+    """A tour of a table of elements. `names` serve as the first ids, and as their names."""
+    rng, motion = np.random.default_rng(0), Motion("elements", gravity, EPOCH)
+    ids = [*names, *map(str, range(len(names), legs + 1))]
+    bodies = [Body(ids[0], 7150 / (1 - e), e, 98.0, 40.0, 70.0, 10.0, EPOCH, f"SAT {ids[0]}")]
+    flown = []
+    for k in range(legs):
+        depart_s = DAY_S * (k * (leg_days + stay_days) + stay_days)
+        arrive_s = depart_s + leg_days * DAY_S
+        times_s = np.linspace(depart_s, arrive_s, max(burns, 2)).tolist()
+        made = [Burn(t_s, tuple(rng.normal(0, 0.002, 3).tolist())) for t_s in times_s[:burns]]
+        state, now_s = motion.state(bodies[k], depart_s), depart_s
+        for burn in [*made, Burn(arrive_s, (0, 0, 0))]:
+            state = fly(state, burn.t_s - now_s, motion.zonals) + np.r_[0, 0, 0, burn.dv_km_s]
+            now_s = burn.t_s
+        bodies.append(_body_at(ids[k + 1], state, EPOCH + timedelta(seconds=arrive_s)))
+        t_s = np.linspace(depart_s, arrive_s, 300)
+        primer = Primer(1.0, False, tuple(t_s.tolist()), tuple(np.cos(t_s / 9e3) ** 2))
+        flown.append(Leg(ids[k], ids[k + 1], depart_s, arrive_s, tuple(made), 0.01, primer))
+    duration_s = DAY_S * (legs * (leg_days + stay_days) + stay_days) + 1
+    return Plan(
+        route=tuple(body.id for body in bodies),
+        legs=tuple(flown),
+        rules=Rules(duration_s, legs + 1, stay_s=stay_days * DAY_S),
+        epoch=EPOCH,
+        kind="elements",
+        gravity=gravity,
+        bodies=tuple(bodies),
+        stages=(Stage("search", 0.01 * legs, 1.0),),
+        search=Search(trace=((0, 0.02 * legs), (50, 0.01 * legs)), moves={"swap": 3, "insert": 1}),
+        **fields,
+    )
+
+
+def _body_at(id, state, epoch):
+    r, v = state[:3], state[3:]
+    normal = np.cross(r, v) / np.linalg.norm(np.cross(r, v))
+    node = np.arctan2(normal[0], -normal[1])
+    line = np.array([np.cos(node), np.sin(node), 0.0])
+    latitude = np.arctan2(r @ np.cross(normal, line), r @ line)
+    a_km = 1 / (2 / np.linalg.norm(r) - v @ v / MU_KM3_S2)
+    e_cos, e_sin = 1 - np.linalg.norm(r) / a_km, r @ v / np.sqrt(MU_KM3_S2 * a_km)
+    e = np.hypot(e_cos, e_sin)
+    true = np.arctan2(np.sqrt(1 - e * e) * e_sin, e_cos - e * e)
+    angles = [np.arccos(normal[2]), node, latitude - true, np.arctan2(e_sin, e_cos) - e_sin]
+    return Body(id, float(a_km), float(e), *np.degrees(angles).tolist(), epoch, f"SAT {id}")
