@@ -1,6 +1,7 @@
 """The paper's time grid, and its tensor of leg estimates."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Rules
 from orbtour.planner.problem import Problem
-from orbtour.transfers.hohmann import fill_estimates, geometry, mean_motion_rad_s
+from orbtour.transfers.hohmann import estimate_table
 
 
 @dataclass(frozen=True)
@@ -49,29 +50,64 @@ class Grid:
             charged=min(longest, cap or longest),
         )
 
-    def depart_s(self, step: int) -> float:
-        return self.zero_s + step * self.step_s
-
     def arrive_s(self, step: int) -> float:
-        return min(self.depart_s(step), self.rules.duration_s) - self.rules.stay_s
+        return min(self.zero_s + step * self.step_s, self.rules.duration_s) - self.rules.stay_s
+
+    def leg_s(self, start: int, end: int) -> tuple[float, float]:
+        """The times of departure and arrival of a leg between two steps."""
+        stay_s = self.rules.stay_s
+        if start > (self.cities[0] is None):
+            return self.arrive_s(start) + stay_s, self.arrive_s(end)
+        return stay_s if start else 0.0, self.arrive_s(end)
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """That of the tensor, whose last length stands for every longer one too."""
+        most = self.steps - len(self.cities) + 2
+        lengths = self.charged if self.longest >= most else self.longest + 1
+        return len(self.cities), len(self.cities), self.steps, lengths
 
     def pair_costs(self, origin: int, target: int) -> Floats:
         """Estimates in km/s from one city to another, by step of departure and length less one."""
-        costs = np.full((self.steps, self.charged), np.inf)
+        costs = np.full(self.shape[2:], np.inf)
         source, goal = self.cities[origin], self.cities[target]
         if origin == target or goal is None or target == 0:
             return costs
         if source is None:
             costs[0, 0] = 0.0
             return costs
-        from_km, to_km, lead_rad = geometry(source, goal, self.zero_s)
-        drift_rad = (mean_motion_rad_s(to_km) - mean_motion_rad_s(from_km)) * self.step_s
-        leads_rad = lead_rad + drift_rad * np.arange(self.steps if origin else 1)
-        durations_s = self.step_s * np.arange(1, self.charged + 1) - self.rules.stay_s
-        fill_estimates(from_km, to_km, leads_rad, durations_s, self.rules.min_radius_km, costs)
+        starts = np.arange(self.steps if origin else 1)
+        lengths = np.arange(1, min(self.longest, costs.shape[1]) + 1)
+        durations_s = np.where(
+            starts[:, None] + lengths <= self.steps,
+            np.minimum(lengths, self.charged) * self.step_s - self.rules.stay_s,
+            -np.inf,
+        )
+        costs[: len(starts), : len(lengths)] = estimate_table(
+            source, goal, self.zero_s + starts * self.step_s, durations_s, self.rules.min_radius_km
+        )
         return costs
 
-    def tensor(self) -> Floats:
-        """`pair_costs` of every pair, by origin and target."""
-        cities = range(len(self.cities))
-        return np.array([[self.pair_costs(i, j) for j in cities] for i in cities])
+    def pair_table(self, origin: int, target: int) -> Floats:
+        """`pair_costs` by step of departure and step of arrival."""
+        costs, steps = self.pair_costs(origin, target), np.arange(self.steps + 1)
+        lengths = steps - steps[:, None]
+        rows = np.minimum(steps, self.steps - 1)[:, None]
+        return np.where(lengths > 0, costs[rows, np.clip(lengths, 1, costs.shape[1]) - 1], np.inf)
+
+
+def cheapest_chain(tables: Iterable[Floats]) -> tuple[float, list[int]]:
+    """Choose the epochs of a fixed order. Return the least total, and each leg's column.
+
+    A leg's table has a column for each of its arrivals, and a row for each of the leg before. The
+    first leg starts from its row 0.
+    """
+    totals, sources = np.zeros(1), []
+    for table in tables:
+        through = totals[:, None] + table[: len(totals)]
+        totals = through.min(axis=0)
+        sources.append(through.argmin(axis=0))
+    columns = [int(totals.argmin())]
+    for source in reversed(sources[1:]):
+        columns.insert(0, int(source[columns[0]]))
+    return float(totals.min()), columns

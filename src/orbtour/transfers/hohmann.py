@@ -5,10 +5,15 @@ A Hohmann transfer after a wait, if that fits. Otherwise two, through a circular
 
 import math
 
+import numpy as np
+
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.jit import Floats, kernel
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Burn
+
+BEST_UP_TO_RATIO = 11.93
+"""Between radii in a lesser ratio than this, no transfer costs less than Hohmann's."""
 
 _TOGETHER_KM = 1e-6
 
@@ -44,6 +49,11 @@ def hohmann_wait_s(from_km: float, to_km: float, lead_rad: float) -> float:
     needed_rad = math.pi - mean_motion_rad_s(to_km) * hohmann_time_s(from_km, to_km)
     excess_rad = lead_rad - needed_rad if closing_rad_s > 0.0 else needed_rad - lead_rad
     return (excess_rad % math.tau) / abs(closing_rad_s)
+
+
+@kernel
+def hohmann_fits(from_km: float, to_km: float, lead_rad: float, duration_s: float) -> bool:
+    return hohmann_wait_s(from_km, to_km, lead_rad) + hohmann_time_s(from_km, to_km) <= duration_s
 
 
 @kernel
@@ -113,26 +123,31 @@ def estimate_km_s(
         return 0.0
     if min(from_km, to_km) < min_radius_km:
         return math.inf
-    if hohmann_wait_s(from_km, to_km, lead_rad) + hohmann_time_s(from_km, to_km) <= duration_s:
+    if hohmann_fits(from_km, to_km, lead_rad, duration_s):
         return hohmann_dv_km_s(from_km, to_km)
     return waiting_orbit(from_km, to_km, lead_rad, duration_s, min_radius_km)[0]
 
 
 @kernel
-def fill_estimates(
-    from_km: float,
-    to_km: float,
-    leads_rad: Floats,
-    durations_s: Floats,
-    min_radius_km: float,
-    out_km_s: Floats,
-) -> None:
-    """Estimate one pair's legs, by lead at departure and by duration."""
+def _estimates(
+    from_km: float, to_km: float, leads_rad: Floats, durations_s: Floats, min_radius_km: float
+) -> Floats:
+    costs_km_s = np.empty(durations_s.shape)
     for i in range(len(leads_rad)):
-        for j in range(len(durations_s)):
-            out_km_s[i, j] = estimate_km_s(
-                from_km, to_km, leads_rad[i], durations_s[j], min_radius_km
+        for j in range(durations_s.shape[1]):
+            costs_km_s[i, j] = estimate_km_s(
+                from_km, to_km, leads_rad[i], durations_s[i, j], min_radius_km
             )
+    return costs_km_s
+
+
+def estimate_table(
+    origin: Body, target: Body, departures_s: Floats, durations_s: Floats, min_radius_km: float
+) -> Floats:
+    """`estimate_km_s` for a table of durations that has a row for each departure."""
+    from_km, to_km, lead_rad = geometry(origin, target, 0.0)
+    leads_rad = lead_rad + (mean_motion_rad_s(to_km) - mean_motion_rad_s(from_km)) * departures_s
+    return _estimates(from_km, to_km, leads_rad, durations_s, float(min_radius_km))
 
 
 def phase_rad(body: Body, t_s: float) -> float:
@@ -160,10 +175,9 @@ def hohmann_burns(
     from_km, to_km, lead_rad = geometry(origin, target, depart_s)
     if are_together(from_km, to_km, lead_rad):
         return ()
-    wait_s = hohmann_wait_s(from_km, to_km, lead_rad)
-    if wait_s + hohmann_time_s(from_km, to_km) > arrive_s - depart_s:
+    if not hohmann_fits(from_km, to_km, lead_rad, float(arrive_s - depart_s)):
         return None
-    start_s = depart_s + wait_s
+    start_s = depart_s + hohmann_wait_s(from_km, to_km, lead_rad)
     return _transfer(from_km, to_km, start_s, phase_rad(origin, start_s), arrive_s)
 
 
