@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from orbtour.planner.verify import verify
     from orbtour.report import figures
     from orbtour.report.page import write_report
+    from orbtour.study.sweep import sweep
 
 __all__ = [
     "Body",
@@ -36,6 +37,7 @@ __all__ = [
     "read_catalog",
     "read_mission",
     "read_plan",
+    "sweep",
     "verify",
     "write_plan",
     "write_report",
@@ -52,6 +54,7 @@ _HOMES = {
     "planner.pipeline": ["plan", "plan_leg"],
     "planner.verify": ["verify"],
     "report.page": ["figures", "write_report"],
+    "study.sweep": ["sweep"],
 }
 
 

@@ -19,7 +19,7 @@ Ints = NDArray[np.int64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))
+CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))
 _digests: dict[str, str] = {}
 
 
@@ -37,7 +37,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     # Numba reads this setting when it decorates, so other users of Numba are not affected.
     theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_CACHE_ROOT / _digest(function))
+    numba.config.CACHE_DIR = str(CACHE_ROOT / _digest(function))
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable

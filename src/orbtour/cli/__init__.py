@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.errors import InputError, OrbtourError
+from orbtour.planner.run import ONE_THREAD_EACH
 from orbtour.report.terminal import print_error
 
 _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
@@ -20,6 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal can show every name
+    os.environ.update({name: os.environ.get(name, one) for name, one in ONE_THREAD_EACH.items()})
     try:
         with prompt_interrupt():
             from orbtour.cli.app import run_command

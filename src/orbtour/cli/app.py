@@ -7,11 +7,16 @@ from cyclopts import App, CycloptsError, Parameter
 from orbtour.cli.catalog import catalog
 from orbtour.cli.completion import completion
 from orbtour.cli.export import export
+from orbtour.cli.leg import leg
+from orbtour.cli.output import typed_words
+from orbtour.cli.plan import plan
 from orbtour.cli.report import report
+from orbtour.cli.sweep import sweep
+from orbtour.cli.verify import verify
 from orbtour.errors import InputError
 from orbtour.version import __version__
 
-COMMANDS = (catalog, report, export, completion)
+COMMANDS = (plan, leg, verify, catalog, report, export, sweep, completion)
 
 
 def build_app() -> App:
@@ -20,7 +25,7 @@ def build_app() -> App:
         help="Plan multi-target rendezvous missions: which objects, when, and with which burns.",
         help_format="plaintext",
         version=f"orbtour {__version__}",
-        default_parameter=Parameter(negative=(), allow_leading_hyphen=False),
+        default_parameter=Parameter(negative=()),
     )
     for place, command in enumerate(COMMANDS):
         app.command(command, sort_key=place)
@@ -33,4 +38,5 @@ def run_command(words: Sequence[str]) -> int:
         command, bound, _ = build_app().parse_args(words, print_error=False, exit_on_error=False)
     except CycloptsError as error:
         raise InputError(" ".join(str(error).split())) from None
+    typed_words.set(words)
     return command(*bound.args, **bound.kwargs) or 0

@@ -6,7 +6,8 @@ from typing import Annotated, Any, TypeVar
 
 from cyclopts import Group, Parameter
 
-from orbtour.formats.options import GROUPS
+from orbtour.formats.options import GROUPS, Values, parse_options
+from orbtour.report.terminal import print_warnings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -35,3 +36,11 @@ def with_options(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def read_options(typed: dict[str, Any]) -> Values:
+    """Parse a command's `**typed`, and point out a time limit that is surely meant in seconds."""
+    values = parse_options(typed)
+    if values.get("time_limit_s") and (bare := typed["time_limit"].strip())[-1].isdigit():
+        print_warnings([f"--time-limit {bare} means {bare} days; for seconds, write {bare}s"])
+    return values

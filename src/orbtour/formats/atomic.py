@@ -98,7 +98,7 @@ def _start_draft(folder: Path) -> Path:
 
 def _write(path: Path, content: Content, *, sync: bool) -> None:
     # A draft is never made again here, after `abandon_writes` has deleted it.
-    with open(os.open(path, os.O_WRONLY | getattr(os, "O_BINARY", 0)), "wb") as file:
+    with os.fdopen(os.open(path, os.O_WRONLY | getattr(os, "O_BINARY", 0)), "wb") as file:
         for piece in [content] if isinstance(content, str | bytes) else content:
             file.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
         if sync:

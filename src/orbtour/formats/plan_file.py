@@ -8,11 +8,14 @@ from typing import Any
 from orbtour.astro import constants
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
-from orbtour.formats.records import from_json, to_json
+from orbtour.formats.records import from_json, read_document, to_json
+from orbtour.formats.text import source_name
 from orbtour.mission.catalog import Body
+from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Plan
 
 FORMAT, FORMAT_VERSION = "orbtour-plan", 1
+PLAN_NAME = "plan.json"
 
 _SUM_TOLERANCE_KM_S = 1e-9
 
@@ -23,10 +26,10 @@ def write_plan(plan: Plan, path: PathLike) -> None:
 
 
 def read_plan(path: PathLike) -> Plan:
-    """Read a stored plan. One that is damaged, or contradicts itself, raises InputError."""
+    """Read a plan from its file or folder. A damaged or inconsistent one raises InputError."""
     plan, contradictions = inspect_plan(path)
     if contradictions:
-        raise InputError(f"the plan has been changed: {contradictions[0]}", str(path))
+        raise InputError(f"the plan has been changed: {contradictions[0]}", source_name(path))
     return plan
 
 
@@ -54,18 +57,15 @@ def plan_text(plan: Plan) -> str:
 
 def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
     """Read a stored plan, and list where its statements disagree with its burns."""
-    document = _load(path)
+    path = Path(path, PLAN_NAME) if path != "-" and Path(path).is_dir() else path
+    document = read_document(path, FORMAT, FORMAT_VERSION)
     try:
-        _check_format(document)
-        try:
-            plan: Plan = from_json(Plan, document)
-            total_km_s = from_json(float, document.get("total_dv_km_s"), "total_dv_km_s")
-            if impossible := next(_impossible_values(plan), None):
-                raise InputError(impossible)
-        except InputError as error:
-            raise InputError(f"the plan is damaged: {error.cause}") from None
+        plan: Plan = from_json(Plan, document)
+        total_km_s = from_json(float, document.get("total_dv_km_s"), "total_dv_km_s")
+        if impossible := next(_impossible_values(plan), None):
+            raise InputError(impossible)
     except InputError as error:
-        raise InputError(error.cause, str(path)) from None
+        raise InputError(f"the plan is damaged: {error.cause}", source_name(path)) from None
     return plan, list(_contradictions(plan, total_km_s, document))
 
 
@@ -95,38 +95,6 @@ def _constants(plan: Plan) -> dict[str, float]:
     }
 
 
-def _load(path: PathLike) -> Any:
-    try:
-        text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise InputError(str(error.strerror), str(path)) from None
-    if not text.lstrip().startswith(("{", "[")):
-        cause = "not an orbtour plan: it is no JSON" if text.strip() else "the file is empty"
-        raise InputError(cause, str(path))
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        cause = f"the JSON is cut off or damaged: {error.msg.removesuffix(' at').lower()}"
-        raise InputError(cause, str(path), error.lineno) from None
-    except (RecursionError, ValueError):
-        raise InputError(
-            "not an orbtour plan: nesting or a number is too large", str(path)
-        ) from None
-
-
-def _check_format(document: Any) -> None:
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f'not an orbtour plan: it lacks "format": "{FORMAT}"')
-    version = from_json(int, document.get("format_version"), "format_version")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"format_version {version} is newer than this orbtour reads ({FORMAT_VERSION}); "
-            "upgrade orbtour"
-        )
-    if version < 1:
-        raise InputError(f"there is no format_version {version}")
-
-
 def _impossible_values(plan: Plan) -> Iterator[str]:
     """Name the values that no plan can hold, and that code further on may rely on not to meet."""
     if not plan.route:
@@ -137,7 +105,7 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
         for k, body in enumerate(bodies):
             if not _is_orbit(body, plan):
                 yield f"{key}[{k}] is no {plan.kind} orbit about the Earth"
-    longest_s = 36525 * constants.DAY_S
+    longest_s = MAX_DURATION_DAYS * constants.DAY_S
     if not 0 < plan.rules.duration_s <= longest_s:
         yield "rules.duration_s is out of range"
     for k, leg in enumerate(plan.legs):

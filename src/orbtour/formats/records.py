@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import reprlib
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
@@ -10,9 +11,34 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from orbtour.errors import InputError
+from orbtour.formats.text import Source, read_text, source_name
 
 _KEYS = {"origin": "from", "target": "to"}  # where a stored key differs from its field
 _NOUNS = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
+
+
+def read_document(source: Source, format_name: str, newest_version: int) -> dict[str, Any]:
+    """Read a JSON file of ours, which states its `format` and `format_version`."""
+    name, text = source_name(source), read_text(source)
+    foreign = f"not an {format_name.replace('-', ' ')}"
+    if not text.lstrip().startswith(("{", "[")):
+        raise InputError(f"{foreign}: it is {'no JSON' if text.strip() else 'empty'}", name)
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"the JSON is cut off or damaged: {error.msg.removesuffix(' at').lower()}"
+        raise InputError(cause, name, error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{foreign}: its nesting or a number is too large", name) from None
+    if not isinstance(document, dict) or document.get("format") != format_name:
+        raise InputError(f'{foreign}: it lacks "format": "{format_name}"', name)
+    version = document.get("format_version")
+    if type(version) is not int or version < 1:
+        raise InputError(_misfit("a whole number from 1 on", version, "format_version").cause, name)
+    if version > newest_version:
+        cause = f"format_version {version} is newer than this orbtour reads ({newest_version})"
+        raise InputError(f"{cause}; upgrade orbtour", name)
+    return document
 
 
 def to_json(value: Any) -> Any:
@@ -96,5 +122,4 @@ def _expect(fits: bool, noun: str, value: Any, place: str) -> None:
 
 
 def _misfit(noun: str, value: Any, place: str) -> InputError:
-    found = json.dumps(value)
-    return InputError(f"{place} should be {noun}, not {found[:40]}{'...' * (len(found) > 40)}")
+    return InputError(f"{place} should be {noun}, not {reprlib.repr(value)}")

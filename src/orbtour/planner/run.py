@@ -13,6 +13,11 @@ from orbtour.mission.settings import Settings
 
 Result = TypeVar("Result")
 
+ONE_THREAD_EACH = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""An environment in which linear algebra leaves the other cores to the other workers."""
+
 
 @dataclass(frozen=True)
 class Progress:

@@ -1,0 +1,48 @@
+"""`orbtour plan`."""
+
+from pathlib import Path
+from typing import Any
+
+from orbtour.cli.cluster import Mpi, Scheduler, cluster
+from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.output import check_folder, deliver
+from orbtour.formats.options import OPTIONS
+from orbtour.report.terminal import print_warnings
+
+
+@with_options(*OPTIONS)
+def plan(
+    source: Source,
+    /,
+    *,
+    out: Path | None = None,
+    scheduler: Scheduler = None,
+    mpi: Mpi = False,
+    **typed: Any,
+) -> None:
+    """Plan a tour: which objects, in what order, when, and with which burns.
+
+    Parameters
+    ----------
+    source
+        A file of objects (- for standard input), a mission in TOML, or example:NAME.
+    out
+        Folder for plan.json and report.html. Default: a new numbered folder.
+    """
+    from orbtour.formats.request import read_request
+
+    with cluster(scheduler, mpi) as executor:
+        request = read_request(source, read_options(typed))
+        if request.variations:
+            print_warnings(["[vary] is for `orbtour sweep`; `plan` passes over it"])
+        mission, out = request.mission(), out or request.out
+        check_folder(out)
+
+        from orbtour.planner import pipeline
+        from orbtour.report.progress import planning_progress
+
+        with planning_progress() as progress:
+            tour = pipeline.plan(
+                mission, executor=executor, progress=progress, **request.settings()
+            )
+    deliver(tour, out)

@@ -1,0 +1,70 @@
+"""`orbtour sweep`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from orbtour.cli.cluster import Mpi, Scheduler, cluster
+from orbtour.cli.options import Source, read_options, with_options
+from orbtour.errors import InfeasibleError, InputError, OrbtourError
+from orbtour.formats.options import OPTIONS
+from orbtour.formats.text import quoted
+from orbtour.formats.variations import Variation, parse_variation
+from orbtour.report.terminal import print_warnings, safe_text
+
+
+@with_options(*OPTIONS)
+def sweep(
+    source: Source,
+    /,
+    *,
+    vary: Annotated[tuple[str, ...], Parameter(show_default=False, json_list=False)] = (),
+    out: Path | None = None,
+    scheduler: Scheduler = None,
+    mpi: Mpi = False,
+    **typed: Any,
+) -> None:
+    """Plan every combination of some options. Run it again to finish what is missing.
+
+    Parameters
+    ----------
+    source
+        A file of objects (- for standard input), a mission in TOML, or example:NAME.
+    vary
+        An option and its values: NAME=V1,V2 or NAME=FROM..TO..STEP. Repeat it for each option.
+    out
+        Folder for sweep.csv, sweep.html and each case's plan. Default: study.
+    """
+    from orbtour.formats.request import read_request
+    from orbtour.report.progress import progress_line
+    from orbtour.study.listing import sweep_summary
+    from orbtour.study.store import PAGE, TABLE
+    from orbtour.study.sweep import run_sweep, varying
+
+    values, variations = read_options(typed), [_variation(text) for text in vary]
+    with cluster(scheduler, mpi) as executor:
+        request = varying(read_request(source, values), variations, values)
+        out = out or request.out or Path("study")
+        print_warnings(request.catalog.warnings)
+        with progress_line() as show:
+
+            def progress(done: int, count: int) -> None:
+                show("Planning the cases", done / count, f"{done:,} of {count:,} finished")
+
+            outcomes = run_sweep(request, out, executor, progress)
+    print(sweep_summary(outcomes))
+    print(safe_text(f"Wrote {out / TABLE} and {out / PAGE}"))
+    statuses = {each.status for each in outcomes}
+    if "failed" in statuses:
+        raise OrbtourError("some cases failed; the same command tries them again")
+    if "ok" not in statuses:
+        error = InputError if statuses == {"invalid"} else InfeasibleError
+        raise error(f"no case has a plan; the first: {outcomes[0].reason}")
+
+
+def _variation(text: str) -> Variation:
+    name, equals, values = text.partition("=")
+    if not equals:
+        raise InputError(f"--vary takes NAME=V1,V2 or NAME=FROM..TO..STEP, not {quoted(text)}")
+    return parse_variation(name, values)

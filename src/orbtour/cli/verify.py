@@ -1,0 +1,31 @@
+"""`orbtour verify`."""
+
+from orbtour.cli.options import Source
+from orbtour.errors import InfeasibleError
+
+
+def verify(plan: Source, /) -> None:
+    """Fly a stored plan again. Exits with 1 if it misses a target or breaks a rule.
+
+    Parameters
+    ----------
+    plan
+        A plan.json, or the folder that holds it.
+    """
+    from orbtour.formats.plan_file import inspect_plan
+
+    stored, contradictions = inspect_plan(plan)
+
+    from orbtour.jit import on_compile
+    from orbtour.planner import verify as verifier
+    from orbtour.planner.run import Progress
+    from orbtour.report.progress import planning_progress
+    from orbtour.report.summary import verdict_summary
+
+    with planning_progress() as progress, on_compile(lambda: progress(Progress("compiling"))):
+        verdict = verifier.verify(stored)
+    faults = list(dict.fromkeys([*verdict.faults, *contradictions]))
+    print(verdict_summary(verdict.plan, faults))
+    if faults:
+        more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
+        raise InfeasibleError(f"the plan fails verification: {faults[0]}{more}")

@@ -1,0 +1,133 @@
+"""A plan as plain text: its legs, its totals and its verification."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
+
+from orbtour.astro.constants import DAY_S
+from orbtour.mission.plan import Leg, Plan
+from orbtour.report.terminal import safe_text, table
+
+_STAGES = {
+    "search": "Search (estimate)",
+    "fixed-epochs": "Fixed epochs",
+    "free-epochs": "Free epochs",
+}
+
+
+def plan_summary(plan: Plan) -> str:
+    """What `plan` and `leg` print."""
+    parts = [_legs(plan), _stages(plan), "\n".join([*_totals(plan), _verification(plan)])]
+    return "\n\n".join(filter(None, parts))
+
+
+def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
+    """What `verify` prints: how each leg flew, and then the verdict."""
+    header = ("Leg", "From", "To", "Flown, m/s", "Miss, m", "Miss, mm/s", "Lowest periapsis, km")
+    rows = [
+        (
+            *(str(k), leg.origin, leg.target, _m_s(leg.dv_km_s)),
+            *(f"{check.miss_m:.2g}", f"{1e3 * check.miss_m_s:.2g}"),
+            "" if check.lowest_altitude_km is None else f"{check.lowest_altitude_km:.1f}",
+        )
+        for k, leg in enumerate(plan.legs, 1)
+        if (check := leg.check)
+    ]
+    lines = [f"Fault: {safe_text(fault)}" for fault in faults] or [
+        _total(plan),
+        _verification(plan),
+    ]
+    return "\n".join([table(header, rows, left=(1, 2)), "", *lines] if rows else lines)
+
+
+def _verification(plan: Plan) -> str:
+    """One line on how the legs of a verified plan flew."""
+    checks = [leg.check for leg in plan.legs if leg.check]
+    if not checks:
+        return "Verified: the chaser is launched to its only target, so no leg is flown."
+    line = (
+        f"Verified: flown again, the worst miss is {max(c.miss_m for c in checks):.2g} m "
+        f"and {1e3 * max(c.miss_m_s for c in checks):.2g} mm/s"
+    )
+    lowest_km = [c.lowest_altitude_km for c in checks if c.lowest_altitude_km is not None]
+    return f"{line}; the lowest periapsis is {min(lowest_km):.0f} km." if lowest_km else f"{line}."
+
+
+def _legs(plan: Plan) -> str:
+    if not plan.legs:
+        return ""
+    names = {body.id: body.name or "" for body in plan.bodies}
+    masses = plan.masses
+    unit = "UTC" if plan.epoch else "d"
+    columns = {
+        "Leg": [str(k + 1) for k in range(len(plan.legs))],
+        "From": _cells(plan, lambda leg: leg.origin),
+        "To": _cells(plan, lambda leg: leg.target),
+        # A name that all share tells nothing.
+        "Name": _cells(plan, lambda leg: names[leg.target]) * (len(set(names.values())) > 1),
+        f"Depart, {unit}": _cells(plan, lambda leg: _when(plan, leg.depart_s)),
+        f"Arrive, {unit}": _cells(plan, lambda leg: _when(plan, leg.arrive_s)),
+        "Burns": _cells(plan, lambda leg: str(len(leg.burns))),
+        "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
+        "Flown, m/s": _cells(
+            plan, lambda leg: _m_s(leg.dv_km_s) + (" *" if _optimal(leg) else "  ")
+        ),
+        "Propellant, kg": [f"{sum(kg):.2f}" for kg in masses.propellant_kg] if masses else [],
+    }
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    left = [k for k, title in enumerate(columns) if title in ("From", "To", "Name")]
+    text = table(list(columns), zip(*columns.values(), strict=True), left)
+    if any(map(_optimal, plan.legs)):
+        text += "\n* meets Lawden's conditions for a local optimum"
+    return text
+
+
+def _cells(plan: Plan, cell: Callable[[Leg], str]) -> list[str]:
+    return [cell(leg) for leg in plan.legs]
+
+
+def _optimal(leg: Leg) -> bool:
+    return leg.primer is not None and leg.primer.locally_optimal
+
+
+def _when(plan: Plan, t_s: float) -> str:
+    if plan.epoch is None:
+        return f"{t_s / DAY_S:.4f}"
+    return f"{plan.epoch + timedelta(seconds=round(t_s)):%Y-%m-%d %H:%M}"
+
+
+def _m_s(km_s: float | None) -> str:
+    return "" if km_s is None else f"{1e3 * km_s:.2f}"
+
+
+def _stages(plan: Plan) -> str:
+    rows = [
+        (_STAGES[stage.name], f"{stage.dv_km_s:.6f}", f"{stage.seconds:.1f}")
+        for stage in plan.stages
+    ]
+    if plan.lower_bound_km_s is not None:
+        rows.insert(0, ("Lower bound (time-free)", f"{plan.lower_bound_km_s:.6f}", ""))
+    return table(("Stage", "Total, km/s", "Seconds"), rows, left=(0,)) if len(rows) > 1 else ""
+
+
+def _totals(plan: Plan) -> Iterator[str]:
+    if plan.search.proven_optimal:
+        yield "The search's order and epochs are proven optimal for its grid and estimate."
+    if plan.search.stopped == "time-limit":
+        yield "The time limit cut planning short; this is the best plan found until then."
+    yield _total(plan)
+    if masses := plan.masses:
+        yield (
+            f"Propellant: {masses.total_propellant_kg:,.1f} kg "
+            f"of a launch mass of {masses.launch_kg:,.1f} kg."
+        )
+
+
+def _total(plan: Plan) -> str:
+    count = len(plan.targets)
+    among = f" of {plan.candidates:,}" if plan.candidates > count else ""
+    launch = f", launched to {safe_text(plan.route[0])}" if plan.rules.start is None else ""
+    days = ((plan.legs[-1].arrive_s if plan.legs else 0.0) + plan.rules.stay_s) / DAY_S
+    return (
+        f"Total: {plan.total_dv_km_s:.6f} km/s for {count}{among} "
+        f"target{'s' if among or count != 1 else ''} in {days:.5g} days{launch}."
+    )

@@ -1,0 +1,1 @@
+"""Sweeps: many plans, stored and resumed, on one machine or a cluster."""

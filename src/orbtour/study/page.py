@@ -1,0 +1,123 @@
+"""sweep.html: the trade-off curves, and the cases that nothing else beats."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import plotly.graph_objects as go
+
+from orbtour.formats.options import OPTIONS, Option
+from orbtour.formats.request import Request
+from orbtour.report.shell import render_page
+from orbtour.report.theme import COLOURS, figure, literal
+from orbtour.study.cases import Case, Outcome
+from orbtour.study.listing import UNBEATEN, tally
+
+_DV_TITLE = "Total ΔV, km/s"
+_DASHES = ("solid", "dash")  # with the theme's six colours
+_MOST_CURVES = 12
+_MOST_ROWS = 2000
+_UNITS = {"_days": "days", "_km_s": "km/s", "_km": "km", "_kg": "kg", "_s": "s"}
+
+Rows = Sequence[tuple[Case, Outcome]]
+
+
+def render_sweep(request: Request, cases: Sequence[Case], outcomes: Sequence[Outcome]) -> str:
+    rows = list(zip(cases, outcomes, strict=True))
+    planned = [each for each in outcomes if each.status == "ok"]
+    axes = [each.option for each in request.variations if len(each.values) > 1 and planned]
+    figures = {option.name: _curves(option, rows) for option in axes}
+    if len({(each.duration_days, each.targets) for each in planned}) > 1:
+        figures["front"] = _front(planned)
+    varied = {each.option.field for each in request.variations}
+    return render_page(
+        "sweep.html",
+        figures,
+        source=request.catalog.source or "a catalogue",
+        tally=tally(outcomes),
+        names=list(outcomes[0].options),
+        axes=[option.name for option in axes],
+        count=len(outcomes),
+        planned=sorted(planned, key=lambda each: each.total_dv_km_s or 0.0),
+        shown=outcomes[:_MOST_ROWS],
+        most_rows=_MOST_ROWS,
+        meaning=UNBEATEN,
+        warnings=request.catalog.warnings,
+        fixed={
+            _title(option): option.text(request.values[option.field])
+            for option in OPTIONS.values()
+            if option.field in request.values.keys() - varied
+        },
+    )
+
+
+def _curves(option: Option, rows: Rows) -> go.Figure:
+    """ΔV against one option, with a curve for each combination of the others."""
+    ordered = all(isinstance(case.values[option.field], int | float | datetime) for case, _ in rows)
+    curves: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
+    for case, outcome in rows:
+        x = case.values[option.field] if ordered else literal(case.texts[option.name])
+        curves[_label(outcome, without=option.name)].append((x, outcome))
+    if len(curves) > _MOST_CURVES:
+        points = [point for curve in curves.values() for point in curve]
+        traces = [_trace(points, mode="markers", marker={"color": COLOURS["blue"], "size": 5})]
+    else:
+        traces = [
+            _trace(
+                sorted(points, key=lambda point: point[0]) if ordered else points,
+                name=label,
+                mode="lines+markers" if ordered else "markers",
+                line_dash=_DASHES[2 * k // _MOST_CURVES],
+                marker_size=7,
+            )
+            for k, (label, points) in enumerate(curves.items())
+        ]
+    axis: dict[str, Any] = {} if ordered else {"xaxis_type": "category"}
+    if len(values := {case.values[option.field] for case, _ in rows}) <= 10 and ordered:
+        axis["xaxis_tickvals"] = sorted(values)
+    return figure(traces, _title(option), _DV_TITLE, **axis)
+
+
+def _front(planned: Sequence[Outcome]) -> go.Figure:
+    """ΔV against the number of targets, or against the duration if that alone differs."""
+    by_targets = len({each.targets for each in planned}) > 1
+    traces = [
+        _trace(
+            [
+                (each.targets if by_targets else each.duration_days, each)
+                for each in planned
+                if each.unbeaten == unbeaten
+            ],
+            name=name,
+            mode="markers",
+            marker={"color": COLOURS[colour], "size": size},
+        )
+        for unbeaten, name, colour, size in [
+            (False, "beaten", "faint", 6),
+            (True, "unbeaten", "blue", 10),
+        ]
+    ]
+    if by_targets:
+        return figure(traces, "targets", _DV_TITLE, xaxis_tickformat="d", xaxis_dtick=1)
+    return figure(traces, _title(OPTIONS["duration"]), _DV_TITLE)
+
+
+def _trace(points: Sequence[tuple[Any, Outcome]], **style: Any) -> go.Scatter:
+    return go.Scatter(
+        x=[x for x, _ in points],
+        y=[outcome.total_dv_km_s for _, outcome in points],  # None leaves a gap
+        text=[_label(outcome) for _, outcome in points],
+        hovertemplate="%{y:.4f} km/s<br>%{text}<extra></extra>",
+        **style,
+    )
+
+
+def _label(outcome: Outcome, without: str = "") -> str:
+    parts = (f"{name} {text}" for name, text in outcome.options.items() if name != without)
+    return literal(", ".join(parts))
+
+
+def _title(option: Option) -> str:
+    unit = next((unit for end, unit in _UNITS.items() if option.field.endswith(end)), None)
+    return f"{option.name}, {unit}" if unit else option.name

@@ -1,0 +1,156 @@
+"""Plan every case of a sweep that its folder does not hold yet."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from orbtour.errors import InfeasibleError, InputError
+from orbtour.formats.atomic import PathLike
+from orbtour.formats.options import parse_option
+from orbtour.formats.request import Request, read_request
+from orbtour.formats.variations import Variation, parse_variation
+from orbtour.mission.mission import Mission
+from orbtour.mission.plan import Plan
+from orbtour.mission.settings import Settings
+from orbtour.planner.run import usable_cores
+from orbtour.study.cases import Case, Outcome, list_cases, unbeaten_places
+from orbtour.study.engines import Workers, local_workers
+from orbtour.study.store import Store
+
+SweepProgress = Callable[[int, int], None]
+"""Is told how many cases are finished, and of how many."""
+
+_ATTEMPTS = 3
+_ASSUMED_WORKERS = 128  # of an executor that does not say
+
+
+def sweep(
+    mission: Mission | PathLike,
+    vary: Mapping[str, Any],
+    out: PathLike,
+    *,
+    executor: Executor | None = None,
+    progress: SweepProgress | None = None,
+    **options: Any,
+) -> list[Outcome]:
+    """Plan every combination of the varied options, store them in `out`, and return the rows.
+
+    `mission` may also be the path of a file of objects or of a mission file. `vary` and `options`
+    take the names of the command's options or of the arguments of `Mission` and `plan`:
+
+    >>> orbtour.sweep(mission, {"duration": "180d..360d..90d", "visit": [5, 10]}, "study", seed=1)
+
+    Cases that `out` already holds are not planned again. The rest run on `workers` local processes,
+    or on `executor`. `progress` is called with the number of finished cases and of all.
+    """
+    parsed = [parse_option(key, typed) for key, typed in options.items()]
+    values = {option.field: value for option, value in parsed}
+    variations = [parse_variation(key, typed) for key, typed in vary.items()]
+    if isinstance(mission, Mission):
+        request = Request.of(mission).overridden(values).without(["skip_bad"])
+    else:
+        request = read_request(mission, values)
+    return run_sweep(varying(request, variations, values), Path(out), executor, progress)
+
+
+def varying(request: Request, variations: Sequence[Variation], fixed: Mapping[str, Any]) -> Request:
+    """Let typed variations and typed fixed values override the variations of a mission file."""
+    typed = {each.option.field for each in variations} | fixed.keys()
+    kept = [each for each in request.variations if each.option.field not in typed]
+    return replace(request, variations=[*kept, *variations])
+
+
+def run_sweep(
+    request: Request, out: Path, executor: Executor | None, progress: SweepProgress | None
+) -> list[Outcome]:
+    from orbtour.study.page import render_sweep
+
+    cases = list_cases(request.variations)
+    _check_some_case(request, cases)
+    count, request = request.values.get("workers"), request.without(["workers"])
+    store = Store(out, request)
+    with store.opened():
+        outcomes = {k: found for k, case in enumerate(cases) if (found := store.load(case))}
+        missing = {k: case for k, case in enumerate(cases) if k not in outcomes}
+        report = progress or (lambda *_: None)
+        report(len(outcomes), len(cases))
+        with _workers(executor, count) as workers, closing(_run(request, missing, workers)) as runs:
+            for k, result in runs:
+                outcomes[k] = store.save(cases[k], result)
+                report(len(outcomes), len(cases))
+        rows = [outcomes[k] for k in range(len(cases))]
+        for k in list(unbeaten_places(rows)):
+            rows[k] = replace(rows[k], unbeaten=True)
+        store.save_results(rows, render_sweep(request, cases, rows))
+    return rows
+
+
+def _check_some_case(request: Request, cases: Sequence[Case]) -> None:
+    """Refuse at once what no case can use, such as a missing duration."""
+    first_error = None
+    for case in cases:
+        try:
+            alone = request.overridden(case.values)
+            alone.mission()
+            Settings(**alone.settings())
+        except InputError as error:
+            first_error = first_error or error
+        else:
+            return
+    if first_error:
+        raise first_error
+
+
+def _workers(executor: Executor | None, count: int | None) -> AbstractContextManager[Workers]:
+    if executor is None:
+        return local_workers(count or usable_cores())
+    if isinstance(executor, Workers):
+        return nullcontext(executor)
+    return nullcontext(Workers(executor, lambda: count or _ASSUMED_WORKERS))
+
+
+def _run(
+    request: Request, cases: Mapping[int, Case], workers: Workers
+) -> Generator[tuple[int, Plan | Outcome], None, None]:
+    """Yield results as they come. Only a few cases are under way at once, so memory stays flat."""
+    waiting, attempts = deque(cases), Counter[int]()
+    running: dict[Future[Plan | Outcome], int] = {}
+    try:
+        while waiting or running:
+            for _ in range(min(len(waiting), 2 * workers.count() + 1 - len(running))):
+                k = waiting.popleft()
+                alone = replace(request.overridden(cases[k].values), variations=())
+                running[workers.submit(_plan_case, alone, cases[k].texts)] = k
+            # The timeout lets workers that have joined meanwhile get cases.
+            for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
+                k = running.pop(future)
+                try:
+                    result = future.result()
+                except (InputError, CancelledError):  # the cluster is at fault, not the case
+                    raise
+                except Exception as error:
+                    attempts[k] += 1
+                    if attempts[k] < _ATTEMPTS:
+                        waiting.append(k)
+                        continue
+                    reason = f"{type(error).__name__}: {' '.join(str(error).split())}"
+                    result = Outcome(cases[k].texts, "failed", reason)
+                yield k, result
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _plan_case(request: Request, texts: Mapping[str, str]) -> Plan | Outcome:
+    from orbtour.planner.pipeline import plan
+
+    try:
+        return plan(request.mission(), **{"workers": 1} | request.settings())
+    except InfeasibleError as error:
+        return Outcome(texts, "infeasible", str(error))
+    except InputError as error:
+        return Outcome(texts, "invalid", str(error))
