@@ -2,6 +2,6 @@
 
 from orbtour.tsp.problems import TDTSPA, TDTSPB, TSP, minimum_latency
 from orbtour.tsp.solution import Solution
-from orbtour.tsp.solver import solve
+from orbtour.tsp.solver import mps_text, solve
 
-__all__ = ["TDTSPA", "TDTSPB", "TSP", "Solution", "minimum_latency", "solve"]
+__all__ = ["TDTSPA", "TDTSPB", "TSP", "Solution", "minimum_latency", "mps_text", "solve"]

@@ -57,10 +57,16 @@ class Grid:
         return self.last_step - self.targets
 
     @property
+    def span(self) -> float:
+        return self.most - self.least
+
+    @property
     def timeless(self) -> bool:
         return self.costs.shape[2] == 1
 
-    def legs(self, origins: Ints | int, ends: Ints | int, depart: Ints, arrive: Ints | int) -> Floats:
+    def legs(
+        self, origins: Ints | int, ends: Ints | int, depart: Ints, arrive: Ints | int
+    ) -> Floats:
         """The costs of legs, by NumPy's rules of broadcasting."""
         departures, durations = self.costs.shape[2:]
         duration = np.minimum(arrive - depart, durations)
@@ -76,8 +82,7 @@ class Grid:
     def to_beat(self, best: Tour | None) -> float:
         """A tour is better than `best` only if it costs this or less."""
         if best is None:  # any tour will do
-            ceiling = (self.targets + 1) * self.most
-            return ceiling + 1e-6 * abs(ceiling)
+            return (self.targets + 1) * self.most + (self.span or 1.0)
         rounding = 1e-9 * abs(best.cost) or 1e-300
         if self.whole and rounding < 0.25:
             return best.cost - 1 + max(rounding, 1e-3)

@@ -47,8 +47,8 @@ def walk(
     best_energy: float,
     improvements: Ints,
     rises: Floats,
-) -> tuple[float, float]:
-    """Try moves on `slots`, in place. Return the last energy and the best.
+) -> float:
+    """Try moves on `slots`, in place, and return the best energy so far.
 
     A state below `best_energy` is copied to `best_slots`. Downhill moves are counted by operator.
     If `rises` is not empty, it gets each move's change of energy.
@@ -64,11 +64,10 @@ def walk(
         np.zeros(n + 1),
     )
     blocks, window = np.zeros((MAX_BLOCKS, 2), np.int64), np.zeros(last_step + 1, np.int64)
-    best_energy = _walk(
+    return _walk(
         land, index, stream, temperature, moves, best_slots, best_energy, improvements, rises,
         blocks, window,
     )  # fmt: skip
-    return index.ahead[n], best_energy
 
 
 @kernel(_nrt=False)  # counting references to the arrays would take longer than the moves
@@ -117,11 +116,13 @@ def _draw_slots(land: Landscape, index: _Index, stream: Stream) -> tuple[int, in
     """Draw two slots: any two, or the one after a city and that of a target near that city."""
     bits, last_step = random_bits(stream), len(index.slots) - 1
     a = 1 + pick(bits, 0, last_step)
-    if land.near.shape[1] == 0 or pick(bits, 2, 8) == 0:
+    if pick(bits, 2, 4) == 0:
         return a, 1 + pick(bits, 1, last_step)
     city = index.cities[index.places[a - 1]]
     b = index.step_of[land.near[city, pick(bits, 1, land.near.shape[1])]]
-    return (a, b) if a < b else (a - 1, b + (bits >> 42 & 1)) if b + 1 < a else (a, b)
+    if b + 1 < a:  # the target comes first, so the move must end at the city, not after it
+        return a - 1, b + (bits >> 42 & 1)
+    return a, b
 
 
 @kernel(forceinline=True, _nrt=False)

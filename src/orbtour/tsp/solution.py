@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from orbtour.tsp.grid import Tour
 
 Stopped = Literal["optimal", "finished", "time-limit", "memory-limit"]
 
@@ -33,3 +35,11 @@ class Solution:
         if self.lower_bound >= self.cost:
             return 0.0
         return (self.cost - self.lower_bound) / abs(self.cost) if self.cost else math.inf
+
+
+class Proof(NamedTuple):
+    """How far an exact solver got. "optimal" with no tour proves that there is none."""
+
+    best: Tour | None
+    lower_bound: float  # on the tours that beat the one it was given
+    stopped: Stopped

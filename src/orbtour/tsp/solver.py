@@ -1,30 +1,190 @@
 """`solve`: one entry to every solver."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+import os
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from numbers import Integral, Real
+from typing import Literal, get_args
 
-from orbtour.errors import InfeasibleError
-from orbtour.tsp.anneal import anneal
-from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid
+from orbtour.errors import InfeasibleError, InputError, hint
+from orbtour.tsp import exact
+from orbtour.tsp.anneal import Cooling, anneal
+from orbtour.tsp.bound import assignment_bound
+from orbtour.tsp.budget import Budget, Progress
+from orbtour.tsp.grid import Grid, Tour
+from orbtour.tsp.milp import program_text, solve_milp
 from orbtour.tsp.moves import OPERATORS
-from orbtour.tsp.solution import Solution
+from orbtour.tsp.problems import TDTSPB, Problem
+from orbtour.tsp.programs import Formulation, choose_formulation
+from orbtour.tsp.solution import Proof, Solution
+
+Solver = Literal["auto", "anneal", "exact", "milp"]
+Prover = Callable[[Tour | None, Budget], Proof]
+
+CHEAP_PROOF_S = 20.0  # what "auto" spends on a proof at most
+WARM_START_EFFORT = 0.3  # of the annealing that gives "exact" and "milp" a tour to beat
+_NO_TOUR = "every tour has a forbidden arc"
 
 
-def solve(problem, *, solver="auto", seed=0, time_limit_s=None, executor=None, progress=None,
-          cooling="geometric", effort=1.0, operators=None) -> Solution:
-    budget = Budget(progress=progress).within(math.inf if time_limit_s is None else time_limit_s)
-    grid = Grid.of(problem)
-    if grid.least == math.inf:
-        raise InfeasibleError("no tour avoids the forbidden arcs")
-    with ThreadPoolExecutor(2) as threads:
-        found = anneal(grid, budget, executor or threads, seed=seed, effort=effort, cooling=cooling,
-                       operators=operators or OPERATORS)
-    if found.best is None:
-        raise InfeasibleError("no tour was found that avoids the forbidden arcs")
+def solve(
+    problem: Problem,
+    *,
+    solver: Solver = "auto",
+    seed: int = 0,
+    time_limit_s: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    effort: float = 1.0,
+    cooling: Cooling = "geometric",
+    operators: Sequence[str] = OPERATORS,
+    formulation: Formulation | None = None,
+    memory_limit_mb: float = 1500.0,
+) -> Solution:
+    """Find the cheapest tour.
+
+    Every solver anneals first. "exact" (a dynamic program) and "milp" (an integer program) then
+    beat that tour or prove it optimal, and "auto" tries one of them if the problem is small.
+
+    `effort`, `cooling` and `operators` set the annealer, whose restarts run on `executor`, by
+    default on threads. `formulation` is for "milp", and `memory_limit_mb` for "exact". `progress`
+    is called with the share of the current stage that is done and the best cost; either may be None.
+
+    Raises `InputError` if the problem is too large for the solver, and `InfeasibleError` if no tour
+    is found.
+    """
+    time_limit_s = math.inf if time_limit_s is None else time_limit_s
+    _check_choices(solver, cooling, operators, formulation)
+    _check_amounts(seed, time_limit_s, effort, memory_limit_mb)
+    budget = Budget(progress=progress).within(time_limit_s)
+    grid = _grid(problem)
+    used = _cheapest_solver(grid, memory_limit_mb, formulation) if solver == "auto" else solver
+    prove = _prover(grid, used, formulation, memory_limit_mb)
+    if (bound := assignment_bound(grid)) == math.inf:
+        raise InfeasibleError(_NO_TOUR)
+
+    with _threads_unless(executor) as workers:
+        annealed = anneal(
+            grid,
+            budget.within(budget.remaining_s / 2) if prove else budget,
+            workers,
+            seed=seed,
+            effort=effort * (WARM_START_EFFORT if solver in ("exact", "milp") else 1.0),
+            cooling=cooling,
+            operators=operators,
+        )
+    proof = Proof(annealed.best, bound, "time-limit" if annealed.hurried else "finished")
+    if prove and solver == "auto":
+        proof = prove(annealed.best, budget.within(CHEAP_PROOF_S))
+        if proof.stopped != "optimal" and budget.remaining_s:  # by no limit that the caller set
+            proof = proof._replace(stopped="time-limit" if annealed.hurried else "finished")
+    elif prove:
+        proof = prove(annealed.best, budget)
+
+    if (best := proof.best) is None:
+        raise InfeasibleError(_no_tour_found(proof))
+    bound = best.cost if proof.stopped == "optimal" else max(bound, proof.lower_bound)
     return Solution(
-        tour=tuple(found.best.cities.tolist()), times=tuple(found.best.steps.tolist()),
-        cost=found.best.cost, lower_bound=float(grid.floor.min(axis=0).sum()),
-        stopped="time-limit" if found.cut_short else "finished", solver="anneal",
-        moves=found.moves, improvements=found.improvements, trace=found.trace,
+        tour=tuple(best.cities.tolist()),
+        times=_times(problem, best),
+        cost=best.cost,
+        lower_bound=min(best.cost, float(math.ceil(bound - 1e-6)) if grid.whole else bound),
+        stopped=proof.stopped,
+        solver=used,
+        moves=annealed.moves,
+        improvements=annealed.improvements,
+        trace=annealed.trace,
     )
+
+
+def mps_text(problem: Problem, formulation: Formulation | None = None) -> str:
+    """The problem's integer program in MPS format, for another solver."""
+    _check_word("formulation", formulation or "flow", get_args(Formulation))
+    grid = _grid(problem)
+    return program_text(grid, choose_formulation(grid, formulation))
+
+
+def _grid(problem: Problem) -> Grid:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a TSP, TDTSPA or TDTSPB, not {type(problem).__name__}")
+    return Grid.of(problem)
+
+
+def _cheapest_solver(grid: Grid, memory_limit_mb: float, formulation: Formulation | None) -> Solver:
+    """The solver that is likely to prove the optimum within seconds, if there is one."""
+    if formulation or (grid.timeless and 15 < grid.targets < 150):
+        return "milp"
+    if grid.targets <= 25 and exact.table_bytes(grid) < 1e6 * memory_limit_mb:
+        return "exact"
+    return "anneal"
+
+
+def _prover(
+    grid: Grid, solver: Solver, formulation: Formulation | None, memory_limit_mb: float
+) -> Prover | None:
+    """Bind an exact solver to the problem, or refuse it, before any time is spent."""
+    if solver == "milp":
+        return partial(solve_milp, grid, formulation=choose_formulation(grid, formulation))
+    if formulation:
+        raise InputError(f"a formulation is for the solver milp, not {solver}")
+    if solver == "exact":
+        room_bytes = exact.room_for_labels(grid, 1e6 * memory_limit_mb)
+        return partial(exact.solve_exact, grid, room_bytes=room_bytes)
+    return None
+
+
+@contextmanager
+def _threads_unless(executor: Executor | None) -> Iterator[Executor]:
+    if executor is not None:
+        yield executor
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ThreadPoolExecutor(cores) as threads:
+        yield threads
+
+
+def _times(problem: Problem, tour: Tour) -> tuple[int, ...]:
+    steps, duration = tour.steps.tolist(), 1
+    if problem.closed and isinstance(problem, TDTSPB):
+        ways_home = problem.costs[tour.cities[-1], 0, steps[-1]]
+        duration += int(ways_home[: problem.costs.shape[2] - steps[-1]].argmin())
+    return (*steps, steps[-1] + duration) if problem.closed else tuple(steps)
+
+
+def _no_tour_found(proof: Proof) -> str:
+    if proof.stopped == "optimal":
+        return _NO_TOUR
+    if proof.stopped == "finished":
+        return "no tour was found that avoids the forbidden arcs, though one may exist"
+    limit = proof.stopped.replace("-", " ")
+    return f"no tour that avoids the forbidden arcs was found within the {limit}"
+
+
+def _check_choices(
+    solver: str, cooling: str, operators: Sequence[str], formulation: str | None
+) -> None:
+    _check_word("solver", solver, get_args(Solver))
+    _check_word("cooling", cooling, get_args(Cooling))
+    _check_word("formulation", formulation or "flow", get_args(Formulation))
+    if not operators or isinstance(operators, str):
+        raise InputError(f"operators must be a list of some of {', '.join(OPERATORS)}")
+    for operator in operators:
+        _check_word("operator", operator, OPERATORS)
+
+
+def _check_word(name: str, word: str, known: Collection[str]) -> None:
+    if word not in known:
+        advice = hint(str(word), known) or f"; use one of {', '.join(known)}"
+        raise InputError(f"unknown {name} {word!r}{advice}")
+
+
+def _check_amounts(seed: object, time_limit_s: float, effort: float, memory_mb: float) -> None:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise InputError(f"seed must be a whole number from 0 on, not {seed!r}")
+    if not (isinstance(time_limit_s, Real) and time_limit_s >= 0):
+        raise InputError(f"time_limit_s must be a number from 0 on, not {time_limit_s!r}")
+    for name, amount in (("effort", effort), ("memory_limit_mb", memory_mb)):
+        if not (isinstance(amount, Real) and 0 < amount < math.inf):
+            raise InputError(f"{name} must be a finite number above 0, not {amount!r}")
