@@ -9,8 +9,7 @@ from orbtour.cli.options import Source, with_options
 def catalog(file: Source, /, *, json: bool = False, **typed: Any) -> None:
     """Show the objects in a file, as they were read.
 
-    Elements are shown at their own epochs. Of an object that is listed several times, --epoch
-    picks the nearest element set.
+    Of an object that is listed several times, --epoch picks the nearest set.
 
     Parameters
     ----------

@@ -13,7 +13,7 @@ from typing import IO
 
 from orbtour.errors import InputError, hint
 
-MAX_FILE_BYTES = 1_000_000_000
+MAX_FILE_BYTES = 500_000_000
 """Of any file, counted after unpacking."""
 
 MAX_NESTING = 100
@@ -30,6 +30,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
+_WINDOWS_1252 = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(0x80, 0x100)}
 _BLOCK_BYTES = 1 << 20
 
 
@@ -56,8 +57,7 @@ def read_bytes(source: Source) -> bytes:
                 check_size(os.fstat(file.fileno()).st_size, name)
                 data = _read_within_limit(file, name)
         if data.startswith(b"\x1f\x8b"):
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-                data = _read_within_limit(packed, name)
+            data = _unpack(data, name)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip file is damaged or cut off ({error})", name) from None
     except OSError as error:
@@ -80,12 +80,21 @@ def _open(path: Path, name: str) -> IO[bytes]:
     return path.open("rb")
 
 
-def _read_within_limit(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+def _read_within_limit(stream: IO[bytes], name: str) -> bytes:
     data = io.BytesIO()
     while block := stream.read(_BLOCK_BYTES):
         check_size(data.tell() + len(block), name)
         data.write(block)
     return data.getvalue()
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+        while packed.read(_BLOCK_BYTES):  # measure first, so that a refusal takes no memory
+            check_size(packed.tell(), name)
+        size_bytes = packed.tell()
+        packed.seek(0)
+        return packed.read(size_bytes)
 
 
 def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) -> str:
@@ -108,6 +117,8 @@ def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) ->
     if "\r" in text:
         # "\r\r\n" is what Windows makes of "\r\n" written in text mode.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # pasted from Markdown with its fence
+        text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
     # Files joined end to end have marks in the middle, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
@@ -135,10 +146,11 @@ def _decode_legacy(data: bytes, first_odd: int, warn: Callable[[str], None] | No
         line = data.count(b"\n", 0, first_odd) + 1
         word = re.split(rb"[\s,;\"<]", data[first_odd : first_odd + 20])[0]
         warn(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-            f"if {word.decode('cp1252', 'replace')!r} is wrong, save it as UTF-8"
+            f"line {line} is not UTF-8, so such text was read as Windows-1252; "
+            f"if {word.decode('cp1252', 'replace')!r} is wrong, save the file as UTF-8"
         )
-    return data.decode("cp1252", "replace")
+    # Whatever is valid UTF-8 stays so: one pasted byte must not garble all the other letters.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def lines(text: str) -> Iterator[str]:

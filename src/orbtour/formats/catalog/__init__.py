@@ -18,6 +18,7 @@ _UNREADABLE = {  # by a file's first bytes
     b"\xfd7zXZ": "is packed with xz; unpack it, or pack it with gzip",
     b"BZh9": "is packed with bzip2; unpack it, or pack it with gzip",
 }
+_LEADING_COMMENTS = re.compile(r"(?:(?://|#).*\n+){1,100}(?=[\[{<])")  # above JSON or XML
 _WEB_PAGE = re.compile(r"<!doctype html|<html|<head>|<body>\s*<h1", re.IGNORECASE)
 _COMPLAINT = re.compile(
     r"error|invalid|not found|no gp data|forbidden|denied|unauthori[sz]ed|logged in|too many"
@@ -60,6 +61,8 @@ def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
 
 
 def _read_text(text: str, intake: Intake) -> None:
+    if comments := _LEADING_COMMENTS.match(text):
+        text = "\n" * comments[0].count("\n") + text[comments.end() :]
     head = text[:_HEAD_CHARACTERS]
     start = head.lstrip()
     if not start:

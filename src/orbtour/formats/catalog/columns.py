@@ -44,7 +44,8 @@ QUANTITIES = {
     "id": Quantity("id target_id debris_id identifier target object debris label"),
     "name": Quantity("name object_name target_name satname satellite"),
     "designator": Quantity("object_id designator intldes cospar_id cospar"),
-    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime date time", _TIME),
+    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date", _TIME),
+    "clock": Quantity("time time_of_day", _TIME[:1]),  # beside a column of dates
     "radius": Quantity(
         "radius orbit_radius orbital_radius r", _LENGTH, (EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM)
     ),
@@ -92,6 +93,7 @@ class Column:
         return self.unit or next(iter(QUANTITIES[self.quantity].units), None)
 
 
+@lru_cache(maxsize=1024)
 def squashed(label: str) -> str:
     """Reduce a header to its letters and digits, so that "Radius [km]" equals "radius_km"."""
     plain = unicodedata.normalize("NFKC", label.replace("°", "deg").replace("º", "deg"))

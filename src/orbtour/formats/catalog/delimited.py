@@ -2,73 +2,86 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.header import HEAD_ROWS, Row, likeness
-from orbtour.formats.catalog.intake import Intake
+from orbtour.formats.catalog.intake import MAX_OBJECTS, Intake, check_count
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.text import lines
 
-_DELIMITERS = ",;\t| "
-_MAX_LINE_LENGTH = 1_000_000
-_MARKDOWN_RULE = re.compile(r"[|:\s-]+")
+_DELIMITERS = ",;\t|"
+_MAX_LINE_LENGTH = 100_000
+_MAX_ROW_LINES = 50  # a quoted cell may hold line breaks
 
 
 def find_delimiter(head: str) -> str | None:
     """The delimiter that makes the best header of one of the first lines, if any makes one."""
 
-    def best_likeness(delimiter: str) -> int:
-        rows = islice(_rows(head, delimiter, reject=lambda _: None), HEAD_ROWS)
-        # Prose splits at blanks too, so then a header has to be mostly known words.
-        return max(
-            (
-                score
-                for _, cells in rows
-                if (score := likeness(cells)) > (len(cells) / 2 if delimiter == " " else 0)
-            ),
-            default=0,
-        )
+    def first_rows(delimiter: str) -> list[Sequence[str]]:
+        return [cells for _, cells in islice(_rows(head, delimiter, lambda _: None), HEAD_ROWS)]
 
-    best = max(_DELIMITERS, key=best_likeness)
-    return best if best_likeness(best) >= 2 else None
+    scores = {each: max(map(likeness, first_rows(each)), default=0) for each in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] >= 2:
+        return best
+    # Prose splits at blanks too, so they come last, and their header must be mostly known words.
+    if any(likeness(cells) > max(1, len(cells) / 2) for cells in first_rows(" ")):
+        return " "
+    return None
 
 
 def read_delimited(text: str, delimiter: str, intake: Intake) -> None:
+    if text.count("\n") > MAX_OBJECTS:  # spreadsheets can save a million empty rows
+        check_count(sum(1 for _ in re.finditer(r"[0-9].*", text)) - HEAD_ROWS)
     # Spreadsheets write semicolons just where the comma is taken for decimals.
     read_table(_rows(text, delimiter, intake.reject), intake, comma_is_decimal=delimiter == ";")
 
 
 def _rows(text: str, delimiter: str, reject: Callable[[InputError], None]) -> Iterator[Row]:
-    reader = csv.reader(_tidy_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
-    while True:
-        line = reader.line_num + 1
-        try:
-            cells = next(reader)
-        except StopIteration:
-            return
-        except csv.Error:
-            cells = None
-        # A quote left open swallows the rows below it, which must not vanish in silence.
-        if cells is None or (reader.line_num > line and _swallowed_rows(cells, delimiter)):
-            reject(InputError("a quotation mark is not closed, or a cell is too long", line=line))
-        elif cells:
-            yield line, cells
+    source = _tidy_lines(text, delimiter)
+    ahead = deque(islice(source, _MAX_ROW_LINES))
+    number = 1
+    while ahead:
+        if '"' in ahead[0]:
+            cells, line_count = _quoted_row(ahead, delimiter)
+        else:
+            cells, line_count = ahead[0].removesuffix("\n").split(delimiter), 1
+        if cells:
+            yield number, cells
+        else:
+            reject(InputError("a quotation mark is not closed", line=number))
+        number += line_count
+        for _ in range(line_count):
+            ahead.popleft()
+        ahead.extend(islice(source, line_count))
 
 
-def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
-    row = re.compile(rf"\n[^\n]*{re.escape(delimiter)} *[+-]?\d[^\n{re.escape(delimiter)}]*(\n|$)")
-    return any(cell.count(delimiter) >= len(cells) - 1 and row.search(cell) for cell in cells)
+def _quoted_row(ahead: deque[str], delimiter: str) -> tuple[list[str] | None, int]:
+    """The cells of the next row and its count of lines, or None and 1 if a quote stays open."""
+    reader = csv.reader(chain(ahead, ["\n"]), delimiter=delimiter, skipinitialspace=True)
+    try:
+        cells = next(reader)
+    except csv.Error:  # the cell outgrew the module's limit
+        return None, 1
+    if reader.line_num > len(ahead):
+        return None, 1
+    # A later quote may close a stray one, and the rows between them must not vanish in silence.
+    for line in (line for cell in cells for line in cell.split("\n")[1:]):
+        if len(re.findall(rf"{re.escape(delimiter)} ?[+-]?[0-9]", line)) >= 2:
+            return None, 1
+    return cells, reader.line_num
 
 
 def _tidy_lines(text: str, delimiter: str) -> Iterator[str]:
     for number, line in enumerate(lines(text), 1):
         if len(line) > _MAX_LINE_LENGTH:
-            raise InputError(f"is longer than {_MAX_LINE_LENGTH:,} characters", line=number)
+            cause = f"the line is longer than the limit of {_MAX_LINE_LENGTH:,} characters"
+            raise InputError(cause, line=number)
         if delimiter == " ":
-            yield " ".join(line.removeprefix("# ").split()) + "\n"
-        elif delimiter == "|" and _MARKDOWN_RULE.fullmatch(line):
-            yield "\n"
+            words = " ".join(line.removeprefix("# ").split())
+            yield words.replace(" (", "(").replace(" [", "[") + "\n"  # a unit is not a column
         else:
             yield line

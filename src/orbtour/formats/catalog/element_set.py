@@ -3,6 +3,7 @@
 import re
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.columns import squashed
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Body, semi_major_axis_km
@@ -13,11 +14,11 @@ _NUMBER = re.compile(rf"(\d{{1,18}})(?:[.,]0*)?|([{_ALPHA5_LETTERS}])(\d{{4}})",
 # An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.
 _MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
 
-_MODEL = {  # what a record may say of its model, and why nothing else will do
-    "theory": ({"SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"}, "only SGP4 elements can be read"),
-    "center": ({"EARTH"}, "only orbits about the Earth can be read"),
-    "frame": ({"TEME", "TEMEOFDATE"}, "SGP4 elements are in TEME"),
-    "time_system": ({"UTC"}, "SGP4 epochs are in UTC"),
+_MODEL = {  # what a record may say of its model, squashed, and why nothing else will do
+    "theory": ({"sgp4", "sgpsgp4", "sdp4", "sgp4sdp4", "tle"}, "only SGP4 elements can be read"),
+    "center": ({"earth"}, "only orbits about the Earth can be read"),
+    "frame": ({"teme", "temeofdate"}, "SGP4 elements are in TEME"),
+    "time_system": ({"utc"}, "SGP4 epochs are in UTC"),
 }
 _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ephemeris type
 
@@ -57,14 +58,18 @@ def sgp4_body(record: Record) -> Body:
 
 def _check_model(record: Record) -> None:
     for quantity, (accepted, reason) in _MODEL.items():
-        said = record.cells.get(quantity)
-        if said and said not in accepted and "".join(said.upper().split()) not in {*accepted, ""}:
+        if (
+            (said := record.cells.get(quantity))
+            and (word := squashed(said))
+            and word not in accepted
+        ):
             raise record.error(quantity, f"is refused: {reason}")
-    if record.cells.get("ephemeris_type") != "0" and record.has("ephemeris_type"):
-        said = record.cells["ephemeris_type"].strip().upper()
-        if said not in _MODEL["theory"][0] and (kind := record.number("ephemeris_type")) > 3:
-            theory = _OTHER_THEORIES.get(int(kind), "another theory")
-            raise record.error("ephemeris_type", f"means {theory}: {_MODEL['theory'][1]}")
+    said = record.cells.get("ephemeris_type", "0")
+    if said != "0" and record.has("ephemeris_type"):
+        sgp4_names, reason = _MODEL["theory"]
+        if squashed(said) not in sgp4_names and (code := record.number("ephemeris_type")) > 3:
+            theory = _OTHER_THEORIES.get(int(code), "another theory")
+            raise record.error("ephemeris_type", f"means {theory}: {reason}")
 
 
 def _id(record: Record, fallback: str | None) -> str:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import zip_longest
 
-from orbtour.errors import InputError, hint
+from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import (
     METRES,
     MJD2000,
@@ -12,6 +15,7 @@ from orbtour.formats.catalog.columns import (
     RADIANS,
     Column,
     recognise,
+    squashed,
     usual_header,
 )
 from orbtour.formats.text import quoted
@@ -25,8 +29,14 @@ HEAD_ROWS = 200
 
 ANGLES = ("i", "raan", "argp", "mean_anomaly")
 _ELEMENTS = ("epoch", "e", *ANGLES)
+_UNITS = {
+    squashed(spelling)
+    for quantity in QUANTITIES.values()
+    for unit in quantity.units
+    for spelling in unit.spellings
+}
 _GTOC9_UNITS = {"epoch": MJD2000, "a": METRES} | dict.fromkeys(ANGLES, RADIANS)
-_LABELS = ("id", "number", "name", "designator")  # the first of these that is there gives the id
+_LABELS = ("id", "number", "designator", "name")  # the first of these that is there gives the id
 
 
 @dataclass(frozen=True)
@@ -38,10 +48,15 @@ class Header:
     columns: dict[str, Column]
     places: dict[str, int]
 
+    @cached_property
+    def width(self) -> int:
+        """The count of columns, up to the last that has a label."""
+        return max(k for k, label in enumerate(self.labels, 1) if label.strip())
+
     def first_of(self, *quantities: str) -> str:
         return next(quantity for quantity in quantities if quantity in self.columns)
 
-    @property
+    @cached_property
     def id_quantity(self) -> str:
         return self.first_of(*_LABELS)
 
@@ -52,23 +67,23 @@ def likeness(cells: Sequence[str]) -> int:
 
 
 def with_units(labels: Sequence[str], below: Sequence[str]) -> list[str] | None:
-    """Join a header and the row below it, if that row holds the units."""
-    if any(re.fullmatch(r"\s*[+-]?[\d.,]+\s*", cell) for cell in below):
+    """Join a header and the row below it, if that row holds units and no numbers."""
+    units = [squashed(cell) for cell in below]
+    if _UNITS.isdisjoint(units) or any(unit.isdigit() for unit in units):
         return None
-    joined = [f"{label} {unit}" for label, unit in zip(labels, below, strict=False)]
-    pairs = zip(map(recognise, labels), map(recognise, joined), strict=False)
-    if not any(bare and full and full.unit and not bare.unit for bare, full in pairs):
-        return None
-    # Only a quantity that has units takes one. An unknown one must make its header unknown.
     return [
-        joined[k] if k < len(joined) and _lacks_unit(label) else label
-        for k, label in enumerate(labels)
+        _with_unit(label, unit.strip())
+        for label, unit in zip_longest(labels, below[: len(labels)], fillvalue="")
     ]
 
 
-def _lacks_unit(label: str) -> bool:
+def _with_unit(label: str, unit: str) -> str:
+    """A unit that is unknown, or at odds with the label's own, makes an unknown header."""
     column = recognise(label)
-    return bool(column and not column.unit and QUANTITIES[column.quantity].units)
+    if not column or not squashed(unit) or len(QUANTITIES[column.quantity].units) < 2:
+        return label
+    repeats = column.unit and squashed(unit) in map(squashed, column.unit.spellings)
+    return label if repeats else f"{label} {unit}"
 
 
 def read_header(labels: Sequence[str], line: int) -> Header:
@@ -76,6 +91,8 @@ def read_header(labels: Sequence[str], line: int) -> Header:
     for place, label in enumerate(labels):
         if column := recognise(label):
             found.setdefault(column.quantity, []).append((place, column))
+    if "clock" in found and "epoch" not in found:  # with no date beside it, a time is the epoch
+        found["epoch"] = [(k, replace(each, quantity="epoch")) for k, each in found.pop("clock")]
     for rivals in found.values():
         rivals.sort(key=lambda rival: _precedence(rival[1]))
     columns = {quantity: rivals[0][1] for quantity, rivals in found.items()}
@@ -83,7 +100,7 @@ def read_header(labels: Sequence[str], line: int) -> Header:
     for choices in needs:
         quantity = next((each for each in choices if each in columns), None)
         if quantity is None:
-            raise InputError(_missing(choices[0], labels), line=line)
+            raise InputError(_missing(choices, labels), line=line)
         best, *others = (column for _, column in found[quantity])
         if others and _precedence(others[0]) == _precedence(best):
             raise InputError(f"the column {quoted(best.label)} is there twice", line=line)
@@ -99,27 +116,25 @@ def _precedence(column: Column) -> tuple[int, int]:
 def _kind_and_needs(columns: dict[str, Column]) -> tuple[Kind, list[tuple[str, ...]]]:
     """The kind of table, and what it needs: of each tuple of quantities, one."""
     elements = [(quantity,) for quantity in _ELEMENTS]
-    if (
-        "bstar" in columns
-        or "theory" in columns
-        or ("mean_motion" in columns and "a" not in columns)
-    ):
+    if "theory" in columns:  # each row will be refused by its theory's name, or else need the rest
+        return "sgp4", [("number", *_LABELS), *elements]
+    if "bstar" in columns or ("mean_motion" in columns and "a" not in columns):
         return "sgp4", [("number", *_LABELS), ("mean_motion",), *elements, ("bstar",)]
-    named = sum(quantity in columns for quantity in _ELEMENTS)
-    if named < (len(_ELEMENTS) if "phase" in columns else 2):
+    shape_count = sum(quantity in columns for quantity in ("e", *ANGLES))
+    if shape_count <= (2 if "phase" in columns else 1):
         return "circular", [_LABELS, ("radius", "altitude", "a"), ("phase",)]
     is_gtoc9 = all(q in columns and columns[q].unit == unit for q, unit in _GTOC9_UNITS.items())
     return "gtoc9" if is_gtoc9 else "elements", [_LABELS, ("a", "altitude"), *elements]
 
 
-def _missing(quantity: str, labels: Sequence[str]) -> str:
-    usual, names = usual_header(quantity), QUANTITIES[quantity].names.split()
-    unknown = [label.strip() for label in labels if label.strip() and not recognise(label)]
+def _missing(choices: tuple[str, ...], labels: Sequence[str]) -> str:
+    usual = usual_header(choices[0])
+    units = " or ".join(unit.spellings[0] for unit in QUANTITIES[choices[0]].units)
     cause = f"the column {usual!r} is missing"
+    unknown = [label.strip()[:100] for label in labels if not recognise(label)]
     for label in unknown:
-        if hint(label[:100], [usual, *(name for name in names if len(name) > 3)]):
-            units = " or ".join(unit.spellings[0] for unit in QUANTITIES[quantity].units)
-            known_name = recognise(re.split(r"[ _(\[]+(?=[^ _(\[]*$)", label[:100])[0])
-            advice = f"its unit must be {units}" if units and known_name else "rename it"
-            return f"{cause}; if {quoted(label)} is meant, {advice}"
-    return cause
+        name = recognise(re.sub(r"[ _(\[]+[^ _(\[]*$", "", label))
+        if units and name and name.quantity in choices:
+            return f"{cause}; {quoted(label)} would serve if its unit were {units}"
+    near = get_close_matches(usual, {label.casefold() for label in unknown[:200]}, n=1)
+    return f"{cause}; the nearest is {quoted(near[0])}" if near else cause

@@ -29,33 +29,34 @@ class Intake:
         self._warnings.append(f"{self.source}: {message}")
 
     def add(self, body: Body, line: int) -> None:
-        if self.kind != "sgp4":
-            # Element sets get reissued, but in a table that somebody typed a repeat is a slip.
-            first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
-            if first is not body and (self.kind == "circular" or first != body):
-                cause = f"the id {quoted(body.id)} is repeated: line {first_line} has it too"
-                return self.reject(InputError(cause, line=line))
-        self._count(line)
+        if first_line := self._clash(body, line):
+            cause = f"the id {quoted(body.id)} is repeated: line {first_line} has it too"
+            self.reject(InputError(cause, line=line))
+            return
+        self._records += 1
+        check_count(self._records)
         kept = self._newest.setdefault(body.id, body)
         if kept is not body:
             if body.epoch and kept.epoch and body.epoch >= kept.epoch:
                 self._newest[body.id], body = body, kept
             self._older.append(body)
-        return None
+
+    def _clash(self, body: Body, line: int) -> int | None:
+        """Element sets get reissued, but in a table that somebody typed a repeat is a slip."""
+        if self.kind == "sgp4":
+            return None
+        first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
+        clashes = first is not body and (self.kind == "circular" or first != body)
+        return first_line if clashes else None
 
     def reject(self, error: InputError) -> None:
         """Stop at a damaged record, or count it if the user asked to go on."""
-        placed = InputError(error.cause, self.source, error.line)
         if not self._skip_bad:
-            raise placed from None
-        self._count(error.line)
-        self._first_skipped = self._first_skipped or placed
-        self._skipped_lines.append(error.line or 0)
-
-    def _count(self, line: int | None) -> None:
+            raise error
         self._records += 1
-        if self._records > MAX_OBJECTS:
-            raise InputError(f"holds more than the limit of {MAX_OBJECTS:,} objects", line=line)
+        check_count(self._records)
+        self._first_skipped = self._first_skipped or InputError(error.cause, line=error.line)
+        self._skipped_lines.append(error.line or 0)
 
     def catalog(self) -> Catalog:
         first = self._first_skipped
@@ -75,6 +76,12 @@ class Intake:
             )
         bodies, warnings = tuple(self._newest.values()), tuple(self._warnings)
         return Catalog(bodies, self.kind, self.source, warnings, tuple(self._older))
+
+
+def check_count(records: int) -> None:
+    """Readers also call this ahead with a quick count, so that a refusal comes at once."""
+    if records > MAX_OBJECTS:
+        raise InputError(f"holds more than the limit of {MAX_OBJECTS:,} objects")
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,7 +10,7 @@ from xml.parsers import expat
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import Column, recognise, squashed
 from orbtour.formats.catalog.element_set import sgp4_body
-from orbtour.formats.catalog.intake import Intake
+from orbtour.formats.catalog.intake import Intake, check_count
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import MAX_NESTING, lines, quoted
 
@@ -85,6 +85,7 @@ def looks_like_kvn(head: str) -> bool:
 
 
 def read_kvn(text: str, intake: Intake) -> None:
+    check_count(text.count("\nMEAN_ANOMALY"))
     message, begun = _Message(), False
     for number, raw in enumerate(lines(text), 1):
         line = raw.strip()
@@ -100,14 +101,18 @@ def read_kvn(text: str, intake: Intake) -> None:
         if keyword.startswith("CCSDS_"):
             _refuse_other_message(keyword, number)
             message.hand_to(intake)
+            message.put("version", "", number)  # so that a message cut off here is missed
         elif quantity:
             if quantity == next(iter(message.cells), None) and "epoch" in message.cells:
                 message.hand_to(intake)  # messages that follow each other without a version line
             message.put(quantity, pair[2].strip(), number)
+            if quantity == "bstar" and not raw.endswith("\n"):  # .83 of .83483E-4 is a number too
+                intake.warn(f"the file ends on the BSTAR of line {number}; is it cut off?")
     message.hand_to(intake)
 
 
 def read_xml(text: str, intake: Intake) -> None:
+    check_count(text.count("</MEAN_ANOMALY>"))
     parser, message = expat.ParserCreate("utf-8"), _Message()
     units: list[str | None] = []  # of each element that is open
     characters: list[str] = []
@@ -129,14 +134,14 @@ def read_xml(text: str, intake: Intake) -> None:
         elif tag[-7:].lower().endswith(("segment", "omm")):
             message.hand_to(intake)
 
-    def refuse_entities(*_: object) -> None:
-        cause = "declares or uses an XML entity; entities are never expanded"
+    def refuse_document_type(*_: object) -> None:
+        cause = "an OMM has no DOCTYPE, and XML entities are never expanded"
         raise InputError(cause, line=parser.CurrentLineNumber)
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters.append
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entities
+    parser.StartDoctypeDeclHandler = refuse_document_type
     # XML allows nothing before its declaration, but a pasted file often has blank lines there.
     first = text.index("<")
     blank_lines = "\n" * text.count("\n", 0, first)
@@ -154,6 +159,7 @@ def read_xml(text: str, intake: Intake) -> None:
 
 def read_json(text: str, intake: Intake) -> None:
     """Read a list of OMMs, a single one, one on each line, or a list under one key."""
+    check_count(text.count('"MEAN_ANOMALY"'))
     for fields, line, source in _json_objects(text, intake):
         cells = {
             quantity: value if isinstance(value, str) else "" if value is None else "(no number)"
@@ -200,11 +206,21 @@ def _json_objects(text: str, intake: Intake) -> Iterator[tuple[dict[str, Any], i
                 return
             length = following - at
         else:
+            if window.count("[", 0, length) + window.count("{", 0, length) > MAX_NESTING:
+                _check_depth(fields, line)
             yield fields if isinstance(fields, dict) else {}, line, window[:length]
         line += text.count("\n", at, at + length)
         at += length
     if open_lists > 0:
         intake.reject(InputError("the JSON ends before its list does; is it cut off?", line=line))
+
+
+def _check_depth(value: object, line: int, depth: int = 1) -> None:
+    if isinstance(value, dict | list):
+        if depth > MAX_NESTING:
+            raise _too_deep(line)
+        for inner in value.values() if isinstance(value, dict) else value:
+            _check_depth(inner, line, depth + 1)
 
 
 def _too_deep(line: int) -> InputError:

@@ -27,7 +27,9 @@ class Record:
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""
         text = " ".join(self.cells.get(quantity, "").split())
-        return (text if text.isascii() else unicodedata.normalize("NFC", text)) or None
+        if not text.isascii():  # JSON can spell half a character, which nothing can write again
+            text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+        return text or None
 
     def has(self, quantity: str) -> bool:
         """Whether an optional field holds more than a sign for "nothing"."""
@@ -88,6 +90,8 @@ class Record:
                 return epoch_from_days(days, unit.spellings[0])
             except InputError as error:
                 raise self.error("epoch", error.cause) from None
+        if ":" not in text and (clock := self.text("clock")):
+            text = f"{text} {clock}"
         try:
             return parse_epoch(text)
         except InputError as error:

@@ -1,13 +1,15 @@
 """Rows of cells as objects: circular orbits, Keplerian elements, the GTOC9 table, and OMMs."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import QUANTITIES, usual_header
+from orbtour.formats.catalog.columns import QUANTITIES, squashed, usual_header
 from orbtour.formats.catalog.element_set import sgp4_body
 from orbtour.formats.catalog.header import (
     ANGLES,
@@ -20,9 +22,13 @@ from orbtour.formats.catalog.header import (
 )
 from orbtour.formats.catalog.intake import Intake, on_lines
 from orbtour.formats.catalog.record import Record
+from orbtour.formats.text import quoted
 from orbtour.formats.values import decimal_mark_of, parse_number
 from orbtour.mission.catalog import Body
 
+_WHOLE_NUMBER = re.compile(r"([0-9]+)(?:[.,]0)?")  # data frames write 12 as 12.0
+_FILLER = " \t\xa0-:="  # all that an empty row or a ruled line holds
+_SUMMARIES = frozenset(["total", "totals", "subtotal", "grand total", "sum", "average"])
 _SAMPLE_ROWS = 2000  # that show a table's habits: its decimal mark, and the size of its angles
 
 
@@ -31,30 +37,39 @@ def read_table(rows: Iterable[Row], intake: Intake, comma_is_decimal: bool = Fal
 
     `comma_is_decimal` is what to presume of "1,234" where no other number settles it.
     """
-    header, rows = _find_header(row for row in rows if "".join(row[1]).strip(" \t\xa0"))
+    header, rows = _find_header(row for row in rows if "".join(row[1]).strip(_FILLER))
     intake.kind = header.kind
     sample = list(islice(rows, _SAMPLE_ROWS))
     decimal_mark = _decimal_mark(header, sample, comma_is_decimal)
-    marked_lines = []
-    for line, cells in chain(sample, rows):
-        marked = cells[0].lstrip().startswith("#")
-        try:
-            body = _body(header, _record(header, cells, line, decimal_mark))
-        except InputError as error:
-            # Comments are no objects, nor are the headers of files that were joined end to end.
-            if not marked and not _repeats(header, cells):
-                intake.reject(error)
-            continue
-        intake.add(body, line)
-        if marked:
-            marked_lines.append(line)
-    if marked_lines:
-        intake.warn(
-            f"a whole object follows the # on {on_lines(marked_lines)}, and was read; "
-            "to leave it out, delete the row"
-        )
+    odd_lines: dict[str, list[int]] = defaultdict(list)
+    for row in chain(sample, rows):
+        if oddity := _read_row(header, row, decimal_mark, intake):
+            odd_lines[oddity].append(row[0])
+    for oddity, numbers in odd_lines.items():
+        intake.warn(f"{on_lines(numbers)}: {oddity}")
     for warning in _doubts(header, sample, decimal_mark):
         intake.warn(warning)
+
+
+def _read_row(header: Header, row: Row, decimal_mark: str | None, intake: Intake) -> str | None:
+    """Hand over the row's object, if it has one. Return what the user should know of the row."""
+    line, cells = row
+    first_cell = cells[0].strip(" :").lower()
+    if first_cell in _SUMMARIES:
+        return "a total or an average is no object, and was left out"
+    try:
+        body = _body(header, _record(header, cells, line, decimal_mark))
+    except InputError as error:
+        # Comments are no objects, nor are the headers of files that were joined end to end.
+        if not first_cell.startswith("#") and not _repeats(header, cells):
+            intake.reject(error)
+        return None
+    intake.add(body, line)
+    if first_cell.startswith("#"):
+        return "a whole object follows the #, and was read; to leave it out, delete the row"
+    if len(cells) < header.width:
+        return "fewer cells than the header has; the last columns were taken as empty"
+    return None
 
 
 def _find_header(rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
@@ -66,8 +81,11 @@ def _find_header(rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
     return read_header(labels, line), chain(below, rows)
 
 
-def _repeats(header: Header, cells: Iterable[str]) -> bool:
-    return [cell.strip() for cell in cells] == [label.strip() for label in header.labels]
+def _repeats(header: Header, cells: Sequence[str]) -> bool:
+    pairs = zip(cells, header.labels, strict=False)
+    return len(cells) >= header.width and all(
+        cell.strip() == label.strip() for cell, label in pairs
+    )
 
 
 def _column(header: Header, quantity: str, rows: list[Row]) -> list[str]:
@@ -83,8 +101,7 @@ def _decimal_mark(header: Header, sample: list[Row], comma_is_decimal: bool) -> 
 
 
 def _record(header: Header, cells: Sequence[str], line: int, decimal_mark: str | None) -> Record:
-    width = len(header.labels)
-    if len(cells) != width or not header.labels[-1].strip():
+    if len(cells) != header.width:
         _check_width(header, cells, line)
     by_quantity = {q: cells[place] for q, place in header.places.items() if place < len(cells)}
     return Record(by_quantity, header.columns, line, decimal_mark)
@@ -92,7 +109,7 @@ def _record(header: Header, cells: Sequence[str], line: int, decimal_mark: str |
 
 def _check_width(header: Header, cells: Sequence[str], line: int) -> None:
     """Refuse a row whose cells may have slipped into their neighbours' columns."""
-    named = max(k for k, label in enumerate(header.labels, 1) if label.strip())
+    named = header.width
     spilled = any(cell.strip() for cell in cells[len(header.labels) :]) or any(
         cell.strip().lstrip("+-").isdigit() for cell in cells[named : named + 1]
     )
@@ -126,12 +143,9 @@ def _id(header: Header, record: Record) -> str:
     id_ = record.text(header.id_quantity)
     if not id_:
         raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)
-    if (
-        id_.isascii()
-        and id_.isdigit()
-        and (header.kind == "gtoc9" or header.id_quantity == "number")
-    ):
-        return id_.lstrip("0") or "0"
+    if whole := _WHOLE_NUMBER.fullmatch(id_):
+        is_catalogued = header.kind == "gtoc9" or header.id_quantity == "number"
+        return whole[1].lstrip("0") or "0" if is_catalogued else whole[1]
     return "chaser" if id_.casefold() == "chaser" else id_
 
 
@@ -167,6 +181,10 @@ def _doubts(header: Header, sample: list[Row], decimal_mark: str | None) -> Iter
     if header.kind != "sgp4" and 0 < max(sizes(unitless), default=0) <= 2 * math.pi:
         label = columns[unitless[0]].label
         yield f"{label} has no unit and was read in degrees; for radians, name it {label}_rad"
+    if "value" not in columns:
+        for label in header.labels:
+            if squashed(label).startswith("value") or sorted(squashed(label)) == sorted("value"):
+                yield f"the column {quoted(label)} is not used; to prefer objects, name it value"
     if header.kind == "circular":
         unused = [columns[q].label for q in ("e", "i", "raan") if q in columns and any(sizes([q]))]
         if unused:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
-from orbtour.formats.catalog.intake import Intake, on_lines
+from orbtour.formats.catalog.intake import Intake, check_count, on_lines
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.values import day_of_year
@@ -22,8 +22,10 @@ _LOOKS_LIKE = re.compile(
     re.MULTILINE,
 )
 
+_ANGLE = r"\d{1,3}\.\d{4}"
+
 # Each line has two patterns with the same groups. The first holds it to the standard's columns.
-# The second takes a line whose runs of blanks were squeezed, as by a web page or an e-mail.
+# The second takes a line whose blanks were squeezed or stretched, as by a web page or an e-mail.
 _FIRST = (
     re.compile(
         r"1 (?P<number>.{5}). (?P<designator>.{8}) (?P<year>\d\d)(?P<day>[ \d]{2}\d\.[ \d]{8}) "
@@ -32,7 +34,7 @@ _FIRST = (
     ),
     re.compile(
         r"1 +(?P<number>[A-Z]?\d+) ?[A-Z]? +(?:(?P<designator>\d{5} ?[A-Z]{1,3}) +)?"
-        r"(?P<year>\d\d)(?P<day>[ \d]{2}\d\.\d+) +\S+ +\S+ +(?P<bstar>\S+) +"
+        r"(?P<year>\d\d)(?P<day>[ \d]{2}\d\.\d{8}) +\S+ +\S+ +(?P<bstar>[+-]?\d{5}[+-]\d) +"
         r"(?P<ephemeris_type>\d) +\d*(?P<checksum>\d)",
         re.ASCII,
     ),
@@ -45,8 +47,9 @@ _SECOND = (
         re.ASCII,
     ),
     re.compile(
-        r"2 +(?P<number>[A-Z]?\d+) +(?P<i>\S+) +(?P<raan>\S+) +(?P<e>\d{7}) +(?P<argp>\S+) +"
-        r"(?P<mean_anomaly>\S+) +(?P<mean_motion>\d\d?\.\d{8}) *\d*(?P<checksum>\d)",
+        rf"2 +(?P<number>[A-Z]?\d+) +(?P<i>{_ANGLE}) +(?P<raan>{_ANGLE}) +(?P<e>\d{{7}}) +"
+        rf"(?P<argp>{_ANGLE}) +(?P<mean_anomaly>{_ANGLE}) +(?P<mean_motion>\d\d?\.\d{{8}}) *"
+        r"\d*(?P<checksum>\d)",
         re.ASCII,
     ),
 )
@@ -79,6 +82,7 @@ def looks_like_tle(head: str) -> bool:
 
 
 def read_tle(text: str, intake: Intake) -> None:
+    check_count(text.count("\n2 "))
     wrong_checksums: list[int] = []
     for name, first, second in _element_sets(text, intake):
         try:
@@ -128,8 +132,9 @@ def _element_sets(text: str, intake: Intake) -> Iterator[tuple[str, _Line, _Line
 
 
 def _body(name: str, first: _Line, second: _Line, wrong_checksums: list[int]) -> Body:
-    one = _fields(first, _FIRST, wrong_checksums)
-    two = _fields(second, _SECOND, wrong_checksums)
+    is_padded = "  " in first[1] or "  " in second[1]
+    one = _fields(first, _FIRST, is_padded, wrong_checksums)
+    two = _fields(second, _SECOND, is_padded, wrong_checksums)
     try:
         cells = two | {
             "number": catalog_number(one["number"]),
@@ -153,16 +158,21 @@ def _body(name: str, first: _Line, second: _Line, wrong_checksums: list[int]) ->
 
 
 def _fields(
-    line: _Line, patterns: tuple[re.Pattern[str], re.Pattern[str]], wrong_checksums: list[int]
+    line: _Line,
+    patterns: tuple[re.Pattern[str], re.Pattern[str]],
+    is_padded: bool,
+    wrong_checksums: list[int],
 ) -> dict[str, str]:
     number, text = line
-    in_columns, squeezed = patterns
+    in_columns, spaced_freely = patterns
     if match := in_columns.fullmatch(text):
         if not _checksum_holds(match):
             wrong_checksums.append(number)
         return match.groupdict("")
-    # Out of its columns, only the checksum tells a squeezed line from one that lost a digit.
-    match = squeezed.fullmatch(text) if len(text) <= _MAX_LINE_LENGTH else None
+    # A short line in a set that kept its padding has lost a character, and if that was a zero
+    # the checksum cannot tell. Any other line that is out of its columns needs a right checksum.
+    least_length = _LINE_LENGTH if is_padded else 0
+    match = spaced_freely.fullmatch(text) if least_length <= len(text) <= _MAX_LINE_LENGTH else None
     if match and _checksum_holds(match):
         return match.groupdict("")
     fault = (
