@@ -12,11 +12,12 @@ from orbtour.cli.output import typed_words
 from orbtour.cli.plan import plan
 from orbtour.cli.report import report
 from orbtour.cli.sweep import sweep
+from orbtour.cli.tsp import tsp
 from orbtour.cli.verify import verify
 from orbtour.errors import InputError
 from orbtour.version import __version__
 
-COMMANDS = (plan, leg, verify, catalog, report, export, sweep, completion)
+COMMANDS = (plan, leg, verify, catalog, report, export, tsp, sweep, completion)
 
 
 def build_app() -> App:

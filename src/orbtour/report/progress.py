@@ -9,9 +9,10 @@ from typing import Protocol
 
 from orbtour.planner.run import Progress
 
+COMPILING = "Compiling, which happens only once"
 _LOG_INTERVAL_S = 5.0
 _STAGES = {
-    "compiling": "Compiling, which happens only once",
+    "compiling": COMPILING,
     "search": "Searching for order and epochs",
     "fixed-epochs": "Designing the legs",
     "free-epochs": "Refining the epochs",

@@ -1,0 +1,110 @@
+"""`orbtour tsp`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from orbtour.cli.options import Source, read_options
+from orbtour.errors import InputError
+
+
+def tsp(
+    file: Source,
+    /,
+    *,
+    solver: Literal["auto", "anneal", "exact", "milp"] = "auto",
+    open_tour: Annotated[bool, Parameter(name="--open", show_default=False)] = False,
+    latency: Annotated[bool, Parameter(show_default=False)] = False,
+    json: Annotated[bool, Parameter(show_default=False)] = False,
+    out: Path | None = None,
+    mps: Path | None = None,
+    time_limit: str | None = None,
+    seed: str | None = None,
+    workers: str | None = None,
+    effort: str | None = None,
+    cooling: Literal["geometric", "logarithmic"] = "geometric",
+    formulation: Literal["subtour", "flow", "three-index", "compact", "four-index"] | None = None,
+    memory_limit: Annotated[float | None, Parameter(metavar="MB")] = None,
+) -> None:
+    """Solve a travelling salesman problem, plain or time-dependent.
+
+    Parameters
+    ----------
+    file
+        A TSPLIB file, or a .npy array of costs with 2 axes (TSP), 3 (TDTSP-A) or 4 (TDTSP-B);
+        - for standard input. The tour starts at city 1.
+    solver
+        auto proves the optimum when that is cheap, and anneals otherwise. exact is a dynamic
+        program, and milp an integer program.
+    open_tour
+        Do not return to city 1.
+    latency
+        Minimise the sum of the arrival times, not the length.
+    json
+        Print the result as JSON.
+    out
+        Write the tour to this file, in TSPLIB's format.
+    mps
+        Write the integer program to this file, in MPS format, and do not solve it.
+    time_limit
+        Stop after this time, such as 90s, with the best tour so far and its gap.
+    seed
+        The same seed gives the same tour. Default: 0.
+    workers
+        Cores for the annealer. Default: all.
+    effort
+        Scales the annealer's work. Default: 1.
+    cooling
+        The annealer's schedule.
+    formulation
+        The integer program. Default: subtour for a TSP, else flow.
+    memory_limit
+        Memory that the exact solver may use, in MB. Default: 1500.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
+    from orbtour.formats.atomic import check_writable, write_file
+    from orbtour.formats.cost_file import read_problem
+    from orbtour.formats.tsplib import tour_text
+    from orbtour.jit import on_compile
+    from orbtour.planner.run import usable_cores
+    from orbtour.report.progress import COMPILING, progress_line
+    from orbtour.report.salesman import cost_verdict, solution_json, solution_summary
+    from orbtour.report.terminal import print_warnings
+    from orbtour.tsp import mps_text, solve
+
+    typed = {"time_limit": time_limit, "seed": seed, "workers": workers, "effort": effort}
+    settings: dict[str, Any] = read_options(typed)
+    if memory_limit is not None:
+        settings["memory_limit_mb"] = memory_limit
+    if mps and (out or json):
+        raise InputError("--mps solves nothing, so it does not go with --out or --json")
+    problem = read_problem(
+        file, closed=not open_tour, latency=latency, warn=lambda text: print_warnings([text])
+    )
+    if path := mps or out:
+        if path.exists() and file != "-" and path.samefile(Path(file).expanduser()):
+            raise InputError("is the input; write to another file", str(path))
+        check_writable(path.parent, [path.name])
+    if mps:
+        write_file(mps, mps_text(problem, formulation))
+        return
+
+    with (
+        progress_line() as show,
+        on_compile(lambda: show(COMPILING)),
+        ThreadPoolExecutor(settings.pop("workers", None) or usable_cores()) as threads,
+    ):
+        solution = solve(
+            problem,
+            solver=solver,
+            cooling=cooling,
+            formulation=formulation,
+            executor=threads,
+            progress=lambda done, best: show("Solving", done, f"best {best:.8g}" if best else ""),
+            **settings,
+        )
+    print(solution_json(solution) if json else solution_summary(problem, solution))
+    if out:
+        write_file(out, tour_text(solution.tour, out.name, f"Cost {cost_verdict(solution)}"))
