@@ -53,7 +53,7 @@ def read_bytes(source: Source) -> bytes:
                 raise InputError("nothing is piped in", name)
             data = _read_within_limit(sys.stdin.buffer, name)
         else:
-            with _open(Path(source).expanduser(), name) as file:
+            with _open(Path(source), name) as file:
                 check_size(os.fstat(file.fileno()).st_size, name)
                 data = _read_within_limit(file, name)
         if data.startswith(b"\x1f\x8b"):
@@ -72,6 +72,8 @@ def check_size(size_bytes: int, name: str) -> None:
 
 
 def _open(path: Path, name: str) -> IO[bytes]:
+    if path.parts[:1] == ("~",):  # and not "~$book.xlsx", which would name a user
+        path = path.expanduser()
     if path.is_dir():
         raise InputError("is a folder, not a file", name)
     if not path.exists():

@@ -129,7 +129,7 @@ def parse_epoch(text: str) -> datetime:
         if _PLAIN_ISO.fullmatch(text):
             epoch = datetime.fromisoformat(text.removesuffix("Z") + "Z")
         else:
-            epoch = _spelled_epoch(_plain(text[:_MAX_LENGTH]).lower().removeprefix("'"))
+            epoch = _spelled_epoch(_plain(text).lower().removeprefix("'"))
         return _within_years(epoch)
     except InputError as error:
         raise InputError(f"{quoted(text.strip())} {error.cause}") from None
@@ -162,6 +162,8 @@ def _within_years(epoch: datetime) -> datetime:
 
 
 def _spelled_epoch(text: str) -> datetime:
+    if len(text) > _MAX_LENGTH:
+        raise ValueError
     if counted := re.fullmatch(r"(mjd2000 |mjd|jd) ?(-?\d+\.?\d*)", text):
         return epoch_from_days(float(counted[2]), counted[1].strip())
     text = _COMPACT_CLOCK.sub(lambda m: f"t{m[1]}:{m[2]}:{m[3] or '00'}", _WEEKDAY.sub("", text))

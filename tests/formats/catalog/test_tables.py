@@ -27,7 +27,7 @@ CIRCULAR_FORMS = {
     "extras": ',phase_deg,mass,id,radius_km,note\n0,0,5,chaser,7000,"a\nb"\n1,-12.5,6,A,6950.5,\n',
     "comments": "# a, b\n" + HEADER + "chaser,7000,0\n# c, d, e, f\nA,6950.5,-12.5\n",
     "joined": HEADER + "chaser,7000,0\n\ufeff" + HEADER + "A,6950.5,-12.5\n",
-    "blanks": "id      radius (km)  phase_deg\nchaser  7000       0\nA       6950.5     -12.5\n",
+    "blanks": "# id   radius (km)  phase_deg\n# a note\nchaser  7000       0\nA       6950.5     -12.5\n",
     "Markdown": "|id|radius_km|phase_deg|\n|:-|--|--|\n|chaser|7000|0|\n|A|6950.5|-12.5|\n",
     "fenced": "```csv\n" + HEADER + "chaser,7000,0\nA,6950.5,-12.5\n```\n",
     "workbook": workbook(
@@ -87,6 +87,7 @@ def test_values_are_optional_and_radii_may_be_shared():
         (HEADER + "-,m,deg\nA,7000,0", 1, "'radius_km' is missing"),
         ("id,radius_km,phase_deg,radius_km\nA,7000,0,7100", 1, "there twice"),
         (HEADER + "A,7000,nan", 2, "phase_deg 'nan' is not a finite number"),
+        (HEADER + "#1,70x0,0", 2, "not a finite number"),
         (HEADER + "A,7000 m,0", 2, "not a finite number"),
         (HEADER + "A,,0", 2, "radius_km is empty"),
         (HEADER + ",7000,0", 2, "id is empty"),

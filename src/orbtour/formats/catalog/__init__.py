@@ -1,9 +1,14 @@
-"""Reads any file of objects, choosing the reader by the content and never by the name."""
+"""Reads any file of objects, choosing the reader by the content and never by the name.
+
+A reader cuts its format into a `Record` of text for each object. `element_set` or `table` makes a
+Body of that, and an `Intake` gathers the bodies, the faults and the warnings. To add a format,
+write such a reader and give it a branch in `_read_text`.
+"""
 
 import re
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog import delimited, omm, tle
+from orbtour.formats.catalog import delimited, omm_json, omm_kvn, omm_xml, tle
 from orbtour.formats.catalog.intake import Intake
 from orbtour.formats.catalog.xlsx import read_xlsx
 from orbtour.formats.examples import find_example
@@ -69,14 +74,14 @@ def _read_text(text: str, intake: Intake) -> None:
         raise InputError("is empty, so there are no targets")
     if tle.looks_like_tle(head) and not start.startswith(("<?xml", "<ndm", "<omm")):
         tle.read_tle(text, intake)
-    elif omm.looks_like_kvn(head):
-        omm.read_kvn(text, intake)
+    elif omm_kvn.looks_like_kvn(head):
+        omm_kvn.read_kvn(text, intake)
     elif reply := _server_reply(start):
         raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
     elif re.match(r"<[?!]|<[\w:]+[\s>]", start):
-        omm.read_xml(text, intake)
+        omm_xml.read_xml(text, intake)
     elif re.match(r'\[\s*([\[\]{"]|$)|\{', start):
-        omm.read_json(text, intake)
+        omm_json.read_json(text, intake)
     elif delimiter := delimited.find_delimiter(head):
         delimited.read_delimited(text, delimiter, intake)
     else:

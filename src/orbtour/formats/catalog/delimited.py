@@ -81,7 +81,8 @@ def _tidy_lines(text: str, delimiter: str) -> Iterator[str]:
             cause = f"the line is longer than the limit of {_MAX_LINE_LENGTH:,} characters"
             raise InputError(cause, line=number)
         if delimiter == " ":
-            words = " ".join(line.removeprefix("# ").split())
+            words = " ".join(line.split())
+            words = re.sub("^# ", "#", words)
             yield words.replace(" (", "(").replace(" [", "[") + "\n"  # a unit is not a column
         else:
             yield line

@@ -61,7 +61,7 @@ def _read_row(header: Header, row: Row, decimal_mark: str | None, intake: Intake
         body = _body(header, _record(header, cells, line, decimal_mark))
     except InputError as error:
         # Comments are no objects, nor are the headers of files that were joined end to end.
-        if not first_cell.startswith("#") and not _repeats(header, cells):
+        if not _is_comment(header, cells) and not _repeats(header, cells):
             intake.reject(error)
         return None
     intake.add(body, line)
@@ -81,11 +81,14 @@ def _find_header(rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
     return read_header(labels, line), chain(below, rows)
 
 
+def _is_comment(header: Header, cells: Sequence[str]) -> bool:
+    """An id may begin with # too, so a full row with numbers in it is no comment."""
+    has_numbers = any(re.match(r"\s*[+-]?[0-9]", cell) for cell in cells[1:])
+    return cells[0].lstrip().startswith("#") and not (has_numbers and len(cells) == header.width)
+
+
 def _repeats(header: Header, cells: Sequence[str]) -> bool:
-    pairs = zip(cells, header.labels, strict=False)
-    return len(cells) >= header.width and all(
-        cell.strip() == label.strip() for cell, label in pairs
-    )
+    return list(cells[: header.width]) == list(header.labels[: header.width])
 
 
 def _column(header: Header, quantity: str, rows: list[Row]) -> list[str]:
@@ -145,7 +148,7 @@ def _id(header: Header, record: Record) -> str:
         raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)
     if whole := _WHOLE_NUMBER.fullmatch(id_):
         is_catalogued = header.kind == "gtoc9" or header.id_quantity == "number"
-        return whole[1].lstrip("0") or "0" if is_catalogued else whole[1]
+        return (whole[1].lstrip("0") or "0") if is_catalogued else whole[1]
     return "chaser" if id_.casefold() == "chaser" else id_
 
 
