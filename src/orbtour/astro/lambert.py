@@ -9,9 +9,8 @@ import math
 from typing import NamedTuple
 
 from orbtour.astro.constants import MU_KM3_S2
+from orbtour.astro.elements import Vector, blend, cross, dot
 from orbtour.jit import Floats, kernel
-
-Vector = tuple[float, float, float]
 
 _SERIES_WITHIN = 0.02  # of x = 1, where the closed form of the time cancels
 _CONSTANT_SLOPE_WITHIN = 5e-4  # of x = 1, where its derivatives cancel too
@@ -141,9 +140,8 @@ def _root(lam: float, time: float, turns: int, x: float, short_x: float, long_x:
 
 
 @kernel
-def _direct_conic(lam: float, time: float) -> float:
-    """The x that takes `time` with less than one revolution."""
-    least_energy = math.acos(lam) + lam * math.sqrt(1.0 - lam * lam)
+def _direct_conic(lam: float, time: float, least_energy: float) -> float:
+    """The x that takes `time` with no whole revolution, where x = 0 takes `least_energy`."""
     parabolic = 2.0 / 3.0 * (1.0 - lam**3)
     if time >= least_energy:
         guess = (least_energy / time) ** (2.0 / 3.0) - 1.0
@@ -155,6 +153,22 @@ def _direct_conic(lam: float, time: float) -> float:
 
 
 @kernel
+def _guesses(spare: float, turns: int) -> tuple[float, float]:
+    """Both branches, roughly, from the time to spare over x = 0. They start nearer than Izzo's.
+
+    With K = (turns + 1/2)π, the time obeys (K + spare)(1 - x²)^1.5 ≈ K - 2x + (2 - π/2)x³. The
+    2/3 power of that is a quadratic in x, to second order.
+    """
+    whole = (turns + 0.5) * math.pi
+    energy = (whole / (whole + spare)) ** (2.0 / 3.0)
+    slope = (2.0 - (2.0 - 0.5 * math.pi) * (1.0 - energy)) / (3.0 * whole)
+    square = 1.0 - energy * slope * slope
+    middle = energy * slope / square
+    half_gap = math.sqrt(abs(middle * middle + (1.0 - energy) / square))
+    return middle - half_gap, middle + half_gap
+
+
+@kernel
 def conics(lam: float, time: float, turns: int) -> tuple[float, float]:
     """The x of the left and of the right branch that take `time`; NaN where there is none.
 
@@ -162,29 +176,21 @@ def conics(lam: float, time: float, turns: int) -> tuple[float, float]:
     """
     if not (time > turns * math.pi and abs(lam) < 1.0):
         return math.nan, math.nan
+    least_energy = math.acos(lam) + lam * math.sqrt(1.0 - lam * lam)
     if turns == 0:
-        return _direct_conic(lam, time), math.nan
-    between = 0.0
-    if time < turns * math.pi + math.acos(lam) + lam * math.sqrt(1.0 - lam * lam):
+        return _direct_conic(lam, time, least_energy), math.nan
+    between, spare = 0.0, time - turns * math.pi - least_energy
+    if spare < 0.0:
+        # From x = 0 the time falls no faster than 4x - 1.5 turns π x², which bounds its least.
+        if spare < -8.0 / (3.0 * math.pi * turns):
+            return math.nan, math.nan
         between = quickest_conic(lam, turns)
         if time < flight_time(lam, between, turns) * (1.0 - 1e-15):
             return math.nan, math.nan
-    left = ((turns + 1) * math.pi / (8.0 * time)) ** (2.0 / 3.0)
-    right = (8.0 * time / (turns * math.pi)) ** (2.0 / 3.0)
-    return (
-        _root(lam, time, turns, (left - 1.0) / (left + 1.0), between, -1.0),
-        _root(lam, time, turns, (right - 1.0) / (right + 1.0), between, 1.0),
+    left, right = _guesses(spare, turns)
+    return _root(lam, time, turns, left, between, -1.0), _root(
+        lam, time, turns, right, between, 1.0
     )
-
-
-@kernel
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@kernel
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @kernel
@@ -204,24 +210,23 @@ def lambert(
     Where the positions are in line with the centre, the plane is that at right angles to `pole`.
     """
     (start, from_km), (end, to_km) = _direction(r_from_km), _direction(r_to_km)
-    up, normal = _direction(pole)[0], _cross(start, end)
-    sine = math.copysign(math.sqrt(_dot(normal, normal)), _dot(normal, up))
+    up, normal = _direction(pole)[0], cross(start, end)
+    sine = math.copysign(math.sqrt(dot(normal, normal)), dot(normal, up))
     if abs(sine) < 1e-12:
-        sine, normal = _dot(normal, up), _cross(start, _cross(up, start))
-    scale = math.copysign(1.0 / math.sqrt(_dot(normal, normal)), _dot(normal, up))
-    start_ahead, end_ahead = _cross(normal, start), _cross(normal, end)
-    points = triangle(from_km, to_km, math.atan2(sine, _dot(start, end)) % math.tau)
+        sine, normal = dot(normal, up), cross(start, cross(up, start))
+    scale = math.copysign(1.0 / math.sqrt(dot(normal, normal)), dot(normal, up))
+    start_ahead, end_ahead = cross(normal, start), cross(normal, end)
+    points = triangle(from_km, to_km, math.atan2(sine, dot(start, end)) % math.tau)
     count = 0
     for turns in range(len(out_km_s) // 2 + 1):
         for x in conics(points.lam, duration_s / points.unit_s, turns):
             if math.isnan(x) or count == len(out_km_s):
                 break
             v = end_speeds(points, x)
+            leaving = blend(v.from_outward, start, v.from_ahead * scale, start_ahead)
+            reaching = blend(v.to_outward, end, v.to_ahead * scale, end_ahead)
             for k in range(3):
-                out_km_s[count, k] = (
-                    v.from_outward * start[k] + v.from_ahead * scale * start_ahead[k]
-                )
-                out_km_s[count, 3 + k] = v.to_outward * end[k] + v.to_ahead * scale * end_ahead[k]
+                out_km_s[count, k], out_km_s[count, 3 + k] = leaving[k], reaching[k]
             count += 1
         if count <= 2 * turns:
             break

@@ -23,7 +23,7 @@ class Params:
     interval: int = 25  # generations between two tides
     migrants: int = 2
     adapt: bool = True  # False holds F at 0.5 and CR at 0.9
-    epidemic: float | None = 1e-6  # breaks out on an island this narrow, as a share of the bounds
+    epidemic: float | None = 1e-8  # breaks out on an island this narrow, as a share of the bounds
     spared: int = 2  # members that outlive an epidemic
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """The paper's inner level: four-burn legs at the grid's epochs, then with the epochs free."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -66,14 +66,19 @@ def total_km_s(tour: Sequence[Transfer]) -> float:
 
 def fix_epochs(tour: Sequence[Transfer], rules: Rules, run: Run) -> list[Transfer]:
     """Design each leg by itself. When the time is up, the rest stay as they are."""
-    return _design(tour, rules, run, "fixed-epochs", 1.0)
+    run.report("fixed-epochs", 0.0)
+    return _design(tour, rules, run, partial(run.report, "fixed-epochs"))
 
 
 def free_epochs(tour: Sequence[Transfer], rules: Rules, run: Run) -> list[Transfer]:
     """Evolve the whole mission, from the epochs that the estimate finds best in the windows."""
-    run.report("free-epochs", 0.0, total_km_s(tour))
+
+    def report(done: float, dv_km_s: float) -> None:
+        run.report("free-epochs", 0.5 * done, min(dv_km_s, total_km_s(tour)))
+
+    report(0.0, math.inf)
     windows_s = epoch_windows_s([transfer.arrive_s for transfer in tour], rules)
-    seeded = _design(_retimed(tour, windows_s, rules), rules, run, "free-epochs", 0.5)
+    seeded = _design(_retimed(tour, windows_s, rules, run), rules, run, report)
     best = min(list(tour), seeded, key=total_km_s)
     if run.remaining_s > 0.0:
         best = min(best, _evolved(best, windows_s, rules, run), key=total_km_s)
@@ -88,11 +93,10 @@ def epoch_windows_s(arrivals_s: Sequence[float], rules: Rules) -> Floats:
 
 
 def _design(
-    tour: Sequence[Transfer], rules: Rules, run: Run, stage: str, share: float
+    tour: Sequence[Transfer], rules: Rules, run: Run, report: Callable[[float, float], None]
 ) -> list[Transfer]:
-    """Evolve a shape for each leg that could gain from one, and has none."""
+    """Evolve a shape for each leg that has none and could gain. Report the share and the total."""
     tour, floor_km = list(tour), rules.min_radius_km
-    run.report(stage, 0.0, total_km_s(tour))
     tasks = {
         k: run.executor.submit(best_shape, *transfer.ends, floor_km, run.settings.seed)
         for k, transfer in enumerate(tour)
@@ -103,7 +107,7 @@ def _design(
             if run.remaining_s <= 0.0 and not task.done():
                 continue
             tour[k] = tour[k].trying(task.result(), rules)
-            run.report(stage, share * done / len(tasks), total_km_s(tour))
+            report(done / len(tasks), total_km_s(tour))
     finally:
         for task in tasks.values():
             task.cancel()
@@ -121,27 +125,26 @@ def _at(tour: Sequence[Transfer], arrivals_s: Sequence[float], rules: Rules) -> 
     ]
 
 
-def _retimed(tour: Sequence[Transfer], windows_s: Floats, rules: Rules) -> list[Transfer]:
+def _retimed(tour: Sequence[Transfer], windows_s: Floats, rules: Rules, run: Run) -> list[Transfer]:
     """Choose the epochs by the estimate. The present ones compete at their legs' true cost."""
     choices_s = [
-        np.append(transfer.arrive_s, np.linspace(*window_s, _EPOCHS_A_WINDOW))
-        for transfer, window_s in zip(tour, windows_s, strict=True)
+        np.append(transfer.arrive_s, np.linspace(first_s, last_s, _EPOCHS_A_WINDOW))
+        for transfer, (first_s, last_s) in zip(tour, windows_s, strict=True)
     ]
-    tables, arrived_s, stay_s = [], np.zeros(1), tour[0].depart_s
-    for transfer, arrivals_s in zip(tour, choices_s, strict=True):
-        departures_s = arrived_s + stay_s
-        table = estimate_table(
-            transfer.origin,
-            transfer.target,
-            departures_s,
-            arrivals_s - departures_s[:, None],
-            rules.min_radius_km,
-        )
-        table[arrivals_s - arrived_s[:, None] > (rules.max_leg_s or math.inf)] = math.inf
-        table[0, 0] = transfer.dv_km_s
-        tables.append(table)
-        arrived_s, stay_s = arrivals_s, rules.stay_s
-    chosen_s = [float(c[i]) for c, i in zip(choices_s, cheapest_chain(tables)[1], strict=True)]
+
+    def table(k: int) -> Floats:
+        origin, target, depart_s, _ = tour[k].ends
+        arrived_s = choices_s[k - 1] if k else np.zeros(1)
+        departures_s = arrived_s + (rules.stay_s if k else depart_s)
+        allowed = choices_s[k] - arrived_s[:, None] <= (rules.max_leg_s or math.inf)
+        allowed &= run.remaining_s > 0.0
+        durations_s = np.where(allowed, choices_s[k] - departures_s[:, None], -math.inf)
+        costs = estimate_table(origin, target, departures_s, durations_s, rules.min_radius_km)
+        costs[0, 0] = tour[k].dv_km_s
+        return costs
+
+    _, columns = cheapest_chain(run.threads.map(table, range(len(tour))))
+    chosen_s = [float(times_s[i]) for times_s, i in zip(choices_s, columns, strict=True)]
     return [t if t.burns is not None else t.trying(None, rules) for t in _at(tour, chosen_s, rules)]
 
 

@@ -36,7 +36,7 @@ def search_grid(grid: Grid, run: Run) -> GridTour:
         city = {body.id: index for index, body in enumerate(grid.cities) if body}
         order = [city[i] for i in grid.rules.order or ()] or [1]
         tour = _in_order(grid, order, Search(proven_optimal=True))
-    elif (costs := _tensor(grid, run)) is not None:
+    elif (costs := cost_tensor(grid, run)) is not None:
         tour = _solved(grid, costs, run)
     else:
         radius_km = {index: body.a_km for index, body in enumerate(grid.cities) if body and index}
@@ -57,18 +57,19 @@ def _check_size(grid: Grid, size_bytes: int) -> None:
         )
 
 
-def _tensor(grid: Grid, run: Run) -> Floats | None:
-    """The costs of every pair, or None if the time runs out first."""
+def cost_tensor(grid: Grid, run: Run | None = None) -> Floats | None:
+    """The costs of every pair. A run lends its threads, and may end first: then this is None."""
     costs = np.empty(grid.shape)
 
     def fill(origin: int) -> bool:
         for target in range(len(costs)):
-            if run.remaining_s <= 0.0:
+            if run and run.remaining_s <= 0.0:
                 return False
             costs[origin, target] = grid.pair_costs(origin, target)
         return True
 
-    return costs if all(run.threads.map(fill, range(len(costs)))) else None
+    origins = range(len(costs))
+    return costs if all(run.threads.map(fill, origins) if run else map(fill, origins)) else None
 
 
 def _solved(grid: Grid, costs: Floats, run: Run) -> GridTour | None:

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
+from orbtour.astro.elements import wrapped_rad
 from orbtour.jit import Floats, kernel
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Burn
@@ -58,8 +59,7 @@ def hohmann_fits(from_km: float, to_km: float, lead_rad: float, duration_s: floa
 
 @kernel
 def are_together(from_km: float, to_km: float, lead_rad: float) -> bool:
-    apart_rad = (lead_rad + math.pi) % math.tau - math.pi
-    return from_km == to_km and abs(apart_rad) * to_km < _TOGETHER_KM
+    return from_km == to_km and abs(wrapped_rad(lead_rad)) * to_km < _TOGETHER_KM
 
 
 @kernel
