@@ -1,7 +1,8 @@
-"""Simulated annealing on the permutation with blanks: independent restarts, cooled side by side.
+"""Simulated annealing on the permutation with blanks: many restarts, cooled side by side.
 
-Work is counted in moves and each restart has its own random stream, so the result depends on the
-seed alone, unless a time limit hurries the cooling.
+The restarts form teams, each of which is one task for a worker. Work is counted in moves and each
+restart has its own random stream, so the result depends on the seed alone, unless a time limit
+hurries the cooling.
 """
 
 import math
@@ -22,10 +23,15 @@ from orbtour.tsp.moves import OPERATORS, Stream
 
 Cooling = Literal["geometric", "logarithmic"]
 
-P = dict(hot=0.08, ratio=30, length=500, total=7e7, near=8)
+MOVES = 70_000_000  # in all, for 20 targets at an effort of 1
+RESTART_MOVES = 400  # times the square of the number of targets
+TEAMS = 16
+ROUND_LEGS = 100_000_000  # legs costed between two looks at the clock: some tenths of a second
 LEVELS = 40  # steps of temperature, at least
-TASKS = 8  # in a round, at an effort of 1
-ROUND_LEGS = 50_000_000  # legs costed between two looks at the clock: some tenths of a second
+HOT_ACCEPTANCE = 0.09  # of the uphill moves from a good tour, at the first temperature
+COOLING_RATIO = 25.0  # of the first temperature to the last, in geometric cooling
+SELECTION = 0.03  # mild: the best tour often lies in a basin that looks poor while it is hot
+NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
@@ -46,13 +52,14 @@ class _Chain:
     slots: Ints
     stream: Stream
     best_slots: Ints
+    energy: float = math.inf
     best_energy: float = math.inf
     improvements: Ints = field(default_factory=lambda: np.zeros(len(OPERATORS), np.int64))
 
     def walk(self, land: Landscape, temperature: float, moves: int, sample: bool = False) -> Floats:
         """Try moves. With `sample`, return the change of energy of each."""
         rises = np.zeros(moves if sample else 0)
-        self.best_energy = walk(
+        self.energy, self.best_energy = walk(
             land, self.slots, self.stream, temperature, moves,
             self.best_slots, self.best_energy, self.improvements, rises,
         )  # fmt: skip
@@ -61,8 +68,8 @@ class _Chain:
 
 def anneal(
     grid: Grid,
-    budget: Budget,
     executor: Executor,
+    budget: Budget,
     *,
     seed: int,
     effort: float,
@@ -72,12 +79,12 @@ def anneal(
     """Cool every restart in rounds, between which the clock is read and progress is reported."""
     rng = np.random.default_rng(seed)
     land = _landscape(grid, operators)
-    probe = _random_chain(grid, rng, greedy=True)
-    hot = _start_temperature(land, probe)
-    P["T"] = hot
-    restarts, tasks, rounds, round_moves = _workload(grid, effort)
-    chains = [_random_chain(grid, rng, greedy=k % 2 == 0) for k in range(restarts)]
-    groups = [chains[k::tasks] for k in range(tasks)]
+    greedy = _greedy_order(grid)
+    probe = _random_chain(grid, rng, greedy)
+    hot = _start_temperature(land, probe, budget)
+    restarts, team_count, rounds, round_moves = _workload(grid, effort)
+    chains = [_random_chain(grid, rng, None if k % 3 else greedy) for k in range(restarts)]
+    teams = [chains[k::team_count] for k in range(team_count)]
 
     best, moves, cooled, hurried = _tour(grid, probe.best_slots), 0, 0.0, False
     trace, pace_s, started_s = [(moves, best.cost)], 0.0, time.monotonic()
@@ -91,8 +98,8 @@ def anneal(
         before, cooled = cooled, cooled + (1 - cooled) / rounds_left
         levels = _temperatures(hot, cooling, before, cooled, last=rounds_left == 1)
         level_moves = math.ceil(round_moves / len(levels))
-        groups = list(executor.map(partial(_cool, land, levels, level_moves), groups))
-        chains = [chain for group in groups for chain in group]
+        teams = list(executor.map(partial(_cool, land, levels, level_moves), teams))
+        chains = [chain for team in teams for chain in team]
         leader = _tour(grid, min(chains, key=lambda chain: chain.best_energy).best_slots)
         best = leader if leader.cost < best.cost else best
         moves += level_moves * len(levels) * restarts
@@ -112,76 +119,97 @@ def anneal(
     )
 
 
-def _cool(land: Landscape, levels: list[float], moves: int, chains: list[_Chain]) -> list[_Chain]:
-    """One task of a round. It returns its chains, since a worker may have been sent copies."""
-    for chain in chains:
-        for temperature in levels:
+def _cool(land: Landscape, levels: list[float], moves: int, team: list[_Chain]) -> list[_Chain]:
+    """One task of a round. It returns its team, since a worker may have been sent a copy."""
+    for temperature in levels:
+        for chain in team:
             chain.walk(land, temperature, moves)
-    return chains
+        if temperature > 0:
+            _select(team, temperature)
+    return team
+
+
+def _select(team: list[_Chain], temperature: float) -> None:
+    """Restart the chains that have fallen far behind from the states of those ahead."""
+    energies = np.array([chain.energy for chain in team])
+    shares = np.cumsum(np.exp(SELECTION * (energies.min() - energies) / temperature))
+    parents = shares.searchsorted((np.arange(len(team)) + 0.5) * shares[-1] / len(team))
+    for chain, slots in zip(team, [team[k].slots.copy() for k in parents], strict=True):
+        chain.slots = slots
 
 
 def _workload(grid: Grid, effort: float) -> tuple[int, int, int, int]:
-    """The numbers of restarts, tasks and rounds, and the moves of a restart in a round.
+    """The numbers of restarts, teams and rounds, and the moves of a restart in a round.
 
-    Small problems get many short restarts, and large ones a few long ones.
+    Small problems get many short restarts, and large ones a few long ones. Effort goes in equal
+    parts to their number and their length.
     """
-    size = grid.targets / 20
-    total = effort * P["total"] * min(size**3, size, max(2.0, size / 10))
-    length = math.sqrt(effort) * P["length"] * grid.targets**2
-    restarts = min(max(round(total / length), 4), 4096)
-    tasks = min(restarts, math.ceil(TASKS * math.sqrt(max(effort, 1.0))))
-    legs_a_move = 10 + grid.targets / (10 if grid.timeless else 4)
-    rounds = max(10, math.ceil(total * legs_a_move / ROUND_LEGS / math.sqrt(max(effort, 1.0))))
-    return restarts, tasks, rounds, math.ceil(total / restarts / rounds)
+    size, scale = grid.targets / 20, math.sqrt(effort)
+    total = effort * MOVES * min(size**3, size, max(2.0, size / 10))
+    restarts = max(4, round(total / (scale * RESTART_MOVES * grid.targets**2)))
+    teams = min(restarts, math.ceil(TEAMS * scale))
+    legs_a_move = 10 + grid.targets / (10 if grid.timeless else 2)
+    rounds = max(10, math.ceil(total * legs_a_move / ROUND_LEGS))
+    return restarts, teams, rounds, math.ceil(total / restarts / rounds)
 
 
 def _temperatures(
     hot: float, cooling: Cooling, start: float, end: float, last: bool
 ) -> list[float]:
-    """The levels for the part of the cooling from share `start` to share `end`."""
+    """The levels from share `start` of the cooling to share `end`. The last is a plain descent."""
     shares = np.linspace(start, end, math.ceil((end - start) * LEVELS), endpoint=False)
-    if cooling == "geometric":
-        levels = hot * P["ratio"] ** -shares
-    else:
-        levels = hot / np.log2(2 + shares * LEVELS)
-    return [*levels.tolist(), *[0.0] * last]  # a final descent
+    fall = COOLING_RATIO**shares if cooling == "geometric" else np.log2(2 + shares * LEVELS)
+    return [*(hot / fall).tolist(), *[0.0] * last]
 
 
-def _start_temperature(land: Landscape, probe: _Chain) -> float:
-    """Descend to a local optimum, and find the heat at which a set share of its moves is taken."""
-    for _ in range(20):
-        probe.walk(land, 0.0, 20 * len(probe.slots))
-    rises = probe.walk(land, 0.0, 20_000, sample=True)
-    rises = rises[(rises > 1e-12 * probe.best_energy) & (rises < math.inf)]
-    allowed = rises[rises < land.penalty / 2]
-    rises = allowed if len(allowed) else np.array([land.penalty / len(land.costs)])
-    trials = np.geomspace(rises.min() / 10, rises.max(), 60)
-    return float(np.interp(P["hot"], [np.exp(-rises / trial).mean() for trial in trials], trials))
+def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
+    """Find the heat at which a set share of the uphill moves from a good tour would be taken.
+
+    The first such tour comes from a descent, and the next from short coolings.
+    """
+    hot, rises = 0.0, np.empty(0)
+    for _ in range(4):
+        for temperature in _temperatures(hot, "geometric", 0.0, 1.0, last=True):
+            probe.walk(land, temperature, 10 * len(probe.slots))
+            if not budget.remaining_s:
+                return hot
+        sample = probe.walk(land, 0.0, 5000, sample=True)
+        uphill = (sample > 1e-12 * probe.energy) & (sample < land.penalty / 2)
+        rises = np.append(rises, sample[uphill])
+        if not len(rises):  # each move is level, or makes a forbidden leg
+            return land.penalty / len(land.costs)
+        trials = np.geomspace(rises.min() / 10, rises.max(), 40)
+        taken = [np.exp(-rises / trial).mean() for trial in trials]
+        hot = float(np.interp(HOT_ACCEPTANCE, taken, trials))
+    return hot
 
 
 def _landscape(grid: Grid, operators: Sequence[str]) -> Landscape:
-    count = min(P["near"], grid.targets)
     return Landscape(
         costs=grid.costs,
         finish=grid.finish,
         least=grid.least,
         penalty=2 * (grid.span or 1.0) * (grid.targets + 1),
         stride=round(grid.last_step / grid.targets),
-        near=np.array([np.argsort(row[1:], kind="stable")[:count] + 1 for row in grid.floor]),
+        near=np.array([row[1:].argsort(kind="stable")[:NEIGHBOURS] + 1 for row in grid.floor]),
         operators=np.array([OPERATORS.index(name) for name in operators], np.int64),
     )
 
 
-def _random_chain(grid: Grid, rng: np.random.Generator, *, greedy: bool) -> _Chain:
-    """Start from random steps. A greedy order finds its way where most arcs are forbidden."""
-    cities = rng.permutation(grid.targets) + 1
-    if greedy:
-        for place in range(grid.targets):
-            here = cities[place - 1] if place else 0
-            nearest = place + grid.floor[here, cities[place:]].argmin()
-            cities[place], cities[nearest] = cities[nearest], cities[place]
+def _greedy_order(grid: Grid) -> Ints:
+    """Always the nearest target next. This finds its way where most arcs are forbidden."""
+    cities = np.arange(grid.targets + 1)
+    for place in range(1, len(cities)):
+        nearest = place + grid.floor[cities[place - 1], cities[place:]].argmin()
+        cities[place], cities[nearest] = cities[nearest], cities[place]
+    return cities[1:]
+
+
+def _random_chain(grid: Grid, rng: np.random.Generator, order: Ints | None) -> _Chain:
+    """Start at random steps, and in a random order unless one is given."""
     slots = np.zeros(grid.last_step + 1, np.int64)
-    slots[np.sort(rng.choice(grid.last_step, grid.targets, replace=False)) + 1] = cities
+    steps = np.sort(rng.choice(grid.last_step, grid.targets, replace=False)) + 1
+    slots[steps] = rng.permutation(grid.targets) + 1 if order is None else order
     return _Chain(slots, rng.integers(2**64, size=1, dtype=np.uint64), slots.copy())
 
 

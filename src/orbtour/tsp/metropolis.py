@@ -47,8 +47,8 @@ def walk(
     best_energy: float,
     improvements: Ints,
     rises: Floats,
-) -> float:
-    """Try moves on `slots`, in place, and return the best energy so far.
+) -> tuple[float, float]:
+    """Try moves on `slots`, in place. Return the last energy and the best.
 
     A state below `best_energy` is copied to `best_slots`. Downhill moves are counted by operator.
     If `rises` is not empty, it gets each move's change of energy.
@@ -64,10 +64,11 @@ def walk(
         np.zeros(n + 1),
     )
     blocks, window = np.zeros((MAX_BLOCKS, 2), np.int64), np.zeros(last_step + 1, np.int64)
-    return _walk(
+    best_energy = _walk(
         land, index, stream, temperature, moves, best_slots, best_energy, improvements, rises,
         blocks, window,
     )  # fmt: skip
+    return index.ahead[n], best_energy
 
 
 @kernel(_nrt=False)  # counting references to the arrays would take longer than the moves

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from numbers import Integral, Real
+from operator import attrgetter
 from typing import Literal, get_args
 
 from orbtour.errors import InfeasibleError, InputError, hint
@@ -25,7 +26,7 @@ Solver = Literal["auto", "anneal", "exact", "milp"]
 Prover = Callable[[Tour | None, Budget], Proof]
 
 CHEAP_PROOF_S = 20.0  # what "auto" spends on a proof at most
-WARM_START_EFFORT = 0.3  # of the annealing that gives "exact" and "milp" a tour to beat
+WARM_START = 0.1  # the effort of the annealing that gives "exact" and "milp" a tour to beat
 _NO_TOUR = "every tour has a forbidden arc"
 
 
@@ -45,8 +46,9 @@ def solve(
 ) -> Solution:
     """Find the cheapest tour.
 
-    Every solver anneals first. "exact" (a dynamic program) and "milp" (an integer program) then
-    beat that tour or prove it optimal, and "auto" tries one of them if the problem is small.
+    "anneal" proves nothing. "exact" (a dynamic program) and "milp" (an integer program) anneal
+    briefly, and then beat that tour or prove it optimal. "auto" tries one of them if the problem is
+    small, and anneals if that gives no proof.
 
     `effort`, `cooling` and `operators` set the annealer, whose restarts run on `executor`, by
     default on threads. `formulation` is for "milp", and `memory_limit_mb` for "exact". `progress`
@@ -60,28 +62,25 @@ def solve(
     _check_amounts(seed, time_limit_s, effort, memory_limit_mb)
     budget = Budget(progress=progress).within(time_limit_s)
     grid = _grid(problem)
-    used = _cheapest_solver(grid, memory_limit_mb, formulation) if solver == "auto" else solver
+    solver = "milp" if formulation and solver == "auto" else solver
+    used = _cheapest_solver(grid, memory_limit_mb) if solver == "auto" else solver
     prove = _prover(grid, used, formulation, memory_limit_mb)
     if (bound := assignment_bound(grid)) == math.inf:
         raise InfeasibleError(_NO_TOUR)
 
     with _threads_unless(executor) as workers:
-        annealed = anneal(
-            grid,
-            budget.within(budget.remaining_s / 2) if prove else budget,
-            workers,
-            seed=seed,
-            effort=effort * (WARM_START_EFFORT if solver in ("exact", "milp") else 1.0),
-            cooling=cooling,
-            operators=operators,
-        )
-    proof = Proof(annealed.best, bound, "time-limit" if annealed.hurried else "finished")
-    if prove and solver == "auto":
-        proof = prove(annealed.best, budget.within(CHEAP_PROOF_S))
-        if proof.stopped != "optimal" and budget.remaining_s:  # by no limit that the caller set
-            proof = proof._replace(stopped="time-limit" if annealed.hurried else "finished")
-    elif prove:
-        proof = prove(annealed.best, budget)
+        cool = partial(anneal, grid, workers, seed=seed, cooling=cooling, operators=operators)
+        proof = Proof(None, bound, "finished")
+        if prove:
+            annealed = cool(budget.within(budget.remaining_s / 3), effort=WARM_START * effort)
+            cheap = budget.within(min(CHEAP_PROOF_S, budget.remaining_s / 2))
+            proof = prove(annealed.best, cheap if solver == "auto" else budget)
+        if solver in ("auto", "anneal") and proof.stopped != "optimal":
+            annealed, used = cool(budget, effort=effort), "anneal"
+            best = min(
+                filter(None, [annealed.best, proof.best]), key=attrgetter("cost"), default=None
+            )
+            proof = Proof(best, proof.lower_bound, "time-limit" if annealed.hurried else "finished")
 
     if (best := proof.best) is None:
         raise InfeasibleError(_no_tour_found(proof))
@@ -112,9 +111,9 @@ def _grid(problem: Problem) -> Grid:
     return Grid.of(problem)
 
 
-def _cheapest_solver(grid: Grid, memory_limit_mb: float, formulation: Formulation | None) -> Solver:
+def _cheapest_solver(grid: Grid, memory_limit_mb: float) -> Solver:
     """The solver that is likely to prove the optimum within seconds, if there is one."""
-    if formulation or (grid.timeless and 15 < grid.targets < 150):
+    if grid.timeless and 15 < grid.targets < 150:
         return "milp"
     if grid.targets <= 25 and exact.table_bytes(grid) < 1e6 * memory_limit_mb:
         return "exact"
