@@ -10,6 +10,7 @@ import argparse
 import csv
 import gzip
 import json
+import os
 import random
 import sys
 import tempfile
@@ -165,6 +166,8 @@ def main() -> None:
     parser.add_argument("formats", nargs="*", help=f"of {', '.join(WRITERS)}; default: all")
     parser.add_argument("--objects", type=int, default=240_000, help="at most 339,999")
     args = parser.parse_args()
+    # Time a plain install: where other packages bring defusedxml, openpyxl takes its slower parser.
+    os.environ["OPENPYXL_DEFUSEDXML"] = "False"
     with tempfile.TemporaryDirectory() as folder:
         print_table(
             [f"{args.objects:,} objects", "File", "Time", "Memory", "Growth", "python-sgp4"],

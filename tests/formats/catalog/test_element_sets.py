@@ -38,6 +38,7 @@ FORMS = {
     "KVN without versions": KVN.replace("CCSDS_OMM_VERS = 3.0\n", ""),
     "XML with units": XML.replace("<INCLINATION>", '<INCLINATION units="deg">'),
     "XML with prefixes": re.sub(r"<(/?)(?=\w)", r"<\1n:", XML),
+    "XML declared in another encoding": XML.replace("UTF-8", "UTF-16"),
     "XML after blank lines": "\n\n" + XML,
     "CSV with decimal commas": re.sub(r"\.(?!000000)", ",", as_csv(THREE_OMMS, ";")),
 }

@@ -27,7 +27,7 @@ CIRCULAR_FORMS = {
     "extras": ',phase_deg,mass,id,radius_km,note\n0,0,5,chaser,7000,"a\nb"\n1,-12.5,6,A,6950.5,\n',
     "comments": "# a, b\n" + HEADER + "chaser,7000,0\n# c, d, e, f\nA,6950.5,-12.5\n",
     "joined": HEADER + "chaser,7000,0\n\ufeff" + HEADER + "A,6950.5,-12.5\n",
-    "blanks": "# id   radius (km)  phase_deg\n# a note\nchaser  7000       0\nA       6950.5     -12.5\n",
+    "blanks": "# id   radius (km)  phase_deg\n# a note\nchaser  7000  0\nA  6950.5   -12.5\n",
     "Markdown": "|id|radius_km|phase_deg|\n|:-|--|--|\n|chaser|7000|0|\n|A|6950.5|-12.5|\n",
     "fenced": "```csv\n" + HEADER + "chaser,7000,0\nA,6950.5,-12.5\n```\n",
     "workbook": workbook(
@@ -158,6 +158,11 @@ def test_a_workbook_is_measured_unpacked(monkeypatch):
         read(content)
 
 
+def test_a_cut_off_workbook_is_called_damaged():
+    with pytest.raises(InputError, match="workbook is damaged"):
+        read(CIRCULAR_FORMS["workbook"][:-100])
+
+
 def test_a_workbook_expands_no_entity():
     plain = zipfile.ZipFile(io.BytesIO(workbook(One=[HEADER.split(","), ["A", 7000, 0]])))
     with zipfile.ZipFile(file := io.BytesIO(), "w") as edited:
@@ -166,5 +171,5 @@ def test_a_workbook_expands_no_entity():
             if name.endswith("sheet1.xml"):
                 part = b'<!DOCTYPE w [<!ENTITY r "7000">]>' + part.replace(b">7000<", b">&r;<")
             edited.writestr(name, part)
-    with pytest.raises(InputError, match="workbook is damaged"):
+    with pytest.raises(InputError, match="entities are never expanded"):
         read(file.getvalue())

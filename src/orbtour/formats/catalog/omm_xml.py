@@ -16,9 +16,21 @@ from orbtour.formats.text import MAX_NESTING
 _BLOCK_CHARACTERS = 1 << 20
 
 
+def parser_without_entities() -> expat.XMLParserType:
+    """A parser that refuses a DOCTYPE, the one place where entities can be declared."""
+    parser = expat.ParserCreate()
+
+    def refuse(*_: object) -> None:
+        cause = "its XML has a DOCTYPE, which is refused so that entities are never expanded"
+        raise InputError(cause, line=parser.CurrentLineNumber)
+
+    parser.StartDoctypeDeclHandler = refuse
+    return parser
+
+
 def read_xml(text: str, intake: Intake) -> None:
     check_count(text.count("</MEAN_ANOMALY>"))
-    parser, message = expat.ParserCreate("utf-8"), Message()
+    parser, message = parser_without_entities(), Message()
     units: list[str | None] = []  # of each element that is open
     characters: list[str] = []
 
@@ -39,14 +51,9 @@ def read_xml(text: str, intake: Intake) -> None:
         elif tag.lower().endswith(("segment", "omm")):
             message.hand_to(intake)
 
-    def refuse_document_type(*_: object) -> None:
-        cause = "an OMM has no DOCTYPE, and XML entities are never expanded"
-        raise InputError(cause, line=parser.CurrentLineNumber)
-
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters.append
-    parser.StartDoctypeDeclHandler = refuse_document_type
     # XML allows nothing before its declaration, but a pasted file often has blank lines there.
     first = text.index("<")
     blank_lines = "\n" * text.count("\n", 0, first)

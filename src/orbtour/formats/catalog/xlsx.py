@@ -4,13 +4,16 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from itertools import islice
-from typing import Any
+from typing import IO, Any
+from xml.parsers import expat
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.header import HEAD_ROWS, Row, likeness
 from orbtour.formats.catalog.intake import Intake
+from orbtour.formats.catalog.omm_xml import parser_without_entities
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.text import check_size, quoted
 
@@ -40,6 +43,19 @@ def _check_archive(data: bytes, name: str) -> None:
         check_size(sum(member.file_size for member in archive.infolist()), name)
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError("is a zip archive but no .xlsx workbook; unpack it, or save it as one")
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                _check_prolog(part)
+
+
+def _check_prolog(part: IO[bytes]) -> None:
+    """Parse as far as the first element, since openpyxl would expand the entities before it."""
+    parser = parser_without_entities()
+    tags: list[str] = []
+    parser.StartElementHandler = lambda tag, _: tags.append(tag)
+    with suppress(expat.ExpatError):  # a picture, or a part that openpyxl cannot parse either
+        while not tags and (block := part.read(1 << 16)):
+            parser.Parse(block)
 
 
 def _choose_sheet(sheets: list[Any], intake: Intake) -> Any:
