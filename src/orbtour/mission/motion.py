@@ -11,7 +11,7 @@ from sgp4.api import WGS72, Satrec
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2, ZONALS, Zonals
 from orbtour.astro.elements import keplerian_states
-from orbtour.astro.flight import fly, sample_flight
+from orbtour.astro.flight import sample_flight
 from orbtour.astro.mean import drifted_elements, mean_elements
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Kind
@@ -105,9 +105,10 @@ def _sgp4_states(body: Body, age_s: Floats) -> Floats:
 def _flown_states(body: Body, age_s: Floats, zonals: Zonals) -> Floats:
     """Fly from the nearest whole day, so that one state does not cost the flight of a year."""
     states = np.empty((len(age_s), 6))
-    for row, (days, rest_s) in enumerate(zip(*np.divmod(age_s, DAY_S), strict=True)):
-        batch, day = divmod(int(days), _CHECKPOINT_BATCH_DAYS)
-        states[row] = fly(_checkpoints(body, batch, zonals)[day], rest_s, zonals)
+    days, rest_s = np.divmod(age_s, DAY_S)
+    for whole in np.unique(days):
+        (batch, day), rows = divmod(int(whole), _CHECKPOINT_BATCH_DAYS), days == whole
+        states[rows] = sample_flight(_checkpoints(body, batch, zonals)[day], rest_s[rows], zonals)
     return states
 
 
