@@ -1,12 +1,11 @@
-"""Plans that hold by construction, for testing what draws and exports them.
-
-The burns are drawn at random, and each target is put where they lead.
-"""
+"""Plans for testing what draws and exports them."""
 
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
 import numpy as np
 
+import orbtour
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.flight import fly
 from orbtour.mission.catalog import Body
@@ -17,10 +16,28 @@ EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "two\nlines", "</b> & $x$ %{y} \x1b[31m Ωé"]
 
 
+@cache
+def coplanar_tour():
+    """The paper's 10x1, with the Hohmann transfers of its estimate."""
+    mission = orbtour.Mission(orbtour.read_catalog("example:coplanar-10"), duration_days=4.7222)
+    return orbtour.plan(mission, method="published", grid=1, refine="none")
+
+
+@cache
+def catalogue_tour():
+    """Three SGP4 objects, with legs of weeks."""
+    catalog, craft = orbtour.read_catalog("example:sun-synchronous"), orbtour.Spacecraft(800, 310)
+    mission = orbtour.Mission(catalog, duration_days=60, visit=3, stay_days=2, spacecraft=craft)
+    return orbtour.plan(mission, effort=0.1)
+
+
 def invented_tour(
     legs, *, leg_days=0.25, stay_days=0.05, burns=3, e=0.002, names=(), gravity="j2-j4", **fields
 ):
-    """A tour of a table of elements. `names` serve as the first ids, and as their names."""
+    """A tour that needs no planner: random burns, and a table of targets put where they lead.
+
+    `names` serve as the first ids.
+    """
     rng, motion = np.random.default_rng(0), Motion("elements", gravity, EPOCH)
     ids = [*names, *map(str, range(len(names), legs + 1))]
     bodies = [Body(ids[0], 7150 / (1 - e), e, 98.0, 40.0, 70.0, 10.0, EPOCH, f"SAT {ids[0]}")]

@@ -21,7 +21,7 @@ def teme_to_eme2000(epoch: datetime, t_s: ArrayLike = 0.0) -> Floats:
     days = ((epoch - _J2000).total_seconds() + np.asarray(t_s)) / DAY_S
     nutation_in_longitude_rad, _ = erfa.nut80(erfa.DJ00, days)
     equinoxes_rad = nutation_in_longitude_rad * np.cos(erfa.obl80(erfa.DJ00, days))
-    eme2000_to_teme = erfa.rz(equinoxes_rad, erfa.pnm80(erfa.DJ00, days))
+    eme2000_to_teme: Floats = erfa.rz(equinoxes_rad, erfa.pnm80(erfa.DJ00, days))
     return np.swapaxes(eme2000_to_teme, -1, -2)
 
 
@@ -30,7 +30,8 @@ def inertial_to_rtn(states: Floats) -> Floats:
     position, velocity = states[..., :3], states[..., 3:]
     normal = np.cross(position, velocity)
     axes = np.stack([position, np.cross(normal, position), normal], axis=-2)
-    return np.divide(axes, np.linalg.norm(axes, axis=-1, keepdims=True))
+    lengths: Floats = np.linalg.norm(axes, axis=-1, keepdims=True)
+    return axes / lengths
 
 
 def rotated(rotation: Floats, states: Floats) -> Floats:

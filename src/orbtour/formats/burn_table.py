@@ -24,7 +24,7 @@ def _rows(handover: Handover) -> Iterator[list[Cell]]:
     for index, leg in enumerate(plan.legs):
         rotation, parts_km_s = handover.rotation(leg.depart_s), burn_parts_km_s(plan, index)
         for k, burn in enumerate(leg.burns):
-            date = handover.time_zero and f"{time_text(handover.date(burn.t_s))}Z"
+            date = f"{time_text(handover.date(burn.t_s))}Z" if handover.time_zero else None
             mass_kg = propellant_kg = None
             if masses:
                 mass_kg = masses.departure_kg[index] - sum(masses.propellant_kg[index][:k])

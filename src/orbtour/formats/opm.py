@@ -9,6 +9,12 @@ from orbtour.formats.handover import Handover
 from orbtour.jit import Floats
 from orbtour.mission.motion import Motion
 
+# It goes in the header: Orekit refuses a comment among the user-defined parameters of XML.
+_USER_NOTE = (
+    "The user-defined parameters give the arrival, the target's state then in km and km/s, "
+    "and the axis of gravity."
+)
+
 
 def opm_texts(handover: Handover, syntax: Syntax) -> list[str]:
     """One message for each leg of the plan."""
@@ -35,7 +41,6 @@ def _message(handover: Handover, syntax: Syntax, index: int) -> Iterator[str]:
         *_mass_and_burns(handover, syntax, index, rotation),
         syntax.block(
             "userDefinedParameters",
-            syntax.comments(["The target's state at arrival (km, km/s), and the axis of gravity."]),
             syntax.user_field("ARRIVAL_EPOCH", time_text(handover.date(leg.arrive_s))),
             *_user_vector(syntax, "ARRIVAL", arrival),
             *_user_vector(syntax, "POLE", rotation[:, 2]),
@@ -45,7 +50,7 @@ def _message(handover: Handover, syntax: Syntax, index: int) -> Iterator[str]:
     segment = syntax.block(
         "segment", syntax.block("metadata", syntax.identity(handover.frame)), data
     )
-    return syntax.message("OPM", "2.0", [title, *handover.notes()], [segment])
+    return syntax.message("OPM", "2.0", [title, *handover.notes(), _USER_NOTE], [segment])
 
 
 def _mass_and_burns(

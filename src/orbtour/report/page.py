@@ -48,6 +48,7 @@ def render_verdict(verdict: Verdict) -> str:
         masses=plan.masses,
         end_s=end_s(plan),
         burn_count=sum(len(leg.burns) for leg in plan.legs),
+        max_close_ups=_MAX_CLOSE_UPS,
         miss_limit_m=MISS_LIMIT_M,
         worst_miss_m=max((leg.check.miss_m for leg in plan.legs if leg.check), default=0.0),
         parts_km_s=[
@@ -118,9 +119,9 @@ class _Show:
 
     def length(self, metres: float) -> str:
         if metres < 1e-3:
-            return "< 1 mm"
+            return "<\N{NO-BREAK SPACE}1\N{NO-BREAK SPACE}mm"
         size, unit = (1e-3, "mm") if metres < 1 else (1.0, "m") if metres < 1e3 else (1e3, "km")
-        return f"{self.number(metres / size)} {unit}"
+        return f"{self.number(metres / size)}\N{NO-BREAK SPACE}{unit}"
 
     def date(self, t_s: float, pattern: str = "%Y-%m-%d %H:%M") -> str:
         """The date, or for a plan without an epoch the day."""

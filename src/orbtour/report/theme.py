@@ -23,6 +23,7 @@ PALETTE = {
     "ink": Colour("#172030", "#e8ecf2"),
     "blue": Colour("#1f5fbf", "#6fa8ff"),
     "haze": Colour("rgba(31,95,191,0.14)", "rgba(111,168,255,0.18)"),
+    "halo": Colour(*(", ".join([f"0 0 2px {paper}"] * 4) for paper in ("#ffffff", "#12161d"))),
     "orange": Colour("#d9660b", "#ffa14f"),
     "teal": Colour("#0b7f72", "#45cdb9"),
     "purple": Colour("#8250b5", "#c29bf0"),
@@ -30,7 +31,7 @@ PALETTE = {
     "olive": Colour("#7d7a12", "#cfcb5a"),
 }
 COLOURS = {name: colour.light for name, colour in PALETTE.items()}
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Noto Sans", Arial, sans-serif'
 
 _AXIS = {
     "automargin": True,
@@ -40,7 +41,7 @@ _AXIS = {
     "zeroline": False,
     "zerolinecolor": COLOURS["rule"],
     "exponentformat": "none",
-    "title": {"standoff": 10},
+    "title": {"standoff": 10, "font": {"size": 12}},
 }
 TEMPLATE = {
     "layout": {

@@ -9,7 +9,7 @@ from orbtour.mission.plan import Plan
 from orbtour.report.figures.marks import MAX_LABELS, line
 from orbtour.report.theme import COLOURS, figure, literal
 
-STAGE_NAMES = {
+_STAGE_NAMES = {
     "search": "Search, estimated",
     "fixed-epochs": "Fixed epochs",
     "free-epochs": "Free epochs",
@@ -19,7 +19,7 @@ STAGE_NAMES = {
 def leg_costs(plan: Plan) -> go.Figure:
     """ΔV by leg: the search's estimate beside what was flown."""
     numbers = list(range(1, len(plan.legs) + 1))
-    series = {
+    series: dict[tuple[str, str], Sequence[float | None]] = {
         ("Estimated", "faint"): [leg.estimate_km_s for leg in plan.legs],
         ("Flown", "blue"): [leg.dv_km_s for leg in plan.legs],
     }
@@ -41,13 +41,13 @@ def leg_costs(plan: Plan) -> go.Figure:
 def stage_totals(plan: Plan) -> go.Figure:
     """The total after each stage of planning, against the lower bound if there is one."""
     rows = [
-        (STAGE_NAMES[stage.name], stage.dv_km_s, "faint" if stage.name == "search" else "blue")
+        (_STAGE_NAMES[stage.name], stage.dv_km_s, "faint" if stage.name == "search" else "blue")
         for stage in plan.stages
     ]
+    if all(stage.name == "search" for stage in plan.stages):
+        rows.append(("Flown", plan.total_dv_km_s, "blue"))
     if plan.lower_bound_km_s is not None:
         rows.append(("Lower bound", plan.lower_bound_km_s, "teal"))
-    if not rows:
-        raise InputError("the plan holds no stages")
     names, totals_km_s, colours = zip(*rows, strict=True)
     return _ranking(names, [1e3 * km_s for km_s in totals_km_s], colours, "Total ΔV, m/s")
 

@@ -17,7 +17,9 @@ from orbtour.report.theme import COLOURS, figure, literal
 
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
 _POINTS_A_REVOLUTION = 32
-_MEAN_POINTS = 1000
+_POINTS = 1000
+_NODE_STEP_S = 5 * DAY_S  # no node turns half a circle in this time, so its turns can be counted
+_NO_GRID = {"showgrid": False, "ticks": "outside"}  # grid lines would pass for orbits
 _HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
 
 
@@ -32,39 +34,41 @@ def radius(plan: Plan) -> go.Figure:
     A long mission shows the mean semi-major axis, in a band from periapsis to apoapsis.
     """
     if shows_revolutions(plan):
-        track = Track.along(plan, spans(plan), period_s(plan) / _POINTS_A_REVOLUTION)
+        points = max(_POINTS, _POINTS_A_REVOLUTION * _shown_s(plan) / period_s(plan))
+        track = Track.along(plan, spans(plan), points)
         chaser_km, band = radius_km(track.states), []
     else:
-        track = Track.along(plan, spans(plan), _shown_s(plan) / _MEAN_POINTS)
+        track = Track.along(plan, spans(plan), _POINTS)
         chaser_km, band = track.mean[:, 0], [_apsides(track)]
     orbits = []
     for stay in stays(plan):
         t_s = np.linspace(0.0, _shown_s(plan), 24)
         orbits.append((t_s / DAY_S, Motion.of(plan).mean_elements(stay.body, t_s)[:, 0]))
     traces = [*band, strands("Targets' orbits", orbits), *_chaser(plan, track, chaser_km)]
-    return figure(traces, DAYS_TITLE, "Radius, km", **_against_time(plan))
+    return figure(traces, DAYS_TITLE, "Radius, km", yaxis=_NO_GRID, **_against_time(plan))
 
 
 def nodes(plan: Plan) -> go.Figure:
     """The ascending nodes against time, less the chaser's average drift, so that one sees the
     planes meet."""
     shown_s = _shown_s(plan)
-    track = Track.along(plan, spans(plan), min(shown_s / _MEAN_POINTS, 5 * DAY_S))
+    track = Track.along(plan, spans(plan), max(_POINTS, shown_s / _NODE_STEP_S))
     chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
     drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s
     chaser_deg -= chaser_deg[0] + drift_deg_s * track.t_s
     planes = []
     for stay in stays(plan):
-        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / (5 * DAY_S)))
+        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / _NODE_STEP_S))
         node_deg = np.degrees(np.unwrap(Motion.of(plan).mean_elements(stay.body, t_s)[:, 4]))
         node_deg -= drift_deg_s * t_s
         # The chaser shares this plane as it leaves, which fixes the count of whole turns.
-        planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.at([t_s[-1]], chaser_deg)))
+        planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)))
     margin_deg = max(0.35 * float(np.ptp(chaser_deg)), 0.05)
     return figure(
         [strands("Targets' planes, until each is left", planes), *_chaser(plan, track, chaser_deg)],
         DAYS_TITLE,
-        f"Node less a drift of {drift_deg_s * DAY_S:.3f}° a day, degrees".replace("-", "−"),
+        f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
+        yaxis=_NO_GRID,
         yaxis_range=[chaser_deg.min() - margin_deg, chaser_deg.max() + margin_deg],
         **_against_time(plan),
     )
@@ -82,7 +86,7 @@ def timeline(plan: Plan) -> go.Figure:
         (leg.depart_s, leg.arrive_s, f"Leg {number}, to {target.label}")
         for number, (leg, target) in enumerate(zip(plan.legs, plan.bodies[1:], strict=True), 1)
     ]
-    resting = [(stay.start_s, stay.end_s, f"With {stay.body.label}") for stay in stays(plan)]
+    resting = [(s.start_s, s.end_s, f"With {s.body.label}") for s in stays(plan) if s.duration_s]
     numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
     traces = [
         line("", stems_x, stems_y, "orange", 1, showlegend=False, hoverinfo="skip"),
@@ -111,7 +115,7 @@ def _shown_s(plan: Plan) -> float:
 def _against_time(plan: Plan) -> dict[str, Any]:
     """The same days at the same place in each figure, so that they read as one."""
     days = _shown_s(plan) / DAY_S
-    return {"xaxis_range": [-0.02 * days, 1.02 * days], "margin_l": 68}
+    return {"xaxis_range": [-0.02 * days, 1.02 * days], "margin_l": 76}
 
 
 def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
@@ -121,7 +125,7 @@ def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
     days = np.divide(t_s, DAY_S)
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
-        dots("Rendezvous", days, track.at(t_s, values), hover, labels=plan.route),
+        dots("Rendezvous", days, track.after(t_s, values), hover, labels=plan.route),
     ]
 
 

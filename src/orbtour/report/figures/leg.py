@@ -1,6 +1,7 @@
 """One leg, close up. Legs are numbered from 1, as in the tables."""
 
 import math
+from numbers import Integral
 
 import numpy as np
 import plotly.graph_objects as go
@@ -27,15 +28,15 @@ def relative_path(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
     Where `points` cannot resolve the revolutions, the path is that of the mean elements.
     """
     chosen, target, motion = _numbered(plan, leg), plan.bodies[leg], Motion.of(plan)
-    duration_s = max(chosen.arrive_s - chosen.depart_s, 1.0)
-    if duration_s / period_s(plan) <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
-        track = Track.along(plan, coasts(plan, leg - 1), duration_s / points)
+    revolutions = (chosen.arrive_s - chosen.depart_s) / period_s(plan)
+    if revolutions <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
+        track = Track.along(plan, coasts(plan, leg - 1), points)
         ahead_rad, above_km = _offsets(track, motion.states(target, track.t_s))
         y_title = "Above the target, km"
     else:
-        track = Track.along(plan, coasts(plan, leg - 1), duration_s / _MEAN_POINTS)
+        track = Track.along(plan, coasts(plan, leg - 1), _MEAN_POINTS)
         ahead_rad, above_km = _mean_offsets(track, motion.mean_elements(target, track.t_s))
-        y_title = "Mean height above the target, km"
+        y_title = "Above the target on average, km"
     x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))
     burns_s = [burn.t_s for burn in chosen.burns]
     traces = [
@@ -44,7 +45,7 @@ def relative_path(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
             "Start", x[:1], above_km[:1], [plan.bodies[leg - 1].label], "blue", symbol="circle-open"
         ),
         dots("Target", [0], [0], [target.label]),
-        burn_dots(chosen, track.at(burns_s, x), track.at(burns_s, above_km)),
+        burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)),
     ]
     for end in traces[1:3]:  # large enough to show around a burn at the same place
         end.update(marker_size=15, marker_line_width=1.5)
@@ -80,7 +81,7 @@ def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
 
 
 def _numbered(plan: Plan, leg: int) -> Leg:
-    if leg not in range(1, len(plan.legs) + 1):
+    if not (isinstance(leg, Integral) and 1 <= leg <= len(plan.legs)):
         raise InputError(f"there is no leg {leg!r}: the plan has {len(plan.legs)}, counted from 1")
     return plan.legs[leg - 1]
 

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from orbtour.jit import Floats
 from orbtour.mission.plan import Leg
 from orbtour.report.theme import COLOURS, literal
 
@@ -23,9 +24,9 @@ def line(
     return go.Scatter(x=x, y=y, name=name, mode="lines", line=style, **more)
 
 
-def strands(name: str, curves: Iterable[tuple[ArrayLike, ArrayLike]]) -> go.Scatter:
+def strands(name: str, curves: Iterable[tuple[Floats, Floats]]) -> go.Scatter:
     """Many faint curves as one trace."""
-    x, y = np.hstack([np.column_stack([curve, [np.nan] * 2]) for curve in curves])
+    x, y = np.hstack([np.c_[np.array(curve), [np.nan] * 2] for curve in curves])
     return line(name, x, y, "rule", 1, hoverinfo="skip")
 
 
@@ -50,7 +51,7 @@ def dots(
         marker={"color": COLOURS[colour], "size": 9 if few else 5, "symbol": symbol, "line": edge},
         text=[literal(shortened(label)) for label in labels] if labels and few else None,
         textposition="top center",
-        textfont={"color": COLOURS["ink"], "size": 11, "shadow": "auto"},
+        textfont={"color": COLOURS["ink"], "size": 11, "shadow": COLOURS["halo"]},
         hovertext=[literal(text) for text in hover],
         hoverinfo="text",
         cliponaxis=False,

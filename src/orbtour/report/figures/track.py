@@ -27,8 +27,10 @@ class Track:
     mean: Floats  # rows as in `astro.mean`
 
     @classmethod
-    def along(cls, plan: Plan, spans: Iterable[Span], step_s: float) -> "Track":
-        times_s, states = [], []
+    def along(cls, plan: Plan, spans: Iterable[Span], points: float) -> "Track":
+        """Spread about `points` evenly over the spans, and give each span its two ends."""
+        spans, times_s, states = list(spans), [], []
+        step_s = max(1.0, sum(abs(span.duration_s) for span in spans)) / points
         for span in spans:
             count = 1 + max(0, math.ceil(span.duration_s / step_s))
             times_s.append(np.linspace(span.start_s, span.end_s, count))
@@ -36,13 +38,17 @@ class Track:
         joined = np.vstack(states)
         return cls(np.hstack(times_s), joined, mean_elements(joined, Motion.of(plan).zonals))
 
-    def at(self, t_s: list[float], values: Floats) -> Floats:
-        """Read off `values`, one for each of the track's times, just before other times."""
-        return values[np.searchsorted(self.t_s, t_s).clip(max=len(values) - 1)]
+    def after(self, t_s: list[float], values: Floats) -> Floats:
+        """Read off `values`, one for each of the track's times, after any burn at other times."""
+        return values[np.searchsorted(self.t_s, t_s, side="right") - 1]
+
+    def before(self, t_s: list[float], values: Floats) -> Floats:
+        return values.take(np.searchsorted(self.t_s, t_s), mode="clip")
 
 
 def radius_km(states: Floats) -> Floats:
-    return np.sqrt(np.sum(states[:, :3] ** 2, axis=1))
+    lengths_km: Floats = np.linalg.norm(states[:, :3], axis=1)
+    return lengths_km
 
 
 def period_s(plan: Plan) -> float:

@@ -1,0 +1,160 @@
+"""The report, as Chromium shows it with the network off."""
+
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+from sample_plans import AWKWARD_NAMES, catalogue_tour, coplanar_tour, invented_tour
+
+from orbtour import Burn, Spacecraft, write_report
+from orbtour.report.page import render_report
+from orbtour.report.theme import PALETTE
+
+DRAWN = """() => [...document.querySelectorAll(".plot")].filter(plot => plot.clientWidth).map(
+    plot => [plot.dataset.figure, plot.querySelectorAll(".js-line, .point").length])"""
+PATH_START = "document.querySelector('#close-up .plot')._fullData[0].y[0]"
+
+
+@pytest.fixture(scope="module")
+def tab():
+    """A tab with no network, and the list of its requests, dialogs and complaints."""
+    found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    if not found:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
+        page, events = browser.new_page(offline=True), []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda m: m.type in ("error", "warning") and events.append(m.text))
+        page.on("pageerror", lambda error: events.append(error.message))
+        page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: events.append(request.url))
+        yield page, events
+
+
+@pytest.fixture
+def opened(tab, tmp_path):
+    """Opens a plan's report, which must ask for nothing but itself and complain of nothing."""
+    page, events = tab
+
+    @contextmanager
+    def open_report(plan, width=1280, shade="light"):
+        write_report(plan, tmp_path / "report.html")
+        address = (tmp_path / "report.html").as_uri()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(color_scheme=shade)
+        events.clear()
+        page.goto(address)
+        yield page
+        assert events == [address]
+
+    return open_report
+
+
+def drawn(page):
+    """The figures on show, each of which must hold a curve or a mark."""
+    marks = dict(page.evaluate(DRAWN))
+    assert all(marks.values()), marks
+    return set(marks)
+
+
+def with_leg(plan, index, **changes):
+    legs = [replace(leg, **changes) if k == index else leg for k, leg in enumerate(plan.legs)]
+    return replace(plan, legs=tuple(legs))
+
+
+def test_a_coplanar_report_draws_and_a_leg_can_be_chosen(opened):
+    plan = coplanar_tour()
+    radius_km = [body.a_km for body in plan.bodies]
+    with opened(plan) as page:
+        assert f"{plan.total_dv_km_s:.4f} km/s" in page.inner_text(".headline")
+        assert "Passed" in page.inner_text(".headline")
+        assert drawn(page) >= {"radius", "timeline", "costs", "stages", "convergence", "moves"}
+        assert "nodes" not in drawn(page)
+        for number, choose in [
+            (7, lambda: page.select_option("#leg", "7")),
+            (8, lambda: page.click("#next")),
+            (3, lambda: page.click("#leg-table [data-leg='3']")),
+        ]:
+            choose()
+            assert f"path-{number}" in drawn(page)
+            above_km = radius_km[number - 1] - radius_km[number]
+            assert page.evaluate(PATH_START) == pytest.approx(above_km, abs=1e-3)
+            shown = page.locator("#burn-table td.main:visible").all_inner_texts()
+            assert shown == [f"{1e3 * b.size_km_s:.3f}" for b in plan.legs[number - 1].burns]
+        page.check("#all-burns")
+        assert page.locator("#burn-table tbody:visible").count() == len(plan.legs)
+
+
+def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
+    plan = catalogue_tour()
+    paper = "document.querySelector('.plot')._fullLayout.paper_bgcolor"
+    with opened(plan, width=390, shade="dark") as page:
+        assert drawn(page) >= {"radius", "nodes", "objects", "objects-by-node", "primer-1"}
+        assert f"{plan.masses.total_propellant_kg:.1f} kg" in page.inner_text(".headline")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert page.evaluate(paper) == PALETTE["paper"].dark
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.evaluate(paper) == PALETTE["paper"].light
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+        assert page.evaluate(paper) == PALETTE["paper"].dark
+        page.click("#shade")
+        assert page.evaluate(paper) == PALETTE["paper"].light
+
+
+def test_names_stay_text_in_the_page_and_its_figures(opened):
+    name = AWKWARD_NAMES[0]
+    plan = invented_tour(4, names=[*AWKWARD_NAMES, "<b>x</b>"], source=name, command=name)
+    with opened(replace(plan, warnings=(name,))) as page:
+        for place in (".lede", ".route", "#leg-table", "#warnings", ".command"):
+            assert name in page.inner_text(place)
+        labels = page.locator("[data-figure=radius] .textpoint").all_text_contents()
+        assert labels == ["<script>alert…", "=1+1", "two lines", "</b> & $x$ %{…", "<b>x</b>"]
+        page.evaluate(
+            "Plotly.Fx.hover(document.querySelector('.plot'), [{curveNumber: 2, pointNumber: 0}])"
+        )
+        assert name in page.text_content(".hovertext")
+
+
+def test_a_leg_may_lack_burns_and_a_primer(opened):
+    with opened(with_leg(invented_tour(2, burns=0), 0, primer=None, estimate_km_s=None)) as page:
+        assert "no burn" in page.inner_text("#burn-table")
+        assert not page.is_visible("[data-figure=primer-1]")
+        page.click("#next")
+        assert page.is_visible("[data-figure=primer-2] .js-line")
+
+
+@pytest.mark.parametrize(("legs", "stay_days"), [(0, 0.0), (0, 1.0), (1, 0.0)])
+def test_the_shortest_plans_have_a_report(opened, legs, stay_days):
+    with opened(invented_tour(legs, stay_days=stay_days)) as page:
+        assert "Passed" in page.inner_text(".headline")
+        assert ("radius" in drawn(page)) == bool(legs or stay_days)
+
+
+@pytest.mark.parametrize(
+    ("change", "fault", "has_path"),
+    [
+        ({"burns": ()}, "leg 2 misses its target", True),
+        ({"arrive_s": 100.0}, "leg 2 has times out of order", True),
+        ({"burns": (Burn(31000.0, (20.0, 0.0, 0.0)),)}, "not a bound orbit", False),
+        ({"arrive_s": 1e9}, "leg 2 has times outside the mission", False),
+    ],
+)
+def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path):
+    page = render_report(with_leg(invented_tour(2), 1, **change))
+    assert fault in page
+    assert "<strong>Failed</strong>" in page
+    assert ('data-figure="radius"' in page) == has_path
+
+
+def test_a_page_of_200_legs_is_under_10_mb():
+    plan = invented_tour(200, burns=7, gravity="two-body", spacecraft=Spacecraft(500, 3000))
+    page = render_report(plan)
+    assert '"primer-200"' in page
+    assert len(page.encode()) < 10e6
+
+
+def test_no_light_colour_has_two_dark_ones():
+    assert len(dict(PALETTE.values())) == len(PALETTE)
