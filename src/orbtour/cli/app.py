@@ -1,6 +1,6 @@
 """The list of commands, and how typed words reach them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -17,7 +17,17 @@ from orbtour.cli.verify import verify
 from orbtour.errors import InputError
 from orbtour.version import __version__
 
-COMMANDS = (plan, leg, verify, catalog, report, export, tsp, sweep, completion)
+COMMANDS: Sequence[Callable[..., int | None]] = (
+    plan,
+    leg,
+    verify,
+    catalog,
+    report,
+    export,
+    tsp,
+    sweep,
+    completion,
+)
 
 
 def build_app() -> App:

@@ -14,7 +14,7 @@ _GROUP = Group("Cluster", sort_key=99)
 
 Scheduler = Annotated[
     str | None,
-    Parameter(group=_GROUP, help="Address of a Dask scheduler to run on, such as tcp://host:8786."),
+    Parameter(group=_GROUP, metavar="ADDRESS", help="Run on a Dask scheduler, as tcp://host:8786."),
 ]
 Mpi = Annotated[
     bool,

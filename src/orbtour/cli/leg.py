@@ -3,7 +3,9 @@
 import math
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from cyclopts import Parameter
 
 from orbtour.astro.constants import DAY_S
 from orbtour.cli.options import Source, read_options, with_options
@@ -11,6 +13,8 @@ from orbtour.cli.output import check_folder, deliver
 from orbtour.errors import InputError
 from orbtour.formats.options import Values
 from orbtour.formats.quantities import date_text, instant
+
+When = Annotated[str, Parameter(metavar="T")]
 
 _APPLY = (
     *("duration", "epoch", "stay", "max-leg", "min-altitude", "max-burns", "two-body", "skip-bad"),
@@ -25,8 +29,8 @@ def leg(
     target: str,
     /,
     *,
-    depart: str,
-    arrive: str,
+    depart: When,
+    arrive: When,
     out: Path | None = None,
     **typed: Any,
 ) -> None:

@@ -26,7 +26,12 @@ def with_options(*names: str) -> Callable[[Command], Command]:
             group = Group(title, sort_key=place)
             for option in (option for option in options if option.name in names):
                 kind: Any = bool if option.is_switch else str
-                shown = Parameter(help=option.help, group=group, show_default=False)
+                shown = Parameter(
+                    help=option.help,
+                    metavar=option.placeholder or None,
+                    group=group,
+                    show_default=False,
+                )
                 name, annotation = option.name.replace("-", "_"), Annotated[kind | None, shown]
                 command.__annotations__[name] = annotation
                 parameters.append(

@@ -19,7 +19,9 @@ def sweep(
     source: Source,
     /,
     *,
-    vary: Annotated[tuple[str, ...], Parameter(show_default=False, json_list=False)] = (),
+    vary: Annotated[
+        tuple[str, ...], Parameter(show_default=False, json_list=False, metavar="NAME=VALUES")
+    ] = (),
     out: Path | None = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
@@ -38,7 +40,7 @@ def sweep(
     """
     from orbtour.formats.request import read_request
     from orbtour.report.progress import progress_line
-    from orbtour.study.listing import sweep_summary
+    from orbtour.study.listing import distinct_warnings, sweep_summary
     from orbtour.study.store import PAGE, TABLE
     from orbtour.study.sweep import run_sweep, varying
 
@@ -46,13 +48,13 @@ def sweep(
     with cluster(scheduler, mpi) as executor:
         request = varying(read_request(source, values), variations, values)
         out = out or request.out or Path("study")
-        print_warnings(request.catalog.warnings)
         with progress_line() as show:
 
             def progress(done: int, count: int) -> None:
                 show("Planning the cases", done / count, f"{done:,} of {count:,} finished")
 
             outcomes = run_sweep(request, out, executor, progress)
+    print_warnings(distinct_warnings(outcomes))
     print(sweep_summary(outcomes))
     print(safe_text(f"Wrote {out / TABLE} and {out / PAGE}"))
     statuses = {each.status for each in outcomes}

@@ -21,6 +21,7 @@ class Option:
     """A setting that users type."""
 
     name: str  # on the command line, after two dashes
+    placeholder: str  # for its value, in help
     field: str  # of Mission, Spacecraft or Settings, where it has one
     parse: Callable[[str], Any]
     help: str
@@ -37,7 +38,7 @@ class Option:
 
     @property
     def is_range(self) -> bool:
-        return self.field in ("altitude_km", "inclination_deg", "eccentricity")
+        return self.placeholder == "LO..HI"
 
     def read(self, typed: object) -> Any:
         """Parse what was typed, or the number, date or list that TOML or Python made of it."""
@@ -71,68 +72,69 @@ def _choice(field: str) -> Callable[[str], str]:
 # fmt: off
 GROUPS: dict[str, tuple[Option, ...]] = {
     "Mission": (
-        Option("duration", "duration_days", q.amount(q.DAYS),
+        Option("duration", "T", "duration_days", q.amount(q.DAYS),
                "Length of the mission, the last stay included. "
                "Times are 4.7222d, 36h, 90min or 600s; a bare number is days."),
-        Option("epoch", "epoch", parse_epoch,
+        Option("epoch", "DATE", "epoch", parse_epoch,
                "Time zero, a date in UTC. Default: the newest epoch in the file."),
-        Option("start", "start", q.word,
+        Option("start", "ID", "start", q.word,
                "Id of the object on whose orbit the chaser starts. Default: the object 'chaser', "
                "else the chaser is launched to a first target that the planner picks."),
-        Option("visit", "visit", q.whole(1),
+        Option("visit", "N", "visit", q.whole(1),
                "Choose the best N targets. Default: all.", none="all"),
-        Option("budget", "budget_km_s", q.amount(q.KM_S),
+        Option("budget", "KM_S", "budget_km_s", q.amount(q.KM_S),
                "Instead of --visit: visit as many as this ΔV allows, in km/s.", none="none"),
-        Option("order", "order", q.ids,
-               "Fix the order, as ID,ID,...; optimise epochs and burns."),
-        Option("stay", "stay_days", q.amount(q.DAYS, zero=True),
+        Option("order", "ID,ID", "order", q.ids,
+               "Fix the order; optimise epochs and burns."),
+        Option("stay", "T", "stay_days", q.amount(q.DAYS, zero=True),
                "Least time at each target. Default: 0."),
-        Option("max-leg", "max_leg_days", q.amount(q.DAYS),
+        Option("max-leg", "T", "max_leg_days", q.amount(q.DAYS),
                "Most time from one arrival to the next.", none="none"),
-        Option("min-altitude", "min_altitude_km", q.amount(q.KM, zero=True),
+        Option("min-altitude", "KM", "min_altitude_km", q.amount(q.KM, zero=True),
                "Lowest periapsis altitude of any arc, in km; 'none' lifts the limit. "
                "Default: 200, and 400 for SGP4 objects.", none="none"),
-        Option("max-burns", "max_burns", q.whole(1), "Most burns on a leg.", none="none"),
-        Option("two-body", "two_body", q.switch,
+        Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
+        Option("two-body", "", "two_body", q.switch,
                "Move a table of Keplerian elements without J2, J3 and J4."),
     ),
     "Objects": (
-        Option("only", "only", q.ids, "Keep these objects, as ID,ID,..."),
-        Option("name", "name", q.word, "Keep objects whose name contains this text."),
-        Option("altitude", "altitude_km", q.span(q.KM),
-               "Keep objects of mean altitude LO..HI, in km. Either end may be left open."),
-        Option("inclination", "inclination_deg", q.span(q.DEG),
-               "Keep objects of inclination LO..HI, in degrees."),
-        Option("eccentricity", "eccentricity", q.span(), "Keep objects of eccentricity LO..HI."),
-        Option("skip-bad", "skip_bad", q.switch, "Pass over damaged records, and count them."),
+        Option("only", "ID,ID", "only", q.ids, "Keep these objects."),
+        Option("name", "TEXT", "name", q.word, "Keep objects whose name contains this text."),
+        Option("altitude", "LO..HI", "altitude_km", q.span(q.KM),
+               "Keep objects in this range of mean altitude, in km. Either end may be left open."),
+        Option("inclination", "LO..HI", "inclination_deg", q.span(q.DEG),
+               "Keep objects in this range of inclination, in degrees."),
+        Option("eccentricity", "LO..HI", "eccentricity", q.span(),
+               "Keep objects in this range of eccentricity."),
+        Option("skip-bad", "", "skip_bad", q.switch, "Pass over damaged records, and count them."),
     ),
     "Spacecraft": (
-        Option("dry-mass", "dry_mass_kg", q.amount(q.KG),
+        Option("dry-mass", "KG", "dry_mass_kg", q.amount(q.KG),
                "Mass without propellant and kits, in kg. With --isp, the plan gives propellant."),
-        Option("isp", "isp_s", q.amount(q.ISP_S), "Specific impulse, in s."),
-        Option("kit-mass", "kit_mass_kg", q.amount(q.KG, zero=True),
+        Option("isp", "S", "isp_s", q.amount(q.ISP_S), "Specific impulse, in s."),
+        Option("kit-mass", "KG", "kit_mass_kg", q.amount(q.KG, zero=True),
                "Mass left at each target, in kg. Default: 0."),
     ),
     "Planner": (
-        Option("method", "method", _choice("method"),
+        Option("method", "NAME", "method", _choice("method"),
                "default, or published: the method of AAS 19-701 as printed."),
-        Option("effort", "effort", q.amount(),
+        Option("effort", "X", "effort", q.amount(),
                "Scales the work of the default method. Default: 1."),
-        Option("seed", "seed", q.whole(0), "The same seed gives the same plan. Default: 0."),
-        Option("time-limit", "time_limit_s", q.amount(q.SECONDS),
+        Option("seed", "N", "seed", q.whole(0), "The same seed gives the same plan. Default: 0."),
+        Option("time-limit", "T", "time_limit_s", q.amount(q.SECONDS),
                "Stop after this time, such as 90s, with the best verified plan so far.",
                none="none"),
-        Option("workers", "workers", q.whole(1), "Cores to use. Default: all.", none="all"),
+        Option("workers", "N", "workers", q.whole(1), "Cores to use. Default: all.", none="all"),
     ),
     "Published method": (
-        Option("grid", "grid", q.whole(1), "Time steps per target. Default: 3."),
-        Option("cap", "cap", q.whole(1),
+        Option("grid", "D", "grid", q.whole(1), "Time steps per target. Default: 3."),
+        Option("cap", "M", "cap", q.whole(1),
                "The paper's M: a longer leg is charged as one of M steps.", none="none"),
-        Option("search", "search", _choice("search"),
+        Option("search", "NAME", "search", _choice("search"),
                "Solver for order and epochs: anneal (default), exact or milp."),
-        Option("cooling", "cooling", _choice("cooling"),
+        Option("cooling", "NAME", "cooling", _choice("cooling"),
                "Cooling of the annealer: geometric (default) or logarithmic."),
-        Option("refine", "refine", _choice("refine"),
+        Option("refine", "STAGE", "refine", _choice("refine"),
                "Stage to stop after: none, fixed or free (default)."),
     ),
 }

@@ -71,7 +71,8 @@ def _steps(option: Option, text: str) -> list[str]:
         count = _count((option.read(parts[1]) - first).total_seconds(), step_s, text)
         return [q.date_text(first + timedelta(seconds=k * step_s)) for k in range(count)]
     parts = q.share_unit(parts)
-    low, high, step = map(option.read, parts)
+    low, high = map(option.read, parts[:2])
+    step = q.whole(0)(parts[2]) if isinstance(low, int) else option.read(parts[2])
     if None in (high, step):
         raise InputError(f"{quoted(text)} is not a range FROM..TO..STEP")
     count = _count(high - low, step, text)

@@ -81,5 +81,5 @@ class _Log:
                 return
             self._seen.add(activity)
             self._printed_s = now_s
-            state = ", ".join(filter(None, [activity, fraction and f"{fraction:.0%}", note]))
+            state = ", ".join(filter(None, [activity, f"{fraction:.0%}" if fraction else "", note]))
             print(f"[{now_s - self._started_s:4.0f} s] {state}", file=sys.stderr, flush=True)

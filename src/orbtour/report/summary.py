@@ -57,6 +57,8 @@ def _legs(plan: Plan) -> str:
         return ""
     names = {body.id: body.name or "" for body in plan.bodies}
     masses = plan.masses
+    marked = any(map(_optimal, plan.legs))
+    marks = {True: " *", False: "  " * marked}
     unit = "UTC" if plan.epoch else "d"
     columns = {
         "Leg": [str(k + 1) for k in range(len(plan.legs))],
@@ -68,15 +70,13 @@ def _legs(plan: Plan) -> str:
         f"Arrive, {unit}": _cells(plan, lambda leg: _when(plan, leg.arrive_s)),
         "Burns": _cells(plan, lambda leg: str(len(leg.burns))),
         "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
-        "Flown, m/s": _cells(
-            plan, lambda leg: _m_s(leg.dv_km_s) + (" *" if _optimal(leg) else "  ")
-        ),
+        "Flown, m/s": _cells(plan, lambda leg: _m_s(leg.dv_km_s) + marks[_optimal(leg)]),
         "Propellant, kg": [f"{sum(kg):.2f}" for kg in masses.propellant_kg] if masses else [],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     left = [k for k, title in enumerate(columns) if title in ("From", "To", "Name")]
     text = table(list(columns), zip(*columns.values(), strict=True), left)
-    if any(map(_optimal, plan.legs)):
+    if marked:
         text += "\n* meets Lawden's conditions for a local optimum"
     return text
 

@@ -31,7 +31,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[i
     """
     lines = [[safe_text(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(
+        1, ["-" * width * bool(title) for title, width in zip(header, widths, strict=True)]
+    )
 
     def padded(column: int, cell: str) -> str:
         gap = " " * (widths[column] - cell_len(cell))

@@ -36,7 +36,8 @@ class Outcome:
     targets: int | None = None
     duration_days: float | None = None
     propellant_kg: float | None = None
-    unbeaten: bool = False  # no other case is as cheap, as short and as rich in targets, and better
+    warnings: tuple[str, ...] = ()
+    unbeaten: bool = False  # on the Pareto front of ΔV, duration and targets
 
 
 def list_cases(variations: Sequence[Variation]) -> list[Case]:

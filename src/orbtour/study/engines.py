@@ -1,5 +1,6 @@
 """Local processes, Dask and MPI, each as a `concurrent.futures.Executor`."""
 
+import asyncio
 import multiprocessing
 import operator
 import pickle
@@ -107,13 +108,13 @@ def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Ite
         from distributed import Client
     except ImportError:
         raise InputError('a scheduler needs Dask: pip install "orbtour[dask]"') from None
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("the scheduler's address is empty")
     try:
+        # A Client waits for ever if something accepts the connection and then stays silent.
+        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_TIMEOUT_S))
         client: Any = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError:
         raise InputError(f"no Dask scheduler answers at {address}") from None
-    except (ValueError, TypeError, RuntimeError) as error:
+    except Exception as error:  # Dask has no one error for a wrong address or a strange answer
         raise InputError(f"{address!r} is no address of a Dask scheduler: {error}") from None
     with closing(client):
         # A function of the standard library, since a worker may have no orbtour at all.
@@ -127,6 +128,14 @@ def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Ite
         yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
 
 
+async def _greet(address: str) -> None:
+    from distributed.comm import connect
+    from distributed.security import Security
+
+    comm = await connect(address, **Security().get_connection_args("client"))
+    comm.abort()
+
+
 @contextmanager
 def mpi_workers() -> Iterator[Workers | None]:
     """All ranks of this MPI job. The others serve the first, and get None once it has finished."""
@@ -138,6 +147,7 @@ def mpi_workers() -> Iterator[Workers | None]:
             'MPI needs pip install "orbtour[mpi]" and an MPI library, such as pip install mpich'
         ) from None
     count = MPI.COMM_WORLD.size
+    others: Any
     with MPICommExecutor() as others:
         if others is None:
             yield None

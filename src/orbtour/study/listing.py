@@ -9,6 +9,7 @@ from orbtour.study.cases import Outcome
 UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"
 
 _MOST_ROWS = 40
+_MOST_WARNINGS = 8
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
@@ -16,6 +17,18 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(each.status for each in outcomes).most_common()
     parts = ", ".join(f"{count:,} {status}" for status, count in counts)
     return f"{len(outcomes):,} case{'s' * (len(outcomes) != 1)}: {parts}"
+
+
+def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """The commonest warnings of the plans, each once."""
+    counts = Counter(warning for each in outcomes for warning in each.warnings)
+    warnings = [
+        warning if count == len(outcomes) else f"in {count:,} of the cases, {warning}"
+        for warning, count in counts.most_common(_MOST_WARNINGS)
+    ]
+    if len(counts) > len(warnings):
+        warnings.append(f"the plans hold {len(counts) - len(warnings):,} more warnings")
+    return warnings
 
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:

@@ -12,7 +12,7 @@ from orbtour.formats.request import Request
 from orbtour.report.shell import render_page
 from orbtour.report.theme import COLOURS, figure, literal
 from orbtour.study.cases import Case, Outcome
-from orbtour.study.listing import UNBEATEN, tally
+from orbtour.study.listing import UNBEATEN, distinct_warnings, tally
 
 _DV_TITLE = "Total ΔV, km/s"
 _DASHES = ("solid", "dash")  # with the theme's six colours
@@ -43,7 +43,7 @@ def render_sweep(request: Request, cases: Sequence[Case], outcomes: Sequence[Out
         shown=outcomes[:_MOST_ROWS],
         most_rows=_MOST_ROWS,
         meaning=UNBEATEN,
-        warnings=request.catalog.warnings,
+        warnings=distinct_warnings(outcomes),
         fixed={
             _title(option): option.text(request.values[option.field])
             for option in OPTIONS.values()

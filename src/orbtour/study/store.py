@@ -98,7 +98,7 @@ class Store:
                 *each.options.values(),
                 each.status,
                 each.total_dv_km_s,
-                each.plan_path and each.plan_path.relative_to(self.folder).as_posix(),
+                f"{_CASES}/{each.plan_path.name}" if each.plan_path else None,
                 each.targets,
                 each.propellant_kg,
                 "yes" if each.unbeaten else "no",
@@ -153,6 +153,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
 
 def _planned(case: Case, plan: Plan, path: Path) -> Outcome:
     masses = plan.masses
+    older = [f"some plans are kept from orbtour {plan.version}"] * (plan.version != __version__)
     return Outcome(
         case.texts,
         "ok",
@@ -161,6 +162,7 @@ def _planned(case: Case, plan: Plan, path: Path) -> Outcome:
         targets=len(plan.targets),
         duration_days=plan.rules.duration_s / DAY_S,
         propellant_kg=masses.total_propellant_kg if masses else None,
+        warnings=(*older, *plan.warnings),
     )
 
 

@@ -148,8 +148,9 @@ def _run(
 def _plan_case(request: Request, texts: Mapping[str, str]) -> Plan | Outcome:
     from orbtour.planner.pipeline import plan
 
+    settings: dict[str, Any] = {"workers": 1, **request.settings()}
     try:
-        return plan(request.mission(), **{"workers": 1} | request.settings())
+        return plan(request.mission(), **settings)
     except InfeasibleError as error:
         return Outcome(texts, "infeasible", str(error))
     except InputError as error:

@@ -1,0 +1,176 @@
+import itertools
+import shutil
+from concurrent.futures import Future
+from pathlib import Path
+
+import pytest
+from command_line import QUICK
+from hypothesis import given
+from hypothesis import strategies as st
+from support import DATA, PicklingExecutor, rows
+
+import orbtour
+from orbtour import InputError
+from orbtour.cli import main
+from orbtour.study.cases import Outcome, unbeaten_places
+
+OPTIONS = {"only": [1, 2, 3], "method": "published", "refine": "none"}
+
+
+class Counting(PicklingExecutor):
+    """Counts its tasks, and crashes on those numbered in `crashes`."""
+
+    def __init__(self, crashes=()):
+        self.count, self.crashes = 0, crashes
+
+    def submit(self, task, /, *arguments):
+        self.count += 1
+        if self.count not in self.crashes:
+            return super().submit(task, *arguments)
+        future = Future()
+        future.set_exception(MemoryError("no room"))
+        return future
+
+
+def sweep(vary, executor=None, source="example:coplanar-10", **options):
+    executor = executor or Counting()
+    return orbtour.sweep(source, vary, "study", executor=executor, **OPTIONS | options)
+
+
+@pytest.fixture(autouse=True)
+def in_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_table_has_a_row_for_each_combination():
+    mission = orbtour.Mission(orbtour.read_catalog("example:coplanar-10"), duration_days=9)
+    seen = []
+    vary = {"duration": "60s,2d", "stay_days": [0, 1]}
+    outcomes = sweep(vary, source=mission, progress=lambda *counts: seen.append(counts))
+    table = rows(Path("study/sweep.csv"))
+    assert [(row["duration"], row["stay"], row["status"]) for row in table] == [
+        ("60s", "0", "infeasible"),
+        ("60s", "1", "invalid"),
+        ("2d", "0", "ok"),
+        ("2d", "1", "invalid"),
+    ]
+    assert (table[0]["plan"], table[0]["total_dv_km_s"]) == ("", "")
+    assert "too short" in table[0]["reason"]
+    alone = orbtour.plan(
+        orbtour.Mission(mission.catalog, duration_days=2, only=list("123")),
+        method="published",
+        refine="none",
+    )
+    assert orbtour.read_plan(Path("study", table[2]["plan"])).legs == alone.legs
+    assert float(table[2]["total_dv_km_s"]) == outcomes[2].total_dv_km_s == alone.total_dv_km_s
+    assert seen == [(done, 4) for done in range(5)]
+
+
+def test_only_what_is_missing_runs_again():
+    first = sweep({"duration": "60s,1d,2d,3d"})
+    table = Path("study/sweep.csv").read_bytes()
+    first[1].plan_path.unlink()
+    first[2].plan_path.write_text('{"format": "orbtour-pl')
+    assert sweep({"duration": "60s,1d,2d,3d"}, again := Counting(), seed=0, workers=3) == first
+    assert (again.count, Path("study/sweep.csv").read_bytes()) == (2, table)
+    sweep({"duration": "24h,4d"}, wider := Counting())
+    assert wider.count == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"seed": 1}, "seed has changed from not set to 1"),
+        ({"only": [1, 2]}, "only has changed"),
+        ({"source": "example:coplanar-15"}, "the catalogue has changed"),
+        ({"vary": {"duration": "1d", "grid": "3"}}, "it varied"),
+    ],
+)
+def test_a_change_is_never_mixed_with_old_plans(change, cause):
+    (old,) = sweep({"duration": "1d"})
+    with pytest.raises(InputError, match=cause):
+        sweep(**{"vary": {"duration": "1d"}} | change)
+    assert old.plan_path.exists()
+
+
+def test_the_catalogue_is_known_by_its_objects():
+    path = Path(shutil.copy(DATA / "coplanar" / "targets-10.csv", "targets.csv"))
+    sweep({"duration": "1d"}, source=path)
+    path.write_text(path.read_text().replace(",", ";"), encoding="utf-16")
+    sweep({"duration": "1d"}, again := Counting(), source=path)
+    assert again.count == 0
+    path.write_text(path.read_text(encoding="utf-16").replace("6900", "6901"))
+    with pytest.raises(InputError, match="the catalogue has changed"):
+        sweep({"duration": "1d"}, source=path)
+
+
+def test_a_mistake_that_planned_nothing_can_be_mended():
+    assert sweep({"duration": "1d"}, start="chasr")[0].status == "invalid"
+    assert sweep({"duration": "1d"}, start="chaser")[0].status == "ok"
+    assert len(list(Path("study/cases").iterdir())) == 1
+
+
+def test_a_crash_is_tried_again_and_never_stored():
+    (failed,) = sweep({"duration": "1d"}, Counting(crashes=range(99)))
+    assert (failed.status, failed.reason) == ("failed", "MemoryError: no room")
+    assert sweep({"duration": "1d"}, Counting(crashes=[1]))[0].status == "ok"
+
+
+def test_two_sweeps_cannot_share_a_folder():
+    def intrude(*_):
+        with pytest.raises(InputError, match="another sweep"):
+            sweep({"duration": "1d"})
+
+    assert sweep({"duration": "1d"}, progress=intrude)[0].status == "ok"
+
+
+def test_a_mission_file_can_vary_lists():
+    lines = [
+        'source = "example:coplanar-10"',
+        "[vary]",
+        "order = [[1, 2], [2, 1]]",
+        "grid = [1, 2]",
+    ]
+    Path("m.toml").write_text("\n".join(lines))
+    outcomes = sweep({}, source="m.toml", grid=2)
+    routes = [orbtour.read_plan(each.plan_path).targets for each in outcomes]
+    assert routes == [("1", "2"), ("2", "1")]
+
+
+def test_users_text_stays_text():
+    sweep({"start": ["chaser", "=1+1", "</script><b>", "../../up"]})
+    assert rows(Path("study/sweep.csv"))[1]["start"] == "'=1+1"
+    assert "</script><b>" not in Path("study/sweep.html").read_text(encoding="utf-8")
+    assert len(list(Path("study/cases").iterdir())) == 4
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "nothing varies"),
+        (["--vary", "duration"], "NAME=V1,V2"),
+        (["--vary", "duraton=1,2"], "did you mean 'duration'"),
+        (["--vary", "duration=1d,2x"], "'2x'"),
+        (["--vary", "seed=1", "--vary", "seed=2"], "twice"),
+        (["--vary", "seed=1..1000", "--vary", "grid=1..1000"], "limit"),
+        (["--vary", "isp=200,300"], "--dry-mass"),
+        (["--vary", "seed=1", "--workers", "99999"], "limit"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(capsys, words, cause):
+    assert main(["sweep", *QUICK, *words]) == 2
+    assert cause in capsys.readouterr().err
+    assert not list(Path().iterdir())
+
+
+@given(st.lists(st.tuples(*[st.integers(1, 3)] * 3), max_size=12))
+def test_the_unbeaten_by_brute_force(scores):
+    def beats(one, other):
+        return one != other and one[0] <= other[0] and one[1] <= other[1] and one[2] >= other[2]
+
+    outcomes = [
+        Outcome({}, "ok", total_dv_km_s=v, duration_days=d, targets=n) for v, d, n in scores
+    ]
+    beaten = {other for one, other in itertools.product(scores, scores) if beats(one, other)}
+    expected = [k for k, score in enumerate(scores) if score not in beaten]
+    assert sorted(unbeaten_places([*outcomes, Outcome({}, "infeasible")])) == expected
