@@ -24,8 +24,8 @@ from orbtour.transfers.hohmann import (
     waiting_orbit,
 )
 
-PARAMS = Params(size=8, interval=15, migrants=1, epidemic=1e-4)
-STOP = Stop(evaluations=80_000, patience=60, tolerance=3e-5)
+PARAMS = Params(islands=12, size=16, interval=15, epidemic=1e-4)
+STOP = Stop(evaluations=100_000, patience=60, tolerance=1e-5)
 
 _NEGLIGIBLE_KM_S = 1e-12
 _MISS_KM, _MISS_KM_S = 2e-4, 2e-7  # a fifth of what a plan is allowed
