@@ -122,10 +122,14 @@ def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
     met = stays(plan)
     t_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
-    days = np.divide(t_s, DAY_S)
+    heights = track.after(t_s, values)
+    # Each label goes on the side of its point where there is less of the curve.
+    near_s = np.add.outer(t_s, np.linspace(-0.015, 0.015, 12) * _shown_s(plan))
+    valleys = np.interp(near_s, track.t_s, values).mean(axis=1) > heights
+    points = dots("Rendezvous", np.divide(t_s, DAY_S), heights, hover, labels=plan.route)
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
-        dots("Rendezvous", days, track.after(t_s, values), hover, labels=plan.route),
+        points.update(textposition=[f"{'bottom' if low else 'top'} center" for low in valleys]),
     ]
 
 

@@ -21,10 +21,12 @@ function draw(plot) {
   if (!plot.clientWidth) return; // hidden
   const { data, layout } = drawing.figures[plot.dataset.figure];
   const size = { width: plot.clientWidth, height: plot.clientHeight };
+  const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // let a finger scroll
+  const shared = { ...size, dragmode, template: drawing.template, uirevision: plot.dataset.figure };
   Plotly.react(
     plot,
     shadedCopy(data),
-    shadedCopy({ ...layout, ...size, template: drawing.template, uirevision: plot.dataset.figure }),
+    shadedCopy({ ...layout, ...shared }),
     {
       displaylogo: false,
       modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
