@@ -74,10 +74,16 @@ def test_as_people_type_it(folder, clean, typed):
     assert orbtour.read_mission(saved(folder, CLEAN.replace(clean, typed))) == expected
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_as_people_save_it(folder, encoding):
     expected = orbtour.read_mission(saved(folder, CLEAN))
     assert orbtour.read_mission(saved(folder, f"# Débris\n{CLEAN}", encoding)) == expected
+
+
+def test_a_guessed_code_page_is_pointed_out(folder):
+    mission, _ = orbtour.read_mission(saved(folder, f'{CLEAN}name = "Débris"', "cp1252"))
+    assert mission.name == "Débris"
+    assert "mission.toml: line 7 is not UTF-8" in mission.catalog.warnings[0]
 
 
 @pytest.mark.parametrize(

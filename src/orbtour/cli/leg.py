@@ -55,7 +55,7 @@ def leg(
 
     values, ends = read_options(typed), [_instant("depart", depart), _instant("arrive", arrive)]
     request = read_request(source, values)
-    if all(isinstance(end, datetime) for end in ends) and "epoch" not in request.values:
+    if isinstance(ends[0], datetime) and "epoch" not in request.values:
         request = request.overridden({"epoch": ends[0]})
     mission = request.for_one_leg().mission()
     depart_s, arrive_s = (_seconds(end, mission.time_zero) for end in ends)

@@ -34,6 +34,7 @@ class MissionFile:
     out: Path | None = None
     values: Values = field(default_factory=dict)
     variations: list[Variation] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def is_mission_file(source: Source) -> bool:
@@ -42,10 +43,11 @@ def is_mission_file(source: Source) -> bool:
 
 def read_mission_file(path: Source) -> MissionFile:
     """Read a mission file. An error names its line."""
-    name, text = source_name(path), read_text(path)
+    found, seen = MissionFile(), set()
+    name = source_name(path)
+    text = read_text(path, lambda warning: found.warnings.append(f"{name}: {warning}"))
     if len(text) > _MAX_CHARACTERS:
         raise InputError(f"is longer than the limit of {_MAX_CHARACTERS:,} characters", name)
-    found, seen = MissionFile(), set()
     for key, typed, varied in _entries(_parse(text, name)):
         try:
             identity = _take(found, key, typed, varied, Path(path).expanduser().parent), varied

@@ -33,7 +33,7 @@ def read_document(source: Source, format_name: str, newest_version: int) -> dict
     if not isinstance(document, dict) or document.get("format") != format_name:
         raise InputError(f'{foreign}: it lacks "format": "{format_name}"', name)
     version = document.get("format_version")
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or not version >= 1:
         raise InputError(_misfit("a whole number from 1 on", version, "format_version").cause, name)
     if version > newest_version:
         cause = f"format_version {version} is newer than this orbtour reads ({newest_version})"
@@ -80,6 +80,8 @@ def from_json(kind: Any, value: Any, place: str = "") -> Any:
         return _instant(value, place)
     if kind is float and type(value) is int and value.bit_length() < 1000:
         value = float(value)
+    if kind is int and type(value) is float and value.is_integer():  # JSON has one kind of number
+        value = int(value)
     fits = type(value) is kind and (kind is not float or math.isfinite(value))
     _expect(fits and (kind is not int or value.bit_length() < 1000), _NOUNS[kind], value, place)
     return value.encode(errors="replace").decode() if kind is str else value

@@ -75,8 +75,11 @@ def read_request(source: Source, values: Values) -> Request:
     """Read a file of objects, an example or a mission file. `values` override what it says."""
     file = read_mission_file(source) if is_mission_file(source) else MissionFile(str(source))
     catalog = read_catalog(file.source, skip_bad=(file.values | values).get("skip_bad", False))
+    catalog = replace(catalog, warnings=(*file.warnings, *catalog.warnings))
     example = find_example(file.source)
     defaults = parse_options(example.options) if example else {}
+    if "only" in file.values | values:  # an example's number of visits is for all its objects
+        defaults.pop("visit", None)
     request = Request(catalog, defaults, file.out, file.variations)
     return request.overridden(file.values).overridden(values).without(["skip_bad"])
 

@@ -7,17 +7,18 @@ import pickle
 import pkgutil
 import queue
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from orbtour.errors import InputError
 from orbtour.planner.run import ONE_THREAD_EACH
-from orbtour.study.worker import check_version, follow_parent, run_task
+from orbtour.study.worker import call_each, check_version, follow_parent, run_task
 from orbtour.version import __version__
 
 _CONNECT_TIMEOUT_S = 5
+_BATCHES_EACH = 2  # for each worker, so that one that is done early can take another
 
 Lane = Callable[..., Any]
 """Runs `function(*arguments)` on one worker and waits for the result."""
@@ -33,6 +34,14 @@ class Workers(Executor):
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         # As bytes, the task is opened only after the check, and Dask does not search through it.
         return self._executor.submit(run_task, __version__, pickle.dumps((fn, args, kwargs)))
+
+    def map(self, fn: Callable[..., Any], *iterables: Iterable[Any], **_: Any) -> Iterator[Any]:
+        """Send a round in few messages: an island's step can be shorter than a round trip."""
+        calls = list(zip(*iterables, strict=False))
+        stride = min(len(calls), _BATCHES_EACH * max(1, self.count()))
+        futures = [self.submit(call_each, fn, calls[k::stride]) for k in range(stride)]
+        batches = [future.result() for future in futures]
+        return (batches[k % stride][k // stride] for k in range(len(calls)))
 
 
 class _Lanes(ThreadPoolExecutor):

@@ -80,27 +80,23 @@ def _curves(option: Option, rows: Rows) -> go.Figure:
 
 
 def _front(planned: Sequence[Outcome]) -> go.Figure:
-    """ΔV against the number of targets, or against the duration if that alone differs."""
-    by_targets = len({each.targets for each in planned}) > 1
+    """ΔV against duration for each number of targets, or against that if it alone differs."""
+    by_duration = len({each.duration_days for each in planned}) > 1
+    fronts: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
+    beaten = []
+    for each in sorted(planned, key=lambda each: (each.targets, each.duration_days)):
+        point = (each.duration_days if by_duration else each.targets, each)
+        name = f"unbeaten, visiting {each.targets}" if by_duration else "unbeaten"
+        (fronts[name] if each.unbeaten else beaten).append(point)
     traces = [
-        _trace(
-            [
-                (each.targets if by_targets else each.duration_days, each)
-                for each in planned
-                if each.unbeaten == unbeaten
-            ],
-            name=name,
-            mode="markers",
-            marker={"color": COLOURS[colour], "size": size},
-        )
-        for unbeaten, name, colour, size in [
-            (False, "beaten", "faint", 6),
-            (True, "unbeaten", "blue", 10),
-        ]
+        _trace(points, name=name, mode="lines+markers", line_shape="hv", marker_size=8)
+        for name, points in fronts.items()
     ]
-    if by_targets:
-        return figure(traces, "targets", _DV_TITLE, xaxis_tickformat="d", xaxis_dtick=1)
-    return figure(traces, _title(OPTIONS["duration"]), _DV_TITLE)
+    hollow = {"color": COLOURS["faint"], "symbol": "circle-open", "size": 7}
+    traces.append(_trace(beaten, name="beaten", mode="markers", marker=hollow))
+    if by_duration:
+        return figure(traces, _title(OPTIONS["duration"]), _DV_TITLE)
+    return figure(traces, "targets", _DV_TITLE, xaxis_dtick=1)
 
 
 def _trace(points: Sequence[tuple[Any, Outcome]], **style: Any) -> go.Scatter:

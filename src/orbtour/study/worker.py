@@ -5,6 +5,7 @@ import pickle
 import signal
 import socket
 import threading
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from multiprocessing.connection import Connection
@@ -20,6 +21,10 @@ def run_task(version: str, task: bytes) -> Any:
     _take_turns_to_compile()
     function, args, kwargs = pickle.loads(task)
     return function(*args, **kwargs)
+
+
+def call_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> list[Any]:
+    return [function(*arguments) for arguments in calls]
 
 
 def check_version(wanted: str, installed: object, worker: str) -> None:
