@@ -1,10 +1,16 @@
-"""Small tour problems, and their answers from the definitions alone."""
+"""Tour problems with known answers, for tests and benchmarks."""
 
 import math
+import re
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
+from support import DATA, rows
 
+from orbtour import Mission, read_catalog
+from orbtour.planner.published_grid import Grid
+from orbtour.planner.published_search import cost_tensor
+from orbtour.planner.setup import set_up
 from orbtour.tsp import TDTSPA, TDTSPB, TSP
 
 KINDS = ("symmetric", "asymmetric", "A", "B")
@@ -70,3 +76,20 @@ def assert_sound(problem, solution):
 
 def same(a, b):
     return math.isclose(a, b, rel_tol=1e-8)
+
+
+def paper_grid(case):
+    """A grid of the paper's, such as "20x3", and its known optimum in km/s."""
+    (row,) = (row for row in rows(DATA / "coplanar" / "grid-optima.csv") if row["case"] == case)
+    targets, divisions = map(int, case.split("x"))
+    catalog = read_catalog(f"example:coplanar-{targets}")
+    mission = Mission(catalog, duration_days=float(row["duration_days"]))
+    costs = cost_tensor(Grid.of(set_up(mission), divisions))
+    return TDTSPB(costs, closed=False), float(row["dv_km_s"])
+
+
+def tsplib_optima(folder):
+    """The known length of each TSPLIB file in a folder."""
+    text = "\n".join(path.read_text() for path in folder.glob("optima-*tsp.txt"))
+    known = dict(re.findall(r"(\w+) *: *(\d+)", text))
+    return {path: int(known[path.stem]) for path in sorted(folder.glob("*.*tsp"))}

@@ -84,7 +84,7 @@ def _batch_size(grid: Grid) -> int:
 def _next_layer(
     grid: Grid, walks: Walks, layer: _Layer, place: int, goal: float, budget: Budget, room: float
 ) -> tuple[_Layer, float] | Stopped:
-    """The labels one leg on, and the least that a tour through them costs; or why there are none."""
+    """The labels one leg on, and the least cost of a tour through them; or why it stopped."""
     batch, parts = _Layer.zeros(_batch_size(grid)), []
     start, size, bound = 0, 0, math.inf
     rest, onward = walks.rest[place + 1], walks.onward[place + 1]

@@ -33,7 +33,7 @@ class Grid:
     @classmethod
     def of(cls, problem: Problem) -> "Grid":
         n = problem.cities
-        costs = problem.costs.reshape(problem.costs.shape + (1,) * (4 - problem.costs.ndim))
+        costs = np.expand_dims(problem.costs, tuple(range(problem.costs.ndim, 4)))
         steps = costs.shape[2] if isinstance(problem, TDTSPB) else problem.legs
         last_step = steps - problem.closed
         finish = np.zeros((n, 1 if costs.shape[2] == 1 else last_step + 1))
@@ -62,18 +62,19 @@ class Grid:
 
     @property
     def timeless(self) -> bool:
-        return self.costs.shape[2] == 1
+        return bool(self.costs.shape[2] == 1)
 
     def legs(
-        self, origins: Ints | int, ends: Ints | int, depart: Ints, arrive: Ints | int
+        self, origins: Ints | int, ends: Ints | int, depart: Ints | int, arrive: Ints | int
     ) -> Floats:
         """The costs of legs, by NumPy's rules of broadcasting."""
         departures, durations = self.costs.shape[2:]
         duration = np.minimum(arrive - depart, durations)
-        return self.costs[origins, ends, np.minimum(depart, departures - 1), duration - 1]
+        depart = np.minimum(depart, departures - 1)
+        return np.asarray(self.costs[origins, ends, depart, duration - 1])
 
     def finishes(self, cities: Ints, steps: Ints) -> Floats:
-        return self.finish[cities, np.minimum(steps, self.finish.shape[1] - 1)]
+        return np.asarray(self.finish[cities, np.minimum(steps, self.finish.shape[1] - 1)])
 
     def tour(self, cities: Ints, steps: Ints) -> Tour:
         legs = self.legs(cities[:-1], cities[1:], steps[:-1], steps[1:])

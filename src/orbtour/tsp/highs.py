@@ -70,7 +70,7 @@ class Model:
                     pass
             finally:
                 if not running.done():
-                    highs.cancelSolve()
+                    highs.cancelSolve()  # type: ignore[no-untyped-call]
         status = highs.getModelStatus()
         if status not in _STATUSES:
             raise OrbtourError(f"HiGHS failed: {highs.modelStatusToString(status)}")

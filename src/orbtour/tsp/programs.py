@@ -25,7 +25,7 @@ class Arcs(NamedTuple):
     costs: Floats
 
     def only(self, chosen: Ints) -> "Arcs":
-        return Arcs._make(column[chosen] for column in self)  # type: ignore[index]
+        return Arcs._make(column[chosen] for column in self)
 
 
 class Rows(NamedTuple):

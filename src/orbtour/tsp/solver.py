@@ -52,7 +52,7 @@ def solve(
 
     `effort`, `cooling` and `operators` set the annealer, whose restarts run on `executor`, by
     default on threads. `formulation` is for "milp", and `memory_limit_mb` for "exact". `progress`
-    is called with the share of the current stage that is done and the best cost; either may be None.
+    is called with the share of the stage that is done, and the best cost; either may be None.
 
     Raises `InputError` if the problem is too large for the solver, and `InfeasibleError` if no tour
     is found.

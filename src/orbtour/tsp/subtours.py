@@ -16,7 +16,7 @@ def broken_sets(arcs: Arcs, values: Floats, n: int) -> list[Members]:
     links = np.zeros((n, n))
     np.add.at(links, (arcs.origins, arcs.ends), values)
     links += links.T
-    count, labels = connected_components(sparse.csr_array(links > 1e-6), directed=False)
+    count, labels = connected_components(links > 1e-6, directed=False)
     sets = [labels == label for label in range(count)] if count > 1 else _thin_cuts(links)
     # A set and the rest make the same cut. The smaller has fewer arcs inside.
     smaller = (members if 2 * members.sum() < n + members[0] else ~members for members in sets)
