@@ -22,6 +22,7 @@ from orbtour.study import engines
 
 SWEEP = ["sweep", *QUICK, "--vary", "duration=1d..2.5d..0.1d"]
 CASES = 16
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 SMALL = ["example:coplanar-10", "--only", "1,2,3", "--duration", "12h"]
 METHODS = {"published": ["--method", "published"], "default": ["--effort", "0.1"]}
 
@@ -46,9 +47,8 @@ def planned(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def client():
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **loopback) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -124,6 +124,19 @@ def test_another_version_on_the_workers_is_refused(tmp_path, client, monkeypatch
     assert main([*SWEEP, "--scheduler", client.scheduler.address, "--out", str(tmp_path)]) == 2
     assert f"has orbtour {orbtour.__version__}" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_scheduler_that_goes_away():
+    with LocalCluster(n_workers=0, **LOOPBACK) as cluster:
+        address, warnings = cluster.scheduler_address, []
+        with (
+            pytest.raises(InputError, match="has gone away"),
+            engines.dask_workers(address, warnings.append) as workers,
+        ):
+            waiting = workers.submit(abs, 1)
+            cluster.close()
+            waiting.result(PATIENCE_S)
+    assert "no workers yet" in warnings[0]
 
 
 @pytest.mark.parametrize("listening", [False, True])

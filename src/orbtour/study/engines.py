@@ -1,6 +1,7 @@
 """Local processes, Dask and MPI, each as a `concurrent.futures.Executor`."""
 
 import asyncio
+import logging
 import multiprocessing
 import operator
 import pickle
@@ -8,7 +9,7 @@ import pkgutil
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
@@ -114,9 +115,10 @@ def local_workers(count: int) -> Iterator[Workers]:
 def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Iterator[Workers]:
     """The workers of a running Dask scheduler."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('a scheduler needs Dask: pip install "orbtour[dask]"') from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # raised here instead
     try:
         # A Client waits for ever if something accepts the connection and then stays silent.
         asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_TIMEOUT_S))
@@ -134,7 +136,14 @@ def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Ite
             check_version(__version__, version, f"the worker at {worker}")
         if not versions and warn:
             warn(f"the scheduler at {address} has no workers yet; waiting for some")
-        yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
+        try:
+            yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
+        except KilledWorker:
+            raise InputError(f"the workers of {address} keep dying; see their logs") from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise InputError(f"the Dask scheduler at {address} has gone away") from None
 
 
 async def _greet(address: str) -> None:
