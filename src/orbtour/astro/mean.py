@@ -60,7 +60,7 @@ def frozen_eccentricity(a_km: float, zonals: Zonals) -> float:
 
 
 @kernel
-def _equinoctial_rates_rad_s(orbit: Orbit, zonals: Zonals) -> Vector:
+def equinoctial_rates_rad_s(orbit: Orbit, zonals: Zonals) -> Vector:
     """Rates of the node, the longitude of periapsis and the mean longitude."""
     a_km, f, g, h, k, _ = orbit
     cos_i = 2.0 / (1.0 + h * h + k * k) - 1.0
@@ -75,7 +75,7 @@ def mean_coast(orbit: Orbit, to_rad: float, zonals: Zonals) -> tuple[Orbit, floa
     It is exact without zonals.
     """
     a_km, f, g, h, k, from_rad = orbit
-    node_rad_s, periapsis_rad_s, longitude_rad_s = _equinoctial_rates_rad_s(orbit, zonals)
+    node_rad_s, periapsis_rad_s, longitude_rad_s = equinoctial_rates_rad_s(orbit, zonals)
     from_mean_rad = mean_longitude_rad(f, g, from_rad)
     if zonals[0] != 0.0:
         t_s = (to_rad - from_rad) / longitude_rad_s
@@ -93,7 +93,7 @@ def mean_orbit(r_km: Vector, v_km_s: Vector, near_rad: float, zonals: Zonals) ->
     now = orbit_of(r_km, v_km_s, near_rad)
     if zonals[0] == 0.0:
         return now
-    turn_s = TURN_RAD / _equinoctial_rates_rad_s(now, zonals)[2]
+    turn_s = TURN_RAD / equinoctial_rates_rad_s(now, zonals)[2]
     a_km = f = g = h = k = mean_rad = 0.0
     for sign in (-1.0, 1.0):
         r, v, orbit = r_km, v_km_s, now

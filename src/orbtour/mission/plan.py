@@ -93,6 +93,10 @@ class Rules:
     budget_km_s: float | None = None
 
     @property
+    def legs(self) -> int:
+        return self.visit - (self.start is None)
+
+    @property
     def last_arrival_s(self) -> float:
         return self.duration_s - self.stay_s
 

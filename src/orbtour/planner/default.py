@@ -1,6 +1,214 @@
-"""The default method: for now the published one."""
+"""The default method: search by the estimate, learn from designed legs, refine, and fly."""
 
-from orbtour.planner.published import plan_published as plan_default
-from orbtour.planner.published import published_leg as default_leg
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
-__all__ = ["default_leg", "plan_default"]
+from orbtour.errors import InfeasibleError
+from orbtour.mission.catalog import Body
+from orbtour.mission.plan import Leg, Rules, Search, Stage
+from orbtour.planner.epochs import leg_costs_km_s, refined
+from orbtour.planner.models import designer_for, estimate_for
+from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.run import Run
+from orbtour.planner.search.goal import Goal
+from orbtour.planner.search.timetable import Order, Tour
+from orbtour.planner.search.tours import SHARE_OF_TIME, TourSearch
+from orbtour.planner.verify import flight_faults, flown
+from orbtour.transfers.designer import Designer
+from orbtour.transfers.estimate import estimated_km_s
+from orbtour.transfers.hohmann import mean_motion_rad_s
+
+_SPARE_ROUNDS = 6  # of search, for as long as no tour flies
+_FLOWN = 3  # refined tours that are designed in full, for the flown cost to choose from
+_FINEST_SPAN_RAD = 0.05  # of the chaser's orbit
+
+
+def plan_default(problem: Problem, run: Run) -> Draft:
+    """The best tour of `problem.rules.visit` targets that was found."""
+    if problem.rules.legs == 0:
+        return Draft((), (), Search(proven_optimal=True))
+    return _Planner(problem, run).draft()
+
+
+def default_leg(
+    problem: Problem, origin: Body, target: Body, depart_s: float, arrive_s: float, run: Run
+) -> Draft:
+    """One leg at fixed epochs."""
+    run.report("fixed-epochs")
+    leg = _designed(designer_for(problem), problem.rules, origin, target, depart_s, arrive_s)
+    if leg is None:
+        raise InfeasibleError(f"no transfer was found in the time given{_limits(problem.rules)}")
+    estimate_km_s = estimated_km_s(estimate_for(problem), origin, target, depart_s, arrive_s)
+    stage = Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s)
+    return Draft((replace(leg, estimate_km_s=estimate_km_s),), (stage,), Search())
+
+
+def working_effort(run: Run) -> float:
+    """The effort asked for, or less under a limit too short to finish even one round with it."""
+    return min(run.settings.effort, max(run.remaining_s / 30.0, 0.02))
+
+
+class _Planner:
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run, self.effort = problem, run, working_effort(run)
+        self.estimate, self.designer = estimate_for(problem), designer_for(problem)
+        self.goal = Goal(problem)
+        self.search = TourSearch(problem, self.estimate, self.goal, run, self.effort)
+        self.costed: dict[Order, Tour] = {}  # at grid epochs, by rough designs
+        self.seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
+        self._lap_s = run.elapsed_s
+
+    def draft(self) -> Draft:
+        rounds = math.ceil(2 * max(self.effort / 4, min(self.effort, 1.0)))
+        for number in range(rounds + _SPARE_ROUNDS):
+            best = self._best(list(self.costed.values()), 1)
+            self.run.report(
+                "search", min(number / rounds, 1.0), best[0].cost_km_s if best else None
+            )
+            self._search_round()
+            last = number + 1 >= rounds or self.run.is_past(SHARE_OF_TIME)
+            if last and (draft := self._finish()):
+                return draft
+        raise InfeasibleError(f"no tour was found within the duration{_limits(self.problem.rules)}")
+
+    def _search_round(self) -> None:
+        """Find good orders, design their legs roughly, and tell the search where it was wrong."""
+        tours = self.search.next_round(self.search.sizes.orders)
+        self._lap("search")
+        if self.run.is_past(SHARE_OF_TIME):
+            del tours[_FLOWN:]
+        task, learnt = partial(leg_costs_km_s, self.designer), set()
+        for tour, costs_km_s in zip(
+            tours, self.run.map(task, map(self._route, tours), tours), strict=True
+        ):
+            for leg, cost_km_s in zip(tour.legs, costs_km_s, strict=True):
+                if leg not in learnt:
+                    learnt.add(leg)
+                    self._learn(*leg, cost_km_s)
+            known = self.costed.get(tour.order)
+            if known is None or sum(costs_km_s) < known.cost_km_s:
+                self.costed[tour.order] = replace(tour, cost_km_s=sum(costs_km_s))
+        self._lap("fixed-epochs")
+
+    def _finish(self) -> Draft | None:
+        """Refine the best tours and fly them. None if none flies."""
+        count = max(round(min(self.effort, 8.0) * min(12, 300 / self.problem.rules.legs)), 2)
+        tours = self._refined(self._best(list(self.costed.values()), count))
+        flights: list[tuple[Tour, tuple[Leg, ...]]] = []
+        for tour in tours:
+            if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
+                break
+            if legs := self._fly(tour):
+                flights.append((replace(tour, cost_km_s=_total_km_s(legs)), legs))
+        self._lap("free-epochs")
+        if not flights and not tours:
+            return None
+        tour, legs = min(flights, key=lambda each: self._rank(each[0]), default=(tours[0], ()))
+        on_grid = self.costed[tour.order]
+        fixed = self._fly(on_grid)
+        self._lap("fixed-epochs")
+        if fixed and (not legs or _total_km_s(fixed) < _total_km_s(legs)):
+            legs = fixed
+        if not legs:
+            self.costed.clear()
+            return None
+        estimates_km_s = [self._estimate_km_s(*leg) for leg in on_grid.legs]
+        totals_km_s = {
+            "search": math.fsum(km_s or 0.0 for km_s in estimates_km_s),
+            "fixed-epochs": _total_km_s(fixed) if fixed else None,
+            "free-epochs": _total_km_s(legs),
+        }
+        stages = tuple(
+            Stage(name, km_s, self.seconds[name])  # type: ignore[arg-type]
+            for name, km_s in totals_km_s.items()
+            if km_s is not None
+        )
+        hurried = self.effort < self.run.settings.effort or self.run.is_past(SHARE_OF_TIME)
+        search = Search(
+            stopped="time-limit" if hurried else "finished",
+            trace=tuple(self.search.trace),
+            trace_unit="orders timed",
+            moves=dict(self.search.improvements),
+        )
+        return Draft(legs, stages, search)
+
+    def _refined(self, tours: list[Tour]) -> list[Tour]:
+        """Refine with ever smaller spans, and drop the tours that fall behind."""
+        if not tours:
+            return []
+        finest_s = _FINEST_SPAN_RAD / mean_motion_rad_s(float(self._route(tours[0])[0].a_km))
+        widest_s = 2.0 * self.search.pool.grid.step_s
+        levels = max(math.ceil(math.log2(widest_s / finest_s)), 4)
+        for level in range(levels + 1):
+            if self.run.is_past(0.92):
+                break
+            self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
+            task = partial(refined, self.designer, self.problem.rules, widest_s / 2**level)
+            kept = max(math.ceil(0.7 * len(tours)), _FLOWN) if level else len(tours)
+            tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
+        return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
+
+    def _fly(self, tour: Tour) -> tuple[Leg, ...]:
+        """Every leg, designed in full and checked; or nothing, and a lesson, if one fails."""
+        route, task = self._route(tour), partial(_designed, self.designer, self.problem.rules)
+        designs = self.run.map(task, route[:-1], route[1:], tour.departs_s, tour.arrives_s)
+        legs = []
+        for planned, leg in zip(tour.legs, designs, strict=True):
+            if leg is None:
+                self._learn(*planned, math.inf)
+            else:
+                legs.append(replace(leg, estimate_km_s=self._estimate_km_s(*planned)))
+        return tuple(legs) if len(legs) == len(designs) else ()
+
+    def _learn(
+        self, pair: tuple[int, int], depart_s: float, arrive_s: float, cost_km_s: float
+    ) -> None:
+        if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
+            self.search.lessons.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
+
+    def _estimate_km_s(
+        self, pair: tuple[int, int], depart_s: float, arrive_s: float
+    ) -> float | None:
+        origin, target = (self.problem.bodies[place] for place in pair)
+        return estimated_km_s(self.estimate, origin, target, depart_s, arrive_s)
+
+    def _route(self, tour: Tour) -> list[Body]:
+        return [self.problem.bodies[place] for place in tour.order]
+
+    def _rank(self, tour: Tour) -> float:
+        return self.goal.rank(tour.order, tour.cost_km_s)
+
+    def _best(self, tours: list[Tour], count: int) -> list[Tour]:
+        return sorted(tours, key=self._rank)[:count]
+
+    def _lap(self, stage: str) -> None:
+        before_s, self._lap_s = self._lap_s, self.run.elapsed_s
+        self.seconds[stage] += self._lap_s - before_s
+
+
+def _designed(
+    designer: Designer, rules: Rules, origin: Body, target: Body, depart_s: float, arrive_s: float
+) -> Leg | None:
+    """A leg that the verifier passes, or None."""
+    leg = designer.design(origin, target, depart_s, arrive_s)
+    if leg is None or any(flight_faults(flown(leg, origin, target, designer.motion), rules)):
+        return None
+    return leg
+
+
+def _total_km_s(legs: Sequence[Leg]) -> float:
+    return math.fsum(leg.dv_km_s for leg in legs)
+
+
+def _limits(rules: Rules) -> str:
+    """The rules that a failure may be due to, as the end of a sentence."""
+    limits = ["on bound orbits"]
+    if rules.min_altitude_km is not None:
+        limits.append(f"above the least altitude of {rules.min_altitude_km:g} km")
+    if rules.max_leg_s is not None:
+        limits.append(f"with no leg longer than {rules.max_leg_s / 86400:g} days")
+    if rules.max_burns is not None:
+        limits.append(f"with at most {rules.max_burns} burns a leg")
+    return ", " + ", ".join(limits)

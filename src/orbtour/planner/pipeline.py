@@ -13,6 +13,7 @@ from orbtour.mission.limits import check_number
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
+from orbtour.planner.budget import plan_within_budget
 from orbtour.planner.cautions import cautions
 from orbtour.planner.default import default_leg, plan_default
 from orbtour.planner.lower_bound import lower_bound_km_s
@@ -21,6 +22,7 @@ from orbtour.planner.published import plan_published, published_leg
 from orbtour.planner.run import Progress, Run, start_run
 from orbtour.planner.setup import set_up
 from orbtour.planner.verify import verify
+from orbtour.transfers.coplanar import CoplanarDesigner
 
 _OTHERS_KEPT = 400  # of the objects not visited, for the report to draw
 
@@ -42,12 +44,7 @@ def plan(
     other, and `InfeasibleError` if no tour that meets them is found.
     """
 
-    def draft(problem: Problem, run: Run) -> Draft:
-        return (plan_published if run.settings.method == "published" else plan_default)(
-            problem, run
-        )
-
-    return _planned(mission, draft, _settings(settings), executor, progress)
+    return _planned(mission, _tour, _settings(settings), executor, progress)
 
 
 def plan_leg(
@@ -83,13 +80,30 @@ def plan_leg(
     )
 
     def draft(problem: Problem, run: Run) -> Draft:
-        design = published_leg if run.settings.method == "published" else default_leg
         start, end = problem.bodies
-        return design(problem, start, end, float(depart_s), float(arrive_s), run)
+        leg = problem, start, end, float(depart_s), float(arrive_s), run
+        if run.settings.method == "published":
+            return _with_primers(problem, published_leg(*leg))
+        return default_leg(*leg)
 
     return replace(
         _planned(alone, draft, _settings(settings), executor, progress), lower_bound_km_s=None
     )
+
+
+def _tour(problem: Problem, run: Run) -> Draft:
+    if run.settings.method == "published":
+        return _with_primers(problem, plan_published(problem, run))
+    if problem.rules.budget_km_s is not None:
+        return plan_within_budget(problem, run)
+    return plan_default(problem, run)
+
+
+def _with_primers(problem: Problem, draft: Draft) -> Draft:
+    designer = CoplanarDesigner(problem.motion, problem.rules.min_radius_km)
+    bodies = {body.id: body for body in problem.bodies}
+    legs = (designer.with_primer(bodies[leg.origin], bodies[leg.target], leg) for leg in draft.legs)
+    return replace(draft, legs=tuple(legs))
 
 
 def _settings(given: dict[str, Any]) -> Settings:
@@ -124,7 +138,7 @@ def _check_method(problem: Problem, settings: Settings) -> None:
     if settings.method == "published":
         if problem.motion.kind != "circular":
             raise InputError("the published method is for circular coplanar targets only")
-        if problem.rules.budget_km_s is not None or problem.rules.visit < len(problem.targets):
+        if problem.rules.budget_km_s is not None or problem.is_choice:
             raise InputError(
                 "the published method visits every target: it takes no visit or budget"
             )
@@ -135,9 +149,7 @@ def _check_method(problem: Problem, settings: Settings) -> None:
 
 
 def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Draft) -> Plan:
-    # A tour with no leg is a launch to one target.
-    first = draft.legs[0].origin if draft.legs else problem.most_valued.id
-    route = (first, *(leg.target for leg in draft.legs))
+    route = problem.route(draft)
     rest = {body.id: body for body in problem.bodies}
     visited = tuple(rest.pop(i) for i in route)
     if problem.rules.budget_km_s is not None:

@@ -25,8 +25,18 @@ class Problem:
         return self.bodies[self.has_start :]
 
     @property
-    def most_valued(self) -> Body:
-        return max(self.targets, key=lambda body: body.worth)
+    def is_choice(self) -> bool:
+        return self.rules.visit < len(self.targets)
+
+    @property
+    def has_values(self) -> bool:
+        return len({body.worth for body in self.targets}) > 1
+
+    def route(self, draft: "Draft") -> tuple[str, ...]:
+        """The ids on a tour. One with no leg is a launch to the target that is worth most."""
+        if not draft.legs:
+            return (max(self.targets, key=lambda body: body.worth).id,)
+        return (draft.legs[0].origin, *(leg.target for leg in draft.legs))
 
     def visiting(self, visit: int) -> "Problem":
         return replace(self, rules=replace(self.rules, visit=visit))

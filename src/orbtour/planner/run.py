@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from orbtour.mission.settings import Settings
@@ -47,6 +47,16 @@ class Run:
         """Time left until the limit; infinite without one."""
         limit_s = self.settings.time_limit_s
         return math.inf if limit_s is None else limit_s - self.elapsed_s
+
+    def is_past(self, share: float) -> bool:
+        """Whether this share of the time limit has gone."""
+        return self.elapsed_s >= share * (self.settings.time_limit_s or math.inf)
+
+    def part(self, share: float) -> "Run":
+        """A run that starts now and may use this share of the time that is left."""
+        limit_s = self.settings.time_limit_s and max(share * self.remaining_s, 1e-3)
+        settings = replace(self.settings, time_limit_s=limit_s)
+        return replace(self, settings=settings, started_s=time.monotonic())
 
     def report(
         self, stage: str, fraction: float | None = None, best_km_s: float | None = None

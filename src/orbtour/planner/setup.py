@@ -133,8 +133,8 @@ def _visit(mission: Mission, targets: int, order: tuple[str, ...] | None, why: l
 
 
 def _check_times(rules: Rules) -> None:
-    stays_s, legs = rules.visit * rules.stay_s, rules.visit - (rules.start is None)
-    if stays_s > rules.duration_s or (legs and stays_s == rules.duration_s):
+    stays_s = rules.visit * rules.stay_s
+    if stays_s > rules.duration_s or (rules.legs and stays_s == rules.duration_s):
         raise InputError(
             f"{rules.visit} stays of {rules.stay_s / DAY_S:g} days leave no time to fly "
             f"in a mission of {rules.duration_s / DAY_S:g} days"

@@ -1,0 +1,1 @@
+"""The default search: which objects, in what order and when, by the leg estimate."""

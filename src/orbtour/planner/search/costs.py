@@ -1,0 +1,94 @@
+"""Leg costs on demand: the estimate, corrected by what designed legs have shown."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from orbtour.jit import Floats, Singles, kernel
+from orbtour.mission.catalog import Body
+from orbtour.planner.search.grid import TimeGrid
+from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
+
+BLOCK_STEPS = 128
+_POOL_BYTES = 300e6
+_FAILED_RATIO = 4.0  # what a leg that cannot be designed teaches
+_NOTABLE = 0.01  # a smaller error is within the tolerance of a rough design and the grid
+
+Pair = tuple[int, int]
+
+
+class Lessons:
+    """Ratios of designed to estimated cost, which count for the same pair at nearby times."""
+
+    def __init__(self) -> None:
+        self.by_pair: dict[Pair, list[tuple[float, float, float]]] = defaultdict(list)
+
+    def learn(
+        self, pair: Pair, depart_s: float, arrive_s: float, estimate_km_s: float, cost_km_s: float
+    ) -> None:
+        ratio = (cost_km_s + 1e-4) / (estimate_km_s + 1e-4)
+        if abs(ratio - 1.0) > _NOTABLE:
+            ratio = ratio if np.isfinite(ratio) else _FAILED_RATIO
+            self.by_pair[pair].append((depart_s, arrive_s, ratio))
+
+    def count(self, pair: Pair) -> int:
+        return len(self.by_pair.get(pair, ()))
+
+    def corrected(self, pair: Pair, grid: TimeGrid, steps: Floats, costs_km_s: Singles) -> Singles:
+        """Correct, in place, rows of costs that leave at the given steps."""
+        if self.count(pair):
+            lessons = np.array(self.by_pair[pair])
+            lessons[:, 0] = (lessons[:, 0] - grid.origin_s - grid.stay_s) / grid.step_s
+            lessons[:, 1] = (lessons[:, 1] - grid.origin_s) / grid.step_s - grid.shortest
+            _correct(costs_km_s, steps, lessons, 0.4 * grid.last / grid.legs)
+        return costs_km_s
+
+
+@kernel(fastmath=True)
+def _correct(costs_km_s: Singles, steps: Floats, lessons: Floats, reach: float) -> None:
+    """Weigh lessons by inverse squared distance: one counts wholly at its times, half at `reach`."""
+    for row in range(len(steps)):
+        for m in range(costs_km_s.shape[1]):
+            weighted = weights = 1.0
+            for depart, arrive, ratio in lessons:
+                weight = reach**2 / (
+                    (steps[row] - depart) ** 2 + (steps[row] + m - arrive) ** 2 + 1e-6
+                )
+                weighted, weights = weighted + weight * ratio, weights + weight
+            if costs_km_s[row, m] < NO_LEG_KM_S:
+                costs_km_s[row, m] *= weighted / weights
+
+
+class BlockPool:
+    """Costs between one pair of objects over a block of times. It keeps those used last."""
+
+    def __init__(
+        self, estimate: Estimate, bodies: Sequence[Body], grid: TimeGrid, lessons: Lessons
+    ) -> None:
+        self.estimate, self.bodies, self.grid, self.lessons = estimate, bodies, grid, lessons
+        self._kept = lru_cache(int(_POOL_BYTES / (4 * BLOCK_STEPS * grid.width)))(self._block)
+        self.tracks = lru_cache(1024)(self._tracks)
+
+    def block(self, pair: Pair, number: int) -> Singles:
+        """At [row, m], the leg that leaves at step `number`·BLOCK_STEPS + row and takes m extra."""
+        return self._kept(pair, number, self.lessons.count(pair))
+
+    def _block(self, pair: Pair, number: int, _lessons_known: int) -> Singles:
+        grid = self.grid
+        steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
+        leaving, reaching = self.tracks(pair[0])[0][steps], self.tracks(pair[1])[1][None]
+        costs_km_s = self.estimate.costs_km_s(
+            leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
+        )
+        return self.lessons.corrected(pair, grid, steps.astype(np.float64), costs_km_s)
+
+    def _tracks(self, body: int) -> tuple[Floats, Floats]:
+        return tracks_of(self.estimate, self.bodies[body], self.grid)
+
+
+def tracks_of(estimate: Estimate, body: Body, grid: TimeGrid) -> tuple[Floats, Floats]:
+    """A body's track at the grid's departures, and at its arrivals."""
+    reaching = estimate.track(body, grid.arrivals_s)
+    return estimate.track(body, grid.departures_s) if grid.stay_s else reaching, reaching

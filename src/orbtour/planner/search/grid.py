@@ -1,0 +1,63 @@
+"""The times at which a search lets the chaser arrive and leave."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbtour.jit import Floats
+from orbtour.mission.plan import Rules
+
+_MOST_STEPS = 40_000
+_PACE_LEGS = 8  # how many legs a tour may run ahead of, or behind, an even pace
+
+
+@dataclass(frozen=True)
+class TimeGrid:
+    """Even steps from 0 to `last`. The chaser arrives at a step and leaves one stay later."""
+
+    step_s: float
+    last: int
+    origin_s: float  # a start has no stay, so its arrival is put one stay before time zero
+    stay_s: float
+    shortest: int  # steps from one arrival to the next
+    width: int  # how many lengths of leg there are, from `shortest` up
+    legs: int
+
+    @classmethod
+    def of(cls, rules: Rules, per_leg: float, reach: float) -> "TimeGrid":
+        """`per_leg` steps in the mean leg, and flights of up to `reach` times the mean."""
+        origin_s = 0.0 if rules.start is None else -rules.stay_s
+        longest_s = rules.max_leg_s or math.inf
+        if rules.legs == 1 and rules.start is not None:
+            longest_s += rules.stay_s  # the only leg has no stay before it
+        span_s = min(rules.last_arrival_s - origin_s, rules.legs * longest_s)
+        flight_s = span_s / rules.legs - rules.stay_s
+        step_s = max(min(span_s / rules.legs / per_leg, flight_s / 3), span_s / _MOST_STEPS)
+        whole_s = min(span_s, longest_s)  # the limit that binds falls on a step
+        step_s = whole_s / math.ceil(whole_s / step_s)
+        shortest = math.floor(rules.stay_s / step_s + 1e-6) + 1
+        longest = math.floor(min(whole_s, rules.stay_s + reach * flight_s) / step_s + 1e-6)
+        last, width = math.floor(span_s / step_s + 1e-6), max(longest - shortest + 1, 1)
+        return cls(step_s, last, origin_s, rules.stay_s, shortest, width, rules.legs)
+
+    @property
+    def arrivals_s(self) -> Floats:
+        return self.origin_s + self.step_s * np.arange(self.last + 1, dtype=np.float64)
+
+    @property
+    def departures_s(self) -> Floats:
+        return self.arrivals_s + self.stay_s
+
+    @property
+    def mean_leg_s(self) -> float:
+        return self.step_s * self.last / self.legs
+
+    def window(self, flown: int) -> range:
+        """The steps at which a tour may arrive after this many legs."""
+        if flown == 0:
+            return range(1)
+        pace = self.last / self.legs
+        first = max(flown * self.shortest, math.floor((flown - _PACE_LEGS) * pace))
+        last = min(math.ceil((flown + _PACE_LEGS) * pace), self.last)
+        return range(min(first, last), last + 1)

@@ -1,0 +1,186 @@
+"""What the rest of a tour will cost, if it may visit some objects again: the beam's guide.
+
+This is the ng-route relaxation of Baldacci, Mingozzi and Roberti. Each object has a few
+companions. A path remembers a visit for as long as it stays among objects that have the visited
+one as a companion, and may not repeat what it remembers. Tolls discourage the other repeats: they
+are the Lagrange multipliers of "each object once", found by subgradient steps.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.planner.search.graph import Graph
+from orbtour.transfers.estimate import NO_LEG_KM_S
+
+
+class Memory(NamedTuple):
+    """A path's memory at an object is a mask, with a bit for each of its companions."""
+
+    companions: Ints  # [object, bit]
+    masks: Ints  # [object, other]: the bit of `other`, or 0 if it is no companion
+
+    @classmethod
+    def of(cls, graph: Graph, bits: int) -> "Memory":
+        """An object's companions are those to which it has cheap legs most often."""
+        closeness = _closeness(graph.neighbours, graph.costs_km_s)
+        closeness += closeness.T
+        np.fill_diagonal(closeness, -1.0)
+        companions = np.argsort(-closeness, kind="stable")[
+            :, : min(bits, len(closeness) - 1)
+        ].copy()
+        masks = np.zeros(closeness.shape, np.int16)
+        np.put_along_axis(masks, companions, 1 << np.arange(companions.shape[1]), axis=1)
+        return cls(companions, masks)
+
+
+class Outlook(NamedTuple):
+    """The cost to go from each object, at each step of a window, with each memory."""
+
+    first: int  # step
+    to_go_km_s: Singles  # [object, step - first, memory]
+
+    @classmethod
+    def flat(cls, memory: Memory, steps: range, km_s: float) -> "Outlook":
+        objects, bits = memory.companions.shape
+        return cls(steps.start, np.full((objects, len(steps), 1 << bits), km_s, np.float32))
+
+
+def outlooks(graph: Graph, memory: Memory, tolls_km_s: Singles) -> list[Outlook]:
+    """The outlook after each number of legs flown, from none to all."""
+    grid = graph.grid
+    ahead = [Outlook.flat(memory, grid.window(grid.legs), 0.0)]
+    for flown in reversed(range(grid.legs)):
+        ahead.append(Outlook.flat(memory, grid.window(flown), NO_LEG_KM_S))
+        _relax(*graph.arrays, memory, tolls_km_s, ahead[-2], ahead[-1])
+    return ahead[::-1]
+
+
+def tolls_to_visit_all(
+    graph: Graph, memory: Memory, passes: int, stop: Callable[[], bool]
+) -> Singles:
+    """Tolls under which the best path of any length comes nearest to visiting each object once."""
+    objects, typical_km_s = len(graph.members), _typical_leg_km_s(graph)
+    tolls_km_s = np.full(objects, -typical_km_s, np.float32)
+    best_km_s, best_tolls_km_s, push = -np.inf, tolls_km_s, np.zeros(objects)
+    for step_km_s in typical_km_s * np.geomspace(0.3, 0.01, passes):
+        outlook = Outlook.flat(memory, range(graph.grid.last + 1), 0.0)
+        _relax(*graph.arrays, memory, tolls_km_s, outlook, outlook)
+        totals_km_s = outlook.to_go_km_s[:, 0, 0] + tolls_km_s
+        root = 0 if graph.has_start else int(totals_km_s.argmin())
+        if (bound_km_s := totals_km_s[root] - tolls_km_s.sum()) > best_km_s:
+            best_km_s, best_tolls_km_s = bound_km_s, tolls_km_s
+        visits = _visits(*graph.arrays, memory, tolls_km_s, outlook.to_go_km_s, root)
+        push = 0.6 * push + 0.4 * np.minimum(visits - 1, 2)
+        tolls_km_s = (tolls_km_s + step_km_s * push).astype(np.float32)
+        if stop():
+            break
+    return best_tolls_km_s
+
+
+def _typical_leg_km_s(graph: Graph) -> float:
+    """The median cost of the few cheapest legs of the mean length."""
+    grid = graph.grid
+    extra = min(max(grid.last // grid.legs - grid.shortest, 0), grid.width - 1)
+    costs_km_s = np.sort(graph.costs_km_s[:: max(grid.last // 16, 1), :, :, extra])[..., :4]
+    possible_km_s = costs_km_s[costs_km_s < NO_LEG_KM_S]
+    return float(np.median(possible_km_s)) + 1e-4 if possible_km_s.size else 1.0
+
+
+@kernel(fastmath=True)
+def _closeness(neighbours: Ints, costs_km_s: Singles) -> Floats:
+    steps, objects, fan, width = costs_km_s.shape
+    closeness = np.zeros((objects, objects))
+    for step in range(steps):
+        for origin in range(objects):
+            for n in range(fan):
+                leg_km_s = costs_km_s[step, origin, n, width // 4]
+                closeness[origin, neighbours[step, origin, n]] += 1.0 / (leg_km_s + 1e-4) ** 2
+    return closeness
+
+
+@kernel(fastmath=True)
+def _relax(
+    neighbours: Ints,
+    costs_km_s: Singles,
+    shortest: int,
+    memory: Memory,
+    tolls_km_s: Singles,
+    ahead: Outlook,
+    here: Outlook,
+) -> None:
+    """Lower `here` by every leg into `ahead`. They may be one outlook, as time runs one way."""
+    _, columns, size = here.to_go_km_s.shape
+    through_km_s, becomes = np.empty(size, np.float32), np.empty(size, np.uint64)
+    for column in range(columns - 1, -1, -1):
+        step = here.first + column
+        offset = step + shortest - ahead.first
+        most = min(costs_km_s.shape[3], ahead.to_go_km_s.shape[1] - offset)
+        for origin in range(neighbours.shape[1]):
+            to_go_km_s = here.to_go_km_s[origin, column]
+            for n in range(neighbours.shape[2]):
+                target, useful = neighbours[step, origin, n], False
+                for m in range(max(-offset, 0), most):
+                    leg_km_s = costs_km_s[step, origin, n, m] + tolls_km_s[target]
+                    # An empty memory has the best outlook, and a full one the worst.
+                    if leg_km_s + ahead.to_go_km_s[target, offset + m, 0] >= to_go_km_s[size - 1]:
+                        continue
+                    onward_km_s = ahead.to_go_km_s[target, offset + m]
+                    for mask in range(size):
+                        known_km_s = through_km_s[mask] if useful else np.float32(NO_LEG_KM_S)
+                        through_km_s[mask] = min(known_km_s, leg_km_s + onward_km_s[mask])
+                    useful = True
+                if useful:
+                    _carry(memory, origin, target, becomes)
+                    barred = memory.masks[origin, target]
+                    for mask in range(size):
+                        onward = (
+                            np.float32(NO_LEG_KM_S)
+                            if mask & barred
+                            else through_km_s[becomes[mask]]
+                        )
+                        to_go_km_s[mask] = min(to_go_km_s[mask], onward)
+
+
+@kernel
+def _carry(memory: Memory, origin: int, target: int, becomes: Ints) -> None:
+    """Write what each memory at `origin` becomes at `target`."""
+    becomes[0] = memory.masks[target, origin]
+    for bit in range(memory.companions.shape[1]):
+        kept, upper = (
+            np.uint64(memory.masks[target, memory.companions[origin, bit]]),
+            becomes[1 << bit :],
+        )
+        for mask in range(1 << bit):
+            upper[mask] = becomes[mask] | kept
+
+
+@kernel
+def _visits(
+    neighbours: Ints,
+    costs_km_s: Singles,
+    shortest: int,
+    memory: Memory,
+    tolls_km_s: Singles,
+    to_go_km_s: Singles,
+    root: int,
+) -> Ints:
+    """How often the best path from `root` visits each object."""
+    visits, becomes = np.zeros(len(tolls_km_s), np.int64), np.empty(to_go_km_s.shape[2], np.uint64)
+    origin, step, mask = root, 0, 0
+    while origin >= 0:
+        visits[origin] += 1
+        best_km_s, best = 0.0, (-1, 0, 0)
+        for n in range(neighbours.shape[2]):
+            target = neighbours[step, origin, n]
+            if not mask & memory.masks[origin, target]:
+                _carry(memory, origin, target, becomes)
+                for m in range(min(costs_km_s.shape[3], len(neighbours) - step - shortest)):
+                    state = target, step + shortest + m, np.int64(becomes[mask])
+                    km_s = costs_km_s[step, origin, n, m] + tolls_km_s[target] + to_go_km_s[state]
+                    if km_s < best_km_s:
+                        best_km_s, best = km_s, state
+        origin, step, mask = best
+    return visits

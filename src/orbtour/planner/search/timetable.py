@@ -1,0 +1,144 @@
+"""The best epochs for an order, exact on the grid, by dynamic programming."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from orbtour.jit import Singles, kernel
+from orbtour.planner.search.costs import BLOCK_STEPS, BlockPool, Pair
+from orbtour.transfers.estimate import NO_LEG_KM_S
+
+_REMEMBERED_STEPS = 10e6
+
+Order = tuple[int, ...]
+"""Places in the problem's bodies; the start, or the target launched to, comes first."""
+
+
+@dataclass(frozen=True)
+class Tour:
+    """An order with the epochs of its legs, and their cost: estimated, or roughly designed."""
+
+    order: Order
+    departs_s: tuple[float, ...]
+    arrives_s: tuple[float, ...]
+    cost_km_s: float
+
+    @property
+    def legs(self) -> Iterator[tuple[Pair, float, float]]:
+        return zip(pairwise(self.order), self.departs_s, self.arrives_s, strict=True)
+
+
+class Timetable:
+    """Times orders of `length` objects. Its vectors hold a cost for each step of the grid.
+
+    It remembers the vectors of the beginnings and endings that it has seen, so an order like an
+    earlier one costs only the legs that differ.
+    """
+
+    def __init__(self, pool: BlockPool, length: int) -> None:
+        self.pool, self.grid, self.length = pool, pool.grid, length
+        self._beginnings: dict[Order, Singles] = {}
+        self._endings: dict[Order, Singles] = {}
+
+    def cost_km_s(self, order: Order, split: int) -> float:
+        """The cost at the cheapest epochs. `split` is a place in the part that is new."""
+        if len(self._beginnings) + len(self._endings) > _REMEMBERED_STEPS / self.grid.last:
+            self._beginnings, self._endings = {}, {}
+        cost_km_s = float((self._so_far(order[: split + 1]) + self._to_go(order[split:])).min())
+        return cost_km_s if cost_km_s < NO_LEG_KM_S else math.inf
+
+    def timed(self, order: Order) -> Tour:
+        """The order at its cheapest epochs. The cost is infinite if it has none."""
+        cost_km_s, steps = self.cost_km_s(order, 0), [0]
+        if math.isinf(cost_km_s):
+            return Tour(order, (), (), cost_km_s)
+        for place, pair in enumerate(pairwise(order), 1):
+            number, row = divmod(steps[-1], BLOCK_STEPS)
+            first = steps[-1] + self.grid.shortest
+            ahead_km_s = self._to_go(order[place:])[first : first + self.grid.width]
+            totals_km_s = self.pool.block(pair, number)[row, : len(ahead_km_s)] + ahead_km_s
+            # Of equal epochs take the middle one, which leaves room on both sides to refine.
+            ties = np.flatnonzero(totals_km_s <= totals_km_s.min() * np.float32(1 + 1e-6))
+            steps.append(first + int(ties[len(ties) // 2]))
+        departs_s, arrives_s = self.grid.departures_s[steps[:-1]], self.grid.arrivals_s[steps[1:]]
+        return Tour(order, tuple(departs_s.tolist()), tuple(arrives_s.tolist()), cost_km_s)
+
+    def _so_far(self, beginning: Order) -> Singles:
+        """The least cost of arriving at the last of these objects."""
+        known = len(beginning)
+        while known > 1 and beginning[:known] not in self._beginnings:
+            known -= 1
+        vector = self._beginnings[beginning[:known]] if known > 1 else self._at_time_zero()
+        for place in range(known, len(beginning)):
+            before, vector = vector, self._nothing()
+            for block in self._blocks((beginning[place - 1], beginning[place]), place - 1):
+                _forth(*block, self.grid.shortest, before, vector)
+            self._beginnings[beginning[: place + 1]] = vector
+        return vector
+
+    def _to_go(self, ending: Order) -> Singles:
+        """The least cost from arriving at the first of these objects to the end."""
+        known = 0
+        while known < len(ending) - 1 and ending[known:] not in self._endings:
+            known += 1
+        vector = self._endings.get(ending[known:], np.zeros(self.grid.last + 1, np.float32))
+        for at in reversed(range(known)):
+            after, vector = vector, self._nothing()
+            for block in self._blocks((ending[at], ending[at + 1]), self.length - len(ending) + at):
+                _back(*block, self.grid.shortest, vector, after)
+            self._endings[ending[at:]] = vector
+        return vector
+
+    def _nothing(self) -> Singles:
+        return np.full(self.grid.last + 1, NO_LEG_KM_S, np.float32)
+
+    def _at_time_zero(self) -> Singles:
+        vector = self._nothing()
+        vector[0] = 0.0
+        return vector
+
+    def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int, int, int]]:
+        """The blocks of a leg that leaves this place: each with its first step, and rows to use."""
+        # An order that still lacks targets may be spread over the whole mission.
+        start = self.grid.window(place).start
+        stop = self.grid.window(round(place * self.grid.legs / (self.length - 1))).stop
+        for number in range(start // BLOCK_STEPS, math.ceil(stop / BLOCK_STEPS)):
+            first = number * BLOCK_STEPS
+            if (row := max(start - first, 0)) < (end := min(stop - first, BLOCK_STEPS)):
+                yield self.pool.block(pair, number), first, row, end
+
+
+@kernel(fastmath=True)
+def _forth(
+    block: Singles,
+    first: int,
+    start: int,
+    stop: int,
+    shortest: int,
+    before: Singles,
+    after: Singles,
+) -> None:
+    for row in range(start, stop):
+        spent_km_s, reached = before[first + row], after[first + row + shortest :]
+        for m in range(min(block.shape[1], len(reached)) if spent_km_s < NO_LEG_KM_S else 0):
+            reached[m] = min(reached[m], spent_km_s + block[row, m])
+
+
+@kernel(fastmath=True)
+def _back(
+    block: Singles,
+    first: int,
+    start: int,
+    stop: int,
+    shortest: int,
+    before: Singles,
+    after: Singles,
+) -> None:
+    for row in range(start, stop):
+        least_km_s, reached = np.float32(NO_LEG_KM_S), after[first + row + shortest :]
+        for m in range(min(block.shape[1], len(reached))):
+            least_km_s = min(least_km_s, block[row, m] + reached[m])
+        before[first + row] = least_km_s

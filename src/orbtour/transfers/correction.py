@@ -1,0 +1,89 @@
+"""Fly a schedule in the full dynamics, and correct it until it meets the target there."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbtour.astro.elements import Vector, blend, inertial_of
+from orbtour.astro.mean import mean_coast, mean_orbit
+from orbtour.astro.multistep import coasted
+from orbtour.jit import Floats
+from orbtour.transfers.convex import optimised
+from orbtour.transfers.schedule import (
+    NO_MISS,
+    Miss,
+    Transfer,
+    advanced,
+    length_km_s,
+    miss_from,
+    miss_of,
+    newton_step,
+)
+
+State = tuple[Vector, Vector]
+
+_CLOSE_KM = 2e-5  # far inside the verifier's metre, which leaves room for both integrators
+_CLOSE_ENOUGH_KM = 3e-4  # where rounding stops Newton's method first
+_MOST_FLIGHTS = 40
+
+
+class Flight(NamedTuple):
+    """A schedule as flown."""
+
+    schedule: Floats
+    burns: list[tuple[float, Vector]]  # seconds from departure, and inertial ΔV in km/s
+    miss: Miss
+    miss_km: float  # in position, or in the distance that the error of velocity covers in 1000 s
+
+
+def corrected(
+    leg: Transfer, schedule: Floats, start: State, goal: State, tolerance: float
+) -> tuple[Transfer, Flight] | None:
+    """Correct a schedule that meets the goal in mean elements. None if that does not converge."""
+    flight = _flown(leg, schedule, start, goal)
+    if leg.zonals[0] != 0.0 and math.isfinite(flight.miss_km):
+        # Optimise once more about the flown path, so that the correction too is the cheapest.
+        bias = np.subtract(flight.miss, miss_of(leg, schedule))
+        biased = leg._replace(bias=tuple(bias.tolist()))
+        cost_km_s, biased, better = optimised(biased, schedule, False, tolerance, math.inf)
+        if math.isfinite(cost_km_s):
+            leg, flight = biased, _flown(leg, better, start, goal)
+    share = 1.0
+    for _ in range(_MOST_FLIGHTS):
+        if not flight.miss_km > _CLOSE_KM or share < 0.01:
+            break
+        step = newton_step(leg, flight.schedule, flight.miss)
+        trial = _flown(leg, advanced(leg, flight.schedule, step, share), start, goal)
+        if length_km_s(trial.miss) < length_km_s(flight.miss):
+            flight, share = trial, min(1.0, 3.0 * share)
+        else:
+            share *= 0.3
+    return (leg, flight) if flight.miss_km < _CLOSE_ENOUGH_KM else None
+
+
+def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight:
+    """Integrate each arc for as long as the mean model takes to reach the next burn's place."""
+    (r_km, v_km_s), t_s, near_rad = start, 0.0, leg.start[5]
+    burns: list[tuple[float, Vector]] = []
+    for place_rad, *rtn_km_s in [*schedule.tolist(), [leg.goal[5]]]:
+        _, coast_s = mean_coast(
+            mean_orbit(r_km, v_km_s, near_rad, leg.zonals), place_rad, leg.zonals
+        )
+        if not math.isfinite(coast_s):
+            return Flight(schedule, burns, (math.inf, *NO_MISS[1:]), math.inf)
+        until_s = min(max(t_s + coast_s, t_s), leg.duration_s) if rtn_km_s else leg.duration_s
+        near_rad = place_rad + _rate_rad_s(leg) * (until_s - t_s - coast_s)
+        r_km, v_km_s = coasted(r_km, v_km_s, until_s - t_s, leg.zonals)
+        t_s = until_s
+        if rtn_km_s:
+            burns.append((t_s, inertial_of(r_km, v_km_s, tuple(rtn_km_s))))
+            v_km_s = blend(1.0, v_km_s, 1.0, burns[-1][1])
+    arrived = mean_orbit(r_km, v_km_s, near_rad, leg.zonals)
+    miss = miss_from(leg._replace(bias=NO_MISS), schedule, len(schedule), arrived, t_s)
+    miss_km = max(math.dist(r_km, goal[0]), 1e3 * math.dist(v_km_s, goal[1]))
+    return Flight(schedule, burns, miss, miss_km)
+
+
+def _rate_rad_s(leg: Transfer) -> float:
+    return (leg.goal[5] - leg.start[5]) / leg.duration_s
