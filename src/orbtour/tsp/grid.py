@@ -94,7 +94,7 @@ class Grid:
 def leg_cost(costs: Floats, origin: int, end: int, depart: int, arrive: int) -> float:
     """`Grid.legs` for one leg."""
     duration = min(arrive - depart, costs.shape[3])
-    # Unsigned indices spare Numba's test for negative ones, in the hottest line of the package.
+    # Unsigned indices spare Numba's test for negative ones.
     return costs[  # type: ignore[no-any-return]
         np.uint64(origin),
         np.uint64(end),

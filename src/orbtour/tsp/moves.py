@@ -2,7 +2,7 @@
 
 Slot s of the permutation holds the target that is reached at step s, or a blank. Every operator
 cuts a window of slots into a few blocks and lays them down again in another order, so a move is a
-start slot and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
+window and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
 """
 
 import numpy as np
@@ -17,9 +17,12 @@ INSERT, SWAP, REVERSE, SCRAMBLE, RELOCATE, EXCHANGE, RETIME = range(7)
 MAX_BLOCKS = 6  # also the widest scramble: a wider one is hardly ever accepted
 
 Stream = NDArray[np.uint64]  # the one word of a random generator's state
+Move = tuple[int, int, int]  # its first slot, its last, and its number of blocks
+
+inlined = kernel(forceinline=True, _nrt=False)
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def random_bits(stream: Stream) -> int:
     """Draw 63 bits with SplitMix64. Each chain has its own stream, so workers change nothing."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -29,26 +32,26 @@ def random_bits(stream: Stream) -> int:
     return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def pick(bits: int, field: int, count: int) -> int:
     """A number below `count`, from one of the three fields of 21 bits in a draw."""
     return ((bits >> 21 * field & 0x1FFFFF) * count) >> 21
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def draw_move(
     operator: int, a: int, b: int, slots: int, stride: int, stream: Stream, blocks: Ints
-) -> tuple[int, int]:
-    """Write a move that brings slot b to slot a. Return its start and its number of blocks.
+) -> Move:
+    """Write the blocks of a move that brings slot b to slot a.
 
     `stride` is the number of slots for each target. A move that does not fit has no blocks.
     """
     low, high = min(a, b), max(a, b)
     if low == high or high > slots:
-        return low, 0
+        return low, high, 0
     if operator == REVERSE:
         blocks[0, 0], blocks[0, 1] = high, low
-        return low, 1
+        return low, high, 1
     if operator == INSERT:
         return _rotation(low, high if a < b else low + 1, high, 0, blocks)
     if operator == SWAP:
@@ -61,7 +64,7 @@ def draw_move(
             other = pick(random_bits(stream), 0, block + 1)
             blocks[block, 0] = blocks[block, 1] = blocks[other, 0]
             blocks[other, 0] = blocks[other, 1] = start + block
-        return start, width
+        return start, start + width - 1, width
     if operator == RETIME:
         high = min(low + 1 + pick(bits, 0, 2 * stride), slots)
         return _rotation(low, low + 1 + pick(bits, 1, high - low), high, 0, blocks)
@@ -77,25 +80,25 @@ def draw_move(
     return _trade(low, first_end, high, last_end, flips, blocks)
 
 
-@kernel(forceinline=True, _nrt=False)
-def _rotation(low: int, cut: int, high: int, flips: int, blocks: Ints) -> tuple[int, int]:
+@inlined
+def _rotation(low: int, cut: int, high: int, flips: int, blocks: Ints) -> Move:
     """The slots from `cut` to `high` go before those from `low`."""
     _set(blocks, 0, cut, high, flips & 1)
     _set(blocks, 1, low, cut - 1, flips & 2)
-    return low, 2
+    return low, high, 2
 
 
-@kernel(forceinline=True, _nrt=False)
-def _trade(a: int, a_end: int, b: int, b_end: int, flips: int, blocks: Ints) -> tuple[int, int]:
+@inlined
+def _trade(a: int, a_end: int, b: int, b_end: int, flips: int, blocks: Ints) -> Move:
     """Two blocks change places, and what lies between them stays between them."""
     count = 3 if a_end + 1 < b else 2
     _set(blocks, 0, b, b_end, flips & 1)
     _set(blocks, 1, a_end + 1, b - 1, 0)
     _set(blocks, count - 1, a, a_end, flips & 2)
-    return a, count
+    return a, b_end, count
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _set(blocks: Ints, block: int, low: int, high: int, backwards: int) -> None:
     blocks[block, 0] = high if backwards else low
     blocks[block, 1] = low if backwards else high
