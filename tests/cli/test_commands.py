@@ -118,6 +118,18 @@ def test_leg_needs_no_duration():
     assert main(["verify", "leg/plan.json"]) == 0
 
 
+def test_leg_takes_dates(capsys):
+    words = ["leg", "example:sun-synchronous", "99912", "99928", "--out", "leg"]
+    assert main([*words, "--depart", "3 May 2026", "--arrive", "2026-05-09T18:00"]) == 0
+    (leg,) = orbtour.read_plan("leg").legs
+    assert (leg.depart_s, leg.arrive_s) == (2 * 86400, 8.75 * 86400)
+    out = capsys.readouterr().out
+    assert "2026-05-03 00:00  2026-05-09 18:00" in out
+    assert ("Lawden" in out) == leg.primer.locally_optimal
+    assert main([*words, "--depart", "2026-04-30", "--arrive", "9d"]) == 2
+    assert "before time zero, 2026-05-01" in capsys.readouterr().err
+
+
 def edit_total(document):
     document["total_dv_km_s"] -= 1e-6
 
