@@ -63,14 +63,14 @@ def seeds(count: int | None) -> Table:
 
 
 class Peer(Annealer):
-    """The paper's four moves on the permutation with blanks, at simanneal's fastest settings."""
+    """The paper's four moves on the permutation with blanks, with simanneal's quickest copy."""
 
     copy_strategy, updates = "slice", 0
     Tmax, Tmin, steps = 0.05, 0.002, 300_000
 
     def __init__(self, costs: np.ndarray) -> None:
         targets, slots = len(costs) - 1, costs.shape[2]
-        self.costs = costs.tolist()  # lists are quicker to index than arrays
+        self.costs = costs
         super().__init__(random.sample([*range(1, targets + 1), *[0] * (slots - targets)], slots))
 
     def move(self) -> None:
@@ -92,31 +92,47 @@ class Peer(Annealer):
         costs, total, here, left = self.costs, 0.0, 0, 0
         for step, city in enumerate(self.state, 1):
             if city:
+                total += costs[here, city, left, step - left - 1]
+                here, left = city, step
+        return total
+
+
+class ListPeer(Peer):
+    """The same on a copy of the tensor as nested lists, which Python indexes sooner."""
+
+    def __init__(self, costs: np.ndarray) -> None:
+        super().__init__(costs)
+        self.costs = costs.tolist()
+
+    def energy(self) -> float:
+        costs, total, here, left = self.costs, 0.0, 0, 0
+        for step, city in enumerate(self.state, 1):
+            if city:
                 total += costs[here][city][left][step - left - 1]
                 here, left = city, step
         return total
 
 
 def speed(_: int | None) -> Table:
-    yield ["Annealer on 20x3", "Million moves a second", "Times simanneal", "Best, km/s"]
-    problem = paper_grid("20x3")[0]
-    random.seed(0)
-    peer = Peer(np.minimum(problem.costs, 100.0))  # it cannot subtract infinities
-    started_s = time.process_time()
-    best = peer.anneal()[1]
-    theirs = peer.steps / (time.process_time() - started_s)
-    yield ["simanneal, one core", f"{theirs / 1e6:.3f}", 1, f"{best:.5f}"]
+    yield ["20x3", "Million moves a second", "× simanneal", "× simanneal on lists", "Best, km/s"]
+    problem, runs = paper_grid("20x3")[0], {}
+    for name, kind in (("simanneal", Peer), ("simanneal on lists", ListPeer)):
+        random.seed(0)
+        peer = kind(np.minimum(problem.costs, 100.0))  # it cannot subtract infinities
+        started_s = time.process_time()
+        best = peer.anneal()[1]
+        runs[name] = peer.steps / (time.process_time() - started_s), best
+    theirs = [rate for rate, _ in runs.values()]
     with ThreadPoolExecutor(1) as one:
-        for name, clock, options in (
-            ("one core, the paper's moves", time.process_time, {"operators": PAPER_OPERATORS}),
-            ("one core", time.process_time, {}),
-            ("all cores", time.perf_counter, {"executor": None}),
+        for name, clock, executor in (
+            ("orbtour, one core", time.process_time, one),
+            ("orbtour, all cores", time.perf_counter, None),
         ):
             started_s = clock()
-            solution = solve(problem, solver="anneal", **{"executor": one, **options})
-            rate = solution.moves / (clock() - started_s)
-            cells = [f"{rate / 1e6:.1f}", f"{rate / theirs:.0f}", f"{solution.cost:.5f}"]
-            yield [f"orbtour, {name}", *cells]
+            solution = solve(problem, solver="anneal", executor=executor)
+            runs[name] = solution.moves / (clock() - started_s), solution.cost
+    for name, (rate, best) in runs.items():
+        yield [name, f"{rate / 1e6:.3g}", *(f"{rate / peer:.3g}" for peer in theirs), f"{best:.5f}"]
 
 
 def moves(count: int | None) -> Table:

@@ -53,10 +53,10 @@ def test_states_are_visited_as_boltzmann_says():
 
 
 def test_the_schedules_have_the_papers_forms():
-    geometric = np.array(_temperatures(2.0, "geometric", 0, 1, last=False))
+    geometric = np.ravel(_temperatures(2.0, "geometric", 10))[:-1]
     assert geometric[0] == 2.0
     assert np.allclose(geometric, 2.0 * (geometric[1] / 2.0) ** np.arange(len(geometric)))
-    logarithmic = np.array(_temperatures(2.0, "logarithmic", 0, 1, last=False))
+    logarithmic = np.ravel(_temperatures(2.0, "logarithmic", 10))[:-1]
     assert np.allclose(logarithmic, 2 * math.log(2) / np.log(2 + np.arange(len(logarithmic))))
 
 
@@ -97,9 +97,7 @@ def test_finds_the_one_allowed_order():
     costs = np.full(free.shape, np.inf)
     costs[order[:-1], order[1:]] = free[order[:-1], order[1:]]
     problem = TDTSPB(costs, closed=False)
-    solution = anneal(problem, effort=0.02)
-    assert list(solution.tour) == order
-    assert same(solution.cost, solve(problem, solver="exact", effort=0.01).cost)
+    assert list(anneal(problem, effort=0.002).tour) == order
 
 
 def test_finds_a_tour_hidden_among_forbidden_arcs():

@@ -28,7 +28,7 @@ RESTART_MOVES = 400  # times the square of the number of targets
 TEAMS = 16
 ROUND_LEGS = 100_000_000  # legs costed between two looks at the clock: some tenths of a second
 LEVELS = 40  # steps of temperature, at least
-HOT_ACCEPTANCE = 0.14  # of the uphill moves from a good tour, at the first temperature
+HOT_ACCEPTANCE = 0.125  # of the uphill moves from a good tour, at the first temperature
 COOLING_RATIO = 25.0  # of the first temperature to the last, in geometric cooling
 SELECTION = 0.03  # mild: the best tour often lies in a basin that looks poor while it is hot
 NEIGHBOURS = 8
@@ -86,28 +86,26 @@ def anneal(
     chains = [_random_chain(grid, rng, None if k % 3 else greedy) for k in range(restarts)]
     teams = [chains[k::team_count] for k in range(team_count)]
 
-    best, moves, cooled, hurried = _tour(grid, probe.best_slots), 0, 0.0, False
-    trace, pace_s, started_s = [(moves, best.cost)], 0.0, time.monotonic()
-    for done in range(rounds):
-        rounds_left = rounds - done
-        if pace_s * rounds_left >= (remaining_s := budget.remaining_s):
-            # Cool faster to end cold: a chain that is cut off while hot is of no use.
-            hurried, rounds_left = True, max(1, int(remaining_s / (pace_s or 1.0)))
-            if not remaining_s:
-                break
-        before, cooled = cooled, cooled + (1 - cooled) / rounds_left
-        levels = _temperatures(hot, cooling, before, cooled, last=rounds_left == 1)
-        level_moves = math.ceil(round_moves / len(levels))
+    best, moves, hurried = _tour(grid, probe.best_slots), 0, False
+    trace, started_s = [(moves, best.cost)], time.monotonic()
+    for done, levels in enumerate(_temperatures(hot, cooling, rounds)):
+        # The first round is short, to learn the pace before much of a time limit is spent.
+        wanted = round_moves if done else round_moves / 4
+        remaining_s, spent_s = budget.remaining_s, max(time.monotonic() - started_s, 1e-6)
+        affordable = moves / spent_s * remaining_s / (rounds - done) if done else math.inf
+        hurried |= affordable < wanted or not remaining_s
+        if not remaining_s:
+            break
+        if done == 1 and hurried:  # a few restarts that end cold beat many that are cut off
+            teams = [team[: math.ceil(len(team) * affordable / wanted)] for team in teams]
+        walks = len(levels) * sum(map(len, teams))
+        level_moves = math.ceil(min(wanted, affordable) / walks)
         teams = list(executor.map(partial(_cool, land, levels, level_moves), teams))
         chains = [chain for team in teams for chain in team]
         leader = _tour(grid, min(chains, key=lambda chain: chain.best_energy).best_slots)
-        best = leader if leader.cost < best.cost else best
-        moves += level_moves * len(levels) * restarts
+        best, moves = leader if leader.cost < best.cost else best, moves + walks * level_moves
         trace.append((moves, best.cost))
-        budget.report(cooled, best.cost)
-        if rounds_left == 1:
-            break
-        pace_s = (time.monotonic() - started_s) / (done + 1)
+        budget.report((done + 1) / rounds, best.cost)
 
     counts = np.sum([chain.improvements for chain in chains], axis=0)
     return Annealed(
@@ -139,27 +137,26 @@ def _select(team: list[_Chain], temperature: float) -> None:
 
 
 def _workload(grid: Grid, effort: float) -> tuple[int, int, int, int]:
-    """The numbers of restarts, teams and rounds, and the moves of a restart in a round.
+    """The numbers of restarts, teams and rounds, and the moves in a round.
 
     Small problems get many short restarts, and large ones a few long ones. Effort goes in equal
     parts to their number and their length.
     """
     size, scale = grid.targets / 20, math.sqrt(effort)
-    total = effort * MOVES * min(size**3, size, max(2.0, size / 10))
+    total = effort * MOVES * min(size**3, size, max(2.0, size / 10), 5.0)
     restarts = max(4, round(total / (scale * RESTART_MOVES * grid.targets**2)))
     teams = min(restarts, math.ceil(TEAMS * scale))
     legs_a_move = 10 + grid.targets / (10 if grid.timeless else 2)
     rounds = max(10, math.ceil(total * legs_a_move / ROUND_LEGS))
-    return restarts, teams, rounds, math.ceil(total / restarts / rounds)
+    return restarts, teams, rounds, math.ceil(total / rounds)
 
 
-def _temperatures(
-    hot: float, cooling: Cooling, start: float, end: float, last: bool
-) -> list[float]:
-    """The levels from share `start` of the cooling to share `end`. The last is a plain descent."""
-    shares = np.linspace(start, end, math.ceil((end - start) * LEVELS), endpoint=False)
-    fall = COOLING_RATIO**shares if cooling == "geometric" else np.log2(2 + shares * LEVELS)
-    return [*(hot / fall).tolist(), *[0.0] * last]
+def _temperatures(hot: float, cooling: Cooling, rounds: int) -> list[list[float]]:
+    """The levels of each round. The very last is a plain descent."""
+    shares = np.linspace(0, 1, rounds * math.ceil(LEVELS / rounds))
+    fall = COOLING_RATIO**shares if cooling == "geometric" else np.log2(2 + shares * (LEVELS - 1))
+    levels = np.append(hot / fall[:-1], 0.0)
+    return [part.tolist() for part in np.split(levels, rounds)]
 
 
 def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
@@ -167,9 +164,12 @@ def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
 
     The first such tour comes from a descent, and the next from short coolings.
     """
+    acceptance, (n, _, departures, _) = HOT_ACCEPTANCE, land.costs.shape
+    if departures == 1:  # a long plain tour melts while fewer of its moves are taken
+        acceptance *= min(1.0, 20 / n) ** 0.3
     hot, rises = 0.0, np.empty(0)
     for _ in range(4):
-        for temperature in _temperatures(hot, "geometric", 0.0, 1.0, last=True):
+        for temperature in _temperatures(hot, "geometric", 1)[0]:
             probe.walk(land, temperature, 10 * len(probe.slots))
             if not budget.remaining_s:
                 return hot
@@ -177,10 +177,10 @@ def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
         uphill = (sample > 1e-12 * probe.energy) & (sample < land.penalty / 2)
         rises = np.append(rises, sample[uphill])
         if not len(rises):  # each move is level, or makes a forbidden leg
-            return land.penalty / len(land.costs)
+            return land.penalty / n
         trials = np.geomspace(rises.min() / 10, rises.max(), 40)
         taken = [np.exp(-rises / trial).mean() for trial in trials]
-        hot = float(np.interp(HOT_ACCEPTANCE, taken, trials))
+        hot = float(np.interp(acceptance, taken, trials))
     return hot
 
 
