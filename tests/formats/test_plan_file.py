@@ -91,6 +91,8 @@ def test_what_is_written_reads_back(path, t_s, dv_km_s, name):
         (changed(["legs", 0, "arrive_s"], 1e300), "out of range"),
         (changed(["bodies", 0, "e"], 1.5), r"bodies\[0\] is no sgp4 orbit"),
         (changed(["epoch"], None), "epoch"),
+        (changed(["epoch"], "9999-12-31"), "epoch is out of range"),
+        (changed(["rules", "stay_s"], 1e308), "stay_s is out of range"),
         (changed(["total_dv_km_s"], 0.001), "has been changed: total_dv_km_s"),
     ],
     ids=lambda value: value[:30],

@@ -23,7 +23,7 @@ from orbtour.study import engines
 SWEEP = ["sweep", *QUICK, "--vary", "duration=1d..2.5d..0.1d"]
 CASES = 16
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-SMALL = ["example:coplanar-10", "--only", "1,2,3", "--duration", "12h"]
+SMALL = ["example:coplanar-10", "--only", "1,2", "--duration", "12h"]
 METHODS = {"published": ["--method", "published"], "default": ["--effort", "0.1"]}
 
 

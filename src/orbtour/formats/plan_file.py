@@ -106,8 +106,10 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
             if not _is_orbit(body, plan):
                 yield f"{key}[{k}] is no {plan.kind} orbit about the Earth"
     longest_s = MAX_DURATION_DAYS * constants.DAY_S
-    if not 0 < plan.rules.duration_s <= longest_s:
-        yield "rules.duration_s is out of range"
+    if not 0 <= plan.rules.stay_s <= plan.rules.duration_s <= longest_s:
+        yield "rules.duration_s or rules.stay_s is out of range"
+    if plan.epoch and not 1000 < plan.epoch.year < 9000:
+        yield "epoch is out of range"
     for k, leg in enumerate(plan.legs):
         times_s = [leg.depart_s, leg.arrive_s, *(burn.t_s for burn in leg.burns)]
         if max(map(abs, times_s)) > 2 * longest_s:

@@ -62,7 +62,7 @@ def _take_turns_to_compile() -> None:
     class Turns(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             with suppress(OSError, NotImplementedError):  # a folder without locks only costs time
-                lock.acquire()
+                lock.acquire(poll_interval=0.01)
 
         def on_end(self, _: object) -> None:
             lock.release()
