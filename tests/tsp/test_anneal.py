@@ -113,3 +113,10 @@ def test_all_costs_may_be_equal(cost):
     problem = TSP(np.full((6, 6), cost))
     for solver in ("anneal", "exact", "milp"):
         assert same(solve(problem, solver=solver, effort=0.01).cost, brute_force(problem))
+
+
+def test_huge_costs_in_place_of_infinity_do_not_overheat_it():
+    rng = np.random.default_rng(1)
+    costs = np.where(rng.random((50, 50)) < 0.25, rng.integers(1, 100, (50, 50)), np.inf)
+    forbidden, huge = (anneal(TSP(c), effort=0.03) for c in (costs, np.minimum(costs, 1e7)))
+    assert huge.cost < 1.05 * forbidden.cost

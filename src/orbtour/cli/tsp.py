@@ -19,24 +19,22 @@ def tsp(
     json: Annotated[bool, Parameter(show_default=False)] = False,
     out: Path | None = None,
     mps: Path | None = None,
-    time_limit: str | None = None,
-    seed: str | None = None,
-    workers: str | None = None,
-    effort: str | None = None,
+    time_limit: Annotated[str | None, Parameter(metavar="T")] = None,
+    seed: Annotated[str | None, Parameter(metavar="N")] = None,
+    workers: Annotated[str | None, Parameter(metavar="N")] = None,
+    effort: Annotated[str | None, Parameter(metavar="X")] = None,
     cooling: Literal["geometric", "logarithmic"] = "geometric",
     formulation: Literal["subtour", "flow", "three-index", "compact", "four-index"] | None = None,
     memory_limit: Annotated[float | None, Parameter(metavar="MB")] = None,
 ) -> None:
-    """Solve a travelling salesman problem, plain or time-dependent.
+    """Solve a travelling salesman problem, plain or time-dependent. Tours start at city 1.
 
     Parameters
     ----------
     file
-        A TSPLIB file, or a .npy array of costs with 2 axes (TSP), 3 (TDTSP-A) or 4 (TDTSP-B);
-        - for standard input. The tour starts at city 1.
+        A TSPLIB file, or .npy costs with 2 axes (TSP), 3 (TDTSP-A) or 4 (TDTSP-B); - is stdin.
     solver
-        auto proves the optimum when that is cheap, and anneals otherwise. exact is a dynamic
-        program, and milp an integer program.
+        auto proves the optimum when that is cheap, with exact or milp, and anneals otherwise.
     open_tour
         Do not return to city 1.
     latency

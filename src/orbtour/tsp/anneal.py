@@ -174,8 +174,9 @@ def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
             if not budget.remaining_s:
                 return hot
         sample = probe.walk(land, 0.0, 5000, sample=True)
-        uphill = (sample > 1e-12 * probe.energy) & (sample < land.penalty / 2)
-        rises = np.append(rises, sample[uphill])
+        rises = np.append(rises, sample[sample > 1e-12 * probe.energy])
+        # Forbidden legs, and huge costs that stand for them, say nothing of the scale.
+        rises = rises[rises < min(land.penalty / 2, 10 * probe.best_energy)]
         if not len(rises):  # each move is level, or makes a forbidden leg
             return land.penalty / n
         trials = np.geomspace(rises.min() / 10, rises.max(), 40)

@@ -25,6 +25,7 @@ from orbtour.tsp.solution import Proof, Solution
 Solver = Literal["auto", "anneal", "exact", "milp"]
 Prover = Callable[[Tour | None, Budget], Proof]
 
+MAX_EFFORT = 1000
 CHEAP_PROOF_S = 20.0  # what "auto" spends on a proof at most
 WARM_START = 0.1  # the effort of the annealing that gives "exact" and "milp" a tour to beat
 _NO_TOUR = "every tour has a forbidden arc"
@@ -184,6 +185,7 @@ def _check_amounts(seed: object, time_limit_s: float, effort: float, memory_mb: 
         raise InputError(f"seed must be a whole number from 0 on, not {seed!r}")
     if not (isinstance(time_limit_s, Real) and time_limit_s >= 0):
         raise InputError(f"time_limit_s must be a number from 0 on, not {time_limit_s!r}")
-    for name, amount in (("effort", effort), ("memory_limit_mb", memory_mb)):
-        if not (isinstance(amount, Real) and 0 < amount < math.inf):
-            raise InputError(f"{name} must be a finite number above 0, not {amount!r}")
+    if not (isinstance(effort, Real) and 0 < effort <= MAX_EFFORT):
+        raise InputError(f"effort must be above 0 and at most {MAX_EFFORT}, not {effort!r}")
+    if not (isinstance(memory_mb, Real) and memory_mb > 0):
+        raise InputError(f"the memory limit must be a number of MB above 0, not {memory_mb!r}")
