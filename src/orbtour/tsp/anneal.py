@@ -178,7 +178,7 @@ def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
         # Forbidden legs, and huge costs that stand for them, say nothing of the scale.
         rises = rises[rises < min(land.penalty / 2, 10 * probe.best_energy)]
         if not len(rises):  # each move is level, or makes a forbidden leg
-            return land.penalty / n
+            return float(land.penalty / n)
         trials = np.geomspace(rises.min() / 10, rises.max(), 40)
         taken = [np.exp(-rises / trial).mean() for trial in trials]
         hot = float(np.interp(acceptance, taken, trials))
