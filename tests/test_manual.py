@@ -1,0 +1,39 @@
+"""Runs the examples of the manual in order, as a reader would."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from orbtour.cli import main
+from orbtour.formats.options import OPTIONS
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+DOWNLOAD = re.compile(r"[\w./-]+\.tle\b")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/first-mission.md"])
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = DOWNLOAD.sub("example:sun-synchronous", (ROOT / page).read_text(encoding="utf-8"))
+    commands, names = 0, {}
+    for language, code in BLOCK.findall(text):
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":  # its first line is a comment with the file's name
+            Path(code.split()[1]).write_text(code, encoding="utf-8")
+        elif language in ("sh", "bash", "console"):
+            for line in re.findall(
+                r"^(?:\$ )?orbtour (.*)", code.replace("\\\n", ""), re.MULTILINE
+            ):
+                assert main(shlex.split(line, comments=True)) == 0, line
+                commands += 1
+    assert commands
+    assert list(tmp_path.glob("*/plan.json"))
+
+
+def test_every_option_is_in_the_manual():
+    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert [name for name in OPTIONS if f"`--{name}" not in text] == []
