@@ -1,14 +1,17 @@
 """What the benchmarks share: data folders, tables, and timing a command."""
 
+import argparse
 import csv
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -51,3 +54,31 @@ def measure(argv: Sequence[object]) -> tuple[float, float, subprocess.CompletedP
         err.seek(0)
         done = subprocess.CompletedProcess(words, process.returncode, out.read(), err.read())
     return seconds, peak_bytes / 1e6, done
+
+
+def run_plan(name: str, *arguments: object) -> tuple[dict[str, Any], float, float]:
+    """Run `orbtour ARGUMENTS`. Return its plan.json, its seconds and its peak memory in MB.
+
+    With ORBTOUR_KEEP_PLANS set to a folder, the plan stays there, under `name`.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(os.environ.get("ORBTOUR_KEEP_PLANS") or scratch) / name
+        seconds, peak_mb, done = measure(
+            [sys.executable, "-m", "orbtour", *arguments, "--out", out]
+        )
+        if done.returncode:
+            sys.exit(f"{name}: {done.stderr}")
+        return json.loads((out / "plan.json").read_text(encoding="utf-8")), seconds, peak_mb
+
+
+def run_parts(description: str | None, *parts: Callable[[], Iterator[Sequence[object]]]) -> None:
+    """Run the parts named on the command line, or all. Each yields a header, then its rows."""
+    by_name = {part.__name__.replace("_", "-"): part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(by_name)}; default: all")
+    names = parser.parse_args().parts or by_name
+    for name in set(names) - set(by_name):
+        parser.error(f"no part is named {name}")
+    for name in names:
+        table = by_name[name]()
+        print_table(next(table), table)

@@ -21,7 +21,7 @@ from orbtour.transfers.estimate import estimated_km_s
 from orbtour.transfers.hohmann import mean_motion_rad_s
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
-_FLOWN = 3  # refined tours that are designed in full, for the flown cost to choose from
+_FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
 _FINEST_SPAN_RAD = 0.05  # of the chaser's orbit
 
 
@@ -61,7 +61,7 @@ class _Planner:
         self._lap_s = run.elapsed_s
 
     def draft(self) -> Draft:
-        rounds = math.ceil(2 * max(self.effort / 4, min(self.effort, 1.0)))
+        rounds = self.search.sizes.rounds
         for number in range(rounds + _SPARE_ROUNDS):
             best = self._best(list(self.costed.values()), 1)
             self.run.report(
@@ -75,7 +75,7 @@ class _Planner:
 
     def _search_round(self) -> None:
         """Find good orders, design their legs roughly, and tell the search where it was wrong."""
-        tours = self.search.next_round(self.search.sizes.orders)
+        tours = self.search.next_round(self.search.sizes.designed)
         self._lap("search")
         if self.run.is_past(SHARE_OF_TIME):
             del tours[_FLOWN:]
@@ -94,8 +94,7 @@ class _Planner:
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. None if none flies."""
-        count = max(round(min(self.effort, 8.0) * min(12, 300 / self.problem.rules.legs)), 2)
-        tours = self._refined(self._best(list(self.costed.values()), count))
+        tours = self._refined(self._best(list(self.costed.values()), self.search.sizes.refined))
         flights: list[tuple[Tour, tuple[Leg, ...]]] = []
         for tour in tours:
             if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
@@ -139,14 +138,14 @@ class _Planner:
         if not tours:
             return []
         finest_s = _FINEST_SPAN_RAD / mean_motion_rad_s(float(self._route(tours[0])[0].a_km))
-        widest_s = 2.0 * self.search.pool.grid.step_s
-        levels = max(math.ceil(math.log2(widest_s / finest_s)), 4)
+        widest_s = 0.6 * self.search.pool.grid.step_s
+        levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
         for level in range(levels + 1):
             if self.run.is_past(0.92):
                 break
             self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
             task = partial(refined, self.designer, self.problem.rules, widest_s / 2**level)
-            kept = max(math.ceil(0.7 * len(tours)), _FLOWN) if level else len(tours)
+            kept = max(math.ceil(0.6 * len(tours)), 2)
             tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
 

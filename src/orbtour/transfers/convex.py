@@ -11,10 +11,9 @@ import numpy as np
 from orbtour.astro.elements import TURN_RAD
 from orbtour.astro.mean import equinoctial_rates_rad_s
 from orbtour.jit import Floats, kernel
-from orbtour.transfers.linear import linearised, solved
+from orbtour.transfers.linear import linearised, merging_reach_rad, solved, survey_spacing_rad
 from orbtour.transfers.schedule import Transfer, lowest_km, mended, total_km_s, with_goal_at
 
-_PLACES_PER_TURN = 16
 _END_TURNS = 1.25  # the primer is a trend plus a wave, so its peaks lie this near to the ends
 _MOST_MIDDLE_TURNS = 5
 _MOST_ROUNDS = 40
@@ -30,13 +29,14 @@ def optimised(
     infinite if no step met the goal above the floor, or the first cost over `give_up_km_s`.
     """
     best_km_s, best_leg, best = math.inf, leg, schedule
-    spacing_rad = min(TURN_RAD, leg.goal[5] - leg.start[5]) / _PLACES_PER_TURN
+    spacing_rad = survey_spacing_rad(leg)
     spread_rad, last_km_s = 0.5 * spacing_rad, math.inf
     for number in range(_MOST_ROUNDS):
         places_rad = offered_places(leg, schedule, spread_rad, spacing_rad if exploring else 0.0)
-        cost_km_s, leg, schedule = _convex_step(leg, schedule, places_rad, spacing_rad, exploring)
-        if number == 0 and not cost_km_s <= give_up_km_s:
+        cost_km_s, leg, schedule = _convex_step(leg, schedule, places_rad, exploring, give_up_km_s)
+        if not cost_km_s < give_up_km_s:
             break
+        give_up_km_s = math.inf
         schedule, met = mended(leg, schedule)
         cost_km_s = total_km_s(schedule)
         gain = 1.0 - cost_km_s / last_km_s
@@ -105,11 +105,11 @@ def _insert(rising: Floats, count: int, value: float) -> int:
 
 @kernel
 def _convex_step(
-    leg: Transfer, schedule: Floats, places_rad: Floats, spacing_rad: float, exploring: bool
+    leg: Transfer, schedule: Floats, places_rad: Floats, exploring: bool, enough_km_s: float
 ) -> tuple[float, Transfer, Floats]:
     model = linearised(leg, schedule, places_rad)
     turns = np.int64(0)
-    cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions)
+    cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions, enough_km_s)
     if exploring and leg.zonals[0] != 0.0:
         # A higher or lower drift orbit turns the plane too, so many more or fewer revolutions
         # may pay. The cost is convex in their count; the line is trusted for a share of them.
@@ -122,13 +122,13 @@ def _convex_step(
             for trial in range(before - stride, before + stride + 1, 2 * stride):
                 if abs(trial) <= reach and turns == before:
                     other_km_s, others_km_s, prices = solved(
-                        leg, schedule, model, trial, len(prices)
+                        leg, schedule, model, trial, len(prices), cost_km_s
                     )
                     if other_km_s < cost_km_s:
                         turns, cost_km_s, burns_km_s = trial, other_km_s, others_km_s
             if turns == before:
                 stride //= 2
-    schedule = _merged(places_rad, burns_km_s, 1.15 * spacing_rad)
+    schedule = _merged(places_rad, burns_km_s, merging_reach_rad(leg))
     first_rad, last_rad = leg.start[5], leg.goal[5]
     for burn in range(len(schedule)):
         share = (schedule[burn, 0] - first_rad) / (last_rad - first_rad)

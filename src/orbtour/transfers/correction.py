@@ -15,8 +15,8 @@ from orbtour.transfers.schedule import (
     Miss,
     Transfer,
     advanced,
+    arrival_miss,
     length_km_s,
-    miss_from,
     miss_of,
     newton_step,
 )
@@ -80,7 +80,7 @@ def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight
             burns.append((t_s, inertial_of(r_km, v_km_s, tuple(rtn_km_s))))
             v_km_s = blend(1.0, v_km_s, 1.0, burns[-1][1])
     arrived = mean_orbit(r_km, v_km_s, near_rad, leg.zonals)
-    miss = miss_from(leg._replace(bias=NO_MISS), schedule, len(schedule), arrived, t_s)
+    miss = arrival_miss(leg._replace(bias=NO_MISS), arrived, t_s)
     miss_km = max(math.dist(r_km, goal[0]), 1e3 * math.dist(v_km_s, goal[1]))
     return Flight(schedule, burns, miss, miss_km)
 

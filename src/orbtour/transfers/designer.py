@@ -88,7 +88,7 @@ class Designer:
         best = Design(math.inf, leg, np.zeros((0, 4)))
         for goal_rad in _ways_round_rad(leg):
             way = with_goal_at(leg, goal_rad)
-            found = optimised(way, np.zeros((0, 4)), True, tolerance, 1.3 * best.cost_km_s)
+            found = optimised(way, np.zeros((0, 4)), True, tolerance, 1.2 * best.cost_km_s)
             design = Design(*found)
             while self.max_burns and len(design.schedule) > self.max_burns:
                 design = _with_one_burn_less(design, tolerance)

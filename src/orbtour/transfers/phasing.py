@@ -139,9 +139,12 @@ def _costs_km_s(
                 drift = lead_rad / max(angle_rad - math.pi, 0.5 * angle_rad)
                 if phasing <= 0.0 and angle_rad >= math.pi:
                     best_km_s = hohmann_km_s
-                elif rate_rad_s * (1.0 + drift) <= floor_rad_s and angle_rad + lead_rad > 0.0:
+                elif (
+                    rate_rad_s * (1.0 + drift) <= floor_rad_s
+                    and angle_rad + lead_rad > _ANGLE_STEP_RAD
+                ):
                     work = phasing + climb + 1e-15
-                    extra = work * _looked_up(table, angle_rad, phasing / work) - climb
+                    extra = work * _looked_up(table, angle_rad + lead_rad, phasing / work) - climb
                     # Speed goes as the cube root of the rate, so falling behind costs more.
                     extra *= max(1.0 - lead_rad / (3.0 * angle_rad), 0.5)
                     best_km_s = min(best_km_s, hohmann_km_s + speed_km_s * extra)

@@ -72,11 +72,8 @@ def after_burn(leg: Transfer, schedule: Floats, burn: int, orbit: Orbit) -> tupl
 
 
 @kernel
-def miss_from(leg: Transfer, schedule: Floats, first: int, orbit: Orbit, t_s: float) -> Miss:
-    """Fly on from `orbit` at `t_s` through the burns from number `first`."""
-    for burn in range(first, len(schedule)):
-        orbit, coast_s = after_burn(leg, schedule, burn, orbit)
-        t_s += coast_s
+def arrival_miss(leg: Transfer, orbit: Orbit, t_s: float) -> Miss:
+    """The miss after a coast to the goal from `orbit` at `t_s`."""
     (a_km, f, g, h, k, _), coast_s = mean_coast(orbit, leg.goal[5], leg.zonals)
     goal_km, goal_f, goal_g, goal_h, goal_k, _ = leg.goal
     tilt, goal_tilt = math.hypot(h, k), math.hypot(goal_h, goal_k)
@@ -101,7 +98,11 @@ def miss_from(leg: Transfer, schedule: Floats, first: int, orbit: Orbit, t_s: fl
 
 @kernel
 def miss_of(leg: Transfer, schedule: Floats) -> Miss:
-    return miss_from(leg, schedule, np.int64(0), leg.start, 0.0)  # type: ignore[arg-type]
+    orbit, t_s = leg.start, 0.0
+    for burn in range(len(schedule)):
+        orbit, coast_s = after_burn(leg, schedule, burn, orbit)
+        t_s += coast_s
+    return arrival_miss(leg, orbit, t_s)
 
 
 @kernel

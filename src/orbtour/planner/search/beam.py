@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbtour.jit import Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
@@ -13,6 +14,10 @@ from orbtour.transfers.estimate import NO_LEG_KM_S
 
 _HURRIED_WIDTH = 64
 _CELLS_PER_LEG = 3  # labels that differ only in a step of one cell are one state
+# A state keeps a few other orders within this share of a leg's cost, as the grid and the estimate
+# are too coarse to choose among them.
+_RIVALS = 4
+_RIVAL_SHARE = 0.25
 _PARENTS_PER_CALL = 20_000
 
 _LABEL = np.dtype(
@@ -23,9 +28,11 @@ _LABEL = np.dtype(
         ("last", np.int32),
         ("step", np.int32),
         ("cell", np.int32),
+        ("order_hash", np.uint32),
         ("set_hash", np.uint64),
     ]
 )
+Labels = NDArray[Any]
 
 
 class Trail(NamedTuple):
@@ -48,60 +55,70 @@ def beam_search(
 
     If every label runs out of neighbours or time, they are the longest that were reached.
     """
-    objects, ahead = len(graph.members), outlooks(graph, memory, tolls_km_s)
-    keys = rng.integers(2**63, size=objects, dtype=np.uint64)
-    roots = np.arange(1 if graph.has_start else objects)
-    labels = np.zeros(len(roots), _LABEL)
-    labels["last"], labels["set_hash"], labels["spent_km_s"] = roots, keys[roots], tolls_km_s[roots]
-    labels["rank_km_s"] = tolls_km_s[roots] + ahead[0].to_go_km_s[roots, 0, 0]
-    labels = _best_distinct(labels, width)
-    trail = Trail(*np.empty((2, len(ahead), width), np.int32))
-    for level in range(len(ahead)):
-        trail.last[level, : len(labels)] = labels["last"]
-        trail.parent[level, : len(labels)] = labels["parent"]
-        if level == graph.grid.legs:
-            break
+    beam = _Beam(graph, memory, tolls_km_s, width, rng)
+    while beam.level < graph.grid.legs and beam.advance():
         if stop():
-            width = min(width, _HURRIED_WIDTH)
-        children = _next_level(
-            graph, memory, tolls_km_s, keys, ahead[level + 1], trail, level, labels[:width], width
-        )
-        if not len(children):
-            break
-        labels = children
-    at, orders = np.arange(min(len(labels), 20 * count)), []
-    for back in range(level, -1, -1):
-        orders.append(graph.members[trail.last[back, at]])
-        at = trail.parent[back, at]
+            beam.width = min(beam.width, _HURRIED_WIDTH)
+    at, orders = np.arange(min(len(beam.labels), 20 * count)), []
+    for back in range(beam.level, -1, -1):
+        orders.append(graph.members[beam.trail.last[back, at]])
+        at = beam.trail.parent[back, at]
     return list(dict.fromkeys(map(tuple, np.transpose(orders[::-1]).tolist())))[:count]
 
 
-def _next_level(
-    graph: Graph,
-    memory: Memory,
-    tolls_km_s: Singles,
-    keys: np.ndarray,
-    ahead: Outlook,
-    trail: Trail,
-    level: int,
-    parents: np.ndarray,
-    width: int,
-) -> np.ndarray:
-    children = np.empty(3 * width + graph.costs_km_s[0, 0].size, _LABEL)
-    done, count, worst_km_s = 0, 0, 0.5 * NO_LEG_KM_S
-    cell = math.ceil(graph.grid.last / graph.grid.legs / _CELLS_PER_LEG)
-    # A child never ranks better than its parent, so the rest of the parents cannot matter.
-    while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
-        done, count = _expand(
-            *graph.arrays, memory, tolls_km_s, keys, ahead,
-            trail, level, parents[: done + _PARENTS_PER_CALL], done, children, count, worst_km_s, cell,
-        )  # fmt: skip
-        if count > 2 * width:
-            kept = _best_distinct(children[:count], width)
-            count, children[: len(kept)] = len(kept), kept
-            if count == width:
-                worst_km_s = float(kept["rank_km_s"][-1])
-    return _best_distinct(children[:count], width)
+class _Beam:
+    def __init__(
+        self,
+        graph: Graph,
+        memory: Memory,
+        tolls_km_s: Singles,
+        width: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self.graph, self.memory, self.tolls_km_s, self.width = graph, memory, tolls_km_s, width
+        self.outlooks = outlooks(graph, memory, tolls_km_s)
+        objects, grid = len(graph.members), graph.grid
+        self.keys = rng.integers(2**63, size=objects, dtype=np.uint64)
+        self.cell = math.ceil(grid.last / grid.legs / _CELLS_PER_LEG)
+        self.trail, self.level = Trail(*np.empty((2, grid.legs + 1, width), np.int32)), -1
+        roots = np.arange(1 if graph.has_start else objects)
+        labels = np.zeros(len(roots), _LABEL)
+        labels["last"] = labels["order_hash"] = roots
+        labels["set_hash"], labels["spent_km_s"] = self.keys[roots], tolls_km_s[roots]
+        labels["rank_km_s"] = tolls_km_s[roots] + self.outlooks[0].to_go_km_s[roots, 0, 0]
+        bound_km_s = labels["rank_km_s"].min() - (objects == grid.legs + 1) * tolls_km_s.sum()
+        self.near_km_s = float(_RIVAL_SHARE * abs(bound_km_s) / grid.legs)
+        self._push(self._best(labels))
+
+    def advance(self) -> bool:
+        """Extend the labels by one leg. False if none can be."""
+        parents, width = self.labels[: self.width], self.width
+        children = np.empty(3 * width + self.graph.costs_km_s[0, 0].size, _LABEL)
+        done, count, worst_km_s = 0, 0, 0.5 * NO_LEG_KM_S
+        # A child never ranks better than its parent, so the rest of the parents cannot matter.
+        while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
+            done, count = _expand(
+                *self.graph.arrays, self.memory, self.tolls_km_s, self.keys,
+                self.outlooks[self.level + 1], self.trail, self.level,
+                parents[: done + _PARENTS_PER_CALL], done, children, count, worst_km_s, self.cell,
+            )  # fmt: skip
+            if count > 2 * width:
+                kept = self._best(children[:count])
+                count, children[: len(kept)] = len(kept), kept
+                if count == width:
+                    worst_km_s = float(kept["rank_km_s"][-1])
+        if count:
+            self._push(self._best(children[:count]))
+        return count > 0
+
+    def _best(self, labels: Labels) -> Labels:
+        by_rank = np.argsort(np.ascontiguousarray(labels["rank_km_s"]))
+        return labels.take(_survivors(labels, by_rank, self.width, self.near_km_s))
+
+    def _push(self, labels: Labels) -> None:
+        self.labels, self.level = labels, self.level + 1
+        self.trail.last[self.level, : len(labels)] = labels["last"]
+        self.trail.parent[self.level, : len(labels)] = labels["parent"]
 
 
 @kernel(fastmath=True)
@@ -111,13 +128,13 @@ def _expand(
     shortest: int,
     memory: Memory,
     tolls_km_s: Singles,
-    keys: np.ndarray,
+    keys: NDArray[np.uint64],
     ahead: Outlook,
     trail: Trail,
     level: int,
-    parents: np.ndarray,
+    parents: Labels,
     done: int,
-    children: np.ndarray,
+    children: Labels,
     count: int,
     worst_km_s: float,
     cell: int,
@@ -156,33 +173,35 @@ def _expand(
                 child = children[count]
                 child.rank_km_s, child.spent_km_s = rank_km_s, spent_km_s
                 child.parent, child.last, child.step, child.cell = done, target, step, step // cell
+                child.order_hash = parent.order_hash * 0x01000193 + (keys[target] >> np.uint64(32))
                 child.set_hash = parent.set_hash ^ keys[target]
                 count += 1
         done += 1
     return done, count
 
 
-def _best_distinct(labels: np.ndarray, width: int) -> np.ndarray:
-    """The best `width` labels, best first, with one for each state."""
-    by_rank = np.argsort(np.ascontiguousarray(labels["rank_km_s"]))
-    return labels.take(_first_of_each_state(labels, by_rank, width))
-
-
 @kernel
-def _first_of_each_state(labels: np.ndarray, by_rank: Ints, width: int) -> Ints:
+def _survivors(labels: Labels, by_rank: Ints, width: int, near_km_s: float) -> Ints:
+    """The first `width` labels that are the best of their state, or one of its rivals."""
     slots = 4
     while slots < 2 * width:
         slots *= 2
-    table, kept, count = np.zeros(slots, np.uint64), np.empty(width, np.int64), 0
+    states, firsts = np.zeros(slots, np.uint64), np.empty(slots, np.int64)
+    kept, count = np.empty(width, np.int64), 0
     for at in by_rank:
         label = labels[at]
         place = np.uint64((label.last << 24) + label.cell)
         state = (label.set_hash ^ place * np.uint64(0x9E3779B97F4A7C15)) | np.uint64(1)
-        slot = np.int64(state >> np.uint64(32)) & (slots - 1)
-        while table[slot] != 0 and table[slot] != state:
+        slot, rivals = np.int64(state >> np.uint64(32)) & (slots - 1), 0
+        while states[slot] != 0 and rivals <= _RIVALS:  # open addressing
+            if states[slot] == state:
+                other, rivals = labels[firsts[slot]], rivals + 1
+                behind_km_s = label.rank_km_s - other.rank_km_s
+                if other.order_hash == label.order_hash or behind_km_s > near_km_s:
+                    rivals += _RIVALS
             slot = (slot + 1) & (slots - 1)
-        if table[slot] == 0:
-            table[slot], kept[count] = state, at
+        if rivals <= _RIVALS:
+            states[slot], firsts[slot], kept[count] = state, at, at
             count += 1
             if count == width:
                 break

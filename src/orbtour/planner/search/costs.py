@@ -12,7 +12,7 @@ from orbtour.planner.search.grid import TimeGrid
 from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
 
 BLOCK_STEPS = 128
-_POOL_BYTES = 300e6
+_POOL_BYTES = 200e6
 _FAILED_RATIO = 4.0  # what a leg that cannot be designed teaches
 _NOTABLE = 0.01  # a smaller error is within the tolerance of a rough design and the grid
 
@@ -67,25 +67,25 @@ class BlockPool:
     def __init__(
         self, estimate: Estimate, bodies: Sequence[Body], grid: TimeGrid, lessons: Lessons
     ) -> None:
-        self.estimate, self.bodies, self.grid, self.lessons = estimate, bodies, grid, lessons
-        self._kept = lru_cache(int(_POOL_BYTES / (4 * BLOCK_STEPS * grid.width)))(self._block)
-        self.tracks = lru_cache(1024)(self._tracks)
+        # Closures rather than methods: a cycle through self would keep the pool alive.
+        @lru_cache(1024)
+        def tracks(body: int) -> tuple[Floats, Floats]:
+            return tracks_of(estimate, bodies[body], grid)
+
+        @lru_cache(int(_POOL_BYTES / (4 * BLOCK_STEPS * grid.width)))
+        def block(pair: Pair, number: int, _lessons_known: int) -> Singles:
+            steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
+            leaving, reaching = tracks(pair[0])[0][steps], tracks(pair[1])[1][None]
+            costs_km_s = estimate.costs_km_s(
+                leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
+            )
+            return lessons.corrected(pair, grid, steps.astype(np.float64), costs_km_s)
+
+        self.grid, self._lessons, self._block = grid, lessons, block
 
     def block(self, pair: Pair, number: int) -> Singles:
         """At [row, m], the leg that leaves at step `number`·BLOCK_STEPS + row and takes m extra."""
-        return self._kept(pair, number, self.lessons.count(pair))
-
-    def _block(self, pair: Pair, number: int, _lessons_known: int) -> Singles:
-        grid = self.grid
-        steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
-        leaving, reaching = self.tracks(pair[0])[0][steps], self.tracks(pair[1])[1][None]
-        costs_km_s = self.estimate.costs_km_s(
-            leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
-        )
-        return self.lessons.corrected(pair, grid, steps.astype(np.float64), costs_km_s)
-
-    def _tracks(self, body: int) -> tuple[Floats, Floats]:
-        return tracks_of(self.estimate, self.bodies[body], self.grid)
+        return self._block(pair, number, self._lessons.count(pair))
 
 
 def tracks_of(estimate: Estimate, body: Body, grid: TimeGrid) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,23 +42,24 @@ class TimeGrid:
         last, width = math.floor(span_s / step_s + 1e-6), max(longest - shortest + 1, 1)
         return cls(step_s, last, origin_s, rules.stay_s, shortest, width, rules.legs)
 
-    @property
+    @cached_property
     def arrivals_s(self) -> Floats:
         return self.origin_s + self.step_s * np.arange(self.last + 1, dtype=np.float64)
 
-    @property
+    @cached_property
     def departures_s(self) -> Floats:
         return self.arrivals_s + self.stay_s
 
-    @property
+    @cached_property
     def mean_leg_s(self) -> float:
         return self.step_s * self.last / self.legs
 
-    def window(self, flown: int) -> range:
-        """The steps at which a tour may arrive after this many legs."""
-        if flown == 0:
-            return range(1)
-        pace = self.last / self.legs
-        first = max(flown * self.shortest, math.floor((flown - _PACE_LEGS) * pace))
-        last = min(math.ceil((flown + _PACE_LEGS) * pace), self.last)
-        return range(min(first, last), last + 1)
+    @cached_property
+    def windows(self) -> list[range]:
+        """For each number of legs flown, the steps at which a tour may then arrive."""
+        pace, windows = self.last / self.legs, [range(1)]
+        for flown in range(1, self.legs + 1):
+            first = max(flown * self.shortest, math.floor((flown - _PACE_LEGS) * pace))
+            last = min(math.ceil((flown + _PACE_LEGS) * pace), self.last)
+            windows.append(range(min(first, last), last + 1))
+        return windows

@@ -15,6 +15,9 @@ from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
+_OUTLOOK_ENTRIES = 30e6
+_MOST_COMPANIONS = 8
+
 
 class Memory(NamedTuple):
     """A path's memory at an object is a mask, with a bit for each of its companions."""
@@ -23,8 +26,11 @@ class Memory(NamedTuple):
     masks: Ints  # [object, other]: the bit of `other`, or 0 if it is no companion
 
     @classmethod
-    def of(cls, graph: Graph, bits: int) -> "Memory":
+    def of(cls, graph: Graph) -> "Memory":
         """An object's companions are those to which it has cheap legs most often."""
+        grid = graph.grid
+        states = len(graph.members) * grid.legs * len(max(grid.windows, key=len))
+        bits = int(np.clip(np.log2(_OUTLOOK_ENTRIES / states), 2, _MOST_COMPANIONS))
         closeness = _closeness(graph.neighbours, graph.costs_km_s)
         closeness += closeness.T
         np.fill_diagonal(closeness, -1.0)
@@ -51,9 +57,9 @@ class Outlook(NamedTuple):
 def outlooks(graph: Graph, memory: Memory, tolls_km_s: Singles) -> list[Outlook]:
     """The outlook after each number of legs flown, from none to all."""
     grid = graph.grid
-    ahead = [Outlook.flat(memory, grid.window(grid.legs), 0.0)]
+    ahead = [Outlook.flat(memory, grid.windows[-1], 0.0)]
     for flown in reversed(range(grid.legs)):
-        ahead.append(Outlook.flat(memory, grid.window(flown), NO_LEG_KM_S))
+        ahead.append(Outlook.flat(memory, grid.windows[flown], NO_LEG_KM_S))
         _relax(*graph.arrays, memory, tolls_km_s, ahead[-2], ahead[-1])
     return ahead[::-1]
 

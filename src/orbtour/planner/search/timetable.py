@@ -40,6 +40,8 @@ class Timetable:
 
     def __init__(self, pool: BlockPool, length: int) -> None:
         self.pool, self.grid, self.length = pool, pool.grid, length
+        # An order that still lacks targets may be spread over the whole mission.
+        self._stretch = self.grid.legs / (length - 1)
         self._beginnings: dict[Order, Singles] = {}
         self._endings: dict[Order, Singles] = {}
 
@@ -102,9 +104,8 @@ class Timetable:
 
     def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int, int, int]]:
         """The blocks of a leg that leaves this place: each with its first step, and rows to use."""
-        # An order that still lacks targets may be spread over the whole mission.
-        start = self.grid.window(place).start
-        stop = self.grid.window(round(place * self.grid.legs / (self.length - 1))).stop
+        windows = self.grid.windows
+        start, stop = windows[place].start, windows[round(place * self._stretch)].stop
         for number in range(start // BLOCK_STEPS, math.ceil(stop / BLOCK_STEPS)):
             first = number * BLOCK_STEPS
             if (row := max(start - first, 0)) < (end := min(stop - first, BLOCK_STEPS)):

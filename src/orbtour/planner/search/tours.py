@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 
 import numpy as np
 
-from orbtour.jit import Ints
+from orbtour.jit import Ints, Singles
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.beam import beam_search
@@ -17,6 +17,7 @@ from orbtour.planner.search.graph import Graph, build_graph, most_promising
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.improve import completed, improve
 from orbtour.planner.search.outlook import Memory, tolls_to_visit_all
+from orbtour.planner.search.sizes import Sizes
 from orbtour.planner.search.timetable import Order, Timetable, Tour
 from orbtour.transfers.estimate import Estimate
 
@@ -27,32 +28,9 @@ _BEAMS = 2  # side by side in a round, whatever the number of workers
 _MOST_MEMBERS = 2500  # of a catalogue, in the first round
 _SHORTLIST = 120  # and in later ones
 _REPRICINGS = 5
-
-
-@dataclass(frozen=True)
-class Sizes:
-    """How much work a round does. It is counted, not timed, so that a seed gives one plan."""
-
-    entries: float  # of a graph
-    width: int  # of a beam
-    passes: int  # of the tolls
-    orders: int  # from each beam
-    descents: int
-    moves: int  # of each descent
-
-    @classmethod
-    def of(cls, problem: Problem, estimate: Estimate, effort: float) -> "Sizes":
-        legs = problem.rules.legs
-        per_entry = estimate.relative_cost
-        return cls(
-            entries=min(effort, 2.0) * (24e6 if per_entry > 1 else 1e6 * np.clip(legs, 24, 100)),
-            width=int(np.clip(min(effort, 8.0) * min(2500 * legs, 40_000, 8e6 / legs), 200, None)),
-            passes=int(np.clip(effort * (40 + legs / 2), 10, 200)),
-            orders=max(round(min(effort, 8.0) * min(60, 2000 / legs)), 2),
-            descents=2
-            * max(round(min(effort, 8.0) * (2 if legs < 50 and per_entry == 1 else 1)), 1),
-            moves=round(effort * 200 * legs / per_entry),
-        )
+_UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
+_FINE_REACH = 5.0  # the longest flight on the fine grid, in mean flights
+_TOLL_STEPS = 6  # in the mean leg
 
 
 class TourSearch:
@@ -62,15 +40,14 @@ class TourSearch:
         self, problem: Problem, estimate: Estimate, goal: Goal, run: Run, effort: float
     ) -> None:
         self.problem, self.estimate, self.goal, self.run = problem, estimate, goal, run
-        self.sizes, self.lessons = Sizes.of(problem, estimate, effort), Lessons()
-        # Few legs can afford a finer grid, and need it: nothing averages out.
-        per_leg = max(32 / estimate.relative_cost**0.3, 160 / problem.rules.legs)
-        fine = TimeGrid.of(problem.rules, min(per_leg, max(2400 / problem.rules.legs, 8)), 5.0)
+        self.sizes, self.lessons = Sizes.of(problem.rules.legs, estimate, effort), Lessons()
+        fine = TimeGrid.of(problem.rules, self.sizes.fine_per_leg, _FINE_REACH)
         self.pool = BlockPool(estimate, problem.bodies, fine, self.lessons)
         self.improvements = Counter[str]()
         self.trace: list[tuple[float, float]] = []
         self._tried = self._rounds = 0
         self._members: Ints | None = None
+        self._tolls: list[Singles | None] = [None] * _BEAMS
         self._kept: list[Order] = []
 
     def next_round(self, count: int) -> list[Tour]:
@@ -94,7 +71,7 @@ class TourSearch:
             self._members = self._shortlist()
         graph, orders = self._beams(self._members, self.sizes.orders)
         costs_km_s = self._costs_km_s([*self._kept, *orders], graph)
-        starts = self._ranked(costs_km_s)[: self.sizes.descents]
+        starts = _unlike(self._ranked(costs_km_s), self.sizes.descents)
 
         def descend(order: Order) -> tuple[dict[Order, float], Counter[str]]:
             return improve(order, graph, self.pool, self.goal, self.sizes.moves, self._stop)
@@ -113,7 +90,7 @@ class TourSearch:
         if len(members) <= 1.5 * length:
             return members
         graph, orders = self._beams(members, 5000)
-        self._kept = self._ranked(self._costs_km_s(orders[: self.sizes.orders], graph))
+        self._kept = self._ranked(self._costs_km_s(orders[: self.sizes.designed], graph))
         # Short tours may hold too few objects; any other members fill the list.
         chosen = dict.fromkeys(chain(*self._kept[:10], *orders, members.tolist()))
         return np.sort(list(chosen)[:length])
@@ -122,45 +99,49 @@ class TourSearch:
         """One of the graphs, and the orders from all beams, their best first."""
         first, self._rounds = self._rounds * _BEAMS, self._rounds + 1
         rngs = [np.random.default_rng([self.run.settings.seed, first + n]) for n in range(_BEAMS)]
-        graphs = [self._graph(members, rng) for rng in rngs]
+        graphs = [self._graph(members, self.sizes.per_leg, rng) for rng in rngs]
         found: list[list[Order]] = []
         for _ in range(_REPRICINGS if self.goal.valued else 0):
-            found.append(self._beam(graphs[0], rngs[0], self.sizes.width // 8, 5))
+            found.append(self._beam(graphs[0], None, rngs[0], self.sizes.width // 8, 5))
             [(order, cost_km_s)] = self._costs_km_s(found[-1][:1], graphs[0]).items()
             if math.isfinite(cost_km_s):
                 self.goal.reprice(order, cost_km_s)
-        found += self.run.threads.map(
-            lambda graph, rng: self._beam(graph, rng, self.sizes.width, count), graphs, rngs
-        )
+        if not self.problem.is_choice and self._tolls[0] is None:
+            # Tolls take many passes and hardly depend on the grid, so a coarse one serves.
+            coarse = [self._graph(members, _TOLL_STEPS, rng) for rng in rngs]
+            self._tolls = list(self.run.threads.map(self._tolls_km_s, coarse))
+        beam = partial(self._beam, width=self.sizes.width, count=count)
+        found += self.run.threads.map(beam, graphs, self._tolls, rngs)
         by_rank = sorted((rank, order) for orders in found for rank, order in enumerate(orders))
         return graphs[0], [order for _, order in by_rank]
 
-    def _graph(self, members: Ints, rng: np.random.Generator) -> Graph:
+    def _graph(self, members: Ints, per_leg: float, rng: np.random.Generator) -> Graph:
         """A graph on the finest grid that fits; by chance a little coarser, so that beams differ."""
-        rules = self.problem.rules
         fan = min(len(members) - 1, 24 if self.problem.is_choice else 40)
-        per_leg = max(11.0, 60 / rules.legs)
+        per_leg *= rng.uniform(0.75, 1.0)
         while True:
-            grid = TimeGrid.of(rules, per_leg * rng.uniform(0.7, 1.0), min(2.0 + per_leg / 4, 4.0))
+            grid = TimeGrid.of(self.problem.rules, per_leg, min(2.0 + per_leg / 3, 4.0))
             if per_leg < 3 or len(members) * grid.last * fan * grid.width <= self.sizes.entries:
                 break
-            per_leg *= 0.85
+            per_leg *= rng.uniform(0.75, 0.95)
         return build_graph(
             self.problem, self.estimate, members, grid, fan, self.lessons, self.run.threads
         )
 
-    def _beam(self, graph: Graph, rng: np.random.Generator, width: int, count: int) -> list[Order]:
-        states = (
-            len(graph.members) * graph.grid.legs * len(graph.grid.window(graph.grid.legs // 2 + 1))
-        )
-        memory = Memory.of(graph, int(np.clip(math.log2(40e6 / states), 2, 8)))
-        if self.problem.is_choice:
-            tolls_km_s = (-self.goal.price_km_s * self.goal.worths[graph.members]).astype(
-                np.float32
-            )
-        else:
-            tolls_km_s = tolls_to_visit_all(graph, memory, self.sizes.passes, self._stop)
-        return beam_search(graph, memory, tolls_km_s, width, count, rng, self._stop)
+    def _tolls_km_s(self, graph: Graph) -> Singles:
+        return tolls_to_visit_all(graph, Memory.of(graph), self.sizes.passes, self._stop)
+
+    def _beam(
+        self,
+        graph: Graph,
+        tolls_km_s: Singles | None,
+        rng: np.random.Generator,
+        width: int,
+        count: int,
+    ) -> list[Order]:
+        if tolls_km_s is None:
+            tolls_km_s = -np.float32(self.goal.price_km_s * self.goal.worths[graph.members])
+        return beam_search(graph, Memory.of(graph), tolls_km_s, width, count, rng, self._stop)
 
     def _costs_km_s(self, orders: list[Order], graph: Graph) -> dict[Order, float]:
         length = graph.grid.legs + 1
@@ -186,3 +167,15 @@ class TourSearch:
             if cost_km_s < (self.trace[-1][1] if self.trace else math.inf):
                 self.trace.append((float(self._tried), cost_km_s))
         return costs_km_s
+
+
+def _unlike(orders: list[Order], count: int) -> list[Order]:
+    """The first `count` orders that are each unlike those before."""
+    chosen: dict[Order, set[tuple[int, int]]] = {}
+    for order in orders:
+        legs = set(pairwise(order))
+        if all(len(legs - others) >= _UNLIKE * len(legs) for others in chosen.values()):
+            chosen[order] = legs
+            if len(chosen) == count:
+                break
+    return list(chosen)

@@ -1,0 +1,147 @@
+"""The default method on circular coplanar targets, beside the published one."""
+
+import math
+import os
+import statistics
+import tempfile
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from common import COPLANAR, read_rows, run_parts, run_plan
+
+import orbtour
+from orbtour.astro.constants import MU_KM3_S2
+from orbtour.mission.motion import Motion
+from orbtour.transfers.coplanar import CoplanarDesigner
+from orbtour.transfers.estimate import estimated_km_s
+from orbtour.transfers.phasing import PhasingEstimate
+
+Table = Iterator[Sequence[object]]
+
+SEEDS = range(5)
+SIZES = [5 + round(25 * k / 29) for k in range(30)]
+SCRATCH = tempfile.TemporaryDirectory()
+
+
+def first_run() -> Table:
+    """The wait for compiling, as the difference between a first run and a second."""
+    yield "Mission", "First run, s", "Second run, s", "Compiling, s"
+    for example in ("coplanar-10", "sun-synchronous"):
+        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+            cold_s, warm_s = (run_plan(example, "plan", f"example:{example}")[1] for _ in range(2))
+        del os.environ["NUMBA_CACHE_DIR"]
+        yield example, f"{cold_s:.0f}", f"{warm_s:.0f}", f"{cold_s - warm_s:.0f}"
+
+
+def paper() -> Table:
+    """The paper's missions, four burns a leg, five seeds."""
+    yield (
+        "Targets",
+        "Least, km/s",
+        "Most, km/s",
+        "Longest, s",
+        "Peak MB",
+        "Published, km/s",
+        "Its s",
+    )
+    compile_both()
+    for targets in (10, 15, 20):
+        command = "plan", f"example:coplanar-{targets}", "--max-burns", 4
+        runs = [run_plan(f"paper-{targets}-{seed}", *command, "--seed", seed) for seed in SEEDS]
+        totals_km_s = [plan["total_dv_km_s"] for plan, _, _ in runs]
+        published, seconds, _ = run_plan(f"published-{targets}", *command, "--method", "published")
+        yield (
+            targets, f"{min(totals_km_s):.6f}", f"{max(totals_km_s):.6f}",
+            f"{max(run[1] for run in runs):.1f}", f"{max(run[2] for run in runs):.0f}",
+            f"{published['total_dv_km_s']:.6f}", f"{seconds:.1f}",
+        )  # fmt: skip
+
+
+def single_legs() -> Table:
+    """Design and estimate as multiples of the best known cost, with no altitude limit."""
+    yield "Legs", "Design, least", "Design, most", "Estimate, least", "Estimate, most"
+    speed_km_s = math.sqrt(MU_KM3_S2 / 7000)
+    period_s = math.tau * 7000 / speed_km_s
+    columns = "to_radius_km", "target_lead_deg", "duration_s", "best_known_km_s"
+    cases = {
+        "The paper's 24": [
+            [float(row[name]) for name in columns]
+            for row in read_rows(COPLANAR / "single-legs.csv")
+        ],
+        "Two classic cases": [
+            [11200.0, 90.0, 0.9 * period_s, 0.214588 * speed_km_s],
+            [7000.0, 180.0, 2.3 * period_s, 0.163828 * speed_km_s],
+        ],
+    }
+    designer = CoplanarDesigner(Motion("circular", "two-body", None), 0.0, 4)
+    for name, legs in cases.items():
+        designs, estimates = [], []
+        for to_km, lead_deg, duration_s, best_km_s in legs:
+            ends = orbtour.Body("a", 7000.0), orbtour.Body("b", to_km, mean_anomaly_deg=lead_deg)
+            designs.append(designer.design(*ends, 0.0, duration_s).dv_km_s / best_km_s)
+            estimates.append(
+                estimated_km_s(PhasingEstimate(0.0), *ends, 0.0, duration_s) / best_km_s
+            )
+        yield name, *(f"{pick(each):.4f}" for each in (designs, estimates) for pick in (min, max))
+
+
+def random() -> Table:
+    """Thirty random missions of 5 to 30 targets."""
+    yield "Mission", "Targets", "Default, km/s", "Published, km/s", "Gain, %", "Default, s", "Its s"
+    compile_both()
+    gains = []
+    for number, targets in enumerate(SIZES):
+        ours_km_s, ours_s, _ = random_total(number, targets)
+        theirs_km_s, theirs_s, _ = random_total(number, targets, "--method=published")
+        gains.append(100 * (1 - ours_km_s / theirs_km_s))
+        totals = f"{ours_km_s:.5f}", f"{theirs_km_s:.5f}", f"{gains[-1]:.2f}"
+        yield number, targets, *totals, f"{ours_s:.0f}", f"{theirs_s:.0f}"
+    for name, pick in (("Least", min), ("Median", statistics.median), ("Most", max)):
+        yield name, "", "", "", f"{pick(gains):.2f}", "", ""
+
+
+def longer() -> Table:
+    """Ten of those missions, of up to 20 targets, against runs with far more effort."""
+    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times as long"
+    compile_both()
+    for number in (0, 2, 4, 6, 8, 10, 12, 14, 16, 17):
+        ours_km_s, ours_s, _ = random_total(number, SIZES[number])
+        long_km_s, long_s, _ = random_total(number, SIZES[number], "--effort=32", "--seed=1")
+        totals = f"{ours_km_s:.5f}", f"{long_km_s:.5f}", f"{100 * (ours_km_s / long_km_s - 1):.3f}"
+        yield number, SIZES[number], *totals, f"{long_s / ours_s:.0f}"
+
+
+def growth() -> Table:
+    """Time and memory against the number of targets."""
+    yield "Targets", "Total, km/s", "Seconds", "Peak MB"
+    compile_both()
+    for targets in (25, 50, 100, 200):
+        total_km_s, seconds, peak_mb = random_total(100 + targets, targets)
+        yield targets, f"{total_km_s:.4f}", f"{seconds:.0f}", f"{peak_mb:.0f}"
+
+
+@cache
+def compile_both() -> None:
+    for method in ("default", "published"):
+        run_plan("warm-up", "plan", "example:coplanar-10", "--only=1,2,3", "--method", method)
+
+
+@cache
+def random_total(number: int, targets: int, *options: str) -> tuple[float, float, float]:
+    """Plan the random mission of this number. Returns its total in km/s, seconds and peak MB."""
+    rng = np.random.default_rng([2019, number])
+    radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
+    phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
+    days = targets * rng.uniform(0.25, 1.0)
+    lines = map("{},{},{}".format, ["chaser", *range(1, targets + 1)], radii_km, phases_deg)
+    table = Path(SCRATCH.name) / f"random-{number}.csv"
+    table.write_text("\n".join(["id,radius_km,phase_deg", *lines]), encoding="utf-8")
+    name = "".join([table.stem, *options])
+    plan, seconds, peak_mb = run_plan(name, "plan", table, "--duration", days, *options)
+    return plan["total_dv_km_s"], seconds, peak_mb
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, first_run, paper, single_legs, random, longer, growth)
