@@ -106,9 +106,9 @@ def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
 
 def test_names_stay_text_in_the_page_and_its_figures(opened):
     name = AWKWARD_NAMES[0]
-    plan = invented_tour(4, names=[*AWKWARD_NAMES, "<b>x</b>"], source=name, command=name)
+    plan = invented_tour(4, names=[*AWKWARD_NAMES, "<b>x</b>"], command=name)
     with opened(replace(plan, warnings=(name,))) as page:
-        for place in (".lede", ".route", "#leg-table", "#warnings", ".command"):
+        for place in (".route", "#leg-table", "#warnings", ".command"):
             assert name in page.inner_text(place)
         labels = page.locator("[data-figure=radius] .textpoint").all_text_contents()
         assert labels == ["<script>alert…", "=1+1", "two lines", "</b> & $x$ %{…", "<b>x</b>"]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import pairwise
+from pathlib import PurePath
 
 import plotly.graph_objects as go
 
@@ -43,6 +44,7 @@ def render_verdict(verdict: Verdict) -> str:
         "report.html",
         dict(_flight_figures(plan) if drawable else ()) | dict(_planning_figures(plan)),
         plan=plan,
+        source=plan.source and PurePath(plan.source).name,
         faults=verdict.faults,
         drawable=drawable,
         masses=plan.masses,

@@ -99,6 +99,7 @@ def _ranking(
         title,
         "",
         xaxis_range=[0, 1.25 * max(values) or 1],
+        xaxis={"showticklabels": False, "showline": False, "ticks": ""},
         yaxis_type="category",
         yaxis_autorange="reversed",
         yaxis_showgrid=False,

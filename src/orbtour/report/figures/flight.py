@@ -42,7 +42,8 @@ def radius(plan: Plan) -> go.Figure:
         chaser_km, band = track.mean[:, 0], [_apsides(track)]
     orbits = []
     for stay in stays(plan):
-        t_s = np.linspace(0.0, _shown_s(plan), 24)
+        # A real object may decay once it is left, and would stretch the axis.
+        t_s = np.linspace(0.0, _shown_s(plan) if plan.kind == "circular" else stay.end_s, 24)
         orbits.append((t_s / DAY_S, Motion.of(plan).mean_elements(stay.body, t_s)[:, 0]))
     traces = [*band, strands("Targets' orbits", orbits), *_chaser(plan, track, chaser_km)]
     return figure(traces, DAYS_TITLE, "Radius, km", yaxis=_NO_GRID, **_against_time(plan))
@@ -65,7 +66,7 @@ def nodes(plan: Plan) -> go.Figure:
         planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)))
     margin_deg = max(0.35 * float(np.ptp(chaser_deg)), 0.05)
     return figure(
-        [strands("Targets' planes, until each is left", planes), *_chaser(plan, track, chaser_deg)],
+        [strands("Targets' planes", planes), *_chaser(plan, track, chaser_deg)],
         DAYS_TITLE,
         f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
         yaxis=_NO_GRID,
@@ -123,14 +124,22 @@ def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
     t_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
     heights = track.after(t_s, values)
-    # Each label goes on the side of its point where there is less of the curve.
-    near_s = np.add.outer(t_s, np.linspace(-0.015, 0.015, 12) * _shown_s(plan))
-    valleys = np.interp(near_s, track.t_s, values).mean(axis=1) > heights
     points = dots("Rendezvous", np.divide(t_s, DAY_S), heights, hover, labels=plan.route)
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
-        points.update(textposition=[f"{'bottom' if low else 'top'} center" for low in valleys]),
+        points.update(textposition=_label_places(t_s, heights, track, values)),
     ]
+
+
+def _label_places(t_s: list[float], heights: Floats, track: Track, values: Floats) -> list[str]:
+    """Put each label on the side of its point with less of the curve, or away from a neighbour."""
+    width_s, height = 0.04 * np.ptp(track.t_s), 0.15 * np.ptp(values)
+    near_s = np.add.outer(t_s, np.linspace(-0.4, 0.4, 12) * width_s)
+    below = np.interp(near_s, track.t_s, values).mean(axis=1) > heights
+    for k in np.flatnonzero((np.diff(t_s) < width_s) & (np.abs(np.diff(heights)) < height)):
+        below[k] = heights[k] < heights[k + 1]
+        below[k + 1] = not below[k]
+    return ["bottom center" if each else "top center" for each in below]
 
 
 def _apsides(track: Track) -> go.Scatter:

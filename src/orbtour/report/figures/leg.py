@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
+from orbtour.astro.mean import mean_elements
 from orbtour.errors import InputError
 from orbtour.jit import Floats
 from orbtour.mission.motion import Motion
@@ -35,7 +36,8 @@ def relative_path(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
         y_title = "Above the target, km"
     else:
         track = Track.along(plan, coasts(plan, leg - 1), _MEAN_POINTS)
-        ahead_rad, above_km = _mean_offsets(track, motion.mean_elements(target, track.t_s))
+        target_mean = mean_elements(motion.states(target, track.t_s), motion.zonals)
+        ahead_rad, above_km = _mean_offsets(track, target_mean)
         y_title = "Above the target on average, km"
     x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))
     burns_s = [burn.t_s for burn in chosen.burns]
@@ -72,7 +74,7 @@ def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
             burn_dots(chosen, burns_x, np.ones(len(burns_x))),
         ],
         f"{unit} from departure",
-        "Length of the primer vector",
+        "Length" if np.ptp(t_s) / len(t_s) < period_s(plan) / 2 else "Peak length in a revolution",
         shapes=[
             {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": limit}
         ],

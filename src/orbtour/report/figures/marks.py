@@ -27,7 +27,7 @@ def line(
 def strands(name: str, curves: Iterable[tuple[Floats, Floats]]) -> go.Scatter:
     """Many faint curves as one trace."""
     x, y = np.hstack([np.c_[np.array(curve), [np.nan] * 2] for curve in curves])
-    return line(name, x, y, "rule", 1, hoverinfo="skip")
+    return line(name, x, y, "faint", 0.7, hoverinfo="skip")
 
 
 def dots(

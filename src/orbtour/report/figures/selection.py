@@ -1,5 +1,6 @@
 """The chosen objects among the rest."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -11,7 +12,7 @@ from orbtour.errors import InputError
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
-from orbtour.report.figures.marks import dots, line
+from orbtour.report.figures.marks import dots
 from orbtour.report.theme import figure
 
 Angle = Literal["inclination", "node", "phase"]
@@ -33,20 +34,16 @@ def objects(plan: Plan, against: Angle | None = None) -> go.Figure:
     column, title = _ANGLES[against]
     motion = Motion.of(plan)
 
-    def places(bodies: Sequence[Body]) -> tuple[np.ndarray, np.ndarray]:
+    def cloud(name: str, bodies: Sequence[Body], colour: str, numbered: bool = False) -> go.Scatter:
         rows = np.array([motion.mean_elements(body, [0.0]) for body in bodies]).reshape(-1, 6)
-        return np.degrees(rows[:, column]), rows[:, 0] - EARTH_RADIUS_KM
+        angle_rad = rows[:, column] % math.tau if against == "node" else rows[:, column]
+        hover, numbers = [body.label for body in bodies], list(map(str, range(len(bodies))))
+        x, y = np.degrees(angle_rad), rows[:, 0] - EARTH_RADIUS_KM
+        return dots(name, x, y, hover, colour, labels=numbers if numbered else ())
 
-    chosen, others = places(plan.bodies), places(plan.others)
-    if against != "inclination":  # cut the circle opposite the start, and not through the route
-        centre_deg = chosen[0][0] % 360 if against == "node" else chosen[0][0]
-        for angle_deg, _ in (chosen, others):
-            angle_deg -= 360 * np.round((angle_deg - centre_deg) / 360)
-    numbers = [str(number) for number in range(len(plan.bodies))]
     traces = [
-        dots("Not visited", *others, [body.label for body in plan.others], "faint"),
-        line("Route", *chosen, "haze", 2, hoverinfo="skip"),
-        dots("Visited", *chosen, [body.label for body in plan.bodies], labels=numbers),
+        cloud("Not visited", plan.others, "faint").update(marker_size=5, marker_line_width=0),
+        # A tour's nodes lie too close together for numbers.
+        cloud("Visited", plan.bodies, "teal", numbered=against != "node"),
     ]
-    traces[0].update(marker_size=4, marker_line_width=0)
     return figure(traces, title, "Mean altitude, km")
