@@ -74,7 +74,8 @@ def _flight_figures(plan: Plan) -> Iterator[tuple[str, go.Figure]]:
     if end_s(plan) > 0:
         yield "radius", figures.radius(plan)
         yield "timeline", figures.timeline(plan)
-    if plan.legs and plan.kind != "circular" and any(0 < b.i_deg < 180 for b in plan.bodies):
+    # Near the equator a node swings about, and says nothing of how far apart two planes are.
+    if plan.legs and any(1 < body.i_deg < 179 for body in plan.bodies):
         yield "nodes", figures.nodes(plan)
     dearest = sorted(enumerate(plan.legs, 1), key=lambda each: -each[1].dv_km_s)[:_MAX_CLOSE_UPS]
     for number, leg in dearest:

@@ -82,16 +82,17 @@ def timeline(plan: Plan) -> go.Figure:
     sizes_m_s = [1e3 * burn.size_km_s for _, burn in burns]
     hover = [f"Leg {k}, day {b.t_s / DAY_S:.3f}: {1e3 * b.size_km_s:.2f} m/s" for k, b in burns]
     stems_x = [x for day in days for x in (day, day, math.nan)]
-    stems_y = [y for size in sizes_m_s for y in (0.0, size, math.nan)]
+    stems_y = [y for m_s in sizes_m_s for y in (0.0, m_s, math.nan)]
     transfers = [
         (leg.depart_s, leg.arrive_s, f"Leg {number}, to {target.label}")
         for number, (leg, target) in enumerate(zip(plan.legs, plan.bodies[1:], strict=True), 1)
     ]
     resting = [(s.start_s, s.end_s, f"With {s.body.label}") for s in stays(plan) if s.duration_s]
     numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
+    size = 6 if len(burns) < 200 else 3
     traces = [
-        line("", stems_x, stems_y, "orange", 1, showlegend=False, hoverinfo="skip"),
-        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond").update(marker_size=6),
+        line("", stems_x, stems_y, "orange", size / 6, showlegend=False, hoverinfo="skip"),
+        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond").update(marker_size=size),
         _strip("Transfers", transfers, "haze").update(text=numbers[: 2 * MAX_LABELS]),
         _strip("Stays", resting, "teal"),
     ]

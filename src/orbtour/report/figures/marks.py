@@ -1,6 +1,6 @@
 """Marks that mean the same in every figure."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,10 @@ def line(
     return go.Scatter(x=x, y=y, name=name, mode="lines", line=style, **more)
 
 
-def strands(name: str, curves: Iterable[tuple[Floats, Floats]]) -> go.Scatter:
+def strands(name: str, curves: Sequence[tuple[Floats, Floats]]) -> go.Scatter:
     """Many faint curves as one trace."""
     x, y = np.hstack([np.c_[np.array(curve), [np.nan] * 2] for curve in curves])
-    return line(name, x, y, "faint", 0.7, hoverinfo="skip")
+    return line(name, x, y, "faint", 0.7 if len(curves) <= MAX_LABELS else 0.2, hoverinfo="skip")
 
 
 def dots(
