@@ -1,0 +1,149 @@
+"""Rules that are refused, objects that are left out, warnings, and what verification catches."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from sample_plans import catalogue_tour, coplanar_tour
+
+import orbtour
+from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
+from orbtour.planner.cautions import cautions
+from orbtour.planner.setup import set_up
+
+TEN = orbtour.read_catalog("example:coplanar-10")
+SUN = orbtour.read_catalog("example:sun-synchronous")
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"duration_days": 0}, "must be positive"),
+        ({"duration_days": math.nan}, "finite"),
+        ({"duration_days": 1e6}, "above the limit"),
+        ({"stay_days": 0.5}, "no time to fly"),
+        ({"stay_days": 0.2, "max_leg_days": 0.2}, "must exceed the stay"),
+        ({"visit": 11}, "only 10 targets"),
+        ({"visit": 2.5}, "whole number"),
+        ({"order": ["1", "2", "01"]}, "repeats '1'"),
+        ({"order": ["1", "chasr"]}, "did you mean 'chaser'"),
+        ({"order": ["1", "chaser"]}, "names the start"),
+        ({"order": "12"}, "list"),
+        ({"order": ["1", "2"], "visit": 3}, "but visit is 3"),
+        ({"order": ["1", "2"], "only": ["1"]}, "filters leave out"),
+        ({"budget_km_s": 1, "visit": 2}, "budget"),
+        ({"name": "nobody"}, "filters leave none"),
+        ({"max_burns": 1}, "at least 2"),
+        ({"only": ["1", "9"], "min_altitude_km": 600}, "'1' cannot be used: periapsis"),
+        ({"epoch": "May"}, "no date"),
+    ],
+)
+def test_contradictions_are_refused(rules, words):
+    with pytest.raises(orbtour.InputError, match=words):
+        orbtour.plan(orbtour.Mission(TEN, **{"duration_days": 5} | rules))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"sede": 1}, "did you mean 'seed'"),
+        ({"method": "publised"}, "did you mean 'published'"),
+        ({"search": "exact"}, "published method"),
+        ({"workers": 0}, "at least 1"),
+    ],
+)
+def test_wrong_settings_are_refused(settings, words):
+    with pytest.raises(orbtour.InputError, match=words):
+        orbtour.plan(orbtour.Mission(TEN, duration_days=5), **settings)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"mean_motion_rev_day": 16.2, "bstar": 0.01}, "SGP4 fails"),
+        ({"mean_motion_rev_day": 15.8, "bstar": 0.0}, "below the least altitude of 400 km"),
+        ({"mean_motion_rev_day": 2.0, "e": 0.7}, "beyond the range of the leg designer"),
+    ],
+)
+def test_an_unusable_object_is_left_out_unless_it_was_named(change, words):
+    odd = replace(SUN.bodies[0], **change)
+    mission = orbtour.Mission(replace(SUN, bodies=(odd, *SUN.bodies[1:])), duration_days=100)
+    problem = set_up(mission)
+    assert odd not in problem.bodies
+    assert problem.rules.visit == len(SUN) - 1
+    assert [w for w in problem.warnings if words in w and f"1 object ({odd.id})" in w]
+    with pytest.raises(orbtour.InputError, match=words):
+        set_up(replace(mission, start=odd.id))
+
+
+def test_docked_objects_are_pointed_out():
+    assert not set_up(orbtour.Mission(SUN, duration_days=100)).warnings
+    docked = replace(SUN, bodies=(*SUN.bodies, replace(SUN.bodies[3], id="1")))
+    [warning] = set_up(orbtour.Mission(docked, duration_days=100)).warnings
+    assert "docked" in warning
+    assert f"({SUN.bodies[3].id}, 1)" in warning
+
+
+@pytest.mark.parametrize(
+    ("change", "word"),
+    [
+        ({"epoch": SUN.newest_epoch - timedelta(days=45)}, "stale"),
+        ({"a_km": 42164.0, "mean_motion_rev_day": 1.0027}, "deep-space"),
+        ({"mean_motion_rev_day": 15.4, "bstar": 0.002}, "decay"),
+        ({"mean_motion_rev_day": 15.9, "bstar": 0.0}, "drag"),
+    ],
+)
+def test_forces_that_the_chaser_does_not_feel_are_warned_of(change, word):
+    plan = catalogue_tour()
+    assert not [warning for warning in cautions(plan) if word in warning]
+    changed = replace(plan, bodies=(replace(plan.bodies[0], **change), *plan.bodies[1:]))
+    assert [warning for warning in cautions(changed) if word in warning]
+
+
+def with_first_burn(plan, **change):
+    leg = plan.legs[0]
+    burns = (replace(leg.burns[0], **change), *leg.burns[1:])
+    return replace(plan, legs=(replace(leg, burns=burns), *plan.legs[1:]))
+
+
+def with_rules(plan, **change):
+    return replace(plan, rules=replace(plan.rules, **change))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda p: with_first_burn(p, dv_km_s=tuple(round(x, 6) for x in p.legs[0].burns[0].dv_km_s)), "misses"),
+        (lambda p: with_first_burn(p, dv_km_s=(0.0, 0.0, 12.0)), "not a bound orbit"),
+        (lambda p: with_first_burn(p, t_s=p.legs[0].arrive_s + 1), "out of order"),
+        (lambda p: with_first_burn(p, t_s=1e300), "outside the mission"),
+        (lambda p: with_rules(p, min_altitude_km=600.0), "below the least altitude"),
+        (lambda p: with_rules(p, max_burns=3), "more than the 3 allowed"),
+        (lambda p: with_rules(p, stay_s=60.0), "before the stay is over"),
+        (lambda p: with_rules(p, max_leg_s=1e4), "longer than"),
+        (lambda p: with_rules(p, duration_s=4e5), "later than its duration"),
+        (lambda p: with_rules(p, visit=9), "not 9"),
+        (lambda p: with_rules(p, start="1"), "does not begin"),
+        (lambda p: with_rules(p, order=tuple(sorted(p.targets))), "order asked for"),
+        (lambda p: with_rules(p, budget_km_s=0.5), "over the budget"),
+        (lambda p: replace(p, legs=p.legs[:-1]), "do not follow the route"),
+        (lambda p: replace(p, route=(*p.route[:-1], "1")), "visited twice"),
+    ],
+)  # fmt: skip
+def test_verification_catches_each_broken_rule(spoil, words):
+    assert orbtour.verify(coplanar_tour()).ok
+    assert [fault for fault in orbtour.verify(spoil(coplanar_tour())).faults if words in fault]
+
+
+@pytest.mark.parametrize("tour", [coplanar_tour, catalogue_tour])
+def test_flown_forward_the_launch_mass_ends_as_the_dry_mass(tour):
+    plan = replace(tour(), spacecraft=orbtour.Spacecraft(2000, 340, 30))
+    masses = plan.masses
+    mass_kg = masses.launch_kg - (30 if plan.rules.start is None else 0)
+    for leg, departure_kg in zip(plan.legs, masses.departure_kg, strict=True):
+        assert mass_kg == pytest.approx(departure_kg)
+        mass_kg = mass_kg * math.exp(-leg.dv_km_s / (340 * STANDARD_GRAVITY_KM_S2)) - 30
+    assert mass_kg == pytest.approx(2000)
+    kits_kg = 30 * len(plan.targets)
+    assert masses.launch_kg == pytest.approx(2000 + kits_kg + masses.total_propellant_kg)
