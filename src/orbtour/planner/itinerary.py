@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,8 @@ from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 from orbtour.planner.trajectory import arcs
+
+_arcs = lru_cache(maxsize=512)(arcs)  # a report asks for each leg several times
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def stays(plan: Plan) -> list[Span]:
 def coasts(plan: Plan, index: int) -> list[Span]:
     """The arcs of one leg."""
     origin, target = plan.bodies[index : index + 2]
-    flown = arcs(Motion.of(plan), origin, plan.legs[index])
+    flown = _arcs(Motion.of(plan), origin, plan.legs[index])
     return [Span(arc.start_s, arc.end_s, arc.states, target, index) for arc in flown]
 
 
@@ -66,7 +68,7 @@ def spans(plan: Plan) -> Iterator[Span]:
 def burn_parts_km_s(plan: Plan, index: int) -> Floats:
     """Radial, along-track and cross-track parts of a leg's burns, in the orbit before each."""
     leg = plan.legs[index]
-    flown = arcs(Motion.of(plan), plan.bodies[index], leg)
+    flown = _arcs(Motion.of(plan), plan.bodies[index], leg)
     pairs = zip(flown, leg.burns, strict=False)
     parts_km_s = [inertial_to_rtn(arc.end_state) @ burn.dv_km_s for arc, burn in pairs]
     return np.array(parts_km_s).reshape(-1, 3)
