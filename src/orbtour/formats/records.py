@@ -32,7 +32,7 @@ def read_document(source: Source, format_name: str, newest_version: int) -> dict
         raise InputError(f"{foreign}: its nesting or a number is too large", name) from None
     if not isinstance(document, dict) or document.get("format") != format_name:
         raise InputError(f'{foreign}: it lacks "format": "{format_name}"', name)
-    version = document.get("format_version")
+    version: Any = document.get("format_version")
     if type(version) not in (int, float) or not version >= 1:
         raise InputError(_misfit("a whole number from 1 on", version, "format_version").cause, name)
     if version > newest_version:

@@ -83,7 +83,7 @@ def _front(planned: Sequence[Outcome]) -> go.Figure:
     """ΔV against duration for each number of targets, or against that if it alone differs."""
     by_duration = len({each.duration_days for each in planned}) > 1
     fronts: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
-    beaten = []
+    beaten: list[tuple[Any, Outcome]] = []
     for each in sorted(planned, key=lambda each: (each.targets, each.duration_days)):
         point = (each.duration_days if by_duration else each.targets, each)
         name = f"unbeaten, visiting {each.targets}" if by_duration else "unbeaten"
