@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.plan import Leg, Plan
+from orbtour.planner.itinerary import end_s
 from orbtour.report.terminal import safe_text, table
 
 _STAGES = {
@@ -126,7 +127,7 @@ def _total(plan: Plan) -> str:
     count = len(plan.targets)
     among = f" of {plan.candidates:,}" if plan.candidates > count else ""
     launch = f", launched to {safe_text(plan.route[0])}" if plan.rules.start is None else ""
-    days = ((plan.legs[-1].arrive_s if plan.legs else 0.0) + plan.rules.stay_s) / DAY_S
+    days = end_s(plan) / DAY_S
     return (
         f"Total: {plan.total_dv_km_s:.6f} km/s for {count}{among} "
         f"target{'s' if among or count != 1 else ''} in {days:.5g} days{launch}."
