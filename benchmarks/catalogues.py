@@ -66,7 +66,7 @@ def awkward() -> Table:
         command = "plan", DATA / "catalogs" / name, "--duration=120d", "--stay=5d", "--visit=5"
         with tempfile.TemporaryDirectory() as out:
             seconds, _, done = measure([sys.executable, "-m", "orbtour", *command, "--out", out])
-        said = [line for line in done.stderr.splitlines() if line.startswith(("warning", "error"))]
+        said = [line for line in done.stderr.splitlines() if line.startswith(("Warning", "Error"))]
         yield name, done.returncode, f"{seconds:.0f}", " / ".join(said)
 
 

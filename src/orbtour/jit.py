@@ -17,6 +17,9 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 
+variable: Callable[[int], int] = np.int64  # type: ignore[assignment]
+"""Wraps a whole-number constant in a kernel. Passed on bare, it gets its own compiled copy."""
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))
@@ -77,3 +80,13 @@ def on_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` whenever a kernel that is not in the cache starts to compile."""
     with event.install_listener("numba:compile", _CompileListener(notify)):
         yield
+
+
+@kernel(inline="always")
+def split_mix(state: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The next state of SplitMix64, and 64 random bits. A state of its own frees a task from
+    Numba's generator, which belongs to the thread."""
+    state += np.uint64(0x9E3779B97F4A7C15)
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state, bits ^ (bits >> np.uint64(31))

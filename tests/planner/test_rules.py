@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from sample_plans import catalogue_tour, coplanar_tour
 
@@ -114,7 +115,7 @@ def with_rules(plan, **change):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda p: with_first_burn(p, dv_km_s=tuple(round(x, 6) for x in p.legs[0].burns[0].dv_km_s)), "misses"),
+        (lambda p: with_first_burn(p, dv_km_s=np.round(p.legs[0].burns[0].dv_km_s, 6)), "misses"),
         (lambda p: with_first_burn(p, dv_km_s=(0.0, 0.0, 12.0)), "not a bound orbit"),
         (lambda p: with_first_burn(p, t_s=p.legs[0].arrive_s + 1), "out of order"),
         (lambda p: with_first_burn(p, t_s=1e300), "outside the mission"),

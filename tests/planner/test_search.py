@@ -85,8 +85,8 @@ def test_the_beam_finds_the_best_order_and_the_outlook_bounds_it(seed, rules):
     costs_km_s, memory = every_order(problem, pool), Memory.of(graph)
     tolls_km_s = np.zeros(7, np.float32)
     if not problem.is_choice:
-        tolls_km_s = tolls_to_visit_all(graph, memory, 30, never)
-    orders = beam_search(graph, memory, tolls_km_s, 5000, 10, np.random.default_rng(0), never)
+        tolls_km_s = tolls_to_visit_all(graph, 30, never)
+    [orders] = beam_search(graph, tolls_km_s, [5000], 10, np.random.default_rng(0), never)
     assert len(set(orders)) == len(orders) > 1
     assert costs_km_s[orders[0]] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
     roots_km_s = outlooks(graph, memory, tolls_km_s)[0].to_go_km_s[:, 0, 0] + tolls_km_s

@@ -130,6 +130,19 @@ def test_the_drift_estimate_follows_designed_legs():
     assert 0.9 < min(ratios) < max(ratios) < 1.1
 
 
+def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
+    catalog = orbtour.read_catalog(reference_data / "catalogs" / "iridium-33-debris.tle")
+    motion, rng, count = Motion("sgp4", "j2-j4", EPOCH), np.random.default_rng(0), 0
+    bodies = [body for body in catalog.bodies if body.a_km > 7050 and body.bstar < 1e-3]
+    while count < 150:  # about one such leg in a hundred defeats plain Newton steps
+        origin, target = (bodies[n] for n in rng.choice(len(bodies), 2, replace=False))
+        duration_s = rng.uniform(30, 60) * DAY_S
+        estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
+        if 0.2 < estimate < 0.4:
+            leg, count = designed(Designer(motion, 6778.137), origin, target, duration_s), count + 1
+            assert leg.dv_km_s == pytest.approx(estimate, rel=0.2)
+
+
 def test_the_winning_gtoc9_legs_fly_for_less(reference_data):
     bodies = {b.id: b for b in orbtour.read_catalog(reference_data / "gtoc9" / "debris.csv").bodies}
     ours_m_s = theirs_m_s = 0.0

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.jit import Floats, Ints, kernel, split_mix
 
 _REDRAW = 0.1  # the chance that a trial takes a new F, and likewise a new CR
 _FAR_SHARE = 0.1  # an island is narrow when no more of its pairs than this are far apart
@@ -17,11 +17,9 @@ _FAR_SHARE = 0.1  # an island is narrow when no more of its pairs than this are 
 
 @kernel
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
-    """SplitMix64. Each island has its own state, so it evolves alike on any worker."""
-    state += np.uint64(0x9E3779B97F4A7C15)
-    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state, float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+    """Each island has its own state, so it evolves alike on any worker."""
+    state, bits = split_mix(state)
+    return state, float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @kernel

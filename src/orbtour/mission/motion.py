@@ -114,5 +114,5 @@ def _flown_states(body: Body, age_s: Floats, zonals: Zonals) -> Floats:
 
 @lru_cache(maxsize=4096)
 def _checkpoints(body: Body, batch: int, zonals: Zonals) -> Floats:
-    days = np.arange(_CHECKPOINT_BATCH_DAYS) + batch * _CHECKPOINT_BATCH_DAYS
+    days = np.arange(_CHECKPOINT_BATCH_DAYS, dtype=np.float64) + batch * _CHECKPOINT_BATCH_DAYS
     return sample_flight(_kepler_states(body, np.zeros(1), 0.0)[0], days * DAY_S, zonals)

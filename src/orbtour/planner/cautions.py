@@ -58,9 +58,10 @@ def cautions(plan: Plan) -> Iterator[str]:
         if (drag_km_s := _drag_km_s(motion, origin, leg)) > max(_DRAG_SHARE * leg.dv_km_s, 1e-6)
     }
     if drags_km_s:
+        legs, total_m_s = listed(list(drags_km_s), "leg"), 1e3 * sum(drags_km_s.values())
         yield (
-            f"drag, which the chaser does not feel, would add over {_DRAG_SHARE:.0%} to "
-            f"{listed(list(drags_km_s), 'leg')}: an estimated {1e3 * sum(drags_km_s.values()):.1f} m/s"
+            f"drag, which the chaser does not feel, would add over {_DRAG_SHARE:.0%} to {legs}: "
+            f"an estimated {total_m_s:.2f} m/s"
         )
 
 

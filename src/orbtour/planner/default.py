@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Rules, Search, Stage
@@ -22,6 +23,7 @@ from orbtour.transfers.hohmann import mean_motion_rad_s
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
+_LONGEST_FLIGHT_DAYS = 730.0  # under J2, rounding errors reach a metre after some years
 _FINEST_SPAN_RAD = 0.05  # of the chaser's orbit
 
 
@@ -29,6 +31,11 @@ def plan_default(problem: Problem, run: Run) -> Draft:
     """The best tour of `problem.rules.visit` targets that was found."""
     if problem.rules.legs == 0:
         return Draft((), (), Search(proven_optimal=True))
+    if problem.motion.gravity != "two-body":
+        rules = problem.rules
+        longest_s = min(rules.max_leg_s or math.inf, rules.stay_s + _LONGEST_FLIGHT_DAYS * DAY_S)
+        if longest_s < rules.last_arrival_s:
+            problem = replace(problem, rules=replace(rules, max_leg_s=longest_s))
     return _Planner(problem, run).draft()
 
 
@@ -127,7 +134,7 @@ class _Planner:
         hurried = self.effort < self.run.settings.effort or self.run.is_past(SHARE_OF_TIME)
         search = Search(
             stopped="time-limit" if hurried else "finished",
-            trace=tuple(self.search.trace),
+            trace=self.search.trace,
             trace_unit="orders timed",
             moves=dict(self.search.improvements),
         )
@@ -207,7 +214,7 @@ def _limits(rules: Rules) -> str:
     if rules.min_altitude_km is not None:
         limits.append(f"above the least altitude of {rules.min_altitude_km:g} km")
     if rules.max_leg_s is not None:
-        limits.append(f"with no leg longer than {rules.max_leg_s / 86400:g} days")
+        limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days")
     if rules.max_burns is not None:
         limits.append(f"with at most {rules.max_burns} burns a leg")
     return ", " + ", ".join(limits)

@@ -68,5 +68,5 @@ def _together(bodies: list[Body], motion: Motion) -> list[str]:
 
     scale = np.repeat([_TOGETHER_KM, _TOGETHER_KM_S], 3)
     points = np.array([motion.state(body, 0.0) for body in bodies]) / scale
-    distances, _ = KDTree(points).query(points, k=2, distance_upper_bound=1.0)
-    return [body.id for body, gap in zip(bodies, distances[:, 1], strict=True) if gap <= 1.0]
+    gaps = np.ravel(KDTree(points).query(points, k=[2], distance_upper_bound=1.0)[0])
+    return [body.id for body, gap in zip(bodies, gaps, strict=True) if gap <= 1.0]

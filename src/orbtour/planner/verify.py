@@ -74,7 +74,8 @@ def flight_faults(leg: Leg, rules: Rules) -> Iterator[str]:
     if lowest_km == -math.inf:
         yield "has an arc that is not a bound orbit"
     elif lowest_km is not None and lowest_km + EARTH_RADIUS_KM < rules.min_radius_km - _SLACK_KM:
-        yield f"dips to {lowest_km:.1f} km, below the least altitude of {rules.min_altitude_km:g} km"
+        limit = f"the least altitude of {rules.min_altitude_km:g} km"
+        yield f"dips to {lowest_km:.1f} km, below {limit}"
     if rules.max_burns is not None and len(leg.burns) > rules.max_burns:
         yield f"has {len(leg.burns)} burns, more than the {rules.max_burns} allowed"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
 from orbtour.astro.mean import equinoctial_rates_rad_s
-from orbtour.jit import Floats, kernel
+from orbtour.jit import Floats, kernel, variable
 from orbtour.transfers.linear import linearised, merging_reach_rad, solved, survey_spacing_rad
 from orbtour.transfers.schedule import Transfer, lowest_km, mended, total_km_s, with_goal_at
 
@@ -74,7 +74,7 @@ def offered_places(
         turned_rad = abs(periapsis_rad_s - node_rad_s) * leg.duration_s
         middles = min(1 + int(turned_rad), _MOST_MIDDLE_TURNS)
     places_rad = np.empty(2 * end_count + middles * middle_count + 3 * len(schedule))
-    count = np.int64(0)
+    count = variable(0)
     for n in range(end_count):
         count = _insert(places_rad, count, first_rad + n * spacing_rad)
         count = _insert(places_rad, count, last_rad - n * spacing_rad)
@@ -108,7 +108,7 @@ def _convex_step(
     leg: Transfer, schedule: Floats, places_rad: Floats, exploring: bool, enough_km_s: float
 ) -> tuple[float, Transfer, Floats]:
     model = linearised(leg, schedule, places_rad)
-    turns = np.int64(0)
+    turns = variable(0)
     cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions, enough_km_s)
     if exploring and leg.zonals[0] != 0.0:
         # A higher or lower drift orbit turns the plane too, so many more or fewer revolutions

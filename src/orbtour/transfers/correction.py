@@ -25,7 +25,8 @@ State = tuple[Vector, Vector]
 
 _CLOSE_KM = 2e-5  # far inside the verifier's metre, which leaves room for both integrators
 _CLOSE_ENOUGH_KM = 3e-4  # where rounding stops Newton's method first
-_MOST_FLIGHTS = 40
+_MOST_FLIGHTS = 25
+_SETBACK = 10.0  # a step that multiplies the miss by this is learnt from, but not taken
 
 
 class Flight(NamedTuple):
@@ -49,17 +50,22 @@ def corrected(
         cost_km_s, biased, better = optimised(biased, schedule, False, tolerance, math.inf)
         if math.isfinite(cost_km_s):
             leg, flight = biased, _flown(leg, better, start, goal)
-    share = 1.0
+    # Newton's method with the mean model's derivatives, and Broyden's updates for their error.
+    response, best = np.eye(6), flight
     for _ in range(_MOST_FLIGHTS):
-        if not flight.miss_km > _CLOSE_KM or share < 0.01:
+        if not _CLOSE_KM < flight.miss_km < math.inf or not len(flight.schedule):
             break
-        step = newton_step(leg, flight.schedule, flight.miss)
-        trial = _flown(leg, advanced(leg, flight.schedule, step, share), start, goal)
-        if length_km_s(trial.miss) < length_km_s(flight.miss):
-            flight, share = trial, min(1.0, 3.0 * share)
-        else:
-            share *= 0.3
-    return (leg, flight) if flight.miss_km < _CLOSE_ENOUGH_KM else None
+        aim = np.linalg.lstsq(response, flight.miss)[0]
+        step = newton_step(leg, flight.schedule, tuple(aim.tolist()))
+        trial = _flown(leg, advanced(leg, flight.schedule, step, 1.0), start, goal)
+        if not math.isfinite(trial.miss_km):
+            break
+        gained = np.subtract(flight.miss, trial.miss)
+        response += np.outer(gained - response @ aim, aim) / (aim @ aim)
+        if length_km_s(trial.miss) < _SETBACK * length_km_s(flight.miss):
+            flight = trial
+        best = min(best, trial, key=lambda each: each.miss_km)
+    return (leg, best) if best.miss_km < _CLOSE_ENOUGH_KM else None
 
 
 def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight:
@@ -77,7 +83,7 @@ def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight
         r_km, v_km_s = coasted(r_km, v_km_s, until_s - t_s, leg.zonals)
         t_s = until_s
         if rtn_km_s:
-            burns.append((t_s, inertial_of(r_km, v_km_s, tuple(rtn_km_s))))
+            burns.append((t_s, inertial_of(r_km, v_km_s, (rtn_km_s[0], rtn_km_s[1], rtn_km_s[2]))))
             v_km_s = blend(1.0, v_km_s, 1.0, burns[-1][1])
     arrived = mean_orbit(r_km, v_km_s, near_rad, leg.zonals)
     miss = arrival_miss(leg._replace(bias=NO_MISS), arrived, t_s)

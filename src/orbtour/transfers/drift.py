@@ -10,22 +10,53 @@ All changes are in km/s of ΔV: x along the track, y of inclination, z of node.
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2, Zonals
-from orbtour.astro.elements import TURN_RAD, rotated, wrapped_rad
+from orbtour.astro.elements import TURN_RAD, wrapped_rad
 from orbtour.astro.mean import frozen_eccentricity, secular_rates_rad_s
 from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
-# Columns of a track. The eccentricity vector is counted from its frozen value.
-(_T_S, _SPEED, _E_COS, _E_SIN, _I, _SIN_I, _COS_I, _NODE, _LATITUDE,
- _NODE_RATE, _ARGP_RATE, _LATITUDE_RATE) = range(12)  # fmt: skip
-_COLUMNS = 12
+
+class _Row(NamedTuple):
+    """The columns of a track. The eccentricity vector is counted from its frozen value."""
+
+    t_s: float
+    speed_km_s: float
+    e_cos: float
+    e_sin: float
+    i_rad: float
+    sin_i: float
+    cos_i: float
+    node_rad: float
+    latitude_rad: float
+    node_rad_s: float
+    argp_rad_s: float
+    latitude_rad_s: float
+
+
+class _Gap(NamedTuple):
+    """What is left to do after a plain coast."""
+
+    x: float
+    y: float
+    z: float
+    e2: float  # the square of what the change of eccentricity would cost alone
+    z_by_x: float  # the z that drift gives for each unit of x in the first manoeuvre
+    z_by_y: float
+    speed_km_s: float
+    most_x: float  # of the first manoeuvre, for the floor
+    drifting_rad: float
+    lead_rad: float
+
+
+_COLUMNS = len(_Row._fields)
+_LANES = 8  # rows are padded to a multiple of this, so that no arrival is left to scalar code
 _TINY_KM_S = 1e-5
 
 
@@ -47,23 +78,14 @@ class DriftEstimate:
         return _costs_km_s(leaving, tracks, targets, firsts, width, floor_km_s)
 
     def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
-        speed_km_s = np.median(rows[:, _SPEED])
-        cos_i, sin_i, node_rad = rows[:, _COS_I], rows[:, _SIN_I], rows[:, _NODE]
+        of: Any = _Row(*rows.T)
+        speed_km_s, turned_rad = np.median(of.speed_km_s), of.node_rad_s * leg_s
         # A gap between nodes is cheap to the extent that a drift orbit can close it.
-        turned_rad = rows[:, _NODE_RATE] * leg_s
-        leverage = sin_i * np.hypot(7.0 * turned_rad, turned_rad * sin_i / (cos_i + 1e-12))
-        across_km_s = speed_km_s * sin_i / np.hypot(1.0, 0.5 * np.median(leverage))
-        periapsis = (rows[:, _E_COS] + 1j * rows[:, _E_SIN]) * np.exp(1j * cos_i.round() * node_rad)
-        return np.column_stack(
-            [
-                rows[:, _SPEED],
-                speed_km_s * rows[:, _I],
-                across_km_s * np.cos(node_rad),
-                across_km_s * np.sin(node_rad),
-                0.5 * speed_km_s * periapsis.real,
-                0.5 * speed_km_s * periapsis.imag,
-            ]
-        )
+        leverage = of.sin_i * np.hypot(7.0 * turned_rad, turned_rad * of.sin_i / (of.cos_i + 1e-12))
+        node = of.sin_i * np.exp(1j * of.node_rad) / np.hypot(1.0, 0.5 * np.median(leverage))
+        apsis = 0.5 * (of.e_cos + 1j * of.e_sin) * np.exp(1j * of.cos_i.round() * of.node_rad)
+        shape = np.column_stack([of.i_rad, node.real, node.imag, apsis.real, apsis.imag])
+        return np.column_stack([of.speed_km_s, speed_km_s * shape])
 
 
 @kernel
@@ -81,86 +103,144 @@ def _track(t_s: Floats, mean: Floats, zonals: Zonals) -> Floats:
     return track
 
 
-@kernel
+# What follows has no branch and no library call, and is inlined, so that the loop over arrivals
+# is vectorised: that makes it four times as fast.
+_ARITHMETIC = {"contract", "reassoc", "arcp", "nsz"}
+_inlined = kernel(forceinline=True, fastmath=_ARITHMETIC)
+
+
+@kernel(fastmath=_ARITHMETIC)
 def _costs_km_s(
     leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int, floor_km_s: float
 ) -> Singles:
     costs_km_s = np.full((len(leaving), width), NO_LEG_KM_S, np.float32)
+    arrivals, row_km_s = np.zeros((_COLUMNS, width + _LANES)), np.empty(width + _LANES)
     for n in range(len(leaving)):
-        for m in range(min(width, tracks.shape[1] - firsts[n])):
-            cost_km_s = _cost_km_s(leaving[n], tracks[targets[n], firsts[n] + m], floor_km_s)
-            if cost_km_s < NO_LEG_KM_S:  # and not NaN, where SGP4 failed
-                costs_km_s[n, m] = cost_km_s
+        count = min(width, tracks.shape[1] - firsts[n])
+        for m in range(count):
+            for column in range(_COLUMNS):
+                arrivals[column, m] = tracks[targets[n], firsts[n] + m, column]
+        here = _row(leaving.T, n)
+        for m in range(-(-count // _LANES) * _LANES):
+            row_km_s[m] = _cost_km_s(_gap(here, _row(arrivals, m), floor_km_s))
+        for m in range(count):
+            if row_km_s[m] < NO_LEG_KM_S:  # and not NaN, where SGP4 failed
+                costs_km_s[n, m] = row_km_s[m]
     return costs_km_s
 
 
-@kernel(fastmath={"contract", "reassoc", "arcp"})
-def _cost_km_s(here: Floats, there: Floats, floor_km_s: float) -> float:
-    t_s, speed_km_s, cos_i = there[_T_S] - here[_T_S], here[_SPEED], here[_COS_I]
-    flown_rad = here[_LATITUDE_RATE] * t_s
-    if not flown_rad > math.pi:
-        return math.inf
-    # What is left to do after a plain coast.
-    turned_rad = here[_NODE_RATE] * t_s
-    node_rad = wrapped_rad(there[_NODE] - here[_NODE] - turned_rad)
-    lead_rad = wrapped_rad(there[_LATITUDE] - here[_LATITUDE] - flown_rad + cos_i * node_rad)
-    mean_km_s = 0.5 * (speed_km_s + there[_SPEED])
-    per_node_km_s = mean_km_s * math.sqrt(here[_SIN_I] * there[_SIN_I])
-    x, y = there[_SPEED] - speed_km_s, mean_km_s * (there[_I] - here[_I])
-    # The node's rate goes as speed⁷ and cos i; the chaser's own as speed³.
-    by_x = 7.0 * turned_rad * per_node_km_s / speed_km_s
-    by_y = -turned_rad * here[_SIN_I] / (cos_i + 1e-12) * per_node_km_s / mean_km_s
-    z = per_node_km_s * node_rad * (1.0 - node_rad**2 / 24.0)
-    argp_rad = 0.5 * (here[_ARGP_RATE] + there[_ARGP_RATE]) * t_s - cos_i * node_rad
-    e_cos, e_sin = rotated(here[_E_COS], here[_E_SIN], argp_rad)
-    e2 = 0.25 * mean_km_s**2 * ((there[_E_COS] - e_cos) ** 2 + (there[_E_SIN] - e_sin) ** 2)
+@_inlined
+def _row(columns: Floats, n: int) -> _Row:
+    c, at = columns, np.uint64(n)
+    return _Row(
+        c[0, at], c[1, at], c[2, at], c[3, at], c[4, at], c[5, at],
+        c[6, at], c[7, at], c[8, at], c[9, at], c[10, at], c[11, at],
+    )  # fmt: skip
 
-    # First the best drift orbit with the phase left free, by reweighted least squares.
-    first, second, ease, x1 = 1.0, 1.0, 1.0, 0.5 * x
-    for _ in range(3):
-        slope = by_x * (1.0 + 3.0 * x1 / speed_km_s)
-        share, joint = first / (first + second), first * second / (first + second)
-        pull = (z - share * (slope * x + by_y * y)) / (
-            first + second + joint * (ease * slope**2 + by_y**2)
-        )
-        x1, y1 = share * x + joint * ease * slope * pull, share * y + joint * by_y * pull
-        x1 = min(max(x1, -0.1 * speed_km_s), 0.1 * speed_km_s)
-        first = math.sqrt(x1**2 + y1**2 + (first * pull) ** 2 + e2 * share**2) + _TINY_KM_S
-        second = (
-            math.sqrt((x - x1) ** 2 + (y - y1) ** 2 + (second * pull) ** 2 + e2 * (1 - share) ** 2)
-            + _TINY_KM_S
-        )
-        # Burns that change the eccentricity change the size for free.
-        ease = 1.0 + e2 / ((abs(x1) + abs(x - x1)) ** 2 + 0.25 * e2 + _TINY_KM_S**2)
 
-    # Then the two nearest drift orbits that meet the target's phase. Setting one up and leaving
-    # it takes half a revolution each, half of which counts towards the other orbit.
-    drifting_rad = max(flown_rad - math.pi, 0.5 * flown_rad)
-    lead_rad -= 1.5 * (flown_rad - drifting_rad) * x / speed_km_s
-    top_km_s = max(floor_km_s - speed_km_s, 0.0, x)
-    ratio = min(x1, top_km_s) / speed_km_s
-    gained_rad = drifting_rad * ((1.0 + ratio) ** 3 - 1.0)
-    below_rad = lead_rad + TURN_RAD * np.floor((gained_rad - lead_rad) / TURN_RAD)
-    best_km_s = math.inf
-    for side in range(2):
-        step = (below_rad + side * TURN_RAD - gained_rad) / (
-            3.0 * drifting_rad * (1.0 + ratio) ** 2
-        )
-        x1 = (ratio + step * (1.0 - min(step, 0.25))) * speed_km_s
-        if x1 > top_km_s:
-            continue
-        gain = x1 / speed_km_s
-        left = z - by_x * x1 * (1.0 + gain * (3.0 + 5.0 * gain))
-        slope, one, two = by_y * (1.0 + 7.0 * gain), first, second
-        for _ in range(2):
-            share, joint = one / (one + two), one * two / (one + two)
-            pull = (left - share * slope * y) / (one + two + joint * slope**2)
-            y1 = share * y + joint * slope * pull
-            one = math.sqrt(x1**2 + y1**2 + (one * pull) ** 2) + _TINY_KM_S
-            two = math.sqrt((x - x1) ** 2 + (y - y1) ** 2 + (two * pull) ** 2) + _TINY_KM_S
-        total2, along2 = (one + two) ** 2, (abs(x1) + abs(x - x1)) ** 2
-        across2 = max(total2 - along2, 0.0)
-        # A change of plane ties the burns to its nodes, where they suit the eccentricity less.
-        total2 += max(e2 - along2, 0.0) + 0.5 * e2 * across2 / (total2 + e2)
-        best_km_s = min(best_km_s, math.sqrt(total2))
-    return best_km_s
+@_inlined
+def _gap(here: _Row, there: _Row, floor_km_s: float) -> _Gap:
+    t_s, mean_km_s = there.t_s - here.t_s, 0.5 * (here.speed_km_s + there.speed_km_s)
+    flown_rad, turned_rad = here.latitude_rad_s * t_s, here.node_rad_s * t_s
+    node_rad = wrapped_rad(there.node_rad - here.node_rad - turned_rad)
+    lead_rad = wrapped_rad(
+        there.latitude_rad - here.latitude_rad - flown_rad + here.cos_i * node_rad
+    )
+    per_node_km_s = mean_km_s * math.sqrt(here.sin_i * there.sin_i)
+    cos, sin = _cos_sin(0.5 * (here.argp_rad_s + there.argp_rad_s) * t_s - here.cos_i * node_rad)
+    e_cos, e_sin = cos * here.e_cos - sin * here.e_sin, sin * here.e_cos + cos * here.e_sin
+    x = there.speed_km_s - here.speed_km_s
+    # Entering and leaving the drift orbit take half a revolution each, half of it on the way.
+    drifting_rad = flown_rad - math.pi
+    return _Gap(
+        x,
+        mean_km_s * (there.i_rad - here.i_rad),
+        per_node_km_s * node_rad * (1.0 - node_rad * node_rad / 24.0),
+        0.25 * mean_km_s**2 * ((there.e_cos - e_cos) ** 2 + (there.e_sin - e_sin) ** 2),
+        # The node's rate goes as speed⁷ and as cos i.
+        7.0 * turned_rad * per_node_km_s / here.speed_km_s,
+        -turned_rad * per_node_km_s * here.sin_i / ((here.cos_i + 1e-12) * mean_km_s),
+        here.speed_km_s,
+        max(floor_km_s - here.speed_km_s, 0.0, x) if drifting_rad > 0.0 else -math.inf,
+        max(drifting_rad, 0.5 * flown_rad),
+        lead_rad - 1.5 * min(math.pi, 0.5 * flown_rad) * x / here.speed_km_s,
+    )
+
+
+@_inlined
+def _cos_sin(angle_rad: float) -> tuple[float, float]:
+    """Good to 1e-4: short series for a quarter of the angle, then doubled twice."""
+    x = 0.25 * wrapped_rad(angle_rad)
+    x2 = x * x
+    cos, sin = 1.0 - x2 * (1 / 2 - x2 * (1 / 24 - x2 / 730)), x * (1.0 - x2 * (1 / 6 - x2 / 121.5))
+    cos, sin = cos * cos - sin * sin, 2.0 * sin * cos
+    return cos * cos - sin * sin, 2.0 * sin * cos
+
+
+@_inlined
+def _cost_km_s(gap: _Gap) -> float:
+    """Find the best drift orbit with the phase left free, then try the two nearest in phase."""
+    x1, first, second = _freer(gap, _freer(gap, _freer(gap, (0.5 * gap.x, 1.0, 1.0, 1.0))))[:3]
+    rise = 1.0 + min(x1, max(gap.most_x, 0.0)) / gap.speed_km_s
+    ahead_rad = gap.lead_rad - gap.drifting_rad * (rise * rise * rise - 1.0)  # rate goes as speed³
+    ahead_rad -= TURN_RAD * np.floor(ahead_rad / TURN_RAD)
+    return min(
+        _phased_km_s(gap, rise, ahead_rad, first, second),
+        _phased_km_s(gap, rise, ahead_rad - TURN_RAD, first, second),
+    )
+
+
+@_inlined
+def _freer(
+    gap: _Gap, guess: tuple[float, float, float, float]
+) -> tuple[float, float, float, float]:
+    """One step of reweighted least squares, from and to (x1, both manoeuvres' sizes, ease)."""
+    x1, first, second, ease = guess
+    by_x = gap.z_by_x * (1.0 + 3.0 * x1 / gap.speed_km_s)
+    share, both = first / (first + second), first + second
+    joint = share * second
+    pull = (gap.z - share * (by_x * gap.x + gap.z_by_y * gap.y)) / (
+        both + joint * (ease * by_x * by_x + gap.z_by_y * gap.z_by_y)
+    )
+    x1 = share * gap.x + joint * ease * by_x * pull
+    x1 = min(max(x1, -0.1 * gap.speed_km_s), 0.1 * gap.speed_km_s)
+    y1 = share * gap.y + joint * gap.z_by_y * pull
+    z2 = (both * pull) ** 2 + gap.e2
+    first = _size(x1, y1, z2 * share * share)
+    second = _size(gap.x - x1, gap.y - y1, z2 * (1.0 - share) ** 2)
+    # Burns that change the eccentricity change the size for free.
+    along = abs(x1) + abs(gap.x - x1)
+    return x1, first, second, 1.0 + gap.e2 / (along * along + 0.25 * gap.e2 + _TINY_KM_S**2)
+
+
+@_inlined
+def _phased_km_s(gap: _Gap, rise: float, ahead_rad: float, first: float, second: float) -> float:
+    """The cost by the drift orbit that gains `ahead_rad` on one `rise` times as fast."""
+    step = ahead_rad / (3.0 * gap.drifting_rad * rise * rise)
+    gain = rise - 1.0 + step * (1.0 - min(step, 0.25))
+    x1 = gain * gap.speed_km_s
+    z = gap.z - gap.z_by_x * x1 * (1.0 + gain * (3.0 + 5.0 * gain))
+    by_y = gap.z_by_y * (1.0 + 7.0 * gain)
+    first, second = _split(gap, x1, z, by_y, _split(gap, x1, z, by_y, (first, second)))
+    total2, along2 = (first + second) ** 2, (abs(x1) + abs(gap.x - x1)) ** 2
+    # Burns along the track change the eccentricity for free, up to their own size. A change of
+    # plane ties them to its nodes, where they suit the eccentricity less.
+    total2 += max(gap.e2 - along2, 0.0) + 0.5 * gap.e2 * (total2 - along2) / (total2 + gap.e2)
+    return math.sqrt(total2) if x1 <= gap.most_x else math.inf
+
+
+@_inlined
+def _split(
+    gap: _Gap, x1: float, z: float, by_y: float, sizes: tuple[float, float]
+) -> tuple[float, float]:
+    """Like `_freer`, with x1 fixed: better sizes of the two manoeuvres."""
+    first, second = sizes
+    share = first / (first + second)
+    pull = (z - share * by_y * gap.y) / (first + second + share * second * by_y * by_y)
+    y1 = share * (gap.y + second * by_y * pull)
+    return _size(x1, y1, (first * pull) ** 2), _size(gap.x - x1, gap.y - y1, (second * pull) ** 2)
+
+
+@_inlined
+def _size(x: float, y: float, z2: float) -> float:
+    return math.sqrt(x * x + y * y + z2) + _TINY_KM_S

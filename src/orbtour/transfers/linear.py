@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, rotated
 from orbtour.astro.mean import equinoctial_rates_rad_s, mean_coast
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.jit import Floats, Ints, kernel, variable
 from orbtour.transfers.cone import cheapest_burns
 from orbtour.transfers.schedule import (
     PROBE_KM_S,
@@ -48,10 +48,11 @@ def linearised(leg: Transfer, schedule: Floats, places_rad: Floats) -> Linear:
     count, rows, arcs = len(places_rad), leg.conditions + _MOST_CUTS, len(schedule) + 1
     model = Linear(
         places_rad, np.zeros(count), np.zeros((count, 3)), np.zeros((rows, 3, count)),
-        np.zeros(rows), np.zeros(count, np.int64), np.zeros((arcs, 3)), np.zeros((arcs, count, 3, 3)),
+        np.zeros(rows), np.zeros(count, np.int64), np.zeros((arcs, 3)),
+        np.zeros((arcs, count, 3, 3)),
     )  # fmt: skip
     shapes, probed_shapes = np.zeros((arcs, 3)), np.zeros((arcs, 3))
-    orbit, t_s, burn = leg.start, 0.0, np.int64(0)
+    orbit, t_s, burn = leg.start, 0.0, variable(0)
     _traced(leg, schedule, burn, orbit, t_s, model.shapes)
     for place in range(count):
         here, coast_s = mean_coast(orbit, places_rad[place], leg.zonals)

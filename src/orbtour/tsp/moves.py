@@ -8,7 +8,7 @@ window and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Ints, kernel
+from orbtour.jit import Ints, kernel, split_mix
 
 PAPER_OPERATORS = ("insert", "swap", "reverse", "scramble")
 OPERATORS = (*PAPER_OPERATORS, "relocate", "exchange", "retime")
@@ -24,12 +24,9 @@ inlined = kernel(forceinline=True, _nrt=False)
 
 @inlined
 def random_bits(stream: Stream) -> int:
-    """Draw 63 bits with SplitMix64. Each chain has its own stream, so workers change nothing."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    word = stream[0]
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+    """Draw 63 bits. Each chain has its own stream, so workers change nothing."""
+    stream[0], word = split_mix(stream[0])
+    return np.int64(word >> np.uint64(1))  # type: ignore[return-value]
 
 
 @inlined

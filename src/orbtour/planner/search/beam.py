@@ -1,7 +1,7 @@
 """Beam search over (objects visited, last object, step), ranked by cost so far plus outlook."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from orbtour.planner.search.graph import Graph
 from orbtour.planner.search.outlook import Memory, Outlook, outlooks
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
-_HURRIED_WIDTH = 64
+_LEAST_WIDTH = 64
 _CELLS_PER_LEG = 3  # labels that differ only in a step of one cell are one state
 # A state keeps a few other orders within this share of a leg's cost, as the grid and the estimate
 # are too coarse to choose among them.
@@ -44,26 +44,25 @@ class Trail(NamedTuple):
 
 def beam_search(
     graph: Graph,
-    memory: Memory,
     tolls_km_s: Singles,
-    width: int,
+    widths: Iterable[int],
     count: int,
     rng: np.random.Generator,
     stop: Callable[[], bool],
-) -> list[tuple[int, ...]]:
-    """Up to `count` distinct orders of the graph's members, the best first.
+) -> list[list[tuple[int, ...]]]:
+    """For each width, up to `count` distinct orders of the graph's members, the best first.
 
     If every label runs out of neighbours or time, they are the longest that were reached.
     """
-    beam = _Beam(graph, memory, tolls_km_s, width, rng)
-    while beam.level < graph.grid.legs and beam.advance():
-        if stop():
-            beam.width = min(beam.width, _HURRIED_WIDTH)
-    at, orders = np.arange(min(len(beam.labels), 20 * count)), []
-    for back in range(beam.level, -1, -1):
-        orders.append(graph.members[beam.trail.last[back, at]])
-        at = beam.trail.parent[back, at]
-    return list(dict.fromkeys(map(tuple, np.transpose(orders[::-1]).tolist())))[:count]
+    memory = Memory.of(graph)
+    ahead, found = outlooks(graph, memory, tolls_km_s), []
+    for width in widths:
+        beam = _Beam(graph, memory, tolls_km_s, ahead, max(width, _LEAST_WIDTH), rng)
+        while beam.level < graph.grid.legs and beam.advance():
+            if stop():
+                beam.width = _LEAST_WIDTH
+        found.append(beam.orders(count))
+    return found
 
 
 class _Beam:
@@ -72,11 +71,12 @@ class _Beam:
         graph: Graph,
         memory: Memory,
         tolls_km_s: Singles,
+        ahead: list[Outlook],
         width: int,
         rng: np.random.Generator,
     ) -> None:
-        self.graph, self.memory, self.tolls_km_s, self.width = graph, memory, tolls_km_s, width
-        self.outlooks = outlooks(graph, memory, tolls_km_s)
+        self.graph, self.memory, self.tolls_km_s = graph, memory, tolls_km_s
+        self.outlooks, self.width = ahead, width
         objects, grid = len(graph.members), graph.grid
         self.keys = rng.integers(2**63, size=objects, dtype=np.uint64)
         self.cell = math.ceil(grid.last / grid.legs / _CELLS_PER_LEG)
@@ -110,6 +110,13 @@ class _Beam:
         if count:
             self._push(self._best(children[:count]))
         return count > 0
+
+    def orders(self, count: int) -> list[tuple[int, ...]]:
+        at, backwards = np.arange(min(len(self.labels), 20 * count)), []
+        for level in range(self.level, -1, -1):
+            backwards.append(self.graph.members[self.trail.last[level, at]])
+            at = self.trail.parent[level, at]
+        return list(dict.fromkeys(map(tuple, np.transpose(backwards[::-1]).tolist())))[:count]
 
     def _best(self, labels: Labels) -> Labels:
         by_rank = np.argsort(np.ascontiguousarray(labels["rank_km_s"]))

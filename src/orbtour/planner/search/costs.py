@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orbtour.jit import Floats, Singles, kernel
+from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.mission.catalog import Body
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
@@ -36,19 +36,19 @@ class Lessons:
     def count(self, pair: Pair) -> int:
         return len(self.by_pair.get(pair, ()))
 
-    def corrected(self, pair: Pair, grid: TimeGrid, steps: Floats, costs_km_s: Singles) -> Singles:
+    def corrected(self, pair: Pair, grid: TimeGrid, steps: Ints, costs_km_s: Singles) -> Singles:
         """Correct, in place, rows of costs that leave at the given steps."""
         if self.count(pair):
             lessons = np.array(self.by_pair[pair])
             lessons[:, 0] = (lessons[:, 0] - grid.origin_s - grid.stay_s) / grid.step_s
             lessons[:, 1] = (lessons[:, 1] - grid.origin_s) / grid.step_s - grid.shortest
-            _correct(costs_km_s, steps, lessons, 0.4 * grid.last / grid.legs)
+            _correct(costs_km_s, steps.copy(), lessons, 0.4 * grid.last / grid.legs)
         return costs_km_s
 
 
 @kernel(fastmath=True)
-def _correct(costs_km_s: Singles, steps: Floats, lessons: Floats, reach: float) -> None:
-    """Weigh lessons by inverse squared distance: one counts wholly at its times, half at `reach`."""
+def _correct(costs_km_s: Singles, steps: Ints, lessons: Floats, reach: float) -> None:
+    """Weigh lessons by inverse squared distance: one counts wholly at its times, half at reach."""
     for row in range(len(steps)):
         for m in range(costs_km_s.shape[1]):
             weighted = weights = 1.0
@@ -79,7 +79,7 @@ class BlockPool:
             costs_km_s = estimate.costs_km_s(
                 leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
             )
-            return lessons.corrected(pair, grid, steps.astype(np.float64), costs_km_s)
+            return lessons.corrected(pair, grid, steps, costs_km_s)
 
         self.grid, self._lessons, self._block = grid, lessons, block
 

@@ -31,7 +31,7 @@ class Graph:
         return self.neighbours, self.costs_km_s, self.grid.shortest
 
     def near(self, body: int, depart_s: float, count: int) -> list[int]:
-        """The bodies to which `body` has its cheapest legs at that time; none if it is no member."""
+        """The bodies to which `body` has its cheapest legs then; none if it is no member."""
         step = int(np.abs(self.grid.departures_s - depart_s).argmin())
         origins = np.flatnonzero(self.members == body)
         by_cost = (
@@ -79,14 +79,12 @@ def build_graph(
         if origin in numbers and target in numbers:
             steps, fans = np.nonzero(neighbours[:, numbers[origin]] == numbers[target])
             rows = steps, numbers[origin], fans
-            costs_km_s[rows] = lessons.corrected(
-                (origin, target), grid, 1.0 * steps, costs_km_s[rows]
-            )
+            costs_km_s[rows] = lessons.corrected((origin, target), grid, steps, costs_km_s[rows])
     return Graph(members, problem.has_start, grid, neighbours, costs_km_s)
 
 
 def most_promising(problem: Problem, estimate: Estimate, count: int, threads: Executor) -> Ints:
-    """The start and the `count` targets that lie in the densest company, for what they are worth."""
+    """The start and the `count` targets in the densest company, for what they are worth."""
     if len(problem.targets) <= count:
         return np.arange(len(problem.bodies))
     rules, first = problem.rules, int(problem.has_start)
@@ -97,7 +95,7 @@ def most_promising(problem: Problem, estimate: Estimate, count: int, threads: Ex
     def remoteness_km_s(glance: int) -> tuple[Floats, Floats]:
         points = _points(estimate, tracks[:, glance], rules.duration_s / rules.visit)
         distances, _ = KDTree(points).query(points, k=range(2, company + 2))
-        return distances.mean(axis=1), np.linalg.norm(points - points[0], axis=1)
+        return np.mean(distances, axis=1), np.linalg.norm(points - points[0], axis=1)
 
     alone, from_start = np.array(list(threads.map(remoteness_km_s, range(_GLANCES)))).swapaxes(0, 1)
     tour_km_s = rules.visit * np.quantile(alone, 0.25, axis=0) + first * from_start.min(axis=0)

@@ -10,8 +10,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.jit import Floats, Ints, Singles, kernel, variable
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
@@ -23,7 +24,7 @@ class Memory(NamedTuple):
     """A path's memory at an object is a mask, with a bit for each of its companions."""
 
     companions: Ints  # [object, bit]
-    masks: Ints  # [object, other]: the bit of `other`, or 0 if it is no companion
+    masks: NDArray[np.int16]  # [object, other]: the bit of `other`, or 0 if it is no companion
 
     @classmethod
     def of(cls, graph: Graph) -> "Memory":
@@ -37,7 +38,7 @@ class Memory(NamedTuple):
         companions = np.argsort(-closeness, kind="stable")[
             :, : min(bits, len(closeness) - 1)
         ].copy()
-        masks = np.zeros(closeness.shape, np.int16)
+        masks = np.zeros((len(closeness), len(closeness)), np.int16)
         np.put_along_axis(masks, companions, 1 << np.arange(companions.shape[1]), axis=1)
         return cls(companions, masks)
 
@@ -64,11 +65,9 @@ def outlooks(graph: Graph, memory: Memory, tolls_km_s: Singles) -> list[Outlook]
     return ahead[::-1]
 
 
-def tolls_to_visit_all(
-    graph: Graph, memory: Memory, passes: int, stop: Callable[[], bool]
-) -> Singles:
+def tolls_to_visit_all(graph: Graph, passes: int, stop: Callable[[], bool]) -> Singles:
     """Tolls under which the best path of any length comes nearest to visiting each object once."""
-    objects, typical_km_s = len(graph.members), _typical_leg_km_s(graph)
+    objects, memory, typical_km_s = len(graph.members), Memory.of(graph), _typical_leg_km_s(graph)
     tolls_km_s = np.full(objects, -typical_km_s, np.float32)
     best_km_s, best_tolls_km_s, push = -np.inf, tolls_km_s, np.zeros(objects)
     for step_km_s in typical_km_s * np.geomspace(0.3, 0.01, passes):
@@ -151,7 +150,7 @@ def _relax(
 
 
 @kernel
-def _carry(memory: Memory, origin: int, target: int, becomes: Ints) -> None:
+def _carry(memory: Memory, origin: int, target: int, becomes: NDArray[np.uint64]) -> None:
     """Write what each memory at `origin` becomes at `target`."""
     becomes[0] = memory.masks[target, origin]
     for bit in range(memory.companions.shape[1]):
@@ -184,7 +183,7 @@ def _visits(
             if not mask & memory.masks[origin, target]:
                 _carry(memory, origin, target, becomes)
                 for m in range(min(costs_km_s.shape[3], len(neighbours) - step - shortest)):
-                    state = target, step + shortest + m, np.int64(becomes[mask])
+                    state = target, step + shortest + m, variable(becomes[mask])
                     km_s = costs_km_s[step, origin, n, m] + tolls_km_s[target] + to_go_km_s[state]
                     if km_s < best_km_s:
                         best_km_s, best = km_s, state

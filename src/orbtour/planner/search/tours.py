@@ -1,4 +1,4 @@
-"""The search as a whole: beams on coarse grids, then exact epochs and local search on a fine one."""
+"""The whole search: beams on coarse grids, then exact epochs and local search on a fine one."""
 
 import math
 from collections import Counter
@@ -16,7 +16,7 @@ from orbtour.planner.search.goal import Goal
 from orbtour.planner.search.graph import Graph, build_graph, most_promising
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.improve import completed, improve
-from orbtour.planner.search.outlook import Memory, tolls_to_visit_all
+from orbtour.planner.search.outlook import tolls_to_visit_all
 from orbtour.planner.search.sizes import Sizes
 from orbtour.planner.search.timetable import Order, Timetable, Tour
 from orbtour.transfers.estimate import Estimate
@@ -25,8 +25,8 @@ SHARE_OF_TIME = 0.65
 """Of a time limit, what the search may use; refinement gets the rest."""
 
 _BEAMS = 2  # side by side in a round, whatever the number of workers
-_MOST_MEMBERS = 2500  # of a catalogue, in the first round
-_SHORTLIST = 120  # and in later ones
+_SHORTLIST = 120  # objects of a large catalogue, after its first round
+_WHEN_HURRIED = 12  # orders that are still timed once the time is up
 _REPRICINGS = 5
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _FINE_REACH = 5.0  # the longest flight on the fine grid, in mean flights
@@ -44,11 +44,16 @@ class TourSearch:
         fine = TimeGrid.of(problem.rules, self.sizes.fine_per_leg, _FINE_REACH)
         self.pool = BlockPool(estimate, problem.bodies, fine, self.lessons)
         self.improvements = Counter[str]()
-        self.trace: list[tuple[float, float]] = []
+        self._records: list[tuple[float, float]] = []
         self._tried = self._rounds = 0
         self._members: Ints | None = None
-        self._tolls: list[Singles | None] = [None] * _BEAMS
+        self._tolls: list[Singles] = []
         self._kept: list[Order] = []
+
+    @property
+    def trace(self) -> tuple[tuple[float, float], ...]:
+        """Orders timed against the least estimate so far, up to the last order."""
+        return (*self._records, *((float(self._tried), km_s) for _, km_s in self._records[-1:]))
 
     def next_round(self, count: int) -> list[Tour]:
         """Up to `count` tours in distinct orders, the best first."""
@@ -85,7 +90,7 @@ class TourSearch:
     def _shortlist(self) -> Ints:
         """All objects, or of many, those in the best tours that a first round finds."""
         problem, length = self.problem, max(_SHORTLIST, 3 * self.problem.rules.visit)
-        most = max(int(_MOST_MEMBERS * min(1.0, self.sizes.entries / 12e6)), length)
+        most = max(self.sizes.members, length)
         members = most_promising(problem, self.estimate, most, self.run.threads)
         if len(members) <= 1.5 * length:
             return members
@@ -96,27 +101,43 @@ class TourSearch:
         return np.sort(list(chosen)[:length])
 
     def _beams(self, members: Ints, count: int) -> tuple[Graph, list[Order]]:
-        """One of the graphs, and the orders from all beams, their best first."""
+        """One of the graphs; and the pilots' orders, then the wide beams', the best first."""
         first, self._rounds = self._rounds * _BEAMS, self._rounds + 1
         rngs = [np.random.default_rng([self.run.settings.seed, first + n]) for n in range(_BEAMS)]
         graphs = [self._graph(members, self.sizes.per_leg, rng) for rng in rngs]
-        found: list[list[Order]] = []
-        for _ in range(_REPRICINGS if self.goal.valued else 0):
-            found.append(self._beam(graphs[0], None, rngs[0], self.sizes.width // 8, 5))
-            [(order, cost_km_s)] = self._costs_km_s(found[-1][:1], graphs[0]).items()
+        priced = self._settle_price(graphs[0], rngs[0]) if self.goal.valued else []
+        if self.problem.is_choice:
+            self._tolls = [self.goal.tolls_km_s(members)] * _BEAMS
+        elif not self._tolls:
+            # These tolls take many passes and hardly depend on the grid, so a coarse one serves.
+            coarse = [self._graph(members, _TOLL_STEPS, rng) for rng in rngs]
+            task = partial(tolls_to_visit_all, passes=self.sizes.passes, stop=self._stop)
+            self._tolls = list(self.run.threads.map(task, coarse))
+        # Narrow pilot beams cost little, and leave good orders if time runs out in a wide one.
+        widths = [self.sizes.width // share for share in (500, 100, 20, 1)]
+
+        def beam(graph: Graph, tolls_km_s: Singles, rng: np.random.Generator) -> list[list[Order]]:
+            return beam_search(graph, tolls_km_s, widths, count, rng, self._stop)
+
+        *pilots, wide = zip(*self.run.threads.map(beam, graphs, self._tolls, rngs), strict=True)
+        by_rank = sorted((rank, order) for orders in wide for rank, order in enumerate(orders))
+        firsts = [orders[0] for orders in chain(*pilots) if len(orders[0]) > graphs[0].grid.legs]
+        return graphs[0], [*priced, *firsts, *(order for _, order in by_rank)]
+
+    def _settle_price(self, graph: Graph, rng: np.random.Generator) -> list[Order]:
+        """Find what a unit of value is worth in ΔV. Returns the orders met on the way."""
+        met = []
+        for _ in range(_REPRICINGS):
+            tolls_km_s = self.goal.tolls_km_s(graph.members)
+            [best] = beam_search(graph, tolls_km_s, [self.sizes.width // 8], 1, rng, self._stop)
+            [(order, cost_km_s)] = self._costs_km_s(best, graph).items()
             if math.isfinite(cost_km_s):
                 self.goal.reprice(order, cost_km_s)
-        if not self.problem.is_choice and self._tolls[0] is None:
-            # Tolls take many passes and hardly depend on the grid, so a coarse one serves.
-            coarse = [self._graph(members, _TOLL_STEPS, rng) for rng in rngs]
-            self._tolls = list(self.run.threads.map(self._tolls_km_s, coarse))
-        beam = partial(self._beam, width=self.sizes.width, count=count)
-        found += self.run.threads.map(beam, graphs, self._tolls, rngs)
-        by_rank = sorted((rank, order) for orders in found for rank, order in enumerate(orders))
-        return graphs[0], [order for _, order in by_rank]
+                met.append(order)
+        return met
 
     def _graph(self, members: Ints, per_leg: float, rng: np.random.Generator) -> Graph:
-        """A graph on the finest grid that fits; by chance a little coarser, so that beams differ."""
+        """A graph on the finest grid that fits, or by chance a coarser one, so beams differ."""
         fan = min(len(members) - 1, 24 if self.problem.is_choice else 40)
         per_leg *= rng.uniform(0.75, 1.0)
         while True:
@@ -128,45 +149,30 @@ class TourSearch:
             self.problem, self.estimate, members, grid, fan, self.lessons, self.run.threads
         )
 
-    def _tolls_km_s(self, graph: Graph) -> Singles:
-        return tolls_to_visit_all(graph, Memory.of(graph), self.sizes.passes, self._stop)
-
-    def _beam(
-        self,
-        graph: Graph,
-        tolls_km_s: Singles | None,
-        rng: np.random.Generator,
-        width: int,
-        count: int,
-    ) -> list[Order]:
-        if tolls_km_s is None:
-            tolls_km_s = -np.float32(self.goal.price_km_s * self.goal.worths[graph.members])
-        return beam_search(graph, Memory.of(graph), tolls_km_s, width, count, rng, self._stop)
-
     def _costs_km_s(self, orders: list[Order], graph: Graph) -> dict[Order, float]:
-        length = graph.grid.legs + 1
+        """The cost of each order on the fine grid. A few short orders are completed first."""
+        length, each = graph.grid.legs + 1, self.run.threads.map
         short = [order for order in orders if len(order) < length][:_BEAMS]
         whole = [order for order in dict.fromkeys(orders) if len(order) == length]
-        whole += self.run.threads.map(
-            lambda order: completed(order, graph, self.pool, self._stop), short
-        )
         if self._stop():
-            del whole[2 * _BEAMS :]
-        each_km_s = self.run.threads.map(
-            lambda order: Timetable(self.pool, length).cost_km_s(order, 0), whole
-        )
-        return self._note(dict(zip(whole, each_km_s, strict=True)))
+            del whole[_WHEN_HURRIED:]
+        whole += each(lambda order: completed(order, graph, self.pool, self._stop), short)
+        each_km_s = each(lambda order: Timetable(self.pool, length).cost_km_s(order, 0), whole)
+        costs_km_s = dict(zip(whole, each_km_s, strict=True))
+        self.improvements["beam"] += self._note(costs_km_s)
+        return costs_km_s
 
     def _ranked(self, costs_km_s: dict[Order, float]) -> list[Order]:
         return sorted(costs_km_s, key=lambda order: self.goal.rank(order, costs_km_s[order]))
 
-    def _note(self, costs_km_s: dict[Order, float]) -> dict[Order, float]:
-        """Add these orders to the trace."""
+    def _note(self, costs_km_s: dict[Order, float]) -> int:
+        """Add these orders to the trace. Returns how many were the cheapest so far."""
+        before = len(self._records)
         for cost_km_s in costs_km_s.values():
             self._tried += 1
-            if cost_km_s < (self.trace[-1][1] if self.trace else math.inf):
-                self.trace.append((float(self._tried), cost_km_s))
-        return costs_km_s
+            if cost_km_s < (self._records[-1][1] if self._records else math.inf):
+                self._records.append((float(self._tried), cost_km_s))
+        return len(self._records) - before
 
 
 def _unlike(orders: list[Order], count: int) -> list[Order]:
