@@ -1,6 +1,5 @@
 """Both integrators and the mean model, against heyoka, SciPy and conservation laws."""
 
-import heyoka
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -31,6 +30,7 @@ def potential(r, z, zonals):
 
 @pytest.fixture(scope="module")
 def peer():
+    heyoka = pytest.importorskip("heyoka", reason="heyoka has wheels for Linux only")
     x, y, z, *v = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
     field = potential(heyoka.sqrt(x * x + y * y + z * z), z, FULL)
     pulls = [heyoka.diff(field, q) for q in (x, y, z)]

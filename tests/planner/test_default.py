@@ -82,6 +82,30 @@ def test_one_target_and_shared_radii_are_ordinary():
     assert len(orbtour.plan(few(only=["2"])).legs) == 1
 
 
+STAYS = {"duration_days": 20, "stay_days": 5, "max_leg_days": 5.1}
+
+
+def circles(*rows, **rules):
+    ids = ["chaser", *map(str, range(1, len(rows)))]
+    bodies = [orbtour.Body(i, r, mean_anomaly_deg=p) for i, (r, p) in zip(ids, rows, strict=True)]
+    return orbtour.Mission(orbtour.Catalog(bodies), **rules)
+
+
+@pytest.mark.parametrize(
+    ("mission", "first_leg_days"),
+    [
+        (circles((7000, 0), (7000, 180), (7000, 180.01), **STAYS), 5.1),
+        (circles((7000, 0), *[(7000, 180)] * 10, duration_days=5), 5.0),
+        (circles((7000, 0), *[(42164, 100)] * 10, duration_days=0.3), 0.29),
+        (circles((7000, 0), (7000, 0.05), duration_days=0.002), 0.002),
+    ],
+    ids=["no stay before it", "ten times the mean", "flies only if long", "minutes"],
+)  # fmt: skip
+def test_the_first_leg_gets_all_the_time_that_it_may(mission, first_leg_days):
+    alone = orbtour.plan_leg(mission, "chaser", "1", 0.0, first_leg_days * DAY_S)
+    assert orbtour.plan(mission, effort=QUICK).total_dv_km_s < 1.05 * alone.total_dv_km_s
+
+
 def test_a_deadline_too_short_for_any_tour_is_said():
     with pytest.raises(orbtour.InfeasibleError, match=r"duration.*bound orbits"):
         orbtour.plan(few(duration_days=0.002))
@@ -110,6 +134,11 @@ def test_at_the_time_limit_there_is_still_a_verified_plan():
     plan = orbtour.plan(orbtour.Mission(TEN, duration_days=4.7222), time_limit_s=1e-3)
     assert (plan.search.stopped, len(plan.legs)) == ("time-limit", 10)
     assert orbtour.verify(plan).ok
+
+
+def test_a_time_limit_that_is_not_reached_changes_nothing():
+    plan = orbtour.plan(real(visit=4), effort=QUICK, time_limit_s=3600)
+    assert (plan.search.stopped, plan.legs) == ("finished", four_of_sixty().legs)
 
 
 def test_a_catalogue_tour_is_launched_stays_and_is_estimated_well():

@@ -38,6 +38,7 @@ SUN = orbtour.read_catalog("example:sun-synchronous")
         ({"max_burns": 1}, "at least 2"),
         ({"only": ["1", "9"], "min_altitude_km": 600}, "'1' cannot be used: periapsis"),
         ({"epoch": "May"}, "no date"),
+        ({"altitude_km": 500}, "must be a pair"),
     ],
 )
 def test_contradictions_are_refused(rules, words):
@@ -76,6 +77,38 @@ def test_an_unusable_object_is_left_out_unless_it_was_named(change, words):
     assert [w for w in problem.warnings if words in w and f"1 object ({odd.id})" in w]
     with pytest.raises(orbtour.InputError, match=words):
         set_up(replace(mission, start=odd.id))
+
+
+@pytest.mark.parametrize(
+    ("odd", "words"),
+    [
+        (orbtour.Body("1", 7100.0), "repeated"),
+        (orbtour.Body(11, 7100.0), "must be text"),
+        (orbtour.Body("odd", math.nan), "no finite number"),
+        (orbtour.Body("odd", 7100.0, i_deg=50.0), "not on a circle"),
+    ],
+)
+def test_a_catalogue_built_in_python_is_checked(odd, words):
+    with pytest.raises(orbtour.InputError, match=words):
+        set_up(orbtour.Mission(orbtour.Catalog((*TEN.bodies, odd)), duration_days=5))
+
+
+def test_a_budget_asks_for_no_more_stays_than_fit():
+    mission = orbtour.Mission(TEN, duration_days=0.9, stay_days=0.3, budget_km_s=1)
+    assert set_up(replace(mission, only=np.array(["1", "2", "3"]))).rules.visit == 2
+
+
+def test_an_object_that_j2_swings_below_the_limit_is_left_out():
+    altitudes_km = {"high": 600, "low": 505}
+    bodies = [
+        orbtour.Body(i, 6378.137 + km, i_deg=98.0, epoch=SUN.newest_epoch)
+        for i, km in altitudes_km.items()
+    ]
+    mission = orbtour.Mission(
+        orbtour.Catalog(bodies, "elements"), duration_days=20, min_altitude_km=500
+    )
+    assert [body.id for body in set_up(mission).bodies] == ["high"]
+    assert len(set_up(replace(mission, two_body=True)).bodies) == 2
 
 
 def test_docked_objects_are_pointed_out():

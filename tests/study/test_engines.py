@@ -157,7 +157,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch, capsys, listening):
 def test_a_missing_extra_is_named(monkeypatch, capsys, module, words, extra):
     monkeypatch.setitem(sys.modules, module, None)
     assert main([*SWEEP, *words]) == 2
-    assert f'pip install "orbtour[{extra}]"' in capsys.readouterr().err
+    assert f'pip install ".[{extra}]"' in capsys.readouterr().err
 
 
 def on_two_ranks(*words):

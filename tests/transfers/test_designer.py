@@ -17,7 +17,13 @@ from orbtour.transfers.coplanar import CoplanarDesigner
 from orbtour.transfers.designer import Designer
 from orbtour.transfers.drift import DriftEstimate
 from orbtour.transfers.estimate import estimated_km_s
-from orbtour.transfers.hohmann import estimate_burns, estimate_km_s, geometry
+from orbtour.transfers.hohmann import (
+    estimate_burns,
+    estimate_km_s,
+    geometry,
+    hohmann_dv_km_s,
+    hohmann_fits,
+)
 from orbtour.transfers.phasing import PhasingEstimate
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
@@ -56,6 +62,17 @@ def test_the_table_is_near_the_best_known_legs(to_km, lead_deg, duration_s, best
     target = Body("target", to_km, mean_anomaly_deg=lead_deg)
     estimate = estimated_km_s(PhasingEstimate(0.0), HOME, target, 0.0, duration_s)
     assert estimate == pytest.approx(best_km_s, rel=0.005 + 0.05 * best_km_s)
+
+
+def test_the_table_gives_hohmanns_cost_only_where_that_fits():
+    rng, fitting = np.random.default_rng(0), 0
+    for to_km, lead_deg, turns in rng.uniform([6600, 0, 0.3], [45_000, 360, 8], (500, 3)):
+        target = Body("target", to_km, mean_anomaly_deg=lead_deg)
+        estimate = estimated_km_s(PhasingEstimate(0.0), HOME, target, 0.0, turns * PERIOD_S)
+        fits = hohmann_fits(*geometry(HOME, target, 0.0), turns * PERIOD_S)
+        assert fits == (estimate == np.float32(hohmann_dv_km_s(7000.0, to_km)))
+        fitting += fits
+    assert 100 < fitting < 400
 
 
 def test_the_primer_exposes_a_wasteful_leg():

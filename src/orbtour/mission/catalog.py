@@ -31,6 +31,10 @@ class Body:
     value: float | None = None  # how much a visit is worth
 
     @property
+    def period_s(self) -> float:
+        return math.tau / math.sqrt(MU_KM3_S2 / self.a_km**3)
+
+    @property
     def worth(self) -> float:
         return 1.0 if self.value is None else self.value
 

@@ -1,8 +1,9 @@
 """What the user asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime
+from numbers import Real
 from typing import Literal
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
@@ -70,6 +71,11 @@ class Mission:
         for name, ids in (("order", self.order), ("only", self.only)):
             if ids is not None and (isinstance(ids, str) or not len(ids)):
                 raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")
+        for name in ("altitude_km", "inclination_deg", "eccentricity"):
+            ends = getattr(self, name)
+            pair = isinstance(ends, Collection) and len(ends) == 2
+            if ends is not None and not (pair and all(isinstance(end, Real) for end in ends)):
+                raise InputError(f"{name} must be a pair (least, most), not {ends!r}")
         _in_utc(self.epoch)
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sgp4.api import WGS72, Satrec
 
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2, ZONALS, Zonals
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, ZONALS, Zonals
 from orbtour.astro.elements import keplerian_states
 from orbtour.astro.flight import sample_flight
 from orbtour.astro.mean import drifted_elements, mean_elements
@@ -74,7 +74,7 @@ class Motion:
 
 def _kepler_states(body: Body, age_s: Floats, j2: float) -> Floats:
     angles_rad = np.radians([body.i_deg, body.raan_deg, body.argp_deg, body.mean_anomaly_deg])
-    n_rad_s, cos_i = math.sqrt(MU_KM3_S2 / body.a_km**3), math.cos(angles_rad[0])
+    n_rad_s, cos_i = math.tau / body.period_s, math.cos(angles_rad[0])
     drift_rad_s = j2 * n_rad_s * (EARTH_RADIUS_KM / (body.a_km * (1 - body.e**2))) ** 2
     rates = [0, 0, 0, -1.5 * drift_rad_s * cos_i, 0.75 * drift_rad_s * (5 * cos_i**2 - 1), n_rad_s]
     return keplerian_states(np.array([body.a_km, body.e, *angles_rad]) + np.outer(age_s, rates))

@@ -1,7 +1,7 @@
 """A finished plan. Times count from time zero; vectors are in the plan's inertial frame."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from html import escape
@@ -76,6 +76,10 @@ class Leg:
     @property
     def dv_km_s(self) -> float:
         return math.fsum(burn.size_km_s for burn in self.burns)
+
+
+def total_km_s(legs: Iterable[Leg]) -> float:
+    return math.fsum(leg.dv_km_s for leg in legs)
 
 
 @dataclass(frozen=True)
@@ -182,7 +186,7 @@ class Plan:
 
     @property
     def total_dv_km_s(self) -> float:
-        return math.fsum(leg.dv_km_s for leg in self.legs)
+        return total_km_s(self.legs)
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -1,10 +1,11 @@
 """As many targets, or as much value, as a ΔV budget allows."""
 
 import math
-from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 from orbtour.errors import InfeasibleError
+from orbtour.mission.plan import total_km_s
 from orbtour.planner.default import plan_default, working_effort
 from orbtour.planner.models import estimate_for
 from orbtour.planner.problem import Draft, Problem
@@ -23,11 +24,13 @@ def plan_within_budget(problem: Problem, run: Run) -> Draft:
 
     @cache
     def affordable(visit: int) -> Draft | None:
-        with suppress(InfeasibleError):
+        try:
             draft = plan_default(problem.visiting(visit), run.part(0.6))
-            if math.fsum(leg.dv_km_s for leg in draft.legs) <= budget_km_s:
-                return draft
-        return None
+        except InfeasibleError:
+            if visit == 1:  # no budget would help
+                raise
+            return None
+        return draft if total_km_s(draft.legs) <= budget_km_s else None
 
     visit = _scouted_visits(problem, run.part(0.3), _SCOUTING_EXCESS * budget_km_s)
     if affordable(visit):
@@ -35,21 +38,18 @@ def plan_within_budget(problem: Problem, run: Run) -> Draft:
             visit += 1
     while (best := affordable(visit)) is None:
         if visit == 1:
-            raise InfeasibleError(
-                f"no target can be reached within the budget of {budget_km_s:g} km/s"
-            )
-        visit -= 1
+            raise InfeasibleError(f"no target is within the budget of {budget_km_s:g} km/s")
+        visit = visit // 2 if run.is_past(1.0) else visit - 1
     # A few valuable objects may be worth more than many cheap ones.
-    while problem.has_values and visit > 1 and not run.is_past(0.9):
+    worths = sorted((body.worth for body in problem.targets), reverse=True)
+    while problem.has_values and not run.is_past(0.9):
         visit = min(round(_FEWER * visit), visit - 1)
-        if (fewer := affordable(visit)) is not None and _value(problem, fewer) > _value(
-            problem, best
-        ):
-            best = fewer
-        if sum(sorted(body.worth for body in problem.targets)[1 - visit :]) <= _value(
-            problem, best
-        ):
+        if math.fsum(worths[:visit]) <= _value(problem, best):
             break
+        if (fewer := affordable(visit)) and _value(problem, fewer) > _value(problem, best):
+            best = fewer
+    if run.is_past(0.9):
+        return replace(best, search=replace(best.search, stopped="time-limit"))
     return best
 
 
@@ -59,7 +59,7 @@ def _scouted_visits(problem: Problem, run: Run, budget_km_s: float) -> int:
     visit = min(8, beyond - 1)
     while beyond - within > 1 and not run.is_past(1.0):
         fewer = problem.visiting(visit)
-        effort = _SCOUTING_EFFORT * working_effort(run)
+        effort = _SCOUTING_EFFORT * working_effort(fewer, run)
         search = TourSearch(fewer, estimate_for(fewer), Goal(fewer, by_value=False), run, effort)
         cost_km_s = min((tour.cost_km_s for tour in search.next_round(1)), default=math.inf)
         within, beyond = (visit, beyond) if cost_km_s <= budget_km_s else (within, visit)

@@ -1,11 +1,10 @@
 """Warnings about forces that the chaser does not feel, for the objects and legs of a plan."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Plan
@@ -34,7 +33,7 @@ def cautions(plan: Plan) -> Iterator[str]:
     if plan.kind == "circular" or plan.epoch is None:  # an ideal problem by its own terms
         return
     motion, epoch = Motion.of(plan), plan.epoch
-    if deep := [b.id for b in plan.bodies if _period_s(b) >= _DEEP_SPACE_PERIOD_S]:
+    if deep := [b.id for b in plan.bodies if b.period_s >= _DEEP_SPACE_PERIOD_S]:
         yield f"deep-space orbits for {listed(deep)}: the chaser feels neither Sun nor Moon"
     if plan.kind == "sgp4":
         ages_days = {
@@ -65,16 +64,12 @@ def cautions(plan: Plan) -> Iterator[str]:
         )
 
 
-def _period_s(body: Body) -> float:
-    return math.tau * math.sqrt(body.a_km**3 / MU_KM3_S2)
-
-
 def _drag_km_s(motion: Motion, origin: Body, leg: Leg) -> float:
     """The ΔV that would cancel drag, from the first revolution of each arc."""
     total_km_s = 0.0
     for arc in arcs(motion, origin, leg):
         lasts_s = arc.end_s - arc.start_s
-        states = arc.states(arc.start_s + np.linspace(0.0, min(lasts_s, _period_s(origin)), 24))
+        states = arc.states(arc.start_s + np.linspace(0.0, min(lasts_s, origin.period_s), 24))
         altitude_km = np.linalg.norm(states[:, :3], axis=1) - EARTH_RADIUS_KM
         logs = np.interp(
             altitude_km, list(_DENSITY_KG_M3), np.log(list(_DENSITY_KG_M3.values())), right=-np.inf

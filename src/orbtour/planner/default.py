@@ -1,41 +1,36 @@
 """The default method: search by the estimate, learn from designed legs, refine, and fly."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
-from orbtour.mission.plan import Leg, Rules, Search, Stage
+from orbtour.mission.plan import Leg, Rules, Search, Stage, total_km_s
 from orbtour.planner.epochs import leg_costs_km_s, refined
 from orbtour.planner.models import designer_for, estimate_for
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Run
+from orbtour.planner.search.costs import Pair
 from orbtour.planner.search.goal import Goal
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import SHARE_OF_TIME, TourSearch
 from orbtour.planner.verify import flight_faults, flown
 from orbtour.transfers.designer import Designer
 from orbtour.transfers.estimate import estimated_km_s
-from orbtour.transfers.hohmann import mean_motion_rad_s
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
-_LONGEST_FLIGHT_DAYS = 730.0  # under J2, rounding errors reach a metre after some years
-_FINEST_SPAN_RAD = 0.05  # of the chaser's orbit
+_SECOND_THOUGHTS = 2  # further rounds, for a search that was cramped or misled
+_MISLED = 1.01  # designed over estimated cost
+_FINEST_SPAN_TURNS = 0.008
 
 
 def plan_default(problem: Problem, run: Run) -> Draft:
     """The best tour of `problem.rules.visit` targets that was found."""
     if problem.rules.legs == 0:
-        return Draft((), (), Search(proven_optimal=True))
-    if problem.motion.gravity != "two-body":
-        rules = problem.rules
-        longest_s = min(rules.max_leg_s or math.inf, rules.stay_s + _LONGEST_FLIGHT_DAYS * DAY_S)
-        if longest_s < rules.last_arrival_s:
-            problem = replace(problem, rules=replace(rules, max_leg_s=longest_s))
+        return Draft((), (), Search())
     return _Planner(problem, run).draft()
 
 
@@ -52,14 +47,17 @@ def default_leg(
     return Draft((replace(leg, estimate_km_s=estimate_km_s),), (stage,), Search())
 
 
-def working_effort(run: Run) -> float:
-    """The effort asked for, or less under a limit too short to finish even one round with it."""
-    return min(run.settings.effort, max(run.remaining_s / 30.0, 0.02))
+def working_effort(problem: Problem, run: Run) -> float:
+    """The effort asked for, or less under a time limit too short for one round of it."""
+    needed_s = problem.rules.legs + 0.01 * min(len(problem.bodies), 2500)  # roughly, on two cores
+    share = (run.settings.time_limit_s or math.inf) / needed_s
+    # A round is never larger than at an effort of 4, and further rounds can be skipped.
+    return run.settings.effort if share >= 4 else min(run.settings.effort, max(share, 0.02))
 
 
 class _Planner:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.effort = problem, run, working_effort(run)
+        self.problem, self.run, self.effort = problem, run, working_effort(problem, run)
         self.estimate, self.designer = estimate_for(problem), designer_for(problem)
         self.goal = Goal(problem)
         self.search = TourSearch(problem, self.estimate, self.goal, run, self.effort)
@@ -68,36 +66,46 @@ class _Planner:
         self._lap_s = run.elapsed_s
 
     def draft(self) -> Draft:
-        rounds = self.search.sizes.rounds
-        for number in range(rounds + _SPARE_ROUNDS):
-            best = self._best(list(self.costed.values()), 1)
-            self.run.report(
-                "search", min(number / rounds, 1.0), best[0].cost_km_s if best else None
-            )
-            self._search_round()
-            last = number + 1 >= rounds or self.run.is_past(SHARE_OF_TIME)
-            if last and (draft := self._finish()):
-                return draft
-        raise InfeasibleError(f"no tour was found within the duration{_limits(self.problem.rules)}")
+        rounds, rules = self.search.sizes.rounds, self.problem.rules
+        for number in range(1, rounds + _SPARE_ROUNDS + 1):
+            best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
+            fraction = min((number - 1) / rounds, 1.0)
+            self.run.report("search", fraction, best_km_s if best_km_s < math.inf else None)
+            settled = self._search_round() or number >= rounds + _SECOND_THOUGHTS
+            if (number >= rounds and settled) or self.run.is_past(SHARE_OF_TIME):
+                if draft := self._finish():
+                    return draft
+                if self.run.is_past(1.0):
+                    raise InfeasibleError(
+                        f"no tour was found before the time limit{_limits(rules)}"
+                    )
+                self.search.widen()
+        raise InfeasibleError(f"no tour was found within the duration{_limits(rules)}")
 
-    def _search_round(self) -> None:
-        """Find good orders, design their legs roughly, and tell the search where it was wrong."""
+    def _search_round(self) -> bool:
+        """Find good orders, design their legs roughly, and tell the search where it was wrong.
+
+        Returns False if what it was told is reason to search again.
+        """
         tours = self.search.next_round(self.search.sizes.designed)
         self._lap("search")
         if self.run.is_past(SHARE_OF_TIME):
             del tours[_FLOWN:]
-        task, learnt = partial(leg_costs_km_s, self.designer), set()
-        for tour, costs_km_s in zip(
-            tours, self.run.map(task, map(self._route, tours), tours), strict=True
-        ):
-            for leg, cost_km_s in zip(tour.legs, costs_km_s, strict=True):
-                if leg not in learnt:
-                    learnt.add(leg)
-                    self._learn(*leg, cost_km_s)
+        task = partial(leg_costs_km_s, self.designer)
+        legs: dict[tuple[Pair, float, float], float] = {}  # each once, however many tours share it
+        designs_km_s = self.run.map(task, map(self._route, tours), tours)
+        for tour, costs_km_s in zip(tours, designs_km_s, strict=True):
+            legs.update(zip(tour.legs, costs_km_s, strict=True))
             known = self.costed.get(tour.order)
             if known is None or sum(costs_km_s) < known.cost_km_s:
                 self.costed[tour.order] = replace(tour, cost_km_s=sum(costs_km_s))
+        for leg, cost_km_s in legs.items():
+            self._learn(*leg, cost_km_s)
         self._lap("fixed-epochs")
+        if tours and self.search.is_cramped(tours[0]):
+            self.search.widen()
+            return False
+        return not tours or min(map(sum, designs_km_s)) <= _MISLED * tours[0].cost_km_s + 1e-4
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. None if none flies."""
@@ -107,7 +115,7 @@ class _Planner:
             if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
                 break
             if legs := self._fly(tour):
-                flights.append((replace(tour, cost_km_s=_total_km_s(legs)), legs))
+                flights.append((replace(tour, cost_km_s=total_km_s(legs)), legs))
         self._lap("free-epochs")
         if not flights and not tours:
             return None
@@ -115,7 +123,7 @@ class _Planner:
         on_grid = self.costed[tour.order]
         fixed = self._fly(on_grid)
         self._lap("fixed-epochs")
-        if fixed and (not legs or _total_km_s(fixed) < _total_km_s(legs)):
+        if fixed and (not legs or total_km_s(fixed) < total_km_s(legs)):
             legs = fixed
         if not legs:
             self.costed.clear()
@@ -123,8 +131,8 @@ class _Planner:
         estimates_km_s = [self._estimate_km_s(*leg) for leg in on_grid.legs]
         totals_km_s = {
             "search": math.fsum(km_s or 0.0 for km_s in estimates_km_s),
-            "fixed-epochs": _total_km_s(fixed) if fixed else None,
-            "free-epochs": _total_km_s(legs),
+            "fixed-epochs": total_km_s(fixed) if fixed else None,
+            "free-epochs": total_km_s(legs),
         }
         stages = tuple(
             Stage(name, km_s, self.seconds[name])  # type: ignore[arg-type]
@@ -144,7 +152,7 @@ class _Planner:
         """Refine with ever smaller spans, and drop the tours that fall behind."""
         if not tours:
             return []
-        finest_s = _FINEST_SPAN_RAD / mean_motion_rad_s(float(self._route(tours[0])[0].a_km))
+        finest_s = _FINEST_SPAN_TURNS * self._route(tours[0])[0].period_s
         widest_s = 0.6 * self.search.pool.grid.step_s
         levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
         for level in range(levels + 1):
@@ -168,15 +176,11 @@ class _Planner:
                 legs.append(replace(leg, estimate_km_s=self._estimate_km_s(*planned)))
         return tuple(legs) if len(legs) == len(designs) else ()
 
-    def _learn(
-        self, pair: tuple[int, int], depart_s: float, arrive_s: float, cost_km_s: float
-    ) -> None:
+    def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
         if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
             self.search.lessons.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
 
-    def _estimate_km_s(
-        self, pair: tuple[int, int], depart_s: float, arrive_s: float
-    ) -> float | None:
+    def _estimate_km_s(self, pair: Pair, depart_s: float, arrive_s: float) -> float | None:
         origin, target = (self.problem.bodies[place] for place in pair)
         return estimated_km_s(self.estimate, origin, target, depart_s, arrive_s)
 
@@ -202,10 +206,6 @@ def _designed(
     if leg is None or any(flight_faults(flown(leg, origin, target, designer.motion), rules)):
         return None
     return leg
-
-
-def _total_km_s(legs: Sequence[Leg]) -> float:
-    return math.fsum(leg.dv_km_s for leg in legs)
 
 
 def _limits(rules: Rules) -> str:

@@ -27,8 +27,8 @@ def lower_bound_km_s(problem: Problem) -> float | None:
     start_km = math.nan if rules.start is None else radii_km[rules.start]
     if rules.visit < len(problem.targets):
         targets_km = sorted(radii_km[body.id] for body in problem.targets)
-        spans = zip(targets_km, targets_km[max(rules.visit - 1, 0) :], strict=False)
-        return min(_span_km_s(start_km, *span) for span in spans) if rules.visit else 0.0
+        spans = zip(targets_km, targets_km[rules.visit - 1 :], strict=False)
+        return min(_span_km_s(start_km, *span) for span in spans)
     return _cheapest_path_km_s(np.unique(list(radii_km.values())), start_km)
 
 

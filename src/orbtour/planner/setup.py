@@ -1,5 +1,6 @@
 """Turn a mission into a problem: apply the filters, fill in defaults, refuse contradictions."""
 
+import math
 from collections import Counter
 
 from orbtour.astro.constants import DAY_S
@@ -23,16 +24,14 @@ _GRAVITY: dict[Kind, Gravity] = {
 
 def set_up(mission: Mission) -> Problem:
     """Raise InputError if the rules contradict each other or the catalogue."""
+    _check_bodies(mission.catalog)
     motion = _motion(mission)
     catalog = mission.catalog.nearest_to(motion.epoch)
     start = _start(mission, catalog)
     order = _order(mission, catalog, start)
     catalog = _filtered(mission, catalog, start, order)
-    named = {
-        start,
-        *(order or ()),
-        *(known_id(catalog, i, "only") for i in _only(mission, catalog)),
-    }
+    only = () if mission.only is None else mission.only
+    named = {start, *(order or ()), *(known_id(mission.catalog, typed, "only") for typed in only)}
     min_altitude_km = mission.min_altitude_km
     if min_altitude_km == "default":  # legs between SGP4 objects last weeks, so drag counts
         min_altitude_km = 400.0 if catalog.kind == "sgp4" else 200.0
@@ -82,10 +81,28 @@ def _order(mission: Mission, catalog: Catalog, start: str | None) -> tuple[str, 
     return tuple(i for i in order if i != start)
 
 
-def _only(mission: Mission, catalog: Catalog) -> list[str]:
-    """The ids in `only` that the other filters kept."""
-    ids = (known_id(mission.catalog, typed, "only") for typed in mission.only or ())
-    return [i for i in ids if i in catalog.ids]
+def _check_bodies(catalog: Catalog) -> None:
+    """Readers make sound catalogues, but one built in Python may be anything."""
+    if len(catalog.ids) < len(catalog):
+        [(repeated, _)] = Counter(body.id for body in catalog.bodies).most_common(1)
+        raise InputError(f"the id {repeated!r} is repeated", catalog.source)
+    for body in catalog.bodies:
+        if not isinstance(body.id, str):
+            raise InputError(f"an id must be text, not {body.id!r}")
+        shape = body.e, body.i_deg, body.raan_deg, body.argp_deg
+        if not math.isfinite(sum((*shape, body.a_km, body.mean_anomaly_deg, body.worth))):
+            cause = "has a value that is no finite number"
+        elif body.a_km <= 0 or body.e < 0 or body.worth < 0:
+            cause = "has a negative size, eccentricity or value"
+        elif catalog.kind == "circular" and any(shape):
+            cause = "is not on a circle in the x-y plane: give the catalogue kind='elements'"
+        elif catalog.kind != "circular" and (body.epoch is None or body.epoch.tzinfo is None):
+            cause = "needs an epoch with a time zone"
+        elif catalog.kind == "sgp4" and body.mean_motion_rev_day is None:
+            cause = "needs a mean motion for SGP4"
+        else:
+            continue
+        raise InputError(f"{body.id!r} {cause}", catalog.source)
 
 
 def _filtered(
@@ -116,9 +133,9 @@ def _visit(mission: Mission, targets: int, order: tuple[str, ...] | None, why: l
     if mission.budget_km_s is not None:
         if mission.visit is not None or order is not None:
             raise InputError("a budget chooses the targets, so it excludes visit and order")
-        stays = int(mission.duration_days / mission.stay_days) if mission.stay_days else MAX_VISITS
-        crowded = stays * mission.stay_days >= mission.duration_days  # no time is left to fly
-        return max(1, min(targets, MAX_VISITS, stays - crowded))
+        duration_s, stay_s = mission.duration_days * DAY_S, mission.stay_days * DAY_S
+        counts = range(2, min(targets, MAX_VISITS) + 1)
+        return max((visit for visit in counts if visit * stay_s < duration_s), default=1)
     visit = int(mission.visit or targets)
     if order is not None and visit != len(order):
         raise InputError(f"order names {len(order)} targets, but visit is {visit}")

@@ -117,7 +117,9 @@ def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Ite
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "orbtour[dask]"') from None
+        raise InputError(
+            'a scheduler needs the extra orbtour[dask]: pip install ".[dask]" in the checkout'
+        ) from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # raised here instead
     try:
         # A Client waits for ever if something accepts the connection and then stays silent.
@@ -162,7 +164,8 @@ def mpi_workers() -> Iterator[Workers | None]:
         from mpi4py.futures import MPICommExecutor
     except (ImportError, RuntimeError):  # mpi4py raises the second when it finds no MPI library
         raise InputError(
-            'MPI needs pip install "orbtour[mpi]" and an MPI library, such as pip install mpich'
+            "MPI needs the extra orbtour[mpi] and an MPI library: "
+            'pip install ".[mpi]" mpich in the checkout'
         ) from None
     count = MPI.COMM_WORLD.size
     others: Any

@@ -18,11 +18,12 @@ from orbtour.jit import Floats, Ints, Singles, kernel, variable
 from orbtour.mission.catalog import Body
 from orbtour.transfers.cone import cheapest_burns
 from orbtour.transfers.estimate import NO_LEG_KM_S
-from orbtour.transfers.hohmann import hohmann_dv_km_s, mean_motion_rad_s, phase_rad
+from orbtour.transfers.hohmann import hohmann_dv_km_s, hohmann_time_s, mean_motion_rad_s, phase_rad
 
 _ANGLE_STEP_RAD = math.pi / 16
 _ANGLES = 8 * 32 + 2  # eight revolutions; further ones repeat the last, fading
 _SHARES = 21
+_FASTEST_DASH = 0.4  # of the orbital speed; a faster one may escape
 
 _T_S, _RADIUS_KM, _PHASE_RAD = range(3)  # columns of a track
 
@@ -126,14 +127,20 @@ def _costs_km_s(
             0.5 * (from_rad_s + to_rad_s),
             0.5 * (from_rad_s * from_km + to_rad_s * to_km),
         )
-        hohmann_km_s = hohmann_dv_km_s(from_km, to_km)
+        hohmann_km_s, transfer_s = hohmann_dv_km_s(from_km, to_km), hohmann_time_s(from_km, to_km)
         climb = abs(from_rad_s - to_rad_s) / (3.0 * rate_rad_s)  # in units of the speed
         for m in range(min(width, tracks.shape[1] - firsts[n])):
             arrive_s, _, to_rad = tracks[targets[n], firsts[n] + m]
-            angle_rad = rate_rad_s * (arrive_s - depart_s)
-            if angle_rad < _ANGLE_STEP_RAD:
-                continue
+            # The angle flown with a Hohmann transfer in the middle of the leg. Counting the lead
+            # from this makes the test for such a transfer exact, however far apart the radii are.
+            spare_s = arrive_s - depart_s - transfer_s
+            angle_rad = math.pi + spare_s * (rate_rad_s if spare_s > 0.0 else math.pi / transfer_s)
             lead_rad, best_km_s = wrapped_rad(to_rad - from_rad - angle_rad), NO_LEG_KM_S
+            if angle_rad < _ANGLE_STEP_RAD:  # too short for gravity to matter: out and stop
+                dash = math.sqrt(lead_rad**2 + 4.0 * climb**2) / max(angle_rad, 1e-9)
+                if dash < _FASTEST_DASH:
+                    costs_km_s[n, m] = 2.0 * speed_km_s * dash
+                continue
             for _ in range(2):  # the short way round, then the long one
                 phasing = 2.0 * abs(lead_rad) / (3.0 * angle_rad) - climb * _free_lead(angle_rad)
                 drift = lead_rad / max(angle_rad - math.pi, 0.5 * angle_rad)

@@ -13,7 +13,6 @@ from orbtour.planner.search.outlook import Memory, Outlook, outlooks
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
 _LEAST_WIDTH = 64
-_CELLS_PER_LEG = 3  # labels that differ only in a step of one cell are one state
 # A state keeps a few other orders within this share of a leg's cost, as the grid and the estimate
 # are too coarse to choose among them.
 _RIVALS = 4
@@ -79,7 +78,9 @@ class _Beam:
         self.outlooks, self.width = ahead, width
         objects, grid = len(graph.members), graph.grid
         self.keys = rng.integers(2**63, size=objects, dtype=np.uint64)
-        self.cell = math.ceil(grid.last / grid.legs / _CELLS_PER_LEG)
+        # Labels that differ only in a step within one cell are one state. Long tours have so many
+        # sets of objects to try that they can spare only three cells a leg.
+        self.cell = math.ceil(grid.last / grid.legs / max(3.0, 1000 / grid.legs**2))
         self.trail, self.level = Trail(*np.empty((2, grid.legs + 1, width), np.int32)), -1
         roots = np.arange(1 if graph.has_start else objects)
         labels = np.zeros(len(roots), _LABEL)

@@ -13,6 +13,7 @@ from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
 
 BLOCK_STEPS = 128
 _POOL_BYTES = 200e6
+_TRACK_ROWS = 400_000
 _FAILED_RATIO = 4.0  # what a leg that cannot be designed teaches
 _NOTABLE = 0.01  # a smaller error is within the tolerance of a rough design and the grid
 
@@ -68,7 +69,7 @@ class BlockPool:
         self, estimate: Estimate, bodies: Sequence[Body], grid: TimeGrid, lessons: Lessons
     ) -> None:
         # Closures rather than methods: a cycle through self would keep the pool alive.
-        @lru_cache(1024)
+        @lru_cache(_TRACK_ROWS // (grid.last + 1))
         def tracks(body: int) -> tuple[Floats, Floats]:
             return tracks_of(estimate, bodies[body], grid)
 
@@ -79,6 +80,7 @@ class BlockPool:
             costs_km_s = estimate.costs_km_s(
                 leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
             )
+            costs_km_s[steps > 0, grid.later_width :] = NO_LEG_KM_S
             return lessons.corrected(pair, grid, steps, costs_km_s)
 
         self.grid, self._lessons, self._block = grid, lessons, block
@@ -88,7 +90,11 @@ class BlockPool:
         return self._block(pair, number, self._lessons.count(pair))
 
 
-def tracks_of(estimate: Estimate, body: Body, grid: TimeGrid) -> tuple[Floats, Floats]:
-    """A body's track at the grid's departures, and at its arrivals."""
-    reaching = estimate.track(body, grid.arrivals_s)
-    return estimate.track(body, grid.departures_s) if grid.stay_s else reaching, reaching
+def tracks_of(
+    estimate: Estimate, body: Body, grid: TimeGrid, leeway_s: float = 0.0
+) -> tuple[Floats, Floats]:
+    """A body's track at the grid's departures and at its arrivals, each moved out by the leeway."""
+    reaching = estimate.track(body, grid.arrivals_s + leeway_s)
+    if grid.stay_s or leeway_s:
+        return estimate.track(body, grid.departures_s - leeway_s), reaching
+    return reaching, reaching

@@ -1,7 +1,9 @@
 """The legs worth a look: from each object at each step, those to its nearest neighbours."""
 
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -48,11 +50,16 @@ def build_graph(
     grid: TimeGrid,
     fan: int,
     lessons: Lessons,
-    threads: Executor | None = None,
+    leeway: float = 0.0,
+    each: Callable[..., Iterable[Any]] = map,
 ) -> Graph:
-    """Cost the legs from each of `members` to the `fan` nearest at each step."""
-    each = threads.map if threads else map
-    tracks = list(each(lambda body: tracks_of(estimate, problem.bodies[body], grid), members))
+    """Cost the legs from each of `members` to the `fan` nearest at each step.
+
+    A grid overcharges the tours that need exact timing. To offset that, each leg may be costed
+    as if it had a `leeway`, a share of a step, at both ends. `each` is a parallel `map`.
+    """
+    leeway_s, bodies = leeway * grid.step_s, [problem.bodies[body] for body in members]
+    tracks = list(each(lambda body: tracks_of(estimate, body, grid, leeway_s), bodies))
     leaving, reaching = (np.array(side) for side in zip(*tracks, strict=True))
     del tracks
     count, first = len(members), int(problem.has_start)
@@ -74,6 +81,7 @@ def build_graph(
         costs_km_s[step][neighbours[step] == np.arange(count)[:, None]] = NO_LEG_KM_S
 
     list(each(fill, range(grid.last + 1)))
+    costs_km_s[1:, :, :, grid.later_width :] = NO_LEG_KM_S
     numbers = {body: number for number, body in enumerate(members.tolist())}
     for origin, target in list(lessons.by_pair):
         if origin in numbers and target in numbers:

@@ -9,8 +9,8 @@ import numpy as np
 from orbtour.jit import Floats
 from orbtour.mission.plan import Rules
 
-_MOST_STEPS = 40_000
-_PACE_LEGS = 8  # how many legs a tour may run ahead of, or behind, an even pace
+_MOST_STEPS = 12_000
+_PACE_LEGS = 8
 
 
 @dataclass(frozen=True)
@@ -23,24 +23,31 @@ class TimeGrid:
     stay_s: float
     shortest: int  # steps from one arrival to the next
     width: int  # how many lengths of leg there are, from `shortest` up
+    later_width: int  # the same after the first leg, which from a start may fly one stay longer
     legs: int
+    pace_legs: float  # how many legs a tour may run ahead of, or behind, an even pace
 
     @classmethod
     def of(cls, rules: Rules, per_leg: float, reach: float) -> "TimeGrid":
         """`per_leg` steps in the mean leg, and flights of up to `reach` times the mean."""
         origin_s = 0.0 if rules.start is None else -rules.stay_s
         longest_s = rules.max_leg_s or math.inf
-        if rules.legs == 1 and rules.start is not None:
-            longest_s += rules.stay_s  # the only leg has no stay before it
-        span_s = min(rules.last_arrival_s - origin_s, rules.legs * longest_s)
+        span_s = min(rules.last_arrival_s, rules.legs * longest_s) - origin_s
         flight_s = span_s / rules.legs - rules.stay_s
-        step_s = max(min(span_s / rules.legs / per_leg, flight_s / 3), span_s / _MOST_STEPS)
-        whole_s = min(span_s, longest_s)  # the limit that binds falls on a step
-        step_s = whole_s / math.ceil(whole_s / step_s)
-        shortest = math.floor(rules.stay_s / step_s + 1e-6) + 1
-        longest = math.floor(min(whole_s, rules.stay_s + reach * flight_s) / step_s + 1e-6)
-        last, width = math.floor(span_s / step_s + 1e-6), max(longest - shortest + 1, 1)
-        return cls(step_s, last, origin_s, rules.stay_s, shortest, width, rules.legs)
+        step_s = max(min(span_s / rules.legs / per_leg, flight_s / 2), span_s / _MOST_STEPS)
+        whole_s = longest_s if rules.legs > 1 and longest_s < span_s else span_s
+        step_s = whole_s / math.ceil(whole_s / step_s)  # the limit that binds falls on a step
+
+        def steps(t_s: float) -> int:
+            return math.floor(min(t_s, span_s) / step_s + 1e-6)
+
+        shortest, reach_s = steps(rules.stay_s) + 1, rules.stay_s + reach * flight_s
+        width = max(steps(min(reach_s, longest_s - origin_s)) - shortest + 1, 1)
+        later_width = min(steps(longest_s) - shortest + 1, width)
+        return cls(
+            step_s, steps(span_s), origin_s, rules.stay_s, shortest, width, later_width, rules.legs,
+            max(_PACE_LEGS, reach),
+        )  # fmt: skip
 
     @cached_property
     def arrivals_s(self) -> Floats:
@@ -59,7 +66,7 @@ class TimeGrid:
         """For each number of legs flown, the steps at which a tour may then arrive."""
         pace, windows = self.last / self.legs, [range(1)]
         for flown in range(1, self.legs + 1):
-            first = max(flown * self.shortest, math.floor((flown - _PACE_LEGS) * pace))
-            last = min(math.ceil((flown + _PACE_LEGS) * pace), self.last)
+            first = max(flown * self.shortest, math.floor((flown - self.pace_legs) * pace))
+            last = min(math.ceil((flown + self.pace_legs) * pace), self.last)
             windows.append(range(min(first, last), last + 1))
         return windows

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 
 from orbtour.jit import Ints, Singles
+from orbtour.mission.plan import Rules
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.beam import beam_search
@@ -25,11 +27,15 @@ SHARE_OF_TIME = 0.65
 """Of a time limit, what the search may use; refinement gets the rest."""
 
 _BEAMS = 2  # side by side in a round, whatever the number of workers
+_LEEWAYS = (0.15, 0.4)  # of each beam's graph
 _SHORTLIST = 120  # objects of a large catalogue, after its first round
 _WHEN_HURRIED = 12  # orders that are still timed once the time is up
 _REPRICINGS = 5
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
-_FINE_REACH = 5.0  # the longest flight on the fine grid, in mean flights
+_REACH = 4.0  # the longest flight in a graph, in mean flights, unless that proves too short
+_LONGEST_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the verifier's metre
+_CHOICE_FAN, _FULL_FAN, _LEAST_FAN = 24, 40, 8  # neighbours of an object
+_FEWEST_STEPS = 3  # in the mean leg
 _TOLL_STEPS = 6  # in the mean leg
 
 
@@ -41,8 +47,8 @@ class TourSearch:
     ) -> None:
         self.problem, self.estimate, self.goal, self.run = problem, estimate, goal, run
         self.sizes, self.lessons = Sizes.of(problem.rules.legs, estimate, effort), Lessons()
-        fine = TimeGrid.of(problem.rules, self.sizes.fine_per_leg, _FINE_REACH)
-        self.pool = BlockPool(estimate, problem.bodies, fine, self.lessons)
+        self._rules, self._reach = _searched_rules(problem), _REACH
+        self.pool = self._new_pool()
         self.improvements = Counter[str]()
         self._records: list[tuple[float, float]] = []
         self._tried = self._rounds = 0
@@ -68,6 +74,22 @@ class TourSearch:
         timetable = Timetable(self.pool, self.problem.rules.legs + 1)
         return [tour for tour in map(timetable.timed, self._kept) if math.isfinite(tour.cost_km_s)]
 
+    def is_cramped(self, tour: Tour) -> bool:
+        """Whether a flight of this tour is about as long as the graphs allow."""
+        grid = self.pool.grid
+        longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in tour.legs)
+        return self._may_widen and longest_s > 0.95 * self._reach * (grid.mean_leg_s - grid.stay_s)
+
+    def widen(self) -> None:
+        """Allow flights twice as long from now on."""
+        if self._may_widen:
+            self._reach *= 2
+            self.pool = self._new_pool()
+
+    @property
+    def _may_widen(self) -> bool:
+        return self._reach < min(self._rules.legs, 600 / self._rules.legs)  # the latter for memory
+
     def _stop(self) -> bool:
         return self.run.is_past(SHARE_OF_TIME)
 
@@ -90,7 +112,9 @@ class TourSearch:
     def _shortlist(self) -> Ints:
         """All objects, or of many, those in the best tours that a first round finds."""
         problem, length = self.problem, max(_SHORTLIST, 3 * self.problem.rules.visit)
-        most = max(self.sizes.members, length)
+        grid = self._coarse_grid(_FEWEST_STEPS)
+        fitting = int(2 * self.sizes.entries / (grid.last * grid.width * _CHOICE_FAN))
+        most = max(min(self.sizes.members, fitting), length)
         members = most_promising(problem, self.estimate, most, self.run.threads)
         if len(members) <= 1.5 * length:
             return members
@@ -104,13 +128,15 @@ class TourSearch:
         """One of the graphs; and the pilots' orders, then the wide beams', the best first."""
         first, self._rounds = self._rounds * _BEAMS, self._rounds + 1
         rngs = [np.random.default_rng([self.run.settings.seed, first + n]) for n in range(_BEAMS)]
-        graphs = [self._graph(members, self.sizes.per_leg, rng) for rng in rngs]
+        # More time never costs more between circles; on real orbits it may.
+        leeways = _LEEWAYS if self.problem.motion.kind == "circular" else (0.0,) * _BEAMS
+        graphs = list(map(partial(self._graph, members, self.sizes.per_leg), leeways, rngs))
         priced = self._settle_price(graphs[0], rngs[0]) if self.goal.valued else []
         if self.problem.is_choice:
             self._tolls = [self.goal.tolls_km_s(members)] * _BEAMS
         elif not self._tolls:
             # These tolls take many passes and hardly depend on the grid, so a coarse one serves.
-            coarse = [self._graph(members, _TOLL_STEPS, rng) for rng in rngs]
+            coarse = [self._graph(members, _TOLL_STEPS, 0.0, rng) for rng in rngs]
             task = partial(tolls_to_visit_all, passes=self.sizes.passes, stop=self._stop)
             self._tolls = list(self.run.threads.map(task, coarse))
         # Narrow pilot beams cost little, and leave good orders if time runs out in a wide one.
@@ -136,18 +162,37 @@ class TourSearch:
                 met.append(order)
         return met
 
-    def _graph(self, members: Ints, per_leg: float, rng: np.random.Generator) -> Graph:
+    def _graph(
+        self, members: Ints, per_leg: float, leeway: float, rng: np.random.Generator
+    ) -> Graph:
         """A graph on the finest grid that fits, or by chance a coarser one, so beams differ."""
-        fan = min(len(members) - 1, 24 if self.problem.is_choice else 40)
+        fan = min(len(members) - 1, _CHOICE_FAN if self.problem.is_choice else _FULL_FAN)
         per_leg *= rng.uniform(0.75, 1.0)
         while True:
-            grid = TimeGrid.of(self.problem.rules, per_leg, min(2.0 + per_leg / 3, 4.0))
-            if per_leg < 3 or len(members) * grid.last * fan * grid.width <= self.sizes.entries:
+            grid = self._coarse_grid(per_leg)
+            room = self.sizes.entries / (len(members) * grid.last * grid.width)
+            if per_leg < _FEWEST_STEPS or fan <= room:
                 break
             per_leg *= rng.uniform(0.75, 0.95)
+        fan = min(fan, max(int(2 * room), _LEAST_FAN))
         return build_graph(
-            self.problem, self.estimate, members, grid, fan, self.lessons, self.run.threads
+            self.problem,
+            self.estimate,
+            members,
+            grid,
+            fan,
+            self.lessons,
+            leeway,
+            self.run.threads.map,
         )
+
+    def _coarse_grid(self, per_leg: float) -> TimeGrid:
+        """The coarser a grid, the tighter its memory, so the shorter its longest leg."""
+        return TimeGrid.of(self._rules, per_leg, self._reach * min(0.5 + per_leg / 12, 1.0))
+
+    def _new_pool(self) -> BlockPool:
+        fine = TimeGrid.of(self._rules, self.sizes.fine_per_leg, 1.25 * self._reach)
+        return BlockPool(self.estimate, self.problem.bodies, fine, self.lessons)
 
     def _costs_km_s(self, orders: list[Order], graph: Graph) -> dict[Order, float]:
         """The cost of each order on the fine grid. A few short orders are completed first."""
@@ -173,6 +218,12 @@ class TourSearch:
             if cost_km_s < (self._records[-1][1] if self._records else math.inf):
                 self._records.append((float(self._tried), cost_km_s))
         return len(self._records) - before
+
+
+def _searched_rules(problem: Problem) -> Rules:
+    rules, turn_s = problem.rules, min(body.period_s for body in problem.bodies)
+    longest_s = rules.stay_s + _LONGEST_FLIGHT_TURNS * turn_s
+    return replace(rules, max_leg_s=min(rules.max_leg_s or math.inf, longest_s))
 
 
 def _unlike(orders: list[Order], count: int) -> list[Order]:
