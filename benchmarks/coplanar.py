@@ -104,13 +104,17 @@ def random() -> Table:
 
 def longer() -> Table:
     """Ten of those missions, of up to 20 targets, against runs with far more effort."""
-    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times as long"
+    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times the CPU"
     compile_both()
-    for number in (0, 2, 4, 6, 8, 10, 12, 14, 16, 17):
-        ours_km_s, ours_s, _ = random_total(number, SIZES[number])
-        long_km_s, long_s, _ = random_total(number, SIZES[number], "--effort=32", "--seed=1")
-        totals = f"{ours_km_s:.5f}", f"{long_km_s:.5f}", f"{100 * (ours_km_s / long_km_s - 1):.3f}"
-        yield number, SIZES[number], *totals, f"{long_s / ours_s:.0f}"
+    for number in (0, 1, 2, 3, 5, 7, 9, 11, 14, 17):
+        totals_km_s, cpu_s = [], []
+        for options in (("--seed=0",), ("--effort=32", "--seed=1")):
+            before_s = os.times().children_user
+            totals_km_s.append(random_total(number, SIZES[number], *options)[0])
+            cpu_s.append(os.times().children_user - before_s)
+        excess = f"{100 * (totals_km_s[0] / totals_km_s[1] - 1):.3f}"
+        totals = (f"{km_s:.5f}" for km_s in totals_km_s)
+        yield number, SIZES[number], *totals, excess, f"{cpu_s[1] / cpu_s[0]:.0f}"
 
 
 def growth() -> Table:
@@ -128,7 +132,6 @@ def compile_both() -> None:
         run_plan("warm-up", "plan", "example:coplanar-10", "--only=1,2,3", "--method", method)
 
 
-@cache
 def random_total(number: int, targets: int, *options: str) -> tuple[float, float, float]:
     """Plan the random mission of this number. Returns its total in km/s, seconds and peak MB."""
     rng = np.random.default_rng([2019, number])

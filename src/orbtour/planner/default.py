@@ -22,7 +22,6 @@ from orbtour.transfers.estimate import estimated_km_s
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
-_SECOND_THOUGHTS = 2  # further rounds, for a search that was cramped or misled
 _MISLED = 1.01  # designed over estimated cost
 _FINEST_SPAN_TURNS = 0.008
 
@@ -71,7 +70,7 @@ class _Planner:
             best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
             fraction = min((number - 1) / rounds, 1.0)
             self.run.report("search", fraction, best_km_s if best_km_s < math.inf else None)
-            settled = self._search_round() or number >= rounds + _SECOND_THOUGHTS
+            settled = self._search_round() or number >= rounds + self.search.sizes.second_thoughts
             if (number >= rounds and settled) or self.run.is_past(SHARE_OF_TIME):
                 if draft := self._finish():
                     return draft

@@ -75,10 +75,10 @@ class TourSearch:
         return [tour for tour in map(timetable.timed, self._kept) if math.isfinite(tour.cost_km_s)]
 
     def is_cramped(self, tour: Tour) -> bool:
-        """Whether a flight of this tour is about as long as the graphs allow."""
+        """Whether a flight of this tour is longer than the graphs allow, and near the pool's limit."""
         grid = self.pool.grid
         longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in tour.legs)
-        return self._may_widen and longest_s > 0.95 * self._reach * (grid.mean_leg_s - grid.stay_s)
+        return self._may_widen and longest_s > 1.15 * self._reach * (grid.mean_leg_s - grid.stay_s)
 
     def widen(self) -> None:
         """Allow flights twice as long from now on."""
