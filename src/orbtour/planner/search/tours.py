@@ -75,7 +75,7 @@ class TourSearch:
         return [tour for tour in map(timetable.timed, self._kept) if math.isfinite(tour.cost_km_s)]
 
     def is_cramped(self, tour: Tour) -> bool:
-        """Whether a flight of this tour is longer than the graphs allow, and near the pool's limit."""
+        """Whether a flight of this tour is near the longest that the pool allows."""
         grid = self.pool.grid
         longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in tour.legs)
         return self._may_widen and longest_s > 1.15 * self._reach * (grid.mean_leg_s - grid.stay_s)
