@@ -103,12 +103,13 @@ def random() -> Table:
 
 
 def longer() -> Table:
-    """Ten of those missions, of up to 20 targets, against runs with far more effort."""
+    """Ten of those missions, of up to 20 targets, against runs some twenty times as long."""
     yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times the CPU"
     compile_both()
-    for number in (0, 1, 2, 3, 5, 7, 9, 11, 14, 17):
+    for number in (0, 1, 2, 3, 4, 6, 8, 10, 13, 17):
+        effort = 20 + 7000 // SIZES[number] ** 2  # start-up is most of a small mission's time
         totals_km_s, cpu_s = [], []
-        for options in (("--seed=0",), ("--effort=32", "--seed=1")):
+        for options in (("--seed=0",), (f"--effort={effort}", "--seed=1")):
             before_s = os.times().children_user
             totals_km_s.append(random_total(number, SIZES[number], *options)[0])
             cpu_s.append(os.times().children_user - before_s)
