@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from support import PicklingExecutor
+from support import DATA, PicklingExecutor
 
 import orbtour
 from orbtour.astro.constants import DAY_S
@@ -104,6 +104,12 @@ def circles(*rows, **rules):
 def test_the_first_leg_gets_all_the_time_that_it_may(mission, first_leg_days):
     alone = orbtour.plan_leg(mission, "chaser", "1", 0.0, first_leg_days * DAY_S)
     assert orbtour.plan(mission, effort=QUICK).total_dv_km_s < 1.05 * alone.total_dv_km_s
+
+
+def test_opposite_orbits_are_beyond_the_designers_range():
+    catalog = orbtour.read_catalog(DATA / "input-forms" / "flat-and-retrograde.csv")
+    with pytest.raises(orbtour.InfeasibleError, match="designer's range"):
+        orbtour.plan(orbtour.Mission(catalog, duration_days=30))
 
 
 def test_a_deadline_too_short_for_any_tour_is_said():

@@ -132,6 +132,17 @@ def test_legs_of_weeks_fly_at_any_inclination_and_eccentricity(i_deg, e):
     )
 
 
+@pytest.mark.parametrize(("a_km", "i_deg"), [(7150.0, 90.0), (42164.0, 0.0)])
+def test_large_legs_beat_hohmann_with_one_plane_change(a_km, i_deg):
+    origin = Body("origin", 7100.0, 0.0, 30.0, 10.0, epoch=EPOCH)
+    target = Body("target", a_km, 0.0, i_deg, 10.0, 0.0, 100.0, EPOCH)
+    leg = designed(
+        Designer(Motion("elements", "two-body", EPOCH), 6578.0), origin, target, 10 * DAY_S
+    )
+    turn_km_s = 2 * math.sqrt(MU_KM3_S2 / a_km) * math.sin(math.radians(abs(i_deg - 30) / 2))
+    assert leg.dv_km_s < 1.001 * (hohmann_dv_km_s(7100.0, a_km) + turn_km_s)
+
+
 def test_the_drift_estimate_follows_designed_legs():
     catalog, rng = orbtour.read_catalog("example:sun-synchronous"), np.random.default_rng(0)
     motion, ratios = Motion("sgp4", "j2-j4", catalog.newest_epoch), []

@@ -40,7 +40,7 @@ def default_leg(
     run.report("fixed-epochs")
     leg = _designed(designer_for(problem), problem.rules, origin, target, depart_s, arrive_s)
     if leg is None:
-        raise InfeasibleError(f"no transfer was found in the time given{_limits(problem.rules)}")
+        raise InfeasibleError(f"no transfer was found in the time given{_limits(problem)}")
     estimate_km_s = estimated_km_s(estimate_for(problem), origin, target, depart_s, arrive_s)
     stage = Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s)
     return Draft((replace(leg, estimate_km_s=estimate_km_s),), (stage,), Search())
@@ -65,7 +65,7 @@ class _Planner:
         self._lap_s = run.elapsed_s
 
     def draft(self) -> Draft:
-        rounds, rules = self.search.sizes.rounds, self.problem.rules
+        rounds, limits = self.search.sizes.rounds, _limits(self.problem)
         for number in range(1, rounds + _SPARE_ROUNDS + 1):
             best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
             fraction = min((number - 1) / rounds, 1.0)
@@ -75,11 +75,9 @@ class _Planner:
                 if draft := self._finish():
                     return draft
                 if self.run.is_past(1.0):
-                    raise InfeasibleError(
-                        f"no tour was found before the time limit{_limits(rules)}"
-                    )
+                    raise InfeasibleError(f"no tour was found before the time limit{limits}")
                 self.search.widen()
-        raise InfeasibleError(f"no tour was found within the duration{_limits(rules)}")
+        raise InfeasibleError(f"no tour was found within the duration{limits}")
 
     def _search_round(self) -> bool:
         """Find good orders, design their legs roughly, and tell the search where it was wrong.
@@ -207,13 +205,15 @@ def _designed(
     return leg
 
 
-def _limits(rules: Rules) -> str:
+def _limits(problem: Problem) -> str:
     """The rules that a failure may be due to, as the end of a sentence."""
-    limits = ["on bound orbits"]
+    rules, limits = problem.rules, ["on bound orbits"]
     if rules.min_altitude_km is not None:
         limits.append(f"above the least altitude of {rules.min_altitude_km:g} km")
     if rules.max_leg_s is not None:
         limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days")
     if rules.max_burns is not None:
         limits.append(f"with at most {rules.max_burns} burns a leg")
+    if problem.motion.kind != "circular":
+        limits.append("with no change of plane beyond the designer's range of about 60°")
     return ", " + ", ".join(limits)

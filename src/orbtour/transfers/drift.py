@@ -58,6 +58,7 @@ class _Gap(NamedTuple):
 _COLUMNS = len(_Row._fields)
 _LANES = 8  # rows are padded to a multiple of this, so that no arrival is left to scalar code
 _TINY_KM_S = 1e-5
+_DEAREST = 1.4  # of the orbital speed: about a right angle between planes, where designs fail
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _costs_km_s(
         for m in range(-(-count // _LANES) * _LANES):
             row_km_s[m] = _cost_km_s(_gap(here, _row(arrivals, m), floor_km_s))
         for m in range(count):
-            if row_km_s[m] < NO_LEG_KM_S:  # and not NaN, where SGP4 failed
+            if row_km_s[m] < _DEAREST * here.speed_km_s:  # and not NaN, where SGP4 failed
                 costs_km_s[n, m] = row_km_s[m]
     return costs_km_s
 
