@@ -106,7 +106,7 @@ def longer() -> Table:
     """Ten of those missions, of up to 20 targets, against runs some twenty times as long."""
     yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times the CPU"
     compile_both()
-    for number in (0, 1, 2, 3, 4, 6, 8, 10, 13, 17):
+    for number in (0, 1, 2, 3, 4, 5, 6, 7, 8, 17):
         effort = 20 + 7000 // SIZES[number] ** 2  # start-up is most of a small mission's time
         totals_km_s, cpu_s = [], []
         for options in (("--seed=0",), (f"--effort={effort}", "--seed=1")):

@@ -1,11 +1,13 @@
 """The parts of the default search, against brute force."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
 
 import orbtour
+from orbtour.planner.search.annealed import annealed_orders
 from orbtour.planner.search.beam import beam_search
 from orbtour.planner.search.costs import BlockPool, Lessons
 from orbtour.planner.search.goal import Goal
@@ -108,6 +110,15 @@ def test_local_search_tries_only_tours_and_costs_them_rightly(rules):
     assert tried == pytest.approx({order: costs_km_s[order] for order in tried}, rel=1e-5)
     assert min(tried.values()) < np.quantile(list(costs_km_s.values()), 0.02)
     assert improvements.total() > 0
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_the_annealer_gets_the_graphs_problem(rules):
+    problem, graph, pool = small(2, 6, **rules)
+    costs_km_s = every_order(problem, pool)
+    with ThreadPoolExecutor(1) as thread:
+        [order] = annealed_orders(graph, 0, 0.1, None, thread)
+    assert costs_km_s[order] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
 
 
 def test_a_lesson_holds_at_its_times_and_fades():

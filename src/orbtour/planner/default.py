@@ -141,7 +141,7 @@ class _Planner:
             stopped="time-limit" if hurried else "finished",
             trace=self.search.trace,
             trace_unit="orders timed",
-            moves=dict(self.search.improvements),
+            moves=dict(+self.search.improvements),
         )
         return Draft(legs, stages, search)
 

@@ -19,6 +19,8 @@ class Sizes:
     entries: float  # of a graph
     passes: int  # of the tolls
     width: int  # of a beam
+    annealed_per_leg: tuple[int, ...]  # a run on each grid; none where beams are all but exact
+    annealing: float  # the effort of each
     orders: int  # from each beam, to be timed on the fine grid
     fine_per_leg: float
     descents: int
@@ -35,12 +37,14 @@ class Sizes:
         return cls(
             # A slow estimate is of real orbits, where it errs more and has lessons to learn.
             rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
-            second_thoughts=min(60 // legs, 2),
+            second_thoughts=min(40 // legs, 2),
             members=round(2500 * min(2 * effort, 1.0)),
             per_leg=coarser * max(260 / legs, 8),
             entries=min(effort, 2.0) * entries,
             passes=min(max(round(each * (40 + legs / 2)), 10), 200),
-            width=max(round(each * min(2500 * legs, 40_000, 8e6 / legs)), 200),
+            width=max(round(each * min(2500 * legs, 30_000, 8e6 / legs)), 200),
+            annealed_per_leg=() if legs <= 12 else (3, 4, 8) if legs <= 35 else (3,),
+            annealing=0.35 * each,
             orders=max(round(each * min(250, 1e5 / legs**2) / math.sqrt(slow)), 2),
             fine_per_leg=max(coarser * min(max(32, 240 / legs), 2400 / legs), 6),
             descents=2 * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),

@@ -12,6 +12,7 @@ from orbtour.jit import Ints, Singles
 from orbtour.mission.plan import Rules
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
+from orbtour.planner.search.annealed import annealed_orders
 from orbtour.planner.search.beam import beam_search
 from orbtour.planner.search.costs import BlockPool, Lessons
 from orbtour.planner.search.goal import Goal
@@ -35,8 +36,9 @@ _UNLIKE = 0.25  # orders with this share of their legs different lead to differe
 _REACH = 4.0  # the longest flight in a graph, in mean flights, unless that proves too short
 _LONGEST_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the verifier's metre
 _CHOICE_FAN, _FULL_FAN, _LEAST_FAN = 24, 40, 8  # neighbours of an object
-_FEWEST_STEPS = 3  # in the mean leg
-_TOLL_STEPS = 6  # in the mean leg
+_FEWEST_STEPS = 3  # this and the next: in the mean leg
+_TOLL_STEPS = 6
+_MOST_ANNEALED_ENTRIES = 50e6
 
 
 class TourSearch:
@@ -48,6 +50,8 @@ class TourSearch:
         self.problem, self.estimate, self.goal, self.run = problem, estimate, goal, run
         self.sizes, self.lessons = Sizes.of(problem.rules.legs, estimate, effort), Lessons()
         self._rules, self._reach = _searched_rules(problem), _REACH
+        # More time never costs more between circles; on real orbits it may.
+        self._leeways = _LEEWAYS if problem.motion.kind == "circular" else (0.0,) * _BEAMS
         self.pool = self._new_pool()
         self.improvements = Counter[str]()
         self._records: list[tuple[float, float]] = []
@@ -98,7 +102,9 @@ class TourSearch:
             self._members = self._shortlist()
         graph, orders = self._beams(self._members, self.sizes.orders)
         costs_km_s = self._costs_km_s([*self._kept, *orders], graph)
-        starts = _unlike(self._ranked(costs_km_s), self.sizes.descents)
+        annealed = self._costs_km_s(self._annealed(self._members), graph, "annealing")
+        costs_km_s |= annealed
+        starts = dict.fromkeys([*_unlike(self._ranked(costs_km_s), self.sizes.descents), *annealed])
 
         def descend(order: Order) -> tuple[dict[Order, float], Counter[str]]:
             return improve(order, graph, self.pool, self.goal, self.sizes.moves, self._stop)
@@ -128,9 +134,7 @@ class TourSearch:
         """One of the graphs; and the pilots' orders, then the wide beams', the best first."""
         first, self._rounds = self._rounds * _BEAMS, self._rounds + 1
         rngs = [np.random.default_rng([self.run.settings.seed, first + n]) for n in range(_BEAMS)]
-        # More time never costs more between circles; on real orbits it may.
-        leeways = _LEEWAYS if self.problem.motion.kind == "circular" else (0.0,) * _BEAMS
-        graphs = list(map(partial(self._graph, members, self.sizes.per_leg), leeways, rngs))
+        graphs = list(map(partial(self._graph, members, self.sizes.per_leg), self._leeways, rngs))
         priced = self._settle_price(graphs[0], rngs[0]) if self.goal.valued else []
         if self.problem.is_choice:
             self._tolls = [self.goal.tolls_km_s(members)] * _BEAMS
@@ -149,6 +153,22 @@ class TourSearch:
         by_rank = sorted((rank, order) for orders in wide for rank, order in enumerate(orders))
         firsts = [orders[0] for orders in chain(*pilots) if len(orders[0]) > graphs[0].grid.legs]
         return graphs[0], [*priced, *firsts, *(order for _, order in by_rank)]
+
+    def _annealed(self, members: Ints) -> list[Order]:
+        """Orders from the annealer, on each grid whose legs between all pairs fit in memory."""
+        orders: list[Order] = []
+        if self.problem.is_choice or self._rounds > self.sizes.rounds:  # not for second thoughts
+            return orders
+        rng = np.random.default_rng([self.run.settings.seed, self._rounds, 1])
+        for per_leg in self.sizes.annealed_per_leg:
+            grid = TimeGrid.of(self._rules, per_leg * rng.uniform(0.9, 1.1), self._reach)
+            entries = len(members) ** 2 * grid.last * (grid.shortest + grid.width)
+            if entries <= _MOST_ANNEALED_ENTRIES and not self._stop():
+                graph = self._build(members, grid, len(members), self._leeways[0])
+                limit_s = None if math.isinf(self.run.remaining_s) else 0.25 * self.run.remaining_s
+                seed, effort = int(rng.integers(2**31)), self.sizes.annealing
+                orders += annealed_orders(graph, seed, effort, limit_s, self.run.threads)
+        return orders
 
     def _settle_price(self, graph: Graph, rng: np.random.Generator) -> list[Order]:
         """Find what a unit of value is worth in ΔV. Returns the orders met on the way."""
@@ -174,16 +194,12 @@ class TourSearch:
             if per_leg < _FEWEST_STEPS or fan <= room:
                 break
             per_leg *= rng.uniform(0.75, 0.95)
-        fan = min(fan, max(int(2 * room), _LEAST_FAN))
+        return self._build(members, grid, min(fan, max(int(2 * room), _LEAST_FAN)), leeway)
+
+    def _build(self, members: Ints, grid: TimeGrid, fan: int, leeway: float) -> Graph:
+        each = self.run.threads.map
         return build_graph(
-            self.problem,
-            self.estimate,
-            members,
-            grid,
-            fan,
-            self.lessons,
-            leeway,
-            self.run.threads.map,
+            self.problem, self.estimate, members, grid, fan, self.lessons, leeway, each
         )
 
     def _coarse_grid(self, per_leg: float) -> TimeGrid:
@@ -194,7 +210,9 @@ class TourSearch:
         fine = TimeGrid.of(self._rules, self.sizes.fine_per_leg, 1.25 * self._reach)
         return BlockPool(self.estimate, self.problem.bodies, fine, self.lessons)
 
-    def _costs_km_s(self, orders: list[Order], graph: Graph) -> dict[Order, float]:
+    def _costs_km_s(
+        self, orders: list[Order], graph: Graph, found_by: str = "beam"
+    ) -> dict[Order, float]:
         """The cost of each order on the fine grid. A few short orders are completed first."""
         length, each = graph.grid.legs + 1, self.run.threads.map
         short = [order for order in orders if len(order) < length][:_BEAMS]
@@ -204,7 +222,7 @@ class TourSearch:
         whole += each(lambda order: completed(order, graph, self.pool, self._stop), short)
         each_km_s = each(lambda order: Timetable(self.pool, length).cost_km_s(order, 0), whole)
         costs_km_s = dict(zip(whole, each_km_s, strict=True))
-        self.improvements["beam"] += self._note(costs_km_s)
+        self.improvements[found_by] += self._note(costs_km_s)
         return costs_km_s
 
     def _ranked(self, costs_km_s: dict[Order, float]) -> list[Order]:
