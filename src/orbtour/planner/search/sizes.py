@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from orbtour.transfers.estimate import Estimate
 
 _MOST_EFFORT_A_ROUND = 4.0  # memory bounds a round, so more effort buys more rounds
+# Up to so many legs, the annealer's grids. The fewer the legs, the nearer to exact the beams are.
+_ANNEALED = ((12, ()), (22, (3.5, 6)), (35, (3, 3.5, 4, 5, 6, 8)), (math.inf, (3,)))
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Sizes:
     entries: float  # of a graph
     passes: int  # of the tolls
     width: int  # of a beam
-    annealed_per_leg: tuple[int, ...]  # a run on each grid; none where beams are all but exact
+    annealed_per_leg: tuple[float, ...]  # a run on each grid
     annealing: float  # the effort of each
     orders: int  # from each beam, to be timed on the fine grid
     fine_per_leg: float
@@ -43,8 +45,8 @@ class Sizes:
             entries=min(effort, 2.0) * entries,
             passes=min(max(round(each * (40 + legs / 2)), 10), 200),
             width=max(round(each * min(2500 * legs, 30_000, 8e6 / legs)), 200),
-            annealed_per_leg=() if legs <= 12 else (3, 4, 8) if legs <= 35 else (3,),
-            annealing=0.35 * each,
+            annealed_per_leg=next(grids for most, grids in _ANNEALED if legs <= most),
+            annealing=(0.25 if legs <= 35 else 0.35) * each,
             orders=max(round(each * min(250, 1e5 / legs**2) / math.sqrt(slow)), 2),
             fine_per_leg=max(coarser * min(max(32, 240 / legs), 2400 / legs), 6),
             descents=2 * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),

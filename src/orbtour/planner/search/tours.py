@@ -28,7 +28,7 @@ SHARE_OF_TIME = 0.65
 """Of a time limit, what the search may use; refinement gets the rest."""
 
 _BEAMS = 2  # side by side in a round, whatever the number of workers
-_LEEWAYS = (0.15, 0.4)  # of each beam's graph
+_LEEWAYS = (0.15, 0.4)  # of each beam's graph; the annealer's lie between
 _SHORTLIST = 120  # objects of a large catalogue, after its first round
 _WHEN_HURRIED = 12  # orders that are still timed once the time is up
 _REPRICINGS = 5
@@ -164,7 +164,7 @@ class TourSearch:
             grid = TimeGrid.of(self._rules, per_leg * rng.uniform(0.9, 1.1), self._reach)
             entries = len(members) ** 2 * grid.last * (grid.shortest + grid.width)
             if entries <= _MOST_ANNEALED_ENTRIES and not self._stop():
-                graph = self._build(members, grid, len(members), self._leeways[0])
+                graph = self._build(members, grid, len(members), rng.uniform(*self._leeways))
                 limit_s = None if math.isinf(self.run.remaining_s) else 0.25 * self.run.remaining_s
                 seed, effort = int(rng.integers(2**31)), self.sizes.annealing
                 orders += annealed_orders(graph, seed, effort, limit_s, self.run.threads)
