@@ -106,8 +106,9 @@ def longer() -> Table:
     """Ten of those missions, of up to 20 targets, against runs some twenty times as long."""
     yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times the CPU"
     compile_both()
-    for number in (0, 1, 2, 3, 4, 5, 6, 7, 8, 17):
-        effort = 20 + 7000 // SIZES[number] ** 2  # start-up is most of a small mission's time
+    # Start-up is most of a small mission's time, so those need far more effort to last as long.
+    efforts = {0: 300, 1: 214, 2: 162, 3: 129, 4: 129, 5: 36, 6: 28, 7: 28, 8: 28, 17: 37}
+    for number, effort in efforts.items():
         totals_km_s, cpu_s = [], []
         for options in (("--seed=0",), (f"--effort={effort}", "--seed=1")):
             before_s = os.times().children_user
