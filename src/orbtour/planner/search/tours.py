@@ -164,7 +164,8 @@ class TourSearch:
             grid = TimeGrid.of(self._rules, per_leg * rng.uniform(0.9, 1.1), self._reach)
             entries = len(members) ** 2 * grid.last * (grid.shortest + grid.width)
             if entries <= _MOST_ANNEALED_ENTRIES and not self._stop():
-                graph = self._build(members, grid, len(members), rng.uniform(*self._leeways))
+                leeway = rng.uniform(min(self._leeways), max(self._leeways))
+                graph = self._build(members, grid, len(members), leeway)
                 limit_s = None if math.isinf(self.run.remaining_s) else 0.25 * self.run.remaining_s
                 seed, effort = int(rng.integers(2**31)), self.sizes.annealing
                 orders += annealed_orders(graph, seed, effort, limit_s, self.run.threads)
