@@ -150,7 +150,7 @@ def test_the_drift_estimate_follows_designed_legs():
         origin, target = (catalog.bodies[n] for n in rng.choice(len(catalog), 2, replace=False))
         duration_s = rng.uniform(2, 50) * DAY_S
         estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
-        if estimate < 0.4:
+        if estimate is not None and estimate < 0.4:
             ratios.append(
                 estimate / designed(Designer(motion, 6778.137), origin, target, duration_s).dv_km_s
             )
@@ -166,7 +166,7 @@ def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
         origin, target = (bodies[n] for n in rng.choice(len(bodies), 2, replace=False))
         duration_s = rng.uniform(30, 60) * DAY_S
         estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
-        if 0.2 < estimate < 0.4:
+        if estimate is not None and 0.2 < estimate < 0.4:
             leg, count = designed(Designer(motion, 6778.137), origin, target, duration_s), count + 1
             assert leg.dv_km_s == pytest.approx(estimate, rel=0.2)
 
