@@ -10,7 +10,6 @@ import argparse
 import csv
 import gzip
 import json
-import os
 import random
 import sys
 import tempfile
@@ -118,7 +117,6 @@ def write_rows(path: Path, rows: Iterator[list[object]]) -> None:
 def write_workbook(path: Path, count: int) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
-    sheet.calculate_dimension = lambda: f"A1:H{count + 1}"  # Excel states a sheet's size
     for row in table_rows(count):
         sheet.append(row)
     book.save(path)
@@ -166,8 +164,6 @@ def main() -> None:
     parser.add_argument("formats", nargs="*", help=f"of {', '.join(WRITERS)}; default: all")
     parser.add_argument("--objects", type=int, default=240_000, help="at most 339,999")
     args = parser.parse_args()
-    # Time a plain install: where other packages bring defusedxml, openpyxl takes its slower parser.
-    os.environ["OPENPYXL_DEFUSEDXML"] = "False"
     with tempfile.TemporaryDirectory() as folder:
         print_table(
             [f"{args.objects:,} objects", "File", "Time", "Memory", "Growth", "python-sgp4"],

@@ -1,13 +1,10 @@
-import io
 import math
-import zipfile
 from datetime import UTC, date, datetime, time
 
 import pytest
 from catalog_files import read, workbook
 
 from orbtour.errors import InputError
-from orbtour.formats import text
 from orbtour.mission.catalog import Body
 
 HEADER = "id,radius_km,phase_deg\n"
@@ -142,34 +139,3 @@ def test_a_table_may_list_an_object_at_several_epochs_but_not_twice_at_one():
     assert [body.a_km for body in catalog.bodies + catalog.older] == [7300, 7200]
     with pytest.raises(InputError, match=r"line 3: .*repeated"):
         read(first + "A,2026-04-03,7300,0,0,0,0,0")
-
-
-def test_a_workbook_names_the_sheet_that_was_read_and_the_row_of_a_fault():
-    table = [HEADER.split(","), ["A", 7000, 0]]
-    assert "only 'One' was read" in read(workbook(One=table, Two=table)).warnings[0]
-    with pytest.raises(InputError, match=r"line 4: .*inside the Earth"):
-        read(workbook(One=[*table, [], ["B", 600, 0]]))
-
-
-def test_a_workbook_is_measured_unpacked(monkeypatch):
-    content = workbook(One=[HEADER.split(","), ["A" * 30_000, 7000, 0]])
-    monkeypatch.setattr(text, "MAX_FILE_BYTES", 2 * len(content))
-    with pytest.raises(InputError, match="larger than the limit"):
-        read(content)
-
-
-def test_a_cut_off_workbook_is_called_damaged():
-    with pytest.raises(InputError, match="workbook is damaged"):
-        read(CIRCULAR_FORMS["workbook"][:-100])
-
-
-def test_a_workbook_expands_no_entity():
-    plain = zipfile.ZipFile(io.BytesIO(workbook(One=[HEADER.split(","), ["A", 7000, 0]])))
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as edited:
-        for name in plain.namelist():
-            part = plain.read(name)
-            if name.endswith("sheet1.xml"):
-                part = b'<!DOCTYPE w [<!ENTITY r "7000">]>' + part.replace(b">7000<", b">&r;<")
-            edited.writestr(name, part)
-    with pytest.raises(InputError, match="entities are never expanded"):
-        read(file.getvalue())

@@ -50,8 +50,7 @@ class Header:
 
     @cached_property
     def width(self) -> int:
-        """The count of columns, up to the last that has a label."""
-        return max(k for k, label in enumerate(self.labels, 1) if label.strip())
+        return labelled_width(self.labels)
 
     def first_of(self, *quantities: str) -> str:
         return next(quantity for quantity in quantities if quantity in self.columns)
@@ -59,6 +58,11 @@ class Header:
     @cached_property
     def id_quantity(self) -> str:
         return self.first_of(*_LABELS)
+
+
+def labelled_width(labels: Sequence[str]) -> int:
+    """The count of columns, up to the last that has a label."""
+    return max(k for k, label in enumerate(labels, 1) if label.strip())
 
 
 def likeness(cells: Sequence[str]) -> int:

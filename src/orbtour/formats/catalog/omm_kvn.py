@@ -4,11 +4,7 @@ import re
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.intake import Intake, check_count
-from orbtour.formats.catalog.omm import (
-    Message,
-    quantity_of,
-    refuse_other_message,
-)
+from orbtour.formats.catalog.omm import Message, quantity_of, refuse_other_message
 from orbtour.formats.text import lines, quoted
 
 _KVN_LINE = re.compile(r"([A-Za-z]\w*)\s*=(.*)")

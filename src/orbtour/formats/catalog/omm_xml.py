@@ -5,27 +5,11 @@ from xml.parsers import expat
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.intake import Intake, check_count
-from orbtour.formats.catalog.omm import (
-    Message,
-    quantity_of,
-    refuse_other_message,
-    too_deep,
-)
+from orbtour.formats.catalog.markup import parser_without_entities
+from orbtour.formats.catalog.omm import Message, quantity_of, refuse_other_message, too_deep
 from orbtour.formats.text import MAX_NESTING
 
 _BLOCK_CHARACTERS = 1 << 20
-
-
-def parser_without_entities() -> expat.XMLParserType:
-    """A parser that refuses a DOCTYPE, the one place where entities can be declared."""
-    parser = expat.ParserCreate()
-
-    def refuse(*_: object) -> None:
-        cause = "its XML has a DOCTYPE, which is refused so that entities are never expanded"
-        raise InputError(cause, line=parser.CurrentLineNumber)
-
-    parser.StartDoctypeDeclHandler = refuse
-    return parser
 
 
 def read_xml(text: str, intake: Intake) -> None:
@@ -51,7 +35,6 @@ def read_xml(text: str, intake: Intake) -> None:
         elif tag.lower().endswith(("segment", "omm")):
             message.hand_to(intake)
 
-    parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters.append
     # XML allows nothing before its declaration, but a pasted file often has blank lines there.

@@ -118,7 +118,9 @@ def _check_width(header: Header, cells: Sequence[str], line: int) -> None:
     )
     # People leave out empty cells at the end of a row. The services that send OMMs never do.
     if spilled or (header.kind == "sgp4" and len(cells) < named):
-        why = "is there a stray or decimal comma?" if spilled else "is it cut off?"
+        why = "is it cut off?"
+        if spilled:
+            why = "is there a stray or decimal comma, or a column without a name?"
         raise InputError(f"the row has {len(cells)} cells and the header {named}; {why}", line=line)
 
 
