@@ -72,9 +72,19 @@ def test_options_override_a_mission_file():
         (["plann"], 'Did you mean "plan"'),
         (["plan"], "SOURCE"),
         (["plan", *QUICK, "--duraton", "3"], "--duration"),
+        (["plan", "--duraton", "3", *QUICK], "no option --duraton (did you mean '--duration'?)"),
+        (["plan", *QUICK, "-duration", "3"], "no option -duration (did you mean '--duration'?)"),
+        (["plan", *QUICK, "--duration", "3", "days"], "'days' belongs to no option"),
+        (["plan", *QUICK, "--Duration=-3"], "--duration: must be positive"),
+        (["plan", *QUICK, "—duration", "-3"], "--duration: must be positive"),
+        (["plan", *QUICK, "--out", ""], "the path is empty"),
+        (["plan", "coplanar-10"], "did you mean 'example:coplanar-10'"),
+        (["plan", str(DATA / "version-1" / "plan.json")], "is an orbtour plan, not a catalogue"),
+        (["verify", ""], "the name of the file to read is empty"),
+        (["export", "csv", "tour"], "export needs --out"),
         (["plan", *QUICK, "--duration", "-1"], "must be positive"),
         (["plan", *QUICK, "--duration", "-1d"], "--duration"),
-        (["plan", *QUICK, "--duration"], "--duration"),
+        (["plan", *QUICK, "--duration"], "--duration needs a value"),
         (["plan", *QUICK, "--isp", "300"], "both --dry-mass and --isp"),
         (["plan", *QUICK, "--start", "chasr"], "did you mean 'chaser'"),
         (["plan", *QUICK, "--out", f"{TARGETS}/tour"], "is a file"),
@@ -108,6 +118,32 @@ def test_an_impossible_deadline_exits_with_1(capsys):
 def test_a_bare_time_limit_is_pointed_out(capsys):
     main(["plan", "missing.csv", "--time-limit", "60"])
     assert "means 60 days; for seconds, write 60s" in capsys.readouterr().err
+
+
+def test_a_bare_time_limit_is_pointed_out_in_a_mission_file_too(capsys):
+    Path("m.toml").write_text('source = "example:coplanar-10"\ntime_limit = 60')
+    assert main(["catalog", "m.toml"]) == 0
+    assert "m.toml: time_limit 60 means 60 days" in capsys.readouterr().err
+
+
+def test_catalog_shows_what_a_mission_file_keeps(capsys):
+    Path("m.toml").write_text('source = "example:coplanar-10"\nonly = [2, 3]\nduration = 1')
+    assert main(["catalog", "m.toml", "--json"]) == 0
+    assert [body["a_km"] for body in json.loads(capsys.readouterr().out)] == [6910, 6930]
+
+
+def test_a_tilde_is_the_home_folder_even_where_the_shell_leaves_it(monkeypatch, tour):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(Path("home").absolute()))
+    shutil.copytree(tour, "home/tour")
+    assert main(["export", "csv", "~/tour", "--out=~/burns.csv"]) == 0
+    assert Path("home/burns.csv").read_text().startswith("leg,burn")
+    assert main(["export", "csv", "~/tour", "--out", "home/tour/plan.json"]) == 2
+
+
+def test_help_is_a_command_too(capsys):
+    assert main(["help", "export"]) == 0
+    assert "--oem-version" in capsys.readouterr().out
 
 
 def test_leg_needs_no_duration():

@@ -95,8 +95,8 @@ def test_an_oem_comes_in_the_form_asked_for(words, start, tmp_path):
         ("export opm dated --out old.txt", "where a folder is needed"),
         ("export oem dated --out dated", "is a folder"),
         ("export opm dated --out taken", "leg-02.opm: is a folder"),
-        ("export csv dated --out dated/plan.json", "the plan itself"),
-        ("report plan.json --out plan.json", "the plan itself"),
+        ("export csv dated --out dated/plan.json", "is the input"),
+        ("report plan.json --out plan.json", "is the input"),
     ],
 )
 def test_a_refusal_names_its_cause_and_changes_nothing(command, cause, tmp_path, capsys):

@@ -43,10 +43,18 @@ def test_gzip_is_known_by_its_content_even_in_a_pipe(monkeypatch):
         (gzip.compress(WORDS.encode())[:-9], "cut off"),
         (WORDS.encode("utf-16")[:-1], "line 2: is damaged"),
         (b"one\ntwo\0\0", "line 2: holds binary data"),
+        (WORDS.encode("cp1252"), "line 2: is not UTF-8"),
         (b"x" * 1001, "larger than the limit"),
         (gzip.compress(b"x" * 1001), "larger than the limit"),
     ],
-    ids=["cut gzip", "cut UTF-16", "binary", "large", "large unpacked"],
+    ids=[
+        "cut gzip",
+        "cut UTF-16",
+        "binary",
+        "a guess and nobody to warn",
+        "large",
+        "large unpacked",
+    ],
 )
 def test_a_file_that_cannot_be_text_is_refused(tmp_path, monkeypatch, content, cause):
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 1000)

@@ -8,6 +8,7 @@ from orbtour.cli.catalog import catalog
 from orbtour.cli.completion import completion
 from orbtour.cli.export import export
 from orbtour.cli.leg import leg
+from orbtour.cli.mistakes import explained, mended
 from orbtour.cli.output import typed_words
 from orbtour.cli.plan import plan
 from orbtour.cli.report import report
@@ -45,9 +46,10 @@ def build_app() -> App:
 
 def run_command(words: Sequence[str]) -> int:
     """Run what was typed. A command returns its exit code, or None for 0."""
+    app, words = build_app(), mended(words)
     try:
-        command, bound, _ = build_app().parse_args(words, print_error=False, exit_on_error=False)
+        command, bound, _ = app.parse_args(words, print_error=False, exit_on_error=False)
     except CycloptsError as error:
-        raise InputError(" ".join(str(error).split())) from None
+        raise InputError(explained(error, app, words)) from None
     typed_words.set(words)
     return command(*bound.args, **bound.kwargs) or 0

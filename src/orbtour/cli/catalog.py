@@ -1,32 +1,34 @@
-"""orbtour catalog: show what was read."""
+"""`orbtour catalog`."""
 
 from typing import Any
 
-from orbtour.cli.options import Source, with_options
+from orbtour.cli.options import Source, read_options, with_options
+from orbtour.formats.options import OPTIONS
+
+_FILTERS = ("only", "name", "altitude", "inclination", "eccentricity")
 
 
-@with_options("epoch", "only", "name", "altitude", "inclination", "eccentricity", "skip-bad")
-def catalog(file: Source, /, *, json: bool = False, **typed: Any) -> None:
+@with_options("epoch", *_FILTERS, "skip-bad")
+def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     """Show the objects in a file, as they were read.
 
     Of an object that is listed several times, --epoch picks the nearest set.
 
     Parameters
     ----------
-    file
-        TLEs, OMMs or a table of orbits; - for standard input; or example:NAME.
+    source
+        TLEs, OMMs or a table of orbits; - for standard input; a mission in TOML; or example:NAME.
     json
         Print a JSON list in place of the table.
     """
-    from orbtour.formats.catalog import read_catalog
-    from orbtour.formats.options import parse_options
+    from orbtour.formats.request import read_request
     from orbtour.mission.filters import filter_catalog
     from orbtour.report.listing import catalog_json, catalog_table
     from orbtour.report.terminal import print_warnings
 
-    filters = parse_options(typed)
-    epoch, skip_bad = filters.pop("epoch", None), filters.pop("skip_bad", False)
-    whole = read_catalog(file, skip_bad=skip_bad)
+    request = read_request(source, read_options(typed))
+    whole, values = request.catalog, request.values
     print_warnings(whole.warnings)
-    kept = filter_catalog(whole.nearest_to(epoch), **filters)
+    fields = values.keys() & {OPTIONS[name].field for name in _FILTERS}
+    kept = filter_catalog(whole.nearest_to(values.get("epoch")), **{f: values[f] for f in fields})
     print(catalog_json(kept) if json else catalog_table(kept, len(whole)))

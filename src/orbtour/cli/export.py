@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
-from orbtour.cli.options import Source
-from orbtour.cli.report import refuse_to_replace
+from orbtour.cli.options import TO_WRITE, Source
+from orbtour.cli.output import refuse_to_replace
 from orbtour.errors import InfeasibleError, InputError
+from orbtour.formats.options import naming
 from orbtour.formats.quantities import KG, SECONDS, amount
 from orbtour.formats.values import parse_epoch
 from orbtour.report.terminal import print_warnings, safe_text
@@ -19,7 +20,7 @@ def export(
     plan: Source,
     /,
     *,
-    out: Path,
+    out: Annotated[Path, TO_WRITE],
     epoch: str | None = None,
     mass: str | None = None,
     frame: Literal["eme2000", "plan"] | None = None,
@@ -35,7 +36,7 @@ def export(
         opm: one message a leg, with its start state and burns. oem: the chaser's ephemeris.
         csv: one row a burn.
     plan
-        A plan.json.
+        A plan.json, or the folder that holds it.
     out
         A folder for opm, else a file.
     epoch
@@ -51,14 +52,14 @@ def export(
     step
         Longest time between the states of an oem, such as 60s. Default: to suit each orbit.
     """
+    from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
     from orbtour.formats.burn_table import burn_table_text
     from orbtour.formats.ccsds import Kvn, Xml
     from orbtour.formats.handover import Handover
     from orbtour.formats.oem import oem_text
     from orbtour.formats.opm import opm_texts
-    from orbtour.formats.plan_file import read_plan
-    from orbtour.planner.verify import verify
+    from orbtour.formats.plan_file import find_plan, read_plan
 
     if kind != "oem" and (oem_version or step):
         raise InputError(f"{'--step' if step else '--oem-version'} is for oem only")
@@ -67,7 +68,7 @@ def export(
     xml = format == "xml" if format else out.suffix.lower() == ".xml"
     if xml and oem_version == "1.0":
         raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
-    refuse_to_replace(plan, out)
+    refuse_to_replace(find_plan(plan), out)
     step_s = _parsed("--step", step, amount(SECONDS))
     handover = Handover(
         read_plan(plan),
@@ -75,7 +76,7 @@ def export(
         epoch=_parsed("--epoch", epoch, parse_epoch),
         mass_kg=_parsed("--mass", mass, amount(KG)),
     )
-    if faults := verify(handover.plan).faults:
+    if faults := fly_again(handover.plan).faults:
         raise InfeasibleError(f"the plan fails verification, so it is not exported: {faults[0]}")
 
     syntax = Xml() if xml else Kvn()
@@ -91,10 +92,8 @@ def export(
 
 
 def _parsed(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
-    try:
+    with naming(option):
         return None if text is None else parse(text)
-    except InputError as error:
-        raise InputError(f"{option}: {error.cause}") from None
 
 
 def _write_folder(folder: Path, texts: list[str], suffix: str) -> None:

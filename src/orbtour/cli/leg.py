@@ -2,16 +2,15 @@
 
 import math
 from datetime import datetime
-from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from orbtour.astro.constants import DAY_S
-from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
 from orbtour.errors import InputError
-from orbtour.formats.options import Values
+from orbtour.formats.options import Values, naming
 from orbtour.formats.quantities import date_text, instant
 
 When = Annotated[str, Parameter(metavar="T")]
@@ -31,7 +30,7 @@ def leg(
     *,
     depart: When,
     arrive: When,
-    out: Path | None = None,
+    out: Out = None,
     **typed: Any,
 ) -> None:
     """Design one transfer at fixed epochs, and write it as a plan of one leg.
@@ -72,10 +71,8 @@ def leg(
 
 
 def _instant(name: str, text: str) -> float | datetime:
-    try:
+    with naming(f"--{name}"):
         return instant(text)
-    except InputError as error:
-        raise InputError(f"--{name}: {error.cause}") from None
 
 
 def _seconds(end: float | datetime, time_zero: datetime | None) -> float:

@@ -1,18 +1,31 @@
 """Gives commands their share of the table of options."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from cyclopts import Group, Parameter
+from cyclopts import Group, Parameter, Token
 
-from orbtour.formats.options import GROUPS, Values, parse_options
+from orbtour.formats.options import GROUPS, Values, doubts, parse_options, plain_key
+from orbtour.formats.text import user_path
 from orbtour.report.terminal import print_warnings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 Source = Annotated[str, Parameter(allow_leading_hyphen=True)]
 """A path, or - for standard input."""
+
+
+def _to_path(_: object, tokens: Sequence[Token]) -> Path:
+    if not tokens[0].value:  # as an unset variable leaves it; Path would make "." of it
+        raise ValueError("the path is empty")
+    return user_path(tokens[0].value)
+
+
+TO_WRITE = Parameter(converter=_to_path)
+Out = Annotated[Path | None, TO_WRITE]
+"""A path to write to."""
 
 
 def with_options(*names: str) -> Callable[[Command], Command]:
@@ -44,8 +57,8 @@ def with_options(*names: str) -> Callable[[Command], Command]:
 
 
 def read_options(typed: dict[str, Any]) -> Values:
-    """Parse a command's `**typed`, and point out a time limit that is surely meant in seconds."""
+    """Parse a command's `**typed`, and warn of what is doubtful."""
     values = parse_options(typed)
-    if values.get("time_limit_s") and (bare := typed["time_limit"].strip())[-1].isdigit():
-        print_warnings([f"--time-limit {bare} means {bare} days; for seconds, write {bare}s"])
+    for name, text in typed.items():
+        print_warnings(doubts(f"--{plain_key(name)}", text))
     return values

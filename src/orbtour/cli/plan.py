@@ -1,10 +1,9 @@
 """`orbtour plan`."""
 
-from pathlib import Path
 from typing import Any
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
-from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
 from orbtour.formats.options import OPTIONS
 from orbtour.report.terminal import print_warnings
@@ -15,7 +14,7 @@ def plan(
     source: Source,
     /,
     *,
-    out: Path | None = None,
+    out: Out = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
     **typed: Any,

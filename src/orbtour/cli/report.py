@@ -1,13 +1,13 @@
 """`orbtour report`."""
 
-from pathlib import Path
-
-from orbtour.cli.options import Source
-from orbtour.errors import InfeasibleError, InputError
+from orbtour.cli.options import Out, Source
+from orbtour.cli.output import REPORT_NAME, refuse_to_replace
+from orbtour.errors import InfeasibleError
+from orbtour.formats.text import user_path
 from orbtour.report.terminal import safe_text
 
 
-def report(plan: Source, /, *, out: Path | None = None) -> None:
+def report(plan: Source, /, *, out: Out = None) -> None:
     """Fly a stored plan again and draw it as one HTML page.
 
     A plan that fails is drawn too, with its faults, and the exit code is 1.
@@ -15,31 +15,24 @@ def report(plan: Source, /, *, out: Path | None = None) -> None:
     Parameters
     ----------
     plan
-        A plan.json.
+        A plan.json, or the folder that holds it.
     out
         The file to write, or a folder for it. Default: report.html beside the plan.
     """
+    from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
-    from orbtour.formats.plan_file import inspect_plan
-    from orbtour.planner.verify import Verdict, verify
+    from orbtour.formats.plan_file import find_plan, inspect_plan
     from orbtour.report.page import render_verdict
 
-    stored, contradictions = inspect_plan(plan)
-    out = out or (Path(plan) if Path(plan).is_dir() else Path(plan).parent)
+    file = find_plan(plan)
+    stored, contradictions = inspect_plan(file)
+    out = out or user_path(file).parent
     if out.is_dir() or not (out.suffix or out.exists()):
-        out /= "report.html"
-    refuse_to_replace(plan, out)
-    flown = verify(stored)
-    faults = (*flown.faults, *contradictions)
-    write_file(out, render_verdict(Verdict(flown.plan, faults)))
+        out /= REPORT_NAME
+    refuse_to_replace(file, out)
+    verdict = fly_again(stored, contradictions)
+    write_file(out, render_verdict(verdict))
     if out.is_file():  # and not /dev/stdout, which has just got the page itself
         print(f"Wrote {safe_text(str(out))}.")
-    if faults:
+    if faults := verdict.faults:
         raise InfeasibleError(f"the plan fails verification, as the report says: {faults[0]}")
-
-
-def refuse_to_replace(plan: str, out: Path) -> None:
-    if out.is_file() and any(
-        path.is_file() and out.samefile(path) for path in (Path(plan), Path(plan, "plan.json"))
-    ):
-        raise InputError("--out names the plan itself, which would be lost", str(out))

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
-from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.formats.options import OPTIONS
 from orbtour.formats.text import quoted
@@ -22,7 +22,7 @@ def sweep(
     vary: Annotated[
         tuple[str, ...], Parameter(show_default=False, json_list=False, metavar="NAME=VALUES")
     ] = (),
-    out: Path | None = None,
+    out: Out = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
     **typed: Any,

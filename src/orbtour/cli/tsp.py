@@ -1,11 +1,11 @@
 """`orbtour tsp`."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from orbtour.cli.options import Source, read_options
+from orbtour.cli.options import Out, Source, read_options
+from orbtour.cli.output import refuse_to_replace
 from orbtour.errors import InputError
 
 
@@ -17,8 +17,8 @@ def tsp(
     open_tour: Annotated[bool, Parameter(name="--open", show_default=False)] = False,
     latency: Annotated[bool, Parameter(show_default=False)] = False,
     json: Annotated[bool, Parameter(show_default=False)] = False,
-    out: Path | None = None,
-    mps: Path | None = None,
+    out: Out = None,
+    mps: Out = None,
     time_limit: Annotated[str | None, Parameter(metavar="T")] = None,
     seed: Annotated[str | None, Parameter(metavar="N")] = None,
     workers: Annotated[str | None, Parameter(metavar="N")] = None,
@@ -82,8 +82,7 @@ def tsp(
         file, closed=not open_tour, latency=latency, warn=lambda text: print_warnings([text])
     )
     if path := mps or out:
-        if path.exists() and file != "-" and path.samefile(Path(file).expanduser()):
-            raise InputError("is the input; write to another file", str(path))
+        refuse_to_replace(file, path)
         check_writable(path.parent, [path.name])
     if mps:
         write_file(mps, mps_text(problem, formulation))

@@ -16,16 +16,11 @@ def verify(plan: Source, /) -> None:
 
     stored, contradictions = inspect_plan(plan)
 
-    from orbtour.jit import on_compile
-    from orbtour.planner import verify as verifier
-    from orbtour.planner.run import Progress
-    from orbtour.report.progress import planning_progress
+    from orbtour.cli.stored import fly_again
     from orbtour.report.summary import verdict_summary
 
-    with planning_progress() as progress, on_compile(lambda: progress(Progress("compiling"))):
-        verdict = verifier.verify(stored)
-    faults = list(dict.fromkeys([*verdict.faults, *contradictions]))
-    print(verdict_summary(verdict.plan, faults))
-    if faults:
+    verdict = fly_again(stored, contradictions)
+    print(verdict_summary(verdict.plan, verdict.faults))
+    if faults := verdict.faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         raise InfeasibleError(f"the plan fails verification: {faults[0]}{more}")

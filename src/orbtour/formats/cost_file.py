@@ -23,7 +23,8 @@ def read_problem(
     if is_npy(data) or name.lower().endswith(".npy"):
         costs = parse_npy(data, name)
     else:
-        costs = parse_tsplib(decode(data, name), name, warn)
+        text = decode(data, name, lambda _: None)  # a code page can only garble a comment
+        costs = parse_tsplib(text, name, warn)
     if costs.ndim not in _BY_AXES:
         shapes = "(n, n), (n, n, legs) or (n, n, steps, durations)"
         raise InputError(f"the costs have shape {costs.shape}, not {shapes}", name)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from pathlib import Path
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbtour.errors import InputError, hint
@@ -33,7 +34,12 @@ class Example:
 
 def find_example(source: object) -> Example | None:
     """The example that `source` names, or None if it is not of the form "example:NAME"."""
-    if not isinstance(source, str) or not source.lower().startswith(_PREFIX):
+    if not isinstance(source, str):
+        return None
+    if not source.lower().startswith(_PREFIX):
+        name = source.lower().rpartition(":")[2]
+        if name in EXAMPLES and not Path(source).exists():
+            raise InputError(f"no such file (did you mean {_PREFIX + name!r}?)", source)
         return None
     name = source[len(_PREFIX) :].strip().lower()
     if name not in EXAMPLES:

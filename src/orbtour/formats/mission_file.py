@@ -1,16 +1,14 @@
 """Mission files: the options of `plan` in TOML, with the catalogue that they apply to."""
 
-import json
-import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from orbtour.errors import InputError, hint
-from orbtour.formats.options import Values, find_option, parse_option, plain_key
-from orbtour.formats.text import Source, quoted, read_text, source_name
+from orbtour.formats.options import Values, doubts, find_option, parse_option, plain_key
+from orbtour.formats.text import Source, quoted, read_text, source_name, user_path
+from orbtour.formats.typed_toml import line_of, parse_toml
 from orbtour.formats.variations import Variation, parse_variation
 
 FORMAT_VERSION = 1
@@ -18,8 +16,6 @@ FORMAT_VERSION = 1
 _MAX_CHARACTERS = 4_000_000
 _SOURCE_KEYS = ("source", "catalog", "catalogue")
 _OWN_KEYS = (*_SOURCE_KEYS, "out", "vary", "format-version")
-_ASSIGNMENT = re.compile(r"\s*[\"']?([\w -]{1,60}?)[\"']? {0,60}[=:](.*)")
-_QUOTED = re.compile(r"[\"'“”„‘’](.*?)[\"'“”‘’]\s*(#.*)?")  # noqa: RUF001
 # In TOML "data\targets.csv" holds a tab. No path is meant to.
 _PATH_REPAIRS = str.maketrans(
     {"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"}
@@ -48,14 +44,17 @@ def read_mission_file(path: Source) -> MissionFile:
     text = read_text(path, lambda warning: found.warnings.append(f"{name}: {warning}"))
     if len(text) > _MAX_CHARACTERS:
         raise InputError(f"is longer than the limit of {_MAX_CHARACTERS:,} characters", name)
-    for key, typed, varied in _entries(_parse(text, name)):
+    for table, key, typed in _entries(parse_toml(text, name)):
+        varied = plain_key(table or "") == "vary"
         try:
-            identity = _take(found, key, typed, varied, Path(path).expanduser().parent), varied
+            identity = _take(found, key, typed, varied, user_path(path).parent), varied
             if identity in seen:
                 raise InputError(f"{identity[0]} is given twice")
             seen.add(identity)
         except InputError as error:
-            raise InputError(error.cause, name, _line_of(key, text, varied)) from None
+            raise InputError(error.cause, name, line_of(key, table, text)) from None
+        if not varied:
+            found.warnings += [f"{name}: {doubt}" for doubt in doubts(key, typed)]
     if not found.source:
         raise InputError('names no objects; add a line such as source = "debris.tle"', name)
     return found
@@ -77,7 +76,7 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
         if not isinstance(typed, str) or not typed.strip() or "\0" in typed:
             raise InputError(f"{key} must be a path in quotes")
         path = typed.strip(" ").translate(_PATH_REPAIRS)
-        resolved = Path(path).expanduser() if path.startswith("~/") else folder / path
+        resolved = folder / user_path(path)
         if plain == "out":
             found.out = resolved
             return plain
@@ -91,66 +90,10 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
     return option.name
 
 
-def _entries(document: dict[str, Any]) -> Iterator[tuple[str, Any, bool]]:
-    """Yield key, value and whether it is varied. Other tables only arrange the file."""
+def _entries(document: dict[str, Any]) -> Iterator[tuple[str | None, str, Any]]:
+    """Yield table, key and value. A table may have any name but a misspelt "vary"."""
     for key, value in document.items():
-        is_vary = plain_key(key) == "vary"
-        if isinstance(value, dict) and (is_vary or not hint(key, ["vary"])):
-            yield from ((inner, typed, is_vary) for inner, typed in value.items())
+        if isinstance(value, dict) and (plain_key(key) == "vary" or not hint(key, ["vary"])):
+            yield from ((key, inner, typed) for inner, typed in value.items())
         else:
-            yield key, value, False
-
-
-def _parse(text: str, name: str) -> dict[str, Any]:
-    # Floats stay as typed, since start = 1.10 may be an id.
-    try:
-        try:
-            return tomllib.loads(text, parse_float=str)
-        except tomllib.TOMLDecodeError:
-            return tomllib.loads("\n".join(map(_repaired, text.split("\n"))), parse_float=str)
-    except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).rpartition(" (at ")
-        line = re.match(r"line (\d+)", place)
-        cause = cause.replace("Cannot overwrite a value", "a key is given twice")
-        raise InputError(f"not valid TOML: {cause}", name, int(line[1]) if line else None) from None
-    except (RecursionError, ValueError):
-        raise InputError("not valid TOML: nesting or a number is too large", name) from None
-
-
-def _repaired(line: str) -> str:
-    """Quote a value that TOML refuses but that has one meaning, as in duration = 365d."""
-    line = line.replace("\u00a0", " ")
-    assignment = _ASSIGNMENT.fullmatch(line)
-    if not assignment:
-        return line
-    key, value = assignment[1], assignment[2].strip()
-    if _is_toml(f"key = {value}") or value.startswith(("[", "{", '"""', "'''")):
-        return f'"{key}" = {value}'
-    if in_quotes := _QUOTED.fullmatch(value):
-        value = in_quotes[1]
-    elif value.startswith(('"', "'")):
-        return line
-    else:
-        value = value.partition("#")[0].strip()
-    return f'"{key}" = {json.dumps(value, ensure_ascii=False)}'
-
-
-def _is_toml(text: str) -> bool:
-    try:
-        tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return False
-    return True
-
-
-def _line_of(key: str, text: str, varied: bool) -> int | None:
-    """Find a key again, since tomllib keeps no places."""
-    in_vary = False
-    for number, line in enumerate(text.split("\n"), 1):
-        if table := re.match(r"\s*\[([\w -]+)\]", line):
-            in_vary = plain_key(table[1]) == "vary"
-            if table[1].strip() == key:
-                return number
-        elif (found := _ASSIGNMENT.fullmatch(line)) and found[1] == key and in_vary == varied:
-            return number
-    return None
+            yield None, key, value

@@ -1,7 +1,8 @@
 """The one table of options. It serves `plan`, `leg`, mission files and `sweep --vary`."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from datetime import timedelta
 from typing import Any, get_args, get_type_hints
@@ -163,13 +164,28 @@ def with_key_unit(key: str, typed: Any) -> Any:
     return typed
 
 
+def doubts(key: str, typed: object) -> list[str]:
+    """Point out a time limit that is read in days, but is surely meant in seconds."""
+    bare = str(typed).strip()
+    if plain_key(key) == "time-limit" and bare[-1:].isdigit():
+        return [f"{key} {bare} means {bare} days; for seconds, write {bare}s"]
+    return []
+
+
+@contextmanager
+def naming(option: str) -> Iterator[None]:
+    """Put the option's name before an error in its value."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{option}: {error.cause}") from None
+
+
 def parse_option(key: str, typed: object) -> tuple[Option, Any]:
     """Find an option and parse its value. An error names the option."""
     option = find_option(key)
-    try:
+    with naming(key):
         return option, option.read(with_key_unit(key, typed))
-    except InputError as error:
-        raise InputError(f"{key}: {error.cause}") from None
 
 
 def parse_options(typed: Mapping[str, object]) -> Values:

@@ -2,14 +2,13 @@
 
 import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from orbtour.astro import constants
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.records import from_json, read_document, to_json
-from orbtour.formats.text import source_name
+from orbtour.formats.text import source_name, user_path
 from orbtour.mission.catalog import Body
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Plan
@@ -55,9 +54,15 @@ def plan_text(plan: Plan) -> str:
     return _layout(head | fields) + "\n"
 
 
+def find_plan(path: PathLike) -> PathLike:
+    """The file of a plan that is named by its file or by its folder."""
+    is_folder = path not in ("", "-") and user_path(path).is_dir()
+    return user_path(path) / PLAN_NAME if is_folder else path
+
+
 def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
     """Read a stored plan, and list where its statements disagree with its burns."""
-    path = Path(path, PLAN_NAME) if path != "-" and Path(path).is_dir() else path
+    path = find_plan(path)
     document = read_document(path, FORMAT, FORMAT_VERSION)
     try:
         plan: Plan = from_json(Plan, document)

@@ -39,6 +39,12 @@ def source_name(source: Source) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
 
+def user_path(typed: Source) -> Path:
+    """A path with ~ for the home folder, which not every shell expands."""
+    path = Path(typed)
+    return path.expanduser() if path.parts[:1] == ("~",) else path  # "~$book.xlsx" names no user
+
+
 def read_text(source: Source, warn: Callable[[str], None] | None = None) -> str:
     """Read a file or standard input as text: `decode` of `read_bytes`."""
     return decode(read_bytes(source), source_name(source), warn)
@@ -53,7 +59,7 @@ def read_bytes(source: Source) -> bytes:
                 raise InputError("nothing is piped in", name)
             data = _read_within_limit(sys.stdin.buffer, name)
         else:
-            with _open(Path(source), name) as file:
+            with _open(user_path(source), name) as file:
                 check_size(os.fstat(file.fileno()).st_size, name)
                 data = _read_within_limit(file, name)
         if data.startswith(b"\x1f\x8b"):
@@ -72,8 +78,8 @@ def check_size(size_bytes: int, name: str) -> None:
 
 
 def _open(path: Path, name: str) -> IO[bytes]:
-    if path.parts[:1] == ("~",):  # and not "~$book.xlsx", which would name a user
-        path = path.expanduser()
+    if not name:
+        raise InputError("the name of the file to read is empty")
     if path.is_dir():
         raise InputError("is a folder, not a file", name)
     if not path.exists():
@@ -103,7 +109,7 @@ def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) ->
     """Return the text of `data`, with "\\n" for every line end and no byte-order mark.
 
     Text that is not Unicode and declares no encoding is taken for Windows-1252. Nothing in the
-    bytes can confirm that, so `warn` is told.
+    bytes can confirm that, so `warn` is told. With no `warn`, such text is refused.
     """
     marked = _marked_encoding(data)
     try:
@@ -112,7 +118,7 @@ def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) ->
         if marked:
             line = data[: error.start].decode(marked, "replace").count("\n") + 1
             raise InputError(f"is damaged: not valid {error.encoding} text", name, line) from None
-        text = _decode_legacy(data, error.start, warn)
+        text = _decode_legacy(data, error.start, name, warn)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("holds binary data, not text", name, line)
@@ -138,19 +144,22 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, first_odd: int, warn: Callable[[str], None] | None) -> str:
+def _decode_legacy(
+    data: bytes, first_odd: int, name: str, warn: Callable[[str], None] | None
+) -> str:
     if declared := _XML_ENCODING.match(data):
         try:
             return data.decode(declared[1].decode())
         except (LookupError, ValueError):
             pass  # the declaration is wrong, so the file is as good as unmarked
-    if warn:
-        line = data.count(b"\n", 0, first_odd) + 1
-        word = re.split(rb"[\s,;\"<]", data[first_odd : first_odd + 20])[0]
-        warn(
-            f"line {line} is not UTF-8, so such text was read as Windows-1252; "
-            f"if {word.decode('cp1252', 'replace')!r} is wrong, save the file as UTF-8"
-        )
+    line = data.count(b"\n", 0, first_odd) + 1
+    if not warn:
+        raise InputError("is not UTF-8; save the file as UTF-8", name, line)
+    word = re.split(rb"[\s,;\"<]", data[first_odd : first_odd + 20])[0]
+    warn(
+        f"line {line} is not UTF-8, so such text was read as Windows-1252; "
+        f"if {word.decode('cp1252', 'replace')!r} is wrong, save the file as UTF-8"
+    )
     # Whatever is valid UTF-8 stays so: one pasted byte must not garble all the other letters.
     return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from orbtour.errors import InputError
 from orbtour.formats import quantities as q
-from orbtour.formats.options import Option, find_option, with_key_unit
+from orbtour.formats.options import Option, find_option, naming, with_key_unit
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_number
 
@@ -28,7 +28,7 @@ class Variation:
 def parse_variation(key: str, typed: object) -> Variation:
     """Read "180d,270d", "180d..360d..90d", or a list from TOML or Python."""
     option = find_option(key)
-    try:
+    with naming(f"varied {key}"):
         if option.field == "skip_bad":
             raise InputError("cannot vary, since the objects are read once")
         if isinstance(typed, str):
@@ -41,8 +41,6 @@ def parse_variation(key: str, typed: object) -> Variation:
             raise InputError("has no values")
         items = [with_key_unit(key, item) for item in items]
         texts = {option.read(item): option.text(item) for item in items}  # each value once
-    except InputError as error:
-        raise InputError(f"varied {key}: {error.cause}") from None
     return Variation(option, tuple(texts.values()), tuple(texts))
 
 

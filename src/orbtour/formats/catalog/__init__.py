@@ -24,6 +24,7 @@ _UNREADABLE = {  # by a file's first bytes
     b"BZh9": "is packed with bzip2; unpack it, or pack it with gzip",
 }
 _LEADING_COMMENTS = re.compile(r"(?:(?://|#).*\n+){1,100}(?=[\[{<])")  # above JSON or XML
+_OWN_FILE = re.compile(r'\{\s*"format":\s*"orbtour-(\w+)"')
 _WEB_PAGE = re.compile(r"<!doctype html|<html|<head>|<body>\s*<h1", re.IGNORECASE)
 _COMPLAINT = re.compile(
     r"error|invalid|not found|no gp data|forbidden|denied|unauthori[sz]ed|logged in|too many"
@@ -76,6 +77,8 @@ def _read_text(text: str, intake: Intake) -> None:
         tle.read_tle(text, intake)
     elif omm_kvn.looks_like_kvn(head):
         omm_kvn.read_kvn(text, intake)
+    elif ours := _OWN_FILE.match(start):
+        raise InputError(f"is an orbtour {ours[1]}, not a catalogue")
     elif reply := _server_reply(start):
         raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
     elif re.match(r"<[?!]|<[\w:]+[\s>]", start):

@@ -9,12 +9,7 @@ from typing import Any
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.intake import Intake, check_count
-from orbtour.formats.catalog.omm import (
-    COLUMNS,
-    quantity_of,
-    take,
-    too_deep,
-)
+from orbtour.formats.catalog.omm import COLUMNS, quantity_of, take, too_deep
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import MAX_NESTING, quoted
 
