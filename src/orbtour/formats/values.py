@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 
 from orbtour.errors import InputError
 from orbtour.formats.text import quoted
@@ -148,6 +149,7 @@ def epoch_from_days(days: float, count: str) -> datetime:
         raise InputError(f"is not between the years {_YEARS[0]} and {_YEARS[-1]}") from None
 
 
+@lru_cache(maxsize=1024)
 def day_of_year(year: int, day: int) -> datetime:
     """Midnight at the start of a day of the year, counted from 1."""
     if not 1 <= day <= 365 + calendar.isleap(year):

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
 
@@ -87,10 +87,16 @@ class Column:
     unit: Unit | None  # None where the header gives none
     rank: int  # of the name among the quantity's names
 
-    @property
-    def read_as(self) -> Unit | None:
+    @cached_property
+    def read_as(self) -> Unit:
         """The header's unit, or else the default."""
-        return self.unit or next(iter(QUANTITIES[self.quantity].units), None)
+        return self.unit or next(iter(QUANTITIES[self.quantity].units), Unit(()))
+
+    @cached_property
+    def likely(self) -> tuple[float, float] | None:
+        """The quantity's likely range, in the column's unit."""
+        ends, scale = QUANTITIES[self.quantity].likely, self.read_as.per_standard
+        return (ends[0] * scale, ends[1] * scale) if ends else None
 
 
 @lru_cache(maxsize=1024)

@@ -25,6 +25,8 @@ _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ep
 
 def catalog_number(text: str) -> str:
     """The id for a catalogue number, in digits or in Alpha-5, where A0001 is 100001."""
+    if text.isascii() and text.isdigit() and len(text) <= 18:  # nearly always, and much quicker
+        return str(int(text))
     match = _NUMBER.fullmatch(text.strip().upper())
     if not match:
         raise InputError(f"{quoted(text)} is not a catalogue number")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import QUANTITIES, Column, usual_header
+from orbtour.formats.catalog.columns import Column, usual_header
 from orbtour.formats.text import quoted
 from orbtour.formats.values import DAY_COUNTS, epoch_from_days, parse_epoch, parse_number
 
@@ -26,7 +26,9 @@ class Record:
 
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""
-        text = " ".join(self.cells.get(quantity, "").split())
+        if quantity not in self.cells:
+            return None
+        text = " ".join(self.cells[quantity].split())
         if not text.isascii():  # JSON can spell half a character, which nothing can write again
             text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
         return text or None
@@ -37,16 +39,12 @@ class Record:
 
     def number(self, quantity: str) -> float:
         """A field in kilometres, degrees or its only unit. The cell may repeat its unit."""
-        text, unit = self._required(quantity), self.columns[quantity].read_as
-        likely, per_standard = QUANTITIES[quantity].likely, 1.0
-        if unit:
-            per_standard = unit.per_standard
-            if not text[-1].isdigit():
-                text = _without_unit(text, unit.spellings)
-        if likely and per_standard != 1.0:
-            likely = likely[0] * per_standard, likely[1] * per_standard
+        text, column = self._required(quantity), self.columns[quantity]
+        unit = column.read_as
+        if not text[-1].isdigit():
+            text = _without_unit(text, unit.spellings)
         try:
-            return parse_number(text, self.decimal_mark, likely) / per_standard
+            return parse_number(text, self.decimal_mark, column.likely) / unit.per_standard
         except InputError as error:
             raise self._placed(quantity, error.cause) from None
 

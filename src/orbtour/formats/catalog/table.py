@@ -113,8 +113,9 @@ def _record(header: Header, cells: Sequence[str], line: int, decimal_mark: str |
 def _check_width(header: Header, cells: Sequence[str], line: int) -> None:
     """Refuse a row whose cells may have slipped into their neighbours' columns."""
     named = header.width
-    spilled = any(cell.strip() for cell in cells[len(header.labels) :]) or any(
-        cell.strip().lstrip("+-").isdigit() for cell in cells[named : named + 1]
+    beyond = cells[named:]
+    spilled = any(beyond) and (
+        beyond[0].strip().lstrip("+-").isdigit() or "".join(cells[len(header.labels) :]).strip()
     )
     # People leave out empty cells at the end of a row. The services that send OMMs never do.
     if spilled or (header.kind == "sgp4" and len(cells) < named):

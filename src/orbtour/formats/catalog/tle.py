@@ -201,7 +201,7 @@ def _epoch(year: str, day: str) -> str:
     except InputError as error:
         raise InputError(f"the epoch {error.cause}") from None
     # The eighth decimal of a day is 864 µs, so whole microseconds lose nothing.
-    epoch = midnight + timedelta(microseconds=round(float(f"0.{fraction}") * 86_400e6))
+    epoch = midnight + timedelta(microseconds=864 * int(fraction))
     return epoch.replace(tzinfo=None).isoformat()
 
 

@@ -54,7 +54,7 @@ class Workbook:
         for row in self._children(self.sheets[title], "sheetData"):
             # A row or a cell that does not say where it is follows the one before.
             line, place = int(row.get("r", line + 1)), -1
-            cells, value_tag = [""] * width, _namespace(row) + "v"
+            cells, value_tag = [""] * width, _beside(row.tag, "v")
             for cell in row:
                 reference = cell.get("r")
                 place = _place(reference.rstrip("0123456789")) if reference else place + 1
@@ -68,7 +68,7 @@ class Workbook:
         if kind == "inlineStr":
             return _string(cell[-1]) if len(cell) else ""
         if value in self._no_results and kind != "str":
-            if (formula := cell.findtext(_namespace(cell) + "f")) is not None:
+            if (formula := cell.findtext(_beside(cell.tag, "f"))) is not None:
                 return f"={formula}"  # which must not pass for an empty cell, or for zero
             if not value:
                 return ""
@@ -124,13 +124,15 @@ class Workbook:
             yield from stream_children(stream, of)
 
 
-def _namespace(element: Element) -> str:
-    return element.tag[: element.tag.find("}") + 1]
+@lru_cache(maxsize=16)
+def _beside(tag: str, name: str) -> str:
+    """The tag for `name` in the namespace of another tag."""
+    return tag[: tag.find("}") + 1] + name
 
 
 def _string(item: Element) -> str:
     """Join the runs of a string, but for those that only show how to pronounce it."""
-    tag = _namespace(item) + "t"
+    tag = _beside(item.tag, "t")
     text = item.findtext(tag) or "".join(
         run.findtext(tag, "") for run in item if local_name(run) != "rPh"
     )
