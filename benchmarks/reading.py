@@ -1,16 +1,19 @@
-"""Time and memory of `orbtour catalog --json` on large files, beside python-sgp4's readers.
+"""CPU time and memory of `orbtour catalog --json` on large files, beside other readers.
 
 python benchmarks/reading.py [--objects 240000] [FORMAT ...]
 
 Each format is read at a tenth of the size too. Growth is the ratio of the times per object, with
-start-up taken off: 1 is linear. The peer builds a Satrec for each object and prints nothing.
+start-up taken off: 1 is linear. The peers print nothing: python-sgp4 builds a Satrec for each
+object, and openpyxl only lists a workbook's cells.
 """
 
 import argparse
 import csv
 import gzip
 import json
+import os
 import random
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -22,13 +25,16 @@ from sgp4.io import compute_checksum
 
 Fields = dict[str, object]
 
-ORBTOUR = [sys.executable, "-c", "import sys, orbtour.cli; sys.exit(orbtour.cli.main())"]
+ORBTOUR = [sys.executable, "-m", "orbtour"]
 PEER = """
 import json, sys
 from sgp4 import omm
 from sgp4.api import Satrec
 with open(sys.argv[2]) as file:
-    if sys.argv[1] == "tle":
+    if sys.argv[1] == "xlsx":
+        import openpyxl
+        kept = list(openpyxl.load_workbook(file.buffer, read_only=True).active.values)
+    elif sys.argv[1] == "tle":
         kept = [Satrec.twoline2rv(one, two) for _, one, two in zip(file, file, file)]
     else:
         kept, parsers = [], {"json": json.load, "csv": omm.parse_csv, "xml": omm.parse_xml}
@@ -36,7 +42,7 @@ with open(sys.argv[2]) as file:
             kept.append(Satrec())
             omm.initialize(kept[-1], fields)
 """
-PEER_FORMATS = ("tle", "json", "csv", "xml")
+PEER_FORMATS = ("tle", "json", "csv", "xml", "xlsx")
 TABLE_COLUMNS = {
     "id": "NORAD_CAT_ID",
     "epoch": "EPOCH",
@@ -117,6 +123,7 @@ def write_rows(path: Path, rows: Iterator[list[object]]) -> None:
 def write_workbook(path: Path, count: int) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
+    sheet.calculate_dimension = lambda: f"A1:H{count + 1}"  # Excel states a sheet's size
     for row in table_rows(count):
         sheet.append(row)
     book.save(path)
@@ -138,9 +145,16 @@ WRITERS: dict[str, Callable[[Path, int], object]] = {
 }
 
 
+def run(*argv: object) -> tuple[float, float, subprocess.CompletedProcess[str]]:
+    """As `measure`, but in seconds of CPU, where the system counts them for a child."""
+    before_s = sum(os.times()[2:4])
+    wall_s, peak_mb, done = measure(argv)
+    return sum(os.times()[2:4]) - before_s or wall_s, peak_mb, done
+
+
 def read(form: str, path: Path, count: int) -> tuple[float, float]:
     WRITERS[form](path, count)
-    seconds, peak_mb, done = measure([*ORBTOUR, "catalog", path, "--json"])
+    seconds, peak_mb, done = run(*ORBTOUR, "catalog", path, "--json")
     if done.returncode or done.stdout.count('"id"') != count:
         sys.exit(f"{form}: not every object was read. {done.stderr}")
     return seconds, peak_mb
@@ -152,7 +166,7 @@ def row(form: str, count: int, folder: Path) -> list[str]:
     seconds, peak_mb = read(form, path, count)
     peer = "–"
     if form in PEER_FORMATS:
-        peer_s, peer_mb, done = measure([sys.executable, "-c", PEER, form, path])
+        peer_s, peer_mb, done = run(sys.executable, "-c", PEER, form, path)
         peer = "failed" if done.returncode else f"{peer_s:.1f} s, {peer_mb:.0f} MB"
     growth = (seconds - start_s) / (tenth_s - start_s) / 10
     size = f"{path.stat().st_size / 1e6:.0f} MB"
@@ -164,9 +178,11 @@ def main() -> None:
     parser.add_argument("formats", nargs="*", help=f"of {', '.join(WRITERS)}; default: all")
     parser.add_argument("--objects", type=int, default=240_000, help="at most 339,999")
     args = parser.parse_args()
+    # Where other packages bring defusedxml, openpyxl would take its slower parser.
+    os.environ["OPENPYXL_DEFUSEDXML"] = "False"
     with tempfile.TemporaryDirectory() as folder:
         print_table(
-            [f"{args.objects:,} objects", "File", "Time", "Memory", "Growth", "python-sgp4"],
+            [f"{args.objects:,} objects", "File", "CPU", "Memory", "Growth", "Peer"],
             (row(form, args.objects, Path(folder)) for form in args.formats or WRITERS),
         )
 
