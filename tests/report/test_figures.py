@@ -2,6 +2,7 @@
 
 import runpy
 import sys
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,7 +13,9 @@ from sample_plans import catalogue_tour, coplanar_tour, invented_tour
 from orbtour import InputError, figures
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Search
 from orbtour.planner.itinerary import coasts
+from orbtour.report.charts import close_up
 
 
 def traces(figure):
@@ -63,7 +66,7 @@ def test_a_long_legs_path_counts_the_laps_that_were_flown():
 
 def test_a_thinned_primer_keeps_its_peak():
     plan = invented_tour(1)
-    thinned = traces(figures.primer(plan, 1, points=10))["Primer"].y
+    thinned = close_up.primer(plan, 1, points=10)["data"][0]["y"]
     assert (len(thinned), thinned.max()) == (10, pytest.approx(max(plan.legs[0].primer.length)))
 
 
@@ -75,6 +78,22 @@ def test_the_bars_add_up():
     assert sum(traces(figures.timeline(plan))["Burns"].y) == pytest.approx(1e3 * plan.total_dv_km_s)
     assert sum(figures.move_shares(plan).data[0].x) == pytest.approx(100)
     assert figures.stage_totals(plan).data[0].x[-1] == pytest.approx(86.72, abs=0.01)
+
+
+@pytest.mark.parametrize(("last_gain", "axis"), [(5, "log"), (900, None)])
+def test_early_gains_of_the_search_are_spread_out(last_gain, axis):
+    search = Search(trace=((0, 3.0), (last_gain, 2.0), (1000, 2.0)))
+    drawn = figures.convergence(replace(invented_tour(1), search=search))
+    assert drawn.layout.xaxis.type == axis
+    assert list(drawn.data[0].x) == [1 if axis else 0, last_gain, 1000]
+
+
+@pytest.mark.parametrize("name", figures.__all__)
+def test_plotly_accepts_every_figure(name):
+    """The page takes the same data unchecked, and there a misspelt attribute would be ignored."""
+    plan = invented_tour(2, leg_days=20)
+    drawn = getattr(figures, name)(plan, *[1] * (name in ("primer", "relative_path")))
+    assert len(drawn.data[-1].x)
 
 
 @pytest.mark.parametrize("leg", [0, -1, 3, "1", 1.0])

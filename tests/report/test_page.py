@@ -8,8 +8,10 @@ import pytest
 from playwright.sync_api import sync_playwright
 from sample_plans import AWKWARD_NAMES, catalogue_tour, coplanar_tour, invented_tour
 
-from orbtour import Burn, Spacecraft, write_report
+from orbtour import Burn, Spacecraft, verify, write_report
+from orbtour.planner import trajectory
 from orbtour.report.page import render_report
+from orbtour.report.summary import plan_summary
 from orbtour.report.theme import PALETTE
 
 DRAWN = """() => [...document.querySelectorAll(".plot")].filter(plot => plot.clientWidth).map(
@@ -104,6 +106,45 @@ def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
         assert page.evaluate(paper) == PALETTE["paper"].light
 
 
+def test_nothing_is_cut_off_on_a_laptop_or_piled_up_on_a_phone(opened):
+    names = [str(99900 + k) for k in range(21)]
+    plan = invented_tour(20, names=names, gravity="two-body", spacecraft=Spacecraft(800, 310))
+    bodies = tuple(replace(body, name=f"COSMOS 2251 DEB {body.id}") for body in plan.bodies)
+    plan = replace(plan, bodies=bodies, stages=(replace(plan.stages[0], dv_km_s=12.3456),))
+    labels = "[data-figure=radius] .textpoint"
+
+    def right(selector):
+        box = page.locator(selector).first.bounding_box()
+        return box["x"] + box["width"]
+
+    with opened(plan) as page:
+        assert right("#leg-table") <= right("#legs")
+        assert page.eval_on_selector("#leg-table td small", "e => e.scrollWidth <= e.clientWidth")
+        assert page.locator(labels).count() == 21
+    with opened(plan, width=390) as page:
+        assert right("#leg-table td.main") <= right("#legs")
+        assert right("[data-figure=stages] .bartext") <= right("#cost")
+        assert page.locator(labels).count() == 0
+
+
+def test_the_page_and_the_terminal_give_the_same_date():
+    plan = verify(invented_tour(1, stay_days=1 - 1e-9)).plan  # it leaves 86 µs before midnight
+    assert "2026-05-02 00:00" in plan_summary(plan)
+    assert "<td>2026-05-02 00:00</td>" in render_report(plan)
+
+
+def test_all_figures_of_a_long_mission_share_one_flight(monkeypatch):
+    plan, flown_s, states = verify(invented_tour(2, leg_days=20)).plan, [], trajectory.Arc.states
+
+    def counting(arc, t_s):
+        flown_s.append(arc.end_s - arc.start_s)
+        return states(arc, t_s)
+
+    monkeypatch.setattr(trajectory.Arc, "states", counting)
+    render_report(plan)
+    assert sum(flown_s) == pytest.approx(40 * 86400)
+
+
 def test_names_stay_text_in_the_page_and_its_figures(opened):
     name = AWKWARD_NAMES[0]
     plan = invented_tour(4, names=[*AWKWARD_NAMES, "<b>x</b>"], command=name)
@@ -140,10 +181,12 @@ def test_the_shortest_plans_have_a_report(opened, legs, stay_days):
         ({"arrive_s": 100.0}, "leg 2 has times out of order", True),
         ({"burns": (Burn(31000.0, (20.0, 0.0, 0.0)),)}, "not a bound orbit", False),
         ({"arrive_s": 1e9}, "leg 2 has times outside the mission", False),
+        ({"arrive_s": 1e300}, "leg 2 has times outside the mission", False),
     ],
 )
-def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path):
-    page = render_report(with_leg(invented_tour(2), 1, **change))
+def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path, tmp_path):
+    write_report(with_leg(invented_tour(2), 1, **change), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert fault in page
     assert "<strong>Failed</strong>" in page
     assert ('data-figure="radius"' in page) == has_path
@@ -151,7 +194,7 @@ def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path):
 
 def test_a_page_of_200_legs_is_under_10_mb():
     plan = invented_tour(200, burns=7, gravity="two-body", spacecraft=Spacecraft(500, 3000))
-    page = render_report(plan)
+    page = render_report(verify(plan).plan)
     assert '"primer-200"' in page
     assert len(page.encode()) < 10e6
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.mission.catalog import Body, Catalog, Kind
 from orbtour.report.terminal import table
+from orbtour.report.wording import counted
 
 _Columns = dict[str, Callable[[Body], str]]
 
@@ -42,7 +43,7 @@ def catalog_table(catalog: Catalog, read_count: int) -> str:
         columns["value"] = lambda body: "" if body.value is None else f"{body.value:g}"
     rows = ([cell(body) for cell in columns.values()] for body in catalog.bodies)
     kept = f"{len(catalog):,} of " if len(catalog) < read_count else ""
-    summary = f"{kept}{read_count:,} object{'s' * (read_count != 1)} {_KINDS[catalog.kind]}"
+    summary = f"{kept}{counted(read_count, 'object')} {_KINDS[catalog.kind]}"
     return f"{table(list(columns), rows, left)}\n\n{summary}"
 
 

@@ -1,15 +1,18 @@
 """One self-contained HTML page: a template, its figures, and Plotly to draw them."""
 
+import base64
 import json
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 import jinja2
-import plotly.graph_objects as go
+import numpy as np
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from orbtour.report.theme import FONT, PALETTE, TEMPLATE
+from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
+from orbtour.report.wording import counted
 from orbtour.version import __version__
 
 _TEMPLATES = jinja2.Environment(
@@ -21,27 +24,28 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def render_page(template: str, figures: Mapping[str, go.Figure], **context: Any) -> str:
+def render_page(template: str, figures: Mapping[str, Chart], **context: Any) -> str:
     """Fill a template that extends `base.html`. It places each figure by its key in `figures`."""
-    drawing = {
-        "figures": {key: _without_template(figure) for key, figure in figures.items()},
-        "template": TEMPLATE,
-        "dark": dict(PALETTE.values()),
-    }
+    drawing = {"figures": figures, "template": TEMPLATE, "dark": dict(PALETTE.values())}
+    data = json.dumps(drawing, separators=(",", ":"), default=_encoded)
     return _TEMPLATES.get_template(template).render(
         figures=figures,
         # No "<" is left in the data, so no name can end its script element.
-        drawing=Markup(json.dumps(drawing, separators=(",", ":")).replace("<", r"\u003c")),
+        drawing=Markup(data.replace("<", r"\u003c")),
         plotly=Markup(get_plotlyjs()),
         palette=PALETTE,
         font=Markup(FONT),
+        counted=counted,
         version=__version__,
         **context,
     )
 
 
-def _without_template(figure: go.Figure) -> Any:
-    """The page holds the template once, not once for each of hundreds of figures."""
-    plain = json.loads(figure.to_json())
-    plain["layout"].pop("template", None)
-    return plain
+def _encoded(value: Any) -> Any:
+    """What JSON lacks, as Plotly reads it. An array goes in binary, at half the size of text."""
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if not value.ndim or not value.size:
+        return value.tolist()
+    code = "f4" if value.dtype == np.float32 else "f8"
+    return {"dtype": code, "bdata": base64.b64encode(value.astype(f"<{code}").tobytes()).decode()}

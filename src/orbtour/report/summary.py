@@ -1,18 +1,12 @@
 """A plan as plain text: its legs, its totals and its verification."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import timedelta
 
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.plan import Leg, Plan
 from orbtour.planner.itinerary import end_s
 from orbtour.report.terminal import safe_text, table
-
-_STAGES = {
-    "search": "Search (estimate)",
-    "fixed-epochs": "Fixed epochs",
-    "free-epochs": "Free epochs",
-}
+from orbtour.report.wording import STAGE_NAMES, Numbers
 
 
 def plan_summary(plan: Plan) -> str:
@@ -60,15 +54,15 @@ def _legs(plan: Plan) -> str:
     masses = plan.masses
     marked = any(map(_optimal, plan.legs))
     marks = {True: " *", False: "  " * marked}
-    unit = "UTC" if plan.epoch else "d"
+    date, unit = Numbers(plan).date, "UTC" if plan.epoch else "d"
     columns = {
         "Leg": [str(k + 1) for k in range(len(plan.legs))],
         "From": _cells(plan, lambda leg: leg.origin),
         "To": _cells(plan, lambda leg: leg.target),
         # A name that all share tells nothing.
         "Name": _cells(plan, lambda leg: names[leg.target]) * (len(set(names.values())) > 1),
-        f"Depart, {unit}": _cells(plan, lambda leg: _when(plan, leg.depart_s)),
-        f"Arrive, {unit}": _cells(plan, lambda leg: _when(plan, leg.arrive_s)),
+        f"Depart, {unit}": _cells(plan, lambda leg: date(leg.depart_s)),
+        f"Arrive, {unit}": _cells(plan, lambda leg: date(leg.arrive_s)),
         "Burns": _cells(plan, lambda leg: str(len(leg.burns))),
         "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
         "Flown, m/s": _cells(plan, lambda leg: _m_s(leg.dv_km_s) + marks[_optimal(leg)]),
@@ -90,19 +84,13 @@ def _optimal(leg: Leg) -> bool:
     return leg.primer is not None and leg.primer.locally_optimal
 
 
-def _when(plan: Plan, t_s: float) -> str:
-    if plan.epoch is None:
-        return f"{t_s / DAY_S:.4f}"
-    return f"{plan.epoch + timedelta(seconds=round(t_s)):%Y-%m-%d %H:%M}"
-
-
 def _m_s(km_s: float | None) -> str:
     return "" if km_s is None else f"{1e3 * km_s:.2f}"
 
 
 def _stages(plan: Plan) -> str:
     rows = [
-        (_STAGES[stage.name], f"{stage.dv_km_s:.6f}", f"{stage.seconds:.1f}")
+        (STAGE_NAMES[stage.name], f"{stage.dv_km_s:.6f}", f"{stage.seconds:.1f}")
         for stage in plan.stages
     ]
     if plan.lower_bound_km_s is not None:

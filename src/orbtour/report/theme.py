@@ -1,9 +1,16 @@
 """The colours and the figure style that every page shares."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+Chart = dict[str, Any]
+"""A figure as Plotly's JSON. A page takes it as it is, since Plotly's classes would check every
+value again, which takes longer than all the rest of a report."""
 
 
 class Colour(NamedTuple):
@@ -72,10 +79,20 @@ TEMPLATE = {
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 
 
+def chart(traces: Iterable[Trace], x_title: str, y_title: str, **layout: Any) -> Chart:
+    for axis, title in ("xaxis", x_title), ("yaxis", y_title):
+        layout[axis] = {"title": {"text": title}, **layout.get(axis, {})}
+    return {"data": list(traces), "layout": layout}
+
+
+def as_figure(plain: Chart) -> go.Figure:
+    """A Plotly figure in the house style."""
+    return go.Figure(plain["data"], go.Layout(template=TEMPLATE, **plain["layout"]))
+
+
 def figure(traces: Iterable[Any], x_title: str, y_title: str, **layout: Any) -> go.Figure:
-    """A figure in the house style. `layout` takes Plotly's names, such as `xaxis_range`."""
-    titles = {"xaxis_title_text": x_title, "yaxis_title_text": y_title}
-    return go.Figure(list(traces), go.Layout(template=TEMPLATE, **titles, **layout))
+    """The same from Plotly's own traces. `layout` takes its short names, such as `xaxis_range`."""
+    return as_figure(chart(traces, x_title, y_title, **layout))
 
 
 def literal(text: str) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from orbtour.report.terminal import table
+from orbtour.report.wording import counted
 from orbtour.study.cases import Outcome
 
 UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"
@@ -16,7 +17,7 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     """Such as "6 cases: 5 ok, 1 infeasible"."""
     counts = Counter(each.status for each in outcomes).most_common()
     parts = ", ".join(f"{count:,} {status}" for status, count in counts)
-    return f"{len(outcomes):,} case{'s' * (len(outcomes) != 1)}: {parts}"
+    return f"{counted(len(outcomes), 'case')}: {parts}"
 
 
 def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-import plotly.graph_objects as go
-
 from orbtour.formats.options import OPTIONS, Option
 from orbtour.formats.request import Request
 from orbtour.report.shell import render_page
-from orbtour.report.theme import COLOURS, figure, literal
+from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.study.cases import Case, Outcome
 from orbtour.study.listing import UNBEATEN, distinct_warnings, tally
 
@@ -52,7 +50,7 @@ def render_sweep(request: Request, cases: Sequence[Case], outcomes: Sequence[Out
     )
 
 
-def _curves(option: Option, rows: Rows) -> go.Figure:
+def _curves(option: Option, rows: Rows) -> Chart:
     """ΔV against one option, with a curve for each combination of the others."""
     ordered = all(isinstance(case.values[option.field], int | float | datetime) for case, _ in rows)
     curves: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
@@ -68,18 +66,18 @@ def _curves(option: Option, rows: Rows) -> go.Figure:
                 sorted(points, key=lambda point: point[0]) if ordered else points,
                 name=label,
                 mode="lines+markers" if ordered else "markers",
-                line_dash=_DASHES[2 * k // _MOST_CURVES],
-                marker_size=7,
+                line={"dash": _DASHES[2 * k // _MOST_CURVES]},
+                marker={"size": 7},
             )
             for k, (label, points) in enumerate(curves.items())
         ]
-    axis: dict[str, Any] = {} if ordered else {"xaxis_type": "category"}
+    axis: dict[str, Any] = {} if ordered else {"type": "category"}
     if len(values := {case.values[option.field] for case, _ in rows}) <= 10 and ordered:
-        axis["xaxis_tickvals"] = sorted(values)
-    return figure(traces, _title(option), _DV_TITLE, **axis)
+        axis["tickvals"] = sorted(values)
+    return chart(traces, _title(option), _DV_TITLE, xaxis=axis)
 
 
-def _front(planned: Sequence[Outcome]) -> go.Figure:
+def _front(planned: Sequence[Outcome]) -> Chart:
     """ΔV against duration for each number of targets, or against that if it alone differs."""
     by_duration = len({each.duration_days for each in planned}) > 1
     fronts: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
@@ -89,24 +87,25 @@ def _front(planned: Sequence[Outcome]) -> go.Figure:
         name = f"unbeaten, visiting {each.targets}" if by_duration else "unbeaten"
         (fronts[name] if each.unbeaten else beaten).append(point)
     traces = [
-        _trace(points, name=name, mode="lines+markers", line_shape="hv", marker_size=8)
+        _trace(points, name=name, mode="lines+markers", line={"shape": "hv"}, marker={"size": 8})
         for name, points in fronts.items()
     ]
     hollow = {"color": COLOURS["faint"], "symbol": "circle-open", "size": 7}
     traces.append(_trace(beaten, name="beaten", mode="markers", marker=hollow))
     if by_duration:
-        return figure(traces, _title(OPTIONS["duration"]), _DV_TITLE)
-    return figure(traces, "targets", _DV_TITLE, xaxis_dtick=1)
+        return chart(traces, _title(OPTIONS["duration"]), _DV_TITLE)
+    return chart(traces, "targets", _DV_TITLE, xaxis={"dtick": 1})
 
 
-def _trace(points: Sequence[tuple[Any, Outcome]], **style: Any) -> go.Scatter:
-    return go.Scatter(
-        x=[x for x, _ in points],
-        y=[outcome.total_dv_km_s for _, outcome in points],  # None leaves a gap
-        text=[_label(outcome) for _, outcome in points],
-        hovertemplate="%{y:.4f} km/s<br>%{text}<extra></extra>",
+def _trace(points: Sequence[tuple[Any, Outcome]], **style: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "x": [x for x, _ in points],
+        "y": [outcome.total_dv_km_s for _, outcome in points],  # None leaves a gap
+        "text": [_label(outcome) for _, outcome in points],
+        "hovertemplate": "%{y:.4f} km/s<br>%{text}<extra></extra>",
         **style,
-    )
+    }
 
 
 def _label(outcome: Outcome, without: str = "") -> str:

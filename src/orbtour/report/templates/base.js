@@ -1,7 +1,6 @@
 "use strict";
 
 const root = document.documentElement;
-const drawing = JSON.parse(document.getElementById("drawing").textContent);
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const plots = document.querySelectorAll(".plot");
 
@@ -17,6 +16,12 @@ function shadedCopy(value) {
   return JSON.parse(JSON.stringify(value), (_, item) => swaps.get(item) ?? item);
 }
 
+// Labels that would pile up on a narrow screen are left to the hover text.
+function fitted(trace, width) {
+  const crowded = trace.mode === "markers+text" && 5 * trace.text.join("").length > width;
+  return crowded ? { ...trace, mode: "markers" } : trace;
+}
+
 function draw(plot) {
   if (!plot.clientWidth) return; // hidden
   const { data, layout } = drawing.figures[plot.dataset.figure];
@@ -25,7 +30,7 @@ function draw(plot) {
   const shared = { ...size, dragmode, template: drawing.template, uirevision: plot.dataset.figure };
   Plotly.react(
     plot,
-    shadedCopy(data),
+    shadedCopy(data.map((trace) => fitted(trace, size.width))),
     shadedCopy({ ...layout, ...shared }),
     {
       displaylogo: false,

@@ -2,61 +2,56 @@
 
 import math
 from numbers import Integral
+from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.astro.mean import mean_elements
 from orbtour.errors import InputError
 from orbtour.jit import Floats
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Plan
 from orbtour.planner.itinerary import coasts
-from orbtour.report.figures.marks import burn_dots, dots, line
-from orbtour.report.figures.track import Track, period_s, radius_km
-from orbtour.report.theme import COLOURS, figure
+from orbtour.report.charts.marks import burn_dots, dots, line
+from orbtour.report.charts.track import Flight, Track, period_s, radius_km
+from orbtour.report.theme import COLOURS, Chart, chart
+
+POINTS = 1200  # of a curve, unless a page has too many legs for that
 
 _MAX_REVOLUTIONS = 40
 _LEAST_POINTS_A_REVOLUTION = 16
-_MEAN_POINTS = 100
 
 
-def relative_path(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
-    """The chaser as its target sees it: how far above, against how far ahead.
-
-    Where `points` cannot resolve the revolutions, the path is that of the mean elements.
-    """
-    chosen, target, motion = _numbered(plan, leg), plan.bodies[leg], Motion.of(plan)
+def relative_path(flight: Flight, leg: int, points: int = POINTS) -> Chart:
+    """Where `points` cannot resolve the revolutions, the path is that of the mean elements."""
+    plan, motion = flight.plan, flight.motion
+    chosen, origin, target = _numbered(plan, leg), plan.bodies[leg - 1], plan.bodies[leg]
     revolutions = (chosen.arrive_s - chosen.depart_s) / period_s(plan)
     if revolutions <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
-        track = Track.along(plan, coasts(plan, leg - 1), points)
+        track = flight.fine(coasts(plan, leg - 1), points)
         ahead_rad, above_km = _offsets(track, motion.states(target, track.t_s))
         y_title = "Above the target, km"
     else:
-        track = Track.along(plan, coasts(plan, leg - 1), _MEAN_POINTS)
+        track = flight.coarse_leg(leg - 1)
         target_mean = mean_elements(motion.states(target, track.t_s), motion.zonals)
         ahead_rad, above_km = _mean_offsets(track, target_mean)
         y_title = "Above the target on average, km"
     x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))
     burns_s = [burn.t_s for burn in chosen.burns]
+    # Large enough to show around a burn at the same place.
+    large: dict[str, Any] = {"size": 15, "line": {"color": COLOURS["paper"], "width": 1.5}}
     traces = [
         line("Chaser", x, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
-        dots(
-            "Start", x[:1], above_km[:1], [plan.bodies[leg - 1].label], "blue", symbol="circle-open"
-        ),
-        dots("Target", [0], [0], [target.label]),
+        dots("Start", x[:1], above_km[:1], [origin.label], "blue", symbol="circle-open", **large),
+        dots("Target", [0], [0], [target.label], **large),
         burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)),
     ]
-    for end in traces[1:3]:  # large enough to show around a burn at the same place
-        end.update(marker_size=15, marker_line_width=1.5)
-    zero_lines = {"xaxis_zeroline": True, "yaxis_zeroline": True}
-    return figure(traces, "Ahead of the target, degrees", y_title, **zero_lines)
+    axis = {"zeroline": True}
+    return chart(traces, "Ahead of the target, degrees", y_title, xaxis=axis, yaxis=axis)
 
 
-def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
-    """The length of the primer vector. Where it is over 1, a further small burn would save ΔV."""
+def primer(plan: Plan, leg: int, points: int = POINTS) -> Chart:
     chosen = _numbered(plan, leg)
     if not (chosen.primer and chosen.primer.t_s):
         raise InputError(f"the plan holds no primer vector for leg {leg}")
@@ -68,7 +63,7 @@ def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
     x = (t_s - chosen.depart_s) / unit_s
     burns_x = [(burn.t_s - chosen.depart_s) / unit_s for burn in chosen.burns]
     limit = {"color": COLOURS["faint"], "width": 1, "dash": "dot"}
-    return figure(
+    return chart(
         [
             line("Primer", x, length, hovertemplate="%{y:.4f}<extra></extra>"),
             burn_dots(chosen, burns_x, np.ones(len(burns_x))),
@@ -78,7 +73,7 @@ def primer(plan: Plan, leg: int, *, points: int = 1200) -> go.Figure:
         shapes=[
             {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": limit}
         ],
-        yaxis_range=[min(0.9, float(length.min()) - 0.05), 1.05 * max(1.0, float(length.max()))],
+        yaxis={"range": [min(0.9, length.min() - 0.05), 1.05 * max(1.0, length.max())]},
     )
 
 

@@ -4,79 +4,67 @@ import math
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from orbtour.astro.constants import DAY_S
 from orbtour.jit import Floats
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
-from orbtour.planner.itinerary import end_s, spans, stays
-from orbtour.report.figures.marks import DAYS_TITLE, MAX_LABELS, dots, line, strands
-from orbtour.report.figures.track import Track, period_s, radius_km
-from orbtour.report.theme import COLOURS, figure, literal
+from orbtour.planner.itinerary import spans, stays
+from orbtour.report.charts.marks import MAX_LABELS, dots, line, strands
+from orbtour.report.charts.track import NODE_STEP_S, Flight, Track, period_s, radius_km, shown_s
+from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
 _POINTS_A_REVOLUTION = 32
-_POINTS = 1000
-_NODE_STEP_S = 5 * DAY_S  # no node turns half a circle in this time, so its turns can be counted
+_LEAST_POINTS = 1000
 _NO_GRID = {"showgrid": False, "ticks": "outside"}  # grid lines would pass for orbits
 _HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
 
 
 def shows_revolutions(plan: Plan) -> bool:
     """Whether `radius` draws the flight itself, or else mean elements."""
-    return _shown_s(plan) <= _MAX_REVOLUTIONS * period_s(plan)
+    return shown_s(plan) <= _MAX_REVOLUTIONS * period_s(plan)
 
 
-def radius(plan: Plan) -> go.Figure:
-    """Radius against time, with the targets' orbits and each rendezvous.
-
-    A long mission shows the mean semi-major axis, in a band from periapsis to apoapsis.
-    """
+def radius(flight: Flight) -> Chart:
+    plan = flight.plan
     if shows_revolutions(plan):
-        points = max(_POINTS, _POINTS_A_REVOLUTION * _shown_s(plan) / period_s(plan))
-        track = Track.along(plan, spans(plan), points)
+        points = max(_LEAST_POINTS, _POINTS_A_REVOLUTION * shown_s(plan) / period_s(plan))
+        track = flight.fine(spans(plan), points)
         chaser_km, band = radius_km(track.states), []
     else:
-        track = Track.along(plan, spans(plan), _POINTS)
+        track = flight.coarse
         chaser_km, band = track.mean[:, 0], [_apsides(track)]
     orbits = []
     for stay in stays(plan):
         # A real object may decay once it is left, and would stretch the axis.
-        t_s = np.linspace(0.0, _shown_s(plan) if plan.kind == "circular" else stay.end_s, 24)
-        orbits.append((t_s / DAY_S, Motion.of(plan).mean_elements(stay.body, t_s)[:, 0]))
+        t_s = np.linspace(0.0, shown_s(plan) if plan.kind == "circular" else stay.end_s, 24)
+        orbits.append((t_s / DAY_S, flight.motion.mean_elements(stay.body, t_s)[:, 0]))
     traces = [*band, strands("Targets' orbits", orbits), *_chaser(plan, track, chaser_km)]
-    return figure(traces, DAYS_TITLE, "Radius, km", yaxis=_NO_GRID, **_against_time(plan))
+    return _against_time(plan, traces, "Radius, km", yaxis=_NO_GRID)
 
 
-def nodes(plan: Plan) -> go.Figure:
-    """The ascending nodes against time, less the chaser's average drift, so that one sees the
-    planes meet."""
-    shown_s = _shown_s(plan)
-    track = Track.along(plan, spans(plan), max(_POINTS, shown_s / _NODE_STEP_S))
+def nodes(flight: Flight) -> Chart:
+    plan, track = flight.plan, flight.coarse
     chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
-    drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s
+    drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s(plan)
     chaser_deg -= chaser_deg[0] + drift_deg_s * track.t_s
     planes = []
     for stay in stays(plan):
-        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / _NODE_STEP_S))
-        node_deg = np.degrees(np.unwrap(Motion.of(plan).mean_elements(stay.body, t_s)[:, 4]))
+        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / NODE_STEP_S))
+        node_deg = np.degrees(np.unwrap(flight.motion.mean_elements(stay.body, t_s)[:, 4]))
         node_deg -= drift_deg_s * t_s
         # The chaser shares this plane as it leaves, which fixes the count of whole turns.
         planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)))
     margin_deg = max(0.35 * float(np.ptp(chaser_deg)), 0.05)
-    return figure(
+    return _against_time(
+        plan,
         [strands("Targets' planes", planes), *_chaser(plan, track, chaser_deg)],
-        DAYS_TITLE,
         f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
-        yaxis=_NO_GRID,
-        yaxis_range=[chaser_deg.min() - margin_deg, chaser_deg.max() + margin_deg],
-        **_against_time(plan),
+        yaxis=_NO_GRID | {"range": [chaser_deg.min() - margin_deg, chaser_deg.max() + margin_deg]},
     )
 
 
-def timeline(plan: Plan) -> go.Figure:
-    """Each burn as a stem of its size, over a strip of the transfers and the stays."""
+def timeline(plan: Plan) -> Chart:
     burns = [(number, burn) for number, leg in enumerate(plan.legs, 1) for burn in leg.burns]
     days = [burn.t_s / DAY_S for _, burn in burns]
     sizes_m_s = [1e3 * burn.size_km_s for _, burn in burns]
@@ -92,35 +80,29 @@ def timeline(plan: Plan) -> go.Figure:
     size = 6 if len(burns) < 200 else 3
     traces = [
         line("", stems_x, stems_y, "orange", size / 6, showlegend=False, hoverinfo="skip"),
-        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond").update(marker_size=size),
-        _strip("Transfers", transfers, "haze").update(text=numbers[: 2 * MAX_LABELS]),
+        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond", size=size),
+        _strip("Transfers", transfers, "haze") | {"text": numbers[: 2 * MAX_LABELS]},
         _strip("Stays", resting, "teal"),
     ]
-    return figure(
+    return _against_time(
+        plan,
         traces,
-        DAYS_TITLE,
         "Burn, m/s",
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 10},
-        yaxis_domain=[0.2, 1],
-        yaxis_range=[0, 1.08 * max(sizes_m_s, default=0) or 1],
+        yaxis={"domain": [0.2, 1], "range": [0, 1.08 * max(sizes_m_s, default=0) or 1]},
         yaxis2={"domain": [0, 0.19], "visible": False, "fixedrange": True},
-        xaxis_anchor="y2",
-        **_against_time(plan),
     )
 
 
-def _shown_s(plan: Plan) -> float:
-    return max(end_s(plan), 0.0) or plan.rules.duration_s
-
-
-def _against_time(plan: Plan) -> dict[str, Any]:
+def _against_time(plan: Plan, traces: list[Trace], y_title: str, **layout: Any) -> Chart:
     """The same days at the same place in each figure, so that they read as one."""
-    days = _shown_s(plan) / DAY_S
-    return {"xaxis_range": [-0.02 * days, 1.02 * days], "margin_l": 76}
+    days, lowest = shown_s(plan) / DAY_S, "y2" if "yaxis2" in layout else "y"
+    xaxis = {"range": [-0.02 * days, 1.02 * days], "anchor": lowest}
+    return chart(traces, "Days from time zero", y_title, xaxis=xaxis, margin={"l": 76}, **layout)
 
 
-def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
+def _chaser(plan: Plan, track: Track, values: Floats) -> list[Trace]:
     met = stays(plan)
     t_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
@@ -128,7 +110,7 @@ def _chaser(plan: Plan, track: Track, values: Floats) -> list[go.Scatter]:
     points = dots("Rendezvous", np.divide(t_s, DAY_S), heights, hover, labels=plan.route)
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
-        points.update(textposition=_label_places(t_s, heights, track, values)),
+        points | {"textposition": _label_places(t_s, heights, track, values)},
     ]
 
 
@@ -143,27 +125,28 @@ def _label_places(t_s: list[float], heights: Floats, track: Track, values: Float
     return ["bottom center" if each else "top center" for each in below]
 
 
-def _apsides(track: Track) -> go.Scatter:
+def _apsides(track: Track) -> Trace:
     a_km, e, days = track.mean[:, 0], np.hypot(*track.mean[:, 1:3].T), track.t_s / DAY_S
     x, y = np.r_[days, days[::-1]], np.r_[a_km * (1 + e), (a_km * (1 - e))[::-1]]
     filled = {"fill": "toself", "fillcolor": COLOURS["haze"], "hoverinfo": "skip"}
-    return line("Periapsis to apoapsis", x, y, "haze", 0, **filled)
+    return line("Periapsis to apoapsis", x, y, "haze", 0) | filled
 
 
-def _strip(name: str, parts: list[tuple[float, float, str]], colour: str) -> go.Bar:
+def _strip(name: str, parts: list[tuple[float, float, str]], colour: str) -> Trace:
     """Bars from start to end, along the foot of the timeline."""
-    return go.Bar(
-        name=name,
-        base=[start_s / DAY_S for start_s, _, _ in parts],
-        x=[(stop_s - start_s) / DAY_S for start_s, stop_s, _ in parts],
-        y=[0] * len(parts),
-        hovertext=[literal(f"{text}: {(b - a) / DAY_S:.3f} days") for a, b, text in parts],
-        hoverinfo="text",
-        orientation="h",
-        yaxis="y2",
-        marker={"color": COLOURS[colour], "line": {"color": COLOURS["paper"], "width": 0.7}},
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        textfont={"color": COLOURS["ink"], "size": 11},
-    )
+    return {
+        "type": "bar",
+        "name": name,
+        "base": [start_s / DAY_S for start_s, _, _ in parts],
+        "x": [(stop_s - start_s) / DAY_S for start_s, stop_s, _ in parts],
+        "y": [0] * len(parts),
+        "hovertext": [literal(f"{text}: {(b - a) / DAY_S:.3f} days") for a, b, text in parts],
+        "hoverinfo": "text",
+        "orientation": "h",
+        "yaxis": "y2",
+        "marker": {"color": COLOURS[colour], "line": {"color": COLOURS["paper"], "width": 0.7}},
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": COLOURS["ink"], "size": 11},
+    }
