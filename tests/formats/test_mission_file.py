@@ -65,6 +65,7 @@ def test_the_catalogue_is_found_beside_the_file(folder):
         ("max-burns", "max burns"),
         ("max-burns = 4", "max-burns = 04"),
         ("[1, 2, 3]", "1, 2, 3"),
+        ("[1, 2, 3]", "[“1”, “2”, 3,]  # curly"),
         ("[1, 2, 3]", '[\n  "1",\n  "2",\n  "3",\n]'),
         ("seed", "[planner]\nseed"),
     ],
@@ -72,6 +73,11 @@ def test_the_catalogue_is_found_beside_the_file(folder):
 def test_as_people_type_it(folder, clean, typed):
     expected = orbtour.read_mission(saved(folder, CLEAN))
     assert orbtour.read_mission(saved(folder, CLEAN.replace(clean, typed))) == expected
+
+
+def test_a_list_needs_no_quotes_either(folder):
+    (variation,) = read_mission_file(saved(folder, f"{CLEAN}[vary]\nstay = [1d,12 h]")).variations
+    assert variation.values == (1.0, 0.5)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -98,6 +104,11 @@ def test_a_guessed_code_page_is_pointed_out(folder):
         ("format_version = 2", "line 7: format_version is '2'"),
         ("[varry]\nstay = [1, 2]", "line 7: .*did you mean 'vary'"),
         ("[vary]\nseed = [1, -2]", "line 8: varied seed"),
+        ("[vary]\nstay = [1,5d, 2,5d]", "line 8: not valid TOML"),
+        ("spacecraft.ispp = 300", "line 7: 'ispp' is no option"),
+        ('["the craft"]\nispp = 300', "line 8: 'ispp' is no option"),
+        ("vary = {stya = [1, 2]}", "line 7: 'stya' is no option"),
+        ("[spacecraft]\nname = Tug", "line 8: name chooses among the objects"),
         ("stay = " + "[" * 5000, "nesting"),
     ],
 )

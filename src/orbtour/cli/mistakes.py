@@ -40,7 +40,8 @@ def explained(error: CycloptsError, app: App, words: Sequence[str]) -> str:
     if isinstance(error, MissingArgumentError) and error.argument:
         name = error.argument.name
         if name in words:
-            return f"{name} needs a value; give one that starts with - as {name}=VALUE"
+            following = words[words.index(name) + 1 :]
+            return f"{name} needs a value" + (f", not {quoted(following[0])}" if following else "")
         return f"{chain[0]} needs {name}; see orbtour {chain[0]} --help"
     return " ".join(str(error).split())
 

@@ -18,9 +18,10 @@ Source = Annotated[str, Parameter(allow_leading_hyphen=True)]
 
 
 def _to_path(_: object, tokens: Sequence[Token]) -> Path:
-    if not tokens[0].value:  # as an unset variable leaves it; Path would make "." of it
-        raise ValueError("the path is empty")
-    return user_path(tokens[0].value)
+    typed = tokens[0].value
+    if typed in ("", "-"):  # an unset variable leaves "", of which Path would make "."
+        raise ValueError(f"{typed!r} is no path")
+    return user_path(typed)
 
 
 TO_WRITE = Parameter(converter=_to_path)

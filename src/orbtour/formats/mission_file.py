@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.errors import InputError, hint
-from orbtour.formats.options import Values, doubts, find_option, parse_option, plain_key
+from orbtour.formats.options import GROUPS, Values, doubts, find_option, parse_option, plain_key
 from orbtour.formats.text import Source, quoted, read_text, source_name, user_path
 from orbtour.formats.typed_toml import line_of, parse_toml
 from orbtour.formats.variations import Variation, parse_variation
@@ -47,6 +47,7 @@ def read_mission_file(path: Source) -> MissionFile:
     for table, key, typed in _entries(parse_toml(text, name)):
         varied = plain_key(table or "") == "vary"
         try:
+            _check_table(table, key)
             identity = _take(found, key, typed, varied, user_path(path).parent), varied
             if identity in seen:
                 raise InputError(f"{identity[0]} is given twice")
@@ -58,6 +59,13 @@ def read_mission_file(path: Source) -> MissionFile:
     if not found.source:
         raise InputError('names no objects; add a line such as source = "debris.tle"', name)
     return found
+
+
+def _check_table(table: str | None, key: str) -> None:
+    """Under [spacecraft], name = "Tug" is not meant to drop the objects of other names."""
+    filters = [option.name for option in GROUPS["Objects"] if not option.is_switch]
+    if plain_key(table or "") in ("spacecraft", "chaser") and plain_key(key) in filters:
+        raise InputError(f"{key} chooses among the objects, and cannot describe the {table}")
 
 
 def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) -> str:

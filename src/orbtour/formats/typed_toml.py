@@ -8,6 +8,7 @@ from typing import Any
 from orbtour.errors import InputError
 
 _ASSIGNMENT = re.compile(r"\s*[\"']?([\w -]{1,60}?)[\"']? {0,60}[=:](.*)")
+_FLAT_LIST = re.compile(r"\[([^\[\]\"'#]*?),? ?\]\s*(#.*)?")  # quotes could hide a comma
 _QUOTED = re.compile(r"[\"'“”„‘’](.*?)[\"'“”‘’]\s*(#.*)?")  # noqa: RUF001
 
 
@@ -34,20 +35,27 @@ def _repaired(line: str) -> str:
     if not assignment:
         return line
     key, value = assignment[1], assignment[2].strip()
-    if _is_toml(f"key = {value}") or value.startswith(("[", "{", '"""', "'''")):
-        return f'"{key}" = {value}'
+    items = _FLAT_LIST.fullmatch(value)
+    if items and not _is_toml(value) and not re.search(r"\d,\d", items[1]):  # 1,5d may be 1.5d
+        value = f"[{', '.join(_with_quotes(item.strip()) for item in items[1].split(','))}]"
+    return f'"{key}" = {_with_quotes(value)}'
+
+
+def _with_quotes(value: str) -> str:
+    if _is_toml(value) or value.startswith(("[", "{", '"""', "'''")):
+        return value
     if in_quotes := _QUOTED.fullmatch(value):
         value = in_quotes[1]
     elif value.startswith(('"', "'")):
-        return line
+        return value
     else:
         value = value.partition("#")[0].strip()
-    return f'"{key}" = {json.dumps(value, ensure_ascii=False)}'
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _is_toml(text: str) -> bool:
+def _is_toml(value: str) -> bool:
     try:
-        tomllib.loads(text)
+        tomllib.loads(f"key = {value}")
     except tomllib.TOMLDecodeError:
         return False
     return True
@@ -57,12 +65,13 @@ def line_of(key: str, table: str | None, text: str) -> int | None:
     """Find a key of a `table`, or of the top level, again: tomllib keeps no places."""
     current = None
     for number, line in enumerate(text.split("\n"), 1):
-        if header := re.match(r"\s*\[([\w -]+)\]", line):
-            current = header[1].strip()
+        if header := re.match(r"\s*\[([^\]]+)\]", line):
+            current = header[1].strip(" \"'")
             if table is None and current == key:
                 return number
-        elif found := _ASSIGNMENT.fullmatch(line):
+        elif found := _ASSIGNMENT.fullmatch(line.replace(f"{table}.", "", 1)):
             is_inline_table = current is None and found[1] == table
-            if is_inline_table or (current, found[1]) == (table, key):
+            is_dotted_key = current is None and line.lstrip().startswith(f"{table}.")
+            if is_inline_table or (found[1] == key and (current == table or is_dotted_key)):
                 return number
     return None

@@ -166,6 +166,7 @@ def test_damage_inside_a_sound_archive_gives_objects_or_an_input_error(data):
 
 
 REFUSED = {
+    "whole rows in column A": workbook(One=[[",".join(HEADER)], ["A,7000,0"]]),
     "packed in a way": by_hand("", method=zipfile.ZIP_LZMA),
     "workbook is damaged": workbook(One=TABLE)[:-100],
     "damaged.*mismatched tag": by_hand("<x:row>"),

@@ -6,6 +6,7 @@ from itertools import islice
 from zipfile import ZipFile
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.delimited import find_delimiter
 from orbtour.formats.catalog.header import HEAD_ROWS, Row, labelled_width, likeness
 from orbtour.formats.catalog.intake import Intake
 from orbtour.formats.catalog.table import read_table
@@ -39,6 +40,11 @@ def _choose_sheet(book: Workbook, intake: Intake) -> tuple[str, Sequence[str]]:
     headers = {title: _likeliest_header(book, title) for title in book.sheets}
     best = max(map(likeness, headers.values()), default=0)
     if best < 2:
+        for title in book.sheets:
+            head = islice(book.rows(title, 1), HEAD_ROWS)
+            if find_delimiter("\n".join(cells[0] for _, cells in head)):
+                cause = "holds whole rows in column A; split them with Text to Columns"
+                raise InputError(f"the sheet {quoted(title)} {cause}")
         raise InputError("no visible sheet has a header such as id, radius_km, phase_deg")
     tables = [title for title, header in headers.items() if likeness(header) >= min(3, best)]
     if len(tables) > 1:
