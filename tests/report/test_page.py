@@ -121,7 +121,8 @@ def test_nothing_is_cut_off_on_a_laptop_or_piled_up_on_a_phone(opened):
         assert right("#leg-table") <= right("#legs")
         assert page.eval_on_selector("#leg-table td small", "e => e.scrollWidth <= e.clientWidth")
         assert page.locator(labels).count() == 21
-    with opened(plan, width=390) as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.evaluate("drawAll()")
         assert right("#leg-table td.main") <= right("#legs")
         assert right("[data-figure=stages] .bartext") <= right("#cost")
         assert page.locator(labels).count() == 0

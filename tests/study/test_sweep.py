@@ -1,8 +1,11 @@
 import itertools
+import json
+import re
 import shutil
 from concurrent.futures import Future
 from pathlib import Path
 
+import plotly.graph_objects as go
 import pytest
 from command_line import QUICK
 from hypothesis import given
@@ -13,6 +16,7 @@ import orbtour
 from orbtour import InputError
 from orbtour.cli import main
 from orbtour.study.cases import Outcome, unbeaten_places
+from orbtour.study.listing import distinct_warnings
 
 OPTIONS = {"only": [1, 2, 3], "method": "published", "refine": "none"}
 
@@ -77,13 +81,42 @@ def test_only_what_is_missing_runs_again():
     assert wider.count == 1
 
 
+def test_a_plan_of_a_later_release_is_not_deleted():
+    (first,) = sweep({"duration": "1d"})
+    later = json.dumps(json.loads(first.plan_path.read_text()) | {"format_version": 99})
+    first.plan_path.write_text(later)
+    assert sweep({"duration": "1d"}) == [first]
+    assert first.plan_path.with_suffix(".unreadable").read_text() == later
+
+
+def test_the_page_draws_the_table():
+    outcomes = sweep({"duration": "2d,60s,1d", "search": "anneal,exact"})
+    page = Path("study/sweep.html").read_text(encoding="utf-8")
+    charts = json.loads(re.search("const drawing = (.*?);</script>", page)[1])["figures"]
+    figures = {name: go.Figure(chart) for name, chart in charts.items()}  # which checks them
+    assert list(figures) == ["duration", "search", "front"]
+    curve = figures["duration"].data[1]
+    assert (curve.name, curve.x) == ("search exact", pytest.approx((60 / 86400, 1, 2)))
+    assert curve.y == (None, outcomes[5].total_dv_km_s, outcomes[1].total_dv_km_s)
+
+
+def test_a_warning_names_its_case():
+    warnings = [("all", "some", "one"), ("all", "some"), ("all",)]
+    outcomes = [Outcome({"seed": str(k)}, "ok", warnings=w) for k, w in enumerate(warnings)]
+    assert distinct_warnings([*outcomes, Outcome({"seed": "3"}, "infeasible")]) == [
+        "all",
+        "in 2 of the cases: some",
+        "with seed 0: one",
+    ]
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         ({"seed": 1}, "seed has changed from not set to 1"),
         ({"only": [1, 2]}, "only has changed"),
         ({"source": "example:coplanar-15"}, "the catalogue has changed"),
-        ({"vary": {"duration": "1d", "grid": "3"}}, "it varied"),
+        ({"vary": {"duration": "1d", "grid": "3"}}, "it varied duration;"),
     ],
 )
 def test_a_change_is_never_mixed_with_old_plans(change, cause):

@@ -34,10 +34,14 @@ class Outcome:
     plan_path: Path | None = None
     total_dv_km_s: float | None = None
     targets: int | None = None
-    duration_days: float | None = None
+    duration_days: float | None = None  # allowed; the plan may end sooner
     propellant_kg: float | None = None
     warnings: tuple[str, ...] = ()
     unbeaten: bool = False  # on the Pareto front of ΔV, duration and targets
+
+    def label(self, without: str = "") -> str:
+        """Such as "duration 180d, visit 5"."""
+        return ", ".join(f"{name} {text}" for name, text in self.options.items() if name != without)
 
 
 def list_cases(variations: Sequence[Variation]) -> list[Case]:

@@ -1,8 +1,9 @@
-"""A sweep's outcomes as text, for the terminal and the page."""
+"""A sweep's outcomes as text, for the terminal, the page and sweep.csv."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from orbtour.formats.spreadsheet import csv_text
 from orbtour.report.terminal import table
 from orbtour.report.wording import counted
 from orbtour.study.cases import Outcome
@@ -22,14 +23,36 @@ def tally(outcomes: Sequence[Outcome]) -> str:
 
 def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
     """The commonest warnings of the plans, each once."""
-    counts = Counter(warning for each in outcomes for warning in each.warnings)
-    warnings = [
-        warning if count == len(outcomes) else f"in {count:,} of the cases, {warning}"
-        for warning, count in counts.most_common(_MOST_WARNINGS)
-    ]
-    if len(counts) > len(warnings):
-        warnings.append(f"the plans hold {len(counts) - len(warnings):,} more warnings")
-    return warnings
+    warned: dict[str, list[Outcome]] = defaultdict(list)
+    for each in outcomes:
+        for warning in dict.fromkeys(each.warnings):
+            warned[warning].append(each)
+    planned = sum(each.status == "ok" for each in outcomes)
+    lines = []
+    for warning, cases in sorted(warned.items(), key=lambda item: -len(item[1]))[:_MOST_WARNINGS]:
+        where = f"with {cases[0].label()}" if len(cases) == 1 else f"in {len(cases):,} of the cases"
+        lines.append(warning if len(cases) == planned else f"{where}: {warning}")
+    if len(warned) > len(lines):
+        lines.append(f"the plans hold {counted(len(warned) - len(lines), 'more warning')}")
+    return lines
+
+
+def sweep_csv(outcomes: Sequence[Outcome]) -> str:
+    results = ("status", "total_dv_km_s", "plan", "targets", "propellant_kg", "unbeaten", "reason")
+    rows = (
+        [
+            *each.options.values(),
+            each.status,
+            each.total_dv_km_s,
+            "/".join(each.plan_path.parts[-2:]) if each.plan_path else None,
+            each.targets,
+            each.propellant_kg,
+            "yes" if each.unbeaten else "no",
+            each.reason,
+        ]
+        for each in outcomes
+    )
+    return csv_text([*outcomes[0].options, *results], rows)
 
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:

@@ -56,7 +56,7 @@ def _curves(option: Option, rows: Rows) -> Chart:
     curves: dict[str, list[tuple[Any, Outcome]]] = defaultdict(list)
     for case, outcome in rows:
         x = case.values[option.field] if ordered else literal(case.texts[option.name])
-        curves[_label(outcome, without=option.name)].append((x, outcome))
+        curves[literal(outcome.label(without=option.name))].append((x, outcome))
     if len(curves) > _MOST_CURVES:
         points = [point for curve in curves.values() for point in curve]
         traces = [_trace(points, mode="markers", marker={"color": COLOURS["blue"], "size": 5})]
@@ -71,9 +71,12 @@ def _curves(option: Option, rows: Rows) -> Chart:
             )
             for k, (label, points) in enumerate(curves.items())
         ]
-    axis: dict[str, Any] = {} if ordered else {"type": "category"}
-    if len(values := {case.values[option.field] for case, _ in rows}) <= 10 and ordered:
-        axis["tickvals"] = sorted(values)
+    places = {x for curve in curves.values() for x, _ in curve}
+    axis: dict[str, Any] = {}
+    if not ordered:
+        axis = {"type": "category", "range": [-0.5, len(places) - 0.5]}
+    elif len(places) <= 10:
+        axis = {"tickvals": sorted(places)}
     return chart(traces, _title(option), _DV_TITLE, xaxis=axis)
 
 
@@ -102,15 +105,10 @@ def _trace(points: Sequence[tuple[Any, Outcome]], **style: Any) -> Trace:
         "type": "scatter",
         "x": [x for x, _ in points],
         "y": [outcome.total_dv_km_s for _, outcome in points],  # None leaves a gap
-        "text": [_label(outcome) for _, outcome in points],
+        "text": [literal(outcome.label()) for _, outcome in points],
         "hovertemplate": "%{y:.4f} km/s<br>%{text}<extra></extra>",
         **style,
     }
-
-
-def _label(outcome: Outcome, without: str = "") -> str:
-    parts = (f"{name} {text}" for name, text in outcome.options.items() if name != without)
-    return literal(", ".join(parts))
 
 
 def _title(option: Option) -> str:

@@ -1,9 +1,8 @@
 """A sweep's folder: what was asked, each finished case, and the table."""
 
-import hashlib
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,12 @@ from filelock import FileLock, Timeout
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.formats.atomic import DRAFT_SUFFIX, check_writable, write_file, write_files
-from orbtour.formats.options import OPTIONS, Values
 from orbtour.formats.plan_file import read_plan, write_plan
-from orbtour.formats.records import read_document, to_json
-from orbtour.formats.request import DEFAULTS, Request
-from orbtour.formats.spreadsheet import csv_text
-from orbtour.mission.catalog import Catalog
+from orbtour.formats.records import read_document
+from orbtour.formats.request import Request
 from orbtour.mission.plan import Plan
 from orbtour.study.cases import Case, Outcome
+from orbtour.study.question import Question
 from orbtour.version import __version__
 
 FORMAT, FORMAT_VERSION = "orbtour-sweep", 1
@@ -39,12 +36,7 @@ class Store:
 
     def __init__(self, folder: Path, request: Request) -> None:
         self.folder = folder
-        varied = {each.option.field for each in request.variations}
-        self._asked: dict[str, Any] = {
-            "objects": _objects_digest(request.catalog),
-            "options": _by_name(request.without(varied).values),
-            "varied": sorted(each.option.name for each in request.variations),
-        }
+        self._question = Question.of(request)
         self._files: dict[str, Path] = {}
 
     @contextmanager
@@ -69,8 +61,8 @@ class Store:
             yield
 
     def load(self, case: Case) -> Outcome | None:
-        """The outcome of a finished case. A damaged file counts as missing."""
-        path = self._files.get(self._key(case))
+        """The outcome of a finished case. A plan that cannot be read counts as missing."""
+        path = self._files.get(self._question.key(case))
         if path is None:
             return None
         if path.suffix != ".json":
@@ -79,7 +71,8 @@ class Store:
         try:
             return _planned(case, read_plan(path), path)
         except InputError:
-            path.unlink()
+            # It may have been edited, or written by a later release, so it is kept.
+            path.replace(path.with_suffix(".unreadable"))
             return None
 
     def save(self, case: Case, result: Plan | Outcome) -> Outcome:
@@ -91,37 +84,19 @@ class Store:
             write_file(self._path(case, result.status), f"{result.reason}\n")
         return result
 
-    def save_results(self, outcomes: Sequence[Outcome], page: str) -> None:
-        results = ("total_dv_km_s", "plan", "targets", "propellant_kg", "unbeaten", "reason")
-        rows = (
-            [
-                *each.options.values(),
-                each.status,
-                each.total_dv_km_s,
-                f"{_CASES}/{each.plan_path.name}" if each.plan_path else None,
-                each.targets,
-                each.propellant_kg,
-                "yes" if each.unbeaten else "no",
-                each.reason,
-            ]
-            for each in outcomes
-        )
-        table = csv_text([*outcomes[0].options, "status", *results], rows)
+    def save_results(self, table: str, page: str) -> None:
         write_files({self.folder / TABLE: table, self.folder / PAGE: page})
-
-    def _key(self, case: Case) -> str:
-        return _digest([json.dumps([self._asked, _by_name(case.values)], sort_keys=True)])[:12]
 
     def _path(self, case: Case, suffix: str) -> Path:
         label = "_".join(f"{name}-{text}" for name, text in case.texts.items())
         label = re.sub(r"[^\w.-]+", "-", label, flags=re.ASCII)[:80]
-        return self.folder / _CASES / f"{label}-{self._key(case)}.{suffix}"
+        return self.folder / _CASES / f"{label}-{self._question.key(case)}.{suffix}"
 
     def _claim(self) -> None:
         """Record what is asked, unless the folder holds the plans of another study."""
         path = self.folder / _MANIFEST
         if path.exists():
-            change = self._change_from(_read_manifest(path))
+            change = self._question.change_from(_read_manifest(path))
             if change is None:
                 return
             if any(file.suffix == ".json" for file in self._files.values()):
@@ -130,25 +105,14 @@ class Store:
             while self._files:
                 self._files.popitem()[1].unlink()
         head = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
-        write_file(path, json.dumps(head | self._asked, indent=2) + "\n")
-
-    def _change_from(self, old: dict[str, Any]) -> str | None:
-        if old.get("objects") != self._asked["objects"]:
-            return "the catalogue has changed"
-        if old.get("varied") != self._asked["varied"]:
-            return f"it varied {old.get('varied')}"
-        for name in sorted(old["options"].keys() | self._asked["options"].keys()):
-            was, now = (each["options"].get(name, "not set") for each in (old, self._asked))
-            if was != now:
-                return f"{name} has changed from {was} to {now}"
-        return None
+        write_file(path, json.dumps(head | vars(self._question), indent=2) + "\n")
 
 
-def _read_manifest(path: Path) -> dict[str, Any]:
-    manifest = read_document(path, FORMAT, FORMAT_VERSION)
-    if not isinstance(manifest.get("options"), dict):
-        raise InputError("is damaged: it lists no options", str(path))
-    return manifest
+def _read_manifest(path: Path) -> Question:
+    match read_document(path, FORMAT, FORMAT_VERSION):
+        case {"objects": str(objects), "options": dict(options), "varied": list(varied)}:
+            return Question(objects, options, list(map(str, varied)))
+    raise InputError("is damaged: it lacks the objects, the options or what was varied", str(path))
 
 
 def _planned(case: Case, plan: Plan, path: Path) -> Outcome:
@@ -164,35 +128,3 @@ def _planned(case: Case, plan: Plan, path: Path) -> Outcome:
         propellant_kg=masses.total_propellant_kg if masses else None,
         warnings=(*older, *plan.warnings),
     )
-
-
-def _by_name(values: Values) -> dict[str, Any]:
-    """The options that differ from their defaults, as JSON."""
-    return {
-        name: to_json(values[option.field])
-        for name, option in OPTIONS.items()
-        if option.field in values and values[option.field] != DEFAULTS[option.field]
-    }
-
-
-def _objects_digest(catalog: Catalog) -> str:
-    """Hash what the objects are, so that a file which is only moved or saved again still fits."""
-
-    def lines() -> Iterator[str]:
-        yield catalog.kind
-        for body in (*catalog.bodies, *catalog.older):
-            shape = (body.mean_motion_rev_day or body.a_km, body.e, body.bstar or 0.0)
-            angles = (body.i_deg, body.raan_deg, body.argp_deg, body.mean_anomaly_deg)
-            numbers = [
-                f"{number:.13g}" for number in (*shape, *angles)
-            ]  # libm's last digits differ
-            yield json.dumps([body.id, body.name, to_json(body.epoch), body.value, numbers])
-
-    return _digest(lines())
-
-
-def _digest(lines: Iterable[str]) -> str:
-    digest = hashlib.sha256()
-    for line in lines:
-        digest.update(f"{line}\n".encode())
-    return digest.hexdigest()

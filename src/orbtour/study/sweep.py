@@ -19,6 +19,7 @@ from orbtour.mission.settings import Settings
 from orbtour.planner.run import usable_cores
 from orbtour.study.cases import Case, Outcome, list_cases, unbeaten_places
 from orbtour.study.engines import Workers, local_workers
+from orbtour.study.listing import sweep_csv
 from orbtour.study.store import Store
 
 SweepProgress = Callable[[int, int], None]
@@ -85,7 +86,7 @@ def run_sweep(
         rows = [outcomes[k] for k in range(len(cases))]
         for k in list(unbeaten_places(rows)):
             rows[k] = replace(rows[k], unbeaten=True)
-        store.save_results(rows, render_sweep(request, cases, rows))
+        store.save_results(sweep_csv(rows), render_sweep(request, cases, rows))
     return rows
 
 

@@ -1,0 +1,77 @@
+"""What a sweep asks, in the form that tells it from every other."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from orbtour.formats.options import OPTIONS, Values
+from orbtour.formats.records import to_json
+from orbtour.formats.request import DEFAULTS, Request
+from orbtour.mission.catalog import Catalog
+from orbtour.study.cases import Case
+
+
+@dataclass(frozen=True)
+class Question:
+    """The fields of sweep.json. They and `key` are stored, so their form must not change."""
+
+    objects: str  # a hash
+    options: dict[str, Any]  # those that are fixed
+    varied: list[str]
+
+    @classmethod
+    def of(cls, request: Request) -> "Question":
+        varied = [each.option for each in request.variations]
+        fixed = request.without({option.field for option in varied}).values
+        names = sorted(option.name for option in varied)
+        return cls(_objects_digest(request.catalog), _by_name(fixed), names)
+
+    def key(self, case: Case) -> str:
+        """A hash of the objects and of every option of one case."""
+        return _digest([json.dumps([vars(self), _by_name(case.values)], sort_keys=True)])[:12]
+
+    def change_from(self, old: "Question") -> str | None:
+        """The first difference, in words."""
+        if old.objects != self.objects:
+            return "the catalogue has changed"
+        if old.varied != self.varied:
+            return f"it varied {' and '.join(old.varied)}"
+        for name in sorted(old.options.keys() | self.options.keys()):
+            was, now = (each.options.get(name, "not set") for each in (old, self))
+            if was != now:
+                return f"{name} has changed from {was} to {now}"
+        return None
+
+
+def _by_name(values: Values) -> dict[str, Any]:
+    """The options that differ from their defaults, as JSON."""
+    return {
+        name: to_json(values[option.field])
+        for name, option in OPTIONS.items()
+        if option.field in values and values[option.field] != DEFAULTS[option.field]
+    }
+
+
+def _objects_digest(catalog: Catalog) -> str:
+    """Hash what the objects are, so that a file which is only moved or saved again still fits."""
+
+    def lines() -> Iterator[str]:
+        yield catalog.kind
+        for body in (*catalog.bodies, *catalog.older):
+            shape = (body.mean_motion_rev_day or body.a_km, body.e, body.bstar or 0.0)
+            angles = (body.i_deg, body.raan_deg, body.argp_deg, body.mean_anomaly_deg)
+            numbers = [
+                f"{number:.13g}" for number in (*shape, *angles)
+            ]  # libm's last digits differ
+            yield json.dumps([body.id, body.name, to_json(body.epoch), body.value, numbers])
+
+    return _digest(lines())
+
+
+def _digest(lines: Iterable[str]) -> str:
+    digest = hashlib.sha256()
+    for line in lines:
+        digest.update(f"{line}\n".encode())
+    return digest.hexdigest()
