@@ -21,10 +21,12 @@ def decimals(least, most, places):
 ANGLES = decimals(0, 359.9999, 4)
 EPOCHS = st.integers(0, 10**10).map(lambda k: datetime(2000, 1, 1) + timedelta(seconds=k * 0.108))
 NAMES = st.from_regex(r'[A-ZÉЖ][A-Z0-9()/&<,;"]{0,6}( [A-Z]{1,6})?', fullmatch=True)
+# python-sgp4, which writes the TLEs, spells 18 and 23 as I and O; Alpha-5 has J and P.
+NUMBERS = st.integers(1, 339_999).filter(lambda number: number // 10_000 not in (18, 23))
 MESSAGES = st.fixed_dictionaries(
     {
         "OBJECT_NAME": NAMES.filter(lambda name: name not in ("SUM", "TOTAL", "AVERAGE")),
-        "NORAD_CAT_ID": st.integers(1, 339_999),
+        "NORAD_CAT_ID": NUMBERS,
         "EPOCH": EPOCHS.map(lambda epoch: epoch.isoformat(timespec="microseconds")),
         "MEAN_MOTION": decimals(0.5, 16.5, 8),
         "ECCENTRICITY": decimals(0, 0.9, 7),
