@@ -1,4 +1,7 @@
-"""Time and size of `orbtour report`, beside a page of one empty figure from Plotly alone.
+"""Time and size of a report, beside a page of one empty figure from Plotly alone.
+
+The whole of `orbtour report` also starts Numba and verifies the plan. `orbtour plan` has done both,
+so it spends only the time of the page.
 
 python benchmarks/report.py [coplanar] [year] [long]
 """
@@ -18,6 +21,19 @@ CASES = {
     "long": ("59 SGP4 legs in 4 years", "example:sun-synchronous --visit 60 --duration 4y"),
 }
 PLOTLY_ALONE = "import sys, plotly.graph_objects as go; go.Figure().write_html(sys.argv[1])"
+PAGE_ALONE = """
+import sys, time, orbtour
+plan = orbtour.verify(orbtour.read_plan(sys.argv[1])).plan
+started_s = time.process_time()
+from orbtour.report.page import render_report
+render_report(plan)
+print(time.process_time() - started_s)
+"""
+
+
+def page_cpu_s(folder: Path) -> float:
+    runs = [measure([sys.executable, "-c", PAGE_ALONE, folder])[2] for _ in range(3)]
+    return statistics.median(float(done.stdout) for done in runs)
 
 
 def timed(argv: list[object], page: Path) -> list[str]:
@@ -31,14 +47,14 @@ def timed(argv: list[object], page: Path) -> list[str]:
 
 def rows(names: list[str], folder: Path) -> Iterator[list[str]]:
     page = folder / "report.html"
-    yield ["Plotly alone", *timed([sys.executable, "-c", PLOTLY_ALONE, page], page)]
+    yield ["Plotly alone", *timed([sys.executable, "-c", PLOTLY_ALONE, page], page), ""]
     for title, words in map(CASES.__getitem__, names):
         planning = [*ORBTOUR, "plan", *words.split(), "--effort", "0.1", "--out", folder]
         measure(planning)[2].check_returncode()
-        yield [title, *timed([*ORBTOUR, "report", folder], page)]
+        yield [title, *timed([*ORBTOUR, "report", folder], page), f"{page_cpu_s(folder):.2f}"]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        header = ["Page", "Whole command, s", "Peak memory, MB", "Size, MB"]
+        header = ["Page", "Whole command, s", "Peak memory, MB", "Size, MB", "Page alone, CPU s"]
         print_table(header, rows(sys.argv[1:] or list(CASES), Path(scratch)))
