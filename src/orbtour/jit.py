@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
+Stream = NDArray[np.uint64]  # the one word of a random generator's state
 
 variable: Callable[[int], int] = np.int64  # type: ignore[assignment]
 """Wraps a whole-number constant in a kernel. Passed on bare, it gets its own compiled copy."""
@@ -47,6 +48,16 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return numba.njit(**options)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+@overload
+def bare_kernel(function: Function, /) -> Function: ...
+@overload
+def bare_kernel(**options: Any) -> Callable[[Function], Function]: ...
+def bare_kernel(function: Any = None, /, **options: Any) -> Any:
+    """A kernel for inner loops. It is inlined and counts no references, so it cannot allocate."""
+    compiled = kernel(forceinline=True, _nrt=False, **options)
+    return compiled if function is None else compiled(function)
 
 
 def _digest(function: Callable[..., Any]) -> str:
@@ -90,3 +101,10 @@ def split_mix(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state, bits ^ (bits >> np.uint64(31))
+
+
+@bare_kernel
+def random_bits(stream: Stream) -> int:
+    """Draw 63 bits. Each chain has its own stream, so workers change nothing."""
+    stream[0], word = split_mix(stream[0])
+    return np.int64(word >> np.uint64(1))  # type: ignore[return-value]

@@ -1,58 +1,81 @@
 """The parts of the default search, against brute force."""
 
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
 
 import orbtour
-from orbtour.planner.search.annealed import annealed_orders
+from orbtour.mission.settings import Settings
+from orbtour.planner.run import start_run
 from orbtour.planner.search.beam import beam_search
+from orbtour.planner.search.chain import Chain, walk
 from orbtour.planner.search.costs import BlockPool, Lessons
 from orbtour.planner.search.goal import Goal
 from orbtour.planner.search.graph import build_graph
-from orbtour.planner.search.grid import TimeGrid
-from orbtour.planner.search.improve import completed, improve
-from orbtour.planner.search.outlook import Memory, outlooks, tolls_to_visit_all
+from orbtour.planner.search.improve import improve
+from orbtour.planner.search.outlook import Memory, outlooks
+from orbtour.planner.search.rebuild import Rebuilder
+from orbtour.planner.search.scope import Scope
+from orbtour.planner.search.sizes import Sizes
+from orbtour.planner.search.stock import build_stock
 from orbtour.planner.search.timetable import Timetable
+from orbtour.planner.search.windows import Route
 from orbtour.planner.setup import set_up
 from orbtour.transfers.estimate import estimated_km_s
 from orbtour.transfers.phasing import PhasingEstimate
 
 ESTIMATE = PhasingEstimate(6578.137)
+HALF_PRECISION = 2**-8
 
 
-def never():
-    return False
+@pytest.fixture
+def small():
+    """Makes a random mission. Returns its scope, and a pool of its costs on a coarse grid."""
+
+    def make(seed, count, per_leg=3, launched=False, days=2.5, reach=100, values=False, **rules):
+        rng = np.random.default_rng(seed)
+        ids = ["0" if launched else "chaser", *map(str, range(1, count + 1))]
+        bodies = [
+            orbtour.Body(i, rng.uniform(6900, 7200), mean_anomaly_deg=rng.uniform(-40, 40))
+            for i in ids
+        ]
+        if values:
+            bodies = [replace(body, value=rng.uniform(1, 5)) for body in bodies]
+        catalog = orbtour.Catalog(tuple(bodies))
+        problem = set_up(orbtour.Mission(catalog, duration_days=days, **rules))
+        sizes = Sizes.of(problem, ESTIMATE, 1.0)
+        scope = Scope(problem, ESTIMATE, Goal(problem), run, sizes, reach=reach)
+        return scope, pool_of(scope, scope.grid(per_leg))
+
+    with start_run(Settings(workers=1)) as run:
+        yield make
 
 
-def small(seed, count, per_leg=3, launched=False, **rules):
-    rng = np.random.default_rng(seed)
-    ids = ["0" if launched else "chaser", *map(str, range(1, count + 1))]
-    bodies = [
-        orbtour.Body(i, rng.uniform(6900, 7200), mean_anomaly_deg=rng.uniform(-40, 40)) for i in ids
-    ]
-    problem = set_up(orbtour.Mission(orbtour.Catalog(tuple(bodies)), duration_days=2.5, **rules))
-    grid = TimeGrid.of(problem.rules, per_leg, reach=100)
-    graph = build_graph(problem, ESTIMATE, np.arange(count + 1), grid, count, Lessons())
-    return problem, graph, BlockPool(ESTIMATE, problem.bodies, grid, Lessons())
+def pool_of(scope, grid):
+    return BlockPool(ESTIMATE, scope.problem.bodies, grid, scope.lessons)
+
+
+def everyone(scope):
+    return np.arange(len(scope.problem.bodies))
 
 
 def every_order(problem, pool):
     length, first = problem.rules.legs + 1, int(problem.has_start)
-    timetable, places = Timetable(pool, length), range(first, len(problem.bodies))
+    timetable, places = Timetable(pool), range(first, len(problem.bodies))
     orders = [(0,) * first + rest for rest in permutations(places, length - first)]
     return {order: timetable.cost_km_s(order, length // 2) for order in orders}
 
 
 RULES = [{}, {"stay_days": 0.11}, {"max_leg_days": 0.7, "stay_days": 0.05}, {"launched": True}]
+CHOICES = [{"visit": 4}, {"visit": 4, "launched": True}]
 
 
 @pytest.mark.parametrize("rules", RULES)
-def test_the_timetable_has_the_best_epochs(rules):
-    problem, graph, pool = small(0, 4, **rules)
-    grid, order = graph.grid, (0, 3, 1, 4, 2)
+def test_the_timetable_has_the_best_epochs(small, rules):
+    scope, pool = small(0, 4, **rules)
+    problem, grid, order = scope.problem, pool.grid, (0, 3, 1, 4, 2)
 
     def cost_km_s(steps):
         return sum(
@@ -70,7 +93,7 @@ def test_the_timetable_has_the_best_epochs(rules):
     schedules = [(0, *steps) for steps in combinations(range(1, grid.last + 1), 4)]
     longest_s = (problem.rules.max_leg_s or np.inf) + 1e-6
     allowed = [steps for steps in schedules if np.diff(steps).max() * grid.step_s <= longest_s]
-    tour = Timetable(pool, 5).timed(order)
+    tour = Timetable(pool).timed(order)
     assert tour.cost_km_s == pytest.approx(min(map(cost_km_s, allowed)), rel=1e-5)
     legs = ((problem.bodies[i], problem.bodies[j], *times_s) for (i, j), *times_s in tour.legs)
     assert sum(estimated_km_s(ESTIMATE, *leg) for leg in legs) == pytest.approx(
@@ -80,50 +103,82 @@ def test_the_timetable_has_the_best_epochs(rules):
     assert tour.arrives_s[-1] <= problem.rules.last_arrival_s + 1e-6
 
 
-@pytest.mark.parametrize("rules", [*RULES, {"visit": 4}, {"visit": 4, "launched": True}])
+@pytest.mark.parametrize("rules", [*RULES, *CHOICES])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_beam_finds_the_best_order_and_the_outlook_bounds_it(seed, rules):
-    problem, graph, pool = small(seed, 6, **rules)
-    costs_km_s, memory = every_order(problem, pool), Memory.of(graph)
-    tolls_km_s = np.zeros(7, np.float32)
-    if not problem.is_choice:
-        tolls_km_s = tolls_to_visit_all(graph, 30, never)
-    [orders] = beam_search(graph, tolls_km_s, [5000], 10, np.random.default_rng(0), never)
+def test_the_beam_finds_the_best_order_and_the_outlook_bounds_it(small, seed, rules):
+    scope, pool = small(seed, 6, **rules)
+    graph, tolls_km_s = build_graph(scope, everyone(scope), pool.grid, 6, 0.0), np.zeros(7, "f4")
+    costs_km_s = every_order(scope.problem, pool)
+    [orders] = beam_search(graph, tolls_km_s, [5000], 10, np.random.default_rng(0), scope.stop)
     assert len(set(orders)) == len(orders) > 1
     assert costs_km_s[orders[0]] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
-    roots_km_s = outlooks(graph, memory, tolls_km_s)[0].to_go_km_s[:, 0, 0] + tolls_km_s
-    bound_km_s = roots_km_s[: 1 if problem.has_start else None].min() - tolls_km_s.sum()
+    roots_km_s = outlooks(graph, Memory.of(graph), tolls_km_s)[0].to_go_km_s[:, 0, 0]
+    bound_km_s = roots_km_s[: 1 if graph.has_start else None].min()
     # With so few objects every one is a companion of every other, so the bound is exact.
     assert bound_km_s == pytest.approx(min(costs_km_s.values()), rel=1e-4)
 
 
+def walked(scope, grid, trials, heat_km_s):
+    """The orders that a chain remembers, each with the cost that it gave it."""
+    stock, pad = build_stock(scope, everyone(scope), grid, 0.0), int(not scope.problem.has_start)
+    chain = Chain.of(stock, np.arange(pad + grid.legs + 1), 5, np.random.default_rng(0))
+    route, tolls_km_s = Route.of(stock, len(chain.order)), np.zeros(len(stock.related), "f4")
+    walk(stock, tolls_km_s, chain, route, np.inf, heat_km_s, trials)
+    orders = map(tuple, (chain.best_orders[:, pad:] - pad).tolist())
+    return dict(zip(orders, chain.best_km_s, strict=True))
+
+
+@pytest.mark.parametrize("rules", [*RULES, *CHOICES, {"stay_days": 0.38}])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chain_finds_the_best_order_of_its_grid_at_its_best_epochs(small, seed, rules):
+    scope, pool = small(seed, 6, **rules)
+    costs_km_s = every_order(scope.problem, pool)
+    least_km_s = min(costs_km_s.values())
+    found_km_s = walked(scope, pool.grid, 3000, least_km_s / 4)
+    best = min(found_km_s, key=found_km_s.get)
+    assert found_km_s[best] == pytest.approx(least_km_s, rel=HALF_PRECISION)
+    assert costs_km_s[best] == pytest.approx(least_km_s, rel=2 * HALF_PRECISION)
+
+
+@pytest.mark.parametrize("per_leg", [5, 11])  # windows of one set of lanes, and of two
+@pytest.mark.parametrize("rules", [{}, {"launched": True, "stay_days": 0.1}, {"visit": 45}])
+def test_windows_time_a_long_tour_as_the_whole_grid_does(small, rules, per_leg):
+    scope, pool = small(3, 50, per_leg, days=25, reach=4, **rules)
+    pool = pool_of(scope, replace(pool.grid, pace_legs=50))  # a chain keeps no pace
+    for order, cost_km_s in walked(scope, pool.grid, 1500, 0.002).items():
+        assert len(set(order)) == pool.grid.legs + 1
+        exact_km_s = Timetable(pool).cost_km_s(order, 0)
+        assert (1 - HALF_PRECISION) * exact_km_s < cost_km_s < 1.01 * exact_km_s
+
+
+@pytest.mark.parametrize("rules", CHOICES)
+def test_chains_are_paid_for_value(small, rules):
+    scope, _ = small(4, 7, values=True, **rules)
+    scope.goal.price_km_s, rng = 0.3, np.random.default_rng(0)
+    rebuilder = Rebuilder(scope, everyone(scope), rng)
+    costs_km_s = every_order(scope.problem, pool_of(scope, rebuilder.grid))
+    best = min(costs_km_s, key=lambda o: costs_km_s[o] + scope.goal.tolls_km_s(list(o)).sum())
+    assert set(best) != set(min(costs_km_s, key=costs_km_s.get))
+    assert best in rebuilder.orders((0,) * scope.problem.has_start, rng)
+
+
 @pytest.mark.parametrize("rules", [{}, {"launched": True}, {"visit": 4, "launched": True}])
-def test_local_search_tries_only_tours_and_costs_them_rightly(rules):
-    problem, graph, pool = small(1, 6, **rules)
-    costs_km_s = every_order(problem, pool)
-    start = completed((0, 5), graph, pool, never)
-    assert start in costs_km_s
+def test_local_search_tries_only_tours_and_costs_them_rightly(small, rules):
+    scope, pool = small(1, 6, **rules)
+    costs_km_s = every_order(scope.problem, pool)
     worst = max(
         (order for order in costs_km_s if np.isfinite(costs_km_s[order])), key=costs_km_s.get
     )
-    tried, improvements = improve(worst, graph, pool, Goal(problem), 10_000, never)
+    near = Rebuilder(scope, everyone(scope), np.random.default_rng(0)).near
+    tried, improvements = improve(worst, near, pool, scope)
     assert tried == pytest.approx({order: costs_km_s[order] for order in tried}, rel=1e-5)
     assert min(tried.values()) < np.quantile(list(costs_km_s.values()), 0.02)
     assert improvements.total() > 0
 
 
-@pytest.mark.parametrize("rules", RULES)
-def test_the_annealer_gets_the_graphs_problem(rules):
-    problem, graph, pool = small(2, 6, **rules)
-    costs_km_s = every_order(problem, pool)
-    with ThreadPoolExecutor(1) as thread:
-        [order] = annealed_orders(graph, 0, 0.1, None, thread)
-    assert costs_km_s[order] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
-
-
-def test_a_lesson_holds_at_its_times_and_fades():
-    problem, graph, plain = small(0, 4, per_leg=20)
-    grid, lessons = graph.grid, Lessons()
+def test_a_lesson_holds_at_its_times_and_fades(small):
+    scope, plain = small(0, 4, per_leg=20)
+    problem, grid, lessons = scope.problem, plain.grid, Lessons()
     taught = BlockPool(ESTIMATE, problem.bodies, grid, lessons)
     taught.block((1, 2), 0)  # a block from before the lesson must not be used again
     lessons.learn((1, 2), grid.departures_s[5], grid.arrivals_s[25], 1.0, 2.0)

@@ -8,14 +8,15 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Rules, Search, Stage, total_km_s
-from orbtour.planner.epochs import leg_costs_km_s, refined
+from orbtour.planner.epochs import RoughCosts, refined
 from orbtour.planner.models import designer_for, estimate_for
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.costs import Pair
 from orbtour.planner.search.goal import Goal
+from orbtour.planner.search.scope import SHARE_OF_TIME
 from orbtour.planner.search.timetable import Order, Tour
-from orbtour.planner.search.tours import SHARE_OF_TIME, TourSearch
+from orbtour.planner.search.tours import TourSearch
 from orbtour.planner.verify import flight_faults, flown
 from orbtour.transfers.designer import Designer
 from orbtour.transfers.estimate import estimated_km_s
@@ -58,7 +59,7 @@ class _Planner:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.effort = problem, run, working_effort(problem, run)
         self.estimate, self.designer = estimate_for(problem), designer_for(problem)
-        self.goal = Goal(problem)
+        self.goal, self.rough = Goal(problem), RoughCosts(self.designer)
         self.search = TourSearch(problem, self.estimate, self.goal, run, self.effort)
         self.costed: dict[Order, Tour] = {}  # at grid epochs, by rough designs
         self.seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
@@ -88,9 +89,8 @@ class _Planner:
         self._lap("search")
         if self.run.is_past(SHARE_OF_TIME):
             del tours[_FLOWN:]
-        task = partial(leg_costs_km_s, self.designer)
         legs: dict[tuple[Pair, float, float], float] = {}  # each once, however many tours share it
-        designs_km_s = self.run.map(task, map(self._route, tours), tours)
+        designs_km_s = self.run.map(self.rough.legs_km_s, map(self._route, tours), tours)
         for tour, costs_km_s in zip(tours, designs_km_s, strict=True):
             legs.update(zip(tour.legs, costs_km_s, strict=True))
             known = self.costed.get(tour.order)
@@ -139,9 +139,9 @@ class _Planner:
         hurried = self.effort < self.run.settings.effort or self.run.is_past(SHARE_OF_TIME)
         search = Search(
             stopped="time-limit" if hurried else "finished",
-            trace=self.search.trace,
+            trace=self.search.ledger.trace,
             trace_unit="orders timed",
-            moves=dict(+self.search.improvements),
+            moves=dict(+self.search.ledger.improvements),
         )
         return Draft(legs, stages, search)
 
@@ -150,13 +150,13 @@ class _Planner:
         if not tours:
             return []
         finest_s = _FINEST_SPAN_TURNS * self._route(tours[0])[0].period_s
-        widest_s = 0.6 * self.search.pool.grid.step_s
+        widest_s = 0.6 * self.search.ledger.pool.grid.step_s
         levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
         for level in range(levels + 1):
             if self.run.is_past(0.92):
                 break
             self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
-            task = partial(refined, self.designer, self.problem.rules, widest_s / 2**level)
+            task = partial(refined, self.rough, self.problem.rules, widest_s / 2**level)
             kept = max(math.ceil(0.6 * len(tours)), 2)
             tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
@@ -175,7 +175,7 @@ class _Planner:
 
     def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
         if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
-            self.search.lessons.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
+            self.search.scope.lessons.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
 
     def _estimate_km_s(self, pair: Pair, depart_s: float, arrive_s: float) -> float | None:
         origin, target = (self.problem.bodies[place] for place in pair)

@@ -7,7 +7,6 @@ wherever a Hohmann transfer just fits, and a jump wherever a revolution is added
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 from orbtour.mission.catalog import Body
@@ -26,20 +25,31 @@ class _Path(NamedTuple):
     arrives_s: tuple[float, ...]
 
 
-def leg_costs_km_s(designer: Designer, route: Sequence[Body], tour: Tour) -> list[float]:
-    """What rough designs of the legs cost. `route` holds the bodies of the tour's order."""
-    return list(map(designer.cost_km_s, route, route[1:], tour.departs_s, tour.arrives_s))
+class RoughCosts:
+    """What rough designs cost. Good tours share most of their legs, so each is remembered."""
+
+    def __init__(self, designer: Designer) -> None:
+        self.designer, self._known_km_s = designer, dict[tuple[str, str, float, float], float]()
+
+    def __reduce__(self) -> tuple[type["RoughCosts"], tuple[Designer]]:
+        return RoughCosts, (self.designer,)  # a task for another machine stays small
+
+    def leg_km_s(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> float:
+        epochs_s = round(depart_s, 6), round(arrive_s, 6)
+        key = origin.id, target.id, *epochs_s
+        if key not in self._known_km_s:
+            self._known_km_s[key] = self.designer.cost_km_s(origin, target, *epochs_s)
+        return self._known_km_s[key]
+
+    def legs_km_s(self, route: Sequence[Body], tour: Tour) -> list[float]:
+        """`route` holds the bodies of the tour's order."""
+        return list(map(self.leg_km_s, route, route[1:], tour.departs_s, tour.arrives_s))
 
 
 def refined(
-    designer: Designer, rules: Rules, span_s: float, route: Sequence[Body], tour: Tour
+    costs: RoughCosts, rules: Rules, span_s: float, route: Sequence[Body], tour: Tour
 ) -> Tour:
     """Move the epochs by multiples of `span_s` while that pays."""
-
-    @cache
-    def leg_km_s(leg: int, depart_s: float, arrive_s: float) -> float:
-        return designer.cost_km_s(route[leg], route[leg + 1], depart_s, arrive_s)
-
     for _ in range(_MOST_SWEEPS):
         paths = {0.0: _Path(0.0, (), ())}  # by the time of the last arrival
         for leg, (_, depart_s, arrive_s) in enumerate(tour.legs):
@@ -48,7 +58,7 @@ def refined(
             longer: dict[float, _Path] = {}
             for arrived_s, path in paths.items():
                 free_s, departures_s = arrived_s + stay_s, [arrived_s + stay_s]
-                if designer.gains_by_waiting:
+                if costs.designer.gains_by_waiting:
                     departures_s += [
                         t for t in _around_s(depart_s, span_s) if t > free_s + _SLACK_S
                     ]
@@ -56,7 +66,8 @@ def refined(
                     if reach_s - arrived_s > (rules.max_leg_s or math.inf) + _SLACK_S:
                         continue
                     for leave_s in (t_s for t_s in departures_s if t_s < reach_s):
-                        cost_km_s = path.cost_km_s + leg_km_s(leg, round(leave_s, 6), reach_s)
+                        leg_km_s = costs.leg_km_s(route[leg], route[leg + 1], leave_s, reach_s)
+                        cost_km_s = path.cost_km_s + leg_km_s
                         if cost_km_s < (
                             longer[reach_s].cost_km_s if reach_s in longer else math.inf
                         ):

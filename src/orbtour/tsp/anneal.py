@@ -15,11 +15,11 @@ from typing import Literal
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints
+from orbtour.jit import Floats, Ints, Stream
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.grid import Grid, Tour
 from orbtour.tsp.metropolis import Landscape, walk
-from orbtour.tsp.moves import OPERATORS, Stream
+from orbtour.tsp.moves import OPERATORS
 
 Cooling = Literal["geometric", "logarithmic"]
 

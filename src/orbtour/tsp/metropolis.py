@@ -7,9 +7,9 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.jit import Floats, Ints, Stream, bare_kernel, kernel, random_bits
 from orbtour.tsp.grid import finish_cost
-from orbtour.tsp.moves import MAX_BLOCKS, Stream, draw_move, inlined, pick, random_bits
+from orbtour.tsp.moves import MAX_BLOCKS, draw_move, pick
 
 BURST = 32  # moves of one kind in a row, so that the processor can foresee their branches
 
@@ -122,7 +122,7 @@ def _walk(
     return best_energy
 
 
-@inlined
+@bare_kernel
 def _draw_slots(land: Landscape, index: _Index, bits: int, guided: bool) -> tuple[int, int]:
     """Draw two slots: any two, or the one after a city and that of a target near that city."""
     last_step, choices = len(index.slots) - 1, land.near.shape[1]
@@ -135,7 +135,7 @@ def _draw_slots(land: Landscape, index: _Index, bits: int, guided: bool) -> tupl
     return a - behind, b + (behind & bits)
 
 
-@inlined
+@bare_kernel
 def _energy(land: Landscape, origin: int, end: int, depart: int, arrive: int) -> float:
     n, _, departures, durations = land.costs.shape
     row = (origin * n + end) * departures + (depart if departures > 1 else 0)
@@ -143,12 +143,12 @@ def _energy(land: Landscape, origin: int, end: int, depart: int, arrive: int) ->
     return energy if energy < land.penalty else land.penalty
 
 
-@inlined
+@bare_kernel
 def _finish_energy(land: Landscape, city: int, step: int) -> float:
     return min(finish_cost(land.finish, city, step) - land.least, land.penalty)
 
 
-@inlined
+@bare_kernel
 def _rise(land: Landscape, index: _Index, start: int, end: int, count: int, limit: float) -> float:
     """The change of energy by a move, from the legs it changes; infinite once it passes `limit`."""
     cities, steps, places = _raw(index.cities), _raw(index.steps), _raw(index.places)
@@ -181,7 +181,7 @@ def _rise(land: Landscape, index: _Index, start: int, end: int, count: int, limi
     return rise + _energy(land, city, cities[after], step, steps[after])
 
 
-@inlined
+@bare_kernel
 def _rearrange(index: _Index, start: int, count: int) -> None:
     """Make the move."""
     slots, window, end = _raw(index.slots), _raw(index.window), start
@@ -195,7 +195,7 @@ def _rearrange(index: _Index, start: int, count: int) -> None:
         slots[slot] = window[slot]
 
 
-@inlined
+@bare_kernel
 def _reindex(land: Landscape, index: _Index, start: int, end: int) -> None:
     """Bring the tables up to date after slots `start` to `end` have changed."""
     cities, steps, places = _raw(index.cities), _raw(index.steps), _raw(index.places)
@@ -219,7 +219,7 @@ def _reindex(land: Landscape, index: _Index, start: int, end: int) -> None:
         _raw(index.ahead)[k + 1], _raw(index.back)[k + 1] = forwards, backwards
 
 
-@inlined
+@bare_kernel
 def _keep_best(index: _Index, best_slots: Ints, best_energy: float) -> float:
     energy: float = index.ahead[len(index.cities)]
     if energy < best_energy:

@@ -5,10 +5,7 @@ cuts a window of slots into a few blocks and lays them down again in another ord
 window and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
-from orbtour.jit import Ints, kernel, split_mix
+from orbtour.jit import Ints, Stream, bare_kernel, random_bits
 
 PAPER_OPERATORS = ("insert", "swap", "reverse", "scramble")
 OPERATORS = (*PAPER_OPERATORS, "relocate", "exchange", "retime")
@@ -16,26 +13,16 @@ INSERT, SWAP, REVERSE, SCRAMBLE, RELOCATE, EXCHANGE, RETIME = range(7)
 
 MAX_BLOCKS = 6  # also the widest scramble: a wider one is hardly ever accepted
 
-Stream = NDArray[np.uint64]  # the one word of a random generator's state
 Move = tuple[int, int, int]  # its first slot, its last, and its number of blocks
 
-inlined = kernel(forceinline=True, _nrt=False)
 
-
-@inlined
-def random_bits(stream: Stream) -> int:
-    """Draw 63 bits. Each chain has its own stream, so workers change nothing."""
-    stream[0], word = split_mix(stream[0])
-    return np.int64(word >> np.uint64(1))  # type: ignore[return-value]
-
-
-@inlined
+@bare_kernel
 def pick(bits: int, field: int, count: int) -> int:
     """A number below `count`, from one of the three fields of 21 bits in a draw."""
     return ((bits >> 21 * field & 0x1FFFFF) * count) >> 21
 
 
-@inlined
+@bare_kernel
 def draw_move(
     operator: int, a: int, b: int, slots: int, stride: int, stream: Stream, blocks: Ints
 ) -> Move:
@@ -77,7 +64,7 @@ def draw_move(
     return _trade(low, first_end, high, last_end, flips, blocks)
 
 
-@inlined
+@bare_kernel
 def _rotation(low: int, cut: int, high: int, flips: int, blocks: Ints) -> Move:
     """The slots from `cut` to `high` go before those from `low`."""
     _set(blocks, 0, cut, high, flips & 1)
@@ -85,7 +72,7 @@ def _rotation(low: int, cut: int, high: int, flips: int, blocks: Ints) -> Move:
     return low, high, 2
 
 
-@inlined
+@bare_kernel
 def _trade(a: int, a_end: int, b: int, b_end: int, flips: int, blocks: Ints) -> Move:
     """Two blocks change places, and what lies between them stays between them."""
     count = 3 if a_end + 1 < b else 2
@@ -95,7 +82,7 @@ def _trade(a: int, a_end: int, b: int, b_end: int, flips: int, blocks: Ints) -> 
     return a, b_end, count
 
 
-@inlined
+@bare_kernel
 def _set(blocks: Ints, block: int, low: int, high: int, backwards: int) -> None:
     blocks[block, 0] = high if backwards else low
     blocks[block, 1] = low if backwards else high

@@ -87,8 +87,7 @@ class _Beam:
         labels["last"] = labels["order_hash"] = roots
         labels["set_hash"], labels["spent_km_s"] = self.keys[roots], tolls_km_s[roots]
         labels["rank_km_s"] = tolls_km_s[roots] + self.outlooks[0].to_go_km_s[roots, 0, 0]
-        bound_km_s = labels["rank_km_s"].min() - (objects == grid.legs + 1) * tolls_km_s.sum()
-        self.near_km_s = float(_RIVAL_SHARE * abs(bound_km_s) / grid.legs)
+        self.near_km_s = float(_RIVAL_SHARE * abs(labels["rank_km_s"].min()) / grid.legs)
         self._push(self._best(labels))
 
     def advance(self) -> bool:

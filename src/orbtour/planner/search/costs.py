@@ -1,7 +1,7 @@
 """Leg costs on demand: the estimate, corrected by what designed legs have shown."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -66,17 +66,22 @@ class BlockPool:
     """Costs between one pair of objects over a block of times. It keeps those used last."""
 
     def __init__(
-        self, estimate: Estimate, bodies: Sequence[Body], grid: TimeGrid, lessons: Lessons
+        self,
+        estimate: Estimate,
+        bodies: Sequence[Body],
+        grid: TimeGrid,
+        lessons: Lessons,
+        leeway: float = 0.0,
     ) -> None:
         # Closures rather than methods: a cycle through self would keep the pool alive.
         @lru_cache(_TRACK_ROWS // (grid.last + 1))
         def tracks(body: int) -> tuple[Floats, Floats]:
-            return tracks_of(estimate, bodies[body], grid)
+            return tracks_of(estimate, [bodies[body]], grid, leeway)
 
         @lru_cache(int(_POOL_BYTES / (4 * BLOCK_STEPS * grid.width)))
         def block(pair: Pair, number: int, _lessons_known: int) -> Singles:
             steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
-            leaving, reaching = tracks(pair[0])[0][steps], tracks(pair[1])[1][None]
+            leaving, reaching = tracks(pair[0])[0][0, steps], tracks(pair[1])[1]
             costs_km_s = estimate.costs_km_s(
                 leaving, reaching, np.zeros_like(steps), steps + grid.shortest, grid.width
             )
@@ -91,10 +96,31 @@ class BlockPool:
 
 
 def tracks_of(
-    estimate: Estimate, body: Body, grid: TimeGrid, leeway_s: float = 0.0
+    estimate: Estimate,
+    bodies: Sequence[Body],
+    grid: TimeGrid,
+    leeway: float = 0.0,
+    each: Callable[..., Iterable[Floats]] = map,
 ) -> tuple[Floats, Floats]:
-    """A body's track at the grid's departures and at its arrivals, each moved out by the leeway."""
-    reaching = estimate.track(body, grid.arrivals_s + leeway_s)
-    if grid.stay_s or leeway_s:
-        return estimate.track(body, grid.departures_s - leeway_s), reaching
+    """The bodies' tracks at the grid's departures, and at its arrivals. `each` is a `map`.
+
+    A grid overcharges the tours that need exact timing. To offset that, each leg may be costed
+    as if it had a `leeway`, a share of a step, at both ends.
+    """
+
+    def tracks(t_s: Floats) -> Floats:
+        return np.array(list(each(lambda body: estimate.track(body, t_s), bodies)))
+
+    reaching = tracks(grid.arrivals_s + leeway * grid.step_s)
+    if grid.stay_s or leeway:
+        return tracks(grid.departures_s - leeway * grid.step_s), reaching
     return reaching, reaching
+
+
+def points_of(estimate: Estimate, rows: Floats, leg_s: float) -> Floats:
+    """The estimate's points for rows of one time. An unknown one is far from the rest."""
+    known = np.isfinite(rows).all(axis=1)  # SGP4 may fail between the times that were screened
+    points = estimate.points_km_s(rows[known], leg_s)
+    placed = np.full((len(rows), points.shape[1]), 1e3)
+    placed[known] = points
+    return placed

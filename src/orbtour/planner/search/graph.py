@@ -1,17 +1,16 @@
 """The legs worth a look: from each object at each step, those to its nearest neighbours."""
 
-from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.problem import Problem
-from orbtour.planner.search.costs import Lessons, tracks_of
+from orbtour.planner.search.costs import points_of, tracks_of
 from orbtour.planner.search.grid import TimeGrid
+from orbtour.planner.search.scope import Scope
 from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
 
 _GLANCES = 12  # times at which a large catalogue is looked over
@@ -32,36 +31,13 @@ class Graph:
         """The first three arguments of every kernel that walks the graph."""
         return self.neighbours, self.costs_km_s, self.grid.shortest
 
-    def near(self, body: int, depart_s: float, count: int) -> list[int]:
-        """The bodies to which `body` has its cheapest legs then; none if it is no member."""
-        step = int(np.abs(self.grid.departures_s - depart_s).argmin())
-        origins = np.flatnonzero(self.members == body)
-        by_cost = (
-            self.costs_km_s[step, origins, :, : 1 + self.grid.width // 2].min(axis=-1).argsort()
-        )
-        near = self.members[self.neighbours[step, origins].ravel()[by_cost.ravel()]]
-        return [other for other in near.tolist() if other != body][:count]
 
-
-def build_graph(
-    problem: Problem,
-    estimate: Estimate,
-    members: Ints,
-    grid: TimeGrid,
-    fan: int,
-    lessons: Lessons,
-    leeway: float = 0.0,
-    each: Callable[..., Iterable[Any]] = map,
-) -> Graph:
-    """Cost the legs from each of `members` to the `fan` nearest at each step.
-
-    A grid overcharges the tours that need exact timing. To offset that, each leg may be costed
-    as if it had a `leeway`, a share of a step, at both ends. `each` is a parallel `map`.
-    """
-    leeway_s, bodies = leeway * grid.step_s, [problem.bodies[body] for body in members]
-    tracks = list(each(lambda body: tracks_of(estimate, body, grid, leeway_s), bodies))
-    leaving, reaching = (np.array(side) for side in zip(*tracks, strict=True))
-    del tracks
+def build_graph(scope: Scope, members: Ints, grid: TimeGrid, fan: int, leeway: float) -> Graph:
+    """Cost the legs from each of `members` to the `fan` nearest at each step."""
+    problem, estimate, lessons = scope.problem, scope.estimate, scope.lessons
+    each = scope.run.threads.map
+    bodies = [problem.bodies[body] for body in members]
+    leaving, reaching = tracks_of(estimate, bodies, grid, leeway, each)
     count, first = len(members), int(problem.has_start)
     fan = min(fan + 1, count - first)  # an object is its own nearest neighbour
     neighbours = np.empty((grid.last + 1, count, fan), np.int64)
@@ -71,7 +47,7 @@ def build_graph(
         neighbours[step] = first + np.arange(fan)
         if fan < count - first:
             midway = min(step + grid.last // (2 * grid.legs), grid.last)
-            points = _points(estimate, reaching[:, midway], grid.mean_leg_s)
+            points = points_of(estimate, reaching[:, midway], grid.mean_leg_s)
             neighbours[step] = first + KDTree(points[first:]).query(points, k=range(1, fan + 1))[1]
         targets = neighbours[step].ravel()
         firsts = np.full(len(targets), step + grid.shortest)
@@ -101,7 +77,7 @@ def most_promising(problem: Problem, estimate: Estimate, count: int, threads: Ex
     company = min(rules.visit, 20)
 
     def remoteness_km_s(glance: int) -> tuple[Floats, Floats]:
-        points = _points(estimate, tracks[:, glance], rules.duration_s / rules.visit)
+        points = points_of(estimate, tracks[:, glance], rules.duration_s / rules.visit)
         distances, _ = KDTree(points).query(points, k=range(2, company + 2))
         return np.mean(distances, axis=1), np.linalg.norm(points - points[0], axis=1)
 
@@ -110,11 +86,3 @@ def most_promising(problem: Problem, estimate: Estimate, count: int, threads: Ex
     worth = np.array([body.worth for body in problem.bodies])
     ranks = np.argsort(((tour_km_s + 1e-4) / (worth + 1e-12))[first:], kind="stable")
     return np.concatenate([np.arange(first), first + np.sort(ranks[:count])])
-
-
-def _points(estimate: Estimate, rows: Floats, leg_s: float) -> Floats:
-    known = np.isfinite(rows).all(axis=1)  # SGP4 may fail between the times that were screened
-    points = estimate.points_km_s(rows[known], leg_s)
-    placed = np.full((len(rows), points.shape[1]), 1e3)
-    placed[known] = points
-    return placed

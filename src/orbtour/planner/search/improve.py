@@ -6,44 +6,32 @@ from collections.abc import Callable, Iterator
 from itertools import count
 
 from orbtour.planner.search.costs import BlockPool
-from orbtour.planner.search.goal import Goal
-from orbtour.planner.search.graph import Graph
+from orbtour.planner.search.scope import Scope
 from orbtour.planner.search.timetable import Order, Timetable
 
 _NEAR = 12  # objects tried after each place
 _LONGEST_SHIFT = 3
 _LONGEST_TURN = 12
 
-
-def completed(order: Order, graph: Graph, pool: BlockPool, stop: Callable[[], bool]) -> Order:
-    """Insert members into an order that is too short, each where it costs least."""
-    while len(order) <= graph.grid.legs:
-        timetable = Timetable(pool, len(order) + 1)
-        missing = [body for body in graph.members.tolist() if body not in order]
-        if len(order) + len(missing) == graph.grid.legs + 1:
-            del missing[1:]  # each of them needs a place, so there is nothing to choose
-        places = range(len(order), len(order) - 1 if stop() else 0, -1)
-        trials = [
-            ((*order[:at], body, *order[at:]), at) for body in missing[:_NEAR] for at in places
-        ]
-        order, _ = min(trials, key=lambda trial: timetable.cost_km_s(*trial))
-    return order
+Near = Callable[[int, float], list[int]]
+"""The objects to which one has its cheapest legs at a time, the cheapest first."""
 
 
 def improve(
-    order: Order, graph: Graph, pool: BlockPool, goal: Goal, moves: int, stop: Callable[[], bool]
+    order: Order, near: Near, pool: BlockPool, scope: Scope
 ) -> tuple[dict[Order, float], Counter[str]]:
     """Descend from an order. Returns the cost of each order tried, and the improvements by kind."""
-    timetable, improvements = Timetable(pool, len(order)), Counter[str]()
+    timetable, goal, improvements = Timetable(pool), scope.goal, Counter[str]()
     tour = timetable.timed(order)
     tried, unchanged = {order: tour.cost_km_s}, 0
     for turn in count():
-        if unchanged == len(order) - 1 or len(tried) > moves or stop():
+        if unchanged == len(order) - 1 or len(tried) > scope.sizes.moves or scope.stop():
             break
         place, unchanged = turn % (len(order) - 1), unchanged + 1
         depart_s = tour.departs_s[place] if tour.departs_s else place * pool.grid.mean_leg_s
         best_rank, best = goal.rank(order, tried[order]), None
-        for kind, trial, split in _moves(order, place, depart_s, graph):
+        nearest = near(order[place], depart_s)[:_NEAR]
+        for kind, trial, split in _moves(order, place, nearest, int(scope.problem.has_start)):
             if trial not in tried:
                 tried[trial] = timetable.cost_km_s(trial, split)
                 rank = goal.rank(trial, tried[trial])
@@ -57,11 +45,11 @@ def improve(
 
 
 def _moves(
-    order: Order, place: int, depart_s: float, graph: Graph
+    order: Order, place: int, nearest: list[int], first: int
 ) -> Iterator[tuple[str, Order, int]]:
-    """Orders in which an object near to that at `place` comes next, or before a launch."""
-    head, tail, first = order[: place + 1], order[place + 1 :], int(graph.has_start)
-    for body in graph.near(order[place], depart_s, _NEAR):
+    """Orders in which one of the nearest comes after `place`. The targets begin at `first`."""
+    head, tail = order[: place + 1], order[place + 1 :]
+    for body in nearest:
         if body not in order:
             yield "replace", (*head, body, *tail[1:]), place + 1
             if len(tail) > 1:

@@ -2,17 +2,15 @@
 
 This is the ng-route relaxation of Baldacci, Mingozzi and Roberti. Each object has a few
 companions. A path remembers a visit for as long as it stays among objects that have the visited
-one as a companion, and may not repeat what it remembers. Tolls discourage the other repeats: they
-are the Lagrange multipliers of "each object once", found by subgradient steps.
+one as a companion, and may not repeat what it remembers.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, Singles, kernel, variable
+from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimate import NO_LEG_KM_S
 
@@ -65,35 +63,6 @@ def outlooks(graph: Graph, memory: Memory, tolls_km_s: Singles) -> list[Outlook]
     return ahead[::-1]
 
 
-def tolls_to_visit_all(graph: Graph, passes: int, stop: Callable[[], bool]) -> Singles:
-    """Tolls under which the best path of any length comes nearest to visiting each object once."""
-    objects, memory, typical_km_s = len(graph.members), Memory.of(graph), _typical_leg_km_s(graph)
-    tolls_km_s = np.full(objects, -typical_km_s, np.float32)
-    best_km_s, best_tolls_km_s, push = -np.inf, tolls_km_s, np.zeros(objects)
-    for step_km_s in typical_km_s * np.geomspace(0.3, 0.01, passes):
-        outlook = Outlook.flat(memory, range(graph.grid.last + 1), 0.0)
-        _relax(*graph.arrays, memory, tolls_km_s, outlook, outlook)
-        totals_km_s = outlook.to_go_km_s[:, 0, 0] + tolls_km_s
-        root = 0 if graph.has_start else int(totals_km_s.argmin())
-        if (bound_km_s := totals_km_s[root] - tolls_km_s.sum()) > best_km_s:
-            best_km_s, best_tolls_km_s = bound_km_s, tolls_km_s
-        visits = _visits(*graph.arrays, memory, tolls_km_s, outlook.to_go_km_s, root)
-        push = 0.6 * push + 0.4 * np.minimum(visits - 1, 2)
-        tolls_km_s = (tolls_km_s + step_km_s * push).astype(np.float32)
-        if stop():
-            break
-    return best_tolls_km_s
-
-
-def _typical_leg_km_s(graph: Graph) -> float:
-    """The median cost of the few cheapest legs of the mean length."""
-    grid = graph.grid
-    extra = min(max(grid.last // grid.legs - grid.shortest, 0), grid.width - 1)
-    costs_km_s = np.sort(graph.costs_km_s[:: max(grid.last // 16, 1), :, :, extra])[..., :4]
-    possible_km_s = costs_km_s[costs_km_s < NO_LEG_KM_S]
-    return float(np.median(possible_km_s)) + 1e-4 if possible_km_s.size else 1.0
-
-
 @kernel(fastmath=True)
 def _closeness(neighbours: Ints, costs_km_s: Singles) -> Floats:
     steps, objects, fan, width = costs_km_s.shape
@@ -116,10 +85,10 @@ def _relax(
     ahead: Outlook,
     here: Outlook,
 ) -> None:
-    """Lower `here` by every leg into `ahead`. They may be one outlook, as time runs one way."""
+    """Lower `here` by every leg into `ahead`."""
     _, columns, size = here.to_go_km_s.shape
     through_km_s, becomes = np.empty(size, np.float32), np.empty(size, np.uint64)
-    for column in range(columns - 1, -1, -1):
+    for column in range(columns):
         step = here.first + column
         offset = step + shortest - ahead.first
         most = min(costs_km_s.shape[3], ahead.to_go_km_s.shape[1] - offset)
@@ -160,32 +129,3 @@ def _carry(memory: Memory, origin: int, target: int, becomes: NDArray[np.uint64]
         )
         for mask in range(1 << bit):
             upper[mask] = becomes[mask] | kept
-
-
-@kernel
-def _visits(
-    neighbours: Ints,
-    costs_km_s: Singles,
-    shortest: int,
-    memory: Memory,
-    tolls_km_s: Singles,
-    to_go_km_s: Singles,
-    root: int,
-) -> Ints:
-    """How often the best path from `root` visits each object."""
-    visits, becomes = np.zeros(len(tolls_km_s), np.int64), np.empty(to_go_km_s.shape[2], np.uint64)
-    origin, step, mask = root, 0, 0
-    while origin >= 0:
-        visits[origin] += 1
-        best_km_s, best = 0.0, (-1, 0, 0)
-        for n in range(neighbours.shape[2]):
-            target = neighbours[step, origin, n]
-            if not mask & memory.masks[origin, target]:
-                _carry(memory, origin, target, becomes)
-                for m in range(min(costs_km_s.shape[3], len(neighbours) - step - shortest)):
-                    state = target, step + shortest + m, variable(becomes[mask])
-                    km_s = costs_km_s[step, origin, n, m] + tolls_km_s[target] + to_go_km_s[state]
-                    if km_s < best_km_s:
-                        best_km_s, best = km_s, state
-        origin, step, mask = best
-    return visits

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from orbtour.planner.problem import Problem
 from orbtour.transfers.estimate import Estimate
 
+CHAINS = 2  # on each grid, whatever the number of workers
 _MOST_EFFORT_A_ROUND = 4.0  # memory bounds a round, so more effort buys more rounds
-# Up to so many legs, the annealer's grids. The fewer the legs, the nearer to exact the beams are.
-_ANNEALED = ((12, ()), (22, (3.5, 6)), (35, (3, 3.5, 4, 5, 6, 8)), (math.inf, (3,)))
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,12 @@ class Sizes:
     members: int  # of a catalogue, in the first graph
     per_leg: float  # steps of a graph in the mean leg, if its entries allow
     entries: float  # of a graph
-    passes: int  # of the tolls
     width: int  # of a beam
-    annealed_per_leg: tuple[float, ...]  # a run on each grid
-    annealing: float  # the effort of each
     orders: int  # from each beam, to be timed on the fine grid
+    grids: int  # for the chains
+    stock_entries: float
+    trials: int  # of each chain
+    chain_orders: int  # from each, to be timed on the fine grid
     fine_per_leg: float
     descents: int
     moves: int  # of each descent
@@ -31,11 +32,16 @@ class Sizes:
     refined: int  # tours
 
     @classmethod
-    def of(cls, legs: int, estimate: Estimate, effort: float) -> "Sizes":
+    def of(cls, problem: Problem, estimate: Estimate, effort: float) -> "Sizes":
         """Few legs get finer grids: they can afford them, and their errors do not average out."""
+        legs = problem.rules.legs
         each, slow = min(effort, _MOST_EFFORT_A_ROUND), estimate.relative_cost
         coarser = min(effort, 1.0) ** 0.3 / slow**0.3
         entries = 24e6 if slow > 1 else 1e6 * min(max(legs, 24), 100)
+        # Many short chains suit few legs, and few long ones many. After beams they add little.
+        share = each * (0.3 if problem.is_choice else 1.0)
+        grids = max(round(math.sqrt(share) * min(6, 180 / legs) / slow**0.3), 1)
+        trials = share * min(150 * legs**2, 5000 * legs, 5e5, 1e8 / legs)
         return cls(
             # A slow estimate is of real orbits, where it errs more and has lessons to learn.
             rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
@@ -43,10 +49,11 @@ class Sizes:
             members=round(2500 * min(2 * effort, 1.0)),
             per_leg=coarser * max(260 / legs, 8),
             entries=min(effort, 2.0) * entries,
-            passes=min(max(round(each * (40 + legs / 2)), 10), 200),
             width=max(round(each * min(2500 * legs, 30_000, 8e6 / legs)), 200),
-            annealed_per_leg=next(grids for most, grids in _ANNEALED if legs <= most),
-            annealing=(0.25 if legs <= 35 else 0.35) * each,
+            grids=grids,
+            stock_entries=min(effort, 1.0) * 1e6 * min(max(legs, 20), 200),
+            trials=max(round(trials / grids / CHAINS), 100),
+            chain_orders=max(round(min(10, 400 / legs) / math.sqrt(slow)), 2),
             orders=max(round(each * min(250, 1e5 / legs**2) / math.sqrt(slow)), 2),
             fine_per_leg=max(coarser * min(max(32, 240 / legs), 2400 / legs), 6),
             descents=2 * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),

@@ -32,16 +32,14 @@ class Tour:
 
 
 class Timetable:
-    """Times orders of `length` objects. Its vectors hold a cost for each step of the grid.
+    """Times whole orders. Its vectors hold a cost for each step of the grid.
 
     It remembers the vectors of the beginnings and endings that it has seen, so an order like an
     earlier one costs only the legs that differ.
     """
 
-    def __init__(self, pool: BlockPool, length: int) -> None:
-        self.pool, self.grid, self.length = pool, pool.grid, length
-        # An order that still lacks targets may be spread over the whole mission.
-        self._stretch = self.grid.legs / (length - 1)
+    def __init__(self, pool: BlockPool) -> None:
+        self.pool, self.grid, self.length = pool, pool.grid, pool.grid.legs + 1
         self._beginnings: dict[Order, Singles] = {}
         self._endings: dict[Order, Singles] = {}
 
@@ -104,8 +102,7 @@ class Timetable:
 
     def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int, int, int]]:
         """The blocks of a leg that leaves this place: each with its first step, and rows to use."""
-        windows = self.grid.windows
-        start, stop = windows[place].start, windows[round(place * self._stretch)].stop
+        start, stop = self.grid.windows[place].start, self.grid.windows[place].stop
         for number in range(start // BLOCK_STEPS, math.ceil(stop / BLOCK_STEPS)):
             first = number * BLOCK_STEPS
             if (row := max(start - first, 0)) < (end := min(stop - first, BLOCK_STEPS)):
