@@ -99,8 +99,8 @@ def build_stock(scope: Scope, members: Ints, grid: TimeGrid, leeway: float) -> S
 def guesses_km_s(stock: Stock, origin: int, step: int) -> Singles:
     """The guess of the leg to each object."""
     block = min(step // STRIDE, len(stock.slots) - 1)
-    slots: NDArray[np.int32] = stock.slots[block, origin]
-    return stock.guesses_km_s[slots, (step - block * STRIDE) // BUCKET]
+    slots, bucket = stock.slots[block, origin], (step - block * STRIDE) // BUCKET
+    return np.asarray(stock.guesses_km_s[slots, bucket])
 
 
 def _distances(estimate: Estimate, tracks: Floats, grid: TimeGrid) -> Singles:
