@@ -28,8 +28,8 @@ class Scope:
     goal: Goal
     run: Run
     sizes: Sizes
+    reach: float  # the longest flight, in mean flights, unless that proves too short
     lessons: Lessons = field(default_factory=Lessons)
-    reach: float = 4.0  # the longest flight, in mean flights, unless that proves too short
 
     def grid(self, per_leg: float, share_of_reach: float = 1.0) -> TimeGrid:
         return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach)

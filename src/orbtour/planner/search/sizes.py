@@ -16,6 +16,7 @@ class Sizes:
 
     rounds: int
     second_thoughts: int  # further rounds, if the search was cramped or misled
+    reach: float  # the longest flight at first, in mean flights
     members: int  # of a catalogue, in the first graph
     per_leg: float  # steps of a graph in the mean leg, if its entries allow
     entries: float  # of a graph
@@ -46,6 +47,7 @@ class Sizes:
             # A slow estimate is of real orbits, where it errs more and has lessons to learn.
             rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
             second_thoughts=min(40 // legs, 2),
+            reach=max(min(8, 1600 / legs), 4),
             members=round(2500 * min(2 * effort, 1.0)),
             per_leg=coarser * max(260 / legs, 8),
             entries=min(effort, 2.0) * entries,

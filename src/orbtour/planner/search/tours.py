@@ -31,7 +31,7 @@ class TourSearch:
         self, problem: Problem, estimate: Estimate, goal: Goal, run: Run, effort: float
     ) -> None:
         self.problem, self.sizes = problem, Sizes.of(problem, estimate, effort)
-        self.scope = Scope(problem, estimate, goal, run, self.sizes)
+        self.scope = Scope(problem, estimate, goal, run, self.sizes, self.sizes.reach)
         self.ledger, self._rng = Ledger(self.scope), np.random.default_rng(run.settings.seed)
         self._members: Ints | None = None if problem.is_choice else np.arange(len(problem.bodies))
         self._kept: list[Order] = []
@@ -65,7 +65,7 @@ class TourSearch:
     @property
     def _may_widen(self) -> bool:
         legs = self.problem.rules.legs
-        return self.scope.reach < min(legs, 600 / legs)  # the latter for memory
+        return self.scope.reach < min(legs, 1200 / legs)  # the latter for memory
 
     def _good_orders(self) -> list[Order]:
         scope, ledger, chosen = self.scope, self.ledger, []
