@@ -103,20 +103,19 @@ def random() -> Table:
 
 
 def longer() -> Table:
-    """Ten of those missions, of up to 20 targets, against runs some twenty times as long."""
-    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times the CPU"
+    """The ten largest of those missions up to 20 targets, against runs twenty times as long."""
+    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times as long"
     compile_both()
-    # Start-up is most of a small mission's time, so those need far more effort to last as long.
-    efforts = {0: 300, 1: 214, 2: 162, 3: 129, 4: 129, 5: 36, 6: 28, 7: 28, 8: 28, 17: 37}
-    for number, effort in efforts.items():
-        totals_km_s, cpu_s = [], []
-        for options in (("--seed=0",), (f"--effort={effort}", "--seed=1")):
-            before_s = os.times().children_user
-            totals_km_s.append(random_total(number, SIZES[number], *options)[0])
-            cpu_s.append(os.times().children_user - before_s)
-        excess = f"{100 * (totals_km_s[0] / totals_km_s[1] - 1):.3f}"
-        totals = (f"{km_s:.5f}" for km_s in totals_km_s)
-        yield number, SIZES[number], *totals, excess, f"{cpu_s[1] / cpu_s[0]:.0f}"
+    for number in [n for n, targets in enumerate(SIZES) if targets <= 20][-10:]:
+        total_km_s, seconds, _ = random_total(number, SIZES[number])
+        effort, long_s = 40, 0.0
+        while long_s < 20 * seconds:
+            effort = math.ceil(effort * (23 * seconds / long_s if long_s else 1))
+            options = f"--effort={effort}", "--seed=1"
+            long_km_s, long_s, _ = random_total(number, SIZES[number], *options)
+        totals = f"{total_km_s:.5f}", f"{long_km_s:.5f}"
+        excess = f"{100 * (total_km_s / long_km_s - 1):.3f}"
+        yield number, SIZES[number], *totals, excess, f"{long_s / seconds:.0f}"
 
 
 def growth() -> Table:
@@ -136,7 +135,7 @@ def compile_both() -> None:
 
 def random_total(number: int, targets: int, *options: str) -> tuple[float, float, float]:
     """Plan the random mission of this number. Returns its total in km/s, seconds and peak MB."""
-    rng = np.random.default_rng([2019, number])
+    rng = np.random.default_rng([19701, number])
     radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
     phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
     days = targets * rng.uniform(0.25, 1.0)

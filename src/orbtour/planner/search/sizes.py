@@ -24,6 +24,7 @@ class Sizes:
     orders: int  # from each beam, to be timed on the fine grid
     grids: int  # for the chains
     stock_entries: float
+    least_fan: int  # neighbours in the stock, whatever its entries
     trials: int  # of each chain
     chain_orders: int  # from each, to be timed on the fine grid
     fine_per_leg: float
@@ -47,13 +48,15 @@ class Sizes:
             # A slow estimate is of real orbits, where it errs more and has lessons to learn.
             rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
             second_thoughts=min(40 // legs, 2),
-            reach=max(min(8, 1600 / legs), 4),
+            reach=max(min(8, 1600 / legs) * min(effort, 1.0) ** 0.15, 4),
             members=round(2500 * min(2 * effort, 1.0)),
             per_leg=coarser * max(260 / legs, 8),
             entries=min(effort, 2.0) * entries,
             width=max(round(each * min(2500 * legs, 30_000, 8e6 / legs)), 200),
             grids=grids,
             stock_entries=min(effort, 1.0) * 1e6 * min(max(legs, 20), 200),
+            # A tour of all objects has to make some long hops.
+            least_fan=12 if problem.is_choice else 40,
             trials=max(round(trials / grids / CHAINS), 100),
             chain_orders=max(round(min(10, 400 / legs) / math.sqrt(slow)), 2),
             orders=max(round(each * min(250, 1e5 / legs**2) / math.sqrt(slow)), 2),

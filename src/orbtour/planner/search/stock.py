@@ -21,7 +21,6 @@ _LAUNCH_SLOT = 2
 _WINDOW_LEGS = 5  # mean legs in a window, at least
 _MOST_WINDOW = 4 * LANES
 _GLANCES = 12  # times at which a block's objects are compared
-_LEAST_FAN = 12
 _TIME_PRICE = 0.35  # what a guess pays for the time of a mean leg, in typical legs
 
 Halves = NDArray[np.uint16]
@@ -62,7 +61,7 @@ def build_stock(scope: Scope, members: Ints, grid: TimeGrid, leeway: float) -> S
     distances = np.array([_distances(estimate, reaching[:, each], grid) for each in steps])
     distances[:, :, : 1 - pad] = np.inf  # no leg leads to the start
     room = int(scope.sizes.stock_entries / (steps.size * grid.width * len(members)))
-    fan = min(max(room, _LEAST_FAN), len(members) - 1)
+    fan = min(max(room, scope.sizes.least_fan), len(members) - 1)
     targets = np.argsort(distances, kind="stable")[..., :fan]
     numbers = _LAUNCH_SLOT + 1 + np.arange(targets.size).reshape(targets.shape)
     costs_km_s = np.empty((numbers.max() + 2, grid.width, columns), np.uint16)
