@@ -171,6 +171,35 @@ def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
             assert leg.dv_km_s == pytest.approx(estimate, rel=0.2)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_a_wide_gap_between_nodes_is_closed_by_drift_at_the_floor_or_high_above(seed):
+    rng = np.random.default_rng(seed)
+    node_deg = rng.uniform(50, 80) * (-1) ** seed
+    origin, target = (
+        Body(
+            id=name, epoch=EPOCH, a_km=rng.uniform(7100, 7200), e=rng.uniform(0, 0.01), i_deg=74.0,
+            raan_deg=raan_deg, argp_deg=rng.uniform(0, 360), mean_anomaly_deg=rng.uniform(0, 360),
+        )
+        for name, raan_deg in (("origin", 0.0), ("target", node_deg % 360))
+    )  # fmt: skip
+    duration_s = rng.uniform(120, 160) * DAY_S
+    leg = designed(Designer(SPACE, 6778.137), origin, target, duration_s)
+    estimate = estimated_km_s(DriftEstimate(SPACE, 6778.137), origin, target, 0.0, duration_s)
+    assert estimate == pytest.approx(leg.dv_km_s, rel=0.2)
+
+
+@pytest.mark.parametrize("node_deg", [60, 100, 140])
+def test_drift_is_charged_for_the_angle_between_nodes_and_not_for_its_chord(node_deg):
+    origin = Body("origin", 7000.0, epoch=EPOCH, i_deg=30.0)
+    target = Body("target", 7000.0, epoch=EPOCH, i_deg=30.0, raan_deg=node_deg)
+    duration_s = 200 * DAY_S
+    # The node's rate goes as radius^-3.5, so a higher circle and back closes the gap.
+    turned_deg = 9.964 * (EARTH_RADIUS_KM / 7000.0) ** 3.5 * math.cos(math.radians(30.0)) * 200
+    hohmanns_km_s = 2 * hohmann_dv_km_s(7000.0, 7000.0 * (1 - node_deg / turned_deg) ** (-1 / 3.5))
+    estimate = estimated_km_s(DriftEstimate(SPACE, 0.0), origin, target, 0.0, duration_s)
+    assert estimate == pytest.approx(hohmanns_km_s, rel=0.02)
+
+
 def test_the_winning_gtoc9_legs_fly_for_less(reference_data):
     bodies = {b.id: b for b in orbtour.read_catalog(reference_data / "gtoc9" / "debris.csv").bodies}
     ours_m_s = theirs_m_s = 0.0

@@ -6,16 +6,36 @@ interior-point method it ends on few burns, at most one a row, and takes tens of
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, kernel
+from orbtour.jit import Floats, Ints, kernel
 
 UNMET_PRICE = 1e5
 """The charge for each unit by which a row is not met."""
 
 _TOLERANCE = 1e-5  # of the primer's length, and so of the cost
 _MOST_PIVOTS = 600
+_SLACK, _NOTHING = -1, -2  # stand in for a place
+
+
+class Basis(NamedTuple):
+    """The columns in use, one for each row that has been solved for."""
+
+    places: Ints
+    directions: Floats  # [column, axis]
+    amounts: Floats
+    costs: Floats
+    inverse: Floats  # [column, row]
+
+
+@kernel
+def empty_basis(rows: int) -> Basis:
+    return Basis(
+        np.full(rows, _NOTHING), np.zeros((rows, 3)), np.zeros(rows), np.zeros(rows),
+        np.zeros((rows, rows)),
+    )  # fmt: skip
 
 
 @kernel(fastmath=True)
@@ -31,20 +51,19 @@ def primers(effects: Floats, prices: Floats, vectors: Floats) -> None:
 
 @kernel
 def cheapest_burns(
-    effects: Floats, wanted: Floats, equalities: int
+    effects: Floats, wanted: Floats, equalities: int, basis: Basis
 ) -> tuple[float, Floats, Floats]:
     """Minimise Σ|x[place]| such that Σ effects[row, :, place]·x[place] = wanted[row].
 
     From row `equalities` on, the sum may also be greater. Returns the cost, x[place, axis], and
-    the price of each row, which is the dual solution.
+    the price of each row, which is the dual solution. `basis` is empty, or was left by the same
+    program with fewer rows, which saves most of the work.
     """
     rows, places = len(wanted), effects.shape[2]
-    # The basis starts as one slack for each row.
-    inverse, amounts, costs = np.zeros((rows, rows)), np.empty(rows), np.empty(rows)
-    at, directions = np.full(rows, -1), np.zeros((rows, 3))
+    at, directions, amounts, costs, inverse = basis
     for row in range(rows):
-        inverse[row, row], amounts[row] = math.copysign(1.0, wanted[row]), abs(wanted[row])
-        costs[row] = 0.0 if row >= equalities and inverse[row, row] < 0 else UNMET_PRICE
+        if at[row] == _NOTHING:
+            _add_row(basis, effects, row, wanted[row], row >= equalities)
     prices, column, rates = np.empty(rows), np.empty(rows), np.empty(rows)
     vectors = np.empty((3, places))
     for _ in range(_MOST_PIVOTS):
@@ -53,7 +72,7 @@ def cheapest_burns(
             for basic in range(rows):
                 prices[row] += costs[basic] * inverse[basic, row]
         place, x, y, z = _entering(effects, prices, equalities, vectors, column)
-        if place == -2:
+        if place == _NOTHING:
             break
         leaving, step = -1, math.inf
         for basic in range(rows):
@@ -77,20 +96,36 @@ def cheapest_burns(
 
 
 @kernel
+def _add_row(basis: Basis, effects: Floats, row: int, wanted: float, may_exceed: bool) -> None:
+    """Give the next row a slack, which makes up what the columns in use leave wanting."""
+    for basic in range(row):
+        for axis in range(3 if basis.places[basic] >= 0 else 0):
+            effect = effects[row, axis, basis.places[basic]] * basis.directions[basic, axis]
+            wanted -= effect * basis.amounts[basic]
+            for other in range(row):
+                basis.inverse[row, other] -= effect * basis.inverse[basic, other]
+    sign, basis.inverse[row, row] = math.copysign(1.0, wanted), 1.0
+    for other in range(row + 1):
+        basis.inverse[row, other] *= sign
+    basis.places[row], basis.amounts[row] = _SLACK, abs(wanted)
+    basis.costs[row] = 0.0 if may_exceed and sign < 0 else UNMET_PRICE
+
+
+@kernel
 def _entering(
     effects: Floats, prices: Floats, equalities: int, vectors: Floats, column: Floats
 ) -> tuple[int, float, float, float]:
     """Fill in the column that lowers the cost, and return its place and direction.
 
-    The place is -1 for the slack of an inequality, and -2 if nothing lowers the cost.
+    The place may be the _SLACK of an inequality, or _NOTHING.
     """
     for slack in range(equalities, len(prices)):
         if prices[slack] < -_TOLERANCE:
             for row in range(len(prices)):
                 column[row] = -1.0 if row == slack else 0.0
-            return -1, 0.0, 0.0, 0.0
+            return _SLACK, 0.0, 0.0, 0.0
     primers(effects, prices, vectors)
-    best, longest2 = -2, (1.0 + _TOLERANCE) ** 2
+    best, longest2 = _NOTHING, (1.0 + _TOLERANCE) ** 2
     for place in range(vectors.shape[1]):
         length2 = vectors[0, place] ** 2 + vectors[1, place] ** 2 + vectors[2, place] ** 2
         if length2 > longest2:
@@ -109,10 +144,10 @@ def _entering(
 @kernel
 def _pivot(inverse: Floats, amounts: Floats, rates: Floats, leaving: int) -> None:
     amounts[leaving] /= rates[leaving]
-    for row in range(len(amounts)):
+    for row in range(len(rates)):
         inverse[leaving, row] /= rates[leaving]
-    for basic in range(len(amounts)):
+    for basic in range(len(rates)):
         if basic != leaving:
             amounts[basic] = max(amounts[basic] - rates[basic] * amounts[leaving], 0.0)
-            for row in range(len(amounts)):
+            for row in range(len(rates)):
                 inverse[basic, row] -= rates[basic] * inverse[leaving, row]

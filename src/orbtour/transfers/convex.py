@@ -11,12 +11,22 @@ import numpy as np
 from orbtour.astro.elements import TURN_RAD
 from orbtour.astro.mean import equinoctial_rates_rad_s
 from orbtour.jit import Floats, kernel, variable
-from orbtour.transfers.linear import linearised, merging_reach_rad, solved, survey_spacing_rad
+from orbtour.transfers.linear import (
+    FLOOR_MARGIN_KM,
+    Linear,
+    linearised,
+    merging_reach_rad,
+    solved,
+    survey_spacing_rad,
+)
 from orbtour.transfers.schedule import Transfer, lowest_km, mended, total_km_s, with_goal_at
 
 _END_TURNS = 1.25  # the primer is a trend plus a wave, so its peaks lie this near to the ends
 _MOST_MIDDLE_TURNS = 5
 _MOST_ROUNDS = 40
+_TRUSTED_SHARE = 0.15  # of the revolutions, by which one step may change their count
+_RESCUE_SHARE = 0.004  # the same while polishing below the floor
+_MOST_LIFT_KM = 2.0
 
 
 @kernel
@@ -31,21 +41,30 @@ def optimised(
     best_km_s, best_leg, best = math.inf, leg, schedule
     spacing_rad = survey_spacing_rad(leg)
     spread_rad, last_km_s = 0.5 * spacing_rad, math.inf
+    margin_km, trust = FLOOR_MARGIN_KM, _TRUSTED_SHARE
     for number in range(_MOST_ROUNDS):
         places_rad = offered_places(leg, schedule, spread_rad, spacing_rad if exploring else 0.0)
-        cost_km_s, leg, schedule = _convex_step(leg, schedule, places_rad, exploring, give_up_km_s)
+        model = linearised(leg, schedule, places_rad, margin_km)
+        share = trust if exploring else _RESCUE_SHARE * (last_km_s < best_km_s)
+        cost_km_s, leg, schedule = _convex_step(leg, schedule, model, share, give_up_km_s)
         if not cost_km_s < give_up_km_s:
             break
         give_up_km_s = math.inf
         schedule, met = mended(leg, schedule)
         cost_km_s = total_km_s(schedule)
         gain = 1.0 - cost_km_s / last_km_s
-        if met and cost_km_s < best_km_s and lowest_km(leg, schedule) >= leg.floor_km:
+        dip_km = leg.floor_km - lowest_km(leg, schedule)
+        if met and cost_km_s < best_km_s and dip_km <= 0.0:
             best_km_s, best_leg, best = cost_km_s, leg, schedule
+            margin_km = max(0.3 * margin_km, FLOOR_MARGIN_KM)
         elif not cost_km_s < best_km_s:
             if math.isinf(best_km_s):
                 break
             cost_km_s, leg, schedule = best_km_s, best_leg, best
+            trust *= 0.3
+        elif met and not exploring:
+            # A drift orbit at the floor must be round, which cuts can only approach: aim higher.
+            margin_km += min(dip_km, _MOST_LIFT_KM)
         last_km_s = cost_km_s
         if exploring:
             exploring = number == 0 or (number < 8 and (not met or abs(gain) > 0.003))
@@ -105,15 +124,14 @@ def _insert(rising: Floats, count: int, value: float) -> int:
 
 @kernel
 def _convex_step(
-    leg: Transfer, schedule: Floats, places_rad: Floats, exploring: bool, enough_km_s: float
+    leg: Transfer, schedule: Floats, model: Linear, trust: float, enough_km_s: float
 ) -> tuple[float, Transfer, Floats]:
-    model = linearised(leg, schedule, places_rad)
     turns = variable(0)
     cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions, enough_km_s)
-    if exploring and leg.zonals[0] != 0.0:
+    if leg.zonals[0] != 0.0:
         # A higher or lower drift orbit turns the plane too, so many more or fewer revolutions
-        # may pay. The cost is convex in their count; the line is trusted for a share of them.
-        reach = int(0.15 * (leg.goal[5] - leg.start[5]) / TURN_RAD)
+        # may pay. The cost is convex in their count.
+        reach = int(trust * (leg.goal[5] - leg.start[5]) / TURN_RAD)
         stride = 1
         while stride <= reach // 16:
             stride *= 2
@@ -128,7 +146,7 @@ def _convex_step(
                         turns, cost_km_s, burns_km_s = trial, other_km_s, others_km_s
             if turns == before:
                 stride //= 2
-    schedule = _merged(places_rad, burns_km_s, merging_reach_rad(leg))
+    schedule = _merged(model.places_rad, burns_km_s, merging_reach_rad(leg))
     first_rad, last_rad = leg.start[5], leg.goal[5]
     for burn in range(len(schedule)):
         share = (schedule[burn, 0] - first_rad) / (last_rad - first_rad)

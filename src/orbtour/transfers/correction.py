@@ -26,6 +26,7 @@ State = tuple[Vector, Vector]
 _CLOSE_KM = 2e-5  # far inside the verifier's metre, which leaves room for both integrators
 _CLOSE_ENOUGH_KM = 3e-4  # where rounding stops Newton's method first
 _MOST_FLIGHTS = 25
+_MOST_APPROACHES = 4
 _SETBACK = 10.0  # a step that multiplies the miss by this is learnt from, but not taken
 
 
@@ -39,18 +40,31 @@ class Flight(NamedTuple):
 
 
 def corrected(
-    leg: Transfer, schedule: Floats, start: State, goal: State, tolerance: float
+    leg: Transfer, schedule: Floats, start: State, goal: State, tolerance: float, most_burns: float
 ) -> tuple[Transfer, Flight] | None:
     """Correct a schedule that meets the goal in mean elements. None if that does not converge."""
     flight = _flown(leg, schedule, start, goal)
-    if leg.zonals[0] != 0.0 and math.isfinite(flight.miss_km):
-        # Optimise once more about the flown path, so that the correction too is the cheapest.
-        bias = np.subtract(flight.miss, miss_of(leg, schedule))
-        biased = leg._replace(bias=tuple(bias.tolist()))
-        cost_km_s, biased, better = optimised(biased, schedule, False, tolerance, math.inf)
-        if math.isfinite(cost_km_s):
-            leg, flight = biased, _flown(leg, better, start, goal)
-    # Newton's method with the mean model's derivatives, and Broyden's updates for their error.
+    perturbed = leg.zonals[0] != 0.0
+    for approach in range(_MOST_APPROACHES if perturbed else 1):
+        if perturbed and math.isfinite(flight.miss_km):
+            # Optimise once more about the flown path, so that the correction too is the cheapest.
+            bias = np.subtract(flight.miss, miss_of(leg._replace(bias=NO_MISS), flight.schedule))
+            biased = leg._replace(bias=tuple(bias.tolist()))
+            # Burns all on one line can hardly turn the plane about another: look for one more.
+            exploring = approach > 0 and len(flight.schedule) < most_burns
+            km_s, biased, better = optimised(
+                biased, flight.schedule, exploring, tolerance, math.inf
+            )
+            if math.isfinite(km_s) and len(better) <= most_burns:
+                leg, flight = biased, _flown(biased, better, start, goal)
+        closest = _closest(leg, flight, start, goal)
+        if closest.miss_km < _CLOSE_ENOUGH_KM:
+            return leg, closest
+    return None
+
+
+def _closest(leg: Transfer, flight: Flight, start: State, goal: State) -> Flight:
+    """Newton's method with the mean model's derivatives, and Broyden's updates for their error."""
     response, best = np.eye(6), flight
     for _ in range(_MOST_FLIGHTS):
         if not _CLOSE_KM < flight.miss_km < math.inf or not len(flight.schedule):
@@ -65,7 +79,7 @@ def corrected(
         if length_km_s(trial.miss) < _SETBACK * length_km_s(flight.miss):
             flight = trial
         best = min(best, trial, key=lambda each: each.miss_km)
-    return (leg, best) if best.miss_km < _CLOSE_ENOUGH_KM else None
+    return best
 
 
 def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight:
@@ -88,7 +102,8 @@ def _flown(leg: Transfer, schedule: Floats, start: State, goal: State) -> Flight
     arrived = mean_orbit(r_km, v_km_s, near_rad, leg.zonals)
     miss = arrival_miss(leg._replace(bias=NO_MISS), arrived, t_s)
     miss_km = max(math.dist(r_km, goal[0]), 1e3 * math.dist(v_km_s, goal[1]))
-    return Flight(schedule, burns, miss, miss_km)
+    # After a wild step the last orbit may be unbound, and have no mean elements.
+    return Flight(schedule, burns, miss, miss_km if math.isfinite(sum(miss)) else math.inf)
 
 
 def _rate_rad_s(leg: Transfer) -> float:

@@ -59,7 +59,7 @@ class Designer:
         if math.isinf(design.cost_km_s):
             return None
         for _, leg, schedule in (_without_spare_burns(design), design):
-            if result := corrected(leg, schedule, *states, FINE):
+            if result := corrected(leg, schedule, *states, FINE, self.max_burns or math.inf):
                 leg, flight = result
                 burns = tuple(
                     Burn(min(depart_s + t_s, arrive_s), (x, mirror * y, z))

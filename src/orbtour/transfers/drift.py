@@ -153,14 +153,18 @@ def _gap(here: _Row, there: _Row, floor_km_s: float) -> _Gap:
     x = there.speed_km_s - here.speed_km_s
     # Entering and leaving the drift orbit take half a revolution each, half of it on the way.
     drifting_rad = flown_rad - math.pi
+    # The node's rate goes as speed⁷ and as cos i.
+    z_by_x = 7.0 * turned_rad * per_node_km_s / here.speed_km_s
+    z_by_y = -turned_rad * per_node_km_s * here.sin_i / ((here.cos_i + 1e-12) * mean_km_s)
+    # Drift has to close the whole angle. Only the part that is left to burns costs its chord.
+    burnt_rad = node_rad / (1.0 + 0.25 * (z_by_x * z_by_x + z_by_y * z_by_y))
     return _Gap(
         x,
         mean_km_s * (there.i_rad - here.i_rad),
-        per_node_km_s * node_rad * (1.0 - node_rad * node_rad / 24.0),
+        per_node_km_s * node_rad * (1.0 - burnt_rad * burnt_rad / 24.0),
         0.25 * mean_km_s**2 * ((there.e_cos - e_cos) ** 2 + (there.e_sin - e_sin) ** 2),
-        # The node's rate goes as speed⁷ and as cos i.
-        7.0 * turned_rad * per_node_km_s / here.speed_km_s,
-        -turned_rad * per_node_km_s * here.sin_i / ((here.cos_i + 1e-12) * mean_km_s),
+        z_by_x,
+        z_by_y,
         here.speed_km_s,
         max(floor_km_s - here.speed_km_s, 0.0, x) if drifting_rad > 0.0 else -math.inf,
         max(drifting_rad, 0.5 * flown_rad),

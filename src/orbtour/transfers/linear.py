@@ -9,7 +9,7 @@ from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, rotated
 from orbtour.astro.mean import equinoctial_rates_rad_s, mean_coast
 from orbtour.jit import Floats, Ints, kernel, variable
-from orbtour.transfers.cone import cheapest_burns
+from orbtour.transfers.cone import cheapest_burns, empty_basis
 from orbtour.transfers.schedule import (
     PROBE_KM_S,
     Miss,
@@ -40,16 +40,17 @@ class Linear(NamedTuple):
     arcs: Ints  # [place]: how many of the schedule's burns come up to and at it
     shapes: Floats  # [arc, part]
     reshapes: Floats  # [arc, place, axis, part]: the effect on the shape of a later arc
+    aim_km: float  # the least periapsis radius that a cut asks for
 
 
 @kernel
-def linearised(leg: Transfer, schedule: Floats, places_rad: Floats) -> Linear:
+def linearised(leg: Transfer, schedule: Floats, places_rad: Floats, margin_km: float) -> Linear:
     """`places_rad` must rise, and hold the place of every burn."""
     count, rows, arcs = len(places_rad), leg.conditions + _MOST_CUTS, len(schedule) + 1
     model = Linear(
         places_rad, np.zeros(count), np.zeros((count, 3)), np.zeros((rows, 3, count)),
         np.zeros(rows), np.zeros(count, np.int64), np.zeros((arcs, 3)),
-        np.zeros((arcs, count, 3, 3)),
+        np.zeros((arcs, count, 3, 3)), leg.floor_km + margin_km,
     )  # fmt: skip
     shapes, probed_shapes = np.zeros((arcs, 3)), np.zeros((arcs, 3))
     orbit, t_s, burn = leg.start, 0.0, variable(0)
@@ -115,9 +116,10 @@ def solved(
     miss = miss_of(with_goal_at(leg, leg.goal[5] + turns * TURN_RAD), schedule)
     for row in range(leg.conditions):
         model.wanted[row] = _present_effect(model, row) - miss[row]
+    basis = empty_basis(len(model.wanted))
     while True:
         cost, burns_km_s, prices = cheapest_burns(
-            model.effects, model.wanted[:rows], leg.conditions
+            model.effects, model.wanted[:rows], leg.conditions, basis
         )
         if (
             cost >= enough_km_s
@@ -131,7 +133,7 @@ def solved(
 @kernel
 def _cut(leg: Transfer, model: Linear, burns_km_s: Floats, row: int) -> bool:
     """If the burns dip below the floor, write a row that forbids it, and return True."""
-    aim_km, reach_rad = leg.floor_km + FLOOR_MARGIN_KM, merging_reach_rad(leg)
+    aim_km, reach_rad = model.aim_km, merging_reach_rad(leg)
     at, deepest_km, cos, sin = -1, 0.25 * FLOOR_MARGIN_KM, 1.0, 0.0
     changes = np.zeros((len(model.shapes), 3))
     last = -1  # the last place with a burn, old or new

@@ -26,7 +26,7 @@ def primer_of(leg: Transfer, schedule: Floats, depart_s: float) -> Primer:
         starts_rad = np.linspace(first_rad, last_rad - TURN_RAD, _WHOLE_TURNS)
         places_rad = np.add.outer(starts_rad, np.linspace(0.0, TURN_RAD, _PER_TURN))
     places_rad = np.unique(np.append(places_rad, schedule[:, 0]).clip(first_rad, last_rad))
-    model = linearised(leg, schedule, places_rad)
+    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
     least_km_s, _, prices = solved(leg, schedule, model, 0, leg.conditions, 0.0)  # with no cuts
     peak = max(1.0, total_km_s(schedule) / least_km_s)
     length = peak * np.linalg.norm(np.tensordot(prices, model.effects[: len(prices)], 1), axis=0)
