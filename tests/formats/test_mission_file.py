@@ -68,6 +68,7 @@ def test_the_catalogue_is_found_beside_the_file(folder):
         ("[1, 2, 3]", "[“1”, “2”, 3,]  # curly"),
         ("[1, 2, 3]", '[\n  "1",\n  "2",\n  "3",\n]'),
         ("seed", "[planner]\nseed"),
+        ("seed", 'format_version = "1"\nseed'),
     ],
 )
 def test_as_people_type_it(folder, clean, typed):

@@ -75,7 +75,7 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
         found.variations.append(parse_variation(key, typed))
         return found.variations[-1].option.name
     if plain == "format-version":
-        if typed != FORMAT_VERSION:
+        if typed not in (FORMAT_VERSION, str(FORMAT_VERSION)):
             raise InputError(
                 f"format_version is {quoted(str(typed))}; this orbtour reads {FORMAT_VERSION}"
             )
