@@ -14,7 +14,7 @@ import orbtour
 from orbtour.astro.constants import DAY_S
 from orbtour.planner.models import designer_for, estimate_for
 from orbtour.planner.setup import set_up
-from orbtour.transfers.estimate import estimated_km_s
+from orbtour.transfers.estimates.base import estimated_km_s
 
 Table = Iterator[Sequence[object]]
 

@@ -14,9 +14,9 @@ from common import COPLANAR, read_rows, run_parts, run_plan
 import orbtour
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.mission.motion import Motion
-from orbtour.transfers.coplanar import CoplanarDesigner
-from orbtour.transfers.estimate import estimated_km_s
-from orbtour.transfers.phasing import PhasingEstimate
+from orbtour.transfers.coplanar.designer import CoplanarDesigner
+from orbtour.transfers.estimates.base import estimated_km_s
+from orbtour.transfers.estimates.phasing import PhasingEstimate
 
 Table = Iterator[Sequence[object]]
 

@@ -22,9 +22,9 @@ from scipy.optimize import differential_evolution, rosen
 
 from orbtour.evolve import Params, Stop, minimize
 from orbtour.jit import Floats
-from orbtour.transfers.four_burn import PARAMS, STOP, shape_bounds
-from orbtour.transfers.four_burn_cost import leg_costs
-from orbtour.transfers.hohmann import hohmann_fits, waiting_orbit
+from orbtour.transfers.coplanar.four_burn import PARAMS, STOP, shape_bounds
+from orbtour.transfers.coplanar.four_burn_cost import leg_costs
+from orbtour.transfers.coplanar.hohmann import hohmann_fits, waiting_orbit
 
 Leg = tuple[float, float, float, float, float]
 Solver = Callable[[Leg, Floats, float, int], float]

@@ -15,8 +15,8 @@ from orbtour import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.plan_file import read_plan
 from orbtour.mission.catalog import Body
-from orbtour.transfers.four_burn import design_four_burn
-from orbtour.transfers.hohmann import estimate_km_s, geometry
+from orbtour.transfers.coplanar.four_burn import design_four_burn
+from orbtour.transfers.coplanar.hohmann import estimate_km_s, geometry
 
 PAPER = {row["case"]: row for row in read_rows(COPLANAR / "published-totals.csv")}
 OPTIMA = {row["case"]: row["dv_km_s"] for row in read_rows(COPLANAR / "grid-optima.csv")}

@@ -20,7 +20,7 @@ import numpy as np
 from common import measure, print_table, read_rows, reference_data
 from simanneal import Annealer
 
-from orbtour.formats.cost_file import read_problem
+from orbtour.formats.tsp.cost_file import read_problem
 from orbtour.tsp import TSP, solve
 from orbtour.tsp.moves import PAPER_OPERATORS
 

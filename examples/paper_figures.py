@@ -18,12 +18,12 @@ import orbtour
 from orbtour import tsp
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.yarc import yarc
-from orbtour.planner.itinerary import coasts
-from orbtour.planner.published_grid import Grid
-from orbtour.planner.published_search import cost_tensor
+from orbtour.flight.itinerary import coasts
+from orbtour.planner.published.grid import UniformGrid
+from orbtour.planner.published.search import cost_tensor
 from orbtour.planner.setup import set_up
 from orbtour.report.theme import COLOURS, figure
-from orbtour.transfers.hohmann import hohmann_dv_km_s, mean_motion_rad_s
+from orbtour.transfers.coplanar.hohmann import hohmann_dv_km_s, mean_motion_rad_s
 from orbtour.tsp.moves import PAPER_OPERATORS
 
 FROM_KM, TO_KM = 7000.0, 7140.0
@@ -105,7 +105,7 @@ def move_shares(cases: list[tuple[int, int]], runs: int) -> go.Figure:
     """The paper's four moves alone, in short runs of the annealer."""
     counts = [Counter[str]() for _ in cases]
     for (targets, steps), count in zip(cases, counts, strict=True):
-        costs = cost_tensor(Grid.of(set_up(paper_mission(targets)), steps))
+        costs = cost_tensor(UniformGrid.of(set_up(paper_mission(targets)), steps))
         problem = tsp.TDTSPB(costs, closed=False)
         for seed in range(runs):
             found = tsp.solve(

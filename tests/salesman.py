@@ -8,8 +8,8 @@ import numpy as np
 from support import DATA, rows
 
 from orbtour import Mission, read_catalog
-from orbtour.planner.published_grid import Grid
-from orbtour.planner.published_search import cost_tensor
+from orbtour.planner.published.grid import UniformGrid
+from orbtour.planner.published.search import cost_tensor
 from orbtour.planner.setup import set_up
 from orbtour.tsp import TDTSPA, TDTSPB, TSP
 
@@ -84,7 +84,7 @@ def paper_grid(case):
     targets, divisions = map(int, case.split("x"))
     catalog = read_catalog(f"example:coplanar-{targets}")
     mission = Mission(catalog, duration_days=float(row["duration_days"]))
-    costs = cost_tensor(Grid.of(set_up(mission), divisions))
+    costs = cost_tensor(UniformGrid.of(set_up(mission), divisions))
     return TDTSPB(costs, closed=False), float(row["dv_km_s"])
 
 

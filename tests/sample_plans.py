@@ -7,7 +7,7 @@ import numpy as np
 
 import orbtour
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.astro.flight import fly
+from orbtour.dynamics.taylor import fly
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Burn, Leg, Plan, Primer, Rules, Search, Stage
@@ -49,7 +49,7 @@ def invented_tour(
         made = [Burn(t_s, tuple(rng.normal(0, 0.002, 3).tolist())) for t_s in times_s[:burns]]
         state, now_s = motion.state(bodies[k], depart_s), depart_s
         for burn in [*made, Burn(arrive_s, (0, 0, 0))]:
-            state = fly(state, burn.t_s - now_s, motion.zonals) + np.r_[0, 0, 0, burn.dv_km_s]
+            state = fly(motion.forces, state, now_s, burn.t_s) + np.r_[0, 0, 0, burn.dv_km_s]
             now_s = burn.t_s
         bodies.append(_body_at(ids[k + 1], state, EPOCH + timedelta(seconds=arrive_s)))
         t_s = np.linspace(depart_s, arrive_s, 300)

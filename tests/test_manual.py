@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from orbtour.cli import main
-from orbtour.formats.options import OPTIONS
+from orbtour.formats.config.options import OPTIONS
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -7,14 +7,14 @@ from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.version import __version__
 
 if TYPE_CHECKING:
+    from orbtour.flight.verify import verify
     from orbtour.formats.catalog import read_catalog
+    from orbtour.formats.config.request import read_mission
     from orbtour.formats.plan_file import read_plan, write_plan
-    from orbtour.formats.request import read_mission
     from orbtour.mission.catalog import Body, Catalog
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
     from orbtour.planner.pipeline import plan, plan_leg
-    from orbtour.planner.verify import verify
     from orbtour.report import figures
     from orbtour.report.page import write_report
     from orbtour.study.sweep import sweep
@@ -47,12 +47,12 @@ __all__ = [
 _HOMES = {
     "formats.catalog": ["read_catalog"],
     "formats.plan_file": ["read_plan", "write_plan"],
-    "formats.request": ["read_mission"],
+    "formats.config.request": ["read_mission"],
     "mission.catalog": ["Body", "Catalog"],
     "mission.mission": ["Mission", "Spacecraft"],
     "mission.plan": ["Burn", "Leg", "Plan"],
     "planner.pipeline": ["plan", "plan_leg"],
-    "planner.verify": ["verify"],
+    "flight.verify": ["verify"],
     "report.page": ["figures", "write_report"],
     "study.sweep": ["sweep"],
 }

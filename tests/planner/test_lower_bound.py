@@ -9,7 +9,7 @@ from orbtour import Mission, read_catalog
 from orbtour.mission.catalog import Body, Catalog
 from orbtour.planner.lower_bound import lower_bound_km_s
 from orbtour.planner.setup import set_up
-from orbtour.transfers.hohmann import BEST_UP_TO_RATIO, hohmann_dv_km_s
+from orbtour.transfers.coplanar.hohmann import BEST_UP_TO_RATIO, hohmann_dv_km_s
 
 
 def bound(radii_km, **rules):

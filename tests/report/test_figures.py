@@ -12,9 +12,9 @@ from sample_plans import catalogue_tour, coplanar_tour, invented_tour
 
 from orbtour import InputError, figures
 from orbtour.astro.constants import DAY_S
+from orbtour.flight.itinerary import coasts
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Search
-from orbtour.planner.itinerary import coasts
 from orbtour.report.charts import close_up
 
 

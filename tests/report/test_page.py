@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from sample_plans import AWKWARD_NAMES, catalogue_tour, coplanar_tour, invented_tour
 
 from orbtour import Burn, Spacecraft, verify, write_report
-from orbtour.planner import trajectory
+from orbtour.flight import trajectory
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary
 from orbtour.report.theme import PALETTE

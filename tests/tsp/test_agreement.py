@@ -10,7 +10,7 @@ from orbtour.tsp import solve
 from orbtour.tsp.bound import assignment_bound, priced_walks
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.exact import solve_exact
-from orbtour.tsp.grid import Grid
+from orbtour.tsp.grid import CostGrid
 from orbtour.tsp.milp import solve_milp
 
 TIMED = ("flow", "four-index")
@@ -37,7 +37,7 @@ def test_solvers_agree_with_brute_force(kind, seed):
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_exact_solvers_find_the_optimum_without_the_annealer(kind, seed):
     problem = random_problem(kind, seed)
-    optimum, grid = brute_force(problem), Grid.of(problem)
+    optimum, grid = brute_force(problem), CostGrid.of(problem)
     if assignment_bound(grid) == math.inf:
         assert optimum == math.inf
         return
@@ -53,7 +53,7 @@ def test_exact_solvers_find_the_optimum_without_the_annealer(kind, seed):
 def test_no_bound_exceeds_the_optimum(kind):
     for seed in range(14, 42):
         problem = random_problem(kind, seed)
-        optimum, grid = brute_force(problem), Grid.of(problem)
+        optimum, grid = brute_force(problem), CostGrid.of(problem)
         if optimum < math.inf:
             ceiling = optimum + 1e-9 * grid.span
             assert assignment_bound(grid) <= ceiling

@@ -9,7 +9,7 @@ from support import PicklingExecutor
 
 from orbtour.tsp import TDTSPB, TSP, solve
 from orbtour.tsp.anneal import _landscape, _random_chain, _temperatures, _tour
-from orbtour.tsp.grid import Grid
+from orbtour.tsp.grid import CostGrid
 from orbtour.tsp.moves import OPERATORS, PAPER_OPERATORS
 
 
@@ -27,7 +27,7 @@ def random_b(targets, divisions=3):
 def test_a_moves_rise_is_the_change_in_the_whole_tours_cost(kind, operator):
     rng = np.random.default_rng(3)
     shaped = random_problem(kind, 13)
-    grid = Grid.of(type(shaped)(rng.random(shaped.costs.shape)))
+    grid = CostGrid.of(type(shaped)(rng.random(shaped.costs.shape)))
     land, chain = _landscape(grid, [operator]), _random_chain(grid, rng, None)
     changes = 0
     for _ in range(100):
@@ -42,7 +42,7 @@ def test_a_moves_rise_is_the_change_in_the_whole_tours_cost(kind, operator):
 
 def test_states_are_visited_as_boltzmann_says():
     costs = np.array([[0, 1, 2], [0, 0, 1], [0, 1, 0]])
-    grid = Grid.of(TSP(costs, closed=False))
+    grid = CostGrid.of(TSP(costs, closed=False))
     land = _landscape(grid, ["scramble"])  # it proposes either order equally often
     chain = _random_chain(grid, np.random.default_rng(0), None)
     dearer = 0

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from orbtour.tsp import TDTSPA, TDTSPB, mps_text, solve
 from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid
+from orbtour.tsp.grid import CostGrid
 from orbtour.tsp.highs import Model
 from orbtour.tsp.programs import formulate
 from orbtour.tsp.subtours import broken_sets
@@ -67,7 +67,7 @@ def test_the_default_program_is_stronger_than_the_printed_ones():
     problem = TDTSPA(np.random.default_rng(1).random((8, 8, 8)))
     bounds = []
     for formulation in ("compact", "three-index", "flow"):
-        program = formulate(Grid.of(problem), formulation)
+        program = formulate(CostGrid.of(problem), formulation)
         model = Model(program.arcs.costs, program.rows)
         assert model.run(Budget()) == "solved"
         bounds.append(model.relaxed()[0])
@@ -75,7 +75,7 @@ def test_the_default_program_is_stronger_than_the_printed_ones():
 
 
 def test_the_printed_forms_have_the_printed_numbers_of_rows():
-    grid = Grid.of(TDTSPA(np.ones((6, 6, 6))))
+    grid = CostGrid.of(TDTSPA(np.ones((6, 6, 6))))
     assert len(formulate(grid, "three-index").rows.lower) == 4 * 6 - 1
     assert len(formulate(grid, "compact").rows.lower) == 6
 
@@ -85,7 +85,7 @@ def test_finds_a_subtour_in_a_connected_fractional_solution():
     for a, b, c in ((0, 1, 2), (3, 4, 5)):  # two triangles, joined by two links of a half
         links[a, b], links[b, c], links[a, c] = 0.5, 1, 1
     links[0, 3] = links[1, 4] = 0.5
-    arcs = formulate(Grid.of(TDTSPA(np.ones((6, 6, 6)))), "flow").arcs
+    arcs = formulate(CostGrid.of(TDTSPA(np.ones((6, 6, 6)))), "flow").arcs
     arcs = arcs._replace(origins=links.nonzero()[0], ends=links.nonzero()[1])
     (members,) = broken_sets(arcs, links[links > 0], 6)
     assert members.tolist() == [True] * 3 + [False] * 3

@@ -8,7 +8,7 @@ from salesman import assert_sound, paper_grid, tsplib_optima
 from support import DATA, rows
 
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.formats.cost_file import read_problem
+from orbtour.formats.tsp.cost_file import read_problem
 from orbtour.tsp import TDTSPA, TDTSPB, TSP, minimum_latency, mps_text, solve
 
 CASES = [row["case"] for row in rows(DATA / "coplanar" / "grid-optima.csv")]

@@ -1,11 +1,7 @@
-"""Orbital elements and Cartesian states, as tuples, which kernels pass without allocating.
-
-An `Orbit` holds the equinoctial elements (a_km, f, g, h, k, true longitude). They are regular
-for circular and equatorial orbits. An orbit that is nearly equatorial and retrograde must be
-mirrored first.
-"""
+"""Orbital elements and Cartesian states, as tuples, which kernels pass without allocating."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +9,24 @@ from orbtour.astro.constants import MU_KM3_S2
 from orbtour.jit import Floats, kernel
 
 Vector = tuple[float, float, float]
-Orbit = tuple[float, float, float, float, float, float]
+State = tuple[Vector, Vector]
+"""Position in km and velocity in km/s."""
 
 TURN_RAD = 2.0 * math.pi
+
+
+class Orbit(NamedTuple):
+    """Equinoctial elements, which are regular for circular and equatorial orbits.
+
+    An orbit that is nearly equatorial and retrograde must be mirrored first.
+    """
+
+    a_km: float
+    f: float  # with g, the eccentricity vector
+    g: float
+    h: float  # with k, tan(i/2) towards the ascending node
+    k: float
+    true_longitude_rad: float
 
 
 @kernel
@@ -81,8 +92,7 @@ def _plane_axes(h: float, k: float) -> tuple[Vector, Vector]:
 
 
 @kernel
-def state_of(orbit: Orbit) -> tuple[Vector, Vector]:
-    """Position in km and velocity in km/s."""
+def state_of(orbit: Orbit) -> State:
     a_km, f, g, h, k, true_rad = orbit
     first, second = _plane_axes(h, k)
     p_km = a_km * (1.0 - f * f - g * g)
@@ -105,7 +115,7 @@ def orbit_of(r_km: Vector, v_km_s: Vector, near_rad: float) -> Orbit:
     e = blend(1.0 / MU_KM3_S2, cross(v_km_s, momentum), -per_radius, r_km)
     a_km = 1.0 / (2.0 * per_radius - dot(v_km_s, v_km_s) / MU_KM3_S2)
     true_rad = near_rad + wrapped_rad(math.atan2(dot(r_km, second), dot(r_km, first)) - near_rad)
-    return a_km, dot(e, first), dot(e, second), h, k, true_rad
+    return Orbit(a_km, dot(e, first), dot(e, second), h, k, true_rad)
 
 
 @kernel
@@ -123,15 +133,20 @@ def keplerian_states(elements: Floats) -> Floats:
     """States for rows of (a_km, e, i, node, argument of periapsis, mean anomaly), in radians."""
     states = np.empty((len(elements), 6))
     for row in range(len(elements)):
-        a_km, e, i_rad, node_rad, argp_rad, mean_rad = elements[row]
+        a_km, e, i_rad, raan_rad, argp_rad, mean_rad = elements[row]
         f, g = rotated(e, 0.0, argp_rad)
         r_km, v_km_s = state_of(
-            (a_km, f, g, 0.0, 0.0, true_longitude_rad(f, g, argp_rad + mean_rad))
+            Orbit(a_km, f, g, 0.0, 0.0, true_longitude_rad(f, g, argp_rad + mean_rad))
         )
         for column, (x, y, _) in ((0, r_km), (3, v_km_s)):
             y, states[row, column + 2] = rotated(y, 0.0, i_rad)
-            states[row, column], states[row, column + 1] = rotated(x, y, node_rad)
+            states[row, column], states[row, column + 1] = rotated(x, y, raan_rad)
     return states
+
+
+def inclination_rad(state: Floats) -> float:
+    x, y, z = np.cross(state[:3], state[3:])
+    return math.atan2(math.hypot(x, y), z)
 
 
 def periapsis_km(states: Floats) -> Floats:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.errors import InputError, OrbtourError
-from orbtour.planner.run import ONE_THREAD_EACH
+from orbtour.parallel.cores import ONE_THREAD_EACH
 from orbtour.report.terminal import print_error
 
 _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended

@@ -45,11 +45,14 @@ def build_app() -> App:
 
 
 def run_command(words: Sequence[str]) -> int:
-    """Run what was typed. A command returns its exit code, or None for 0."""
+    """Run what was typed. A command returns its exit code, or None for 0.
+
+    A parameter that is not for parsing receives the app itself.
+    """
     app, words = build_app(), mended(words)
     try:
-        command, bound, _ = app.parse_args(words, print_error=False, exit_on_error=False)
+        command, bound, unparsed = app.parse_args(words, print_error=False, exit_on_error=False)
     except CycloptsError as error:
         raise InputError(explained(error, app, words)) from None
     typed_words.set(words)
-    return command(*bound.args, **bound.kwargs) or 0
+    return command(*bound.args, **bound.kwargs, **dict.fromkeys(unparsed, app)) or 0

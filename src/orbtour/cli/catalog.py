@@ -3,7 +3,7 @@
 from typing import Any
 
 from orbtour.cli.options import Source, read_options, with_options
-from orbtour.formats.options import OPTIONS
+from orbtour.formats.config.options import OPTIONS
 
 _FILTERS = ("only", "name", "altitude", "inclination", "eccentricity")
 
@@ -21,7 +21,7 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     json
         Print a JSON list in place of the table.
     """
-    from orbtour.formats.request import read_request
+    from orbtour.formats.config.request import read_request
     from orbtour.mission.filters import filter_catalog
     from orbtour.report.listing import catalog_json, catalog_table
     from orbtour.report.terminal import print_warnings

@@ -28,15 +28,15 @@ def cluster(scheduler: str | None, mpi: bool) -> Iterator[Executor | None]:
     if scheduler is None and not mpi:
         yield None
         return
-    from orbtour.study import engines
+    from orbtour.parallel import executors
 
     if scheduler is not None and mpi:
         raise InputError("give --scheduler or --mpi, not both")
     if scheduler is not None:
-        with engines.dask_workers(scheduler, lambda text: print_warnings([text])) as workers:
+        with executors.dask_workers(scheduler, lambda text: print_warnings([text])) as workers:
             yield workers
         return
-    with engines.mpi_workers() as ranks:
+    with executors.mpi_workers() as ranks:
         if ranks is not None:
             yield ranks
             return

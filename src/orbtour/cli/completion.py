@@ -1,9 +1,13 @@
 """`orbtour completion`."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from cyclopts import App, Parameter
 
 
-def completion(shell: Literal["bash", "zsh", "fish"], /) -> None:
+def completion(
+    shell: Literal["bash", "zsh", "fish"], /, *, app: Annotated[App, Parameter(parse=False)]
+) -> None:
     """Print a script that completes commands and options.
 
     In bash or zsh, load it with: source <(orbtour completion bash)
@@ -13,6 +17,4 @@ def completion(shell: Literal["bash", "zsh", "fish"], /) -> None:
     shell
         The shell to write for.
     """
-    from orbtour.cli.app import build_app
-
-    print(build_app().generate_completion(shell=shell))
+    print(app.generate_completion(shell=shell))

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, TypeVar
 from orbtour.cli.options import TO_WRITE, Source
 from orbtour.cli.output import refuse_to_replace
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.formats.options import naming
-from orbtour.formats.quantities import KG, SECONDS, amount
+from orbtour.formats.config.options import naming
+from orbtour.formats.config.quantities import KG, SECONDS, amount
 from orbtour.formats.values import parse_epoch
 from orbtour.report.terminal import print_warnings, safe_text
 
@@ -54,11 +54,11 @@ def export(
     """
     from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
-    from orbtour.formats.burn_table import burn_table_text
-    from orbtour.formats.ccsds import Kvn, Xml
-    from orbtour.formats.handover import Handover
-    from orbtour.formats.oem import oem_text
-    from orbtour.formats.opm import opm_texts
+    from orbtour.formats.export.burn_table import burn_table_text
+    from orbtour.formats.export.ccsds import Kvn, Xml
+    from orbtour.formats.export.context import ExportContext
+    from orbtour.formats.export.oem import oem_text
+    from orbtour.formats.export.opm import opm_texts
     from orbtour.formats.plan_file import find_plan, read_plan
 
     if kind != "oem" and (oem_version or step):
@@ -70,25 +70,25 @@ def export(
         raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
     refuse_to_replace(find_plan(plan), out)
     step_s = _parsed("--step", step, amount(SECONDS))
-    handover = Handover(
+    context = ExportContext(
         read_plan(plan),
         eme2000=frame == "eme2000" if frame else kind != "csv",
         epoch=_parsed("--epoch", epoch, parse_epoch),
         mass_kg=_parsed("--mass", mass, amount(KG)),
     )
-    if faults := fly_again(handover.plan).faults:
+    if faults := fly_again(context.plan).faults:
         raise InfeasibleError(f"the plan fails verification, so it is not exported: {faults[0]}")
 
     syntax = Xml() if xml else Kvn()
     if kind == "opm":
-        _write_folder(out, opm_texts(handover, syntax), "xml" if xml else "opm")
+        _write_folder(out, opm_texts(context, syntax), "xml" if xml else "opm")
     elif kind == "oem":
-        write_file(out, oem_text(handover, syntax, oem_version or "2.0", step_s))
+        write_file(out, oem_text(context, syntax, oem_version or "2.0", step_s))
     else:
-        write_file(out, burn_table_text(handover))
-    print_warnings(filter(None, [handover.assumption]))
+        write_file(out, burn_table_text(context))
+    print_warnings(filter(None, [context.assumption]))
     if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
-        print(f"Wrote {safe_text(str(out))}, in the frame {handover.frame}.")
+        print(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 
 
 def _parsed(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:

@@ -10,8 +10,8 @@ from orbtour.astro.constants import DAY_S
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
 from orbtour.errors import InputError
-from orbtour.formats.options import Values, naming
-from orbtour.formats.quantities import date_text, instant
+from orbtour.formats.config.options import Values, naming
+from orbtour.formats.config.quantities import date_text, instant
 
 When = Annotated[str, Parameter(metavar="T")]
 
@@ -50,7 +50,7 @@ def leg(
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """
-    from orbtour.formats.request import read_request
+    from orbtour.formats.config.request import read_request
 
     values, ends = read_options(typed), [_instant("depart", depart), _instant("arrive", arrive)]
     request = read_request(source, values)

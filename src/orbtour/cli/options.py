@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from cyclopts import Group, Parameter, Token
 
-from orbtour.formats.options import GROUPS, Values, doubts, parse_options, plain_key
+from orbtour.formats.config.options import GROUPS, Values, doubts, parse_options, plain_key
 from orbtour.formats.text import user_path
 from orbtour.report.terminal import print_warnings
 

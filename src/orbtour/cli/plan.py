@@ -5,7 +5,7 @@ from typing import Any
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
-from orbtour.formats.options import OPTIONS
+from orbtour.formats.config.options import OPTIONS
 from orbtour.report.terminal import print_warnings
 
 
@@ -28,7 +28,7 @@ def plan(
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """
-    from orbtour.formats.request import read_request
+    from orbtour.formats.config.request import read_request
 
     with cluster(scheduler, mpi) as executor:
         request = read_request(source, read_options(typed))

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from orbtour.flight.verify import Verdict, verify
 from orbtour.jit import on_compile
 from orbtour.mission.plan import Plan
-from orbtour.planner.verify import Verdict, verify
 from orbtour.report.progress import COMPILING, progress_line
 
 

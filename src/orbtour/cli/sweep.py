@@ -8,9 +8,9 @@ from cyclopts import Parameter
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.errors import InfeasibleError, InputError, OrbtourError
-from orbtour.formats.options import OPTIONS
+from orbtour.formats.config.options import OPTIONS
+from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.formats.text import quoted
-from orbtour.formats.variations import Variation, parse_variation
 from orbtour.report.terminal import print_warnings, safe_text
 
 
@@ -38,7 +38,7 @@ def sweep(
     out
         Folder for sweep.csv, sweep.html and each case's plan. Default: study.
     """
-    from orbtour.formats.request import read_request
+    from orbtour.formats.config.request import read_request
     from orbtour.report.progress import progress_line
     from orbtour.study.listing import distinct_warnings, sweep_summary
     from orbtour.study.store import PAGE, TABLE

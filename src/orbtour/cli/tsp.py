@@ -63,10 +63,10 @@ def tsp(
     from concurrent.futures import ThreadPoolExecutor
 
     from orbtour.formats.atomic import check_writable, write_file
-    from orbtour.formats.cost_file import read_problem
-    from orbtour.formats.tsplib import tour_text
+    from orbtour.formats.tsp.cost_file import read_problem
+    from orbtour.formats.tsp.tsplib import tour_text
     from orbtour.jit import on_compile
-    from orbtour.planner.run import usable_cores
+    from orbtour.parallel.cores import usable_cores
     from orbtour.report.progress import COMPILING, progress_line
     from orbtour.report.salesman import cost_verdict, solution_json, solution_summary
     from orbtour.report.terminal import print_warnings

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from orbtour.astro import constants
+from orbtour.dynamics.forces import ZONALS
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
-from orbtour.formats.records import from_json, read_document, to_json
+from orbtour.formats.json_codec import from_json, read_document, to_json
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.catalog import Body
 from orbtour.mission.limits import MAX_DURATION_DAYS
@@ -89,7 +90,7 @@ def _layout(value: Any, indent: str = "") -> str:
 
 
 def _constants(plan: Plan) -> dict[str, float]:
-    j2, j3, j4 = constants.ZONALS[plan.gravity]
+    j2, j3, j4 = ZONALS[plan.gravity]
     return {
         "mu_km3_s2": constants.MU_KM3_S2,
         "earth_radius_km": constants.EARTH_RADIUS_KM,

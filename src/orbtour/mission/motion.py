@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sgp4.api import WGS72, Satrec
 
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, ZONALS, Zonals
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
 from orbtour.astro.elements import keplerian_states
-from orbtour.astro.flight import sample_flight
-from orbtour.astro.mean import drifted_elements, mean_elements
+from orbtour.dynamics.forces import ForceModel, Gravity, Zonals
+from orbtour.dynamics.mean import drifted_elements, mean_elements
+from orbtour.dynamics.taylor import sample_flight
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Kind
-from orbtour.mission.plan import Gravity, Plan
+from orbtour.mission.plan import Plan
 
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _CHECKPOINT_BATCH_DAYS = 128
@@ -40,8 +41,12 @@ class Motion:
         return cls(plan.kind, plan.gravity, plan.epoch)
 
     @property
+    def forces(self) -> ForceModel:
+        return ForceModel(self.gravity)
+
+    @property
     def zonals(self) -> Zonals:
-        return ZONALS[self.gravity]
+        return self.forces.zonals
 
     def state(self, body: Body, t_s: float) -> Floats:
         """Position in km and velocity in km/s."""
@@ -53,11 +58,11 @@ class Motion:
         if self.kind == "sgp4":
             return _sgp4_states(body, age_s)
         if self.kind == "elements" and self.gravity != "two-body":
-            return _flown_states(body, age_s, self.zonals)
+            return _flown_states(body, age_s, self.forces)
         return _kepler_states(body, age_s, J2 if self.kind == "gtoc9" else 0.0)
 
     def mean_elements(self, body: Body, t_s: ArrayLike) -> Floats:
-        """The mean elements (see `astro.mean`) of a chaser that lets go of `body` at each time.
+        """The mean elements (see `dynamics.mean`) of a chaser that lets go of `body` at each time.
 
         They are for estimates and first designs: a body in free flight is not integrated.
         """
@@ -102,17 +107,19 @@ def _sgp4_states(body: Body, age_s: Floats) -> Floats:
     return states
 
 
-def _flown_states(body: Body, age_s: Floats, zonals: Zonals) -> Floats:
+def _flown_states(body: Body, age_s: Floats, forces: ForceModel) -> Floats:
     """Fly from the nearest whole day, so that one state does not cost the flight of a year."""
     states = np.empty((len(age_s), 6))
     days, rest_s = np.divmod(age_s, DAY_S)
     for whole in np.unique(days):
         (batch, day), rows = divmod(int(whole), _CHECKPOINT_BATCH_DAYS), days == whole
-        states[rows] = sample_flight(_checkpoints(body, batch, zonals)[day], rest_s[rows], zonals)
+        states[rows] = sample_flight(
+            forces, _checkpoints(body, batch, forces)[day], 0.0, rest_s[rows]
+        )
     return states
 
 
 @lru_cache(maxsize=4096)
-def _checkpoints(body: Body, batch: int, zonals: Zonals) -> Floats:
+def _checkpoints(body: Body, batch: int, forces: ForceModel) -> Floats:
     days = np.arange(_CHECKPOINT_BATCH_DAYS, dtype=np.float64) + batch * _CHECKPOINT_BATCH_DAYS
-    return sample_flight(_kepler_states(body, np.zeros(1), 0.0)[0], days * DAY_S, zonals)
+    return sample_flight(forces, _kepler_states(body, np.zeros(1), 0.0)[0], 0.0, days * DAY_S)

@@ -8,12 +8,11 @@ from html import escape
 from typing import Literal
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_KM_S2
+from orbtour.dynamics.forces import Gravity
 from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.settings import Settings
 from orbtour.version import __version__
-
-Gravity = Literal["two-body", "j2", "j2-j4"]
 
 _FRAMES: dict[Kind, str] = {
     "circular": "ORBIT-PLANE",

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
+from orbtour.flight.trajectory import arcs
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Plan
-from orbtour.planner.trajectory import arcs
 
 _DEEP_SPACE_PERIOD_S = 225 * 60.0
 _STALE_DAYS = 30.0

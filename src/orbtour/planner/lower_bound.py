@@ -7,7 +7,7 @@ import numpy as np
 
 from orbtour.jit import Floats, kernel
 from orbtour.planner.problem import Problem
-from orbtour.transfers.hohmann import BEST_UP_TO_RATIO, hohmann_dv_km_s
+from orbtour.transfers.coplanar.hohmann import BEST_UP_TO_RATIO, hohmann_dv_km_s
 
 
 def lower_bound_km_s(problem: Problem) -> float | None:

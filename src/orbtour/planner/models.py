@@ -1,11 +1,11 @@
 """The estimate and the designer that suit a problem's kind of orbits."""
 
 from orbtour.planner.problem import Problem
-from orbtour.transfers.coplanar import CoplanarDesigner
-from orbtour.transfers.designer import Designer
-from orbtour.transfers.drift import DriftEstimate
-from orbtour.transfers.estimate import Estimate
-from orbtour.transfers.phasing import PhasingEstimate
+from orbtour.transfers.coplanar.designer import CoplanarDesigner
+from orbtour.transfers.estimates.base import Estimate
+from orbtour.transfers.estimates.drift import DriftEstimate
+from orbtour.transfers.estimates.phasing import PhasingEstimate
+from orbtour.transfers.impulsive.designer import Designer
 
 
 def estimate_for(problem: Problem) -> Estimate:

@@ -7,22 +7,22 @@ from typing import Any
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, InputError, hint
+from orbtour.flight.verify import verify
 from orbtour.jit import on_compile
 from orbtour.mission.filters import known_id
 from orbtour.mission.limits import check_number
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
-from orbtour.planner.budget import plan_within_budget
 from orbtour.planner.cautions import cautions
-from orbtour.planner.default import default_leg, plan_default
 from orbtour.planner.lower_bound import lower_bound_km_s
 from orbtour.planner.problem import Draft, Problem
-from orbtour.planner.published import plan_published, published_leg
+from orbtour.planner.published.method import plan_published, published_leg
 from orbtour.planner.run import Progress, Run, start_run
+from orbtour.planner.search.budget import plan_within_budget
+from orbtour.planner.search.method import default_leg, plan_default
 from orbtour.planner.setup import set_up
-from orbtour.planner.verify import verify
-from orbtour.transfers.coplanar import CoplanarDesigner
+from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
 _OTHERS_KEPT = 400  # of the objects not visited, for the report to draw
 

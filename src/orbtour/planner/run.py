@@ -1,7 +1,6 @@
 """What every stage of one planning run shares: workers, the clock and the progress callback."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -10,13 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from orbtour.mission.settings import Settings
+from orbtour.parallel.cores import usable_cores
 
 Result = TypeVar("Result")
-
-ONE_THREAD_EACH = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-"""An environment in which linear algebra leaves the other cores to the other workers."""
 
 
 @dataclass(frozen=True)
@@ -67,12 +62,6 @@ class Run:
     def map(self, task: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
         """Run tasks on the executor. Results keep their order, so workers never change a plan."""
         return list(self.executor.map(task, *arguments))
-
-
-def usable_cores() -> int:
-    """The number of cores that this process may run on."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @contextmanager

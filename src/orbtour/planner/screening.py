@@ -7,8 +7,8 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
-from orbtour.astro.flight import sample_flight
-from orbtour.astro.mean import mean_elements
+from orbtour.dynamics.mean import mean_elements
+from orbtour.dynamics.taylor import sample_flight
 from orbtour.errors import InputError
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Catalog
@@ -67,7 +67,7 @@ def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None
 def _lowest_in_flight_km(body: Body, motion: Motion, t_s: Floats) -> float:
     """The least mean periapsis, less the swing of the osculating one in the first revolution."""
     start = Motion(motion.kind, "two-body", None).state(body, 0.0)
-    first_turn = sample_flight(start, np.linspace(0.0, body.period_s, _SAMPLES), motion.zonals)
+    first_turn = sample_flight(motion.forces, start, 0.0, np.linspace(0.0, body.period_s, _SAMPLES))
     mean = np.vstack([mean_elements(start[None], motion.zonals), motion.mean_elements(body, t_s)])
     mean_km = mean[:, 0] * (1.0 - np.hypot(mean[:, 1], mean[:, 2]))
     return float(mean_km[1:].min() - mean_km[0] + periapsis_km(first_turn).min())

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 
 from orbtour.astro.constants import DAY_S
+from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Catalog, Kind
 from orbtour.mission.filters import filter_catalog, known_id
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.mission import Mission
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Gravity, Rules
+from orbtour.mission.plan import Rules
 from orbtour.planner.problem import Problem
 from orbtour.planner.screening import screen
 

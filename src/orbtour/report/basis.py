@@ -1,8 +1,8 @@
 """What a plan rests on, in words: its models, its rules and the planner's settings."""
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.flight.verify import MISS_LIMIT_M, MISS_LIMIT_M_S
 from orbtour.mission.plan import Plan
-from orbtour.planner.verify import MISS_LIMIT_M, MISS_LIMIT_M_S
 
 _TARGETS = {
     "circular": "Circular orbits in one plane",

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from orbtour.mission.plan import Plan
 from orbtour.report.charts import close_up, cost, history, selection
-from orbtour.report.charts.track import Flight
+from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import as_figure
 
 __all__ = [
@@ -28,7 +28,7 @@ def radius(plan: Plan) -> go.Figure:
 
     A long mission shows the mean semi-major axis, in a band from periapsis to apoapsis.
     """
-    return as_figure(history.radius(Flight(plan)))
+    return as_figure(history.radius(Tracks(plan)))
 
 
 def timeline(plan: Plan) -> go.Figure:
@@ -39,7 +39,7 @@ def timeline(plan: Plan) -> go.Figure:
 def nodes(plan: Plan) -> go.Figure:
     """The ascending nodes against time, less the chaser's average drift, so that one sees the
     planes meet."""
-    return as_figure(history.nodes(Flight(plan)))
+    return as_figure(history.nodes(Tracks(plan)))
 
 
 def relative_path(plan: Plan, leg: int) -> go.Figure:
@@ -47,7 +47,7 @@ def relative_path(plan: Plan, leg: int) -> go.Figure:
 
     Legs count from 1. One of many revolutions shows the path of the mean elements.
     """
-    return as_figure(close_up.relative_path(Flight(plan), leg))
+    return as_figure(close_up.relative_path(Tracks(plan), leg))
 
 
 def primer(plan: Plan, leg: int) -> go.Figure:

@@ -6,13 +6,13 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from orbtour.errors import InputError
+from orbtour.flight.itinerary import burn_parts_km_s, end_s
+from orbtour.flight.verify import MISS_LIMIT_M, Verdict, verify
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
-from orbtour.planner.itinerary import burn_parts_km_s, end_s
-from orbtour.planner.verify import MISS_LIMIT_M, Verdict, verify
 from orbtour.report import basis, figures
 from orbtour.report.charts import close_up, cost, history, selection
-from orbtour.report.charts.track import Flight
+from orbtour.report.charts.track import Tracks
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
 from orbtour.report.wording import Numbers
@@ -72,7 +72,7 @@ def _flew(leg: Leg) -> bool:
 
 
 def _flight_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
-    flight = Flight(plan)
+    flight = Tracks(plan)
     if end_s(plan) > 0:
         yield "radius", history.radius(flight)
         yield "timeline", history.timeline(plan)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from orbtour.astro.constants import DAY_S
+from orbtour.flight.itinerary import end_s
 from orbtour.mission.plan import Leg, Plan
-from orbtour.planner.itinerary import end_s
 from orbtour.report.terminal import safe_text, table
 from orbtour.report.wording import STAGE_NAMES, Numbers
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Literal
 
 from orbtour.errors import InputError
-from orbtour.formats.options import Values
-from orbtour.formats.variations import MAX_CASES, Variation
+from orbtour.formats.config.options import Values
+from orbtour.formats.config.variations import MAX_CASES, Variation
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from orbtour.formats.options import OPTIONS, Option
-from orbtour.formats.request import Request
+from orbtour.formats.config.options import OPTIONS, Option
+from orbtour.formats.config.request import Request
 from orbtour.report.shell import render_page
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.study.cases import Case, Outcome

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from orbtour.formats.options import OPTIONS, Values
-from orbtour.formats.records import to_json
-from orbtour.formats.request import DEFAULTS, Request
+from orbtour.formats.config.options import OPTIONS, Values
+from orbtour.formats.config.request import DEFAULTS, Request
+from orbtour.formats.json_codec import to_json
 from orbtour.mission.catalog import Catalog
 from orbtour.study.cases import Case
 

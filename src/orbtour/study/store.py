@@ -12,9 +12,9 @@ from filelock import FileLock, Timeout
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.formats.atomic import DRAFT_SUFFIX, check_writable, write_file, write_files
+from orbtour.formats.config.request import Request
+from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
-from orbtour.formats.records import read_document
-from orbtour.formats.request import Request
 from orbtour.mission.plan import Plan
 from orbtour.study.cases import Case, Outcome
 from orbtour.study.question import Question

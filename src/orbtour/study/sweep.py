@@ -10,15 +10,15 @@ from typing import Any
 
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike
-from orbtour.formats.options import parse_option
-from orbtour.formats.request import Request, read_request
-from orbtour.formats.variations import Variation, parse_variation
+from orbtour.formats.config.options import parse_option
+from orbtour.formats.config.request import Request, read_request
+from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
-from orbtour.planner.run import usable_cores
+from orbtour.parallel.cores import usable_cores
+from orbtour.parallel.executors import Workers, local_workers
 from orbtour.study.cases import Case, Outcome, list_cases, unbeaten_places
-from orbtour.study.engines import Workers, local_workers
 from orbtour.study.listing import sweep_csv
 from orbtour.study.store import Store
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from orbtour.jit import Floats, Ints, Stream
 from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid, Tour
+from orbtour.tsp.grid import CityTour, CostGrid
 from orbtour.tsp.metropolis import Landscape, walk
 from orbtour.tsp.moves import OPERATORS
 
@@ -38,7 +38,7 @@ NEIGHBOURS = 8
 class Annealed:
     """The outcome of all restarts."""
 
-    best: Tour | None  # None if every tour met had a forbidden leg
+    best: CityTour | None  # None if every tour met had a forbidden leg
     hurried: bool  # by the time limit
     moves: int
     improvements: dict[str, int]
@@ -67,7 +67,7 @@ class _Chain:
 
 
 def anneal(
-    grid: Grid,
+    grid: CostGrid,
     executor: Executor,
     budget: Budget,
     *,
@@ -136,7 +136,7 @@ def _select(team: list[_Chain], temperature: float) -> None:
         chain.slots = slots
 
 
-def _workload(grid: Grid, effort: float) -> tuple[int, int, int, int]:
+def _workload(grid: CostGrid, effort: float) -> tuple[int, int, int, int]:
     """The numbers of restarts, teams and rounds, and the moves in a round.
 
     Small problems get many short restarts, and large ones a few long ones. Effort goes in equal
@@ -185,7 +185,7 @@ def _start_temperature(land: Landscape, probe: _Chain, budget: Budget) -> float:
     return hot
 
 
-def _landscape(grid: Grid, operators: Sequence[str]) -> Landscape:
+def _landscape(grid: CostGrid, operators: Sequence[str]) -> Landscape:
     return Landscape(
         costs=grid.costs,
         finish=grid.finish,
@@ -197,7 +197,7 @@ def _landscape(grid: Grid, operators: Sequence[str]) -> Landscape:
     )
 
 
-def _greedy_order(grid: Grid) -> Ints:
+def _greedy_order(grid: CostGrid) -> Ints:
     """Always the nearest target next. This finds its way where most arcs are forbidden."""
     cities = np.arange(grid.targets + 1)
     for place in range(1, len(cities)):
@@ -206,7 +206,7 @@ def _greedy_order(grid: Grid) -> Ints:
     return cities[1:]
 
 
-def _random_chain(grid: Grid, rng: np.random.Generator, order: Ints | None) -> _Chain:
+def _random_chain(grid: CostGrid, rng: np.random.Generator, order: Ints | None) -> _Chain:
     """Start at random steps, and in a random order unless one is given."""
     slots = np.zeros(grid.last_step + 1, np.int64)
     steps = np.sort(rng.choice(grid.last_step, grid.targets, replace=False)) + 1
@@ -214,6 +214,6 @@ def _random_chain(grid: Grid, rng: np.random.Generator, order: Ints | None) -> _
     return _Chain(slots, rng.integers(2**64, size=1, dtype=np.uint64), slots.copy())
 
 
-def _tour(grid: Grid, slots: Ints) -> Tour:
+def _tour(grid: CostGrid, slots: Ints) -> CityTour:
     steps = np.concatenate(([0], np.flatnonzero(slots)))
     return grid.tour(slots[steps], steps)

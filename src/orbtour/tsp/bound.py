@@ -8,14 +8,14 @@ from scipy.optimize import linear_sum_assignment
 
 from orbtour.jit import Floats, Ints, kernel
 from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid
+from orbtour.tsp.grid import CostGrid
 
 MAX_ROUNDS = 300
 MAX_WORK = 2e9  # legs costed in all rounds: a few seconds
 MAX_ASSIGNMENT = 1500  # cities
 
 
-def assignment_bound(grid: Grid) -> float:
+def assignment_bound(grid: CostGrid) -> float:
     """Each city is left once and reached once, by its cheapest leg at any time. Quick and loose."""
     if grid.targets > MAX_ASSIGNMENT:
         return float(max(grid.floor.min(axis=0).sum(), grid.floor.min(axis=1).sum()))
@@ -40,11 +40,11 @@ class Walks:
     onward: Ints  # the next city
 
     @staticmethod
-    def size_bytes(grid: Grid) -> int:
+    def size_bytes(grid: CostGrid) -> int:
         return 32 * (grid.targets + 1) ** 2 * (grid.spare_steps + 1)
 
     @classmethod
-    def of(cls, grid: Grid, prices: Floats) -> "Walks":
+    def of(cls, grid: CostGrid, prices: Floats) -> "Walks":
         n, blanks = grid.targets + 1, np.arange(grid.spare_steps + 1)
         rest = np.full((n, n, len(blanks), 2), np.inf)
         onward = np.zeros(rest.shape, np.int64)
@@ -57,7 +57,7 @@ class Walks:
     def bound(self) -> float:
         return float(self.rest[0, 0, 0, 0] + self.prices.sum())
 
-    def visits(self, grid: Grid) -> Ints:
+    def visits(self, grid: CostGrid) -> Ints:
         """How often the best walk from home comes to each city."""
         counts = np.zeros(len(self.prices), np.int64)
         before, city, used = -1, 0, 0
@@ -73,7 +73,7 @@ class Walks:
         return counts
 
 
-def priced_walks(grid: Grid, goal: float, budget: Budget) -> Walks:
+def priced_walks(grid: CostGrid, goal: float, budget: Budget) -> Walks:
     """Raise the bound towards `goal` by subgradient steps on the prices."""
     widths = grid.spare_steps + 1
     work = grid.targets**3 * widths * min(widths / 2 + 2, grid.costs.shape[3] + 2)

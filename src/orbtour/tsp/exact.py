@@ -15,7 +15,7 @@ from orbtour.errors import InputError
 from orbtour.jit import Floats, Ints, kernel
 from orbtour.tsp.bound import Walks, priced_walks
 from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid, Tour, leg_cost
+from orbtour.tsp.grid import CityTour, CostGrid, leg_cost
 from orbtour.tsp.solution import Proof, Stopped
 
 MAX_CITIES = 63  # a set is the bits of one integer
@@ -35,12 +35,12 @@ class _Layer(NamedTuple):
         return cls(np.zeros(size, np.int64), np.zeros(size, np.int32), np.zeros(size))
 
 
-def table_bytes(grid: Grid) -> int:
+def table_bytes(grid: CostGrid) -> int:
     """The memory needed before any label is stored."""
     return 3 * Walks.size_bytes(grid) + LABEL_BYTES * _batch_size(grid)
 
 
-def room_for_labels(grid: Grid, memory_bytes: float) -> float:
+def room_for_labels(grid: CostGrid, memory_bytes: float) -> float:
     """The bytes that the tables of bounds leave for labels. Refuses a problem that cannot start."""
     if grid.targets >= MAX_CITIES:
         raise InputError(
@@ -56,7 +56,7 @@ def room_for_labels(grid: Grid, memory_bytes: float) -> float:
     return memory_bytes - fixed_bytes
 
 
-def solve_exact(grid: Grid, best: Tour | None, budget: Budget, room_bytes: float) -> Proof:
+def solve_exact(grid: CostGrid, best: CityTour | None, budget: Budget, room_bytes: float) -> Proof:
     """Find a tour that beats `best`, or prove that none does."""
     goal = grid.to_beat(best)
     walks = priced_walks(grid, goal, budget)
@@ -77,12 +77,18 @@ def solve_exact(grid: Grid, best: Tour | None, budget: Budget, room_bytes: float
     return Proof(_trace_back(grid, layers), bound, "optimal")
 
 
-def _batch_size(grid: Grid) -> int:
+def _batch_size(grid: CostGrid) -> int:
     return BATCH_LABELS + grid.targets * (grid.spare_steps + 1)
 
 
 def _next_layer(
-    grid: Grid, walks: Walks, layer: _Layer, place: int, goal: float, budget: Budget, room: float
+    grid: CostGrid,
+    walks: Walks,
+    layer: _Layer,
+    place: int,
+    goal: float,
+    budget: Budget,
+    room: float,
 ) -> tuple[_Layer, float] | Stopped:
     """The labels one leg on, and the least cost of a tour through them; or why it stopped."""
     batch, parts = _Layer.zeros(_batch_size(grid)), []
@@ -163,7 +169,7 @@ def _extend(
     return start, count, least
 
 
-def _trace_back(grid: Grid, layers: list[_Layer]) -> Tour:
+def _trace_back(grid: CostGrid, layers: list[_Layer]) -> CityTour:
     """Recover the best tour from the costs alone, which spares each label a link to its parent."""
     cities, steps = np.zeros(len(layers), np.int64), np.zeros(len(layers), np.int64)
     visited = layers[-1].sets[0]

@@ -10,7 +10,7 @@ from orbtour.jit import Floats, Ints, kernel
 from orbtour.tsp.problems import TDTSPB, Problem
 
 
-class Tour(NamedTuple):
+class CityTour(NamedTuple):
     """Each city once, from home, with the step at which it is reached."""
 
     cities: Ints
@@ -19,7 +19,7 @@ class Tour(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CostGrid:
     """A problem of any kind, with what the solvers need to know of its costs."""
 
     costs: Floats  # [from, to, departure, duration - 1]; the last two axes repeat their last entry
@@ -31,7 +31,7 @@ class Grid:
     whole: bool  # every cost is an integer
 
     @classmethod
-    def of(cls, problem: Problem) -> "Grid":
+    def of(cls, problem: Problem) -> "CostGrid":
         n = problem.cities
         costs = np.expand_dims(problem.costs, tuple(range(problem.costs.ndim, 4)))
         steps = costs.shape[2] if isinstance(problem, TDTSPB) else problem.legs
@@ -76,11 +76,11 @@ class Grid:
     def finishes(self, cities: Ints, steps: Ints) -> Floats:
         return np.asarray(self.finish[cities, np.minimum(steps, self.finish.shape[1] - 1)])
 
-    def tour(self, cities: Ints, steps: Ints) -> Tour:
+    def tour(self, cities: Ints, steps: Ints) -> CityTour:
         legs = self.legs(cities[:-1], cities[1:], steps[:-1], steps[1:])
-        return Tour(cities, steps, math.fsum([*legs, *self.finishes(cities[-1:], steps[-1:])]))
+        return CityTour(cities, steps, math.fsum([*legs, *self.finishes(cities[-1:], steps[-1:])]))
 
-    def to_beat(self, best: Tour | None) -> float:
+    def to_beat(self, best: CityTour | None) -> float:
         """A tour is better than `best` only if it costs this or less."""
         if best is None:  # any tour will do
             return (self.targets + 1) * self.most + (self.span or 1.0)

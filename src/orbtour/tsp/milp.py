@@ -8,7 +8,7 @@ from orbtour.errors import OrbtourError
 from orbtour.jit import Floats
 from orbtour.tsp.bound import priced_walks
 from orbtour.tsp.budget import Budget
-from orbtour.tsp.grid import Grid, Tour
+from orbtour.tsp.grid import CityTour, CostGrid
 from orbtour.tsp.highs import Model
 from orbtour.tsp.programs import Arcs, Formulation, directed_arcs, formulate, ordering_rows
 from orbtour.tsp.solution import Proof
@@ -17,7 +17,9 @@ from orbtour.tsp.subtours import broken_sets, subtour_rows
 _SLACK = 1e-4  # in the model's units, above what HiGHS's tolerances can add up to
 
 
-def solve_milp(grid: Grid, best: Tour | None, budget: Budget, formulation: Formulation) -> Proof:
+def solve_milp(
+    grid: CostGrid, best: CityTour | None, budget: Budget, formulation: Formulation
+) -> Proof:
     """Find a tour that beats `best`, or prove that none does."""
     n, program = grid.targets + 1, formulate(grid, formulation)
     # HiGHS's tolerances are absolute, so the model counts from the least cost, in a fitting unit.
@@ -67,7 +69,7 @@ def solve_milp(grid: Grid, best: Tour | None, budget: Budget, formulation: Formu
     return Proof(best, max(fallback, base + unit * (bound - _SLACK)), "time-limit")
 
 
-def program_text(grid: Grid, formulation: Formulation) -> str:
+def program_text(grid: CostGrid, formulation: Formulation) -> str:
     """The program in MPS format. It stands alone: no cut need be added to it."""
     n = grid.targets + 1
     if formulation == "subtour":
@@ -84,7 +86,7 @@ def program_text(grid: Grid, formulation: Formulation) -> str:
     return model.mps_text(names)
 
 
-def _tour(grid: Grid, arcs: Arcs, values: Floats, timed: bool) -> Tour:
+def _tour(grid: CostGrid, arcs: Arcs, values: Floats, timed: bool) -> CityTour:
     """Read the tour from a solution that has no subtour."""
     chosen = arcs.only(np.flatnonzero(values))
     if timed:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from orbtour.errors import InputError
 from orbtour.jit import Floats, Ints
-from orbtour.tsp.grid import Grid
+from orbtour.tsp.grid import CostGrid
 
 Formulation = Literal["subtour", "flow", "three-index", "compact", "four-index"]
 
@@ -46,7 +46,7 @@ class Program:
     cuts: bool = False  # whether subtour cuts are to be added as they are needed
 
 
-def choose_formulation(grid: Grid, asked: Formulation | None) -> Formulation:
+def choose_formulation(grid: CostGrid, asked: Formulation | None) -> Formulation:
     """The formulation asked for, or else the strongest. Refuses one that does not fit."""
     formulation = asked or ("subtour" if grid.timeless else "flow")
     if formulation == "subtour" and not grid.timeless:
@@ -67,7 +67,7 @@ def choose_formulation(grid: Grid, asked: Formulation | None) -> Formulation:
     return formulation
 
 
-def formulate(grid: Grid, formulation: Formulation) -> Program:
+def formulate(grid: CostGrid, formulation: Formulation) -> Program:
     """Write a problem as an integer program."""
     n = grid.targets + 1
     if formulation == "subtour":
@@ -90,7 +90,7 @@ def formulate(grid: Grid, formulation: Formulation) -> Program:
     return Program(arcs, _equal(degrees[1], ((leaving - reaching)[width:], 0)), cuts=True)
 
 
-def directed_arcs(grid: Grid) -> Arcs:
+def directed_arcs(grid: CostGrid) -> Arcs:
     """The allowed arcs of a plain TSP, without steps."""
     origins, ends = np.nonzero(grid.floor < np.inf)
     none = np.zeros_like(origins)
@@ -113,7 +113,7 @@ def ordering_rows(arcs: Arcs, n: int) -> Rows:
     )
 
 
-def _subtour_program(grid: Grid) -> Program:
+def _subtour_program(grid: CostGrid) -> Program:
     n, arcs = grid.targets + 1, directed_arcs(grid)
     if n > 2 and np.array_equal(grid.floor, grid.floor.T):  # one variable serves both directions
         arcs = arcs.only(np.flatnonzero(arcs.origins < arcs.ends))
@@ -123,7 +123,7 @@ def _subtour_program(grid: Grid) -> Program:
     return Program(arcs, rows, timed=False, cuts=True)
 
 
-def _timed_arcs(grid: Grid) -> Arcs:
+def _timed_arcs(grid: CostGrid) -> Arcs:
     """Every allowed leg at every time that some tour could fly it.
 
     Only home is left at step 0, home is left at no other, and no leg ends after the last step.

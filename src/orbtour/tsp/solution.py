@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from orbtour.tsp.grid import Tour
+from orbtour.tsp.grid import CityTour
 
 Stopped = Literal["optimal", "finished", "time-limit", "memory-limit"]
 
@@ -40,6 +40,6 @@ class Solution:
 class Proof(NamedTuple):
     """How far an exact solver got. "optimal" with no tour proves that there is none."""
 
-    best: Tour | None
+    best: CityTour | None
     lower_bound: float  # on the tours that beat the one it was given
     stopped: Stopped

@@ -15,7 +15,7 @@ from orbtour.tsp import exact
 from orbtour.tsp.anneal import Cooling, anneal
 from orbtour.tsp.bound import assignment_bound
 from orbtour.tsp.budget import Budget, Progress
-from orbtour.tsp.grid import Grid, Tour
+from orbtour.tsp.grid import CityTour, CostGrid
 from orbtour.tsp.milp import program_text, solve_milp
 from orbtour.tsp.moves import OPERATORS
 from orbtour.tsp.problems import TDTSPB, Problem
@@ -23,7 +23,7 @@ from orbtour.tsp.programs import Formulation, choose_formulation
 from orbtour.tsp.solution import Proof, Solution
 
 Solver = Literal["auto", "anneal", "exact", "milp"]
-Prover = Callable[[Tour | None, Budget], Proof]
+Prover = Callable[[CityTour | None, Budget], Proof]
 
 MAX_EFFORT = 1000
 CHEAP_PROOF_S = 20.0  # what "auto" spends on a proof at most
@@ -106,13 +106,13 @@ def mps_text(problem: Problem, formulation: Formulation | None = None) -> str:
     return program_text(grid, choose_formulation(grid, formulation))
 
 
-def _grid(problem: Problem) -> Grid:
+def _grid(problem: Problem) -> CostGrid:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a TSP, TDTSPA or TDTSPB, not {type(problem).__name__}")
-    return Grid.of(problem)
+    return CostGrid.of(problem)
 
 
-def _cheapest_solver(grid: Grid, memory_limit_mb: float) -> Solver:
+def _cheapest_solver(grid: CostGrid, memory_limit_mb: float) -> Solver:
     """The solver that is likely to prove the optimum within seconds, if there is one."""
     if grid.timeless and 15 < grid.targets < 150:
         return "milp"
@@ -122,7 +122,7 @@ def _cheapest_solver(grid: Grid, memory_limit_mb: float) -> Solver:
 
 
 def _prover(
-    grid: Grid, solver: Solver, formulation: Formulation | None, memory_limit_mb: float
+    grid: CostGrid, solver: Solver, formulation: Formulation | None, memory_limit_mb: float
 ) -> Prover | None:
     """Bind an exact solver to the problem, or refuse it, before any time is spent."""
     if solver == "milp":
@@ -145,7 +145,7 @@ def _threads_unless(executor: Executor | None) -> Iterator[Executor]:
         yield threads
 
 
-def _times(problem: Problem, tour: Tour) -> tuple[int, ...]:
+def _times(problem: Problem, tour: CityTour) -> tuple[int, ...]:
     steps, duration = tour.steps.tolist(), 1
     if problem.closed and isinstance(problem, TDTSPB):
         ways_home = problem.costs[tour.cities[-1], 0, steps[-1]]

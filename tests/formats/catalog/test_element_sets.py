@@ -17,7 +17,7 @@ from catalog_files import (
 )
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog import intake
+from orbtour.formats.catalog import builder
 
 TLE, KVN, XML = (write(THREE_OMMS) for write in (as_tle, as_kvn, as_xml))
 BODIES = read(as_json(THREE_OMMS)).bodies
@@ -186,6 +186,6 @@ def test_nesting_is_limited(depth, opening, closing):
 
 @pytest.mark.parametrize("write", WRITERS)
 def test_the_count_of_objects_is_limited(write, monkeypatch):
-    monkeypatch.setattr(intake, "MAX_OBJECTS", 2)
+    monkeypatch.setattr(builder, "MAX_OBJECTS", 2)
     with pytest.raises(InputError, match="limit of 2 objects"):
         read(write(THREE_OMMS), skip_bad=True)

@@ -9,7 +9,7 @@ import re
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog import delimited, omm_json, omm_kvn, omm_xml, tle
-from orbtour.formats.catalog.intake import Intake
+from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.xlsx import read_xlsx
 from orbtour.formats.examples import find_example
 from orbtour.formats.text import Source, decode, quoted, read_bytes, source_name
@@ -50,23 +50,23 @@ def read_catalog(source: Source, *, skip_bad: bool = False) -> Catalog:
 
 def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
     """Read the objects in the unpacked bytes of the file that messages call `name`."""
-    intake = Intake(name, skip_bad)
+    builder = CatalogBuilder(name, skip_bad)
     try:
         for start, cause in _UNREADABLE.items():
             if data.startswith(start):
                 raise InputError(cause)
         if data.startswith(b"PK\x03\x04"):
-            read_xlsx(data, intake)
+            read_xlsx(data, builder)
         else:
-            text = decode(data, name, intake.warn)
+            text = decode(data, name, builder.warn)
             del data  # a large file need not be in memory twice
-            _read_text(text, intake)
+            _read_text(text, builder)
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
-    return intake.catalog()
+    return builder.catalog()
 
 
-def _read_text(text: str, intake: Intake) -> None:
+def _read_text(text: str, builder: CatalogBuilder) -> None:
     if comments := _LEADING_COMMENTS.match(text):
         text = "\n" * comments[0].count("\n") + text[comments.end() :]
     head = text[:_HEAD_CHARACTERS]
@@ -74,19 +74,19 @@ def _read_text(text: str, intake: Intake) -> None:
     if not start:
         raise InputError("is empty, so there are no targets")
     if tle.looks_like_tle(head) and not start.startswith(("<?xml", "<ndm", "<omm")):
-        tle.read_tle(text, intake)
+        tle.read_tle(text, builder)
     elif omm_kvn.looks_like_kvn(head):
-        omm_kvn.read_kvn(text, intake)
+        omm_kvn.read_kvn(text, builder)
     elif ours := _OWN_FILE.match(start):
         raise InputError(f"is an orbtour {ours[1]}, not a catalogue")
     elif reply := _server_reply(start):
         raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
     elif re.match(r"<[?!]|<[\w:]+[\s>]", start):
-        omm_xml.read_xml(text, intake)
+        omm_xml.read_xml(text, builder)
     elif re.match(r'\[\s*([\[\]{"]|$)|\{', start):
-        omm_json.read_json(text, intake)
+        omm_json.read_json(text, builder)
     elif delimiter := delimited.find_delimiter(head):
-        delimited.read_delimited(text, delimiter, intake)
+        delimited.read_delimited(text, delimiter, builder)
     else:
         raise InputError(
             f"is not a catalogue: it begins {quoted(start.splitlines()[0])}, and holds no TLE, "

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import MAX_OBJECTS, CatalogBuilder, check_count
 from orbtour.formats.catalog.header import HEAD_ROWS, Row, likeness
-from orbtour.formats.catalog.intake import MAX_OBJECTS, Intake, check_count
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.text import lines
 
@@ -33,11 +33,11 @@ def find_delimiter(head: str) -> str | None:
     return None
 
 
-def read_delimited(text: str, delimiter: str, intake: Intake) -> None:
+def read_delimited(text: str, delimiter: str, builder: CatalogBuilder) -> None:
     if text.count("\n") > MAX_OBJECTS:  # spreadsheets can save a million empty rows
         check_count(sum(1 for _ in re.finditer(r"[0-9].*", text)) - HEAD_ROWS)
     # Spreadsheets write semicolons just where the comma is taken for decimals.
-    read_table(_rows(text, delimiter, intake.reject), intake, comma_is_decimal=delimiter == ";")
+    read_table(_rows(text, delimiter, builder.reject), builder, comma_is_decimal=delimiter == ";")
 
 
 def _rows(text: str, delimiter: str, reject: Callable[[InputError], None]) -> Iterator[Row]:

@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import Column, recognise, squashed
 from orbtour.formats.catalog.element_set import sgp4_body
-from orbtour.formats.catalog.intake import Intake
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import MAX_NESTING
 
@@ -26,13 +26,13 @@ def quantity_of(keyword: str) -> str | None:
     return _QUANTITIES.get(squashed(keyword.rpartition(":")[2]))
 
 
-def take(record: Record, intake: Intake) -> None:
+def take(record: Record, builder: CatalogBuilder) -> None:
     try:
         body = sgp4_body(record)
     except InputError as error:
-        intake.reject(error)
+        builder.reject(error)
     else:
-        intake.add(body, record.line)
+        builder.add(body, record.line)
 
 
 def refuse_other_message(word: str, line: int) -> None:
@@ -55,13 +55,13 @@ class Message:
             self.fault = self.fault or InputError(cause, line=line)
         self.cells[quantity], self.lines[quantity] = text, line
 
-    def hand_to(self, intake: Intake) -> None:
+    def hand_to(self, builder: CatalogBuilder) -> None:
         """Hand over the message, if one has begun, and be ready for the next."""
         if self.fault:
-            intake.reject(self.fault)
+            builder.reject(self.fault)
         elif self.cells:
             first_line = min(self.lines.values())
-            take(Record(self.cells, COLUMNS, first_line, line_of=self._line_of), intake)
+            take(Record(self.cells, COLUMNS, first_line, line_of=self._line_of), builder)
         self.cells, self.lines, self.fault = {}, {}, None
 
     def _line_of(self, column: Column) -> int:

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
-from orbtour.formats.catalog.intake import Intake, check_count
 from orbtour.formats.catalog.omm import COLUMNS, quantity_of, take, too_deep
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import MAX_NESTING, quoted
@@ -18,15 +18,15 @@ _JSON_WRAPPER = re.compile(r'\s*\{\s*"\w+"\s*:\s*(?=\[\s*\{)')
 _JSON_WINDOW = 1 << 15  # characters; the longest OMM that the services send has 2,000
 
 
-def read_json(text: str, intake: Intake) -> None:
+def read_json(text: str, builder: CatalogBuilder) -> None:
     """Read a list of OMMs, a single one, one on each line, or a list under one key."""
     check_count(text.count('"MEAN_ANOMALY"'))
-    for fields, line, source in _json_objects(text, intake):
+    for fields, line, source in _json_objects(text, builder):
         cells = {q: _text(value) for key, value in fields.items() if (q := quantity_of(key))}
         if cells.keys() - {"value"}:
-            take(Record(cells, COLUMNS, line, None, partial(_line_of_key, source, line)), intake)
+            take(Record(cells, COLUMNS, line, None, partial(_line_of_key, source, line)), builder)
         else:
-            intake.reject(InputError(f"{quoted(' '.join(source.split()))} is no OMM", line=line))
+            builder.reject(InputError(f"{quoted(' '.join(source.split()))} is no OMM", line=line))
 
 
 def _text(value: object) -> str:
@@ -39,7 +39,7 @@ def _line_of_key(source: str, first_line: int, column: Column) -> int:
     return first_line + source.count("\n", 0, max(0, source.upper().find(f'"{column.label}"')))
 
 
-def _json_objects(text: str, intake: Intake) -> Iterator[tuple[dict[str, Any], int, str]]:
+def _json_objects(text: str, builder: CatalogBuilder) -> Iterator[tuple[dict[str, Any], int, str]]:
     """Yield each object with its first line and its text. One at a time keeps memory low."""
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
     at, stop = 0, len(text)
@@ -63,7 +63,7 @@ def _json_objects(text: str, intake: Intake) -> Iterator[tuple[dict[str, Any], i
             raise too_deep(line) from None
         except json.JSONDecodeError as error:
             cause = f"the JSON is damaged or cut off ({error.msg.removesuffix(' at')})"
-            intake.reject(InputError(cause, line=line + error.lineno - 1))
+            builder.reject(InputError(cause, line=line + error.lineno - 1))
             following = text.find("{", at + 1)
             if following < 0:
                 return
@@ -75,7 +75,7 @@ def _json_objects(text: str, intake: Intake) -> Iterator[tuple[dict[str, Any], i
         line += text.count("\n", at, at + length)
         at += length
     if open_lists > 0:
-        intake.reject(InputError("the JSON ends before its list does; is it cut off?", line=line))
+        builder.reject(InputError("the JSON ends before its list does; is it cut off?", line=line))
 
 
 def _check_depth(value: object, line: int, depth: int = 1) -> None:

@@ -3,7 +3,7 @@
 import re
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.intake import Intake, check_count
+from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.omm import Message, quantity_of, refuse_other_message
 from orbtour.formats.text import lines, quoted
 
@@ -15,7 +15,7 @@ def looks_like_kvn(head: str) -> bool:
     return bool(_KVN_START.search(head))
 
 
-def read_kvn(text: str, intake: Intake) -> None:
+def read_kvn(text: str, builder: CatalogBuilder) -> None:
     check_count(text.count("\nMEAN_ANOMALY"))
     message, begun = Message(), False
     for number, raw in enumerate(lines(text), 1):
@@ -31,12 +31,12 @@ def read_kvn(text: str, intake: Intake) -> None:
         quantity = quantity_of(keyword)
         if keyword.startswith("CCSDS_"):
             refuse_other_message(keyword, number)
-            message.hand_to(intake)
+            message.hand_to(builder)
             message.put("version", "", number)  # so that a message cut off here is noticed
         elif quantity:
             if quantity == next(iter(message.cells), None) and "epoch" in message.cells:
-                message.hand_to(intake)  # messages that follow each other without a version line
+                message.hand_to(builder)  # messages that follow each other without a version line
             message.put(quantity, pair[2].strip(), number)
             if quantity == "bstar" and not raw.endswith("\n"):  # .83 of .83483E-4 is a number too
-                intake.warn(f"the file ends on the BSTAR of line {number}; is it cut off?")
-    message.hand_to(intake)
+                builder.warn(f"the file ends on the BSTAR of line {number}; is it cut off?")
+    message.hand_to(builder)

@@ -4,7 +4,7 @@ import re
 from xml.parsers import expat
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.intake import Intake, check_count
+from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.markup import parser_without_entities
 from orbtour.formats.catalog.omm import Message, quantity_of, refuse_other_message, too_deep
 from orbtour.formats.text import MAX_NESTING
@@ -12,7 +12,7 @@ from orbtour.formats.text import MAX_NESTING
 _BLOCK_CHARACTERS = 1 << 20
 
 
-def read_xml(text: str, intake: Intake) -> None:
+def read_xml(text: str, builder: CatalogBuilder) -> None:
     check_count(text.count("</MEAN_ANOMALY>"))
     parser, message = parser_without_entities(), Message()
     units: list[str | None] = []  # of each element that is open
@@ -33,7 +33,7 @@ def read_xml(text: str, intake: Intake) -> None:
             content = f"{content} [{unit}]" if unit and content else content
             message.put(quantity, content, parser.CurrentLineNumber)
         elif tag.lower().endswith(("segment", "omm")):
-            message.hand_to(intake)
+            message.hand_to(builder)
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters.append
@@ -49,4 +49,4 @@ def read_xml(text: str, intake: Intake) -> None:
         parser.Parse("", True)
     except expat.ExpatError as error:
         cause = f"the XML is damaged or cut off ({expat.ErrorString(error.code)})"
-        intake.reject(InputError(f"{cause}, and nothing after it is read", line=error.lineno))
+        builder.reject(InputError(f"{cause}, and nothing after it is read", line=error.lineno))

@@ -9,6 +9,7 @@ from itertools import chain, islice
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder, on_lines
 from orbtour.formats.catalog.columns import QUANTITIES, squashed, usual_header
 from orbtour.formats.catalog.element_set import sgp4_body
 from orbtour.formats.catalog.header import (
@@ -20,7 +21,6 @@ from orbtour.formats.catalog.header import (
     read_header,
     with_units,
 )
-from orbtour.formats.catalog.intake import Intake, on_lines
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.formats.values import decimal_mark_of, parse_number
@@ -32,26 +32,30 @@ _SUMMARIES = frozenset(["total", "totals", "subtotal", "grand total", "sum", "av
 _SAMPLE_ROWS = 2000  # that show a table's habits: its decimal mark, and the size of its angles
 
 
-def read_table(rows: Iterable[Row], intake: Intake, comma_is_decimal: bool = False) -> None:
+def read_table(
+    rows: Iterable[Row], builder: CatalogBuilder, comma_is_decimal: bool = False
+) -> None:
     """Read a table whose header may lie below a title.
 
     `comma_is_decimal` is what to presume of "1,234" where no other number settles it.
     """
     header, rows = _find_header(row for row in rows if "".join(row[1]).strip(_FILLER))
-    intake.kind = header.kind
+    builder.kind = header.kind
     sample = list(islice(rows, _SAMPLE_ROWS))
     decimal_mark = _decimal_mark(header, sample, comma_is_decimal)
     odd_lines: dict[str, list[int]] = defaultdict(list)
     for row in chain(sample, rows):
-        if oddity := _read_row(header, row, decimal_mark, intake):
+        if oddity := _read_row(header, row, decimal_mark, builder):
             odd_lines[oddity].append(row[0])
     for oddity, numbers in odd_lines.items():
-        intake.warn(f"{on_lines(numbers)}: {oddity}")
+        builder.warn(f"{on_lines(numbers)}: {oddity}")
     for warning in _doubts(header, sample, decimal_mark):
-        intake.warn(warning)
+        builder.warn(warning)
 
 
-def _read_row(header: Header, row: Row, decimal_mark: str | None, intake: Intake) -> str | None:
+def _read_row(
+    header: Header, row: Row, decimal_mark: str | None, builder: CatalogBuilder
+) -> str | None:
     """Hand over the row's object, if it has one. Return what the user should know of the row."""
     line, cells = row
     first_cell = cells[0].strip(" :").lower()
@@ -62,9 +66,9 @@ def _read_row(header: Header, row: Row, decimal_mark: str | None, intake: Intake
     except InputError as error:
         # Comments are no objects, nor are the headers of files that were joined end to end.
         if not _is_comment(header, cells) and not _repeats(header, cells):
-            intake.reject(error)
+            builder.reject(error)
         return None
-    intake.add(body, line)
+    builder.add(body, line)
     if first_cell.startswith("#"):
         return "a whole object follows the #, and was read; to leave it out, delete the row"
     if len(cells) < header.width:

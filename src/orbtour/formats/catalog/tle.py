@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder, check_count, on_lines
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
-from orbtour.formats.catalog.intake import Intake, check_count, on_lines
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.values import day_of_year
@@ -81,28 +81,28 @@ def looks_like_tle(head: str) -> bool:
     return bool(_LOOKS_LIKE.search(head))
 
 
-def read_tle(text: str, intake: Intake) -> None:
+def read_tle(text: str, builder: CatalogBuilder) -> None:
     check_count(text.count("\n2 "))
     wrong_checksums: list[int] = []
-    for name, first, second in _element_sets(text, intake):
+    for name, first, second in _element_sets(text, builder):
         try:
             body = _body(name, first, second, wrong_checksums)
         except InputError as error:
-            intake.reject(error)
+            builder.reject(error)
         else:
-            intake.add(body, first[0])
+            builder.add(body, first[0])
     if wrong_checksums:
-        intake.warn(f"wrong checksum on {on_lines(wrong_checksums)}; read as it stands")
+        builder.warn(f"wrong checksum on {on_lines(wrong_checksums)}; read as it stands")
 
 
-def _element_sets(text: str, intake: Intake) -> Iterator[tuple[str, _Line, _Line]]:
+def _element_sets(text: str, builder: CatalogBuilder) -> Iterator[tuple[str, _Line, _Line]]:
     """Group the lines into (name, line 1, line 2), and reject those that belong to no group."""
     name: _Line | None = None
     first: _Line | None = None
     in_title = True
 
     def reject(line: _Line, cause: str) -> None:
-        intake.reject(InputError(cause, line=line[0]))
+        builder.reject(InputError(cause, line=line[0]))
 
     for number, raw in enumerate(lines(text), 1):
         line = number, raw.strip().replace("\xa0", " ").replace("\t", " ")

@@ -6,9 +6,9 @@ from itertools import islice
 from zipfile import ZipFile
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.delimited import find_delimiter
 from orbtour.formats.catalog.header import HEAD_ROWS, Row, labelled_width, likeness
-from orbtour.formats.catalog.intake import Intake
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.catalog.workbook import Workbook
 from orbtour.formats.text import check_size, quoted
@@ -16,13 +16,13 @@ from orbtour.formats.text import check_size, quoted
 _MAX_COLUMNS = 1024
 
 
-def read_xlsx(data: bytes, intake: Intake) -> None:
+def read_xlsx(data: bytes, builder: CatalogBuilder) -> None:
     """Read the first visible sheet that holds a table."""
     try:
         with ZipFile(io.BytesIO(data)) as archive:
-            check_size(sum(member.file_size for member in archive.infolist()), intake.source)
+            check_size(sum(member.file_size for member in archive.infolist()), builder.source)
             book = Workbook(archive)
-            read_table(_table_rows(book, *_choose_sheet(book, intake)), intake)
+            read_table(_table_rows(book, *_choose_sheet(book, builder)), builder)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile alone has a dozen kinds for a damaged archive
@@ -35,7 +35,7 @@ def _table_rows(book: Workbook, title: str, header: Sequence[str]) -> Iterator[R
     return (row for row in book.rows(title, width + 1) if any(row[1][:width]))
 
 
-def _choose_sheet(book: Workbook, intake: Intake) -> tuple[str, Sequence[str]]:
+def _choose_sheet(book: Workbook, builder: CatalogBuilder) -> tuple[str, Sequence[str]]:
     """The title of the sheet to read, and its header."""
     headers = {title: _likeliest_header(book, title) for title in book.sheets}
     best = max(map(likeness, headers.values()), default=0)
@@ -48,7 +48,7 @@ def _choose_sheet(book: Workbook, intake: Intake) -> tuple[str, Sequence[str]]:
         raise InputError("no visible sheet has a header such as id, radius_km, phase_deg")
     tables = [title for title, header in headers.items() if likeness(header) >= min(3, best)]
     if len(tables) > 1:
-        intake.warn(f"{len(tables)} sheets hold tables; only {quoted(tables[0])} was read")
+        builder.warn(f"{len(tables)} sheets hold tables; only {quoted(tables[0])} was read")
     return tables[0], headers[tables[0]]
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from orbtour.jit import Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
-from orbtour.planner.search.outlook import Memory, Outlook, outlooks
-from orbtour.transfers.estimate import NO_LEG_KM_S
+from orbtour.planner.search.ng_bound import Memory, NgBound, ng_bounds
+from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _LEAST_WIDTH = 64
 # A state keeps a few other orders within this share of a leg's cost, as the grid and the estimate
@@ -54,7 +54,7 @@ def beam_search(
     If every label runs out of neighbours or time, they are the longest that were reached.
     """
     memory = Memory.of(graph)
-    ahead, found = outlooks(graph, memory, tolls_km_s), []
+    ahead, found = ng_bounds(graph, memory, tolls_km_s), []
     for width in widths:
         beam = _Beam(graph, memory, tolls_km_s, ahead, max(width, _LEAST_WIDTH), rng)
         while beam.level < graph.grid.legs and beam.advance():
@@ -70,12 +70,12 @@ class _Beam:
         graph: Graph,
         memory: Memory,
         tolls_km_s: Singles,
-        ahead: list[Outlook],
+        ahead: list[NgBound],
         width: int,
         rng: np.random.Generator,
     ) -> None:
         self.graph, self.memory, self.tolls_km_s = graph, memory, tolls_km_s
-        self.outlooks, self.width = ahead, width
+        self.ng_bounds, self.width = ahead, width
         objects, grid = len(graph.members), graph.grid
         self.keys = rng.integers(2**63, size=objects, dtype=np.uint64)
         # Labels that differ only in a step within one cell are one state. Long tours have so many
@@ -86,7 +86,7 @@ class _Beam:
         labels = np.zeros(len(roots), _LABEL)
         labels["last"] = labels["order_hash"] = roots
         labels["set_hash"], labels["spent_km_s"] = self.keys[roots], tolls_km_s[roots]
-        labels["rank_km_s"] = tolls_km_s[roots] + self.outlooks[0].to_go_km_s[roots, 0, 0]
+        labels["rank_km_s"] = tolls_km_s[roots] + self.ng_bounds[0].to_go_km_s[roots, 0, 0]
         self.near_km_s = float(_RIVAL_SHARE * abs(labels["rank_km_s"].min()) / grid.legs)
         self._push(self._best(labels))
 
@@ -99,7 +99,7 @@ class _Beam:
         while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
             done, count = _expand(
                 *self.graph.arrays, self.memory, self.tolls_km_s, self.keys,
-                self.outlooks[self.level + 1], self.trail, self.level,
+                self.ng_bounds[self.level + 1], self.trail, self.level,
                 parents[: done + _PARENTS_PER_CALL], done, children, count, worst_km_s, self.cell,
             )  # fmt: skip
             if count > 2 * width:
@@ -136,7 +136,7 @@ def _expand(
     memory: Memory,
     tolls_km_s: Singles,
     keys: NDArray[np.uint64],
-    ahead: Outlook,
+    ahead: NgBound,
     trail: Trail,
     level: int,
     parents: Labels,

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.problem import Problem
-from orbtour.planner.search.costs import points_of, tracks_of
+from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.grid import TimeGrid
-from orbtour.planner.search.scope import Scope
-from orbtour.transfers.estimate import NO_LEG_KM_S, Estimate
+from orbtour.planner.search.leg_costs import points_of, tracks_of
+from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 
 _GLANCES = 12  # times at which a large catalogue is looked over
 
@@ -32,10 +32,12 @@ class Graph:
         return self.neighbours, self.costs_km_s, self.grid.shortest
 
 
-def build_graph(scope: Scope, members: Ints, grid: TimeGrid, fan: int, leeway: float) -> Graph:
+def build_graph(
+    context: SearchContext, members: Ints, grid: TimeGrid, fan: int, leeway: float
+) -> Graph:
     """Cost the legs from each of `members` to the `fan` nearest at each step."""
-    problem, estimate, lessons = scope.problem, scope.estimate, scope.lessons
-    each = scope.run.threads.map
+    problem, estimate, corrections = context.problem, context.estimate, context.corrections
+    each = context.run.threads.map
     bodies = [problem.bodies[body] for body in members]
     leaving, reaching = tracks_of(estimate, bodies, grid, leeway, each)
     count, first = len(members), int(problem.has_start)
@@ -59,11 +61,13 @@ def build_graph(scope: Scope, members: Ints, grid: TimeGrid, fan: int, leeway: f
     list(each(fill, range(grid.last + 1)))
     costs_km_s[1:, :, :, grid.later_width :] = NO_LEG_KM_S
     numbers = {body: number for number, body in enumerate(members.tolist())}
-    for origin, target in list(lessons.by_pair):
+    for origin, target in list(corrections.by_pair):
         if origin in numbers and target in numbers:
             steps, fans = np.nonzero(neighbours[:, numbers[origin]] == numbers[target])
             rows = steps, numbers[origin], fans
-            costs_km_s[rows] = lessons.corrected((origin, target), grid, steps, costs_km_s[rows])
+            costs_km_s[rows] = corrections.corrected(
+                (origin, target), grid, steps, costs_km_s[rows]
+            )
     return Graph(members, problem.has_start, grid, neighbours, costs_km_s)
 
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from orbtour.jit import Singles, kernel
-from orbtour.planner.search.costs import BLOCK_STEPS, BlockPool, Pair
-from orbtour.transfers.estimate import NO_LEG_KM_S
+from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool, Pair
+from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _REMEMBERED_STEPS = 10e6
 

@@ -9,15 +9,15 @@ import numpy as np
 from orbtour.jit import Ints
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
-from orbtour.planner.search.choice import beam_orders, shortlist
-from orbtour.planner.search.goal import Goal
-from orbtour.planner.search.improve import Near, improve
-from orbtour.planner.search.ledger import Ledger
-from orbtour.planner.search.rebuild import Rebuilder
-from orbtour.planner.search.scope import Scope
-from orbtour.planner.search.sizes import CHAINS, Sizes
+from orbtour.planner.search.annealing import Annealer
+from orbtour.planner.search.context import SearchContext
+from orbtour.planner.search.evaluator import OrderEvaluator
+from orbtour.planner.search.local_search import Near, improve
+from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.selection import beam_orders, shortlist
 from orbtour.planner.search.timetable import Order, Timetable, Tour
-from orbtour.transfers.estimate import Estimate
+from orbtour.planner.search.tuning import CHAINS, SearchEffort
+from orbtour.transfers.estimates.base import Estimate
 
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps
@@ -28,11 +28,16 @@ class TourSearch:
     """Each call of `next_round` looks again, on other grids and with the lessons learnt since."""
 
     def __init__(
-        self, problem: Problem, estimate: Estimate, goal: Goal, run: Run, effort: float
+        self, problem: Problem, estimate: Estimate, objective: Objective, run: Run, effort: float
     ) -> None:
-        self.problem, self.sizes = problem, Sizes.of(problem, estimate, effort)
-        self.scope = Scope(problem, estimate, goal, run, self.sizes, self.sizes.reach)
-        self.ledger, self._rng = Ledger(self.scope), np.random.default_rng(run.settings.seed)
+        self.problem, self.sizes = problem, SearchEffort.of(problem, estimate, effort)
+        self.context = SearchContext(
+            problem, estimate, objective, run, self.sizes, self.sizes.reach
+        )
+        self.evaluator, self._rng = (
+            OrderEvaluator(self.context),
+            np.random.default_rng(run.settings.seed),
+        )
         self._members: Ints | None = None if problem.is_choice else np.arange(len(problem.bodies))
         self._kept: list[Order] = []
 
@@ -46,61 +51,61 @@ class TourSearch:
                 (0,) * self.problem.has_start + tuple(places[i] for i in self.problem.rules.order)
             ]
         self._kept = orders[:count]
-        tours = map(Timetable(self.ledger.pool).timed, self._kept)
+        tours = map(Timetable(self.evaluator.pool).timed, self._kept)
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
 
     def is_cramped(self, tour: Tour) -> bool:
         """Whether a flight of this tour is near the longest that the pool allows."""
-        grid = self.ledger.pool.grid
+        grid = self.evaluator.pool.grid
         longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in tour.legs)
-        allowed_s = self.scope.reach * (grid.mean_leg_s - grid.stay_s)
+        allowed_s = self.context.reach * (grid.mean_leg_s - grid.stay_s)
         return self._may_widen and longest_s > 1.15 * allowed_s
 
     def widen(self) -> None:
         """Allow flights twice as long from now on."""
         if self._may_widen:
-            self.scope.reach *= 2
-            self.ledger.renew_pool()
+            self.context.reach *= 2
+            self.evaluator.renew_pool()
 
     @property
     def _may_widen(self) -> bool:
         legs = self.problem.rules.legs
-        return self.scope.reach < min(legs, 1200 / legs)  # the latter for memory
+        return self.context.reach < min(legs, 1200 / legs)  # the latter for memory
 
     def _good_orders(self) -> list[Order]:
-        scope, ledger, chosen = self.scope, self.ledger, []
+        context, evaluator, chosen = self.context, self.evaluator, []
         if self._members is None:
-            self._members, self._kept = shortlist(scope, ledger, self._rng)
+            self._members, self._kept = shortlist(context, evaluator, self._rng)
         if self.problem.is_choice:
-            chosen = beam_orders(scope, ledger, self._members, self.sizes.orders, self._rng)
-        costs_km_s = ledger.costs_km_s([*self._kept, *chosen], "beam")
-        known = [*ledger.ranked(costs_km_s), *chosen, (0,) * self.problem.has_start]
+            chosen = beam_orders(context, evaluator, self._members, self.sizes.orders, self._rng)
+        costs_km_s = evaluator.costs_km_s([*self._kept, *chosen], "beam")
+        known = [*evaluator.ranked(costs_km_s), *chosen, (0,) * self.problem.has_start]
         rebuilt, near = self._rebuilt(self._members, known[0])
-        costs_km_s |= ledger.costs_km_s(rebuilt, "annealing")
+        costs_km_s |= evaluator.costs_km_s(rebuilt, "annealing")
 
-        starts = _unlike(ledger.ranked(costs_km_s), self.sizes.descents)
-        return ledger.ranked(costs_km_s | ledger.costs_km_s(self._descended(starts, near)))
+        starts = _unlike(evaluator.ranked(costs_km_s), self.sizes.descents)
+        return evaluator.ranked(costs_km_s | evaluator.costs_km_s(self._descended(starts, near)))
 
     def _descended(self, starts: list[Order], near: Near) -> list[Order]:
         """The best orders of a local search from each start, each one's best first."""
-        scope, found = self.scope, []
-        pool = scope.pool(_MEDIUM * self.sizes.fine_per_leg, _MEDIUM_LEEWAY)
-        descend = partial(improve, near=near, pool=pool, scope=scope)
-        for tried, improvements in scope.run.threads.map(descend, starts):
-            found.append(self.ledger.ranked(tried)[:_DESCENT_ORDERS])
-            self.ledger.improvements += improvements
+        context, found = self.context, []
+        pool = context.pool(_MEDIUM * self.sizes.fine_per_leg, _MEDIUM_LEEWAY)
+        descend = partial(improve, near=near, pool=pool, context=context)
+        for tried, improvements in context.run.threads.map(descend, starts):
+            found.append(self.evaluator.ranked(tried)[:_DESCENT_ORDERS])
+            self.evaluator.improvements += improvements
         return _in_turn(found)
 
     def _rebuilt(self, members: Ints, first: Order) -> tuple[list[Order], Near]:
         """The orders of chains on several grids, each one's best first; and who is near whom."""
-        scope, sizes, found = self.scope, self.sizes, list[list[Order]]()
+        context, sizes, found = self.context, self.sizes, list[list[Order]]()
         for _ in range(sizes.grids):
-            rebuilder = Rebuilder(scope, members, self._rng)
+            annealer = Annealer(context, members, self._rng)
             rngs = self._rng.spawn(CHAINS)
-            found += scope.run.threads.map(rebuilder.orders, [first] * len(rngs), rngs)
-            if scope.stop():
+            found += context.run.threads.map(annealer.orders, [first] * len(rngs), rngs)
+            if context.stop():
                 break
-        return _in_turn(found), rebuilder.near
+        return _in_turn(found), annealer.near
 
 
 def _in_turn(lists: list[list[Order]]) -> list[Order]:

@@ -8,13 +8,13 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
-from orbtour.astro.mean import mean_elements
+from orbtour.dynamics.mean import mean_elements
 from orbtour.errors import InputError
+from orbtour.flight.itinerary import coasts
 from orbtour.jit import Floats
 from orbtour.mission.plan import Leg, Plan
-from orbtour.planner.itinerary import coasts
 from orbtour.report.charts.marks import burn_dots, dots, line
-from orbtour.report.charts.track import Flight, Track, period_s, radius_km
+from orbtour.report.charts.track import Track, Tracks, period_s, radius_km
 from orbtour.report.theme import COLOURS, Chart, chart
 
 POINTS = 1200  # of a curve, unless a page has too many legs for that
@@ -23,7 +23,7 @@ _MAX_REVOLUTIONS = 40
 _LEAST_POINTS_A_REVOLUTION = 16
 
 
-def relative_path(flight: Flight, leg: int, points: int = POINTS) -> Chart:
+def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
     """Where `points` cannot resolve the revolutions, the path is that of the mean elements."""
     plan, motion = flight.plan, flight.motion
     chosen, origin, target = _numbered(plan, leg), plan.bodies[leg - 1], plan.bodies[leg]
@@ -93,9 +93,9 @@ def _offsets(track: Track, target_states: Floats) -> tuple[Floats, Floats]:
 
 def _mean_offsets(track: Track, target: Floats) -> tuple[Floats, Floats]:
     apart = track.mean - target
-    node_rad = np.unwrap(apart[:, 4])
-    node_rad -= math.tau * np.round(node_rad[-1] / math.tau)
-    ahead_rad = apart[:, 5] + node_rad * np.cos(target[:, 3])
+    raan_rad = np.unwrap(apart[:, 4])
+    raan_rad -= math.tau * np.round(raan_rad[-1] / math.tau)
+    ahead_rad = apart[:, 5] + raan_rad * np.cos(target[:, 3])
     # Whole laps can pass between two points. The mean motions say how many.
     gain_rad_s = np.sqrt(MU_KM3_S2) * (track.mean[:, 0] ** -1.5 - target[:, 0] ** -1.5)
     expected_rad = np.r_[0.0, np.cumsum(gain_rad_s[1:] * np.diff(track.t_s))]

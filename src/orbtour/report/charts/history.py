@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from orbtour.astro.constants import DAY_S
+from orbtour.flight.itinerary import spans, stays
 from orbtour.jit import Floats
 from orbtour.mission.plan import Plan
-from orbtour.planner.itinerary import spans, stays
 from orbtour.report.charts.marks import MAX_LABELS, dots, line, strands
-from orbtour.report.charts.track import NODE_STEP_S, Flight, Track, period_s, radius_km, shown_s
+from orbtour.report.charts.track import NODE_STEP_S, Track, Tracks, period_s, radius_km, shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
@@ -25,7 +25,7 @@ def shows_revolutions(plan: Plan) -> bool:
     return shown_s(plan) <= _MAX_REVOLUTIONS * period_s(plan)
 
 
-def radius(flight: Flight) -> Chart:
+def radius(flight: Tracks) -> Chart:
     plan = flight.plan
     if shows_revolutions(plan):
         points = max(_LEAST_POINTS, _POINTS_A_REVOLUTION * shown_s(plan) / period_s(plan))
@@ -43,7 +43,7 @@ def radius(flight: Flight) -> Chart:
     return _against_time(plan, traces, "Radius, km", yaxis=_NO_GRID)
 
 
-def nodes(flight: Flight) -> Chart:
+def nodes(flight: Tracks) -> Chart:
     plan, track = flight.plan, flight.coarse
     chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
     drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s(plan)

@@ -11,12 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from orbtour.astro.constants import DAY_S, MU_KM3_S2, Zonals
-from orbtour.astro.mean import mean_elements
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.dynamics.forces import Zonals
+from orbtour.dynamics.mean import mean_elements
+from orbtour.flight.itinerary import Span, coasts, end_s, stays
 from orbtour.jit import Floats
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
-from orbtour.planner.itinerary import Span, coasts, end_s, stays
 
 _MEAN_POINTS = 1000  # of a whole mission
 NODE_STEP_S = 5 * DAY_S  # no node turns half a circle in this time, so its turns can be counted
@@ -42,7 +43,7 @@ class Track:
 
     @cached_property
     def mean(self) -> Floats:
-        """Rows as in `astro.mean`."""
+        """Rows as in `dynamics.mean`."""
         return mean_elements(self.states, self.zonals)
 
     def after(self, t_s: list[float], values: Floats) -> Floats:
@@ -53,7 +54,7 @@ class Track:
         return values.take(np.searchsorted(self.t_s, t_s), mode="clip")
 
 
-class Flight:
+class Tracks:
     """The tracks of a plan. Flying is slow, so the figures of mean elements share theirs."""
 
     def __init__(self, plan: Plan) -> None:

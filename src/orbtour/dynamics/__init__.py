@@ -1,0 +1,1 @@
+"""Forces, the two integrators, and mean motion."""

@@ -1,0 +1,1 @@
+"""A finished plan flown again: its path, and the verifier."""

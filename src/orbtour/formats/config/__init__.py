@@ -1,0 +1,1 @@
+"""What users type: options, mission files and their values."""

@@ -1,0 +1,198 @@
+"""The one table of options. It serves `plan`, `leg`, mission files and `sweep --vary`."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass
+from datetime import timedelta
+from typing import Any, get_args, get_type_hints
+
+from orbtour.errors import InputError, hint
+from orbtour.formats.config import quantities as q
+from orbtour.formats.text import quoted
+from orbtour.formats.values import parse_epoch
+from orbtour.mission.settings import Settings
+
+Values = dict[str, Any]
+"""Parsed options, by `Option.field`."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting that users type."""
+
+    name: str  # on the command line, after two dashes
+    placeholder: str  # for its value, in help
+    field: str  # of Mission, Spacecraft or Settings, where it has one
+    parse: Callable[[str], Any]
+    help: str
+    _: KW_ONLY
+    none: str | None = None  # the word that stands for None
+
+    @property
+    def is_switch(self) -> bool:
+        return self.parse is q.switch
+
+    @property
+    def is_list(self) -> bool:
+        return self.parse is q.ids
+
+    @property
+    def is_range(self) -> bool:
+        return self.placeholder == "LO..HI"
+
+    def read(self, typed: object) -> Any:
+        """Parse what was typed, or the number, date or list that TOML or Python made of it."""
+        if self.is_list and isinstance(typed, list | tuple):
+            return tuple(q.word(_single(each)) for each in typed) or q.ids("")
+        text = self.text(typed)
+        return (
+            None if self.none and text.strip().lower() in (self.none, "none") else self.parse(text)
+        )
+
+    def text(self, typed: object) -> str:
+        """Write a value as a user would type it."""
+        if isinstance(typed, list | tuple) and (self.is_list or self.is_range):
+            texts = [_single(each).strip() for each in typed]
+            if self.is_list:
+                return ",".join(texts)
+            return "..".join("" if text.lstrip("+-") == "inf" else text for text in texts)
+        return _single(typed)
+
+
+def _single(typed: object) -> str:
+    if isinstance(typed, list | tuple | dict):
+        raise InputError("takes a single value here, not a list or a table")
+    return f"{typed.total_seconds()}s" if isinstance(typed, timedelta) else str(typed)
+
+
+def _choice(field: str) -> Callable[[str], str]:
+    return q.one_of(*get_args(get_type_hints(Settings)[field]))
+
+
+# fmt: off
+GROUPS: dict[str, tuple[Option, ...]] = {
+    "Mission": (
+        Option("duration", "T", "duration_days", q.amount(q.DAYS),
+               "Length of the mission, the last stay included. "
+               "Times are 4.7222d, 36h, 90min or 600s; a bare number is days."),
+        Option("epoch", "DATE", "epoch", parse_epoch,
+               "Time zero, a date in UTC. Default: the newest epoch in the file."),
+        Option("start", "ID", "start", q.word,
+               "Id of the object on whose orbit the chaser starts. Default: the object 'chaser', "
+               "else the chaser is launched to a first target that the planner picks."),
+        Option("visit", "N", "visit", q.whole(1),
+               "Choose the best N targets. Default: all.", none="all"),
+        Option("budget", "KM_S", "budget_km_s", q.amount(q.KM_S),
+               "Instead of --visit: visit as many as this ΔV allows, in km/s.", none="none"),
+        Option("order", "ID,ID", "order", q.ids,
+               "Fix the order; optimise epochs and burns."),
+        Option("stay", "T", "stay_days", q.amount(q.DAYS, zero=True),
+               "Least time at each target. Default: 0."),
+        Option("max-leg", "T", "max_leg_days", q.amount(q.DAYS),
+               "Most time from one arrival to the next.", none="none"),
+        Option("min-altitude", "KM", "min_altitude_km", q.amount(q.KM, zero=True),
+               "Lowest periapsis altitude of any arc, in km; 'none' lifts the limit. "
+               "Default: 200, and 400 for SGP4 objects.", none="none"),
+        Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
+        Option("two-body", "", "two_body", q.switch,
+               "Move a table of Keplerian elements without J2, J3 and J4."),
+    ),
+    "Objects": (
+        Option("only", "ID,ID", "only", q.ids, "Keep these objects."),
+        Option("name", "TEXT", "name", q.word, "Keep objects whose name contains this text."),
+        Option("altitude", "LO..HI", "altitude_km", q.span(q.KM),
+               "Keep objects in this range of mean altitude, in km. Either end may be left open."),
+        Option("inclination", "LO..HI", "inclination_deg", q.span(q.DEG),
+               "Keep objects in this range of inclination, in degrees."),
+        Option("eccentricity", "LO..HI", "eccentricity", q.span(),
+               "Keep objects in this range of eccentricity."),
+        Option("skip-bad", "", "skip_bad", q.switch, "Pass over damaged records, and count them."),
+    ),
+    "Spacecraft": (
+        Option("dry-mass", "KG", "dry_mass_kg", q.amount(q.KG),
+               "Mass without propellant and kits, in kg. With --isp, the plan gives propellant."),
+        Option("isp", "S", "isp_s", q.amount(q.ISP_S), "Specific impulse, in s."),
+        Option("kit-mass", "KG", "kit_mass_kg", q.amount(q.KG, zero=True),
+               "Mass left at each target, in kg. Default: 0."),
+    ),
+    "Planner": (
+        Option("method", "NAME", "method", _choice("method"),
+               "default, or published: the method of AAS 19-701 as printed."),
+        Option("effort", "X", "effort", q.amount(),
+               "Scales the work of the default method. Default: 1."),
+        Option("seed", "N", "seed", q.whole(0), "The same seed gives the same plan. Default: 0."),
+        Option("time-limit", "T", "time_limit_s", q.amount(q.SECONDS),
+               "Stop after this time, such as 90s, with the best verified plan so far.",
+               none="none"),
+        Option("workers", "N", "workers", q.whole(1), "Cores to use. Default: all.", none="all"),
+    ),
+    "Published method": (
+        Option("grid", "D", "grid", q.whole(1), "Time steps per target. Default: 3."),
+        Option("cap", "M", "cap", q.whole(1),
+               "The paper's M: a longer leg is charged as one of M steps.", none="none"),
+        Option("search", "NAME", "search", _choice("search"),
+               "Solver for order and epochs: anneal (default), exact or milp."),
+        Option("cooling", "NAME", "cooling", _choice("cooling"),
+               "Cooling of the annealer: geometric (default) or logarithmic."),
+        Option("refine", "STAGE", "refine", _choice("refine"),
+               "Stage to stop after: none, fixed or free (default)."),
+    ),
+}
+# fmt: on
+OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
+
+_BY_KEY = OPTIONS | {option.field.replace("_", "-"): option for option in OPTIONS.values()}
+
+
+def plain_key(key: str) -> str:
+    """Undo the ways to spell one name: Max_Leg, "max leg" and --max-leg."""
+    return re.sub(r"[\s_-]+", "-", key.strip().lower()).strip("-")
+
+
+def find_option(key: str, other_keys: tuple[str, ...] = ()) -> Option:
+    """Look an option up by its name or its Python name. `other_keys` also serve as hints."""
+    if option := _BY_KEY.get(plain_key(key)):
+        return option
+    raise InputError(f"{quoted(key)} is no option{hint(plain_key(key), [*OPTIONS, *other_keys])}")
+
+
+def with_key_unit(key: str, typed: Any) -> Any:
+    """A bare time is days, but not under a name that ends in seconds."""
+    if plain_key(key) == "time-limit-s" and str(typed)[-1:].isdigit():
+        return typed if isinstance(typed, timedelta) else f"{typed}s"
+    return typed
+
+
+def doubts(key: str, typed: object) -> list[str]:
+    """Point out a time limit that is read in days, but is surely meant in seconds."""
+    bare = str(typed).strip()
+    if plain_key(key) == "time-limit" and bare[-1:].isdigit():
+        return [f"{key} {bare} means {bare} days; for seconds, write {bare}s"]
+    return []
+
+
+@contextmanager
+def naming(option: str) -> Iterator[None]:
+    """Put the option's name before an error in its value."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{option}: {error.cause}") from None
+
+
+def parse_option(key: str, typed: object) -> tuple[Option, Any]:
+    """Find an option and parse its value. An error names the option."""
+    option = find_option(key)
+    with naming(key):
+        return option, option.read(with_key_unit(key, typed))
+
+
+def parse_options(typed: Mapping[str, object]) -> Values:
+    """Parse the options of a command line. None stands for one that was not given."""
+    parsed = (
+        parse_option(f"--{plain_key(key)}", value)
+        for key, value in typed.items()
+        if value is not None
+    )
+    return {option.field: value for option, value in parsed}

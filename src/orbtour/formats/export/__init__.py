@@ -1,0 +1,1 @@
+"""A plan for other tools: CCSDS OPM and OEM, and tables of burns."""

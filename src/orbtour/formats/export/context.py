@@ -1,0 +1,117 @@
+"""What every export needs beyond the plan: dates, masses and a frame that other tools know."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.astro.frames import teme_to_eme2000
+from orbtour.dynamics.forces import ZONALS
+from orbtour.errors import InputError
+from orbtour.jit import Floats
+from orbtour.mission.plan import Masses, Plan
+
+
+@dataclass(frozen=True)
+class ExportContext:
+    """A plan on its way to another tool. `epoch` and `mass_kg` supply what the plan lacks."""
+
+    plan: Plan
+    eme2000: bool = True  # or else the plan's own frame
+    epoch: datetime | None = None
+    mass_kg: float | None = None
+
+    def __post_init__(self) -> None:
+        own_epoch = self.plan.epoch
+        if own_epoch and self.epoch and self.epoch != own_epoch:
+            raise InputError(
+                f"the plan holds only for its own epoch, {own_epoch:%Y-%m-%dT%H:%M:%S}Z; "
+                "leave out --epoch"
+            )
+        if self.mass_kg is not None and self.plan.spacecraft:
+            raise InputError("the plan has its own spacecraft and masses; leave out --mass")
+        if self.mass_kg is not None and not 0 < self.mass_kg < math.inf:
+            raise InputError(f"--mass must be a positive number of kg, not {self.mass_kg:g}")
+
+    @property
+    def time_zero(self) -> datetime | None:
+        return self.plan.epoch or self.epoch
+
+    @property
+    def masses(self) -> Masses | None:
+        """The plan's mass budget, or else a constant `mass_kg`."""
+        if self.mass_kg is None:
+            return self.plan.masses
+        no_propellant = tuple((0.0,) * len(leg.burns) for leg in self.plan.legs)
+        return Masses(self.mass_kg, (self.mass_kg,) * len(self.plan.legs), no_propellant)
+
+    @property
+    def frame(self) -> str:
+        return "EME2000" if self.eme2000 else self.plan.frame
+
+    @property
+    def converts(self) -> bool:
+        """Whether vectors are turned. Those of a table never are, since it names no frame."""
+        return self.eme2000 and self.plan.frame == "TEME"
+
+    @property
+    def assumption(self) -> str | None:
+        """What labelling a table's axes EME2000 takes for granted."""
+        if not self.eme2000 or self.converts:
+            return None
+        assumed = (
+            "its orbits are placed in the equator of EME2000, with phase zero on the x axis"
+            if self.plan.kind == "circular"
+            else "its elements are assumed to be in EME2000"
+        )
+        return f"The table of targets names no frame: {assumed}."
+
+    def require(self, message: str, *, mass: bool = False) -> None:
+        """Raise one error that names all that is lacking for this kind of message."""
+        lacking = {}
+        if self.time_zero is None:
+            lacking["an epoch"] = "--epoch DATE"
+        if mass and self.masses is None:
+            lacking["a mass"] = "--mass KG"
+        if lacking:
+            raise InputError(
+                f"an {message} needs {' and '.join(lacking)}, which the plan lacks; "
+                f"give {' and '.join(lacking.values())}"
+            )
+
+    def date(self, t_s: float) -> datetime:
+        assert self.time_zero is not None, "call require() first"
+        return self.time_zero + timedelta(seconds=t_s)
+
+    def rotation(self, t_s: ArrayLike) -> Floats:
+        """From the plan's frame to the export's, at one time or at each of many."""
+        return teme_to_eme2000(self.date(0.0), t_s) if self.converts else np.eye(3)
+
+    def notes(self) -> list[str]:
+        """Where the numbers come from, and how to fly them again."""
+        plan = self.plan
+        zonals = [f", J{n} = {j}" for n, j in enumerate(ZONALS[plan.gravity], 2) if j]
+        radius = f", radius {EARTH_RADIUS_KM} km" if zonals else ""
+        notes = [
+            f"Planned by orbtour {plan.version}, with impulsive burns.",
+            f"Gravity: GM {MU_KM3_S2} km**3/s**2{radius}{''.join(zonals)}. No other force.",
+            self._frame_note(),
+        ]
+        if plan.epoch is None:
+            notes.append("The plan has no epoch. Its time zero was given on export.")
+        return notes
+
+    def _frame_note(self) -> str:
+        if self.converts:
+            return (
+                "Planned in TEME, taken as inertial. A whole leg is turned into EME2000 by one "
+                "rotation, that of its departure (IAU 1976/1980). To fly it again, take that "
+                "date's pole as the axis of gravity, not the z axis of EME2000."
+            )
+        if self.plan.frame == "TEME":
+            return "TEME is taken as inertial, and its z axis as the axis of gravity."
+        own_axes = f"{self.frame} is no CCSDS frame, but the inertial axes of the table of targets."
+        return f"{self.assumption or own_axes} The axis of gravity is z."

@@ -1,0 +1,1 @@
+"""Local processes, Dask and MPI as executors."""

@@ -1,0 +1,14 @@
+"""The cores of this machine."""
+
+import os
+
+ONE_THREAD_EACH = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""An environment in which linear algebra leaves the other cores to the other workers."""
+
+
+def usable_cores() -> int:
+    """The number of cores that this process may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1

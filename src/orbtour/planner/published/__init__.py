@@ -1,0 +1,1 @@
+"""The method of Federici, Zavoli and Colasurdo, AAS 19-701."""

@@ -1,0 +1,53 @@
+"""What the parts of one search share."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from orbtour.mission.plan import Rules
+from orbtour.planner.problem import Problem
+from orbtour.planner.run import Run
+from orbtour.planner.search.grid import TimeGrid
+from orbtour.planner.search.leg_costs import BlockPool, CostCorrections
+from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.tuning import SearchEffort
+from orbtour.transfers.estimates.base import Estimate
+
+SHARE_OF_TIME = 0.65
+"""Of a time limit, what the search may use; refinement gets the rest."""
+
+_LONGEST_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the verifier's metre
+
+
+@dataclass
+class SearchContext:
+    """The problem, and how far the search looks."""
+
+    problem: Problem
+    estimate: Estimate
+    objective: Objective
+    run: Run
+    sizes: SearchEffort
+    reach: float  # the longest flight, in mean flights, unless that proves too short
+    corrections: CostCorrections = field(default_factory=CostCorrections)
+
+    def grid(self, per_leg: float, share_of_reach: float = 1.0) -> TimeGrid:
+        return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach)
+
+    def pool(self, per_leg: float, leeway: float = 0.0) -> BlockPool:
+        """Costs on demand. Its flights may be a little longer than those of the coarse grids."""
+        grid, bodies = self.grid(per_leg, 1.25), self.problem.bodies
+        return BlockPool(self.estimate, bodies, grid, self.corrections, self.leeway(leeway))
+
+    def leeway(self, share: float) -> float:
+        """More time never costs more between circles. On real orbits it may, so they get none."""
+        return share if self.problem.motion.kind == "circular" else 0.0
+
+    def stop(self) -> bool:
+        return self.run.is_past(SHARE_OF_TIME)
+
+    @cached_property
+    def _rules(self) -> Rules:
+        rules, turn_s = self.problem.rules, min(body.period_s for body in self.problem.bodies)
+        longest_s = rules.stay_s + _LONGEST_FLIGHT_TURNS * turn_s
+        return replace(rules, max_leg_s=min(rules.max_leg_s or math.inf, longest_s))

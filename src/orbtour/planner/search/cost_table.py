@@ -1,0 +1,148 @@
+"""The legs that a rebuilt tour may use: blocks of costs between near objects, in plain arrays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.planner.search.context import SearchContext
+from orbtour.planner.search.grid import TimeGrid
+from orbtour.planner.search.leg_costs import points_of, tracks_of
+from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
+
+LANES = 32  # steps that are worked on at once
+STRIDE = 96  # steps from one block of a pair to the next
+BUCKET = 4  # steps that share a guess
+NO_SLOT = 1  # holds no leg. Slot 0 and the last are padding, as rows are read past their ends.
+_LAUNCH_SLOT = 2
+
+_WINDOW_LEGS = 5  # mean legs in a window, at least
+_MOST_WINDOW = 4 * LANES
+_GLANCES = 12  # times at which a block's objects are compared
+_TIME_PRICE = 0.35  # what a guess pays for the time of a mean leg, in typical legs
+
+BFloat16 = NDArray[np.uint16]
+"""The upper halves of single floats. They are good to 0.2 %, far better than a coarse grid is."""
+
+
+class LegCostTable(NamedTuple):
+    """Object 0 is the start, or the pad from which any target is reached at step 0 for nothing.
+
+    Blocks overlap by a window, so the departures of any window lie in one block.
+    """
+
+    slots: NDArray[np.int32]  # [block, origin, target]
+    costs_km_s: BFloat16  # [slot, m, column]: at step block·STRIDE + column, in shortest + m steps
+    guesses_km_s: Singles  # [slot, column // BUCKET]: the best leg about then, with its time priced
+    related: Ints  # [object, n]: the targets, the nearest first
+    typical_km_s: float  # the cost of a good leg
+    first: int  # the step at which object 0 is left
+    last: int
+    shortest: int
+    longest: int
+    pace: int  # steps in the mean leg
+    window: int  # steps among which an arrival is chosen
+
+
+def build_cost_table(
+    context: SearchContext, members: Ints, grid: TimeGrid, leeway: float
+) -> LegCostTable:
+    """Cost the legs from each of `members` to as many of the nearest as there is room for."""
+    problem, estimate, threads = context.problem, context.estimate, context.run.threads
+    pace, pad = round(grid.last / grid.legs), int(not problem.has_start)
+    window = min(LANES * math.ceil(min(_WINDOW_LEGS * pace, grid.last + 1) / LANES), _MOST_WINDOW)
+    columns = min(STRIDE + window, max(grid.last + 1, window))
+    starts = range(0, max(grid.last + 2 - window, 1), STRIDE)
+    steps = np.minimum(np.add.outer(starts, np.arange(columns)), grid.last)
+    leaving, reaching = tracks_of(
+        estimate, [problem.bodies[place] for place in members], grid, leeway, threads.map
+    )
+
+    distances = np.array([_distances(estimate, reaching[:, each], grid) for each in steps])
+    distances[:, :, : 1 - pad] = np.inf  # no leg leads to the start
+    room = int(context.sizes.table_entries / (steps.size * grid.width * len(members)))
+    fan = min(max(room, context.sizes.least_fan), len(members) - 1)
+    targets = np.argsort(distances, kind="stable")[..., :fan]
+    numbers = _LAUNCH_SLOT + 1 + np.arange(targets.size).reshape(targets.shape)
+    costs_km_s = np.empty((numbers.max() + 2, grid.width, columns), np.uint16)
+    costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = _halves(np.array([NO_LEG_KM_S], np.float32))
+    costs_km_s[_LAUNCH_SLOT, 0] = 0
+
+    def fill(place: tuple[int, ...]) -> None:
+        block, origin = place
+        near, at = targets[place], steps[block]
+        rows = np.tile(leaving[origin, at], (fan, 1)), reaching, np.repeat(near, columns)
+        legs_km_s = estimate.costs_km_s(*rows, np.tile(at + grid.shortest, fan), grid.width)
+        legs_km_s = legs_km_s.reshape(fan, columns, grid.width)
+        legs_km_s[:, at > 0, grid.later_width :] = NO_LEG_KM_S
+        for target, each_km_s in zip(members[near].tolist(), legs_km_s, strict=True):
+            context.corrections.corrected((int(members[origin]), target), grid, at, each_km_s)
+        costs_km_s[numbers[place]] = _halves(legs_km_s).transpose(0, 2, 1)
+
+    list(threads.map(fill, np.ndindex(targets.shape[:2])))
+    slots = np.full((len(steps), pad + len(members), pad + len(members)), NO_SLOT, np.int32)
+    slots[:, :pad] = _LAUNCH_SLOT
+    np.put_along_axis(slots[:, pad:, pad:], targets, numbers, axis=2)
+    slots[:, :, 0] = NO_SLOT
+    related = np.zeros((pad + len(members), len(members) - 2 + pad), np.int64)
+    related[pad:] = pad + np.argsort(distances.sum(axis=0), kind="stable")[:, : related.shape[1]]
+    mean_leg = min(max(pace - grid.shortest, 0), grid.width - 1)
+    typical_km_s = _typical_km_s(_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
+    guesses_km_s = _guesses_km_s(costs_km_s, _TIME_PRICE * typical_km_s / pace, pace)
+    return LegCostTable(
+        slots, costs_km_s, guesses_km_s, related, typical_km_s, -pad * grid.shortest, grid.last,
+        grid.shortest, grid.shortest + grid.later_width - 1, pace, window,
+    )  # fmt: skip
+
+
+def guesses_km_s(table: LegCostTable, origin: int, step: int) -> Singles:
+    """The guess of the leg to each object."""
+    block = min(step // STRIDE, len(table.slots) - 1)
+    slots, bucket = table.slots[block, origin], (step - block * STRIDE) // BUCKET
+    return np.asarray(table.guesses_km_s[slots, bucket])
+
+
+def _distances(estimate: Estimate, tracks: Floats, grid: TimeGrid) -> Singles:
+    """How near each object comes to each other along these tracks."""
+    least = np.full((len(tracks), len(tracks)), np.inf, np.float32)
+    for step in np.linspace(0, tracks.shape[1] - 1, _GLANCES).astype(int):
+        points = points_of(estimate, tracks[:, step], grid.mean_leg_s)
+        np.minimum(least, np.linalg.norm(points[:, None] - points, axis=-1), out=least)
+    np.fill_diagonal(least, np.inf)
+    return least
+
+
+def _typical_km_s(costs_km_s: Singles) -> float:
+    """The median of the few cheapest legs from each object. Axis 2 runs over the targets."""
+    cheapest_km_s = np.sort(costs_km_s, axis=2)[:, :, :3]
+    possible_km_s = cheapest_km_s[cheapest_km_s < NO_LEG_KM_S]
+    return float(np.median(possible_km_s)) + 1e-5 if possible_km_s.size else 1.0
+
+
+def _halves(singles: Singles) -> BFloat16:
+    return ((singles.view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16)).astype(np.uint16)
+
+
+def _singles(halves: BFloat16) -> Singles:
+    return (halves.astype(np.uint32) << np.uint32(16)).view(np.float32)
+
+
+@kernel(fastmath=True)
+def _guesses_km_s(costs_km_s: BFloat16, step_km_s: float, reach: int) -> Singles:
+    slots, width, columns = costs_km_s.shape
+    guesses_km_s = np.empty((slots, -(-columns // BUCKET)), np.float32)
+    least_km_s = np.empty(columns, np.float32)
+    for slot in range(slots):
+        for m in range(width):
+            for column in range(columns):
+                leg_km_s = np.uint32(costs_km_s[slot, m, column] << 16).view(np.float32)
+                leg_km_s += np.float32(m * step_km_s)
+                least_km_s[column] = min(least_km_s[column], leg_km_s) if m else leg_km_s
+        for bucket in range(guesses_km_s.shape[1]):
+            start, guess_km_s = bucket * BUCKET, np.float32(NO_LEG_KM_S)
+            for column in range(max(start - reach, 0), min(start + BUCKET + reach, columns)):
+                guess_km_s = min(guess_km_s, least_km_s[column])
+            guesses_km_s[slot, bucket] = guess_km_s
+    return guesses_km_s

@@ -1,0 +1,221 @@
+"""The default method: search by the estimate, learn from designed legs, refine, and fly."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from orbtour.astro.constants import DAY_S
+from orbtour.errors import InfeasibleError
+from orbtour.flight.verify import flight_faults, flown
+from orbtour.mission.catalog import Body
+from orbtour.mission.plan import Leg, Rules, Search, Stage, total_km_s
+from orbtour.planner.models import designer_for, estimate_for
+from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.run import Run
+from orbtour.planner.search.context import SHARE_OF_TIME
+from orbtour.planner.search.leg_costs import Pair
+from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.refine import RoughCosts, refined
+from orbtour.planner.search.timetable import Order, Tour
+from orbtour.planner.search.tours import TourSearch
+from orbtour.transfers.estimates.base import estimated_km_s
+from orbtour.transfers.impulsive.designer import Designer
+
+_SPARE_ROUNDS = 6  # of search, for as long as no tour flies
+_FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
+_MISLED = 1.01  # designed over estimated cost
+_FINEST_SPAN_TURNS = 0.008
+
+
+def plan_default(problem: Problem, run: Run) -> Draft:
+    """The best tour of `problem.rules.visit` targets that was found."""
+    if problem.rules.legs == 0:
+        return Draft((), (), Search())
+    return _Planner(problem, run).draft()
+
+
+def default_leg(
+    problem: Problem, origin: Body, target: Body, depart_s: float, arrive_s: float, run: Run
+) -> Draft:
+    """One leg at fixed epochs."""
+    run.report("fixed-epochs")
+    leg = _designed(designer_for(problem), problem.rules, origin, target, depart_s, arrive_s)
+    if leg is None:
+        raise InfeasibleError(f"no transfer was found in the time given{_limits(problem)}")
+    estimate_km_s = estimated_km_s(estimate_for(problem), origin, target, depart_s, arrive_s)
+    stage = Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s)
+    return Draft((replace(leg, estimate_km_s=estimate_km_s),), (stage,), Search())
+
+
+def working_effort(problem: Problem, run: Run) -> float:
+    """The effort asked for, or less under a time limit too short for one round of it."""
+    needed_s = 0.6 * problem.rules.legs + 0.01 * min(len(problem.bodies), 2500)  # on two cores
+    share = (run.settings.time_limit_s or math.inf) / needed_s
+    # A round is never larger than at an effort of 4, and further rounds can be skipped.
+    return run.settings.effort if share >= 4 else min(run.settings.effort, max(share, 0.02))
+
+
+class _Planner:
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run, self.effort = problem, run, working_effort(problem, run)
+        self.estimate, self.designer = estimate_for(problem), designer_for(problem)
+        self.objective, self.rough = Objective(problem), RoughCosts(self.designer)
+        self.search = TourSearch(problem, self.estimate, self.objective, run, self.effort)
+        self.costed: dict[Order, Tour] = {}  # at grid epochs, by rough designs
+        self.seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
+        self._lap_s = run.elapsed_s
+
+    def draft(self) -> Draft:
+        rounds, limits = self.search.sizes.rounds, _limits(self.problem)
+        for number in range(1, rounds + _SPARE_ROUNDS + 1):
+            best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
+            fraction = min((number - 1) / rounds, 1.0)
+            self.run.report("search", fraction, best_km_s if best_km_s < math.inf else None)
+            settled = self._search_round() or number >= rounds + self.search.sizes.second_thoughts
+            if (number >= rounds and settled) or self.run.is_past(SHARE_OF_TIME):
+                if draft := self._finish():
+                    return draft
+                if self.run.is_past(1.0):
+                    raise InfeasibleError(f"no tour was found before the time limit{limits}")
+                self.search.widen()
+        raise InfeasibleError(f"no tour was found within the duration{limits}")
+
+    def _search_round(self) -> bool:
+        """Find good orders, design their legs roughly, and tell the search where it was wrong.
+
+        Returns False if what it was told is reason to search again.
+        """
+        tours = self.search.next_round(self.search.sizes.designed)
+        self._lap("search")
+        if self.run.is_past(SHARE_OF_TIME):
+            del tours[_FLOWN:]
+        legs: dict[tuple[Pair, float, float], float] = {}  # each once, however many tours share it
+        designs_km_s = self.run.map(self.rough.legs_km_s, map(self._route, tours), tours)
+        for tour, costs_km_s in zip(tours, designs_km_s, strict=True):
+            legs.update(zip(tour.legs, costs_km_s, strict=True))
+            known = self.costed.get(tour.order)
+            if known is None or sum(costs_km_s) < known.cost_km_s:
+                self.costed[tour.order] = replace(tour, cost_km_s=sum(costs_km_s))
+        for leg, cost_km_s in legs.items():
+            self._learn(*leg, cost_km_s)
+        self._lap("fixed-epochs")
+        if tours and self.search.is_cramped(tours[0]):
+            self.search.widen()
+            return False
+        return not tours or min(map(sum, designs_km_s)) <= _MISLED * tours[0].cost_km_s + 1e-4
+
+    def _finish(self) -> Draft | None:
+        """Refine the best tours and fly them. None if none flies."""
+        tours = self._refined(self._best(list(self.costed.values()), self.search.sizes.refined))
+        flights: list[tuple[Tour, tuple[Leg, ...]]] = []
+        for tour in tours:
+            if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
+                break
+            if legs := self._fly(tour):
+                flights.append((replace(tour, cost_km_s=total_km_s(legs)), legs))
+        self._lap("free-epochs")
+        if not flights and not tours:
+            return None
+        tour, legs = min(flights, key=lambda each: self._rank(each[0]), default=(tours[0], ()))
+        on_grid = self.costed[tour.order]
+        fixed = self._fly(on_grid)
+        self._lap("fixed-epochs")
+        if fixed and (not legs or total_km_s(fixed) < total_km_s(legs)):
+            legs = fixed
+        if not legs:
+            self.costed.clear()
+            return None
+        estimates_km_s = [self._estimate_km_s(*leg) for leg in on_grid.legs]
+        totals_km_s = {
+            "search": math.fsum(km_s or 0.0 for km_s in estimates_km_s),
+            "fixed-epochs": total_km_s(fixed) if fixed else None,
+            "free-epochs": total_km_s(legs),
+        }
+        stages = tuple(
+            Stage(name, km_s, self.seconds[name])  # type: ignore[arg-type]
+            for name, km_s in totals_km_s.items()
+            if km_s is not None
+        )
+        hurried = self.effort < self.run.settings.effort or self.run.is_past(SHARE_OF_TIME)
+        search = Search(
+            stopped="time-limit" if hurried else "finished",
+            trace=self.search.evaluator.trace,
+            trace_unit="orders timed",
+            moves=dict(+self.search.evaluator.improvements),
+        )
+        return Draft(legs, stages, search)
+
+    def _refined(self, tours: list[Tour]) -> list[Tour]:
+        """Refine with ever smaller spans, and drop the tours that fall behind."""
+        if not tours:
+            return []
+        finest_s = _FINEST_SPAN_TURNS * self._route(tours[0])[0].period_s
+        widest_s = 0.6 * self.search.evaluator.pool.grid.step_s
+        levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
+        for level in range(levels + 1):
+            if self.run.is_past(0.92):
+                break
+            self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
+            task = partial(refined, self.rough, self.problem.rules, widest_s / 2**level)
+            kept = max(math.ceil(0.6 * len(tours)), 2)
+            tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
+        return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
+
+    def _fly(self, tour: Tour) -> tuple[Leg, ...]:
+        """Every leg, designed in full and checked; or nothing, and a lesson, if one fails."""
+        route, task = self._route(tour), partial(_designed, self.designer, self.problem.rules)
+        designs = self.run.map(task, route[:-1], route[1:], tour.departs_s, tour.arrives_s)
+        legs = []
+        for planned, leg in zip(tour.legs, designs, strict=True):
+            if leg is None:
+                self._learn(*planned, math.inf)
+            else:
+                legs.append(replace(leg, estimate_km_s=self._estimate_km_s(*planned)))
+        return tuple(legs) if len(legs) == len(designs) else ()
+
+    def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
+        if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
+            self.search.context.corrections.learn(
+                pair, depart_s, arrive_s, estimate_km_s, cost_km_s
+            )
+
+    def _estimate_km_s(self, pair: Pair, depart_s: float, arrive_s: float) -> float | None:
+        origin, target = (self.problem.bodies[place] for place in pair)
+        return estimated_km_s(self.estimate, origin, target, depart_s, arrive_s)
+
+    def _route(self, tour: Tour) -> list[Body]:
+        return [self.problem.bodies[place] for place in tour.order]
+
+    def _rank(self, tour: Tour) -> float:
+        return self.objective.rank(tour.order, tour.cost_km_s)
+
+    def _best(self, tours: list[Tour], count: int) -> list[Tour]:
+        return sorted(tours, key=self._rank)[:count]
+
+    def _lap(self, stage: str) -> None:
+        before_s, self._lap_s = self._lap_s, self.run.elapsed_s
+        self.seconds[stage] += self._lap_s - before_s
+
+
+def _designed(
+    designer: Designer, rules: Rules, origin: Body, target: Body, depart_s: float, arrive_s: float
+) -> Leg | None:
+    """A leg that the verifier passes, or None."""
+    leg = designer.design(origin, target, depart_s, arrive_s)
+    if leg is None or any(flight_faults(flown(leg, origin, target, designer.motion), rules)):
+        return None
+    return leg
+
+
+def _limits(problem: Problem) -> str:
+    """The rules that a failure may be due to, as the end of a sentence."""
+    rules, limits = problem.rules, ["on bound orbits"]
+    if rules.min_altitude_km is not None:
+        limits.append(f"above the least altitude of {rules.min_altitude_km:g} km")
+    if rules.max_leg_s is not None:
+        limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days")
+    if rules.max_burns is not None:
+        limits.append(f"with at most {rules.max_burns} burns a leg")
+    if problem.motion.kind != "circular":
+        limits.append("with no change of plane beyond the designer's range of about 60°")
+    return ", " + ", ".join(limits)

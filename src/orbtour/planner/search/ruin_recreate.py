@@ -1,0 +1,226 @@
+"""Ruin and recreate: take related targets out of a tour, and put each back where it costs least.
+
+Every trial has its best epochs, and is taken by Metropolis's rule. The ruin is that of Christiaens
+and Vanden Berghe: a few strings of the tour, around targets that are near to one another.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbtour.jit import Floats, Ints, Singles, Stream, bare_kernel, random_bits, variable
+from orbtour.planner.search.cost_table import BUCKET, STRIDE, LegCostTable
+from orbtour.planner.search.windowed_dp import (
+    Route,
+    back,
+    best_step,
+    expect,
+    forth,
+    retimed_km_s,
+    through_km_s,
+)
+from orbtour.transfers.estimates.base import NO_LEG_KM_S
+
+_MOST_TAKEN = 12
+_LONGEST_STRING = 5
+_SQUEEZED_LEGS = 3  # whose flights may make room for a stay
+_PLACES = 4  # that are timed for each target, of those with the best guesses
+
+
+class Chain(NamedTuple):
+    """The present tour, the best ones so far, and room for the work on a trial."""
+
+    order: Ints
+    steps: Ints  # [object]
+    best_orders: Ints
+    best_km_s: Floats  # tolls included
+    stream: Stream
+    places: Ints  # [object]: in the trial; -1 if it is not there
+    taken: Ints
+    guesses_km_s: Singles  # [place]
+
+    @classmethod
+    def of(cls, table: LegCostTable, order: Ints, count: int, rng: np.random.Generator) -> "Chain":
+        """A chain at an order, evenly paced, that remembers `count` orders."""
+        steps, places = np.zeros((2, len(table.related)), np.int64)
+        steps[order[1:]] = np.linspace(table.pace * (table.first == 0), table.last, len(order) - 1)
+        return cls(
+            order, steps, np.tile(order, (count, 1)), np.full(count, np.inf),
+            rng.integers(2**64, size=1, dtype=np.uint64), places,
+            np.zeros(_MOST_TAKEN, np.int64), np.zeros(len(order), np.float32),
+        )  # fmt: skip
+
+
+@bare_kernel
+def walk(
+    table: LegCostTable,
+    tolls_km_s: Singles,
+    chain: Chain,
+    route: Route,
+    energy_km_s: float,
+    heat_km_s: float,
+    trials: int,
+) -> float:
+    """Make trials at one temperature. The energy of a tour is its cost and its tolls."""
+    for _ in range(trials):
+        length = _ruin(table, chain, route)
+        if len(tolls_km_s) > len(chain.order):
+            _substitute(table, tolls_km_s, chain, route, length)
+        paid_km_s = 0.0
+        for place in range(len(chain.order)):
+            target = route.order[place] if place < length else chain.taken[place - length]
+            paid_km_s += tolls_km_s[target]
+        luck = (_below(chain.stream, 1 << 30) + 1) * 0.5**30
+        limit_km_s = energy_km_s - paid_km_s - heat_km_s * math.log(luck)
+        cost_km_s = _recreated_km_s(table, chain, route, length, limit_km_s)
+        if cost_km_s < limit_km_s:
+            energy_km_s = cost_km_s + paid_km_s
+            for place in range(1, len(chain.order)):
+                target = chain.order[place] = route.order[place]
+                chain.steps[target] = best_step(table, route, target)
+            _remember(chain, energy_km_s)
+    return energy_km_s
+
+
+@bare_kernel
+def _below(stream: Stream, count: int) -> int:
+    return ((random_bits(stream) >> 32) * count) >> 31
+
+
+@bare_kernel
+def _ruin(table: LegCostTable, chain: Chain, route: Route) -> int:
+    """Copy the tour to the route, but for some targets. Returns the length of what is left."""
+    order, places, stream = chain.order, chain.places, chain.stream
+    for target in range(len(places)):
+        places[target] = -1
+    for place in range(len(order)):
+        places[order[place]] = place
+    wanted = 1 + _below(stream, min(_MOST_TAKEN, len(order) - 1))
+    longest = 1 + _below(stream, variable(_LONGEST_STRING))
+    seed, count = order[1 + _below(stream, len(order) - 1)], 0
+    for n in range(-1, table.related.shape[1]):
+        centre = places[seed if n < 0 else table.related[seed, n]]
+        if centre > 0:
+            size = min(1 + _below(stream, longest), wanted - count)
+            start = max(centre - _below(stream, size), 1)
+            for at in range(start, min(start + size, len(order))):
+                if places[order[at]] > 0:
+                    places[order[at]], chain.taken[count] = 0, order[at]
+                    count += 1
+            if count == wanted:
+                break
+    length = 1
+    for target in order:
+        if places[target] > 0:
+            route.order[length] = target
+            length += 1
+            expect(table, route, target, chain.steps[target])
+    return length
+
+
+@bare_kernel
+def _substitute(
+    table: LegCostTable, tolls_km_s: Singles, chain: Chain, route: Route, length: int
+) -> None:
+    """Exchange some of the targets taken for objects that are not on the tour."""
+    count = len(chain.order) - length
+    for n in range(_below(chain.stream, min(count, 3) + 1)):
+        place, best_km_s = _below(chain.stream, length), math.inf
+        for other in range(1, len(tolls_km_s)):
+            if chain.places[other] < 0 and _below(chain.stream, variable(3)) == 0:
+                guess_km_s = tolls_km_s[other] + _detour_km_s(table, route, length, place, other)
+                if guess_km_s < best_km_s:
+                    best_km_s, chain.taken[n] = guess_km_s, other
+        chain.places[chain.taken[n]] = 0
+
+
+@bare_kernel
+def _recreated_km_s(
+    table: LegCostTable, chain: Chain, route: Route, length: int, limit_km_s: float
+) -> float:
+    """Insert the targets taken, in a random order. Gives up when the cost passes the limit."""
+    order, taken = route.order, chain.taken
+    cost_km_s = retimed_km_s(table, route, length, variable(0), length == len(order))
+    for left in range(len(order) - length, 0, -1):
+        # A detour never saves, but it may make a leg possible.
+        if limit_km_s < cost_km_s < NO_LEG_KM_S:
+            return math.inf
+        drawn = _below(chain.stream, left)
+        target, taken[drawn] = taken[drawn], taken[left - 1]
+        place = 1 + _best_place(table, chain, route, length, target)
+        for at in range(length, place, -1):
+            order[at] = order[at - 1]
+        order[place], length = target, length + 1
+        cost_km_s = retimed_km_s(table, route, length, place * (left > 1), left == 1)
+    return cost_km_s
+
+
+@bare_kernel
+def _best_place(table: LegCostTable, chain: Chain, route: Route, length: int, target: int) -> int:
+    """The place after which a target costs least. Its window is left at its best step there."""
+    guesses_km_s, whole = chain.guesses_km_s, length == len(route.order)
+    for place in range(length):
+        guesses_km_s[place] = _detour_km_s(table, route, length, place, target)
+    best_km_s, best, step = math.inf, 0, 0
+    for _ in range(min(_PLACES, length)):
+        place = 0
+        for other in range(length):
+            place = other if guesses_km_s[other] < guesses_km_s[place] else place
+        guesses_km_s[place] = math.inf
+        origin, onward = route.order[place], route.order[place + 1] if place + 1 < length else 0
+        # In a gap of several legs it takes one of the spots, so that the others still fit.
+        gap = (route.steps[onward] if onward else table.last + table.pace) - route.steps[origin]
+        legs = max((gap + table.pace // 2) // table.pace, 2)
+        spot = 1 + _below(chain.stream, min(legs - 1, 2))
+        expect(table, route, target, route.steps[origin] + gap * spot // legs)
+        forth(table, route, origin, target, whole)
+        back(table, route, target, onward, whole)
+        cost_km_s = through_km_s(table, route, target)
+        if cost_km_s < best_km_s:
+            best_km_s, best, step = cost_km_s, place, best_step(table, route, target)
+    expect(table, route, target, step)
+    return best
+
+
+@bare_kernel
+def _detour_km_s(table: LegCostTable, route: Route, length: int, place: int, target: int) -> float:
+    """A guess at what a target would add after a place."""
+    origin = route.order[place]
+    step = route.steps[origin]
+    onward = route.order[place + 1] if place + 1 < length else 0
+    gap = (route.steps[onward] if onward else table.last + table.pace) - step
+    if gap + _SQUEEZED_LEGS * (table.pace + 1 - table.shortest) < 2 * table.shortest:
+        return 3 * NO_LEG_KM_S  # no room for another stay
+    detour_km_s = _guess_km_s(table, origin, target, step)
+    if onward:
+        detour_km_s += _guess_km_s(table, target, onward, step + gap // 2)
+        detour_km_s -= _guess_km_s(table, origin, onward, step)
+    return detour_km_s
+
+
+@bare_kernel
+def _guess_km_s(table: LegCostTable, origin: int, target: int, step: int) -> float:
+    step = max(step, 0)
+    block = min(step // STRIDE, len(table.slots) - 1)
+    slot = table.slots[block, origin, target]
+    return float(table.guesses_km_s[slot, (step - block * STRIDE) // BUCKET])
+
+
+@bare_kernel
+def _remember(chain: Chain, energy_km_s: float) -> None:
+    """Keep the present tour in place of its earlier record or of the worst, if it is better."""
+    row = 0
+    for other in range(len(chain.best_km_s)):
+        row = other if chain.best_km_s[other] > chain.best_km_s[row] else row
+    for other in range(len(chain.best_km_s) if energy_km_s < chain.best_km_s[row] else 0):
+        alike = 0
+        for place in range(len(chain.order)):
+            alike += chain.best_orders[other, place] == chain.order[place]
+        if alike == len(chain.order):
+            row = other
+            break
+    if energy_km_s < chain.best_km_s[row]:
+        chain.best_km_s[row] = energy_km_s
+        for place in range(len(chain.order)):
+            chain.best_orders[row, place] = chain.order[place]

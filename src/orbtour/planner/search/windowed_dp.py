@@ -1,0 +1,158 @@
+"""The best epochs of a route under change, by dynamic programming in a window at each object.
+
+A leg takes some tens of nanoseconds, so a search can time every route that it tries.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from orbtour.jit import Ints, Singles, bare_kernel
+from orbtour.planner.search.cost_table import LANES, STRIDE, LegCostTable
+
+UNREACHED_KM_S = 1e7  # more than any number of legs that cannot be flown
+
+
+class Route(NamedTuple):
+    """Objects in order, from object 0. A window lies between LANES columns that are unreached."""
+
+    order: Ints  # [place]
+    steps: Ints  # [object]: about when it is reached
+    firsts: Ints  # [object]: the first step of its window
+    so_far_km_s: Singles  # [object, LANES + step - first]
+    to_go_km_s: Singles
+
+    @classmethod
+    def of(cls, table: LegCostTable, length: int) -> "Route":
+        objects = table.slots.shape[1]
+        vectors = np.full((2, objects, table.window + 2 * LANES), UNREACHED_KM_S, np.float32)
+        vectors[0, 0, LANES] = 0.0
+        steps, firsts = np.full((2, objects), table.first)
+        return cls(np.zeros(length, np.int64), steps, firsts, *vectors)
+
+
+@bare_kernel
+def expect(table: LegCostTable, route: Route, target: int, step: int) -> None:
+    """Centre a target's window on a step."""
+    route.steps[target] = max(min(step, table.last), 0)
+    route.firsts[target] = max(min(step - table.window // 2, table.last + 1 - table.window), 0)
+
+
+@bare_kernel
+def best_step(table: LegCostTable, route: Route, target: int) -> int:
+    """When the best timing reaches a target. Of equal steps, the middle one."""
+    most_km_s, total, count = through_km_s(table, route, target) * np.float32(1.00001), 0, 0
+    so_far_km_s, to_go_km_s = route.so_far_km_s[target, LANES:], route.to_go_km_s[target, LANES:]
+    for column in range(table.window):
+        ties = so_far_km_s[column] + to_go_km_s[column] <= most_km_s
+        total, count = total + ties * column, count + ties
+    return int(route.firsts[target] + total // count)
+
+
+@bare_kernel(fastmath=True)
+def through_km_s(table: LegCostTable, route: Route, target: int) -> float:
+    """The cost of the route, from the two vectors of one of its objects."""
+    so_far_km_s, to_go_km_s = route.so_far_km_s[target, LANES:], route.to_go_km_s[target, LANES:]
+    # Floats that are not negative sort as their bits do, and integers are vectorised more readily.
+    least = np.int32(2**31 - 1)
+    for column in range(table.window):
+        least = min(least, np.float32(so_far_km_s[column] + to_go_km_s[column]).view(np.int32))
+    return float(np.int32(least).view(np.float32))
+
+
+@bare_kernel
+def retimed_km_s(table: LegCostTable, route: Route, length: int, place: int, whole: bool) -> float:
+    """The cost after a change at `place`, or everywhere if that is 0.
+
+    A route that is not `whole` may idle in the gaps that its missing targets leave.
+    """
+    order = route.order
+    for at in range(max(place, 1), length):
+        forth(table, route, order[at - 1], order[at], whole)
+    for at in range(place or length - 1, -1, -1):
+        back(table, route, order[at], order[at + 1] if at + 1 < length else 0, whole)
+    return float(route.to_go_km_s[0, LANES])
+
+
+@bare_kernel
+def forth(table: LegCostTable, route: Route, origin: int, target: int, whole: bool) -> None:
+    """Work out the target's cost so far from the origin's."""
+    at, lag = _leg(table, route, origin, target, whole)
+    (_, width, columns), size = table.costs_km_s.shape, route.so_far_km_s.shape[1]
+    for lane in range(0, table.window, LANES):
+        leaves = lane + lag  # the origin's column from which the shortest leg reaches this lane
+        m, stop = max(leaves - table.window + 1, 0), min(leaves + LANES, width)
+        _least_sums(
+            route.so_far_km_s, target * size + LANES + lane, stop - m,
+            origin * size + LANES + leaves - m, -1,
+            table.costs_km_s, at + m * columns + leaves - m, columns - 1,
+        )  # fmt: skip
+
+
+@bare_kernel
+def back(table: LegCostTable, route: Route, origin: int, target: int, whole: bool) -> None:
+    """Work out the origin's cost to go from the target's. With target 0, the route ends."""
+    if target == 0:
+        for column in range(LANES, LANES + table.window):
+            route.to_go_km_s[origin, column] = 0.0
+        return
+    at, lag = _leg(table, route, origin, target, whole)
+    (_, width, columns), size = table.costs_km_s.shape, route.to_go_km_s.shape[1]
+    for lane in range(0, table.window, LANES):
+        reaches = lane - lag  # the target's column that the shortest leg from this lane reaches
+        m, stop = max(1 - LANES - reaches, 0), min(table.window - reaches, width)
+        _least_sums(
+            route.to_go_km_s, origin * size + LANES + lane, stop - m,
+            target * size + LANES + reaches + m, 1,
+            table.costs_km_s, at + m * columns + lane, columns,
+        )  # fmt: skip
+
+
+@bare_kernel
+def _leg(
+    table: LegCostTable, route: Route, origin: int, target: int, whole: bool
+) -> tuple[int, int]:
+    """Where the costs of the origin's window begin, and how far the target's window lags it."""
+    first, (_, width, columns) = max(route.firsts[origin], 0), table.costs_km_s.shape
+    slot = table.slots[first // STRIDE, origin, target]
+    longest = table.longest if origin or not table.first else table.shortest
+    idle = 0 if whole else max(route.steps[target] - route.steps[origin] - longest, 0)
+    lag = route.firsts[target] - route.firsts[origin] - table.shortest - idle
+    return slot * width * columns + first % STRIDE, lag
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _least_sums(
+    _: Any, vectors: Any, out: Any, count: Any, at: Any, by: Any, halves: Any, on: Any, row: Any
+) -> Any:
+    """vectors[out + k] = min over m < count of vectors[at + m·by + k] + halves[on + m·row + k].
+
+    Indices are flat, and k runs over LANES. Numba would not keep the minima in registers.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        singles, words = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
+
+        def lanes(array: int, index: Any) -> Any:
+            data = context.make_array(signature.args[array])(context, builder, values[array]).data
+            item = context.get_data_type(signature.args[array].dtype)
+            pointer = ir.VectorType(item, LANES).as_pointer()
+            return builder.bitcast(builder.gep(data, [index]), pointer)
+
+        least = cgutils.alloca_once_value(builder, singles([UNREACHED_KM_S] * LANES))
+        with cgutils.for_range(builder, values[2]) as loop:
+            known, legs = (
+                builder.load(lanes(array, builder.add(at, builder.mul(loop.index, by))), align=2)
+                for array, at, by in ((0, *values[3:5]), (5, *values[6:8]))
+            )
+            legs = builder.shl(builder.zext(legs, words), words([16] * LANES))
+            sums, before = builder.fadd(known, builder.bitcast(legs, singles)), builder.load(least)
+            lower = builder.fcmp_ordered("<", sums, before)
+            builder.store(builder.select(lower, sums, before), least)
+        builder.store(builder.load(least), lanes(0, values[1]), align=4)
+
+    return types.void(vectors, *[types.int64] * 4, halves, types.int64, types.int64), build

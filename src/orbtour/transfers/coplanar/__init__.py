@@ -1,0 +1,1 @@
+"""Legs between coplanar circles: Hohmann's transfer, and the paper's four burns."""

@@ -1,0 +1,1 @@
+"""The cost of a leg in under a microsecond, for the search."""

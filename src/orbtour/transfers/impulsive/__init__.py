@@ -1,0 +1,1 @@
+"""The convex designer: the cheapest burns between any near-circular orbits."""

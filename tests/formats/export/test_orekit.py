@@ -1,0 +1,96 @@
+"""Orekit reads the exports with its own parsers, and flies them in its own integrator."""
+
+import multiprocessing
+import re
+import shutil
+from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
+
+import numpy as np
+import orekit_peer as peer
+import pytest
+from sample_plans import EPOCH, catalogue_tour, coplanar_tour, invented_tour
+
+from orbtour.astro.constants import DAY_S
+from orbtour.astro.frames import teme_to_eme2000
+from orbtour.dynamics.forces import ZONALS
+from orbtour.flight.itinerary import spans
+from orbtour.formats.export.ccsds import Kvn, Xml
+from orbtour.formats.export.context import ExportContext
+from orbtour.formats.export.oem import oem_text
+from orbtour.formats.export.opm import opm_texts
+from orbtour.mission.motion import Motion
+
+
+@pytest.fixture(scope="module")
+def orekit():
+    """Calls a function of `peer`. Java takes over signals, so it is kept out of this process."""
+    if not shutil.which("java"):
+        pytest.skip("Java is not installed")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), peer.start) as process:
+        yield lambda function, *arguments: process.submit(function, *arguments).result()
+
+
+def date(t_s, epoch=EPOCH):
+    return epoch + timedelta(seconds=t_s)
+
+
+def apart_m(one_km, other_km):
+    return 1e3 * np.linalg.norm(np.subtract(one_km, other_km), axis=-1).max()
+
+
+def written(pieces, folder):
+    (folder / "message").write_text("".join(pieces))
+    return folder / "message"
+
+
+@pytest.mark.parametrize("syntax", [Kvn(), Xml()], ids=["kvn", "xml"])
+def test_coplanar_legs_meet_their_targets(orekit, syntax, tmp_path):
+    plan = coplanar_tour()
+    texts = opm_texts(ExportContext(plan, epoch=EPOCH, mass_kg=500.0), syntax)
+    for text, leg, target in zip(texts, plan.legs, plan.bodies[1:], strict=True):
+        path = written(text, tmp_path)
+        end_km = orekit(peer.opm_flown_km, path, date(leg.arrive_s), ZONALS[plan.gravity])
+        assert apart_m(end_km, Motion.of(plan).state(target, leg.arrive_s)[:3]) < 1
+
+
+def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
+    plan = catalogue_tour()
+    index, leg = max(enumerate(plan.legs), key=lambda each: each[1].arrive_s - each[1].depart_s)
+    assert leg.arrive_s - leg.depart_s > 14 * DAY_S
+    text, arrival = opm_texts(ExportContext(plan), Kvn())[index], date(leg.arrive_s, plan.epoch)
+    end_km = orekit(peer.opm_flown_km, written(text, tmp_path), arrival, ZONALS[plan.gravity])
+
+    target_teme_km = Motion.of(plan).state(plan.bodies[index + 1], leg.arrive_s)[:3]
+    assert apart_m(end_km, orekit(peer.teme_to_eme2000_km, target_teme_km, arrival)) < 1000
+    stated_km = [float(value) for value in re.findall(r"ARRIVAL_[XYZ] = (\S+)", text)]
+    assert apart_m(end_km, stated_km) < 10
+
+
+def test_each_departure_is_converted_as_orekit_does(orekit, tmp_path):
+    plan = catalogue_tour()
+    texts = opm_texts(ExportContext(plan), Xml())
+    for text, leg, origin in zip(texts, plan.legs, plan.bodies[:-1], strict=True):
+        teme_km = Motion.of(plan).state(origin, leg.depart_s)[:3]
+        expected_km = orekit(peer.teme_to_eme2000_km, teme_km, date(leg.depart_s, plan.epoch))
+        assert apart_m(orekit(peer.opm_start_km, written(text, tmp_path)), expected_km) < 1
+
+
+@pytest.mark.parametrize("years", [-8, 0, 10, 30])
+def test_the_frames_agree_at_geostationary_height(orekit, years):
+    t_s = years * 365.25 * DAY_S
+    for teme_km in 42164 * np.eye(3):
+        expected_km = orekit(peer.teme_to_eme2000_km, teme_km, date(t_s))
+        assert apart_m(teme_to_eme2000(EPOCH, t_s) @ teme_km, expected_km) < 1
+
+
+@pytest.mark.parametrize(
+    ("syntax", "version", "e"), [(Kvn(), "1.0", 0.002), (Xml(), "2.0", 0.1), (Kvn(), "2.0", 0.7)]
+)
+def test_an_ephemeris_interpolates_up_to_each_burn(orekit, syntax, version, e, tmp_path):
+    plan = invented_tour(2, e=e, leg_days=1.0)
+    path = written(oem_text(ExportContext(plan), syntax, version), tmp_path)
+    for span in (span for span in spans(plan) if span.duration_s):
+        t_s = np.linspace(span.start_s + 20, span.end_s - 20, 40).round(3)
+        found_km = orekit(peer.oem_positions_km, path, [date(each) for each in t_s])
+        assert apart_m(found_km, span.states(t_s)[:, :3]) < 1
