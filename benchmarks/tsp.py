@@ -46,6 +46,7 @@ def exact(_: int | None) -> Table:
             problem, optimum = paper_grid(case)
             np.save(path := Path(folder, "costs.npy"), problem.costs)
             result, *use = command(path, "--open", "--solver", "exact")
+            assert result["proven_optimal"] and abs(result["cost"] - optimum) < 1e-5, case
             yield [case, f"{optimum:.5f}", f"{result['cost']:.5f}", result["proven_optimal"], *use]
 
 

@@ -14,7 +14,13 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DOWNLOAD = re.compile(r"[\w./-]+\.tle\b")
 
 
+def quicker(words):
+    """How good the plans are is tested elsewhere."""
+    return [*words, "--effort", "0.1"] if words[0] == "plan" and "--effort" not in words else words
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/first-mission.md"])
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = DOWNLOAD.sub("example:sun-synchronous", (ROOT / page).read_text(encoding="utf-8"))
@@ -28,7 +34,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             for line in re.findall(
                 r"^(?:\$ )?orbtour (.*)", code.replace("\\\n", ""), re.MULTILINE
             ):
-                assert main(shlex.split(line, comments=True)) == 0, line
+                assert main(quicker(shlex.split(line, comments=True))) == 0, line
                 commands += 1
     assert commands
     assert list(tmp_path.glob("*/plan.json"))

@@ -1,12 +1,16 @@
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from lamberthub import izzo2015
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.kepler import propagate
 from orbtour.astro.lambert import flight_time, lambert, quickest_conic, triangle
+
+# As plain Python, the peer solves these problems in a fraction of the time it takes to compile.
+with patch("numba.config.DISABLE_JIT", True):
+    from lamberthub import izzo2015
 
 NORTH = np.array([0.0, 0.0, 1.0])
 

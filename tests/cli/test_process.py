@@ -27,6 +27,7 @@ def test_help_loads_no_heavy_library():
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_first_run_says_that_it_compiles_and_can_be_interrupted(tmp_path):
     empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     words = ["plan", "example:coplanar-10", "--out", tmp_path / "tour"]

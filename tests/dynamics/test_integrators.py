@@ -42,6 +42,7 @@ def peer():
 
 
 @pytest.mark.parametrize(("e", "i_deg"), ORBITS)
+@pytest.mark.slow
 def test_both_integrators_agree_with_heyoka_after_two_months(peer, e, i_deg):
     start = state(e, i_deg)
     peer.time, peer.state[:] = 0.0, start

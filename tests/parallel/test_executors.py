@@ -20,6 +20,8 @@ from orbtour import InputError
 from orbtour.cli import main
 from orbtour.parallel import executors
 
+pytestmark = pytest.mark.slow
+
 SWEEP = ["sweep", *QUICK, "--vary", "duration=1d..2.5d..0.1d"]
 CASES = 16
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

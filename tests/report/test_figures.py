@@ -30,6 +30,7 @@ def test_each_rendezvous_lies_on_its_targets_circle():
     assert met.x[1:] == pytest.approx([leg.arrive_s / DAY_S for leg in plan.legs])
 
 
+@pytest.mark.slow
 def test_a_years_flight_is_smooth_between_burns_and_its_band_holds_the_radius():
     plan = invented_tour(2, leg_days=180, burns=2, e=0.02)
     drawn = traces(figures.radius(plan))
@@ -50,6 +51,7 @@ def test_each_targets_plane_meets_the_chasers_at_its_rendezvous():
         assert found_deg == pytest.approx(node_deg, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_long_legs_path_counts_the_laps_that_were_flown():
     plan = invented_tour(1, leg_days=400, burns=2)
     path = traces(figures.relative_path(plan, 1))["Chaser"]
@@ -109,6 +111,7 @@ def test_a_notebook_shows_a_row_for_each_leg_with_names_as_text():
     assert float(rows[-1][-1]) == pytest.approx(1e3 * plan.total_dv_km_s, abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_example_draws_the_papers_five_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["", "--quick", "--out", str(tmp_path / "paper.html")])
     script = Path(__file__).parents[2] / "examples" / "paper_figures.py"

@@ -67,6 +67,7 @@ def with_leg(plan, index, **changes):
     return replace(plan, legs=tuple(legs))
 
 
+@pytest.mark.slow
 def test_a_coplanar_report_draws_and_a_leg_can_be_chosen(opened):
     plan = coplanar_tour()
     radius_km = [body.a_km for body in plan.bodies]
@@ -90,6 +91,7 @@ def test_a_coplanar_report_draws_and_a_leg_can_be_chosen(opened):
         assert page.locator("#burn-table tbody:visible").count() == len(plan.legs)
 
 
+@pytest.mark.slow
 def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
     plan = catalogue_tour()
     paper = "document.querySelector('.plot')._fullLayout.paper_bgcolor"
@@ -106,6 +108,7 @@ def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
         assert page.evaluate(paper) == PALETTE["paper"].light
 
 
+@pytest.mark.slow
 def test_nothing_is_cut_off_on_a_laptop_or_piled_up_on_a_phone(opened):
     names = [str(99900 + k) for k in range(21)]
     plan = invented_tour(20, names=names, gravity="two-body", spacecraft=Spacecraft(800, 310))
@@ -146,6 +149,7 @@ def test_all_figures_of_a_long_mission_share_one_flight(monkeypatch):
     assert sum(flown_s) == pytest.approx(40 * 86400)
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_page_and_its_figures(opened):
     name = AWKWARD_NAMES[0]
     plan = invented_tour(4, names=[*AWKWARD_NAMES, "<b>x</b>"], command=name)
@@ -160,6 +164,7 @@ def test_names_stay_text_in_the_page_and_its_figures(opened):
         assert name in page.text_content(".hovertext")
 
 
+@pytest.mark.slow
 def test_a_leg_may_lack_burns_and_a_primer(opened):
     with opened(with_leg(invented_tour(2, burns=0), 0, primer=None, estimate_km_s=None)) as page:
         assert "no burn" in page.inner_text("#burn-table")
@@ -169,6 +174,7 @@ def test_a_leg_may_lack_burns_and_a_primer(opened):
 
 
 @pytest.mark.parametrize(("legs", "stay_days"), [(0, 0.0), (0, 1.0), (1, 0.0)])
+@pytest.mark.slow
 def test_the_shortest_plans_have_a_report(opened, legs, stay_days):
     with opened(invented_tour(legs, stay_days=stay_days)) as page:
         assert "Passed" in page.inner_text(".headline")
@@ -193,6 +199,7 @@ def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path, tmp_path)
     assert ('data-figure="radius"' in page) == has_path
 
 
+@pytest.mark.slow
 def test_a_page_of_200_legs_is_under_10_mb():
     plan = invented_tour(200, burns=7, gravity="two-body", spacecraft=Spacecraft(500, 3000))
     page = render_report(verify(plan).plan)

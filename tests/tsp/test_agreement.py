@@ -1,6 +1,7 @@
 """Every solver against brute force."""
 
 import math
+from functools import cache
 
 import pytest
 from salesman import KINDS, assert_sound, brute_force, random_problem, same
@@ -19,10 +20,15 @@ FORMULATIONS = {"A": UNIFORM, "B": TIMED}
 CASES = [(kind, seed) for kind in KINDS for seed in range(14)]
 
 
+@cache
+def solved_by_brute_force(kind, seed):
+    problem = random_problem(kind, seed)
+    return problem, brute_force(problem)
+
+
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_solvers_agree_with_brute_force(kind, seed):
-    problem = random_problem(kind, seed)
-    optimum = brute_force(problem)
+    problem, optimum = solved_by_brute_force(kind, seed)
     for solver in ("auto", "anneal", "exact", "milp"):
         if optimum == math.inf:
             with pytest.raises(InfeasibleError):
@@ -35,9 +41,10 @@ def test_solvers_agree_with_brute_force(kind, seed):
 
 
 @pytest.mark.parametrize(("kind", "seed"), CASES)
+@pytest.mark.slow
 def test_exact_solvers_find_the_optimum_without_the_annealer(kind, seed):
-    problem = random_problem(kind, seed)
-    optimum, grid = brute_force(problem), CostGrid.of(problem)
+    problem, optimum = solved_by_brute_force(kind, seed)
+    grid = CostGrid.of(problem)
     if assignment_bound(grid) == math.inf:
         assert optimum == math.inf
         return
@@ -61,5 +68,5 @@ def test_no_bound_exceeds_the_optimum(kind):
 
 
 def test_the_cases_include_problems_without_a_tour():
-    optima = [brute_force(random_problem(*case)) for case in CASES]
+    optima = [solved_by_brute_force(*case)[1] for case in CASES]
     assert 3 <= optima.count(math.inf) <= len(CASES) / 3

@@ -80,6 +80,7 @@ def test_the_trace_and_the_progress_fall_to_the_result():
     assert reports[-1] == (1.0, solution.cost)
 
 
+@pytest.mark.slow
 def test_the_result_depends_on_the_seed_and_not_on_the_workers():
     problem = random_b(15)
     results = [anneal(problem, effort=0.01), anneal(problem, effort=0.01, time_limit_s=1e6)]

@@ -1,6 +1,7 @@
 """Known optima, limits and bad input."""
 
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from support import DATA, rows
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.tsp.cost_file import read_problem
 from orbtour.tsp import TDTSPA, TDTSPB, TSP, minimum_latency, mps_text, solve
+from orbtour.tsp.highs import Model
 
 CASES = [row["case"] for row in rows(DATA / "coplanar" / "grid-optima.csv")]
 
@@ -19,7 +21,8 @@ def scattered(n):
     return np.linalg.norm(points[:, None] - points, axis=2)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", sorted({*CASES} - {"20x3"}))  # benchmarks/tsp.py proves that too
+@pytest.mark.slow
 def test_exact_proves_the_papers_grids(case):
     problem, optimum = paper_grid(case)
     solution = solve(problem, solver="exact", effort=0.5)
@@ -30,6 +33,7 @@ def test_exact_proves_the_papers_grids(case):
 
 
 @pytest.mark.parametrize("name", ["br17", "ulysses16", "ftv33", "att48", "st70", "kroA100"])
+@pytest.mark.slow
 def test_milp_proves_tsplib_optima_from_a_poor_start(name, reference_data):
     optima = tsplib_optima(reference_data / "tsplib")
     (path,) = (path for path in optima if path.stem == name)
@@ -70,13 +74,23 @@ def test_a_time_limit_gives_a_tour_and_a_gap_but_no_proof(solver):
     assert solution.gap == pytest.approx(1 - solution.lower_bound / solution.cost)
 
 
-def test_a_time_limit_stops_highs_with_a_true_bound():
-    problem, optimum = paper_grid("10x3")
-    solution = solve(problem, solver="milp", time_limit_s=1.5)
-    assert solution.stopped == "time-limit"
+def test_a_time_limit_stops_highs_with_a_true_bound(monkeypatch):
+    """The clock stands still until branching begins, and then leaves HiGHS a nanosecond."""
+    clock, make_whole = SimpleNamespace(monotonic=lambda: 0.0), Model.make_whole
+
+    def branch_late(model, count):
+        make_whole(model, count)
+        clock.monotonic = lambda: 1000 - 1e-9
+
+    monkeypatch.setattr("orbtour.tsp.budget.time", clock)
+    monkeypatch.setattr(Model, "make_whole", branch_late)
+    problem, optimum = paper_grid("10x2")
+    solution = solve(problem, solver="milp", effort=0.1, time_limit_s=1000)
+    assert (solution.stopped, clock.monotonic() > 0) == ("time-limit", True)
     assert 0 < solution.lower_bound < optimum
 
 
+@pytest.mark.slow
 def test_exact_keeps_to_its_memory_and_gives_its_bound():
     problem, optimum = paper_grid("20x2")
     solve(TSP(scattered(5)), solver="exact")  # compiling takes memory too
@@ -89,6 +103,7 @@ def test_exact_keeps_to_its_memory_and_gives_its_bound():
     assert peak_bytes < 8e6
 
 
+@pytest.mark.slow
 def test_auto_anneals_when_the_proof_does_not_fit():
     solution = solve(paper_grid("20x2")[0], memory_limit_mb=4, effort=0.02)
     assert (solution.solver, solution.stopped) == ("anneal", "finished")

@@ -21,6 +21,8 @@ from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
 from orbtour.mission.motion import Motion
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def orekit():

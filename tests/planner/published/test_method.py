@@ -33,6 +33,7 @@ def circles(*orbits):
 @pytest.mark.parametrize(
     "row", rows(DATA / "coplanar" / "published-totals.csv"), ids=lambda row: row["case"]
 )
+@pytest.mark.slow
 def test_reproduces_the_papers_totals(row):
     case = row["case"]
     # Annealing 20 targets is slow, so only the hardest case does; the benchmark anneals them all.
@@ -82,6 +83,7 @@ def test_every_search_agrees_with_brute_force(search, grid, cap, longest):
     assert result.search.proven_optimal or search == "anneal"
 
 
+@pytest.mark.slow
 def test_free_epochs_stay_in_the_papers_windows():
     mission = Mission(TEN, duration_days=2, only=FOUR)
     fixed, free = (published(mission, grid=1, refine=refine) for refine in ("fixed", "free"))
@@ -93,6 +95,7 @@ def test_free_epochs_stay_in_the_papers_windows():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_random_missions_keep_every_rule(seed):
     rng = np.random.default_rng(seed)
     radii_km = rng.choice(rng.uniform(6800, 7400, 4), 4)
@@ -111,6 +114,7 @@ def test_random_missions_keep_every_rule(seed):
     assert result.lower_bound_km_s <= result.total_dv_km_s == totals[2]
 
 
+@pytest.mark.slow
 def test_the_executor_does_not_change_the_plan():
     mission, reports = Mission(TEN, duration_days=1, only=["5", "9"]), []
     local = published(mission, workers=3, progress=reports.append)

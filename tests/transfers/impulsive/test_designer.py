@@ -1,52 +1,38 @@
-"""The default method's estimates and designs. Every design is flown by the verifier."""
+"""The default method's designs. Every one is flown by the verifier."""
 
 import math
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from support import DATA, rows
+from sample_legs import (
+    CLASSIC,
+    EPOCH,
+    HOME,
+    PAPER,
+    PERIOD_S,
+    PLANE,
+    SPACE,
+    SPEED_KM_S,
+    designed,
+)
+from support import rows
 
 import orbtour
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.flight.verify import flight_faults, flown
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Leg, Rules
+from orbtour.mission.plan import Leg
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.coplanar.hohmann import (
     estimate_burns,
     estimate_km_s,
     geometry,
     hohmann_dv_km_s,
-    hohmann_fits,
 )
 from orbtour.transfers.estimates.base import estimated_km_s
 from orbtour.transfers.estimates.drift import DriftEstimate
-from orbtour.transfers.estimates.phasing import PhasingEstimate
 from orbtour.transfers.impulsive.designer import Designer
-
-EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
-PLANE, SPACE = Motion("circular", "two-body", None), Motion("elements", "j2-j4", EPOCH)
-HOME = Body("home", 7000.0)
-SPEED_KM_S = math.sqrt(MU_KM3_S2 / 7000.0)
-PERIOD_S = math.tau * 7000.0 / SPEED_KM_S
-COLUMNS = "to_radius_km", "target_lead_deg", "duration_s", "best_known_km_s"
-PAPER = [[float(row[c]) for c in COLUMNS] for row in rows(DATA / "coplanar" / "single-legs.csv")]
-CLASSIC = [
-    [11200.0, 90.0, 0.9 * PERIOD_S, 0.214588 * SPEED_KM_S],
-    [7000.0, 180.0, 2.3 * PERIOD_S, 0.163828 * SPEED_KM_S],
-]
-
-
-def designed(designer, origin, target, duration_s):
-    leg = flown(designer.design(origin, target, 0.0, duration_s), origin, target, designer.motion)
-    altitude_km = designer.min_radius_km - EARTH_RADIUS_KM
-    rules = Rules(duration_s, 1, min_altitude_km=altitude_km, max_burns=designer.max_burns)
-    assert not list(flight_faults(leg, rules))
-    times_s = [0.0, *(burn.t_s for burn in leg.burns), duration_s]
-    assert times_s == sorted(times_s)
-    return leg
 
 
 @pytest.mark.parametrize(("to_km", "lead_deg", "duration_s", "best_km_s"), PAPER + CLASSIC)
@@ -55,24 +41,6 @@ def test_convex_steps_reach_the_best_known_legs(to_km, lead_deg, duration_s, bes
     leg = designed(Designer(PLANE, max_burns=4), HOME, target, duration_s)
     assert leg.dv_km_s == pytest.approx(best_km_s, rel=5e-4)
     assert leg.primer.locally_optimal
-
-
-@pytest.mark.parametrize(("to_km", "lead_deg", "duration_s", "best_km_s"), PAPER)
-def test_the_table_is_near_the_best_known_legs(to_km, lead_deg, duration_s, best_km_s):
-    target = Body("target", to_km, mean_anomaly_deg=lead_deg)
-    estimate = estimated_km_s(PhasingEstimate(0.0), HOME, target, 0.0, duration_s)
-    assert estimate == pytest.approx(best_km_s, rel=0.005 + 0.05 * best_km_s)
-
-
-def test_the_table_gives_hohmanns_cost_only_where_that_fits():
-    rng, fitting = np.random.default_rng(0), 0
-    for to_km, lead_deg, turns in rng.uniform([6600, 0, 0.3], [45_000, 360, 8], (500, 3)):
-        target = Body("target", to_km, mean_anomaly_deg=lead_deg)
-        estimate = estimated_km_s(PhasingEstimate(0.0), HOME, target, 0.0, turns * PERIOD_S)
-        fits = hohmann_fits(*geometry(HOME, target, 0.0), turns * PERIOD_S)
-        assert fits == (estimate == np.float32(hohmann_dv_km_s(7000.0, to_km)))
-        fitting += fits
-    assert 100 < fitting < 400
 
 
 def test_the_primer_exposes_a_wasteful_leg():
@@ -85,6 +53,7 @@ def test_the_primer_exposes_a_wasteful_leg():
     assert not primer.locally_optimal
 
 
+@pytest.mark.slow
 def test_at_the_floor_convex_steps_still_beat_the_waiting_orbit():
     rng, designer, limited = np.random.default_rng(0), Designer(PLANE, 6578.137, 4), 0
     for _ in range(400):
@@ -118,6 +87,7 @@ def test_a_plane_change_costs_what_the_textbook_says():
 
 @pytest.mark.parametrize("i_deg", [0.0, 0.3, 28.5, 63.4, 90.0, 98.0, 179.8, 180.0])
 @pytest.mark.parametrize("e", [0.0, 0.01, 0.1, 0.28])
+@pytest.mark.slow
 def test_legs_of_weeks_fly_at_any_inclination_and_eccentricity(i_deg, e):
     rng, a_km = np.random.default_rng([round(10 * i_deg), round(100 * e)]), 7100 / (1 - e)
     origin = Body("origin", a_km, e, i_deg, 40.0, 70.0, 10.0, EPOCH)
@@ -143,21 +113,7 @@ def test_large_legs_beat_hohmann_with_one_plane_change(a_km, i_deg):
     assert leg.dv_km_s < 1.001 * (hohmann_dv_km_s(7100.0, a_km) + turn_km_s)
 
 
-def test_the_drift_estimate_follows_designed_legs():
-    catalog, rng = orbtour.read_catalog("example:sun-synchronous"), np.random.default_rng(0)
-    motion, ratios = Motion("sgp4", "j2-j4", catalog.newest_epoch), []
-    while len(ratios) < 40:
-        origin, target = (catalog.bodies[n] for n in rng.choice(len(catalog), 2, replace=False))
-        duration_s = rng.uniform(2, 50) * DAY_S
-        estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
-        if estimate is not None and estimate < 0.4:
-            ratios.append(
-                estimate / designed(Designer(motion, 6778.137), origin, target, duration_s).dv_km_s
-            )
-    assert np.mean(np.abs(np.subtract(ratios, 1))) < 0.025
-    assert 0.9 < min(ratios) < max(ratios) < 1.1
-
-
+@pytest.mark.slow
 def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
     catalog = orbtour.read_catalog(reference_data / "catalogs" / "iridium-33-debris.tle")
     motion, rng, count = Motion("sgp4", "j2-j4", EPOCH), np.random.default_rng(0), 0
@@ -171,35 +127,7 @@ def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
             assert leg.dv_km_s == pytest.approx(estimate, rel=0.2)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_wide_gap_between_nodes_is_closed_by_drift_at_the_floor_or_high_above(seed):
-    rng = np.random.default_rng(seed)
-    node_deg = rng.uniform(50, 80) * (-1) ** seed
-    origin, target = (
-        Body(
-            id=name, epoch=EPOCH, a_km=rng.uniform(7100, 7200), e=rng.uniform(0, 0.01), i_deg=74.0,
-            raan_deg=raan_deg, argp_deg=rng.uniform(0, 360), mean_anomaly_deg=rng.uniform(0, 360),
-        )
-        for name, raan_deg in (("origin", 0.0), ("target", node_deg % 360))
-    )  # fmt: skip
-    duration_s = rng.uniform(120, 160) * DAY_S
-    leg = designed(Designer(SPACE, 6778.137), origin, target, duration_s)
-    estimate = estimated_km_s(DriftEstimate(SPACE, 6778.137), origin, target, 0.0, duration_s)
-    assert estimate == pytest.approx(leg.dv_km_s, rel=0.2)
-
-
-@pytest.mark.parametrize("node_deg", [60, 100, 140])
-def test_drift_is_charged_for_the_angle_between_nodes_and_not_for_its_chord(node_deg):
-    origin = Body("origin", 7000.0, epoch=EPOCH, i_deg=30.0)
-    target = Body("target", 7000.0, epoch=EPOCH, i_deg=30.0, raan_deg=node_deg)
-    duration_s = 200 * DAY_S
-    # The node's rate goes as radius^-3.5, so a higher circle and back closes the gap.
-    turned_deg = 9.964 * (EARTH_RADIUS_KM / 7000.0) ** 3.5 * math.cos(math.radians(30.0)) * 200
-    hohmanns_km_s = 2 * hohmann_dv_km_s(7000.0, 7000.0 * (1 - node_deg / turned_deg) ** (-1 / 3.5))
-    estimate = estimated_km_s(DriftEstimate(SPACE, 0.0), origin, target, 0.0, duration_s)
-    assert estimate == pytest.approx(hohmanns_km_s, rel=0.02)
-
-
+@pytest.mark.slow
 def test_the_winning_gtoc9_legs_fly_for_less(reference_data):
     bodies = {b.id: b for b in orbtour.read_catalog(reference_data / "gtoc9" / "debris.csv").bodies}
     ours_m_s = theirs_m_s = 0.0

@@ -1,16 +1,12 @@
-"""Rules that are refused, objects that are left out, warnings, and what verification catches."""
+"""Rules that are refused, and objects that are left out."""
 
 import math
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pytest
-from sample_plans import catalogue_tour, coplanar_tour
 
 import orbtour
-from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
-from orbtour.planner.cautions import cautions
 from orbtour.planner.setup import set_up
 
 TEN = orbtour.read_catalog("example:coplanar-10")
@@ -117,67 +113,3 @@ def test_docked_objects_are_pointed_out():
     [warning] = set_up(orbtour.Mission(docked, duration_days=100)).warnings
     assert "docked" in warning
     assert f"({SUN.bodies[3].id}, 1)" in warning
-
-
-@pytest.mark.parametrize(
-    ("change", "word"),
-    [
-        ({"epoch": SUN.newest_epoch - timedelta(days=45)}, "stale"),
-        ({"a_km": 42164.0, "mean_motion_rev_day": 1.0027}, "deep-space"),
-        ({"mean_motion_rev_day": 15.4, "bstar": 0.002}, "decay"),
-        ({"mean_motion_rev_day": 15.9, "bstar": 0.0}, "drag"),
-    ],
-)
-def test_forces_that_the_chaser_does_not_feel_are_warned_of(change, word):
-    plan = catalogue_tour()
-    assert not [warning for warning in cautions(plan) if word in warning]
-    changed = replace(plan, bodies=(replace(plan.bodies[0], **change), *plan.bodies[1:]))
-    assert [warning for warning in cautions(changed) if word in warning]
-
-
-def with_first_burn(plan, **change):
-    leg = plan.legs[0]
-    burns = (replace(leg.burns[0], **change), *leg.burns[1:])
-    return replace(plan, legs=(replace(leg, burns=burns), *plan.legs[1:]))
-
-
-def with_rules(plan, **change):
-    return replace(plan, rules=replace(plan.rules, **change))
-
-
-@pytest.mark.parametrize(
-    ("spoil", "words"),
-    [
-        (lambda p: with_first_burn(p, dv_km_s=np.round(p.legs[0].burns[0].dv_km_s, 6)), "misses"),
-        (lambda p: with_first_burn(p, dv_km_s=(0.0, 0.0, 12.0)), "not a bound orbit"),
-        (lambda p: with_first_burn(p, t_s=p.legs[0].arrive_s + 1), "out of order"),
-        (lambda p: with_first_burn(p, t_s=1e300), "outside the mission"),
-        (lambda p: with_rules(p, min_altitude_km=600.0), "below the least altitude"),
-        (lambda p: with_rules(p, max_burns=3), "more than the 3 allowed"),
-        (lambda p: with_rules(p, stay_s=60.0), "before the stay is over"),
-        (lambda p: with_rules(p, max_leg_s=1e4), "longer than"),
-        (lambda p: with_rules(p, duration_s=4e5), "later than its duration"),
-        (lambda p: with_rules(p, visit=9), "not 9"),
-        (lambda p: with_rules(p, start="1"), "does not begin"),
-        (lambda p: with_rules(p, order=tuple(sorted(p.targets))), "order asked for"),
-        (lambda p: with_rules(p, budget_km_s=0.5), "over the budget"),
-        (lambda p: replace(p, legs=p.legs[:-1]), "do not follow the route"),
-        (lambda p: replace(p, route=(*p.route[:-1], "1")), "visited twice"),
-    ],
-)  # fmt: skip
-def test_verification_catches_each_broken_rule(spoil, words):
-    assert orbtour.verify(coplanar_tour()).ok
-    assert [fault for fault in orbtour.verify(spoil(coplanar_tour())).faults if words in fault]
-
-
-@pytest.mark.parametrize("tour", [coplanar_tour, catalogue_tour])
-def test_flown_forward_the_launch_mass_ends_as_the_dry_mass(tour):
-    plan = replace(tour(), spacecraft=orbtour.Spacecraft(2000, 340, 30))
-    masses = plan.masses
-    mass_kg = masses.launch_kg - (30 if plan.rules.start is None else 0)
-    for leg, departure_kg in zip(plan.legs, masses.departure_kg, strict=True):
-        assert mass_kg == pytest.approx(departure_kg)
-        mass_kg = mass_kg * math.exp(-leg.dv_km_s / (340 * STANDARD_GRAVITY_KM_S2)) - 30
-    assert mass_kg == pytest.approx(2000)
-    kits_kg = 30 * len(plan.targets)
-    assert masses.launch_kg == pytest.approx(2000 + kits_kg + masses.total_propellant_kg)

@@ -1,0 +1,61 @@
+"""Legs for testing estimates and designers, here and in the benchmarks."""
+
+import math
+from datetime import UTC, datetime
+
+import numpy as np
+from support import DATA, rows
+
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.flight.verify import flight_faults, flown
+from orbtour.mission.catalog import Body
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Rules
+from orbtour.transfers.estimates.base import estimated_km_s
+from orbtour.transfers.estimates.drift import DriftEstimate
+from orbtour.transfers.impulsive.designer import Designer
+
+EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
+PLANE, SPACE = Motion("circular", "two-body", None), Motion("elements", "j2-j4", EPOCH)
+HOME = Body("home", 7000.0)
+SPEED_KM_S = math.sqrt(MU_KM3_S2 / 7000.0)
+PERIOD_S = math.tau * 7000.0 / SPEED_KM_S
+COLUMNS = "to_radius_km", "target_lead_deg", "duration_s", "best_known_km_s"
+PAPER = [[float(row[c]) for c in COLUMNS] for row in rows(DATA / "coplanar" / "single-legs.csv")]
+CLASSIC = [
+    [11200.0, 90.0, 0.9 * PERIOD_S, 0.214588 * SPEED_KM_S],
+    [7000.0, 180.0, 2.3 * PERIOD_S, 0.163828 * SPEED_KM_S],
+]
+
+
+def designed(designer, origin, target, duration_s):
+    leg = flown(designer.design(origin, target, 0.0, duration_s), origin, target, designer.motion)
+    altitude_km = designer.min_radius_km - EARTH_RADIUS_KM
+    rules = Rules(duration_s, 1, min_altitude_km=altitude_km, max_burns=designer.max_burns)
+    assert not list(flight_faults(leg, rules))
+    times_s = [0.0, *(burn.t_s for burn in leg.burns), duration_s]
+    assert times_s == sorted(times_s)
+    return leg
+
+
+def wide_node_gap(seed):
+    """Two objects with nodes 50° to 80° apart, and the months in which drift can close the gap."""
+    rng = np.random.default_rng(seed)
+    node_deg = rng.uniform(50, 80) * (-1) ** seed
+    origin, target = (
+        Body(
+            id=name, epoch=EPOCH, a_km=rng.uniform(7100, 7200), e=rng.uniform(0, 0.01), i_deg=74.0,
+            raan_deg=raan_deg, argp_deg=rng.uniform(0, 360), mean_anomaly_deg=rng.uniform(0, 360),
+        )
+        for name, raan_deg in (("origin", 0.0), ("target", node_deg % 360))
+    )  # fmt: skip
+    return origin, target, rng.uniform(120, 160) * DAY_S
+
+
+def assert_drift_closes_the_gap(seed):
+    """The leg flies, at the altitude limit or high above, for about its estimate."""
+    origin, target, duration_s = wide_node_gap(seed)
+    leg = designed(Designer(SPACE, 6778.137), origin, target, duration_s)
+    estimate = estimated_km_s(DriftEstimate(SPACE, 6778.137), origin, target, 0.0, duration_s)
+    assert abs(estimate / leg.dv_km_s - 1) <= 0.2
+    return estimate / leg.dv_km_s
