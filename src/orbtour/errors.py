@@ -9,7 +9,15 @@ class OrbtourError(Exception):
 
 
 class InputError(OrbtourError, ValueError):
-    """A file, an option or an argument is wrong. The command exits with 2."""
+    """A file, an option or an argument is wrong. The command exits with 2.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    file, line
+        Where, if it is in a file. Lines count from 1.
+    """
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)

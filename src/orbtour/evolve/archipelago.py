@@ -39,12 +39,37 @@ def minimize(
     executor: Executor | None = None,
     progress: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Find the least cost within `bounds`, which has a (lower, upper) pair for each variable.
+    """Search for the least cost within bounds.
 
-    `objective` takes an array with a point in each row, and returns a cost for each; NaN counts
-    as infinite. The points of `initial` are dealt out among the islands, in place of random ones.
-    With an `executor`, each island is a task, and the result is the same. `progress` is called
-    with the best so far at every tide.
+    Parameters
+    ----------
+    objective
+        Takes an array with a point in each row, and returns a cost for each. NaN counts as
+        infinite.
+    bounds
+        A (lower, upper) pair for each variable.
+    seed
+        It alone decides the result, unless the time limit acts.
+    initial
+        Points that are dealt out among the islands, in place of random ones.
+    params
+        The archipelago; by default `Params()`.
+    stop
+        When to stop; by default `Stop()`.
+    executor
+        Gets each island as a task. For processes, the objective must pickle.
+    progress
+        Called with the best so far at every tide.
+
+    Returns
+    -------
+    Result
+        The best point found, which need not be the global minimum.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the objective does not return one cost for each row.
     """
     params, stop = params or Params(), stop or Stop()
     started_s = time.monotonic()

@@ -15,16 +15,43 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
-    """The archipelago. Its islands fill one spoke after another, each from the inside out."""
+    """The archipelago. Its islands fill one spoke after another, each from the inside out.
+
+    Parameters
+    ----------
+    islands
+        How many populations evolve apart.
+    rings
+        The strategy of each island of a spoke, from the inside out.
+    size
+        Members of an island; at least 5.
+    interval
+        Generations between two tides. A tide copies members along each spoke.
+    migrants
+        How many of its best members an island sends with a tide.
+    adapt
+        Whether each member evolves its own scale factor F and crossover rate CR. False holds them
+        at 0.5 and 0.9.
+    epidemic
+        An island that has become this narrow, as a share of the bounds, is scattered again. None
+        switches that off.
+    spared
+        Members that outlive an epidemic.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or a strategy is unknown.
+    """
 
     islands: int = 16
     rings: tuple[Strategy, ...] = ("rand/1", "target-to-best/1", "best/2", "best/1")
-    size: int = 24  # members of an island
-    interval: int = 25  # generations between two tides
+    size: int = 24
+    interval: int = 25
     migrants: int = 2
-    adapt: bool = True  # False holds F at 0.5 and CR at 0.9
-    epidemic: float | None = 1e-8  # breaks out on an island this narrow, as a share of the bounds
-    spared: int = 2  # members that outlive an epidemic
+    adapt: bool = True
+    epidemic: float | None = 1e-8
+    spared: int = 2
 
     def __post_init__(self) -> None:
         for name, least in ("islands", 1), ("size", 5), ("interval", 1):
@@ -38,12 +65,29 @@ class Params:
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """When to stop: at the first of these. None switches one off."""
+    """When to stop: at the first of these. None switches one off.
+
+    Parameters
+    ----------
+    evaluations
+        The most points to evaluate.
+    target
+        A cost that is good enough.
+    patience, tolerance
+        Within `patience` generations, the best cost must fall by the share `tolerance` of itself.
+    time_limit_s
+        The longest that the run may take. It is checked after each generation.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or every reason to stop is switched off.
+    """
 
     evaluations: int | None = 10_000_000
-    target: float | None = None  # a cost that is good enough
-    patience: int | None = 200  # generations in which the best cost must fall...
-    tolerance: float = 1e-9  # ...by this share of itself
+    target: float | None = None
+    patience: int | None = 200
+    tolerance: float = 1e-9
     time_limit_s: float | None = None
 
     def __post_init__(self) -> None:
@@ -61,13 +105,27 @@ class Stop:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best point found. Its cost is infinite if the objective was nowhere finite."""
+    """The best point found.
+
+    Attributes
+    ----------
+    x
+        The point.
+    cost
+        Its cost, which is infinite if the objective was nowhere finite.
+    evaluations
+        Points evaluated so far.
+    epidemics
+        How often an island was scattered.
+    stopped
+        Why the run ended, or None in a report of progress.
+    """
 
     x: Floats
     cost: float
     evaluations: int
     epidemics: int
-    stopped: Literal["target", "stalled", "evaluations", "time-limit"] | None  # None: running
+    stopped: Literal["target", "stalled", "evaluations", "time-limit"] | None
 
 
 def require_count(name: str, value: object, least: int, most: float = math.inf) -> None:

@@ -30,16 +30,40 @@ class _Costs:
 
 
 class TSP(_Costs):
-    """The plain problem: `costs[i, j]` is the cost from city i to city j."""
+    """The plain travelling salesman problem.
+
+    Parameters
+    ----------
+    costs
+        Shape (n, n). `costs[i, j]` is the cost from city i to city j. Infinity forbids an arc.
+    closed
+        Whether the tour returns home, to city 0.
+
+    Raises
+    ------
+    InputError
+        If the shape is wrong, there are under 2 cities or too many costs, or a cost is NaN.
+    """
 
     def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
         super().__init__(_checked(costs, ("n", "n")), closed=closed)
 
 
 class TDTSPA(_Costs):
-    """Costs that depend on the place in the tour: `costs[i, j, k]` is for leg k, counted from 0.
+    """The time-dependent problem in which a cost depends on the leg's place in the tour.
 
-    An open tour has n - 1 legs, and ignores the costs of an n-th.
+    Parameters
+    ----------
+    costs
+        Shape (n, n, legs). `costs[i, j, k]` is the cost from city i to city j as leg k, counted
+        from 0. An open tour has n - 1 legs, and ignores the costs of an n-th.
+    closed
+        Whether the tour returns home, to city 0.
+
+    Raises
+    ------
+    InputError
+        If the shape does not fit the tour, there are too many costs, or a cost is NaN.
     """
 
     def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
@@ -51,11 +75,24 @@ class TDTSPA(_Costs):
 
 
 class TDTSPB(_Costs):
-    """Costs that depend on departure and duration, on a grid of time steps.
+    """The time-dependent problem in which a cost depends on departure and duration.
 
-    `costs[i, j, t, m - 1]` is the cost of leaving city i at step t and reaching city j at step
-    t + m. The tour leaves home at step 0, leaves each city at the step it arrives, and ends at step
-    `costs.shape[2]` or sooner. A leg longer than the last axis costs as much as the longest listed.
+    Time is a grid of steps. The tour leaves home at step 0, leaves each city at the step it
+    arrives, and ends at step `costs.shape[2]` or sooner.
+
+    Parameters
+    ----------
+    costs
+        Shape (n, n, steps, durations). `costs[i, j, t, m - 1]` is the cost of leaving city i at
+        step t and reaching city j at step t + m. A leg longer than the last axis costs as much as
+        the longest listed.
+    closed
+        Whether the tour returns home, to city 0.
+
+    Raises
+    ------
+    InputError
+        If there are fewer steps than legs, too many steps or costs, or a cost is NaN.
     """
 
     def __init__(self, costs: ArrayLike, *, closed: bool = True) -> None:
@@ -71,7 +108,25 @@ Problem = TSP | TDTSPA | TDTSPB
 
 
 def minimum_latency(distances: ArrayLike, *, closed: bool = True) -> TDTSPA:
-    """The problem of the least sum of arrival times: a leg counts once for each arrival to come."""
+    """Pose the problem of the least sum of arrival times.
+
+    Parameters
+    ----------
+    distances
+        Shape (n, n): the time from city i to city j.
+    closed
+        Whether the tour returns home, which then counts as an arrival.
+
+    Returns
+    -------
+    TDTSPA
+        The problem in which a leg counts once for each arrival still to come.
+
+    Raises
+    ------
+    InputError
+        If the distances are no valid `TSP`, or the result would have too many costs.
+    """
     plain = TSP(distances, closed=closed)
     if plain.cities**2 * plain.legs > MAX_COSTS:
         raise InputError(

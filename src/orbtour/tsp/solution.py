@@ -12,21 +12,44 @@ Stopped = Literal["optimal", "finished", "time-limit", "memory-limit"]
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """The best tour found, and how good it is known to be."""
+    """The best tour found, and how good it is known to be.
 
-    tour: tuple[int, ...]  # each city once, starting with home, which is 0
-    times: tuple[int, ...]  # the step at each city of the tour, then at home again if it is closed
+    Attributes
+    ----------
+    tour
+        Each city once, starting with home, which is 0.
+    times
+        The step at each city of the tour, then at home again if the tour is closed.
+    cost
+        The sum of its legs' costs.
+    lower_bound
+        No tour costs less.
+    stopped
+        "optimal" with a proof, "finished" when the work is done without one, or the limit that
+        cut the run short.
+    solver
+        The last solver that ran.
+    moves
+        Moves that the annealer tried. Every solver starts from an annealed tour.
+    improvements
+        The annealer's downhill moves, by operator.
+    trace
+        Pairs of the moves tried and the best cost so far.
+    """
+
+    tour: tuple[int, ...]
+    times: tuple[int, ...]
     cost: float
-    lower_bound: float  # no tour costs less
-    stopped: Stopped  # "finished": the work is done, and proves nothing
-    solver: str  # the last that ran
-    # The annealer's record. Every solver starts from an annealed tour.
+    lower_bound: float
+    stopped: Stopped
+    solver: str
     moves: int = 0
-    improvements: Mapping[str, int] = field(default_factory=dict)  # downhill moves, by operator
-    trace: tuple[tuple[int, float], ...] = field(default=(), repr=False)  # moves, best cost so far
+    improvements: Mapping[str, int] = field(default_factory=dict)
+    trace: tuple[tuple[int, float], ...] = field(default=(), repr=False)
 
     @property
     def proven_optimal(self) -> bool:
+        """Whether it is proven that no tour costs less."""
         return self.stopped == "optimal"
 
     @property

@@ -47,16 +47,44 @@ def solve(
 ) -> Solution:
     """Find the cheapest tour.
 
-    "anneal" proves nothing. "exact" (a dynamic program) and "milp" (an integer program) anneal
-    briefly, and then beat that tour or prove it optimal. "auto" tries one of them if the problem is
-    small, and anneals if that gives no proof.
+    Parameters
+    ----------
+    problem
+        A `TSP`, `TDTSPA` or `TDTSPB`.
+    solver
+        "anneal" proves nothing. "exact" (a dynamic program) and "milp" (an integer program) anneal
+        briefly, and then beat that tour or prove it optimal. "auto" tries one of them if the
+        problem is small, and anneals if that gives no proof.
+    seed
+        The same seed gives the same tour on any executor, unless the time limit acts.
+    time_limit_s
+        When to stop with the best tour so far.
+    executor
+        Runs the annealer's restarts. By default they run on a thread for each core.
+    progress
+        Called with the share of the stage that is done, and the best cost. Either may be None.
+    effort
+        Scales the annealer's moves; at most 1,000.
+    cooling
+        How the annealer's temperature falls.
+    operators
+        The annealer's moves, by name.
+    formulation
+        The integer program. It implies the solver "milp".
+    memory_limit_mb
+        The memory that "exact" may use.
 
-    `effort`, `cooling` and `operators` set the annealer, whose restarts run on `executor`, by
-    default on threads. `formulation` is for "milp", and `memory_limit_mb` for "exact". `progress`
-    is called with the share of the stage that is done, and the best cost; either may be None.
+    Returns
+    -------
+    Solution
+        The best tour found, with a lower bound on every tour.
 
-    Raises `InputError` if the problem is too large for the solver, and `InfeasibleError` if no tour
-    is found.
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the problem is too large for the solver.
+    InfeasibleError
+        If no tour is found. The message says whether one may still exist.
     """
     time_limit_s = math.inf if time_limit_s is None else time_limit_s
     _check_choices(solver, cooling, operators, formulation)
@@ -100,7 +128,25 @@ def solve(
 
 
 def mps_text(problem: Problem, formulation: Formulation | None = None) -> str:
-    """The problem's integer program in MPS format, for another solver."""
+    """Write a problem's integer program for another solver.
+
+    Parameters
+    ----------
+    problem
+        A `TSP`, `TDTSPA` or `TDTSPB`.
+    formulation
+        By default "subtour" for a plain problem, and "flow" for a time-dependent one.
+
+    Returns
+    -------
+    str
+        The program in MPS format. It needs no further cuts.
+
+    Raises
+    ------
+    InputError
+        If the formulation does not fit the problem, or would have too many variables.
+    """
     _check_word("formulation", formulation or "flow", get_args(Formulation))
     grid = _grid(problem)
     return program_text(grid, choose_formulation(grid, formulation))
