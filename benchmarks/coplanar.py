@@ -14,9 +14,9 @@ from common import COPLANAR, read_rows, run_parts, run_plan
 import orbtour
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.mission.motion import Motion
+from orbtour.mission.rules import Rules
+from orbtour.planner.leg_model import LegModel
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.estimates.phasing import PhasingEstimate
 
 Table = Iterator[Sequence[object]]
 
@@ -82,7 +82,10 @@ def single_legs() -> Table:
             ends = orbtour.Body("a", 7000.0), orbtour.Body("b", to_km, mean_anomaly_deg=lead_deg)
             designs.append(designer.design(*ends, 0.0, duration_s).dv_km_s / best_km_s)
             estimates.append(
-                estimated_km_s(PhasingEstimate(0.0), *ends, 0.0, duration_s) / best_km_s
+                LegModel.of(designer.motion, Rules(duration_s, 1)).estimated_km_s(
+                    *ends, 0.0, duration_s
+                )
+                / best_km_s
             )
         yield name, *(f"{pick(each):.4f}" for each in (designs, estimates) for pick in (min, max))
 

@@ -10,9 +10,8 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.flight.verify import flight_faults, flown
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Rules
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.estimates.drift import DriftEstimate
+from orbtour.mission.rules import Rules
+from orbtour.planner.leg_model import LegModel
 from orbtour.transfers.impulsive.designer import Designer
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
@@ -38,6 +37,11 @@ def designed(designer, origin, target, duration_s):
     return leg
 
 
+def estimated_km_s(motion, min_radius_km, *leg):
+    rules = Rules(leg[-1], 1, min_altitude_km=min_radius_km - EARTH_RADIUS_KM)
+    return LegModel.of(motion, rules).estimated_km_s(*leg)
+
+
 def wide_node_gap(seed):
     """Two objects with nodes 50° to 80° apart, and the months in which drift can close the gap."""
     rng = np.random.default_rng(seed)
@@ -56,6 +60,6 @@ def assert_drift_closes_the_gap(seed):
     """The leg flies, at the altitude limit or high above, for about its estimate."""
     origin, target, duration_s = wide_node_gap(seed)
     leg = designed(Designer(SPACE, 6778.137), origin, target, duration_s)
-    estimate = estimated_km_s(DriftEstimate(SPACE, 6778.137), origin, target, 0.0, duration_s)
+    estimate = estimated_km_s(SPACE, 6778.137, origin, target, 0.0, duration_s)
     assert abs(estimate / leg.dv_km_s - 1) <= 0.2
     return estimate / leg.dv_km_s

@@ -10,7 +10,8 @@ from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.taylor import fly
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Burn, Leg, Plan, Primer, Rules, Search, Stage
+from orbtour.mission.plan import Burn, Leg, Plan, Primer, Search, Stage
+from orbtour.mission.rules import Rules
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "two\nlines", "</b> & $x$ %{y} \x1b[31m Ωé"]

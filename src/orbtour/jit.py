@@ -66,13 +66,22 @@ def _digest(function: Callable[..., Any]) -> str:
     if module not in _digests:
         source = Path(function.__code__.co_filename)
         digest = hashlib.sha256(source.read_bytes() if source.is_file() else b"")
-        for value in function.__globals__.values():
-            if hasattr(value, "py_func"):
-                digest.update(_digests.get(value.py_func.__module__, "").encode())
-            elif isinstance(value, int | float):
-                digest.update(repr(value).encode())
+        digest.update(_fingerprint(tuple(function.__globals__.values())))
         _digests[module] = digest.hexdigest()[:16]
     return _digests[module]
+
+
+def _fingerprint(value: object) -> bytes:
+    """All that Numba would compile into a kernel that names this value."""
+    if hasattr(value, "py_func"):
+        return _digests.get(value.py_func.__module__, "").encode()
+    if isinstance(value, tuple):
+        return b"(" + b",".join(filter(None, map(_fingerprint, value))) + b")"
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    if isinstance(value, int | float | np.generic | np.dtype):
+        return repr(value).encode()
+    return repr(getattr(value, "_fields", "")).encode() if isinstance(value, type) else b""
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

@@ -34,9 +34,7 @@ class Span:
 
 def end_s(plan: Plan) -> float:
     """When the last stay is over."""
-    if not plan.targets:
-        return 0.0
-    return (plan.legs[-1].arrive_s if plan.legs else 0.0) + plan.rules.stay_s
+    return (plan.legs[-1].arrive_s if plan.legs else 0.0) + plan.rules.stop(plan.route[-1]).stay_s
 
 
 def stays(plan: Plan) -> list[Span]:

@@ -12,7 +12,8 @@ from orbtour.astro.elements import periapsis_km
 from orbtour.flight.trajectory import arcs
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Check, Leg, Plan, Rules
+from orbtour.mission.plan import Check, Leg, Plan
+from orbtour.mission.rules import Rules
 
 MISS_LIMIT_M = 1.0
 MISS_LIMIT_M_S = 1e-3
@@ -33,7 +34,18 @@ class Verdict:
 
 
 def verify(plan: Plan) -> Verdict:
-    """Fly every leg in an integrator that no designer uses, and check the mission's rules."""
+    """Fly every leg in an integrator that no designer uses, and check the mission's rules.
+
+    Parameters
+    ----------
+    plan
+        Any plan, such as one that was stored or edited.
+
+    Returns
+    -------
+    Verdict
+        `ok`, the `faults` in words, and the `plan` with each leg's `check` filled in.
+    """
     bodies, motion = {body.id: body for body in plan.bodies}, Motion.of(plan)
     faults, legs = list(_route_faults(plan)), []
     arrived_s = 0.0
@@ -85,8 +97,7 @@ def _times_s(leg: Leg) -> list[float]:
 
 
 def _schedule_faults(leg: Leg, arrived_s: float, rules: Rules) -> Iterator[str]:
-    stay_s = 0.0 if leg.origin == rules.start else rules.stay_s
-    if not leg.depart_s >= arrived_s + stay_s - _SLACK_S:
+    if not leg.depart_s >= arrived_s + rules.stop(leg.origin).stay_s - _SLACK_S:
         yield "departs before the stay is over"
     if not all(later >= earlier - _SLACK_S for earlier, later in pairwise(_times_s(leg))):
         yield "has times out of order"

@@ -12,6 +12,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from orbtour.errors import InputError
 from orbtour.formats.text import Source, read_text, source_name
+from orbtour.mission.stored import stored_fields
 
 _KEYS = {"origin": "from", "target": "to"}  # where a stored key differs from its field
 _NOUNS = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
@@ -44,7 +45,7 @@ def read_document(source: Source, format_name: str, newest_version: int) -> dict
 def to_json(value: Any) -> Any:
     """Return the JSON form of a record. JSON has no infinity, so that becomes null."""
     if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value)]
+        names = [field.name for field in stored_fields(value)]
         return {_KEYS.get(name, name): to_json(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {key: to_json(item) for key, item in value.items()}
@@ -61,8 +62,7 @@ def from_json(kind: Any, value: Any, place: str = "") -> Any:
     """Build a `kind` from its JSON form. Unknown keys are passed over; a misfit is named."""
     shape, parts = get_origin(kind), get_args(kind)
     if shape in (Union, UnionType):
-        (inner,) = set(parts) - {NoneType}
-        return None if value is None else from_json(inner, value, place)
+        return _first_fit(parts, value, place)
     if shape is Literal:
         _expect(value in parts, f"one of {', '.join(parts)}", value, place)
         return value
@@ -85,6 +85,19 @@ def from_json(kind: Any, value: Any, place: str = "") -> Any:
     fits = type(value) is kind and (kind is not float or math.isfinite(value))
     _expect(fits and (kind is not int or value.bit_length() < 1000), _NOUNS[kind], value, place)
     return value.encode(errors="replace").decode() if kind is str else value
+
+
+def _first_fit(kinds: tuple[Any, ...], value: Any, place: str) -> Any:
+    """Records of a union must differ in the keys that they require."""
+    if value is None and NoneType in kinds:
+        return None
+    misfits = []
+    for kind in (kind for kind in kinds if kind is not NoneType):
+        try:
+            return from_json(kind, value, place)
+        except InputError as error:
+            misfits.append(error.cause)
+    raise InputError(", or ".join(dict.fromkeys(misfits)))
 
 
 def _record(kind: Any, value: Any, place: str) -> Any:

@@ -11,8 +11,10 @@ from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.json_codec import from_json, read_document, to_json
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.catalog import Body
+from orbtour.mission.checks import body_flaw
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Plan
+from orbtour.mission.stored import format_version
 
 FORMAT, FORMAT_VERSION = "orbtour-plan", 1
 PLAN_NAME = "plan.json"
@@ -21,12 +23,41 @@ _SUM_TOLERANCE_KM_S = 1e-9
 
 
 def write_plan(plan: Plan, path: PathLike) -> None:
-    """Store a plan as JSON. The file is whole or untouched, and floats keep all their digits."""
+    """Store a plan as JSON. The file is whole or untouched, and floats keep all their digits.
+
+    Parameters
+    ----------
+    plan
+        The plan to store.
+    path
+        The file to write. Missing folders are made.
+
+    Raises
+    ------
+    InputError
+        If the path cannot be written to.
+    """
     write_file(path, plan_text(plan))
 
 
 def read_plan(path: PathLike) -> Plan:
-    """Read a plan from its file or folder. A damaged or inconsistent one raises InputError."""
+    """Read a plan that this or an earlier release stored.
+
+    Parameters
+    ----------
+    path
+        A plan.json, or the folder that holds it.
+
+    Returns
+    -------
+    Plan
+        The plan as stored. It is not flown again: `verify` does that.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, contradicts itself, or is of a newer format.
+    """
     plan, contradictions = inspect_plan(path)
     if contradictions:
         raise InputError(f"the plan has been changed: {contradictions[0]}", source_name(path))
@@ -44,7 +75,7 @@ def plan_text(plan: Plan) -> str:
                 burn["propellant_kg"] = kg
     head = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(plan),
         "epoch": fields.pop("epoch"),
         "total_dv_km_s": plan.total_dv_km_s,
         "launch_mass_kg": masses and masses.launch_kg,
@@ -109,7 +140,7 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
         yield f"epoch does not fit objects of the kind {plan.kind!r}"
     for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
         for k, body in enumerate(bodies):
-            if not _is_orbit(body, plan):
+            if body_flaw(body, plan.kind) or not _is_near_earth(body):
                 yield f"{key}[{k}] is no {plan.kind} orbit about the Earth"
     longest_s = MAX_DURATION_DAYS * constants.DAY_S
     if not 0 <= plan.rules.stay_s <= plan.rules.duration_s <= longest_s:
@@ -125,19 +156,13 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
         if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
             yield f"legs[{k}].primer has lists of different lengths"
     craft = plan.spacecraft
-    if craft and not (craft.dry_mass_kg > 0 and craft.isp_s > 0 and craft.kit_mass_kg >= 0):
-        yield "spacecraft has a mass or a specific impulse that is not positive"
-    elif craft and plan.total_dv_km_s > 500 * craft.isp_s * constants.STANDARD_GRAVITY_KM_S2:
+    if craft and plan.total_dv_km_s > 500 * craft.isp_s * constants.STANDARD_GRAVITY_KM_S2:
         yield "spacecraft.isp_s is too low for these burns"
 
 
-def _is_orbit(body: Body, plan: Plan) -> bool:
-    return (
-        constants.EARTH_RADIUS_KM / 2 < body.a_km <= constants.SPHERE_OF_INFLUENCE_KM
-        and 0 <= body.e < 1
-        and (body.epoch is not None or plan.kind == "circular")
-        and (plan.kind != "sgp4" or 0 < (body.mean_motion_rev_day or 0) < 100)
-    )
+def _is_near_earth(body: Body) -> bool:
+    sized = constants.EARTH_RADIUS_KM / 2 < body.a_km <= constants.SPHERE_OF_INFLUENCE_KM
+    return sized and body.e < 1 and (body.mean_motion_rev_day or 0) < 100
 
 
 def _contradictions(plan: Plan, total_km_s: float, document: dict[str, Any]) -> Iterator[str]:
@@ -159,5 +184,7 @@ def _contradictions(plan: Plan, total_km_s: float, document: dict[str, Any]) -> 
         yield "the stored objects are not those of the route"
     if document.get("frame", plan.frame) != plan.frame:
         yield f"the frame of {plan.kind} objects is {plan.frame}"
-    if document.get("constants", _constants(plan)) != _constants(plan):
+    # Another release may state more constants, or fewer.
+    ours, stated = _constants(plan), document.get("constants", {})
+    if not isinstance(stated, dict) or any(stated.get(key, x) != x for key, x in ours.items()):
         yield f"the constants are not those of {plan.gravity} gravity"

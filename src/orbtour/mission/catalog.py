@@ -14,7 +14,23 @@ Kind = Literal["circular", "sgp4", "gtoc9", "elements"]
 
 @dataclass(frozen=True, slots=True)
 class Body:
-    """One object. On a circular orbit, `a_km` is the radius and `mean_anomaly_deg` the phase."""
+    """One object in orbit.
+
+    Parameters
+    ----------
+    id
+        Its name in missions and plans, such as a catalogue number.
+    a_km, e, i_deg, raan_deg, argp_deg, mean_anomaly_deg
+        Its elements. On a circular orbit, `a_km` is the radius and `mean_anomaly_deg` the phase.
+    epoch
+        The date of the elements, with a time zone. None on a circular orbit.
+    name, designator
+        Its common name, and its international designator, such as 1997-051C.
+    bstar, mean_motion_rev_day
+        For SGP4 only, which uses the mean motion instead of `a_km`.
+    value
+        How much a visit is worth. Default: 1.
+    """
 
     id: str
     a_km: float
@@ -23,12 +39,12 @@ class Body:
     raan_deg: float = 0.0
     argp_deg: float = 0.0
     mean_anomaly_deg: float = 0.0
-    epoch: datetime | None = None  # UTC; None on a circular orbit
+    epoch: datetime | None = None
     name: str | None = None
-    designator: str | None = None  # international, such as 1997-051C
-    bstar: float | None = None  # SGP4 only
-    mean_motion_rev_day: float | None = None  # SGP4 only, which uses it instead of a_km
-    value: float | None = None  # how much a visit is worth
+    designator: str | None = None
+    bstar: float | None = None
+    mean_motion_rev_day: float | None = None
+    value: float | None = None
 
     @property
     def period_s(self) -> float:
@@ -45,13 +61,27 @@ class Body:
 
 @dataclass(frozen=True)
 class Catalog:
-    """Objects of one kind, each id once, with the newest element set of each."""
+    """Objects of one kind, each id once.
+
+    Parameters
+    ----------
+    bodies
+        The objects, with the newest element set of each.
+    kind
+        What their elements mean: "circular", "sgp4", "gtoc9" or "elements".
+    source
+        The file's name, for messages.
+    warnings
+        What the reader found doubtful.
+    older
+        Further element sets of ids in `bodies`.
+    """
 
     bodies: tuple[Body, ...]
     kind: Kind = "circular"
-    source: str | None = None  # the file's name, for messages
+    source: str | None = None
     warnings: tuple[str, ...] = ()
-    older: tuple[Body, ...] = ()  # further element sets of ids in `bodies`
+    older: tuple[Body, ...] = ()
 
     def __len__(self) -> int:
         return len(self.bodies)

@@ -1,22 +1,70 @@
-"""Limits on a mission's size, far above real use, and the checks of single values."""
+"""The bounds of every number that a user can set. The upper ones are far above real use."""
 
 import math
+from dataclasses import fields
 from numbers import Integral, Real
+from types import NoneType
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
-from orbtour.errors import InputError
+from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.errors import InputError, hint
 
 MAX_VISITS = 500
 MAX_DURATION_DAYS = 10_000.0
-MAX_GRID = 100
-MAX_EFFORT = 1000.0
-MAX_WORKERS = 1024
 MAX_ECCENTRICITY = 0.3  # the range of the leg designer
 
 
-def check_number(
-    name: str, value: object, least: float, most: float = math.inf, *, above: bool = False
-) -> None:
-    """Refuse a value that is no finite number from `least`, or `above` it, up to `most`."""
+class Bounds(NamedTuple):
+    """What a number is called in messages, and the values that it may take."""
+
+    noun: str
+    least: float
+    most: float = math.inf
+    above: bool = False  # the least itself is not allowed
+    whole: bool = False
+
+
+BOUNDS = {
+    "duration_days": Bounds("the duration in days", 0, MAX_DURATION_DAYS, above=True),
+    "stay_days": Bounds("the stay in days", 0),
+    "visit": Bounds("the number of visits", 1, MAX_VISITS, whole=True),
+    "budget_km_s": Bounds("the budget", 0, above=True),
+    "max_leg_days": Bounds("the longest leg in days", 0, above=True),
+    "min_altitude_km": Bounds("the least altitude", -EARTH_RADIUS_KM),
+    "max_burns": Bounds("the most burns on a leg", 2, whole=True),  # to reach and to match
+    "dry_mass_kg": Bounds("the dry mass", 0, above=True),
+    "isp_s": Bounds("the specific impulse", 10),
+    "kit_mass_kg": Bounds("the kit mass", 0),
+    "seed": Bounds("the seed", 0, 2**63, whole=True),
+    "grid": Bounds("the grid", 1, 100, whole=True),
+    "effort": Bounds("the effort", 0, 1000, above=True),
+    "time_limit_s": Bounds("the time limit", 0, above=True),
+    "workers": Bounds("the number of workers", 1, 1024, whole=True),
+    "cap": Bounds("the cap", 1, whole=True),
+}
+"""By the name of the field, in whichever record."""
+
+
+def check_fields(record: Any) -> None:
+    """Refuse a record with a number out of bounds, or a word that is not among its choices."""
+    for field in fields(record):
+        value, choices = getattr(record, field.name), get_args(field.type)
+        if get_origin(field.type) is Literal and value not in choices:
+            cause = f"{field.name} must be {' or '.join(choices)}, not {value!r}"
+            raise InputError(cause + hint(str(value), choices))
+        unset = value is None and NoneType in choices
+        if (
+            field.name in BOUNDS
+            and not unset
+            and not (isinstance(value, str) and value == field.default)
+        ):
+            check_number(value, BOUNDS[field.name])
+
+
+def check_number(value: object, bounds: Bounds) -> None:
+    name, least, most, above, whole = bounds
+    if whole and not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     number = float(value)
@@ -25,10 +73,3 @@ def check_number(
         raise InputError(f"{name} must be {bound}, not {number:g}")
     if number > most:
         raise InputError(f"{name} is {number:g}, above the limit of {most:g}")
-
-
-def check_count(name: str, value: object, least: int, most: float = math.inf) -> None:
-    """Refuse a value that is no whole number from `least` to `most`."""
-    if not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
-    check_number(name, value, least, most)

@@ -6,68 +6,115 @@ from datetime import UTC, datetime
 from numbers import Real
 from typing import Literal
 
-from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Catalog
-from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS, check_count, check_number
+from orbtour.mission.limits import check_fields
 
 Range = tuple[float, float]
 """Least and greatest value, both included. An open end is infinite."""
 
+TOUR_RULES = (
+    *("start", "visit", "budget_km_s", "order", "stay_days", "max_leg_days"),
+    *("only", "name", "altitude_km", "inclination_deg", "eccentricity"),
+)
+"""The fields of a `Mission` that choose and time its stops, and so mean nothing to one leg."""
+
 
 @dataclass(frozen=True)
 class Spacecraft:
-    """What turns ΔV into propellant."""
+    """What turns ΔV into propellant.
+
+    Parameters
+    ----------
+    dry_mass_kg
+        The mass without propellant and kits.
+    isp_s
+        The engine's specific impulse.
+    kit_mass_kg
+        The mass that is left at each target.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
 
     dry_mass_kg: float
     isp_s: float
-    kit_mass_kg: float = 0.0  # left at each target
+    kit_mass_kg: float = 0.0
 
     def __post_init__(self) -> None:
-        check_number("the dry mass", self.dry_mass_kg, 0, above=True)
-        check_number("the specific impulse", self.isp_s, 10)
-        check_number("the kit mass", self.kit_mass_kg, 0)
+        check_fields(self)
 
 
 @dataclass(frozen=True)
 class Mission:
-    """A catalogue and the rules of a tour through it."""
+    """A catalogue and the rules of a tour through it.
+
+    Parameters
+    ----------
+    catalog
+        The objects, as `read_catalog` returns them.
+    duration_days
+        The length of the mission, the last stay included.
+    epoch
+        Time zero, in UTC unless it has a zone. Default: the catalogue's newest epoch.
+    start
+        The id of the object that the chaser starts from. Default: the object "chaser", else the
+        chaser is launched to a first target that the planner picks.
+    visit
+        How many targets to choose. Default: all.
+    budget_km_s
+        Instead of `visit`: as many targets as this ΔV allows.
+    order
+        Ids to visit in this order.
+    stay_days
+        The least time at each target.
+    max_leg_days
+        The most time from one arrival to the next.
+    min_altitude_km
+        The lowest periapsis of any arc. Default: 200, and 400 for SGP4 objects. None lifts it.
+    max_burns
+        The most burns on a leg.
+    only, name
+        Keep the objects with these ids, and those whose name contains this text.
+    altitude_km, inclination_deg, eccentricity
+        Keep the objects in these ranges. The altitude is that of the semi-major axis.
+    two_body
+        Move a table of Keplerian elements without J2, J3 and J4.
+    spacecraft
+        With it, the plan gives masses and propellant.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range. Rules that contradict each other are refused by `plan`.
+    """
 
     catalog: Catalog
     _: KW_ONLY
-    duration_days: float  # the last stay included
-    epoch: datetime | str | None = None  # time zero, UTC; default: the catalogue's newest
-    start: str | None = None  # default: the object "chaser", else launch to the first target
-    visit: int | None = None  # default: all
-    budget_km_s: float | None = None  # instead of `visit`: as many as this ΔV allows
+    duration_days: float
+    epoch: datetime | str | None = None
+    start: str | None = None
+    visit: int | None = None
+    budget_km_s: float | None = None
     order: Sequence[str] | None = None
     stay_days: float = 0.0
-    max_leg_days: float | None = None  # from one arrival to the next
-    min_altitude_km: float | Literal["default"] | None = "default"  # None lifts the limit
+    max_leg_days: float | None = None
+    min_altitude_km: float | Literal["default"] | None = "default"
     max_burns: int | None = None
     only: Sequence[str] | None = None
     name: str | None = None
-    altitude_km: Range | None = None  # of the semi-major axis
+    altitude_km: Range | None = None
     inclination_deg: Range | None = None
     eccentricity: Range | None = None
-    two_body: bool = False  # for a table of Keplerian elements: no J2, J3 or J4
+    two_body: bool = False
     spacecraft: Spacecraft | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.catalog, Catalog):
             raise InputError("a mission needs a Catalog, such as read_catalog() returns")
-        check_number("the duration in days", self.duration_days, 0, MAX_DURATION_DAYS, above=True)
-        check_number("the stay in days", self.stay_days, 0)
-        if self.visit is not None:
-            check_count("the number of visits", self.visit, 1, MAX_VISITS)
-        if self.budget_km_s is not None:
-            check_number("the budget", self.budget_km_s, 0, above=True)
-        if self.max_leg_days is not None:
-            check_number("the longest leg in days", self.max_leg_days, 0, above=True)
-        if self.min_altitude_km not in (None, "default"):
-            check_number("the least altitude", self.min_altitude_km, -EARTH_RADIUS_KM)
-        if self.max_burns is not None:  # one burn cannot both reach an orbit and match it
-            check_count("the most burns on a leg", self.max_burns, 2)
+        check_fields(self)
         for name, ids in (("order", self.order), ("only", self.only)):
             if ids is not None and (isinstance(ids, str) or not len(ids)):
                 raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")

@@ -67,10 +67,14 @@ class Motion:
         They are for estimates and first designs: a body in free flight is not integrated.
         """
         if self.kind in ("sgp4", "gtoc9"):
-            return mean_elements(self.states(body, t_s), self.zonals)
+            return self.mean_of(self.states(body, t_s), t_s)
         return drifted_elements(
             _mean_at_epoch(body, self.zonals), self._age_s(body, t_s), self.zonals
         )
+
+    def mean_of(self, states: Floats, t_s: ArrayLike) -> Floats:
+        """The mean elements of a chaser that has these states at these times."""
+        return mean_elements(states, self.zonals)
 
     def _age_s(self, body: Body, t_s: ArrayLike) -> Floats:
         dated = self.epoch and body.epoch and self.epoch - body.epoch

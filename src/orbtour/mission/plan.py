@@ -7,10 +7,11 @@ from datetime import datetime
 from html import escape
 from typing import Literal
 
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_KM_S2
+from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 from orbtour.dynamics.forces import Gravity
 from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.mission import Spacecraft
+from orbtour.mission.rules import Rules
 from orbtour.mission.settings import Settings
 from orbtour.version import __version__
 
@@ -25,7 +26,15 @@ _LAWDEN_PEAK = 1.005
 
 @dataclass(frozen=True)
 class Burn:
-    """An instantaneous change of velocity."""
+    """An instantaneous change of velocity.
+
+    Parameters
+    ----------
+    t_s
+        Seconds from the plan's epoch.
+    dv_km_s
+        The change, in the plan's frame.
+    """
 
     t_s: float
     dv_km_s: tuple[float, float, float]
@@ -61,14 +70,30 @@ class Check:
 
 @dataclass(frozen=True)
 class Leg:
-    """A transfer from the state of `origin` at `depart_s` to that of `target` at `arrive_s`."""
+    """A transfer from the state of `origin` at `depart_s` to that of `target` at `arrive_s`.
+
+    Parameters
+    ----------
+    origin, target
+        The ids of the two objects.
+    depart_s, arrive_s
+        Seconds from the plan's epoch.
+    burns
+        In order of time.
+    estimate_km_s
+        What the search took this leg to cost.
+    primer
+        Evidence of whether the burns are a local optimum.
+    check
+        What the leg did when it was flown again.
+    """
 
     origin: str
     target: str
     depart_s: float
     arrive_s: float
     burns: tuple[Burn, ...]
-    estimate_km_s: float | None = None  # what the search took this leg to cost
+    estimate_km_s: float | None = None
     primer: Primer | None = None
     check: Check | None = None
 
@@ -79,33 +104,6 @@ class Leg:
 
 def total_km_s(legs: Iterable[Leg]) -> float:
     return math.fsum(leg.dv_km_s for leg in legs)
-
-
-@dataclass(frozen=True)
-class Rules:
-    """A mission's rules with every default filled in. None means no limit."""
-
-    duration_s: float
-    visit: int
-    start: str | None = None  # None: launched to the first target
-    stay_s: float = 0.0
-    max_leg_s: float | None = None
-    min_altitude_km: float | None = None
-    max_burns: int | None = None
-    order: tuple[str, ...] | None = None
-    budget_km_s: float | None = None
-
-    @property
-    def legs(self) -> int:
-        return self.visit - (self.start is None)
-
-    @property
-    def last_arrival_s(self) -> float:
-        return self.duration_s - self.stay_s
-
-    @property
-    def min_radius_km(self) -> float:
-        return 0.0 if self.min_altitude_km is None else EARTH_RADIUS_KM + self.min_altitude_km
 
 
 @dataclass(frozen=True)
@@ -143,17 +141,45 @@ class Masses:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A tour with its burns, and all that is needed to fly, draw and export it."""
+    """A tour with its burns, and all that is needed to fly, draw and export it.
 
-    route: tuple[str, ...]  # the start, or the target launched to, comes first
+    Parameters
+    ----------
+    route
+        The ids in order. The start, or the target launched to, comes first.
+    legs
+        The transfers between them.
+    rules
+        The mission's rules, with every default filled in.
+    epoch
+        Time zero in UTC. None for circular orbits.
+    kind, gravity
+        How the objects move, and what the chaser flies under.
+    bodies, others
+        The objects of the route in its order, and a thinned sample of those not visited.
+    candidates
+        How many targets there were to choose from.
+    stages, search
+        The total after each stage of planning, and how the search went.
+    lower_bound_km_s
+        A total that no plan can beat, where one is known.
+    spacecraft, settings
+        As they were given.
+    warnings
+        Where the plan is less than it seems.
+    source, command, version
+        The catalogue's file, the command line, and the release that made the plan.
+    """
+
+    route: tuple[str, ...]
     legs: tuple[Leg, ...]
     rules: Rules
     epoch: datetime | None
     kind: Kind
-    gravity: Gravity  # what the chaser flies under
-    bodies: tuple[Body, ...]  # in the order of the route
-    others: tuple[Body, ...] = ()  # a thinned sample of the objects not visited
-    candidates: int = 0  # how many targets there were to choose from
+    gravity: Gravity
+    bodies: tuple[Body, ...]
+    others: tuple[Body, ...] = ()
+    candidates: int = 0
     stages: tuple[Stage, ...] = ()
     search: Search = field(default_factory=Search)
     lower_bound_km_s: float | None = None

@@ -10,8 +10,8 @@ from orbtour.errors import InfeasibleError, InputError, hint
 from orbtour.flight.verify import verify
 from orbtour.jit import on_compile
 from orbtour.mission.filters import known_id
-from orbtour.mission.limits import check_number
-from orbtour.mission.mission import Mission
+from orbtour.mission.limits import Bounds, check_number
+from orbtour.mission.mission import TOUR_RULES, Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.cautions import cautions
@@ -38,12 +38,30 @@ def plan(
 ) -> Plan:
     """Choose the targets, their order, the epochs and the burns, and fly the result again.
 
-    `settings` are `method`, `seed`, `time_limit_s`, `workers` and `effort`; and for
-    `method="published"` also `grid`, `cap`, `search`, `cooling` and `refine`. Independent tasks
-    go to `executor`, by default local threads. Raises `InputError` for rules that contradict each
-    other, and `InfeasibleError` if no tour that meets them is found.
-    """
+    Parameters
+    ----------
+    mission
+        The objects and the rules.
+    executor
+        Runs independent tasks. Default: threads of this process.
+    progress
+        Is called, from any thread, with a record of `stage`, `fraction` and `best_km_s`.
+    **settings
+        `method`, `seed`, `time_limit_s`, `workers` and `effort`; and for `method="published"`
+        also `grid`, `cap`, `search`, `cooling` and `refine`. They mean what the options do.
 
+    Returns
+    -------
+    Plan
+        The cheapest tour found. It has passed `verify`.
+
+    Raises
+    ------
+    InputError
+        If the rules contradict each other or the catalogue.
+    InfeasibleError
+        If no tour that meets them is found.
+    """
     return _planned(mission, _tour, _settings(settings), executor, progress)
 
 
@@ -60,24 +78,37 @@ def plan_leg(
 ) -> Plan:
     """Design one transfer at fixed epochs, as a plan of one leg.
 
-    The mission gives the catalogue, the epoch, the spacecraft and the limits on altitude and burns.
+    Parameters
+    ----------
+    mission
+        Gives the catalogue, the epoch, the spacecraft and the limits on altitude and burns.
+    origin, target
+        Ids in the mission's catalogue.
+    depart_s, arrive_s
+        Seconds from the mission's epoch.
+    executor, progress, **settings
+        As for `plan`.
+
+    Returns
+    -------
+    Plan
+        A plan of one leg. It has passed `verify`.
+
+    Raises
+    ------
+    InputError
+        If an id is unknown, or the times are out of order.
+    InfeasibleError
+        If no transfer meets the altitude and burn limits.
     """
     origin, target = (known_id(mission.catalog, i, "the leg") for i in (origin, target))
     if origin == target:
         raise InputError(f"the leg starts and ends at the same object, {origin!r}")
-    check_number("the departure, in seconds from time zero,", depart_s, 0)
-    check_number("the time from departure to arrival", arrive_s - depart_s, 0, above=True)
-    alone = Mission(
-        mission.catalog,
-        duration_days=arrive_s / DAY_S,
-        epoch=mission.epoch,
-        start=origin,
-        order=[target],
-        min_altitude_km=mission.min_altitude_km,
-        max_burns=mission.max_burns,
-        two_body=mission.two_body,
-        spacecraft=mission.spacecraft,
-    )
+    check_number(depart_s, Bounds("the departure, in seconds from time zero,", 0))
+    check_number(arrive_s - depart_s, Bounds("the time from departure to arrival", 0, above=True))
+    rules = {name: getattr(Mission, name) for name in TOUR_RULES}
+    rules |= {"duration_days": arrive_s / DAY_S, "start": origin, "order": [target]}
+    alone = replace(mission, **rules)
 
     def draft(problem: Problem, run: Run) -> Draft:
         start, end = problem.bodies

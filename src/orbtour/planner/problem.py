@@ -1,10 +1,13 @@
 """What a planning method is given, and what it gives back."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Leg, Rules, Search, Stage
+from orbtour.mission.plan import Leg, Search, Stage
+from orbtour.mission.rules import Rules
+from orbtour.planner.leg_model import LegModel
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,10 @@ class Problem:
     rules: Rules
     motion: Motion
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def leg_model(self) -> LegModel:
+        return LegModel.of(self.motion, self.rules)
 
     @property
     def has_start(self) -> bool:

@@ -1,17 +1,17 @@
 """Turn a mission into a problem: apply the filters, fill in defaults, refuse contradictions."""
 
-import math
 from collections import Counter
 
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Catalog, Kind
+from orbtour.mission.checks import check_mission, check_times
 from orbtour.mission.filters import filter_catalog, known_id
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.mission import Mission
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Rules
+from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Problem
 from orbtour.planner.screening import screen
 
@@ -25,8 +25,9 @@ _GRAVITY: dict[Kind, Gravity] = {
 
 def set_up(mission: Mission) -> Problem:
     """Raise InputError if the rules contradict each other or the catalogue."""
-    _check_bodies(mission.catalog)
-    motion = _motion(mission)
+    check_mission(mission)
+    kind = mission.catalog.kind
+    motion = Motion(kind, "two-body" if mission.two_body else _GRAVITY[kind], mission.time_zero)
     catalog = mission.catalog.nearest_to(motion.epoch)
     start = _start(mission, catalog)
     order = _order(mission, catalog, start)
@@ -53,15 +54,8 @@ def set_up(mission: Mission) -> Problem:
         order=order,
         budget_km_s=mission.budget_km_s,
     )
-    _check_times(rules)
+    check_times(rules)
     return Problem(tuple(bodies), rules, motion, (*catalog.warnings, *warnings))
-
-
-def _motion(mission: Mission) -> Motion:
-    kind = mission.catalog.kind
-    if mission.two_body and kind not in ("circular", "elements"):
-        raise InputError("two-body flight is for tables of Keplerian elements only")
-    return Motion(kind, "two-body" if mission.two_body else _GRAVITY[kind], mission.time_zero)
 
 
 def _start(mission: Mission, catalog: Catalog) -> str | None:
@@ -80,30 +74,6 @@ def _order(mission: Mission, catalog: Catalog, start: str | None) -> tuple[str, 
     if start in order[1:] or order == [start]:
         raise InputError(f"order names the start, {start!r}, which is no target")
     return tuple(i for i in order if i != start)
-
-
-def _check_bodies(catalog: Catalog) -> None:
-    """Readers make sound catalogues, but one built in Python may be anything."""
-    if len(catalog.ids) < len(catalog):
-        [(repeated, _)] = Counter(body.id for body in catalog.bodies).most_common(1)
-        raise InputError(f"the id {repeated!r} is repeated", catalog.source)
-    for body in catalog.bodies:
-        if not isinstance(body.id, str):
-            raise InputError(f"an id must be text, not {body.id!r}")
-        shape = body.e, body.i_deg, body.raan_deg, body.argp_deg
-        if not math.isfinite(sum((*shape, body.a_km, body.mean_anomaly_deg, body.worth))):
-            cause = "has a value that is no finite number"
-        elif body.a_km <= 0 or body.e < 0 or body.worth < 0:
-            cause = "has a negative size, eccentricity or value"
-        elif catalog.kind == "circular" and any(shape):
-            cause = "is not on a circle in the x-y plane: give the catalogue kind='elements'"
-        elif catalog.kind != "circular" and (body.epoch is None or body.epoch.tzinfo is None):
-            cause = "needs an epoch with a time zone"
-        elif catalog.kind == "sgp4" and body.mean_motion_rev_day is None:
-            cause = "needs a mean motion for SGP4"
-        else:
-            continue
-        raise InputError(f"{body.id!r} {cause}", catalog.source)
 
 
 def _filtered(
@@ -132,8 +102,6 @@ def _visit(mission: Mission, targets: int, order: tuple[str, ...] | None, why: l
     if targets == 0:
         raise InputError(f"there is no target to visit{because}", source)
     if mission.budget_km_s is not None:
-        if mission.visit is not None or order is not None:
-            raise InputError("a budget chooses the targets, so it excludes visit and order")
         duration_s, stay_s = mission.duration_days * DAY_S, mission.stay_days * DAY_S
         counts = range(2, min(targets, MAX_VISITS) + 1)
         return max((visit for visit in counts if visit * stay_s < duration_s), default=1)
@@ -148,16 +116,3 @@ def _visit(mission: Mission, targets: int, order: tuple[str, ...] | None, why: l
         )
         raise InputError(cause, source)
     return visit
-
-
-def _check_times(rules: Rules) -> None:
-    stays_s = rules.visit * rules.stay_s
-    if stays_s > rules.duration_s or (rules.legs and stays_s == rules.duration_s):
-        raise InputError(
-            f"{rules.visit} stays of {rules.stay_s / DAY_S:g} days leave no time to fly "
-            f"in a mission of {rules.duration_s / DAY_S:g} days"
-        )
-    if rules.visit > 1 and rules.max_leg_s is not None and rules.max_leg_s <= rules.stay_s:
-        raise InputError(
-            "the longest leg counts from arrival to arrival, so it must exceed the stay"
-        )

@@ -10,6 +10,7 @@ from orbtour.formats.config.options import OPTIONS, Values
 from orbtour.formats.config.request import DEFAULTS, Request
 from orbtour.formats.json_codec import to_json
 from orbtour.mission.catalog import Catalog
+from orbtour.mission.stored import stored_fields
 from orbtour.study.cases import Case
 
 
@@ -55,7 +56,10 @@ def _by_name(values: Values) -> dict[str, Any]:
 
 
 def _objects_digest(catalog: Catalog) -> str:
-    """Hash what the objects are, so that a file which is only moved or saved again still fits."""
+    """Hash what the objects are, so that a file which is only moved or saved again still fits.
+
+    A field that `Body` has gained counts only where it is set, so the hashes of old folders hold.
+    """
 
     def lines() -> Iterator[str]:
         yield catalog.kind
@@ -65,7 +69,8 @@ def _objects_digest(catalog: Catalog) -> str:
             numbers = [
                 f"{number:.13g}" for number in (*shape, *angles)
             ]  # libm's last digits differ
-            yield json.dumps([body.id, body.name, to_json(body.epoch), body.value, numbers])
+            later = [(f.name, getattr(body, f.name)) for f in stored_fields(body) if f.metadata]
+            yield json.dumps(to_json([body.id, body.name, body.epoch, body.value, numbers, *later]))
 
     return _digest(lines())
 

@@ -1,20 +1,22 @@
 """The parts of the default search, against brute force."""
 
 from dataclasses import replace
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 import pytest
 
 import orbtour
 from orbtour.mission.settings import Settings
+from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.run import start_run
 from orbtour.planner.search.annealing import Annealer
 from orbtour.planner.search.beam import beam_search
 from orbtour.planner.search.context import SearchContext
+from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.cost_table import build_cost_table
 from orbtour.planner.search.graph import build_graph
-from orbtour.planner.search.leg_costs import BlockPool, CostCorrections
+from orbtour.planner.search.leg_costs import BlockPool, LegCosts
 from orbtour.planner.search.local_search import improve
 from orbtour.planner.search.ng_bound import Memory, ng_bounds
 from orbtour.planner.search.objective import Objective
@@ -23,10 +25,7 @@ from orbtour.planner.search.timetable import Timetable
 from orbtour.planner.search.tuning import SearchEffort
 from orbtour.planner.search.windowed_dp import Route
 from orbtour.planner.setup import set_up
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.estimates.phasing import PhasingEstimate
 
-ESTIMATE = PhasingEstimate(6578.137)
 HALF_PRECISION = 2**-8
 
 
@@ -45,8 +44,8 @@ def small():
             bodies = [replace(body, value=rng.uniform(1, 5)) for body in bodies]
         catalog = orbtour.Catalog(tuple(bodies))
         problem = set_up(orbtour.Mission(catalog, duration_days=days, **rules))
-        sizes = SearchEffort.of(problem, ESTIMATE, 1.0)
-        context = SearchContext(problem, ESTIMATE, Objective(problem), run, sizes, reach=reach)
+        sizes = SearchEffort.of(problem, 1.0)
+        context = SearchContext(problem, Objective(problem), run, sizes, reach=reach)
         return context, pool_of(context, context.grid(per_leg))
 
     with start_run(Settings(workers=1)) as run:
@@ -54,7 +53,7 @@ def small():
 
 
 def pool_of(context, grid):
-    return BlockPool(ESTIMATE, context.problem.bodies, grid, context.corrections)
+    return BlockPool(context.costs(grid))
 
 
 def everyone(context):
@@ -79,8 +78,7 @@ def test_the_timetable_has_the_best_epochs(small, rules):
 
     def cost_km_s(steps):
         return sum(
-            estimated_km_s(
-                ESTIMATE,
+            problem.leg_model.estimated_km_s(
                 problem.bodies[i],
                 problem.bodies[j],
                 grid.departures_s[s],
@@ -96,7 +94,7 @@ def test_the_timetable_has_the_best_epochs(small, rules):
     tour = Timetable(pool).timed(order)
     assert tour.cost_km_s == pytest.approx(min(map(cost_km_s, allowed)), rel=1e-5)
     legs = ((problem.bodies[i], problem.bodies[j], *times_s) for (i, j), *times_s in tour.legs)
-    assert sum(estimated_km_s(ESTIMATE, *leg) for leg in legs) == pytest.approx(
+    assert sum(problem.leg_model.estimated_km_s(*leg) for leg in legs) == pytest.approx(
         tour.cost_km_s, rel=1e-5
     )
     assert tour.departs_s[0] == pytest.approx(0.0 if problem.has_start else problem.rules.stay_s)
@@ -105,17 +103,17 @@ def test_the_timetable_has_the_best_epochs(small, rules):
 
 @pytest.mark.parametrize("rules", [*RULES, *CHOICES])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_beam_finds_the_best_order_and_the_outlook_bounds_it(small, seed, rules):
+def test_the_beam_finds_the_best_order_and_the_ng_bound_bounds_it(small, seed, rules):
     context, pool = small(seed, 6, **rules)
-    graph, tolls_km_s = (
-        build_graph(context, everyone(context), pool.grid, 6, 0.0),
+    graph, prizes_km_s = (
+        build_graph(pool.costs, everyone(context), 6, context.run.threads),
         np.zeros(7, "f4"),
     )
     costs_km_s = every_order(context.problem, pool)
-    [orders] = beam_search(graph, tolls_km_s, [5000], 10, np.random.default_rng(0), context.stop)
+    [orders] = beam_search(graph, prizes_km_s, [5000], 10, np.random.default_rng(0), context.stop)
     assert len(set(orders)) == len(orders) > 1
     assert costs_km_s[orders[0]] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
-    roots_km_s = ng_bounds(graph, Memory.of(graph), tolls_km_s)[0].to_go_km_s[:, 0, 0]
+    roots_km_s = ng_bounds(graph, Memory.of(graph), prizes_km_s)[0].to_go_km_s[:, 0, 0]
     bound_km_s = roots_km_s[: 1 if graph.has_start else None].min()
     # With so few objects every one is a companion of every other, so the bound is exact.
     assert bound_km_s == pytest.approx(min(costs_km_s.values()), rel=1e-4)
@@ -124,12 +122,12 @@ def test_the_beam_finds_the_best_order_and_the_outlook_bounds_it(small, seed, ru
 def walked(context, grid, trials, heat_km_s):
     """The orders that a chain remembers, each with the cost that it gave it."""
     table, pad = (
-        build_cost_table(context, everyone(context), grid, 0.0),
+        build_cost_table(context, context.costs(grid), everyone(context)),
         int(not context.problem.has_start),
     )
     chain = Chain.of(table, np.arange(pad + grid.legs + 1), 5, np.random.default_rng(0))
-    route, tolls_km_s = Route.of(table, len(chain.order)), np.zeros(len(table.related), "f4")
-    walk(table, tolls_km_s, chain, route, np.inf, heat_km_s, trials)
+    route, prizes_km_s = Route.of(table, len(chain.order)), np.zeros(len(table.related), "f4")
+    walk(table, prizes_km_s, chain, route, np.inf, heat_km_s, trials)
     orders = map(tuple, (chain.best_orders[:, pad:] - pad).tolist())
     return dict(zip(orders, chain.best_km_s, strict=True))
 
@@ -164,7 +162,7 @@ def test_chains_are_paid_for_value(small, rules):
     annealer = Annealer(context, everyone(context), rng)
     costs_km_s = every_order(context.problem, pool_of(context, annealer.grid))
     best = min(
-        costs_km_s, key=lambda o: costs_km_s[o] + context.objective.tolls_km_s(list(o)).sum()
+        costs_km_s, key=lambda o: costs_km_s[o] - context.objective.prizes_km_s(list(o)).sum()
     )
     assert set(best) != set(min(costs_km_s, key=costs_km_s.get))
     assert best in annealer.orders((0,) * context.problem.has_start, rng)
@@ -184,13 +182,27 @@ def test_local_search_tries_only_tours_and_costs_them_rightly(small, rules):
     assert improvements.total() > 0
 
 
-def test_a_lesson_holds_at_its_times_and_fades(small):
+def test_a_correction_holds_at_its_times_and_fades(small):
     context, plain = small(0, 4, per_leg=20)
     problem, grid, corrections = context.problem, plain.grid, CostCorrections()
-    taught = BlockPool(ESTIMATE, problem.bodies, grid, corrections)
-    taught.block((1, 2), 0)  # a block from before the lesson must not be used again
+    taught = BlockPool(LegCosts(problem, grid, corrections))
+    taught.block((1, 2), 0)  # a block from before the correction must not be used again
     corrections.learn((1, 2), grid.departures_s[5], grid.arrivals_s[25], 1.0, 2.0)
     ratios = taught.block((1, 2), 0) / plain.block((1, 2), 0)
     assert ratios[5, 20 - grid.shortest] == pytest.approx(2.0, rel=1e-3)
     assert 1.0 < ratios[55, 20] < 1.05
     assert (taught.block((2, 1), 0) == plain.block((2, 1), 0)).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_tables_of_arrivals_get_the_best_columns(seed):
+    rng = np.random.default_rng(seed)
+    tables = np.where(rng.random((4, 3, 3)) < 0.25, np.inf, rng.random((4, 3, 3)))
+
+    def total(columns):
+        return sum(
+            table[r, c] for table, (r, c) in zip(tables, pairwise([0, *columns]), strict=True)
+        )
+
+    cost, columns = cheapest_arrivals(tables.__getitem__, 4)
+    assert cost == total(columns) == min(map(total, product(range(3), repeat=4)))

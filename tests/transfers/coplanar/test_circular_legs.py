@@ -11,7 +11,8 @@ from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.flight.verify import flight_faults, flown
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Leg, Rules
+from orbtour.mission.plan import Leg
+from orbtour.mission.rules import Rules
 from orbtour.transfers.coplanar.four_burn import design_four_burn
 from orbtour.transfers.coplanar.four_burn_cost import PENALTY_KM_S, leg_costs, mission_costs
 from orbtour.transfers.coplanar.hohmann import (

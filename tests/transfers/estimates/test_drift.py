@@ -9,6 +9,7 @@ from sample_legs import (
     SPACE,
     assert_drift_closes_the_gap,
     designed,
+    estimated_km_s,
 )
 
 import orbtour
@@ -18,8 +19,6 @@ from orbtour.mission.motion import Motion
 from orbtour.transfers.coplanar.hohmann import (
     hohmann_dv_km_s,
 )
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.impulsive.designer import Designer
 
 
@@ -30,7 +29,7 @@ def test_the_drift_estimate_follows_designed_legs():
     while len(ratios) < 40:
         origin, target = (catalog.bodies[n] for n in rng.choice(len(catalog), 2, replace=False))
         duration_s = rng.uniform(2, 50) * DAY_S
-        estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
+        estimate = estimated_km_s(motion, 6778.137, origin, target, 0.0, duration_s)
         if estimate is not None and estimate < 0.4:
             ratios.append(
                 estimate / designed(Designer(motion, 6778.137), origin, target, duration_s).dv_km_s
@@ -47,7 +46,7 @@ def test_drift_is_charged_for_the_angle_between_nodes_and_not_for_its_chord(node
     # The node's rate goes as radius^-3.5, so a higher circle and back closes the gap.
     turned_deg = 9.964 * (EARTH_RADIUS_KM / 7000.0) ** 3.5 * math.cos(math.radians(30.0)) * 200
     hohmanns_km_s = 2 * hohmann_dv_km_s(7000.0, 7000.0 * (1 - node_deg / turned_deg) ** (-1 / 3.5))
-    estimate = estimated_km_s(DriftEstimate(SPACE, 0.0), origin, target, 0.0, duration_s)
+    estimate = estimated_km_s(SPACE, 0.0, origin, target, 0.0, duration_s)
     assert estimate == pytest.approx(hohmanns_km_s, rel=0.02)
 
 

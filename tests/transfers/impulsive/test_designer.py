@@ -15,6 +15,7 @@ from sample_legs import (
     SPACE,
     SPEED_KM_S,
     designed,
+    estimated_km_s,
 )
 from support import rows
 
@@ -30,8 +31,6 @@ from orbtour.transfers.coplanar.hohmann import (
     geometry,
     hohmann_dv_km_s,
 )
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.impulsive.designer import Designer
 
 
@@ -121,7 +120,7 @@ def test_the_correction_converges_with_every_burn_at_a_node(reference_data):
     while count < 150:  # about one such leg in a hundred defeats plain Newton steps
         origin, target = (bodies[n] for n in rng.choice(len(bodies), 2, replace=False))
         duration_s = rng.uniform(30, 60) * DAY_S
-        estimate = estimated_km_s(DriftEstimate(motion, 6778.137), origin, target, 0.0, duration_s)
+        estimate = estimated_km_s(motion, 6778.137, origin, target, 0.0, duration_s)
         if estimate is not None and 0.2 < estimate < 0.4:
             leg, count = designed(Designer(motion, 6778.137), origin, target, duration_s), count + 1
             assert leg.dv_km_s == pytest.approx(estimate, rel=0.2)

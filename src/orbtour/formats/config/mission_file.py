@@ -8,6 +8,7 @@ from typing import Any
 from orbtour.errors import InputError, hint
 from orbtour.formats.config.options import (
     GROUPS,
+    OPTIONS,
     Values,
     doubts,
     find_option,
@@ -55,7 +56,10 @@ def read_mission_file(path: Source) -> MissionFile:
         varied = plain_key(table or "") == "vary"
         try:
             _check_table(table, key)
-            identity = _take(found, key, typed, varied, user_path(path).parent), varied
+            identity = (
+                _take(found, _full_key(table, key, typed), typed, varied, user_path(path).parent),
+                varied,
+            )
             if identity in seen:
                 raise InputError(f"{identity[0]} is given twice")
             seen.add(identity)
@@ -66,6 +70,19 @@ def read_mission_file(path: Source) -> MissionFile:
     if not found.source:
         raise InputError('names no objects; add a line such as source = "debris.tle"', name)
     return found
+
+
+def _full_key(table: str | None, key: str, typed: Any) -> str:
+    """Under [max], leg means max-leg. A key that cannot belong to its table stands by itself."""
+    try:
+        return parse_option(f"{table}-{key}", typed)[0].name
+    except InputError:
+        if (
+            f"{plain_key(table or '')}-{plain_key(key)}" in OPTIONS
+            and plain_key(key) not in OPTIONS
+        ):
+            raise
+        return key
 
 
 def _check_table(table: str | None, key: str) -> None:

@@ -14,7 +14,7 @@ from orbtour.formats.examples import find_example
 from orbtour.formats.text import Source
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import MAX_DURATION_DAYS
-from orbtour.mission.mission import Mission, Spacecraft
+from orbtour.mission.mission import TOUR_RULES, Mission, Spacecraft
 from orbtour.mission.settings import Settings
 
 DEFAULTS = {
@@ -52,8 +52,7 @@ class Request:
 
     def for_one_leg(self) -> "Request":
         """Drop the rules of a tour. A leg takes its duration from its ends, so any will do here."""
-        rules = {*_COUNTS, "stay_days", "max_leg_days"}
-        return self.without(rules).overridden({"duration_days": MAX_DURATION_DAYS})
+        return self.without(TOUR_RULES).overridden({"duration_days": MAX_DURATION_DAYS})
 
     def mission(self) -> Mission:
         if "duration_days" not in self.values:
@@ -85,8 +84,25 @@ def read_request(source: Source, values: Values) -> Request:
 
 
 def read_mission(source: Source) -> tuple[Mission, dict[str, Any]]:
-    """Read a mission file, or `example:NAME`. Return the mission and the planner's settings.
+    """Read a mission file, or `example:NAME`.
 
+    Parameters
+    ----------
+    source
+        The path of a mission in TOML, or an example.
+
+    Returns
+    -------
+    tuple
+        The `Mission`, and the settings to pass on to `plan`.
+
+    Raises
+    ------
+    InputError
+        If the file or its objects cannot be read. The error names the line.
+
+    Examples
+    --------
     >>> mission, settings = orbtour.read_mission("mission.toml")
     >>> plan = orbtour.plan(mission, **settings)
     """

@@ -1,14 +1,13 @@
 """The paper's time grid, and its tensor of leg estimates."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
-from orbtour.mission.plan import Rules
+from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Problem
 from orbtour.transfers.coplanar.hohmann import estimate_table
 
@@ -94,20 +93,3 @@ class UniformGrid:
         lengths = steps - steps[:, None]
         rows = np.minimum(steps, self.steps - 1)[:, None]
         return np.where(lengths > 0, costs[rows, np.clip(lengths, 1, costs.shape[1]) - 1], np.inf)
-
-
-def cheapest_chain(tables: Iterable[Floats]) -> tuple[float, list[int]]:
-    """Choose the epochs of a fixed order. Return the least total, and each leg's column.
-
-    A leg's table has a column for each of its arrivals, and a row for each of the leg before. The
-    first leg starts from its row 0.
-    """
-    totals, sources = np.zeros(1), []
-    for table in tables:
-        through = totals[:, None] + table[: len(totals)]
-        totals = through.min(axis=0)
-        sources.append(through.argmin(axis=0))
-    columns = [int(totals.argmin())]
-    for source in reversed(sources[1:]):
-        columns.insert(0, int(source[columns[0]]))
-    return float(totals.min()), columns

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.catalog import Body
-from orbtour.mission.plan import Rules, Search, Stage
+from orbtour.mission.plan import Search, Stage
+from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.published.refine import FourBurnLeg, fix_epochs, free_epochs, total_km_s

@@ -10,8 +10,9 @@ import numpy as np
 from orbtour.evolve import Params, Result, Stop, minimize
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
-from orbtour.mission.plan import Burn, Leg, Rules
-from orbtour.planner.published.grid import cheapest_chain
+from orbtour.mission.plan import Burn, Leg
+from orbtour.mission.rules import Rules
+from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.run import Run
 from orbtour.transfers.coplanar.four_burn import (
     as_shape,
@@ -147,7 +148,8 @@ def _retimed(
         costs[0, 0] = tour[k].dv_km_s
         return costs
 
-    _, columns = cheapest_chain(run.threads.map(table, range(len(tour))))
+    tables = list(run.threads.map(table, range(len(tour))))
+    _, columns = cheapest_arrivals(tables.__getitem__, len(tour))
     chosen_s = [float(times_s[i]) for times_s, i in zip(choices_s, columns, strict=True)]
     return [t if t.burns is not None else t.trying(None, rules) for t in _at(tour, chosen_s, rules)]
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from orbtour import tsp
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.jit import Floats
 from orbtour.mission.plan import Search
-from orbtour.planner.published.grid import UniformGrid, cheapest_chain
+from orbtour.planner.epoch_dp import cheapest_arrivals
+from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.run import Run
 
 _MAX_TENSOR_BYTES = 1e9
@@ -99,7 +100,11 @@ def _solved(grid: UniformGrid, costs: Floats, run: Run) -> GridTour | None:
 
 
 def _in_order(grid: UniformGrid, order: list[int], search: Search) -> GridTour | None:
-    total_km_s, steps = cheapest_chain(grid.pair_table(*pair) for pair in pairwise([0, *order]))
+    @lru_cache(int(_MAX_TENSOR_BYTES / (32 * (grid.steps + 1) ** 2)))
+    def leg(number: int) -> Floats:
+        return grid.pair_table(order[number - 1] if number else 0, order[number])
+
+    total_km_s, steps = cheapest_arrivals(leg, len(order))
     return (
         None if math.isinf(total_km_s) else GridTour((0, *order), (0, *steps), total_km_s, search)
     )

@@ -23,34 +23,33 @@ _HURRY = 50
 
 
 class Annealer:
-    """Runs chains over `members`. In the stock they are numbered after the pad, if there is one."""
+    """Runs chains over `members`. The table numbers them after the dummy depot, if there is one."""
 
     def __init__(self, context: SearchContext, members: Ints, rng: np.random.Generator) -> None:
-        self.context, self.pad = context, int(not context.problem.has_start)
+        self.context, self.depot = context, int(not context.problem.has_start)
         self.grid = _grid(context, rng.uniform(*_PER_LEG))
-        self.table = build_cost_table(
-            context, members, self.grid, context.leeway(rng.uniform(*_LEEWAYS))
-        )
-        self.bodies = np.pad(members, (self.pad, 0))
-        self.numbers = {body: number for number, body in enumerate(members.tolist(), self.pad)}
-        self.tolls_km_s = context.objective.tolls_km_s(self.bodies)
+        costs = context.costs(self.grid, rng.uniform(*_LEEWAYS))
+        self.table = build_cost_table(context, costs, members)
+        self.bodies = np.pad(members, (self.depot, 0))
+        self.numbers = {body: number for number, body in enumerate(members.tolist(), self.depot)}
+        self.prizes_km_s = context.objective.prizes_km_s(self.bodies)
 
     def orders(self, first: Order, rng: np.random.Generator) -> list[Order]:
         """The best orders that one chain meets. It starts at `first`, filled up at random."""
         numbers = [0, *map(self.numbers.__getitem__, first), *rng.permutation(len(self.bodies))]
-        order = np.array(list(dict.fromkeys(numbers))[: self.pad + self.grid.legs + 1])
-        chain = Chain.of(self.table, order, self.context.sizes.chain_orders, rng)
-        route, trials = Route.of(self.table, len(order)), self.context.sizes.trials
+        order = np.array(list(dict.fromkeys(numbers))[: self.depot + self.grid.legs + 1])
+        chain = Chain.of(self.table, order, self.context.effort.annealing.orders, rng)
+        route, trials = Route.of(self.table, len(order)), self.context.effort.annealing.trials
         levels = max(_LEVELS, trials * len(order) // _LEGS_A_CALL)
         energy_km_s, leg_km_s = math.inf, 0.0  # so the first level is a descent
         for heat in np.geomspace(_HOT, _COLD, levels):
             # When time is up, the rest of the cooling is hurried, as a hot tour is a poor one.
             each = math.ceil(trials / levels / (_HURRY if self.context.stop() else 1))
             energy_km_s = walk(
-                self.table, self.tolls_km_s, chain, route, energy_km_s, heat * leg_km_s, each
+                self.table, self.prizes_km_s, chain, route, energy_km_s, heat * leg_km_s, each
             )
             leg_km_s = self._mean_leg_km_s(chain)
-        best = chain.best_orders[np.argsort(chain.best_km_s, kind="stable"), self.pad :]
+        best = chain.best_orders[np.argsort(chain.best_km_s, kind="stable"), self.depot :]
         return list(map(tuple, self.bodies[best].tolist()))
 
     def near(self, body: int, depart_s: float) -> list[int]:
@@ -62,7 +61,7 @@ class Annealer:
 
     def _mean_leg_km_s(self, chain: Chain) -> float:
         best = chain.best_km_s.argmin()
-        cost_km_s = chain.best_km_s[best] - self.tolls_km_s[chain.best_orders[best]].sum()
+        cost_km_s = chain.best_km_s[best] + self.prizes_km_s[chain.best_orders[best]].sum()
         if cost_km_s < 0.5 * NO_LEG_KM_S:
             return max(float(cost_km_s), 0.0) / self.grid.legs
         return self.table.typical_km_s

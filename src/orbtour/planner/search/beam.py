@@ -1,4 +1,4 @@
-"""Beam search over (objects visited, last object, step), ranked by cost so far plus outlook."""
+"""Beam search over (objects visited, last object, step), by cost so far plus a bound to go."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -22,7 +22,7 @@ _PARENTS_PER_CALL = 20_000
 _LABEL = np.dtype(
     [
         ("rank_km_s", np.float32),
-        ("spent_km_s", np.float32),  # tolls included
+        ("spent_km_s", np.float32),  # prizes deducted
         ("parent", np.int32),
         ("last", np.int32),
         ("step", np.int32),
@@ -43,7 +43,7 @@ class Trail(NamedTuple):
 
 def beam_search(
     graph: Graph,
-    tolls_km_s: Singles,
+    prizes_km_s: Singles,
     widths: Iterable[int],
     count: int,
     rng: np.random.Generator,
@@ -54,9 +54,9 @@ def beam_search(
     If every label runs out of neighbours or time, they are the longest that were reached.
     """
     memory = Memory.of(graph)
-    ahead, found = ng_bounds(graph, memory, tolls_km_s), []
+    ahead, found = ng_bounds(graph, memory, prizes_km_s), []
     for width in widths:
-        beam = _Beam(graph, memory, tolls_km_s, ahead, max(width, _LEAST_WIDTH), rng)
+        beam = _Beam(graph, memory, prizes_km_s, ahead, max(width, _LEAST_WIDTH), rng)
         while beam.level < graph.grid.legs and beam.advance():
             if stop():
                 beam.width = _LEAST_WIDTH
@@ -69,12 +69,12 @@ class _Beam:
         self,
         graph: Graph,
         memory: Memory,
-        tolls_km_s: Singles,
+        prizes_km_s: Singles,
         ahead: list[NgBound],
         width: int,
         rng: np.random.Generator,
     ) -> None:
-        self.graph, self.memory, self.tolls_km_s = graph, memory, tolls_km_s
+        self.graph, self.memory, self.prizes_km_s = graph, memory, prizes_km_s
         self.ng_bounds, self.width = ahead, width
         objects, grid = len(graph.members), graph.grid
         self.keys = rng.integers(2**63, size=objects, dtype=np.uint64)
@@ -85,8 +85,8 @@ class _Beam:
         roots = np.arange(1 if graph.has_start else objects)
         labels = np.zeros(len(roots), _LABEL)
         labels["last"] = labels["order_hash"] = roots
-        labels["set_hash"], labels["spent_km_s"] = self.keys[roots], tolls_km_s[roots]
-        labels["rank_km_s"] = tolls_km_s[roots] + self.ng_bounds[0].to_go_km_s[roots, 0, 0]
+        labels["set_hash"], labels["spent_km_s"] = self.keys[roots], -prizes_km_s[roots]
+        labels["rank_km_s"] = self.ng_bounds[0].to_go_km_s[roots, 0, 0] - prizes_km_s[roots]
         self.near_km_s = float(_RIVAL_SHARE * abs(labels["rank_km_s"].min()) / grid.legs)
         self._push(self._best(labels))
 
@@ -98,7 +98,7 @@ class _Beam:
         # A child never ranks better than its parent, so the rest of the parents cannot matter.
         while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
             done, count = _expand(
-                *self.graph.arrays, self.memory, self.tolls_km_s, self.keys,
+                *self.graph.arrays, self.memory, self.prizes_km_s, self.keys,
                 self.ng_bounds[self.level + 1], self.trail, self.level,
                 parents[: done + _PARENTS_PER_CALL], done, children, count, worst_km_s, self.cell,
             )  # fmt: skip
@@ -134,7 +134,7 @@ def _expand(
     costs_km_s: Singles,
     shortest: int,
     memory: Memory,
-    tolls_km_s: Singles,
+    prizes_km_s: Singles,
     keys: NDArray[np.uint64],
     ahead: NgBound,
     trail: Trail,
@@ -148,7 +148,7 @@ def _expand(
 ) -> tuple[int, int]:
     """Add the children of parents from `done` on, while there is room. Returns both new counts."""
     fan, width = costs_km_s.shape[2:]
-    seen_by = np.full(len(tolls_km_s), -1)
+    seen_by = np.full(len(prizes_km_s), -1)
     while done < len(parents) and count + fan * width <= len(children):
         parent, at = parents[done], done
         for back in range(level, -1, -1):
@@ -161,7 +161,7 @@ def _expand(
             mask = 0
             for bit in range(memory.companions.shape[1]):
                 mask |= (seen_by[memory.companions[target, bit]] == done) << bit
-            paid_km_s = parent.spent_km_s + tolls_km_s[target]
+            paid_km_s = parent.spent_km_s - prizes_km_s[target]
             opened = count
             for m in range(max(-offset, 0), min(width, ahead.to_go_km_s.shape[1] - offset)):
                 spent_km_s = paid_km_s + costs_km_s[parent.step, origin, n, m]

@@ -6,7 +6,6 @@ from functools import cache
 
 from orbtour.errors import InfeasibleError
 from orbtour.mission.plan import total_km_s
-from orbtour.planner.models import estimate_for
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import plan_default, working_effort
@@ -60,9 +59,7 @@ def _scouted_visits(problem: Problem, run: Run, budget_km_s: float) -> int:
     while beyond - within > 1 and not run.is_past(1.0):
         fewer = problem.visiting(visit)
         effort = _SCOUTING_EFFORT * working_effort(fewer, run)
-        search = TourSearch(
-            fewer, estimate_for(fewer), Objective(fewer, by_value=False), run, effort
-        )
+        search = TourSearch(fewer, Objective(fewer, by_value=False), run, effort)
         cost_km_s = min((tour.cost_km_s for tour in search.next_round(1)), default=math.inf)
         within, beyond = (visit, beyond) if cost_km_s <= budget_km_s else (within, visit)
         # More legs are also shorter ones, so the cost grows about as the square of their number.

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from orbtour.mission.plan import Rules
+from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
+from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.grid import TimeGrid
-from orbtour.planner.search.leg_costs import BlockPool, CostCorrections
+from orbtour.planner.search.leg_costs import BlockPool, LegCosts
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.tuning import SearchEffort
 from orbtour.transfers.estimates.base import Estimate
@@ -24,24 +25,27 @@ class SearchContext:
     """The problem, and how far the search looks."""
 
     problem: Problem
-    estimate: Estimate
     objective: Objective
     run: Run
-    sizes: SearchEffort
+    effort: SearchEffort
     reach: float  # the longest flight, in mean flights, unless that proves too short
     corrections: CostCorrections = field(default_factory=CostCorrections)
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.problem.leg_model.estimate
 
     def grid(self, per_leg: float, share_of_reach: float = 1.0) -> TimeGrid:
         return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach)
 
+    def costs(self, grid: TimeGrid, leeway: float = 0.0) -> LegCosts:
+        """Only circles get the leeway: between real orbits, more time may cost more."""
+        leeway *= self.problem.motion.kind == "circular"
+        return LegCosts(self.problem, grid, self.corrections, leeway)
+
     def pool(self, per_leg: float, leeway: float = 0.0) -> BlockPool:
         """Costs on demand. Its flights may be a little longer than those of the coarse grids."""
-        grid, bodies = self.grid(per_leg, 1.25), self.problem.bodies
-        return BlockPool(self.estimate, bodies, grid, self.corrections, self.leeway(leeway))
-
-    def leeway(self, share: float) -> float:
-        """More time never costs more between circles. On real orbits it may, so they get none."""
-        return share if self.problem.motion.kind == "circular" else 0.0
+        return BlockPool(self.costs(self.grid(per_leg, 1.25), leeway))
 
     def stop(self) -> bool:
         return self.run.is_past(SHARE_OF_TIME)

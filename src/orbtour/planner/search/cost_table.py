@@ -1,4 +1,4 @@
-"""The legs that a rebuilt tour may use: blocks of costs between near objects, in plain arrays."""
+"""The legs that an annealed tour may use: blocks of costs between near objects, in plain arrays."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.grid import TimeGrid
-from orbtour.planner.search.leg_costs import points_of, tracks_of
+from orbtour.planner.search.leg_costs import LegCosts, points_of
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 
 LANES = 32  # steps that are worked on at once
@@ -28,7 +28,7 @@ BFloat16 = NDArray[np.uint16]
 
 
 class LegCostTable(NamedTuple):
-    """Object 0 is the start, or the pad from which any target is reached at step 0 for nothing.
+    """Object 0 is the start, or a dummy depot that reaches any target at step 0 for nothing.
 
     Blocks overlap by a window, so the departures of any window lie in one block.
     """
@@ -36,6 +36,7 @@ class LegCostTable(NamedTuple):
     slots: NDArray[np.int32]  # [block, origin, target]
     costs_km_s: BFloat16  # [slot, m, column]: at step block·STRIDE + column, in shortest + m steps
     guesses_km_s: Singles  # [slot, column // BUCKET]: the best leg about then, with its time priced
+    finish_km_s: Singles  # [object, step], with a window to spare
     related: Ints  # [object, n]: the targets, the nearest first
     typical_km_s: float  # the cost of a good leg
     first: int  # the step at which object 0 is left
@@ -46,54 +47,53 @@ class LegCostTable(NamedTuple):
     window: int  # steps among which an arrival is chosen
 
 
-def build_cost_table(
-    context: SearchContext, members: Ints, grid: TimeGrid, leeway: float
-) -> LegCostTable:
+def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> LegCostTable:
     """Cost the legs from each of `members` to as many of the nearest as there is room for."""
-    problem, estimate, threads = context.problem, context.estimate, context.run.threads
-    pace, pad = round(grid.last / grid.legs), int(not problem.has_start)
+    problem, threads, grid = context.problem, context.run.threads, costs.grid
+    pace, depot = round(grid.last / grid.legs), int(not problem.has_start)
     window = min(LANES * math.ceil(min(_WINDOW_LEGS * pace, grid.last + 1) / LANES), _MOST_WINDOW)
     columns = min(STRIDE + window, max(grid.last + 1, window))
     starts = range(0, max(grid.last + 2 - window, 1), STRIDE)
     steps = np.minimum(np.add.outer(starts, np.arange(columns)), grid.last)
-    leaving, reaching = tracks_of(
-        estimate, [problem.bodies[place] for place in members], grid, leeway, threads.map
-    )
+    tracks = costs.tracks(members, threads.map)
 
-    distances = np.array([_distances(estimate, reaching[:, each], grid) for each in steps])
-    distances[:, :, : 1 - pad] = np.inf  # no leg leads to the start
-    room = int(context.sizes.table_entries / (steps.size * grid.width * len(members)))
-    fan = min(max(room, context.sizes.least_fan), len(members) - 1)
+    distances = np.array(
+        [_distances(context.estimate, tracks.reaching[:, each], grid) for each in steps]
+    )
+    distances[:, :, : 1 - depot] = np.inf  # no leg leads to the start
+    room = int(context.effort.annealing.entries / (steps.size * grid.width * len(members)))
+    fan = min(max(room, context.effort.annealing.least_fan), len(members) - 1)
     targets = np.argsort(distances, kind="stable")[..., :fan]
     numbers = _LAUNCH_SLOT + 1 + np.arange(targets.size).reshape(targets.shape)
     costs_km_s = np.empty((numbers.max() + 2, grid.width, columns), np.uint16)
-    costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = _halves(np.array([NO_LEG_KM_S], np.float32))
+    costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = _to_bfloat16(
+        np.array([NO_LEG_KM_S], np.float32)
+    )
     costs_km_s[_LAUNCH_SLOT, 0] = 0
 
     def fill(place: tuple[int, ...]) -> None:
-        block, origin = place
-        near, at = targets[place], steps[block]
-        rows = np.tile(leaving[origin, at], (fan, 1)), reaching, np.repeat(near, columns)
-        legs_km_s = estimate.costs_km_s(*rows, np.tile(at + grid.shortest, fan), grid.width)
-        legs_km_s = legs_km_s.reshape(fan, columns, grid.width)
-        legs_km_s[:, at > 0, grid.later_width :] = NO_LEG_KM_S
-        for target, each_km_s in zip(members[near].tolist(), legs_km_s, strict=True):
-            context.corrections.corrected((int(members[origin]), target), grid, at, each_km_s)
-        costs_km_s[numbers[place]] = _halves(legs_km_s).transpose(0, 2, 1)
+        ends = np.full(fan * columns, place[1]), np.repeat(targets[place], columns)
+        legs_km_s = costs.block_km_s(
+            tracks, ends[0], tracks, ends[1], np.tile(steps[place[0]], fan)
+        )
+        costs_km_s[numbers[place]] = _to_bfloat16(legs_km_s).reshape(fan, columns, -1).mT
 
     list(threads.map(fill, np.ndindex(targets.shape[:2])))
-    slots = np.full((len(steps), pad + len(members), pad + len(members)), NO_SLOT, np.int32)
-    slots[:, :pad] = _LAUNCH_SLOT
-    np.put_along_axis(slots[:, pad:, pad:], targets, numbers, axis=2)
+    slots = np.full((len(steps), depot + len(members), depot + len(members)), NO_SLOT, np.int32)
+    slots[:, :depot] = _LAUNCH_SLOT
+    np.put_along_axis(slots[:, depot:, depot:], targets, numbers, axis=2)
     slots[:, :, 0] = NO_SLOT
-    related = np.zeros((pad + len(members), len(members) - 2 + pad), np.int64)
-    related[pad:] = pad + np.argsort(distances.sum(axis=0), kind="stable")[:, : related.shape[1]]
+    related = np.zeros((depot + len(members), len(members) - 2 + depot), np.int64)
+    related[depot:] = (
+        depot + np.argsort(distances.sum(axis=0), kind="stable")[:, : related.shape[1]]
+    )
     mean_leg = min(max(pace - grid.shortest, 0), grid.width - 1)
-    typical_km_s = _typical_km_s(_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
+    typical_km_s = _typical_km_s(_to_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
     guesses_km_s = _guesses_km_s(costs_km_s, _TIME_PRICE * typical_km_s / pace, pace)
+    finish_km_s = np.pad(costs.finish_km_s(tracks), ((depot, 0), (0, window)), "edge")
     return LegCostTable(
-        slots, costs_km_s, guesses_km_s, related, typical_km_s, -pad * grid.shortest, grid.last,
-        grid.shortest, grid.shortest + grid.later_width - 1, pace, window,
+        slots, costs_km_s, guesses_km_s, finish_km_s, related, typical_km_s, -depot * grid.shortest,
+        grid.last, grid.shortest, grid.shortest + grid.later_width - 1, pace, window,
     )  # fmt: skip
 
 
@@ -121,11 +121,11 @@ def _typical_km_s(costs_km_s: Singles) -> float:
     return float(np.median(possible_km_s)) + 1e-5 if possible_km_s.size else 1.0
 
 
-def _halves(singles: Singles) -> BFloat16:
+def _to_bfloat16(singles: Singles) -> BFloat16:
     return ((singles.view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16)).astype(np.uint16)
 
 
-def _singles(halves: BFloat16) -> Singles:
+def _to_singles(halves: BFloat16) -> Singles:
     return (halves.astype(np.uint32) << np.uint32(16)).view(np.float32)
 
 

@@ -24,7 +24,7 @@ class OrderEvaluator:
         return (*self._records, *((float(self._tried), km_s) for _, km_s in self._records[-1:]))
 
     def renew_pool(self) -> None:
-        self.pool = self.context.pool(self.context.sizes.fine_per_leg)
+        self.pool = self.context.pool(self.context.effort.fine_per_leg)
 
     def costs_km_s(self, orders: list[Order], found_by: str | None = None) -> dict[Order, float]:
         """The cost of each of the orders that has its full length."""

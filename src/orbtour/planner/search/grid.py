@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from orbtour.jit import Floats
-from orbtour.mission.plan import Rules
+from orbtour.mission.rules import Rules
 
 _MOST_STEPS = 12_000
 _PACE_LEGS = 8

@@ -25,7 +25,7 @@ def improve(
     tour = timetable.timed(order)
     tried, unchanged = {order: tour.cost_km_s}, 0
     for turn in count():
-        if unchanged == len(order) - 1 or len(tried) > context.sizes.moves or context.stop():
+        if unchanged == len(order) - 1 or len(tried) > context.effort.moves or context.stop():
             break
         place, unchanged = turn % (len(order) - 1), unchanged + 1
         depart_s = tour.departs_s[place] if tour.departs_s else place * pool.grid.mean_leg_s

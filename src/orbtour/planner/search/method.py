@@ -6,20 +6,16 @@ from functools import partial
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
-from orbtour.flight.verify import flight_faults, flown
 from orbtour.mission.catalog import Body
-from orbtour.mission.plan import Leg, Rules, Search, Stage, total_km_s
-from orbtour.planner.models import designer_for, estimate_for
+from orbtour.mission.plan import Leg, Search, Stage, total_km_s
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
-from orbtour.planner.search.leg_costs import Pair
+from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refine import RoughCosts, refined
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
-from orbtour.transfers.estimates.base import estimated_km_s
-from orbtour.transfers.impulsive.designer import Designer
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
@@ -39,12 +35,11 @@ def default_leg(
 ) -> Draft:
     """One leg at fixed epochs."""
     run.report("fixed-epochs")
-    leg = _designed(designer_for(problem), problem.rules, origin, target, depart_s, arrive_s)
+    leg = problem.leg_model.design(origin, target, depart_s, arrive_s)
     if leg is None:
         raise InfeasibleError(f"no transfer was found in the time given{_limits(problem)}")
-    estimate_km_s = estimated_km_s(estimate_for(problem), origin, target, depart_s, arrive_s)
     stage = Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s)
-    return Draft((replace(leg, estimate_km_s=estimate_km_s),), (stage,), Search())
+    return Draft((leg,), (stage,), Search())
 
 
 def working_effort(problem: Problem, run: Run) -> float:
@@ -58,20 +53,19 @@ def working_effort(problem: Problem, run: Run) -> float:
 class _Planner:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.effort = problem, run, working_effort(problem, run)
-        self.estimate, self.designer = estimate_for(problem), designer_for(problem)
-        self.objective, self.rough = Objective(problem), RoughCosts(self.designer)
-        self.search = TourSearch(problem, self.estimate, self.objective, run, self.effort)
+        self.objective, self.rough = Objective(problem), RoughCosts(problem.leg_model)
+        self.search = TourSearch(problem, self.objective, run, self.effort)
         self.costed: dict[Order, Tour] = {}  # at grid epochs, by rough designs
         self.seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
         self._lap_s = run.elapsed_s
 
     def draft(self) -> Draft:
-        rounds, limits = self.search.sizes.rounds, _limits(self.problem)
+        rounds, limits = self.search.effort.rounds, _limits(self.problem)
         for number in range(1, rounds + _SPARE_ROUNDS + 1):
             best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
             fraction = min((number - 1) / rounds, 1.0)
             self.run.report("search", fraction, best_km_s if best_km_s < math.inf else None)
-            settled = self._search_round() or number >= rounds + self.search.sizes.second_thoughts
+            settled = self._search_round() or number >= rounds + self.search.effort.second_thoughts
             if (number >= rounds and settled) or self.run.is_past(SHARE_OF_TIME):
                 if draft := self._finish():
                     return draft
@@ -85,7 +79,7 @@ class _Planner:
 
         Returns False if what it was told is reason to search again.
         """
-        tours = self.search.next_round(self.search.sizes.designed)
+        tours = self.search.next_round(self.search.effort.designed)
         self._lap("search")
         if self.run.is_past(SHARE_OF_TIME):
             del tours[_FLOWN:]
@@ -106,7 +100,7 @@ class _Planner:
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. None if none flies."""
-        tours = self._refined(self._best(list(self.costed.values()), self.search.sizes.refined))
+        tours = self._refined(self._best(list(self.costed.values()), self.search.effort.refined))
         flights: list[tuple[Tour, tuple[Leg, ...]]] = []
         for tour in tours:
             if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
@@ -156,22 +150,19 @@ class _Planner:
             if self.run.is_past(0.92):
                 break
             self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
-            task = partial(refined, self.rough, self.problem.rules, widest_s / 2**level)
+            task = partial(refined, self.rough, widest_s / 2**level)
             kept = max(math.ceil(0.6 * len(tours)), 2)
             tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
 
     def _fly(self, tour: Tour) -> tuple[Leg, ...]:
-        """Every leg, designed in full and checked; or nothing, and a lesson, if one fails."""
-        route, task = self._route(tour), partial(_designed, self.designer, self.problem.rules)
+        """Every leg, designed in full and checked; or nothing, and a correction, if one fails."""
+        route, task = self._route(tour), self.problem.leg_model.design
         designs = self.run.map(task, route[:-1], route[1:], tour.departs_s, tour.arrives_s)
-        legs = []
         for planned, leg in zip(tour.legs, designs, strict=True):
             if leg is None:
                 self._learn(*planned, math.inf)
-            else:
-                legs.append(replace(leg, estimate_km_s=self._estimate_km_s(*planned)))
-        return tuple(legs) if len(legs) == len(designs) else ()
+        return tuple(filter(None, designs)) if all(designs) else ()
 
     def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
         if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
@@ -181,7 +172,7 @@ class _Planner:
 
     def _estimate_km_s(self, pair: Pair, depart_s: float, arrive_s: float) -> float | None:
         origin, target = (self.problem.bodies[place] for place in pair)
-        return estimated_km_s(self.estimate, origin, target, depart_s, arrive_s)
+        return self.problem.leg_model.estimated_km_s(origin, target, depart_s, arrive_s)
 
     def _route(self, tour: Tour) -> list[Body]:
         return [self.problem.bodies[place] for place in tour.order]
@@ -197,25 +188,15 @@ class _Planner:
         self.seconds[stage] += self._lap_s - before_s
 
 
-def _designed(
-    designer: Designer, rules: Rules, origin: Body, target: Body, depart_s: float, arrive_s: float
-) -> Leg | None:
-    """A leg that the verifier passes, or None."""
-    leg = designer.design(origin, target, depart_s, arrive_s)
-    if leg is None or any(flight_faults(flown(leg, origin, target, designer.motion), rules)):
-        return None
-    return leg
-
-
 def _limits(problem: Problem) -> str:
     """The rules that a failure may be due to, as the end of a sentence."""
     rules, limits = problem.rules, ["on bound orbits"]
     if rules.min_altitude_km is not None:
-        limits.append(f"above the least altitude of {rules.min_altitude_km:g} km")
+        limits.append(f"above the least altitude of {rules.min_altitude_km:g} km (--min-altitude)")
     if rules.max_leg_s is not None:
-        limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days")
+        limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days (--max-leg)")
     if rules.max_burns is not None:
-        limits.append(f"with at most {rules.max_burns} burns a leg")
+        limits.append(f"with at most {rules.max_burns} burns a leg (--max-burns)")
     if problem.motion.kind != "circular":
         limits.append("with no change of plane beyond the designer's range of about 60°")
     return ", " + ", ".join(limits)

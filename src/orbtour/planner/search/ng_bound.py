@@ -14,7 +14,7 @@ from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
-_OUTLOOK_ENTRIES = 30e6
+_BOUND_ENTRIES = 30e6
 _MOST_COMPANIONS = 8
 
 
@@ -29,7 +29,7 @@ class Memory(NamedTuple):
         """An object's companions are those to which it has cheap legs most often."""
         grid = graph.grid
         states = len(graph.members) * grid.legs * len(max(grid.windows, key=len))
-        bits = int(np.clip(np.log2(_OUTLOOK_ENTRIES / states), 2, _MOST_COMPANIONS))
+        bits = int(np.clip(np.log2(_BOUND_ENTRIES / states), 2, _MOST_COMPANIONS))
         closeness = _closeness(graph.neighbours, graph.costs_km_s)
         closeness += closeness.T
         np.fill_diagonal(closeness, -1.0)
@@ -53,13 +53,14 @@ class NgBound(NamedTuple):
         return cls(steps.start, np.full((objects, len(steps), 1 << bits), km_s, np.float32))
 
 
-def ng_bounds(graph: Graph, memory: Memory, tolls_km_s: Singles) -> list[NgBound]:
-    """The outlook after each number of legs flown, from none to all."""
+def ng_bounds(graph: Graph, memory: Memory, prizes_km_s: Singles) -> list[NgBound]:
+    """The bound after each number of legs flown, from none to all."""
     grid = graph.grid
     ahead = [NgBound.flat(memory, grid.windows[-1], 0.0)]
+    ahead[0].to_go_km_s[:] += graph.finish_km_s[:, grid.windows[-1], None]
     for flown in reversed(range(grid.legs)):
         ahead.append(NgBound.flat(memory, grid.windows[flown], NO_LEG_KM_S))
-        _relax(*graph.arrays, memory, tolls_km_s, ahead[-2], ahead[-1])
+        _relax(*graph.arrays, memory, prizes_km_s, ahead[-2], ahead[-1])
     return ahead[::-1]
 
 
@@ -81,7 +82,7 @@ def _relax(
     costs_km_s: Singles,
     shortest: int,
     memory: Memory,
-    tolls_km_s: Singles,
+    prizes_km_s: Singles,
     ahead: NgBound,
     here: NgBound,
 ) -> None:
@@ -97,8 +98,8 @@ def _relax(
             for n in range(neighbours.shape[2]):
                 target, useful = neighbours[step, origin, n], False
                 for m in range(max(-offset, 0), most):
-                    leg_km_s = costs_km_s[step, origin, n, m] + tolls_km_s[target]
-                    # An empty memory has the best outlook, and a full one the worst.
+                    leg_km_s = costs_km_s[step, origin, n, m] - prizes_km_s[target]
+                    # An empty memory has the least cost to go, and a full one the worst.
                     if leg_km_s + ahead.to_go_km_s[target, offset + m, 0] >= to_go_km_s[size - 1]:
                         continue
                     onward_km_s = ahead.to_go_km_s[target, offset + m]

@@ -33,8 +33,8 @@ class Objective:
             return (cost_km_s + _FREE_KM_S) / (value + 1e-9)
         return cost_km_s if cost_km_s > self.budget_km_s else 1e-9 * (cost_km_s - 1e3) - value
 
-    def tolls_km_s(self, members: Ints) -> Singles:
-        return (-self.price_km_s * self.worths[members]).astype(np.float32)
+    def prizes_km_s(self, members: Ints) -> Singles:
+        return (self.price_km_s * self.worths[members]).astype(np.float32)
 
     def reprice(self, order: Sequence[int], cost_km_s: float) -> None:
         """Move the price on, given the best tour at the present one (Dinkelbach's method)."""

@@ -34,7 +34,7 @@ class Chain(NamedTuple):
     order: Ints
     steps: Ints  # [object]
     best_orders: Ints
-    best_km_s: Floats  # tolls included
+    best_km_s: Floats  # prizes deducted
     stream: Stream
     places: Ints  # [object]: in the trial; -1 if it is not there
     taken: Ints
@@ -55,22 +55,22 @@ class Chain(NamedTuple):
 @bare_kernel
 def walk(
     table: LegCostTable,
-    tolls_km_s: Singles,
+    prizes_km_s: Singles,
     chain: Chain,
     route: Route,
     energy_km_s: float,
     heat_km_s: float,
     trials: int,
 ) -> float:
-    """Make trials at one temperature. The energy of a tour is its cost and its tolls."""
+    """Make trials at one temperature. The energy of a tour is its cost less its prizes."""
     for _ in range(trials):
         length = _ruin(table, chain, route)
-        if len(tolls_km_s) > len(chain.order):
-            _substitute(table, tolls_km_s, chain, route, length)
+        if len(prizes_km_s) > len(chain.order):
+            _substitute(table, prizes_km_s, chain, route, length)
         paid_km_s = 0.0
         for place in range(len(chain.order)):
             target = route.order[place] if place < length else chain.taken[place - length]
-            paid_km_s += tolls_km_s[target]
+            paid_km_s -= prizes_km_s[target]
         luck = (_below(chain.stream, 1 << 30) + 1) * 0.5**30
         limit_km_s = energy_km_s - paid_km_s - heat_km_s * math.log(luck)
         cost_km_s = _recreated_km_s(table, chain, route, length, limit_km_s)
@@ -121,15 +121,15 @@ def _ruin(table: LegCostTable, chain: Chain, route: Route) -> int:
 
 @bare_kernel
 def _substitute(
-    table: LegCostTable, tolls_km_s: Singles, chain: Chain, route: Route, length: int
+    table: LegCostTable, prizes_km_s: Singles, chain: Chain, route: Route, length: int
 ) -> None:
     """Exchange some of the targets taken for objects that are not on the tour."""
     count = len(chain.order) - length
     for n in range(_below(chain.stream, min(count, 3) + 1)):
         place, best_km_s = _below(chain.stream, length), math.inf
-        for other in range(1, len(tolls_km_s)):
+        for other in range(1, len(prizes_km_s)):
             if chain.places[other] < 0 and _below(chain.stream, variable(3)) == 0:
-                guess_km_s = tolls_km_s[other] + _detour_km_s(table, route, length, place, other)
+                guess_km_s = _detour_km_s(table, route, length, place, other) - prizes_km_s[other]
                 if guess_km_s < best_km_s:
                     best_km_s, chain.taken[n] = guess_km_s, other
         chain.places[chain.taken[n]] = 0

@@ -25,13 +25,13 @@ def shortlist(
 ) -> tuple[Ints, list[Order]]:
     """All objects; or of many, those in the best tours that a first round finds, and the tours."""
     length, grid = max(_SHORTLIST, 3 * context.problem.rules.visit), _grid(context, _FEWEST_STEPS)
-    fitting = int(2 * context.sizes.entries / (grid.last * grid.width * _FAN))
-    most = max(min(context.sizes.members, fitting), length)
-    members = most_promising(context.problem, context.estimate, most, context.run.threads)
+    fitting = int(2 * context.effort.beam.entries / (grid.last * grid.width * _FAN))
+    most = max(min(context.effort.beam.members, fitting), length)
+    members = most_promising(context.problem, most, context.run.threads)
     if len(members) <= 1.5 * length:
         return members, []
     orders = beam_orders(context, evaluator, members, 5000, rng)
-    best = evaluator.ranked(evaluator.costs_km_s(orders[: context.sizes.designed], "beam"))
+    best = evaluator.ranked(evaluator.costs_km_s(orders[: context.effort.designed], "beam"))
     # Short tours may hold too few objects; any other members fill the list.
     chosen = dict.fromkeys(chain(*best[:10], *orders, members.tolist()))
     return np.sort(list(chosen)[:length]), best
@@ -46,14 +46,14 @@ def beam_orders(
 ) -> list[Order]:
     """The pilots' orders, then `count` of each wide beam, the best first. They may be short."""
     rngs = rng.spawn(len(_LEEWAYS))
-    graphs = [_graph(context, members, context.leeway(share), rng) for share in _LEEWAYS]
+    graphs = [_graph(context, members, share, rng) for share in _LEEWAYS]
     priced = _settle_price(context, evaluator, graphs[0], rng) if context.objective.valued else []
     # Narrow pilot beams cost little, and leave good orders if time runs out in a wide one.
-    widths = [context.sizes.width // share for share in (500, 100, 20, 1)]
+    widths = [context.effort.beam.width // share for share in (500, 100, 20, 1)]
 
     def beam(graph: Graph, rng: np.random.Generator) -> list[list[Order]]:
         return beam_search(
-            graph, context.objective.tolls_km_s(members), widths, count, rng, context.stop
+            graph, context.objective.prizes_km_s(members), widths, count, rng, context.stop
         )
 
     *pilots, wide = zip(*context.run.threads.map(beam, graphs, rngs), strict=True)
@@ -68,8 +68,10 @@ def _settle_price(
     """Find what a unit of value is worth in ΔV. Returns the orders met on the way."""
     met = []
     for _ in range(_REPRICINGS):
-        tolls_km_s = context.objective.tolls_km_s(graph.members)
-        [best] = beam_search(graph, tolls_km_s, [context.sizes.width // 8], 1, rng, context.stop)
+        prizes_km_s = context.objective.prizes_km_s(graph.members)
+        [best] = beam_search(
+            graph, prizes_km_s, [context.effort.beam.width // 8], 1, rng, context.stop
+        )
         for order, cost_km_s in evaluator.costs_km_s(best, "beam").items():
             if math.isfinite(cost_km_s):
                 context.objective.reprice(order, cost_km_s)
@@ -79,14 +81,15 @@ def _settle_price(
 
 def _graph(context: SearchContext, members: Ints, leeway: float, rng: np.random.Generator) -> Graph:
     """A graph on the finest grid that fits, or by chance a coarser one, so beams differ."""
-    fan, per_leg = min(len(members) - 1, _FAN), context.sizes.per_leg * rng.uniform(0.75, 1.0)
+    fan, per_leg = min(len(members) - 1, _FAN), context.effort.beam.per_leg * rng.uniform(0.75, 1.0)
     while True:
         grid = _grid(context, per_leg)
-        room = context.sizes.entries / (len(members) * grid.last * grid.width)
+        room = context.effort.beam.entries / (len(members) * grid.last * grid.width)
         if per_leg < _FEWEST_STEPS or fan <= room:
             break
         per_leg *= rng.uniform(0.75, 0.95)
-    return build_graph(context, members, grid, min(fan, max(int(2 * room), _LEAST_FAN)), leeway)
+    fan = min(fan, max(int(2 * room), _LEAST_FAN))
+    return build_graph(context.costs(grid, leeway), members, fan, context.run.threads)
 
 
 def _grid(context: SearchContext, per_leg: float) -> TimeGrid:

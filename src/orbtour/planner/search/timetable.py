@@ -7,8 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from orbtour.jit import Singles, kernel
-from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool, Pair
+from orbtour.jit import Singles
+from orbtour.planner.epoch_dp import back, forth
+from orbtour.planner.search.corrections import Pair
+from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _REMEMBERED_STEPS = 10e6
@@ -63,8 +65,8 @@ class Timetable:
             # Of equal epochs take the middle one, which leaves room on both sides to refine.
             ties = np.flatnonzero(totals_km_s <= totals_km_s.min() * np.float32(1 + 1e-6))
             steps.append(first + int(ties[len(ties) // 2]))
-        departs_s, arrives_s = self.grid.departures_s[steps[:-1]], self.grid.arrivals_s[steps[1:]]
-        return Tour(order, tuple(departs_s.tolist()), tuple(arrives_s.tolist()), cost_km_s)
+        arrives_s, departs_s = zip(*map(self.pool.costs.epochs_s, order, steps), strict=True)
+        return Tour(order, departs_s[:-1], arrives_s[1:], cost_km_s)
 
     def _so_far(self, beginning: Order) -> Singles:
         """The least cost of arriving at the last of these objects."""
@@ -74,8 +76,8 @@ class Timetable:
         vector = self._beginnings[beginning[:known]] if known > 1 else self._at_time_zero()
         for place in range(known, len(beginning)):
             before, vector = vector, self._nothing()
-            for block in self._blocks((beginning[place - 1], beginning[place]), place - 1):
-                _forth(*block, self.grid.shortest, before, vector)
+            for block, step in self._blocks((beginning[place - 1], beginning[place]), place - 1):
+                forth(block, 1, before[step:], vector[step + self.grid.shortest :])
             self._beginnings[beginning[: place + 1]] = vector
         return vector
 
@@ -84,11 +86,14 @@ class Timetable:
         known = 0
         while known < len(ending) - 1 and ending[known:] not in self._endings:
             known += 1
-        vector = self._endings.get(ending[known:], np.zeros(self.grid.last + 1, np.float32))
+        vector = self._endings.get(ending[known:])
+        if vector is None:
+            vector = self.pool.finish_km_s(ending[-1])
         for at in reversed(range(known)):
             after, vector = vector, self._nothing()
-            for block in self._blocks((ending[at], ending[at + 1]), self.length - len(ending) + at):
-                _back(*block, self.grid.shortest, vector, after)
+            pair, place = (ending[at], ending[at + 1]), self.length - len(ending) + at
+            for block, step in self._blocks(pair, place):
+                back(block, 1, vector[step:], after[step + self.grid.shortest :])
             self._endings[ending[at:]] = vector
         return vector
 
@@ -100,43 +105,10 @@ class Timetable:
         vector[0] = 0.0
         return vector
 
-    def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int, int, int]]:
-        """The blocks of a leg that leaves this place: each with its first step, and rows to use."""
+    def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int]]:
+        """The blocks of a leg that leaves this place: each with the step of its first row."""
         start, stop = self.grid.windows[place].start, self.grid.windows[place].stop
         for number in range(start // BLOCK_STEPS, math.ceil(stop / BLOCK_STEPS)):
             first = number * BLOCK_STEPS
             if (row := max(start - first, 0)) < (end := min(stop - first, BLOCK_STEPS)):
-                yield self.pool.block(pair, number), first, row, end
-
-
-@kernel(fastmath=True)
-def _forth(
-    block: Singles,
-    first: int,
-    start: int,
-    stop: int,
-    shortest: int,
-    before: Singles,
-    after: Singles,
-) -> None:
-    for row in range(start, stop):
-        spent_km_s, reached = before[first + row], after[first + row + shortest :]
-        for m in range(min(block.shape[1], len(reached)) if spent_km_s < NO_LEG_KM_S else 0):
-            reached[m] = min(reached[m], spent_km_s + block[row, m])
-
-
-@kernel(fastmath=True)
-def _back(
-    block: Singles,
-    first: int,
-    start: int,
-    stop: int,
-    shortest: int,
-    before: Singles,
-    after: Singles,
-) -> None:
-    for row in range(start, stop):
-        least_km_s, reached = np.float32(NO_LEG_KM_S), after[first + row + shortest :]
-        for m in range(min(block.shape[1], len(reached))):
-            least_km_s = min(least_km_s, block[row, m] + reached[m])
-        before[first + row] = least_km_s
+                yield self.pool.block(pair, number)[row:end], first + row

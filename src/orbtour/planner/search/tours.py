@@ -17,7 +17,6 @@ from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.selection import beam_orders, shortlist
 from orbtour.planner.search.timetable import Order, Timetable, Tour
 from orbtour.planner.search.tuning import CHAINS, SearchEffort
-from orbtour.transfers.estimates.base import Estimate
 
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps
@@ -25,15 +24,11 @@ _DESCENT_ORDERS = 30  # from each, to be timed on the fine grid
 
 
 class TourSearch:
-    """Each call of `next_round` looks again, on other grids and with the lessons learnt since."""
+    """Each call of `next_round` looks again, on other grids and with the newest corrections."""
 
-    def __init__(
-        self, problem: Problem, estimate: Estimate, objective: Objective, run: Run, effort: float
-    ) -> None:
-        self.problem, self.sizes = problem, SearchEffort.of(problem, estimate, effort)
-        self.context = SearchContext(
-            problem, estimate, objective, run, self.sizes, self.sizes.reach
-        )
+    def __init__(self, problem: Problem, objective: Objective, run: Run, effort: float) -> None:
+        self.problem, self.effort = problem, SearchEffort.of(problem, effort)
+        self.context = SearchContext(problem, objective, run, self.effort, self.effort.reach)
         self.evaluator, self._rng = (
             OrderEvaluator(self.context),
             np.random.default_rng(run.settings.seed),
@@ -77,29 +72,31 @@ class TourSearch:
         if self._members is None:
             self._members, self._kept = shortlist(context, evaluator, self._rng)
         if self.problem.is_choice:
-            chosen = beam_orders(context, evaluator, self._members, self.sizes.orders, self._rng)
+            chosen = beam_orders(
+                context, evaluator, self._members, self.effort.beam.orders, self._rng
+            )
         costs_km_s = evaluator.costs_km_s([*self._kept, *chosen], "beam")
         known = [*evaluator.ranked(costs_km_s), *chosen, (0,) * self.problem.has_start]
-        rebuilt, near = self._rebuilt(self._members, known[0])
-        costs_km_s |= evaluator.costs_km_s(rebuilt, "annealing")
+        annealed, near = self._annealed(self._members, known[0])
+        costs_km_s |= evaluator.costs_km_s(annealed, "annealing")
 
-        starts = _unlike(evaluator.ranked(costs_km_s), self.sizes.descents)
+        starts = _unlike(evaluator.ranked(costs_km_s), self.effort.descents)
         return evaluator.ranked(costs_km_s | evaluator.costs_km_s(self._descended(starts, near)))
 
     def _descended(self, starts: list[Order], near: Near) -> list[Order]:
         """The best orders of a local search from each start, each one's best first."""
         context, found = self.context, []
-        pool = context.pool(_MEDIUM * self.sizes.fine_per_leg, _MEDIUM_LEEWAY)
+        pool = context.pool(_MEDIUM * self.effort.fine_per_leg, _MEDIUM_LEEWAY)
         descend = partial(improve, near=near, pool=pool, context=context)
         for tried, improvements in context.run.threads.map(descend, starts):
             found.append(self.evaluator.ranked(tried)[:_DESCENT_ORDERS])
             self.evaluator.improvements += improvements
         return _in_turn(found)
 
-    def _rebuilt(self, members: Ints, first: Order) -> tuple[list[Order], Near]:
+    def _annealed(self, members: Ints, first: Order) -> tuple[list[Order], Near]:
         """The orders of chains on several grids, each one's best first; and who is near whom."""
-        context, sizes, found = self.context, self.sizes, list[list[Order]]()
-        for _ in range(sizes.grids):
+        context, found = self.context, list[list[Order]]()
+        for _ in range(self.effort.annealing.grids):
             annealer = Annealer(context, members, self._rng)
             rngs = self._rng.spawn(CHAINS)
             found += context.run.threads.map(annealer.orders, [first] * len(rngs), rngs)

@@ -1,68 +1,118 @@
-"""How much work the default method does. It is counted, not timed, so a seed gives one plan."""
+"""How much work the default method does. It is counted, not timed, so a seed gives one plan.
+
+Each `Size` below is the amount at an effort of 1, for an estimate as quick as a table look-up.
+"""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from orbtour.planner.problem import Problem
-from orbtour.transfers.estimates.base import Estimate
+
+
+class Size(NamedTuple):
+    """An amount that may grow with the legs, level off, and then fall to bound the work."""
+
+    most: float = math.inf
+    each_leg: float = math.inf  # no more than this for each leg
+    all_legs: float = math.inf  # times the legs, no more than this
+    least: float = 0.0
+
+    def at(self, legs: int) -> float:
+        return max(min(self.most, self.each_leg * legs, self.all_legs / legs), self.least)
+
 
 CHAINS = 2  # on each grid, whatever the number of workers
-_MOST_EFFORT_A_ROUND = 4.0  # memory bounds a round, so more effort buys more rounds
+MOST_EFFORT_A_ROUND = 4.0  # memory bounds a round, so more effort buys more rounds
+COARSENING = 0.3  # steps of a grid go as the effort, and as the estimate's speed, to this power
+REACH_FLIGHTS = Size(8, all_legs=1600)  # a good tour may wait this long for two planes to meet
+SECOND_THOUGHTS = Size(2, all_legs=40)  # rounds; only short tours can afford them
+MEMBERS = 2500  # objects; the neighbours of more would not fit a graph
+BEAM_STEPS = Size(all_legs=260, least=8)  # in a leg; the errors of few legs do not average out
+BEAM_ENTRIES = Size(100e6, each_leg=1e6, least=24e6)  # costs of 4 bytes in a graph
+BEAM_WIDTH = Size(30_000, each_leg=2500, all_legs=8e6)  # labels
+BEAM_ORDERS = 250  # timed on the fine grid, where their ranking changes
+TIMED_LEGS_SQUARED = 1e5  # bounds those orders: timing one takes the square of its legs
+AFTER_BEAMS = 0.3  # of the annealing, which adds little to a beam's choice
+ANNEALING_GRIDS = Size(6, all_legs=180)  # many short chains suit few legs, few long ones many
+ANNEALING_TRIALS = Size(5e5, each_leg=5000, all_legs=1e8)
+TRIALS_A_PAIR = 150  # of legs; this bounds the trials of a short tour, which has few orders
+ANNEALING_ENTRIES = Size(200e6, each_leg=1e6, least=20e6)  # costs of 2 bytes in a table
+ANNEALING_ORDERS = Size(10, all_legs=400)  # from each chain, timed on the fine grid
+FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops
+FINE_STEPS = Size(all_legs=240, least=32)  # in a leg; enough to rank orders within a percent
+MOST_FINE_STEPS = 2400  # in a tour, for memory
+MOVES_A_LEG = 200  # orders that a descent may try; most settle sooner
+DESIGNED_TOURS = Size(40, all_legs=800)  # the estimate cannot tell so many of the best apart
+REFINED_TOURS = Size(20, all_legs=400)  # refinement can reorder so many
 
 
-@dataclass(frozen=True)
-class SearchEffort:
+class BeamEffort(NamedTuple):
+    """The sizes of the beam search, which chooses the objects."""
+
+    members: int
+    per_leg: float  # steps, if the entries allow
+    entries: float
+    width: int
+    orders: int
+
+
+class AnnealingEffort(NamedTuple):
+    """The sizes of ruin and recreate, which orders them."""
+
+    grids: int
+    entries: float
+    least_fan: int  # whatever the entries
+    trials: int  # of each chain
+    orders: int
+
+
+class SearchEffort(NamedTuple):
     """The sizes of one round, and of the refinement after the last."""
 
     rounds: int
     second_thoughts: int  # further rounds, if the search was cramped or misled
-    reach: float  # the longest flight at first, in mean flights
-    members: int  # of a catalogue, in the first graph
-    per_leg: float  # steps of a graph in the mean leg, if its entries allow
-    entries: float  # of a graph
-    width: int  # of a beam
-    orders: int  # from each beam, to be timed on the fine grid
-    grids: int  # for the chains
-    table_entries: float
-    least_fan: int  # neighbours in the stock, whatever its entries
-    trials: int  # of each chain
-    chain_orders: int  # from each, to be timed on the fine grid
+    reach: float
+    beam: BeamEffort
+    annealing: AnnealingEffort
     fine_per_leg: float
     descents: int
-    moves: int  # of each descent
-    designed: int  # tours of a round, roughly
-    refined: int  # tours
+    moves: int
+    designed: int
+    refined: int
 
     @classmethod
-    def of(cls, problem: Problem, estimate: Estimate, effort: float) -> "SearchEffort":
-        """Few legs get finer grids: they can afford them, and their errors do not average out."""
-        legs = problem.rules.legs
-        each, slow = min(effort, _MOST_EFFORT_A_ROUND), estimate.relative_cost
-        coarser = min(effort, 1.0) ** 0.3 / slow**0.3
-        entries = 24e6 if slow > 1 else 1e6 * min(max(legs, 24), 100)
-        # Many short chains suit few legs, and few long ones many. After beams they add little.
-        share = each * (0.3 if problem.is_choice else 1.0)
-        grids = max(round(math.sqrt(share) * min(6, 180 / legs) / slow**0.3), 1)
-        trials = share * min(150 * legs**2, 5000 * legs, 5e5, 1e8 / legs)
-        return cls(
-            # A slow estimate is of real orbits, where it errs more and has lessons to learn.
-            rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
-            second_thoughts=min(40 // legs, 2),
-            reach=max(min(8, 1600 / legs) * min(effort, 1.0) ** 0.15, 4),
-            members=round(2500 * min(2 * effort, 1.0)),
-            per_leg=coarser * max(260 / legs, 8),
-            entries=min(effort, 2.0) * entries,
-            width=max(round(each * min(2500 * legs, 30_000, 8e6 / legs)), 200),
+    def of(cls, problem: Problem, effort: float) -> "SearchEffort":
+        """Scale the sizes. Below each floor here, a stage would find nothing worth passing on."""
+        legs, slow = problem.rules.legs, problem.leg_model.estimate.relative_cost
+        each, below_one = min(effort, MOST_EFFORT_A_ROUND), min(effort, 1.0)
+        coarser, fewer = below_one**COARSENING / slow**COARSENING, math.sqrt(slow)
+        beam = BeamEffort(
+            members=round(MEMBERS * min(2 * effort, 1.0)),
+            per_leg=coarser * BEAM_STEPS.at(legs),
+            entries=min(effort, 2.0) * BEAM_ENTRIES.at(1 if slow > 1 else legs),
+            width=max(round(each * BEAM_WIDTH.at(legs)), 200),
+            orders=max(round(each * min(BEAM_ORDERS, TIMED_LEGS_SQUARED / legs**2) / fewer), 2),
+        )
+        share = each * (AFTER_BEAMS if problem.is_choice else 1.0)
+        grids = max(round(math.sqrt(share) * ANNEALING_GRIDS.at(legs) / slow**COARSENING), 1)
+        trials = share * min(TRIALS_A_PAIR * legs**2, ANNEALING_TRIALS.at(legs))
+        annealing = AnnealingEffort(
             grids=grids,
-            table_entries=min(effort, 1.0) * 1e6 * min(max(legs, 20), 200),
-            # A tour of all objects has to make some long hops.
-            least_fan=12 if problem.is_choice else 40,
+            entries=below_one * ANNEALING_ENTRIES.at(legs),
+            least_fan=FAN_IN_CHOICE if problem.is_choice else FAN_IN_FULL_TOUR,
             trials=max(round(trials / grids / CHAINS), 100),
-            chain_orders=max(round(min(10, 400 / legs) / math.sqrt(slow)), 2),
-            orders=max(round(each * min(250, 1e5 / legs**2) / math.sqrt(slow)), 2),
-            fine_per_leg=max(coarser * min(max(32, 240 / legs), 2400 / legs), 6),
-            descents=2 * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),
-            moves=round(each * 200 * legs / slow),
-            designed=max(round(each * min(40, 800 / legs)), 2),
-            refined=max(round(effort * min(20, 400 / legs) / math.sqrt(slow)), 2),
+            orders=max(round(ANNEALING_ORDERS.at(legs) / fewer), 2),
+        )
+        return cls(
+            # A slow estimate is of real orbits, where it errs more and has corrections to learn.
+            rounds=math.ceil(effort / each * (2 if slow > 1 and effort >= 1 else 1)),
+            second_thoughts=int(SECOND_THOUGHTS.at(legs)),
+            reach=max(REACH_FLIGHTS.at(legs) * below_one ** (COARSENING / 2), 4),
+            beam=beam,
+            annealing=annealing,
+            fine_per_leg=max(coarser * min(FINE_STEPS.at(legs), MOST_FINE_STEPS / legs), 6),
+            descents=CHAINS * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),
+            moves=round(each * MOVES_A_LEG * legs / slow),
+            designed=max(round(each * DESIGNED_TOURS.at(legs)), 2),
+            refined=max(round(effort * REFINED_TOURS.at(legs) / fewer), 2),
         )

@@ -97,8 +97,9 @@ def forth(table: LegCostTable, route: Route, origin: int, target: int, whole: bo
 def back(table: LegCostTable, route: Route, origin: int, target: int, whole: bool) -> None:
     """Work out the origin's cost to go from the target's. With target 0, the route ends."""
     if target == 0:
-        for column in range(LANES, LANES + table.window):
-            route.to_go_km_s[origin, column] = 0.0
+        finish_km_s = table.finish_km_s[origin, max(route.firsts[origin], 0) :]
+        for column in range(table.window):
+            route.to_go_km_s[origin, LANES + column] = finish_km_s[column]
         return
     at, lag = _leg(table, route, origin, target, whole)
     (_, width, columns), size = table.costs_km_s.shape, route.to_go_km_s.shape[1]
@@ -127,9 +128,9 @@ def _leg(
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _least_sums(
-    _: Any, vectors: Any, out: Any, count: Any, at: Any, by: Any, halves: Any, on: Any, row: Any
+    _: Any, vectors: Any, out: Any, count: Any, at: Any, by: Any, legs16: Any, on: Any, row: Any
 ) -> Any:
-    """vectors[out + k] = min over m < count of vectors[at + m·by + k] + halves[on + m·row + k].
+    """vectors[out + k] = min over m < count of vectors[at + m·by + k] + legs16[on + m·row + k].
 
     Indices are flat, and k runs over LANES. Numba would not keep the minima in registers.
     """
@@ -155,4 +156,4 @@ def _least_sums(
             builder.store(builder.select(lower, sums, before), least)
         builder.store(builder.load(least), lanes(0, values[1]), align=4)
 
-    return types.void(vectors, *[types.int64] * 4, halves, types.int64, types.int64), build
+    return types.void(vectors, *[types.int64] * 4, legs16, types.int64, types.int64), build

@@ -19,8 +19,6 @@ from orbtour.astro.elements import TURN_RAD, wrapped_rad
 from orbtour.dynamics.forces import Zonals
 from orbtour.dynamics.mean import frozen_eccentricity, secular_rates_rad_s
 from orbtour.jit import Floats, Ints, Singles, kernel
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 
@@ -66,12 +64,12 @@ _DEAREST = 1.4  # of the orbital speed: about a right angle between planes, wher
 class DriftEstimate:
     """An `Estimate` for near-circular orbits in any planes."""
 
-    motion: Motion
+    zonals: Zonals
     min_radius_km: float
     relative_cost: ClassVar[float] = 10.0
 
-    def track(self, body: Body, t_s: Floats) -> Floats:
-        return _track(t_s, self.motion.mean_elements(body, t_s), self.motion.zonals)
+    def track(self, t_s: Floats, mean: Floats) -> Floats:
+        return _track(t_s, mean, self.zonals)
 
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int

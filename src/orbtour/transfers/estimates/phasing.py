@@ -15,12 +15,10 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
 from orbtour.jit import Floats, Ints, Singles, kernel, variable
-from orbtour.mission.catalog import Body
 from orbtour.transfers.coplanar.hohmann import (
     hohmann_dv_km_s,
     hohmann_time_s,
     mean_motion_rad_s,
-    phase_rad,
 )
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
@@ -40,9 +38,8 @@ class PhasingEstimate:
     min_radius_km: float
     relative_cost: ClassVar[float] = 1.0
 
-    def track(self, body: Body, t_s: Floats) -> Floats:
-        phases_rad = phase_rad(body, 0.0) + mean_motion_rad_s(float(body.a_km)) * t_s
-        return np.column_stack([t_s, np.full(len(t_s), body.a_km), phases_rad])
+    def track(self, t_s: Floats, mean: Floats) -> Floats:
+        return np.column_stack([t_s, mean[:, 0], mean[:, 4] + mean[:, 5]])
 
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int

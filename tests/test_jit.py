@@ -1,0 +1,25 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+USER = """
+from constants import TABLE
+from orbtour.jit import kernel
+
+@kernel
+def last():
+    return TABLE[1]
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("table", ["(1.0, {})", "np.array([1.0, {}])"])
+def test_a_changed_table_of_constants_is_compiled_again(tmp_path, table):
+    (tmp_path / "user.py").write_text(USER)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for value in (2.0, 30.0):
+        (tmp_path / "constants.py").write_text(f"import numpy as np\nTABLE = {table.format(value)}")
+        command = [sys.executable, "-c", "import user; print(user.last())"]
+        assert float(subprocess.check_output(command, cwd=tmp_path, env=env)) == value
