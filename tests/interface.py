@@ -113,7 +113,8 @@ def _command_facts():
                 label = f"word {argument.index + 1}"
                 yield f"{name}: takes {label}"
             for flag in (flag for flag in argument.names if flag.startswith("-")):
-                yield f"{name}: takes {flag} and {argument.token_count()[0]} values"
+                switch = bool in (argument.hint, *typing.get_args(argument.hint))
+                yield f"{name}: takes {flag} {'alone' if switch else 'with a value'}"
             for choice in argument.get_choices() or ():
                 yield f"{name}: takes {choice} for {label}"
             if argument.required:

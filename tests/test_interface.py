@@ -19,7 +19,7 @@ def test_the_released_names_signatures_and_flags_are_kept():
         ("defaults skip_bad to False", "defaults skip_bad to True", False),
         ("defaults skip_bad to False", "requires skip_bad", False),
         ("orders t_s dv_km_s", "orders dv_km_s t_s", False),
-        ("takes --visit and", "takes --visits and", False),
+        ("takes --visit with a value", "takes --visit alone", False),
         ("orbtour.Plan.masses: has launch_kg", "orbtour.Plan.masses: has wet_kg", False),
         ("orders t_s dv_km_s", "orders t_s dv_km_s label", True),
         ("requires mission", "defaults mission to None", True),
