@@ -1,9 +1,11 @@
 """Tours of real catalogues, and the winning campaign of GTOC9."""
 
+import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -22,6 +24,18 @@ DATA = reference_data()
 GTOC9 = DATA / "gtoc9" / "debris.csv"
 CLOUDS = {"iridium-33-debris.tle": 10, "cosmos-2251-debris.tle": 10, "fengyun-1c-debris.tle": 15}
 YEAR = "--duration=365d", "--stay=5d"
+
+ESTIMATE_COLUMNS = (
+    "Objects", "No design", "Within 5 %", "Mean error, %", "Estimate / design: 1 %", "50 %", "99 %",
+)  # fmt: skip
+SEEN_NAMES = re.compile("IRIDIUM 33|COSMOS 2251|FENGYUN 1C|ONEWEB")
+UNSEEN_GROUPS: dict[str, Callable[[orbtour.Body], bool]] = {
+    "Low rocket bodies": lambda b: b.a_km < 8400 and "R/B" in (b.name or ""),
+    "Low orbits inclined under 60°": lambda b: b.a_km < 8400 and b.i_deg < 60,
+    "Other low debris": lambda b: b.a_km < 8400 and "DEB" in (b.name or ""),
+    "Eccentricity 0.05 to 0.3": lambda b: b.a_km < 12_000 and 0.05 < b.e < 0.3,
+    "Navigation orbits": lambda b: 25_000 < b.a_km < 30_000 and b.e < 0.05,
+}
 
 
 def debris() -> Table:
@@ -44,7 +58,7 @@ def debris() -> Table:
 
 
 def everything() -> Table:
-    """Ten of a whole Space-Track catalogue."""
+    """Ten of a whole Space-Track catalogue. They are near twins, so this shows only speed."""
     yield "Flown, km/s", "Estimate / flown", "Seconds", "Peak MB"
     compile_kernels()
     source = DATA / "catalogs" / "full-2022-01.3le"
@@ -116,30 +130,43 @@ def gtoc9_missions() -> Table:
 
 
 def estimate() -> Table:
-    """The estimate against designs, on random legs of 5 to 60 days estimated at under 300 m/s."""
-    yield (
-        "Catalogue",
-        "Legs",
-        "No design",
-        "Mean error, %",
-        "Estimate / design: 1 %",
-        "50 %",
-        "99 %",
-    )
-    epochs = {DATA / "catalogs" / name: "2026-05-01" for name in (*CLOUDS, "oneweb.tle")}
-    for source, epoch in (epochs | {GTOC9: "2065-01-01"}).items():
-        catalog, rng = orbtour.read_catalog(source), np.random.default_rng(1)
-        problem = set_up(orbtour.Mission(catalog, duration_days=365, epoch=epoch, visit=2))
-        estimator, designer, ratios = estimate_for(problem), designer_for(problem), []
-        while len(ratios) < 200:
-            ends = [problem.bodies[n] for n in rng.choice(len(problem.bodies), 2, replace=False)]
-            epochs_s = DAY_S * np.cumsum(rng.uniform([0, 5], [300, 60]))
-            if (km_s := estimated_km_s(estimator, *ends, *epochs_s)) and km_s < 0.3:
-                leg = designer.design(*ends, *epochs_s.tolist())
-                ratios.append(km_s / leg.dv_km_s if leg else np.nan)
-        mean = 100 * np.nanmean(np.abs(np.subtract(ratios, 1)))
-        spread = (f"{ratio:.3f}" for ratio in np.nanpercentile(ratios, [1, 50, 99]))
-        yield source.name, len(ratios), np.isnan(ratios).sum(), f"{mean:.1f}", *spread
+    """The estimate on the catalogues that its form was chosen on."""
+    yield ESTIMATE_COLUMNS
+    for name in (*CLOUDS, "oneweb.tle"):
+        yield name, *estimate_errors(orbtour.read_catalog(DATA / "catalogs" / name), "2026-05-01")
+    yield "GTOC9", *estimate_errors(orbtour.read_catalog(GTOC9), "2065-01-01")
+
+
+def estimate_unseen() -> Table:
+    """The estimate on objects that played no part in choosing its form."""
+    yield ESTIMATE_COLUMNS
+    analyst = orbtour.read_catalog(DATA / "catalogs" / "analyst.tle")
+    yield "Analyst objects", *estimate_errors(analyst, "2026-05-01")
+    whole = orbtour.read_catalog(DATA / "catalogs" / "full-2022-01.3le")
+    others = [body for body in whole.bodies if not SEEN_NAMES.match(body.name or "")]
+    for title, belongs in UNSEEN_GROUPS.items():
+        group = [body for body in others if belongs(body)]
+        sample = group[:: 1 + len(group) // 1500]
+        yield title, *estimate_errors(replace(whole, bodies=tuple(sample)), "2022-02-01")
+
+
+def estimate_errors(catalog: orbtour.Catalog, epoch: str, legs: int = 200) -> Sequence[object]:
+    """Against designs of random legs of 5 to 60 days that are estimated at under 300 m/s."""
+    problem = set_up(orbtour.Mission(catalog, duration_days=365, epoch=epoch, visit=2))
+    estimator, designer = estimate_for(problem), designer_for(problem)
+    rng, ratios = np.random.default_rng(1), []
+    while len(ratios) < legs:
+        ends = [problem.bodies[n] for n in rng.choice(len(problem.bodies), 2, replace=False)]
+        epochs_s = DAY_S * np.cumsum(rng.uniform([0, 5], [300, 60]))
+        if abs(ends[0].i_deg - ends[1].i_deg) > 6:  # over 300 m/s for every orbit here
+            continue
+        if (km_s := estimated_km_s(estimator, *ends, *epochs_s)) and km_s < 0.3:
+            leg = designer.design(*ends, *epochs_s.tolist())
+            ratios.append(km_s / leg.dv_km_s if leg else np.nan)
+    errors = np.abs(np.subtract(ratios, 1))
+    spread = (f"{ratio:.2f}" for ratio in np.nanpercentile(ratios, [1, 50, 99]))
+    within = f"{np.sum(errors < 0.05)} of {legs}"  # a leg with no design counts against it
+    return np.isnan(ratios).sum(), within, f"{100 * np.nanmean(errors):.1f}", *spread
 
 
 @cache
@@ -156,4 +183,6 @@ def estimate_ratio(plan: dict) -> float:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, debris, everything, awkward, gtoc9_legs, gtoc9_missions, estimate)
+    run_parts(
+        __doc__, debris, everything, awkward, gtoc9_legs, gtoc9_missions, estimate, estimate_unseen
+    )

@@ -19,6 +19,7 @@ PLANE, SPACE = Motion("circular", "two-body", None), Motion("elements", "j2-j4",
 HOME = Body("home", 7000.0)
 SPEED_KM_S = math.sqrt(MU_KM3_S2 / 7000.0)
 PERIOD_S = math.tau * 7000.0 / SPEED_KM_S
+# The best known costs of the paper's legs are this project's own results.
 COLUMNS = "to_radius_km", "target_lead_deg", "duration_s", "best_known_km_s"
 PAPER = [[float(row[c]) for c in COLUMNS] for row in rows(DATA / "coplanar" / "single-legs.csv")]
 CLASSIC = [
