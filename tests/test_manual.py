@@ -4,7 +4,9 @@ import re
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from orbtour.cli import main
 from orbtour.formats.config.options import OPTIONS
@@ -38,6 +40,16 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
                 commands += 1
     assert commands
     assert list(tmp_path.glob("*/plan.json"))
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "trade.ipynb", as_version=4)
+    NotebookClient(notebook).execute(cwd=tmp_path)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = {kind for output in outputs for kind in output.get("data", {})}
+    assert {"text/html", "application/vnd.plotly.v1+json"} <= shown
+    assert main(["verify", str(tmp_path / "tour" / "plan.json")]) == 0
 
 
 def test_every_option_is_in_the_manual():

@@ -1,5 +1,7 @@
 """The differential evolution that AAS 19-701 calls EOS: islands that evolve apart, and tides."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable

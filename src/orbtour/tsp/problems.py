@@ -1,5 +1,7 @@
 """The three kinds of travelling salesman problem. City 0 is home, and infinity forbids an arc."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 

@@ -1,0 +1,30 @@
+"""How Sphinx builds the manual: `sphinx-build -W docs build/manual`."""
+
+import sys
+
+import orbtour
+
+sys.modules["orbtour.figures"] = orbtour.figures  # so that it is listed under its public name
+
+project = html_title = "orbtour"
+release = orbtour.__version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+html_theme = "furo"
+html_show_copyright = False
+highlight_language = "none"
+smartquotes = False  # which would make a dash of an option's two hyphens
+
+myst_heading_anchors = 4  # the anchors that a repository's own viewer gives, so links work in both
+suppress_warnings = ["misc.highlighting_failure"]  # CSV and the like are shown plain
+
+default_role = "code"  # docstrings put names in single backticks, as Markdown does
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+autodoc_default_options = {"members": True}
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+autodoc_type_aliases = {"ArrayLike": "ArrayLike"}
+autodoc_member_order = "bysource"
+python_use_unqualified_type_names = True
