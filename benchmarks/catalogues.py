@@ -14,9 +14,7 @@ from common import measure, read_rows, reference_data, run_parts, run_plan
 
 import orbtour
 from orbtour.astro.constants import DAY_S
-from orbtour.planner.models import designer_for, estimate_for
 from orbtour.planner.setup import set_up
-from orbtour.transfers.estimates.base import estimated_km_s
 
 Table = Iterator[Sequence[object]]
 
@@ -153,15 +151,14 @@ def estimate_unseen() -> Table:
 def estimate_errors(catalog: orbtour.Catalog, epoch: str, legs: int = 200) -> Sequence[object]:
     """Against designs of random legs of 5 to 60 days that are estimated at under 300 m/s."""
     problem = set_up(orbtour.Mission(catalog, duration_days=365, epoch=epoch, visit=2))
-    estimator, designer = estimate_for(problem), designer_for(problem)
     rng, ratios = np.random.default_rng(1), []
     while len(ratios) < legs:
         ends = [problem.bodies[n] for n in rng.choice(len(problem.bodies), 2, replace=False)]
         epochs_s = DAY_S * np.cumsum(rng.uniform([0, 5], [300, 60]))
         if abs(ends[0].i_deg - ends[1].i_deg) > 6:  # over 300 m/s for every orbit here
             continue
-        if (km_s := estimated_km_s(estimator, *ends, *epochs_s)) and km_s < 0.3:
-            leg = designer.design(*ends, *epochs_s.tolist())
+        if (km_s := problem.leg_model.estimated_km_s(*ends, *epochs_s)) and km_s < 0.3:
+            leg = problem.leg_model.design(*ends, *epochs_s.tolist())
             ratios.append(km_s / leg.dv_km_s if leg else np.nan)
     errors = np.abs(np.subtract(ratios, 1))
     spread = (f"{ratio:.2f}" for ratio in np.nanpercentile(ratios, [1, 50, 99]))
