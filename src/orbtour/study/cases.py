@@ -51,7 +51,7 @@ def list_cases(variations: Sequence[Variation]) -> list[Case]:
         raise InputError("nothing varies; give an option such as --vary duration=180d,270d")
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"{twice} is varied twice")
-    if (count := math.prod(len(each.values) for each in variations)) > MAX_CASES:
+    if (count := math.prod(each.count for each in variations)) > MAX_CASES:
         raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}")
     fields = [each.option.field for each in variations]
     return [

@@ -1,3 +1,4 @@
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import fields
@@ -8,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orbtour import InputError, Mission, Spacecraft
-from orbtour.formats.config.options import OPTIONS, parse_option
-from orbtour.formats.config.quantities import instant
+from orbtour.formats.config.options import OPTIONS, Option, doubts, parse_option
+from orbtour.formats.config.quantities import instant, span
 from orbtour.formats.config.variations import parse_variation
 from orbtour.mission.settings import Settings
+from orbtour.study.cases import list_cases
 
 MAY = datetime(2026, 5, 1, tzinfo=UTC)
 
@@ -167,3 +169,67 @@ def test_any_text_is_read_or_refused(name, text):
         assert parse_option(name, text)[0].name == name
     with suppress(InputError):
         assert parse_variation(name, text).values
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "doubt"),
+    [
+        ("--budget", "200", "--budget 200 means 200 km/s; for m/s, write 200m/s"),
+        ("time_limit", 90, "time_limit 90 means 90 days; for seconds, write 90s"),
+        ("duration", "8760", "for hours, write 8760h"),
+        ("stay", "3600", "for seconds, write 3600s"),
+        ("dry-mass", "1,5", "means 1,5 kg; for tonnes, write 1,5t"),
+        ("min-altitude", "4e5", "for m, write 4e5m"),
+        ("altitude", [700000, 900000], "for m, write 700000..900000m"),
+        ("isp", "3.1", "means 3.1 seconds, outside the usual range of 30..20000s"),
+        ("eccentricity", "..5", "means ..5, outside the usual range of 0..1"),
+    ],
+)
+def test_a_bare_number_far_from_sense_is_doubted(key, typed, doubt):
+    (found,) = doubts(key, typed)
+    assert doubt in found
+    if "write " in found:
+        assert doubts(key, found.partition("write ")[2]) == []
+
+
+@pytest.mark.parametrize(
+    ("key", "typed"),
+    [
+        *[("budget", text) for text in ("0.2", "200km/s", "200 m/s", "none")],
+        ("budget_km_s", 200),
+        ("time_limit_s", 90),
+        ("duration", "365"),
+        ("stay", "0"),
+        ("altitude", "700-900"),
+        ("seed", "1000000"),
+        ("source", "200"),
+    ],
+)
+def test_a_sensible_number_or_a_stated_unit_is_not_doubted(key, typed):
+    assert doubts(key, typed) == []
+
+
+@pytest.mark.parametrize("name", [name for name in OPTIONS if OPTIONS[name].sensible])
+def test_every_sensible_range_is_in_its_options_units(name):
+    option = OPTIONS[name]
+    low, high = span(option.parse.units)(option.sensible)
+    assert low < high
+
+
+def test_varied_numbers_are_doubted_once():
+    assert parse_variation("budget", "1..300..1").doubts == [
+        "varied budget 300 means 300 km/s; for m/s, write 300m/s"
+    ]
+    assert parse_variation("budget", "100..300..100m/s").doubts == []
+
+
+def test_too_many_cases_are_refused_before_any_range_is_written_out(monkeypatch):
+    read, reads = Option.read, []
+    monkeypatch.setattr(Option, "read", lambda *given: reads.append(1) or read(*given))
+    with pytest.raises(InputError, match="limit"):
+        list_cases([parse_variation(key, "1..99999..1") for key in ("seed", "isp", "stay")])
+    with pytest.raises(InputError, match="limit"):
+        parse_variation("seed", ",".join(["1..99999"] * 1000))
+    with pytest.raises(InputError, match="limit"):
+        parse_variation("seed", itertools.count())
+    assert len(reads) < 50

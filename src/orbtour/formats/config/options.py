@@ -28,6 +28,7 @@ class Option:
     help: str
     _: KW_ONLY
     none: str | None = None  # the word that stands for None
+    sensible: str | None = None  # LO..HI, with units; a bare number outside it gets a warning
 
     @property
     def is_switch(self) -> bool:
@@ -75,7 +76,8 @@ GROUPS: dict[str, tuple[Option, ...]] = {
     "Mission": (
         Option("duration", "T", "duration_days", q.amount(q.DAYS),
                "Length of the mission, the last stay included. "
-               "Times are 4.7222d, 36h, 90min or 600s; a bare number is days."),
+               "Times are 4.7222d, 36h, 90min or 600s; a bare number is days.",
+               sensible="3h..15y"),
         Option("epoch", "DATE", "epoch", parse_epoch,
                "Time zero, a date in UTC. Default: the newest epoch in the file."),
         Option("start", "ID", "start", q.word,
@@ -84,16 +86,17 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("visit", "N", "visit", q.whole(1),
                "Choose the best N targets. Default: all.", none="all"),
         Option("budget", "KM_S", "budget_km_s", q.amount(q.KM_S),
-               "Instead of --visit: visit as many as this ΔV allows, in km/s.", none="none"),
+               "Instead of --visit: visit as many as this ΔV allows, in km/s.",
+               none="none", sensible="0..8km/s"),
         Option("order", "ID,ID", "order", q.ids,
                "Fix the order; optimise epochs and burns."),
         Option("stay", "T", "stay_days", q.amount(q.DAYS, zero=True),
-               "Least time at each target. Default: 0."),
+               "Least time at each target. Default: 0.", sensible="0..1y"),
         Option("max-leg", "T", "max_leg_days", q.amount(q.DAYS),
-               "Most time from one arrival to the next.", none="none"),
+               "Most time from one arrival to the next.", none="none", sensible="1h..5y"),
         Option("min-altitude", "KM", "min_altitude_km", q.amount(q.KM, zero=True),
                "Lowest periapsis altitude of any arc, in km; 'none' lifts the limit. "
-               "Default: 200, and 400 for SGP4 objects.", none="none"),
+               "Default: 200, and 400 for SGP4 objects.", none="none", sensible="0..50000km"),
         Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
         Option("two-body", "", "two_body", q.switch,
                "Move a table of Keplerian elements without J2, J3 and J4."),
@@ -102,19 +105,22 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("only", "ID,ID", "only", q.ids, "Keep these objects."),
         Option("name", "TEXT", "name", q.word, "Keep objects whose name contains this text."),
         Option("altitude", "LO..HI", "altitude_km", q.span(q.KM),
-               "Keep objects in this range of mean altitude, in km. Either end may be left open."),
+               "Keep objects in this range of mean altitude, in km. Either end may be left open.",
+               sensible="0..90000km"),
         Option("inclination", "LO..HI", "inclination_deg", q.span(q.DEG),
-               "Keep objects in this range of inclination, in degrees."),
+               "Keep objects in this range of inclination, in degrees.", sensible="0..180deg"),
         Option("eccentricity", "LO..HI", "eccentricity", q.span(),
-               "Keep objects in this range of eccentricity."),
+               "Keep objects in this range of eccentricity.", sensible="0..1"),
         Option("skip-bad", "", "skip_bad", q.switch, "Pass over damaged records, and count them."),
     ),
     "Spacecraft": (
         Option("dry-mass", "KG", "dry_mass_kg", q.amount(q.KG),
-               "Mass without propellant and kits, in kg. With --isp, the plan gives propellant."),
-        Option("isp", "S", "isp_s", q.amount(q.ISP_S), "Specific impulse, in s."),
+               "Mass without propellant and kits, in kg. With --isp, the plan gives propellant.",
+               sensible="10kg..200t"),
+        Option("isp", "S", "isp_s", q.amount(q.ISP_S), "Specific impulse, in s.",
+               sensible="30..20000s"),
         Option("kit-mass", "KG", "kit_mass_kg", q.amount(q.KG, zero=True),
-               "Mass left at each target, in kg. Default: 0."),
+               "Mass left at each target, in kg. Default: 0.", sensible="0..20t"),
     ),
     "Planner": (
         Option("method", "NAME", "method", _choice("method"),
@@ -124,7 +130,7 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("seed", "N", "seed", q.whole(0), "The same seed gives the same plan. Default: 0."),
         Option("time-limit", "T", "time_limit_s", q.amount(q.SECONDS),
                "Stop after this time, such as 90s, with the best verified plan so far.",
-               none="none"),
+               none="none", sensible="0..2h"),
         Option("workers", "N", "workers", q.whole(1), "Cores to use. Default: all.", none="all"),
     ),
     "Published method": (
@@ -165,11 +171,15 @@ def with_key_unit(key: str, typed: Any) -> Any:
 
 
 def doubts(key: str, typed: object) -> list[str]:
-    """Point out a time limit that is read in days, but is surely meant in seconds."""
-    bare = str(typed).strip()
-    if plain_key(key) == "time-limit" and bare[-1:].isdigit():
-        return [f"{key} {bare} means {bare} days; for seconds, write {bare}s"]
-    return []
+    """Point out a bare number that is far from sense, with the unit taken and the likely one."""
+    option = _BY_KEY.get(plain_key(key))
+    if not (option and option.sensible and isinstance(option.parse, q.Measured)):
+        return []
+    if plain_key(key) != option.name:  # a Python name, such as budget_km_s, states its unit
+        return []
+    text = option.text(typed).strip()
+    doubt = option.parse.doubt(text, option.sensible)
+    return [f"{key} {text} {doubt}"] if doubt else []
 
 
 @contextmanager

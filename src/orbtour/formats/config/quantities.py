@@ -3,12 +3,16 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Generic, TypeVar
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError, hint
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_epoch, parse_number
+
+Value = TypeVar("Value")
 
 Units = Mapping[str, float]
 """The size of each unit, by spelling. The first spellings name the units in messages."""
@@ -33,6 +37,9 @@ KG = _units(("kg ", 1), ("t tonne tonnes", 1000))
 ISP_S = _units(("s sec ", 1))
 DEG = _units(("deg ° degree degrees ", 1), ("rad", math.degrees(1)))
 PLAIN = _units(("", 1))
+
+_SPELT_OUT = {"s": "seconds", "h": "hours", "d": "days", "y": "years", "t": "tonnes"}
+_NEVER_LEFT_OUT = ("min", "w")  # nobody expects a bare number to be minutes or weeks
 
 _UNIT = re.compile(r"(?:[^\W\d]|[/°])*$")
 _BETWEEN_PARTS = re.compile(r"(?<=[a-df-z]) ?(?=\d)")  # of 1d 12h; an e starts an exponent
@@ -65,12 +72,53 @@ def quantity(text: str, units: Units = PLAIN) -> float:
     return total
 
 
+def _unit_names(units: Units) -> dict[float, str]:
+    """The first spelling of each unit, by size, from the last unit to the first."""
+    return {size: name for name, size in reversed(list(units.items())) if name}
+
+
 def _unit_advice(units: Units) -> str:
-    names = {size: name for name, size in reversed(list(units.items())) if name}
+    names = _unit_names(units)
     return f" with one of the units {', '.join(reversed(names.values()))}" if names else ""
 
 
-def amount(units: Units = PLAIN, *, zero: bool = False) -> Callable[[str], float]:
+@dataclass(frozen=True)
+class Measured(Generic[Value]):
+    """A parser that knows its units, so that a bare number can be doubted."""
+
+    parse: Callable[[str], Value]
+    units: Units
+
+    def __call__(self, text: str) -> Value:
+        return self.parse(text)
+
+    def doubt(self, text: str, sensible: str) -> str | None:
+        """If `text` has no unit and lies outside the range `sensible`, say what it is taken for.
+
+        It may be a number or a range. Zero is the same in every unit, so it is never doubted.
+        """
+        text, units = text.strip(), self.units
+        try:
+            numbers = [quantity(end) for end in _RANGE_MARK.split(text) if end.strip()]
+        except InputError:  # it has a unit, or is a word
+            return None
+        low, high = span(units)(sensible)
+
+        def fits(size: float) -> bool:
+            return all(low <= number * size <= high for number in numbers if number)
+
+        if "" not in units or fits(units[""]):
+            return None
+        names = _unit_names(units)
+        taken = names.get(units[""], "")
+        meaning = f"means {text} {_SPELT_OUT.get(taken, taken)}".strip()
+        for size, name in sorted(names.items()):
+            if fits(size) and name not in _NEVER_LEFT_OUT:
+                return f"{meaning}; for {_SPELT_OUT.get(name, name)}, write {text}{name}"
+        return f"{meaning}, outside the usual range of {sensible}"
+
+
+def amount(units: Units = PLAIN, *, zero: bool = False) -> Measured[float]:
     """A parser of quantities above zero, or from `zero` on."""
 
     def parse(text: str) -> float:
@@ -81,7 +129,7 @@ def amount(units: Units = PLAIN, *, zero: bool = False) -> Callable[[str], float
             )
         return value
 
-    return parse
+    return Measured(parse, units)
 
 
 def whole(least: int) -> Callable[[str], int]:
@@ -97,7 +145,7 @@ def whole(least: int) -> Callable[[str], int]:
     return parse
 
 
-def span(units: Units = PLAIN) -> Callable[[str], tuple[float, float]]:
+def span(units: Units = PLAIN) -> Measured[tuple[float, float]]:
     """A parser of ranges: 700..900, 700-900, or with an open end, 700.. and ..900."""
 
     def parse(text: str) -> tuple[float, float]:
@@ -110,7 +158,7 @@ def span(units: Units = PLAIN) -> Callable[[str], tuple[float, float]]:
             raise InputError(f"{quoted(text)} ends below its start")
         return low, high
 
-    return parse
+    return Measured(parse, units)
 
 
 def share_unit(texts: Sequence[str]) -> list[str]:

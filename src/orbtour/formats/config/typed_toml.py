@@ -10,10 +10,16 @@ from orbtour.errors import InputError
 _ASSIGNMENT = re.compile(r"\s*[\"']?([\w -]{1,60}?)[\"']? {0,60}[=:](.*)")
 _FLAT_LIST = re.compile(r"\[([^\[\]\"'#]*?),? ?\]\s*(#.*)?")  # quotes could hide a comma
 _QUOTED = re.compile(r"[\"'“”„‘’](.*?)[\"'“”‘’]\s*(#.*)?")  # noqa: RUF001
+_MOST_KEY_PARTS = 20  # tomllib's time and memory grow with the square of a key's parts
+_KEY_PART = r"""[^\S\n]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[^\S\n]*+"""
+_LONG_KEY = re.compile(rf"\.(?:{_KEY_PART}\.){{{_MOST_KEY_PARTS - 1}}}")
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     """Parse a file's text. Floats stay as typed, since start = 1.10 may be an id."""
+    if long_key := _LONG_KEY.search(text):
+        cause = f"a dotted key has more parts than the limit of {_MOST_KEY_PARTS}"
+        raise InputError(cause, name, 1 + text.count("\n", 0, long_key.start()))
     try:
         try:
             return tomllib.loads(text, parse_float=str)
