@@ -11,7 +11,8 @@ from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
 from orbtour.errors import InputError
 from orbtour.formats.config.options import Values, naming
-from orbtour.formats.config.quantities import date_text, instant
+from orbtour.formats.config.quantities import SECONDS, amount, date_text, doubted, instant
+from orbtour.report.terminal import print_warnings
 
 When = Annotated[str, Parameter(metavar="T")]
 
@@ -72,7 +73,10 @@ def leg(
 
 def _instant(name: str, text: str) -> float | datetime:
     with naming(f"--{name}"):
-        return instant(text)
+        end = instant(text)
+    if not isinstance(end, datetime):
+        print_warnings(doubted(f"--{name}", text, amount(SECONDS), "0..5y"))
+    return end
 
 
 def _seconds(end: float | datetime, time_zero: datetime | None) -> float:

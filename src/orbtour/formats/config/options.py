@@ -173,13 +173,10 @@ def with_key_unit(key: str, typed: Any) -> Any:
 def doubts(key: str, typed: object) -> list[str]:
     """Point out a bare number that is far from sense, with the unit taken and the likely one."""
     option = _BY_KEY.get(plain_key(key))
-    if not (option and option.sensible and isinstance(option.parse, q.Measured)):
+    # A Python name, such as budget_km_s, states its unit.
+    if not (option and option.sensible and plain_key(key) == option.name):
         return []
-    if plain_key(key) != option.name:  # a Python name, such as budget_km_s, states its unit
-        return []
-    text = option.text(typed).strip()
-    doubt = option.parse.doubt(text, option.sensible)
-    return [f"{key} {text} {doubt}"] if doubt else []
+    return q.doubted(key, option.text(typed), option.parse, option.sensible)
 
 
 @contextmanager

@@ -118,6 +118,12 @@ class Measured(Generic[Value]):
         return f"{meaning}, outside the usual range of {sensible}"
 
 
+def doubted(name: str, text: str, parse: object, sensible: str | None) -> list[str]:
+    """The warning, if any, for the value `text` of the option `name`."""
+    doubt = parse.doubt(text, sensible) if sensible and isinstance(parse, Measured) else None
+    return [f"{name} {text.strip()} {doubt}"] if doubt else []
+
+
 def amount(units: Units = PLAIN, *, zero: bool = False) -> Measured[float]:
     """A parser of quantities above zero, or from `zero` on."""
 
