@@ -14,6 +14,9 @@ settings.load_profile("orbtour")
 # The workers fill the cores, so linear algebra must not. NumPy reads this when it is imported.
 os.environ.update(ONE_THREAD_EACH | os.environ)
 
+# No test may reach CelesTrak. A test of downloads names its own mock; any other fails on this.
+os.environ["ORBTOUR_CELESTRAK_URL"] = "no-downloads-in-tests"
+
 pytest.register_assert_rewrite("salesman", "sample_legs")
 
 

@@ -11,7 +11,11 @@ from support import DATA
 from orbtour.cli import main
 
 FORMS = DATA / "input-forms"
-EXPECTED = json.loads((FORMS / "expected.json").read_text(encoding="utf-8"))
+EXPECTED = {
+    f"{folder}/{name}": expected
+    for folder in ("input-forms", "input-faults")
+    for name, expected in json.loads((DATA / folder / "expected.json").read_bytes()).items()
+}
 OBJECTS = [
     OMM | {"NORAD_CAT_ID": 5, "OBJECT_NAME": "LOW DEB", "MEAN_MOTION": 15.5},
     OMM | {"NORAD_CAT_ID": 6, "OBJECT_NAME": "TILTED", "INCLINATION": 51.6},
@@ -29,16 +33,16 @@ def run(capsys, monkeypatch):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_the_input_forms(run, name):
+def test_the_input_forms_and_faults(run, name):
     expected = EXPECTED[name]
-    code, out, err = run(FORMS / name, "--json")
-    err = err.replace(name, "")
+    code, out, err = run(DATA / name, "--json", *expected.get("options", ()))
+    err = err.replace(str(DATA / name), "").lower()
     if "error_mentions" in expected:
         assert (code, out, len(err.splitlines())) == (2, "", 1)
-        assert all(words in err for words in expected["error_mentions"])
+        assert all(words.lower() in err for words in expected["error_mentions"])
         return
     assert code == 0
-    assert all(words in err for words in expected.get("warning_mentions", []))
+    assert all(words.lower() in err for words in expected.get("warning_mentions", []))
     for found, wanted in zip(json.loads(out), expected["objects"], strict=True):
         for key, value in wanted.items():
             if key == "epoch":

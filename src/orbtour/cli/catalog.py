@@ -12,15 +12,20 @@ _FILTERS = ("only", "name", "altitude", "inclination", "eccentricity")
 def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     """Show the objects in a file, as they were read.
 
-    Of an object that is listed several times, --epoch picks the nearest set.
+    Of an object that is listed several times, --epoch picks the nearest set. An object that
+    has decayed by then is left out.
 
     Parameters
     ----------
     source
-        TLEs, OMMs or a table of orbits; - for standard input; a mission in TOML; or example:NAME.
+        TLEs, OMMs or a table of orbits; - for standard input; a mission in TOML;
+        celestrak:GROUP; or example:NAME.
     json
         Print a JSON list in place of the table.
     """
+    from dataclasses import replace
+
+    from orbtour.formats.catalog.builder import some
     from orbtour.formats.config.request import read_request
     from orbtour.mission.filters import filter_catalog
     from orbtour.report.listing import catalog_json, catalog_table
@@ -31,4 +36,10 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     print_warnings(whole.warnings)
     fields = values.keys() & {OPTIONS[name].field for name in _FILTERS}
     kept = filter_catalog(whole.nearest_to(values.get("epoch")), **{f: values[f] for f in fields})
+    gone = kept.decayed_by(values.get("epoch") or whole.newest_epoch)
+    if gone:
+        print_warnings([f"left out {some(list(gone))}: past the decay date that the file gives"])
+        kept = replace(kept, bodies=tuple(body for body in kept.bodies if body.id not in gone))
+    if doomed := [id_ for id_, _ in kept.decays if id_ in kept.ids]:
+        print_warnings([f"{some(doomed)}: no mission that ends after its decay date visits it"])
     print(catalog_json(kept) if json else catalog_table(kept, len(whole)))

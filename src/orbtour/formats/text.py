@@ -32,6 +32,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _WINDOWS_1252 = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(0x80, 0x100)}
 _BLOCK_BYTES = 1 << 20
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 def source_name(source: Source) -> str:
@@ -164,9 +165,9 @@ def _decode_legacy(
     return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
-def lines(text: str) -> Iterator[str]:
+def lines(text: str, start: int = 0, end: int = sys.maxsize) -> Iterator[str]:
     """Yield the lines of decoded text with their ends, without a second copy of it in memory."""
-    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    return (match[0] for match in _LINE.finditer(text, start, end))
 
 
 def quoted(text: str) -> str:

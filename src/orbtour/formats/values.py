@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
+from itertools import islice
 
 from orbtour.errors import InputError
 from orbtour.formats.text import quoted
@@ -18,6 +19,7 @@ _DASHES = dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013\u2014"), "-")
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' _]+)(?:[eEdD]([+-]?\d+))?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' _])\d{3}(?:\1\d{3})*", re.ASCII)
 _TWO_MEANINGS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_PROVES_POINT = re.compile(r"\d+\.(?:\d\d?|\d{4,})$")
 _MAX_LENGTH = 100  # of a number or a date
 
 DAY_COUNTS = {
@@ -33,6 +35,7 @@ _MONTH_NUMBERS = {"sept": 9} | {
     spelling: k for k, name in enumerate(_MONTHS.split(), 1) for spelling in (name, name[:3])
 }
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
+_YEAR_LAST = re.compile(r"[\s']*(?:[A-Za-z]{3,9},? )?(\d\d?)[-/ ](\d\d?)[-/ ]\d{4}", re.ASCII)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|,? (?:at )?|[_/])(?P<hour>\d\d?):(?P<minute>\d\d)"
@@ -108,6 +111,11 @@ def _choose_meaning(
 def decimal_mark_of(numbers: Iterable[str]) -> str | None:
     """The decimal mark that some of a file's `numbers` prove and none contradicts, if any."""
     proven = set()
+    numbers = list(numbers)
+    if not any("," in text or not text.isascii() for text in numbers):  # the first proof will do
+        numbers = (
+            list(islice((text for text in numbers if _PROVES_POINT.match(text)), 1)) or numbers
+        )
     for text in numbers:
         if match := _NUMBER.match(_plain(text)):  # a unit may follow
             marks = re.findall("[.,]", match[2])
@@ -120,17 +128,33 @@ def decimal_mark_of(numbers: Iterable[str]) -> str | None:
     return proven.pop() if len(proven) == 1 else None
 
 
-def parse_epoch(text: str) -> datetime:
+def day_first_in(dates: Iterable[str]) -> bool | None:
+    """Whether a file's `dates` prove that the day comes before the month; None if they do not."""
+    proven = {
+        int(match[1]) > 12
+        for match in map(_YEAR_LAST.match, dates)
+        if match and max(int(match[1]), int(match[2])) > 12
+    }
+    return proven.pop() if len(proven) == 1 else None
+
+
+def has_open_order(text: str) -> bool:
+    """Whether a date may have its day or its month first, as 03/04/2026 may."""
+    match = _YEAR_LAST.match(text)
+    return bool(match and max(int(match[1]), int(match[2])) <= 12)
+
+
+def parse_epoch(text: str, day_first: bool | None = None) -> datetime:
     """Read a date, with or without a time of day, as UTC unless it gives an offset.
 
     Takes ISO 8601 with months or days of the year, month names, day.month.year, slashes where
-    the order is beyond doubt, and counts of days such as "MJD 61161.5".
+    the order is beyond doubt or `day_first` gives it, and counts of days such as "MJD 61161.5".
     """
     try:
         if _PLAIN_ISO.fullmatch(text):
             epoch = datetime.fromisoformat(text.removesuffix("Z") + "Z")
         else:
-            epoch = _spelled_epoch(_plain(text).lower().removeprefix("'"))
+            epoch = _spelled_epoch(_plain(text).lower().removeprefix("'"), day_first)
         return _within_years(epoch)
     except InputError as error:
         raise InputError(f"{quoted(text.strip())} {error.cause}") from None
@@ -163,15 +187,15 @@ def _within_years(epoch: datetime) -> datetime:
     return epoch
 
 
-def _spelled_epoch(text: str) -> datetime:
+def _spelled_epoch(text: str, day_first: bool | None) -> datetime:
     if len(text) > _MAX_LENGTH:
         raise ValueError
     if counted := re.fullmatch(r"(mjd2000 |mjd|jd) ?(-?\d+\.?\d*)", text):
         return epoch_from_days(float(counted[2]), counted[1].strip())
     text = _COMPACT_CLOCK.sub(lambda m: f"t{m[1]}:{m[2]}:{m[3] or '00'}", _WEEKDAY.sub("", text))
     if clock := _CLOCK.search(text):
-        return _midnight(text[: clock.start()]) + _since_midnight_utc(clock)
-    return _midnight(re.sub(r" ?(z|utc|gmt)$", "", text))
+        return _midnight(text[: clock.start()], day_first) + _since_midnight_utc(clock)
+    return _midnight(re.sub(r" ?(z|utc|gmt)$", "", text), day_first)
 
 
 def _since_midnight_utc(clock: re.Match[str]) -> timedelta:
@@ -192,7 +216,7 @@ def _since_midnight_utc(clock: re.Match[str]) -> timedelta:
     return local + offset if zone[1] == "-" else local - offset
 
 
-def _midnight(text: str) -> datetime:
+def _midnight(text: str, day_first: bool | None) -> datetime:
     if ordinal := re.fullmatch(r"(\d{4})[-/](\d{3})", text):
         return day_of_year(int(ordinal[1]), int(ordinal[2]))
     if re.fullmatch(r"\d{8}|\d{4}-?w\d\d-?\d", text):
@@ -203,10 +227,10 @@ def _midnight(text: str) -> datetime:
             "write a date such as 2026-05-01, or put JD, MJD or MJD2000 before the number"
         )
     words = re.split(r"[-/., ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text).strip(" .,"))
-    return datetime(*_year_month_day(words, dotted="." in text), tzinfo=UTC)
+    return datetime(*_year_month_day(words, "." in text, day_first), tzinfo=UTC)
 
 
-def _year_month_day(words: list[str], dotted: bool) -> tuple[int, int, int]:
+def _year_month_day(words: list[str], dotted: bool, day_first: bool | None) -> tuple[int, int, int]:
     first, second, third = words
     if all(len(word) != 4 or not word.isdigit() for word in words) and third.isdigit():
         raise InputError("is ambiguous without a four-digit year; write it like 2026-05-01")
@@ -221,6 +245,8 @@ def _year_month_day(words: list[str], dotted: bool) -> tuple[int, int, int]:
         return year, other, one
     if other > 12:
         return year, one, other
+    if day_first is not None:
+        return (year, other, one) if day_first else (year, one, other)
     raise InputError(
         "is ambiguous: the day or the month may come first; "
         f"write {date(year, other, one)} or {date(year, one, other)}"

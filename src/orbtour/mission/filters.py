@@ -1,33 +1,44 @@
 """Keep some objects of a catalogue."""
 
+import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError, hint
 from orbtour.mission.catalog import Body, Catalog
+from orbtour.mission.identifiers import plain_designator, plain_number
 from orbtour.mission.mission import Range
 
 
 def known_id(catalog: Catalog, typed: str | int, option: str) -> str:
-    """The id that the user means: letter case and a number's leading zeros do not matter."""
-    ids, word = catalog.ids, str(typed).strip()
-    for spelling in (word, word.lstrip("0") or "0") if word.isdigit() else (word,):
-        if spelling in ids:
-            return spelling
-    alike = [each for each in ids if each.casefold() == word.casefold()]
-    if len(alike) == 1:
-        return alike[0]
+    """The id that the user means, which `find_id` explains. Raises InputError if there is none."""
+    word = str(typed).strip()
+    if (found := find_id(catalog, word)) is not None:
+        return found
     raise InputError(
-        f"{option} names {word!r}, which is not there{hint(word, ids)}", catalog.source
+        f"{option} names {word!r}, which is not there{hint(word, catalog.ids)}", catalog.source
     )
+
+
+def find_id(catalog: Catalog, typed: str) -> str | None:
+    """The one object with this id, Alpha-5 number or international designator, if there is one.
+
+    Letter case and a number's leading zeros do not matter.
+    """
+    for spelling in (typed, plain_number(typed)):
+        if spelling in catalog.ids:
+            return spelling
+    alike = catalog.ids_by_alias.get(plain_designator(typed) or typed.casefold(), ())
+    return alike[0] if len(alike) == 1 else None
 
 
 def filter_catalog(
     catalog: Catalog,
     *,
     only: Sequence[str] | None = None,
-    name: str | None = None,
+    name: str | Sequence[str] | None = None,
     altitude_km: Range | None = None,
     inclination_deg: Range | None = None,
     eccentricity: Range | None = None,
@@ -35,11 +46,12 @@ def filter_catalog(
 ) -> Catalog:
     """Keep the objects that pass every filter, and those in `spare` in any case."""
     ids = None if only is None else {known_id(catalog, typed, "only") for typed in only}
+    texts = None if name is None else [*map(_plain, [name] if isinstance(name, str) else name)]
 
     def passes(body: Body) -> bool:
         return (
             (ids is None or body.id in ids)
-            and (name is None or name.casefold() in (body.name or body.id).casefold())
+            and (texts is None or any(text in _plain(body.name or body.id) for text in texts))
             and _within(body.a_km - EARTH_RADIUS_KM, altitude_km)
             and _within(body.i_deg, inclination_deg)
             and _within(body.e, eccentricity)
@@ -50,6 +62,11 @@ def filter_catalog(
         raise InputError(f"the filters leave none of the {len(catalog)} objects", catalog.source)
     filtered = replace(catalog, bodies=kept)
     return replace(filtered, older=tuple(body for body in catalog.older if body.id in filtered.ids))
+
+
+def _plain(name: str) -> str:
+    """A name in which letter case does not matter, and every run of blanks is one space."""
+    return re.sub(r"[\s\u200b]+", " ", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _within(value: float, bounds: Range | None) -> bool:

@@ -77,7 +77,8 @@ class Mission:
     max_burns
         The most burns on a leg.
     only, name
-        Keep the objects with these ids, and those whose name contains this text.
+        Keep the objects with these ids, and those whose name contains this text, or one of
+        these texts. An id may also be an Alpha-5 number or an international designator.
     altitude_km, inclination_deg, eccentricity
         Keep the objects in these ranges. The altitude is that of the semi-major axis.
     two_body
@@ -104,7 +105,7 @@ class Mission:
     min_altitude_km: float | Literal["default"] | None = "default"
     max_burns: int | None = None
     only: Sequence[str] | None = None
-    name: str | None = None
+    name: str | Sequence[str] | None = None
     altitude_km: Range | None = None
     inclination_deg: Range | None = None
     eccentricity: Range | None = None
@@ -118,6 +119,10 @@ class Mission:
         for name, ids in (("order", self.order), ("only", self.only)):
             if ids is not None and (isinstance(ids, str) or not len(ids)):
                 raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")
+        if not isinstance(self.name, str | None):
+            texts = self.name if isinstance(self.name, Collection) else ()
+            if not len(texts) or not all(isinstance(text, str) for text in texts):
+                raise InputError(f"name must be a text or a list of texts, not {self.name!r}")
         for name in ("altitude_km", "inclination_deg", "eccentricity"):
             ends = getattr(self, name)
             pair = isinstance(ends, Collection) and len(ends) == 2

@@ -18,7 +18,7 @@ def added(default: Value, *, version: int = 1, **options: Any) -> Value:
 
 def stored_fields(record: Any) -> Iterator[Field[Any]]:
     """The fields that a file holds of this record."""
-    for each in fields(record):
+    for each in (each for each in fields(record) if each.metadata.get("stored", True)):
         if "version" not in each.metadata or getattr(record, each.name) != each.default:
             yield each
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import timedelta
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from orbtour.mission.motion import Motion
 from orbtour.planner.cautions import listed
 
 _SAMPLES = 33  # of each object's path through the mission
+_DECAYS = "the file gives a decay date before the end of the mission"
 _TOGETHER_KM = 1.0
 _TOGETHER_KM_S = 1e-3
 
@@ -32,8 +34,9 @@ def screen(
     t_s = np.linspace(0.0, duration_s, _SAMPLES)
     usable: list[Body] = []
     left_out: dict[str, list[str]] = defaultdict(list)
+    decayed = catalog.decayed_by(motion.epoch and motion.epoch + timedelta(seconds=duration_s))
     for body in catalog.bodies:
-        flaw = _flaw(body, motion, t_s, min_altitude_km)
+        flaw = _DECAYS if body.id in decayed else _flaw(body, motion, t_s, min_altitude_km)
         if flaw is None:
             usable.append(body)
         elif body.id in named:

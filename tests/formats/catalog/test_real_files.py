@@ -19,8 +19,10 @@ def satellites(path):
     if path.suffix in (".tle", ".3le"):
         pairs = pairwise(path.read_text().splitlines())
         return [Satrec.twoline2rv(a, b) for a, b in pairs if a[:2] + b[:2] == "1 2 "]
-    found = []
-    for fields in json.loads(path.read_text()) if path.suffix == ".json" else rows(path):
+    found, records = [], json.loads(path.read_text()) if path.suffix == ".json" else rows(path)
+    if isinstance(records, dict):
+        return [Satrec.twoline2rv(each["TLE_LINE1"], each["TLE_LINE2"]) for each in records["data"]]
+    for fields in records:
         found.append(Satrec())
         omm.initialize(found[-1], fields)
     return found
@@ -31,7 +33,8 @@ def state_at_epoch(body):
 
 
 def test_every_object_of_every_catalogue_moves_as_in_python_sgp4(reference_data):
-    paths = [path for path in (reference_data / "catalogs").iterdir() if "error" not in path.name]
+    files = (reference_data / "catalogs").iterdir()
+    paths = [path for path in files if not path.name.startswith(("error", "masses"))]
     assert paths
     for path in paths:
         catalog, theirs = read_catalog(path), satellites(path)

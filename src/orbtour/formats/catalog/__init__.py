@@ -1,106 +1,101 @@
 """Reads any file of objects, choosing the reader by the content and never by the name.
 
-A reader cuts its format into a `Record` of text for each object. `element_set` or `table` makes a
-Body of that, and an `Intake` gathers the bodies, the faults and the warnings. To add a format,
-write such a reader and give it a branch in `_read_text`.
+`parts` cuts a text into its formats. A reader cuts its format into a `Record` of text for each
+object, `objects` makes a Body of that, and a `CatalogBuilder` gathers the bodies, the faults and
+the warnings. To add a format, write such a reader and give it a sign in `parts`.
 """
 
-import re
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog import delimited, omm_json, omm_kvn, omm_xml, tle
+from orbtour.formats.catalog import celestrak
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.xlsx import read_xlsx
+from orbtour.formats.catalog.data_frame import FRAME_NAME, DataFrame, frame_rows
+from orbtour.formats.catalog.parts import read_parts
+from orbtour.formats.catalog.table import read_table
+from orbtour.formats.catalog.unreadable import refuse_binary
+from orbtour.formats.catalog.xlsx import is_xlsx, read_xlsx
 from orbtour.formats.examples import find_example
-from orbtour.formats.text import Source, decode, quoted, read_bytes, source_name
+from orbtour.formats.text import Source, decode, read_bytes, source_name
 from orbtour.mission.catalog import Catalog
 
-_HEAD_CHARACTERS = 1 << 16  # that show a file's format
 
-_UNREADABLE = {  # by a file's first bytes
-    b"\xd0\xcf\x11\xe0": "is an old or locked Excel workbook; save it as .xlsx or CSV",
-    b"%PDF": "is a PDF document, not a catalogue",
-    b"\xfd7zXZ": "is packed with xz; unpack it, or pack it with gzip",
-    b"BZh9": "is packed with bzip2; unpack it, or pack it with gzip",
-}
-_LEADING_COMMENTS = re.compile(r"(?:(?://|#).*\n+){1,100}(?=[\[{<])")  # above JSON or XML
-_OWN_FILE = re.compile(r'\{\s*"format":\s*"orbtour-(\w+)"')
-_WEB_PAGE = re.compile(r"<!doctype html|<html|<head>|<body>\s*<h1", re.IGNORECASE)
-_COMPLAINT = re.compile(
-    r"error|invalid|not found|no gp data|forbidden|denied|unauthori[sz]ed|logged in|too many"
-    r"|rate limit|unavailable|bad gateway|bad request|timed? ?out|has not updated|no results",
-    re.IGNORECASE,
-)
-_MAX_REPLY_CHARACTERS = 2000
+def read_catalog(source: Source | DataFrame, *, skip_bad: bool = False) -> Catalog:
+    """Read objects in orbit from a file, a download or a data frame.
 
+    A file may hold TLEs; OMMs as JSON, CSV, XML or KVN; a table of circular orbits, Keplerian
+    elements or state vectors, as text or as an Excel workbook; or several of these joined end to
+    end. It may be packed with gzip.
 
-def read_catalog(source: Source, *, skip_bad: bool = False) -> Catalog:
-    """Read the objects in a file, in standard input ("-"), or in "example:NAME".
+    Parameters
+    ----------
+    source
+        A path; "-" for standard input; "example:NAME"; "celestrak:GROUP", which is downloaded
+        and kept for two hours; or a pandas or polars frame with the columns of any table.
+    skip_bad
+        Leave damaged records out, and count them in the warnings.
 
-    The file may hold TLEs; OMMs as JSON, CSV, XML or KVN; or a table of circular orbits or of
-    Keplerian elements, as text or as an Excel workbook. It may be packed with gzip.
+    Returns
+    -------
+    Catalog
+        The objects. Its `warnings` name whatever was assumed or left out.
 
-    A damaged record raises an `InputError` that names its line. With `skip_bad` it is left out
-    instead, and counted in the catalogue's `warnings`.
+    Raises
+    ------
+    InputError
+        If the source cannot be had or is no catalogue, or if a record is damaged. It names the
+        line; a frame's header counts as line 1.
     """
+    if not isinstance(source, str | os.PathLike):
+        builder = CatalogBuilder(FRAME_NAME, skip_bad)
+        with naming_file(FRAME_NAME):
+            read_table(frame_rows(source), builder)
+        return builder.catalog()
     if example := find_example(source):
         return example.catalog
+    if group := celestrak.find_group(source):
+        return _downloaded(group, skip_bad)
     return parse_catalog(read_bytes(source), source_name(source), skip_bad=skip_bad)
 
 
 def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
     """Read the objects in the unpacked bytes of the file that messages call `name`."""
     builder = CatalogBuilder(name, skip_bad)
-    try:
-        for start, cause in _UNREADABLE.items():
-            if data.startswith(start):
-                raise InputError(cause)
-        if data.startswith(b"PK\x03\x04"):
+    with naming_file(name):
+        refuse_binary(data)
+        if is_xlsx(data):
             read_xlsx(data, builder)
         else:
             text = decode(data, name, builder.warn)
             del data  # a large file need not be in memory twice
-            _read_text(text, builder)
-    except InputError as error:
-        raise InputError(error.cause, name, error.line) from None
+            if not text or text.isspace():
+                raise InputError("is empty, so there are no targets")
+            read_parts(text, builder)
     return builder.catalog()
 
 
-def _read_text(text: str, builder: CatalogBuilder) -> None:
-    if comments := _LEADING_COMMENTS.match(text):
-        text = "\n" * comments[0].count("\n") + text[comments.end() :]
-    head = text[:_HEAD_CHARACTERS]
-    start = head.lstrip()
-    if not start:
-        raise InputError("is empty, so there are no targets")
-    if tle.looks_like_tle(head) and not start.startswith(("<?xml", "<ndm", "<omm")):
-        tle.read_tle(text, builder)
-    elif omm_kvn.looks_like_kvn(head):
-        omm_kvn.read_kvn(text, builder)
-    elif ours := _OWN_FILE.match(start):
-        raise InputError(f"is an orbtour {ours[1]}, not a catalogue")
-    elif reply := _server_reply(start):
-        raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
-    elif re.match(r"<[?!]|<[\w:]+[\s>]", start):
-        omm_xml.read_xml(text, builder)
-    elif re.match(r'\[\s*([\[\]{"]|$)|\{', start):
-        omm_json.read_json(text, builder)
-    elif delimiter := delimited.find_delimiter(head):
-        delimited.read_delimited(text, delimiter, builder)
-    else:
-        raise InputError(
-            f"is not a catalogue: it begins {quoted(start.splitlines()[0])}, and holds no TLE, "
-            "no OMM and no header such as id,radius_km,phase_deg"
-        )
+@contextmanager
+def naming_file(name: str) -> Iterator[None]:
+    """Put the file's name on an error that knows only its line."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, name, error.line) from None
 
 
-def _server_reply(text: str) -> str | None:
-    """The words of an error message or a web page that was saved in place of a download."""
-    if _WEB_PAGE.match(re.sub(r"^<\?xml[^>]*>\s*", "", text)):
-        title = re.search(r"<(?:title|h1)>([^<]+)", text, re.IGNORECASE)
-        return " ".join(title[1].split()) if title else "a web page"
-    is_short = len(text) < _MAX_REPLY_CHARACTERS
-    has_orbits = "MEAN_MOTION" in text.upper() or (is_short and delimited.find_delimiter(text))
-    if is_short and not has_orbits and _COMPLAINT.search(text):
-        return " ".join(text.split())
-    return None
+def _downloaded(group: str, skip_bad: bool) -> Catalog:
+    name = celestrak.PREFIX + group
+
+    def check(data: bytes) -> None:
+        # An answer with one odd record is kept, since asking again with --skip-bad is refused.
+        if not data.rstrip().endswith(b"]"):
+            raise InputError("the answer is cut off")
+        parse_catalog(data, name, skip_bad=True)
+
+    answer = celestrak.download(group, check)
+    catalog = parse_catalog(answer.data, name, skip_bad=skip_bad)
+    warnings = [f"{name}: {answer.warning}"] if answer.warning else []
+    return replace(catalog, warnings=(*warnings, *catalog.warnings), downloaded=answer.date)

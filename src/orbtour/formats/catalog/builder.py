@@ -1,10 +1,12 @@
 """Gathers what a reader finds into a Catalog: objects, repeats, damaged records and warnings."""
 
 from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
 
 from orbtour.errors import InputError
 from orbtour.formats.text import quoted
-from orbtour.mission.catalog import Body, Catalog, Kind
+from orbtour.mission.catalog import KIND_WORDS, Body, Catalog, Kind
 
 MAX_OBJECTS = 1_000_000
 """Of one file. Repeated and damaged records count."""
@@ -15,7 +17,9 @@ class CatalogBuilder:
 
     def __init__(self, source: str, skip_bad: bool = False) -> None:
         self.source = source
-        self.kind: Kind = "sgp4"
+        self.decays: dict[str, datetime] = {}  # by id
+        self.headers: dict[Any, Any] = {}  # what each set of keys in JSON means
+        self._kinds: dict[Kind, int] = {}  # with the first line of each
         self._skip_bad = skip_bad
         self._records = 0
         self._newest: dict[str, Body] = {}
@@ -23,13 +27,20 @@ class CatalogBuilder:
         self._rows: dict[object, tuple[Body, int]] = {}  # of a table, by id and epoch
         self._first_skipped: InputError | None = None
         self._skipped_lines: list[int] = []
-        self._warnings: list[str] = []
+        self._warnings: dict[str, list[int]] = {}  # with the lines that each is about
 
     def warn(self, message: str) -> None:
-        self._warnings.append(f"{self.source}: {message}")
+        self._warnings.setdefault(message, [])
 
-    def add(self, body: Body, line: int) -> None:
-        if first_line := self._clash(body, line):
+    def note(self, line: int, message: str) -> None:
+        """Warn of one line. Lines with the same message share one warning."""
+        self._warnings.setdefault(message, []).append(line)
+
+    def add(self, body: Body, kind: Kind, line: int) -> None:
+        if kind not in self._kinds:
+            self._add_kind(kind, line)
+        # Element sets get reissued, but in a table that somebody typed a repeat is a slip.
+        if kind != "sgp4" and (first_line := self._clash(body, kind, line)):
             cause = f"the id {quoted(body.id)} is repeated: line {first_line} has it too"
             self.reject(InputError(cause, line=line))
             return
@@ -41,12 +52,19 @@ class CatalogBuilder:
                 self._newest[body.id], body = body, kept
             self._older.append(body)
 
-    def _clash(self, body: Body, line: int) -> int | None:
-        """Element sets get reissued, but in a table that somebody typed a repeat is a slip."""
-        if self.kind == "sgp4":
-            return None
+    def _add_kind(self, kind: Kind, line: int) -> None:
+        """SGP4 bodies can be told from others, so they may be listed together. Tables cannot."""
+        for other, first_line in self._kinds.items():
+            mix = f"{KIND_WORDS[kind]} follow {KIND_WORDS[other]} (line {first_line})"
+            if "sgp4" not in (kind, other):
+                cause = f"{mix}, and one plan moves all its objects by one model; split the file"
+                raise InputError(cause, line=line)
+            self.note(line, f"{mix}; a plan takes objects of one kind only")
+        self._kinds[kind] = line
+
+    def _clash(self, body: Body, kind: Kind, line: int) -> int | None:
         first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
-        clashes = first is not body and (self.kind == "circular" or first != body)
+        clashes = first is not body and (kind == "circular" or first != body)
         return first_line if clashes else None
 
     def reject(self, error: InputError) -> None:
@@ -71,11 +89,23 @@ class CatalogBuilder:
             )
         if repeated := list(dict.fromkeys(body.id for body in self._older)):
             self.warn(
-                f"{counted(len(repeated), 'object')} listed more than once ({_some(repeated)}); "
+                f"{counted(len(repeated), 'object')} listed more than once ({some(repeated)}); "
                 "of each, the element set nearest to the epoch is kept"
             )
-        bodies, warnings = tuple(self._newest.values()), tuple(self._warnings)
-        return Catalog(bodies, self.kind, self.source, warnings, tuple(self._older))
+        return Catalog(
+            tuple(self._newest.values()),
+            "sgp4" if "sgp4" in self._kinds else next(iter(self._kinds)),
+            self.source,
+            self.warnings(),
+            tuple(self._older),
+            decays=tuple(self.decays.items()),
+        )
+
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(
+            f"{self.source}: {on_lines(lines)}: {message}" if lines else f"{self.source}: {message}"
+            for message, lines in self._warnings.items()
+        )
 
 
 def check_count(records: int) -> None:
@@ -89,9 +119,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def on_lines(numbers: Sequence[int]) -> str:
-    return f"line{'s' * (len(numbers) != 1)} {_some(numbers)}"
+    return f"line{'s' * (len(numbers) != 1)} {some(numbers)}"
 
 
-def _some(items: Sequence[object], most: int = 5) -> str:
+def some(items: Sequence[object], most: int = 5) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

@@ -3,15 +3,17 @@
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
+from orbtour.formats.catalog.systems import FRAMES, TIME_SYSTEMS
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit's spellings, the usual one first, and how many of it make a km or a degree."""
+    """A unit's spellings, the usual one first, and how many of it make the default unit."""
 
     spellings: tuple[str, ...]
     per_standard: float = 1.0
@@ -25,8 +27,13 @@ METRES = _unit("m metres meters", 1000.0)
 RADIANS = _unit("rad radian radians", math.pi / 180.0)
 MJD2000 = _unit("mjd2000")
 _LENGTH = (_unit("km kilometres kilometers"), METRES)
+_SPEED = (_unit("km/s km/sec kmps km/s-1"), _unit("m/s m/sec mps m/s-1", 1000.0))
 _ANGLE = (_unit("deg degree degrees degs °"), RADIANS)
-_TIME = (_unit("utc utcg gmt z iso"), MJD2000, _unit("mjd"), _unit("jd"))
+_DATE = (_unit("utc utcg gmt z iso"), MJD2000, _unit("mjd"), _unit("jd"))
+_HOURS, _MINUTES, _SECONDS = "h hr hrs hours", "min mins minutes", "s sec secs seconds"
+_PERIOD = (_unit(_MINUTES), _unit(_SECONDS, 60.0), _unit(_HOURS, 1 / 60))
+_DAYS = (_unit("d day days"), _unit(_HOURS, 24.0), _unit(_MINUTES, 1440.0), _unit(_SECONDS, 86400))
+_MASS = (_unit("kg kilograms"), _unit("t tonnes tonne", 1e-3))
 
 
 @dataclass(frozen=True)
@@ -36,46 +43,92 @@ class Quantity:
     names: str  # the usual header first; of two columns, the one named earlier here is read
     units: tuple[Unit, ...] = ()  # the default first
     likely: tuple[float, float] | None = None  # decides between 1.234 and 1234
+    symbols: str = ""  # that papers print after the name, as in "Inclination i"
 
 
-_TURNS = (-720.0, 720.0)
+def _angle(names: str, symbols: str = "") -> Quantity:
+    return Quantity(names, _ANGLE, (-720.0, 720.0), symbols)
+
+
+def _radius(names: str, symbols: str = "") -> Quantity:
+    return Quantity(names, _LENGTH, (EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM), symbols)
+
+
+def _altitude(names: str, symbols: str = "") -> Quantity:
+    return Quantity(names, _LENGTH, (100.0, SPHERE_OF_INFLUENCE_KM), symbols)
+
+
+def _position(axis: str) -> Quantity:
+    names = f"{axis} r{axis} pos_{axis} position_{axis} {axis}_pos {axis}_position"
+    return Quantity(names, _LENGTH, (-SPHERE_OF_INFLUENCE_KM, SPHERE_OF_INFLUENCE_KM))
+
+
+def _velocity(axis: str) -> Quantity:
+    names = f"v{axis} {axis}_dot vel_{axis} velocity_{axis} {axis}_vel {axis}_velocity d{axis}/dt"
+    return Quantity(f"{names} d{axis}", _SPEED, (-12.0, 12.0))
+
+
+# A name that two quantities share belongs to the first whose units fit.
+# fmt: off
 QUANTITIES = {
-    "number": Quantity("norad_cat_id norad_id norad norad_number catalog_number catnr satno"),
+    "number": Quantity("norad_cat_id norad_id norad norad_number catalog_number catnr satno "
+                       "norad_no catalogue_number satnum"),
     "id": Quantity("id target_id debris_id identifier target object debris label"),
-    "name": Quantity("name object_name target_name satname satellite"),
-    "designator": Quantity("object_id designator intldes cospar_id cospar"),
-    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date", _TIME),
-    "clock": Quantity("time time_of_day", _TIME[:1]),  # beside a column of dates
-    "radius": Quantity(
-        "radius orbit_radius orbital_radius r", _LENGTH, (EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM)
-    ),
-    "altitude": Quantity("altitude alt height h", _LENGTH, (100.0, SPHERE_OF_INFLUENCE_KM)),
-    "phase": Quantity("phase phase_angle initial_phase theta theta0 θ θ0 angle", _ANGLE, _TURNS),
-    "a": Quantity("a semi_major_axis sma", _LENGTH, (EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM)),
-    "e": Quantity("e eccentricity ecc", likely=(0.0, 1.0)),
-    "i": Quantity("i inclination inc incl", _ANGLE, _TURNS),
-    "raan": Quantity(
-        "raan ra_of_asc_node right_ascension_of_ascending_node ascending_node node "
-        "right_ascension_of_the_ascending_node",
-        _ANGLE,
-        _TURNS,
-    ),
-    "argp": Quantity(
-        "argp arg_of_pericenter argument_of_perigee argument_of_periapsis arg_of_perigee "
-        "arg_perigee arg_periapsis aop",
-        _ANGLE,
-        _TURNS,
-    ),
-    "mean_anomaly": Quantity("mean_anomaly mean_anom ma m m0", _ANGLE, _TURNS),
-    "mean_motion": Quantity("mean_motion", (_unit("rev/day revs/day rev/d"),), (0.0, 20.0)),
+    "name": Quantity("name object_name target_name satname satellite satellite_name "
+                     "tle_line0 line0 tle0"),
+    "designator": Quantity("object_id designator intldes cospar_id cospar "
+                           "international_designator"),
+    "row": Quantity("no nr number num index debris_no debris_number target_no object_no sat_id"),
+    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date t0",
+                      _DATE),
+    "clock": Quantity("time time_of_day", _DATE[:1]),  # beside a column of dates
+    "radius": _radius("radius orbit_radius orbital_radius r", "r"),
+    "altitude": _altitude("altitude alt height h mean_altitude orbit_altitude", "h"),
+    "phase": _angle("phase phase_angle initial_phase theta theta0 θ θ0 angle", "θ"),
+    "a": _radius("a semi_major_axis sma", "a"),
+    "e": Quantity("e eccentricity ecc", likely=(0.0, 1.0), symbols="e"),
+    "i": _angle("i inclination inc incl", "i"),
+    "raan": _angle("raan ra_of_asc_node right_ascension_of_ascending_node ascending_node node "
+                   "right_ascension_of_the_ascending_node longitude_of_ascending_node "
+                   "longitude_of_the_ascending_node lan", "ω omega raan"),
+    "argp": _angle("argp arg_of_pericenter argument_of_perigee argument_of_periapsis "
+                   "arg_of_perigee arg_perigee arg_periapsis aop arg_of_periapsis arg_per "
+                   "argument_of_pericenter argument_of_pericentre arg_peri", "ω omega w"),
+    "omega": _angle("ω omega w om"),  # either of the two above
+    "mean_anomaly": _angle("mean_anomaly mean_anom ma m m0", "m m0"),
+    "true_anomaly": _angle("true_anomaly true_anom ta nu \u03bd f v", "\u03bd nu f v θ"),
+    "eccentric_anomaly": _angle("eccentric_anomaly ecc_anomaly ea e", "e"),
+    "arg_latitude": _angle("arg_latitude argument_of_latitude arg_of_latitude arg_lat aol u", "u"),
+    "perigee": _altitude("perigee perigee_altitude perigee_alt perigee_height periapsis "
+                         "periapsis_altitude altitude_of_perigee hp", "hp"),
+    "apogee": _altitude("apogee apogee_altitude apogee_alt apogee_height apoapsis "
+                        "apoapsis_altitude altitude_of_apogee ha", "ha"),
+    "perigee_radius": _radius("perigee_radius periapsis_radius radius_of_perigee rp", "rp"),
+    "apogee_radius": _radius("apogee_radius apoapsis_radius radius_of_apogee ra", "ra"),
+    "period": Quantity("period orbital_period", _PERIOD, (80.0, 1e5), "t p"),
+    **{axis: _position(axis) for axis in "xyz"},
+    **{f"v{axis}": _velocity(axis) for axis in "xyz"},
+    "mean_motion": Quantity("mean_motion n", (_unit("rev/day revs/day rev/d rev_per_day"),),
+                            (0.0, 20.0), "n"),
     "bstar": Quantity("bstar b_star", (_unit("1/er 1/earth_radii"),), (-10.0, 10.0)),
-    "value": Quantity("value"),
+    "tle": Quantity("tle tle_line1 tle_line2 line1 line2 tle1 tle2"),
     "theory": Quantity("mean_element_theory"),
     "ephemeris_type": Quantity("ephemeris_type"),
-    "center": Quantity("center_name"),
-    "frame": Quantity("ref_frame"),
-    "time_system": Quantity("time_system"),
+    "center": Quantity("center_name centre_name central_body"),
+    "frame": Quantity("ref_frame reference_frame frame coordinate_system coordinate_frame"),
+    "time_system": Quantity("time_system time_scale"),
+    "decay": Quantity("decay_date decay reentry_date decay_epoch date_of_decay", _DATE[:1]),
+    "value": Quantity("value"),
+    "mass": Quantity("mass target_mass object_mass m", _MASS, (0.0, 1e6), "m"),
+    "stay": Quantity("stay stay_time stay_duration", _DAYS),
+    "earliest": Quantity("earliest earliest_arrival not_before window_start", _DAYS + _DATE),
+    "latest": Quantity("latest latest_arrival not_after window_end", _DAYS + _DATE),
+    "required": Quantity("required require mandatory must_visit"),
 }
+# fmt: on
+STATE = ("x", "y", "z", "vx", "vy", "vz")
+_NEED_A_UNIT = {("n", "mean_motion")}  # a bare N numbers the rows
+_DECORATED_RANK = 100  # "a0" and "Inclination i" yield to a column with the plain name
 
 
 @dataclass(frozen=True)
@@ -86,6 +139,8 @@ class Column:
     quantity: str
     unit: Unit | None  # None where the header gives none
     rank: int  # of the name among the quantity's names
+    name: str = ""  # that name, squashed
+    system: str | None = None  # a frame or time system in the header, as in x_ecef or epoch_tai
 
     @cached_property
     def read_as(self) -> Unit:
@@ -106,31 +161,64 @@ def squashed(label: str) -> str:
     return re.sub(r"[\W_]+", "", plain.casefold())
 
 
-def _meanings() -> dict[str, tuple[str, Unit | None, int]]:
-    meanings: dict[str, tuple[str, Unit | None, int]] = {}
+def _names() -> dict[str, list[tuple[str, int]]]:
+    names = defaultdict(list)
     for key, quantity in QUANTITIES.items():
         for rank, name in enumerate(quantity.names.split()):
-            meanings[squashed(name)] = key, None, rank
-            for unit in quantity.units:
-                for spelling in unit.spellings:
-                    for label in (name + spelling, f"{name} in {spelling}"):
-                        meanings.setdefault(squashed(label), (key, unit, rank))
-    for unit in _TIME[1:]:  # a count of days needs no other name
-        meanings[unit.spellings[0]] = "epoch", unit, 1
-    return meanings
+            names[squashed(name)].append((key, rank))
+    return dict(names)
 
 
-_MEANINGS = _meanings()
+_NAMES = _names()
+_DAY_COUNTS = {unit.spellings[0]: unit for unit in _DATE[1:]}
+_DOTTED = str.maketrans({"ẋ": "vx", "ẏ": "vy", "ż": "vz"})
 
 
 @lru_cache(maxsize=1024)
 def recognise(label: str) -> Column | None:
-    """What a header means, or None if it is none of ours."""
-    meaning = _MEANINGS.get(squashed(label)) if len(label) < 100 else None
-    return Column(label.strip(), *meaning) if meaning else None
+    """What a header means, or None if it is none of ours.
+
+    A header is a name, and then at will a symbol, a frame or time system, and a unit.
+    """
+    if len(label) >= 100 or label[:1].isdigit():
+        return None
+    word = "bstar" if label.strip().upper() == "B*" else squashed(label.translate(_DOTTED))
+    if word in _DAY_COUNTS:  # a count of days needs no other name
+        return Column(label.strip(), "epoch", _DAY_COUNTS[word], 1)
+    for length in range(len(word), 0, -1):
+        name, rest = word[:length], word[length:]
+        for quantity, rank in _NAMES.get(name, ()):
+            if ending := _endings(quantity).get(rest):
+                unit, system, is_decorated = ending
+                if unit or (name, quantity) not in _NEED_A_UNIT:
+                    rank += _DECORATED_RANK * is_decorated
+                    return Column(label.strip(), quantity, unit, rank, name, system)
+    return None
+
+
+@lru_cache
+def _endings(key: str) -> dict[str, tuple[Unit | None, str | None, bool]]:
+    """All that may follow a quantity's name: its unit, its system, and whether it is decorated."""
+    quantity = QUANTITIES[key]
+    units: dict[str, Unit | None] = {"": None}
+    for unit in quantity.units:
+        units |= {before + squashed(s): unit for s in unit.spellings for before in ("", "in")}
+    systems = TIME_SYSTEMS if key == "epoch" else FRAMES if key in (*STATE, "raan") else {}
+    symbols = [*quantity.symbols.split(), *["0"] * bool(quantity.likely)]
+    endings: dict[str, tuple[Unit | None, str | None, bool]] = {}
+    for spelling, meant in units.items():
+        endings[spelling] = meant, None, False
+        for symbol in symbols:
+            endings.setdefault(symbol + spelling, (meant, None, True))
+        for system in systems:
+            endings.setdefault(system + spelling, (meant, system, True))
+            endings.setdefault(spelling + system, (meant, system, True))
+    return endings
 
 
 def usual_header(quantity: str) -> str:
     """The header that messages suggest, such as "radius_km"."""
     name, units = QUANTITIES[quantity].names.split()[0], QUANTITIES[quantity].units
-    return f"{name}_{units[0].spellings[0]}" if units in (_LENGTH, _ANGLE) else name
+    if units in (_LENGTH, _ANGLE, _SPEED, _MASS):
+        return f"{name}_{units[0].spellings[0].replace('/', '_')}"
+    return name

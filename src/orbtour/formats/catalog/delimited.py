@@ -8,8 +8,9 @@ from itertools import chain, islice
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import MAX_OBJECTS, CatalogBuilder, check_count
-from orbtour.formats.catalog.header import HEAD_ROWS, Row, likeness
-from orbtour.formats.catalog.table import read_table
+from orbtour.formats.catalog.labels import Row, heads_orbits, likeness, looks_like_data
+from orbtour.formats.catalog.table import HEAD_ROWS, read_table
+from orbtour.formats.catalog.tle_cells import count_tles
 from orbtour.formats.text import lines
 
 _DELIMITERS = ",;\t|"
@@ -21,9 +22,16 @@ def find_delimiter(head: str) -> str | None:
     """The delimiter that makes the best header of one of the first lines, if any makes one."""
 
     def first_rows(delimiter: str) -> list[Sequence[str]]:
-        return [cells for _, cells in islice(_rows(head, delimiter, lambda _: None), HEAD_ROWS)]
+        return [cells for _, cells in islice(split_rows(head, delimiter, 1, _ignore), HEAD_ROWS)]
 
-    scores = {each: max(map(likeness, first_rows(each)), default=0) for each in _DELIMITERS}
+    def score(delimiter: str) -> int:
+        rows = first_rows(delimiter) if delimiter in head else []
+        best = max(map(likeness, rows), default=0)
+        return (
+            2 if best < 2 and any(len(cells) > 1 and count_tles(cells) for cells in rows) else best
+        )
+
+    scores = {each: score(each) for each in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     if scores[best] >= 2:
         return best
@@ -33,17 +41,42 @@ def find_delimiter(head: str) -> str | None:
     return None
 
 
-def read_delimited(text: str, delimiter: str, builder: CatalogBuilder) -> None:
+def is_header(line: str) -> bool:
+    """Whether a line surely begins a table of objects, with any delimiter."""
+    return any(map(heads_orbits, _splittings(line)))
+
+
+def is_data(line: str) -> bool:
+    """Whether a line looks like a row of such a table."""
+    return any(looks_like_data(cells) and len(cells) > 2 for cells in _splittings(line))
+
+
+def _splittings(line: str) -> Iterator[Sequence[str]]:
+    if len(line) <= _MAX_LINE_LENGTH:
+        for delimiter in [each for each in _DELIMITERS if each in line] or " ":
+            for _, cells in split_rows(line, delimiter, 1, _ignore):
+                if delimiter != " " or not 1 < likeness(cells) <= len(cells) / 2:  # else prose
+                    yield cells
+
+
+def _ignore(_: InputError) -> None:
+    pass
+
+
+def read_delimited(text: str, delimiter: str, first_line: int, builder: CatalogBuilder) -> None:
     if text.count("\n") > MAX_OBJECTS:  # spreadsheets can save a million empty rows
         check_count(sum(1 for _ in re.finditer(r"[0-9].*", text)) - HEAD_ROWS)
     # Spreadsheets write semicolons just where the comma is taken for decimals.
-    read_table(_rows(text, delimiter, builder.reject), builder, comma_is_decimal=delimiter == ";")
+    rows = split_rows(text, delimiter, first_line, builder.reject)
+    read_table(rows, builder, comma_is_decimal=delimiter == ";")
 
 
-def _rows(text: str, delimiter: str, reject: Callable[[InputError], None]) -> Iterator[Row]:
-    source = _tidy_lines(text, delimiter)
+def split_rows(
+    text: str, delimiter: str, first_line: int, reject: Callable[[InputError], None]
+) -> Iterator[Row]:
+    source = _tidy_lines(text, delimiter, first_line)
     ahead = deque(islice(source, _MAX_ROW_LINES))
-    number = 1
+    number = first_line
     while ahead:
         if '"' in ahead[0]:
             cells, line_count = _quoted_row(ahead, delimiter)
@@ -75,8 +108,8 @@ def _quoted_row(ahead: deque[str], delimiter: str) -> tuple[list[str] | None, in
     return cells, reader.line_num
 
 
-def _tidy_lines(text: str, delimiter: str) -> Iterator[str]:
-    for number, line in enumerate(lines(text), 1):
+def _tidy_lines(text: str, delimiter: str, first_line: int) -> Iterator[str]:
+    for number, line in enumerate(lines(text), first_line):
         if len(line) > _MAX_LINE_LENGTH:
             cause = f"the line is longer than the limit of {_MAX_LINE_LENGTH:,} characters"
             raise InputError(cause, line=number)

@@ -1,15 +1,12 @@
 """What TLEs and OMMs share: catalogue numbers, and the rules for a set of SGP4 elements."""
 
-import re
-
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import squashed
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Body, semi_major_axis_km
-
-_ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # stand for 10 to 33; I and O look like digits
-_NUMBER = re.compile(rf"(\d{{1,18}})(?:[.,]0*)?|([{_ALPHA5_LETTERS}])(\d{{4}})", re.ASCII)
+from orbtour.mission.identifiers import plain_number
 
 # An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.
 _MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
@@ -25,19 +22,14 @@ _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ep
 
 def catalog_number(text: str) -> str:
     """The id for a catalogue number, in digits or in Alpha-5, where A0001 is 100001."""
-    if text.isascii() and text.isdigit() and len(text) <= 18:  # nearly always, and much quicker
-        return str(int(text))
-    match = _NUMBER.fullmatch(text.strip().upper())
-    if not match:
-        raise InputError(f"{quoted(text)} is not a catalogue number")
-    if match[1]:
-        return str(int(match[1]))
-    return f"{10 + _ALPHA5_LETTERS.index(match[2])}{match[3]}"
+    if number := plain_number(text):
+        return number
+    raise InputError(f"{quoted(text)} is not a catalogue number")
 
 
-def sgp4_body(record: Record) -> Body:
+def sgp4_body(record: Record, builder: CatalogBuilder) -> Body:
     """Check an element set and keep its values exactly as written, which is how SGP4 wants them."""
-    _check_model(record)
+    _check_model(record, builder)
     mean_motion_rev_day = record.number("mean_motion")
     if not _MEAN_MOTIONS_REV_DAY[0] <= mean_motion_rev_day <= _MEAN_MOTIONS_REV_DAY[1]:
         raise record.error("mean_motion", "is not that of an Earth orbit, in revolutions a day")
@@ -48,17 +40,20 @@ def sgp4_body(record: Record) -> Body:
         _id(record, designator or name),
         semi_major_axis_km(mean_motion_rev_day),
         record.eccentricity(),
-        *record.angles_deg(),
-        epoch=record.epoch(),
+        record.inclination_deg(),
+        record.angle_deg("raan"),
+        record.angle_deg("argp"),
+        record.angle_deg("mean_anomaly"),
+        epoch=record.date("epoch"),
         name=name,
         designator=designator,
-        bstar=record.number("bstar"),
+        bstar=record.number("bstar") if "bstar" in record.columns else 0.0,
         mean_motion_rev_day=mean_motion_rev_day,
         value=record.value(),
     )
 
 
-def _check_model(record: Record) -> None:
+def _check_model(record: Record, builder: CatalogBuilder) -> None:
     for quantity, (accepted, reason) in _MODEL.items():
         if (
             (said := record.cells.get(quantity))
@@ -69,9 +64,13 @@ def _check_model(record: Record) -> None:
     said = record.cells.get("ephemeris_type", "0")
     if said != "0" and record.has("ephemeris_type"):
         sgp4_names, reason = _MODEL["theory"]
-        if squashed(said) not in sgp4_names and (code := record.number("ephemeris_type")) > 3:
+        code = 0 if squashed(said) in sgp4_names else record.number("ephemeris_type")
+        if code > 3:
             theory = _OTHER_THEORIES.get(int(code), "another theory")
             raise record.error("ephemeris_type", f"means {theory}: {reason}")
+        if code:  # they once named SGP, SGP4 and SDP4, but some writers mean other things by them
+            doubt = "where catalogues have 0; read as SGP4, which its maker may not have meant"
+            builder.note(record.line, f"the ephemeris type is {code:g}, {doubt}")
 
 
 def _id(record: Record, fallback: str | None) -> str:
@@ -81,6 +80,6 @@ def _id(record: Record, fallback: str | None) -> str:
             return catalog_number(record.cells["number"])
         except InputError:
             raise record.error("number", "is not a catalogue number") from None
-    if label := record.text("id") or fallback:
+    if label := record.text("id") or fallback or record.text("row"):
         return label
     raise InputError("the object has no NORAD_CAT_ID, OBJECT_ID or OBJECT_NAME", line=record.line)

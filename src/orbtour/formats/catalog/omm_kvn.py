@@ -8,17 +8,12 @@ from orbtour.formats.catalog.omm import Message, quantity_of, refuse_other_messa
 from orbtour.formats.text import lines, quoted
 
 _KVN_LINE = re.compile(r"([A-Za-z]\w*)\s*=(.*)")
-_KVN_START = re.compile(r"^[ \t]*(CCSDS_\w{3}_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.I)
 
 
-def looks_like_kvn(head: str) -> bool:
-    return bool(_KVN_START.search(head))
-
-
-def read_kvn(text: str, builder: CatalogBuilder) -> None:
+def read_kvn(text: str, first_line: int, builder: CatalogBuilder) -> None:
     check_count(text.count("\nMEAN_ANOMALY"))
     message, begun = Message(), False
-    for number, raw in enumerate(lines(text), 1):
+    for number, raw in enumerate(lines(text), first_line):
         line = raw.strip()
         if not line or line[:7].upper() == "COMMENT" or line[0] == "#":
             continue

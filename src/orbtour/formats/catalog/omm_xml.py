@@ -12,36 +12,38 @@ from orbtour.formats.text import MAX_NESTING
 _BLOCK_CHARACTERS = 1 << 20
 
 
-def read_xml(text: str, builder: CatalogBuilder) -> None:
+def read_xml(text: str, first_line: int, builder: CatalogBuilder) -> None:
     check_count(text.count("</MEAN_ANOMALY>"))
     parser, message = parser_without_entities(), Message()
-    units: list[str | None] = []  # of each element that is open
+    above = first_line - 1
+    opened: list[dict[str, str]] = []  # the attributes of each element that is open
     characters: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        units.append(attributes.get("units"))
+        opened.append(attributes)
         characters.clear()
-        if len(units) <= 2:
-            refuse_other_message(tag.rpartition(":")[2], parser.CurrentLineNumber)
-        elif len(units) > MAX_NESTING:
-            raise too_deep(parser.CurrentLineNumber)
+        if len(opened) <= 2:
+            refuse_other_message(tag.rpartition(":")[2], parser.CurrentLineNumber + above)
+        elif len(opened) > MAX_NESTING:
+            raise too_deep(parser.CurrentLineNumber + above)
 
     def end(tag: str) -> None:
-        unit = units.pop()
+        attributes = opened.pop()
+        if attributes and attributes.get("parameter") == "DECAY_DATE":  # as Space-Track has it
+            tag = "DECAY_DATE"
         if quantity := quantity_of(tag):
+            unit = attributes.get("units")
             content = "".join(characters).strip()
             content = f"{content} [{unit}]" if unit and content else content
-            message.put(quantity, content, parser.CurrentLineNumber)
+            message.put(quantity, content, parser.CurrentLineNumber + above)
         elif tag.lower().endswith(("segment", "omm")):
             message.hand_to(builder)
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters.append
-    # XML allows nothing before its declaration, but a pasted file often has blank lines there.
-    first = text.index("<")
-    blank_lines = "\n" * text.count("\n", 0, first)
-    if declaration := re.compile(r"<\?xml[^>]*>").match(text, first):
-        blank_lines, first = blank_lines + "\n" * declaration[0].count("\n"), declaration.end()
+    first, blank_lines = 0, ""
+    if declaration := re.match(r"<\?xml[^>]*>", text):  # its encoding no longer holds
+        blank_lines, first = "\n" * declaration[0].count("\n"), declaration.end()
     try:
         parser.Parse(blank_lines)
         for k in range(first, len(text), _BLOCK_CHARACTERS):
@@ -49,4 +51,5 @@ def read_xml(text: str, builder: CatalogBuilder) -> None:
         parser.Parse("", True)
     except expat.ExpatError as error:
         cause = f"the XML is damaged or cut off ({expat.ErrorString(error.code)})"
-        builder.reject(InputError(f"{cause}, and nothing after it is read", line=error.lineno))
+        cause += ", and the rest of it is not read"
+        builder.reject(InputError(cause, line=error.lineno + above))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import Column, usual_header
+from orbtour.formats.catalog.columns import Column, squashed, usual_header
+from orbtour.formats.catalog.systems import FRAMES, TABLE_AXES, TIME_SYSTEMS
 from orbtour.formats.text import quoted
 from orbtour.formats.values import DAY_COUNTS, epoch_from_days, parse_epoch, parse_number
 
@@ -23,6 +24,7 @@ class Record:
     line: int
     decimal_mark: str | None = None
     line_of: Callable[[Column], int] | None = None  # for a record of several lines
+    day_first: bool | None = None  # in a date such as 03/04/2026, where other rows show it
 
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""
@@ -48,17 +50,11 @@ class Record:
         except InputError as error:
             raise self._placed(quantity, error.cause) from None
 
-    def angles_deg(self) -> tuple[float, float, float, float]:
-        """Inclination, node, argument of periapsis and mean anomaly."""
+    def inclination_deg(self) -> float:
         i_deg = self.number("i")
         if not 0.0 <= i_deg <= 180.001:  # π, rounded up in its last digit, is still π
             raise self.error("i", "is not between 0 and 180 degrees")
-        return (
-            min(i_deg, 180.0),
-            self.angle_deg("raan"),
-            self.angle_deg("argp"),
-            self.angle_deg("mean_anomaly"),
-        )
+        return min(i_deg, 180.0)
 
     def angle_deg(self, quantity: str) -> float:
         angle_deg = self.number(quantity)
@@ -80,20 +76,50 @@ class Record:
             raise self.error("value", "is negative")
         return value
 
-    def epoch(self) -> datetime:
-        text, unit = self._required("epoch"), self.columns["epoch"].unit
+    def date(self, quantity: str) -> datetime:
+        """A date as it is written, whatever the time system."""
+        text, unit = self._required(quantity), self.columns[quantity].unit
         if unit and unit.spellings[0] in DAY_COUNTS:
-            days = self.number("epoch")
+            days = self.number(quantity)
             try:
                 return epoch_from_days(days, unit.spellings[0])
             except InputError as error:
-                raise self.error("epoch", error.cause) from None
-        if ":" not in text and (clock := self.text("clock")):
+                raise self.error(quantity, error.cause) from None
+        if ":" not in text and quantity == "epoch" and (clock := self.text("clock")):
             text = f"{text} {clock}"
         try:
-            return parse_epoch(text)
+            return parse_epoch(text, self.day_first)
         except InputError as error:
-            raise self._placed("epoch", error.cause) from None
+            raise self._placed(quantity, error.cause) from None
+
+    def epoch_utc(self) -> datetime:
+        """The epoch, from the time system that the record states."""
+        epoch, system = self.date("epoch"), self._system("time_system", TIME_SYSTEMS, "UTC")
+        if system == "UTC":
+            return epoch
+        if system == "UT1":
+            raise self.error("time_system", "follows the Earth's turning; give the epoch in UTC")
+        from orbtour.astro.reference_systems import to_utc  # slow to import
+
+        return to_utc(epoch, system)
+
+    def frame(self) -> str:
+        """The frame that the record states, which must have the Earth at its centre."""
+        self.check_center()
+        return self._system("frame", FRAMES, TABLE_AXES)
+
+    def check_center(self) -> None:
+        is_stated = "center" in self.cells and self.has("center")
+        if is_stated and squashed(self.cells["center"]) not in ("earth", "399", "earth399", "ea"):
+            raise self.error("center", "is refused: only orbits about the Earth can be read")
+
+    def _system(self, quantity: str, known: Mapping[str, str], default: str) -> str:
+        if quantity not in self.cells or not self.has(quantity):
+            return default
+        if system := known.get(squashed(self.cells[quantity])):
+            return system
+        names = ", ".join(dict.fromkeys(s for s in known.values() if s not in (TABLE_AXES, "UT1")))
+        raise self.error(quantity, f"is not known; use one of {names}")
 
     def error(self, quantity: str, cause: str) -> InputError:
         """An error that reads "radius_km '622' <cause>"."""

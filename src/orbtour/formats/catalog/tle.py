@@ -1,26 +1,30 @@
 """Two-line element sets, each with or without a name line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.builder import CatalogBuilder, check_count, on_lines
+from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.values import day_of_year
 from orbtour.mission.catalog import Body
+from orbtour.mission.identifiers import full_year, plain_designator
 
 _Line = tuple[int, str]  # its number in the file, and its text
 
 _ELEMENT_LINE = re.compile(r"[12]\s+[A-Za-z]?\d+[A-Za-z]?\s.{15,}")
-_LOOKS_LIKE = re.compile(
-    r"^[^\S\n]*(1\s{1,5}\w{1,10}\s[^\n]{0,20}\d\d[ \d]{3}\.\d{4,}\s{1,3}[+-]?0?\.\d+\s"
-    r"|2\s{1,5}\w{1,9}(\s{1,4}\d+\.\d+){2}\s{1,4}\d{7}\s)",
-    re.MULTILINE,
+LINE_START = (
+    r"1\s{1,5}\w{1,10}\s[^\n]{0,20}\d\d[ \d]{3}\.\d{4,}\s{1,3}[+-]?0?\.\d+\s"
+    r"|2\s{1,5}\w{1,9}(?:\s{1,4}\d+\.\d+){2}\s{1,4}\d{7}\s"
 )
+"""A pattern for the start of either line that nothing else matches."""
+
+_LOOKS_LIKE = re.compile(rf"^[^\S\n]*(?:{LINE_START})", re.MULTILINE)
+_ROW_OF_NUMBERS = re.compile(r"(?:[,;\t|] ?[-+]?[\d.]+){4}")
 
 _ANGLE = r"\d{1,3}\.\d{4}"
 
@@ -56,7 +60,6 @@ _SECOND = (
 _LINE_LENGTH = 69
 _MAX_LINE_LENGTH = 200
 _BSTAR = re.compile(r" *([+-]?)0?( *\d{1,5})(?:([ +-])(\d\d?))? *", re.ASCII)
-_DESIGNATOR = re.compile(r"(\d\d)([ \d]{2}\d) *([A-Z]{1,3})", re.ASCII)
 _CHECKSUM_WORTH = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
 
 _COLUMNS = {
@@ -81,21 +84,31 @@ def looks_like_tle(head: str) -> bool:
     return bool(_LOOKS_LIKE.search(head))
 
 
-def read_tle(text: str, builder: CatalogBuilder) -> None:
+def line_role(line: str) -> str:
+    """Which line of an element set this is meant as: "1", "2" or "name"."""
+    return line[0] if _ELEMENT_LINE.match(line) else "name"
+
+
+def read_tle(text: str, first_line: int, builder: CatalogBuilder) -> None:
     check_count(text.count("\n2 "))
-    wrong_checksums: list[int] = []
-    for name, first, second in _element_sets(text, builder):
+    read_lines(enumerate(lines(text), first_line), builder)
+
+
+def read_lines(numbered: Iterable[_Line], builder: CatalogBuilder) -> None:
+    for name, first, second in _element_sets(numbered, builder):
         try:
-            body = _body(name, first, second, wrong_checksums)
+            body = tle_body(name, first, second, builder)
         except InputError as error:
             builder.reject(error)
         else:
-            builder.add(body, first[0])
-    if wrong_checksums:
-        builder.warn(f"wrong checksum on {on_lines(wrong_checksums)}; read as it stands")
+            builder.add(body, "sgp4", first[0])
+            if "," in name and _ROW_OF_NUMBERS.search(name):
+                builder.note(first[0], "the line above looks like data, but was read as a name")
 
 
-def _element_sets(text: str, builder: CatalogBuilder) -> Iterator[tuple[str, _Line, _Line]]:
+def _element_sets(
+    numbered: Iterable[_Line], builder: CatalogBuilder
+) -> Iterator[tuple[str, _Line, _Line]]:
     """Group the lines into (name, line 1, line 2), and reject those that belong to no group."""
     name: _Line | None = None
     first: _Line | None = None
@@ -104,11 +117,11 @@ def _element_sets(text: str, builder: CatalogBuilder) -> Iterator[tuple[str, _Li
     def reject(line: _Line, cause: str) -> None:
         builder.reject(InputError(cause, line=line[0]))
 
-    for number, raw in enumerate(lines(text), 1):
+    for number, raw in numbered:
         line = number, raw.strip().replace("\xa0", " ").replace("\t", " ")
         if not line[1] or line[1].startswith("#"):
             continue
-        role = line[1][0] if _ELEMENT_LINE.match(line[1]) else "name"
+        role = line_role(line[1])
         if first and (role == "2" or (role == "name" and line[1].split()[0] == "2")):
             yield name[1] if name else "", first, line
             name = first = None
@@ -131,15 +144,15 @@ def _element_sets(text: str, builder: CatalogBuilder) -> Iterator[tuple[str, _Li
         reject(name, f"{quoted(name[1])} is not followed by an element set; is the file cut off?")
 
 
-def _body(name: str, first: _Line, second: _Line, wrong_checksums: list[int]) -> Body:
+def tle_body(name: str, first: _Line, second: _Line, builder: CatalogBuilder) -> Body:
     is_padded = "  " in first[1] or "  " in second[1]
-    one = _fields(first, _FIRST, is_padded, wrong_checksums)
-    two = _fields(second, _SECOND, is_padded, wrong_checksums)
+    one = _fields(first, _FIRST, is_padded, builder)
+    two = _fields(second, _SECOND, is_padded, builder)
     try:
         cells = two | {
             "number": catalog_number(one["number"]),
             "name": name.removeprefix("0 ") if name != "0" else "",
-            "designator": _designator(one["designator"]),
+            "designator": plain_designator(one["designator"]) or "",
             "epoch": _epoch(one["year"], one["day"]),
             "bstar": _bstar(one["bstar"]),
             "ephemeris_type": one["ephemeris_type"],
@@ -154,20 +167,20 @@ def _body(name: str, first: _Line, second: _Line, wrong_checksums: list[int]) ->
     def line_of(column: Column) -> int:
         return first[0] if column.quantity in _ON_FIRST_LINE else second[0]
 
-    return sgp4_body(Record(cells, _COLUMNS, first[0], ".", line_of))
+    return sgp4_body(Record(cells, _COLUMNS, first[0], ".", line_of), builder)
 
 
 def _fields(
     line: _Line,
     patterns: tuple[re.Pattern[str], re.Pattern[str]],
     is_padded: bool,
-    wrong_checksums: list[int],
+    builder: CatalogBuilder,
 ) -> dict[str, str]:
     number, text = line
     in_columns, spaced_freely = patterns
     if match := in_columns.fullmatch(text):
         if not _checksum_holds(match):
-            wrong_checksums.append(number)
+            builder.note(number, "wrong checksum; read as it stands")
         return match.groupdict("")
     # A short line in a set that kept its padding has lost a character, and if that was a zero
     # the checksum cannot tell. Any other line that is out of its columns needs a right checksum.
@@ -190,14 +203,10 @@ def _checksum_holds(match: re.Match[str]) -> bool:
     return sum(summed.translate(_CHECKSUM_WORTH)) % 10 == int(match["checksum"])
 
 
-def _full_year(two_digits: str) -> int:
-    return int(two_digits) + (1900 if two_digits >= "57" else 2000)
-
-
 def _epoch(year: str, day: str) -> str:
     whole, _, fraction = day.replace(" ", "0").partition(".")
     try:
-        midnight = day_of_year(_full_year(year), int(whole))
+        midnight = day_of_year(full_year(year), int(whole))
     except InputError as error:
         raise InputError(f"the epoch {error.cause}") from None
     # The eighth decimal of a day is 864 µs, so whole microseconds lose nothing.
@@ -214,9 +223,3 @@ def _bstar(field: str) -> str:
         raise InputError(f"the drag term {quoted(field)} is not a number like 12345-4")
     sign, digits, exponent_sign, exponent = match.groups("")
     return f"{sign}0.{digits.strip().zfill(5)}e{exponent_sign.strip()}{exponent or 0}"
-
-
-def _designator(field: str) -> str:
-    """Write "97051C" as an OMM does: "1997-051C"."""
-    match = _DESIGNATOR.fullmatch(field.strip())
-    return f"{_full_year(match[1])}-{match[2].replace(' ', '0')}{match[3]}" if match else ""

@@ -15,7 +15,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.formats.catalog.header import Row
+from orbtour.formats.catalog.labels import Row
 from orbtour.formats.catalog.markup import local_name, stream_children
 
 _BUILT_IN_DATES = tuple(map(str, [*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)]))

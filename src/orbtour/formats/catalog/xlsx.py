@@ -1,32 +1,60 @@
 """Finds the table in an Excel workbook."""
 
 import io
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby, islice
 from zipfile import ZipFile
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.delimited import find_delimiter
-from orbtour.formats.catalog.header import HEAD_ROWS, Row, labelled_width, likeness
-from orbtour.formats.catalog.table import read_table
+from orbtour.formats.catalog.labels import Row, heads_orbits, labelled_width, likeness
+from orbtour.formats.catalog.table import HEAD_ROWS, read_table
 from orbtour.formats.catalog.workbook import Workbook
 from orbtour.formats.text import check_size, quoted
 
 _MAX_COLUMNS = 1024
 
 
+def is_xlsx(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
 def read_xlsx(data: bytes, builder: CatalogBuilder) -> None:
-    """Read the first visible sheet that holds a table."""
+    """Read the tables of objects on the first visible sheet that holds one."""
+    with sheet_rows(data, builder) as rows:
+        for table in _stacked_tables(rows):
+            read_table(table, builder)
+
+
+@contextmanager
+def sheet_rows(data: bytes, builder: CatalogBuilder) -> Iterator[Iterator[Row]]:
+    """The rows of the first visible sheet that holds a table."""
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), builder.source)
             book = Workbook(archive)
-            read_table(_table_rows(book, *_choose_sheet(book, builder)), builder)
+            yield _table_rows(book, *_choose_sheet(book, builder))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile alone has a dozen kinds for a damaged archive
         raise InputError(f"the workbook is damaged ({quoted(str(error))})") from error
+
+
+def _stacked_tables(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
+    """Begin another table at each new header that has rows of numbers above it."""
+    count, header, has_rows = 0, list[str](), False
+
+    def table_number(row: Row) -> int:
+        nonlocal count, header, has_rows
+        if any(cell[:1].isdigit() for cell in row[1]):
+            has_rows = bool(header)
+        elif list(row[1]) != header and heads_orbits(row[1]):
+            count, header, has_rows = count + has_rows, list(row[1]), False
+        return count
+
+    return (table for _, table in groupby(rows, table_number))
 
 
 def _table_rows(book: Workbook, title: str, header: Sequence[str]) -> Iterator[Row]:
@@ -47,6 +75,7 @@ def _choose_sheet(book: Workbook, builder: CatalogBuilder) -> tuple[str, Sequenc
                 raise InputError(f"the sheet {quoted(title)} {cause}")
         raise InputError("no visible sheet has a header such as id, radius_km, phase_deg")
     tables = [title for title, header in headers.items() if likeness(header) >= min(3, best)]
+    tables.sort(key=lambda title: not heads_orbits(headers[title]))
     if len(tables) > 1:
         builder.warn(f"{len(tables)} sheets hold tables; only {quoted(tables[0])} was read")
     return tables[0], headers[tables[0]]

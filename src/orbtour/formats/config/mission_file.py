@@ -112,7 +112,8 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
         if plain == "out":
             found.out = resolved
             return plain
-        found.source = path if path == "-" or path.lower().startswith("example:") else str(resolved)
+        is_no_path = path == "-" or path.lower().startswith(("example:", "celestrak:"))
+        found.source = path if is_no_path else str(resolved)
         return "source"
     if isinstance(typed, dict):
         raise InputError(f"[{key}] is no table of a mission file{hint(plain, _OWN_KEYS)}")

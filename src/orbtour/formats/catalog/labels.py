@@ -1,0 +1,201 @@
+"""A row of labels as columns: which rows are headers, and what an ambiguous letter means."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import zip_longest
+
+from orbtour.errors import InputError
+from orbtour.formats.catalog.columns import (
+    QUANTITIES,
+    STATE,
+    Column,
+    recognise,
+    squashed,
+    usual_header,
+)
+from orbtour.formats.text import quoted
+from orbtour.formats.values import parse_number
+
+Row = tuple[int, Sequence[str]]
+"""The number of a line, and its cells."""
+
+Found = dict[str, list[tuple[int, Column]]]
+"""For each quantity, the places and columns that give it, the best first."""
+
+LABELS = ("id", "number", "designator", "name", "row")  # the first that is there gives the id
+ANOMALIES = ("mean_anomaly", "true_anomaly", "eccentric_anomaly", "arg_latitude")
+_ORBITAL = {"radius", "altitude", "a", "perigee", "mean_motion", "e", "i", "raan", "phase", *STATE}
+_UNITS = {squashed(s) for each in QUANTITIES.values() for u in each.units for s in u.spellings}
+_NUMBER = re.compile(r"""[\s"']*[+-]?\d*[.,]?\d+(?:[eE][+-]?\d+)?[\s"']*""")
+_CAPITAL_MEANS = {"m": "mean_anomaly", "e": "eccentric_anomaly"}
+_SMALL_MEANS = {"m": "mass", "e": "e", "a": "a", "i": "i", "r": "radius", "h": "altitude"}
+_TELLTALES = {  # in a header that is not understood, and may yet hold the quantity
+    "epoch": "epoch|^date|^time|^t$|jd",
+    "e": "ecc|^exc",
+    "argp": "arg.*per|per.*arg|long.*per|^π|varpi",
+    "mean_anomaly": "anom|meanlong|truelong|^phi|^φ",
+    "raan": "raan|ascen|node",
+}
+
+
+def likeness(cells: Sequence[str]) -> int:
+    """How many different quantities a row names. It takes two to make a header."""
+    return len(_quantities(cells))
+
+
+def heads_orbits(cells: Sequence[str]) -> bool:
+    """Whether a row is beyond doubt the header of a table of objects, and no title or note."""
+    named = _quantities(cells)
+    if cells and cells[0].lstrip().startswith("#") and len(named) < 0.75 * len(cells):
+        return False
+    orbital = len(named & _ORBITAL)
+    has_id = not named.isdisjoint(LABELS)
+    return (
+        orbital >= 4 or (len(named) >= 3 and has_id and orbital > 0) or (has_id and "tle" in named)
+    )
+
+
+def _quantities(cells: Sequence[str]) -> set[str]:
+    return {column.quantity for cell in cells if (column := recognise(cell))}
+
+
+def looks_like_data(cells: Sequence[str]) -> bool:
+    """Whether a row outside any table has as many numbers as the least of orbits."""
+    is_comment = bool(cells) and cells[0].lstrip().startswith(("#", "//"))
+    numbers = sum(len(cell) < 40 and bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    return not is_comment and numbers >= max(2, len(list(filter(str.strip, cells))) / 3)
+
+
+def labelled_width(labels: Sequence[str]) -> int:
+    """The count of columns, up to the last that has a label."""
+    return max((k for k, label in enumerate(labels, 1) if label.strip()), default=0)
+
+
+def with_units(labels: Sequence[str], below: Sequence[str]) -> list[str] | None:
+    """Join a header and the row below it, if that row holds units and no numbers."""
+    units = [squashed(cell) for cell in below]
+    if _UNITS.isdisjoint(units) or any(unit[:1].isdigit() and unit not in _UNITS for unit in units):
+        return None
+    return [
+        _with_unit(label, unit.strip())
+        for label, unit in zip_longest(labels, below[: len(labels)], fillvalue="")
+    ]
+
+
+def _with_unit(label: str, unit: str) -> str:
+    """A unit that is unknown, or at odds with the label's own, makes an unknown header."""
+    column = recognise(label)
+    if not squashed(unit):
+        return label
+    if not column or len(QUANTITIES[column.quantity].units) < 2:
+        return f"{label} {unit}" if recognise(f"{label} {unit}") else label
+    repeats = column.unit and squashed(unit) in map(squashed, column.unit.spellings)
+    return label if repeats else f"{label} {unit}"
+
+
+def numbers_at(place: int, sample: Sequence[Row]) -> list[float]:
+    """The numbers in one column of some rows."""
+    numbers = []
+    for _, cells in sample:
+        with suppress(InputError, IndexError):
+            numbers.append(parse_number(cells[place].strip(" °"), ","))
+    return numbers
+
+
+def find_columns(labels: Sequence[str], sample: Sequence[Row]) -> Found:
+    """Sort the labels by quantity, and settle the ambiguous ones by the others."""
+    columns = {k: column for k, label in enumerate(labels) if (column := recognise(label))}
+    _settle_letters(columns, sample)
+    _settle_omegas(columns)
+    found: Found = {}
+    for place, column in sorted(columns.items(), key=lambda item: precedence(item[1])):
+        found.setdefault(column.quantity, []).append((place, column))
+    if "clock" in found and "epoch" not in found:  # with no date beside it, a time is the epoch
+        found["epoch"] = [(k, replace(each, quantity="epoch")) for k, each in found.pop("clock")]
+    if found.keys().isdisjoint(LABELS) and labels and squashed(labels[0]) in ("", "n"):
+        found["row"] = [(0, Column(labels[0].strip() or "the first column", "row", None, 0))]
+    return found
+
+
+def precedence(column: Column) -> tuple[int, int]:
+    units = QUANTITIES[column.quantity].units
+    return column.rank, units.index(column.unit) if column.unit else len(units)
+
+
+def _capitals(column: Column) -> int:
+    """The count of capital letters in a column's name, leaving its unit aside."""
+    letters = [letter for letter in column.label if letter.isalpha()]
+    return sum(map(str.isupper, letters[: len(column.name)]))
+
+
+def _settle_letters(columns: dict[int, Column], sample: Sequence[Row]) -> None:
+    """M beside m is the anomaly beside the mass, as E is beside e, and A is an area beside a."""
+    for place, column in list(columns.items()):
+        if column.name not in _SMALL_MEANS:
+            continue
+        others = [each for k, each in columns.items() if k != place]
+        is_capital = bool(_capitals(column))
+        has_twin = any(o.name == column.name and bool(_capitals(o)) != is_capital for o in others)
+        meaning: str | None = column.quantity
+        if has_twin and not (column.unit and column.name in _CAPITAL_MEANS):
+            meaning = (_CAPITAL_MEANS if is_capital else _SMALL_MEANS).get(column.name)
+        elif column.name == "m" and not column.unit:
+            has_anomaly = any(each.quantity in (*ANOMALIES, "phase") for each in others)
+            is_no_angle = any(abs(number) > 360 for number in numbers_at(place, sample))
+            if has_anomaly and (is_no_angle or not is_capital):
+                meaning = "mass"
+        columns[place] = replace(column, quantity=meaning or "omitted")
+    for place in [k for k, column in columns.items() if column.quantity == "omitted"]:
+        del columns[place]
+
+
+def _settle_omegas(columns: dict[int, Column]) -> None:
+    """Ω and W are the node, ω and w the argument of perigee. What stays in doubt stays "omega"."""
+    places = [k for k, column in columns.items() if column.quantity == "omega"]
+    places.sort(key=lambda place: -_capitals(columns[place]))
+    capitals = [_capitals(columns[place]) for place in places]
+    named = {column.quantity for column in columns.values()}
+    lacking = [quantity for quantity in ("raan", "argp") if quantity not in named]
+    if len(places) == 2 == len(lacking):
+        names = [columns[place].name for place in places]
+        if capitals[0] == capitals[1]:
+            if names.count("w") != 1:
+                return
+            places.sort(key=lambda place: columns[place].name == "w")  # "om" and "w", as JPL has
+    elif len(places) != 1 or (len(lacking) == 2 and not capitals[0]):
+        return
+    for place, quantity in zip(places, lacking, strict=False):
+        columns[place] = replace(columns[place], quantity=quantity)
+
+
+def missing(choices: Sequence[str], labels: Sequence[str]) -> str:
+    """Say that a column is missing, and which label may have been meant for it."""
+    usual = usual_header(choices[0])
+    near = get_close_matches(usual, {label.casefold() for label in unknown(labels)[:200]}, n=1)
+    advice = near_miss(choices, labels) or (f"the nearest is {quoted(near[0])}" if near else "")
+    return f"the column {usual!r} is missing" + f"; {advice}" * bool(advice)
+
+
+def near_miss(choices: Sequence[str], labels: Sequence[str]) -> str | None:
+    """Advice on a label that is not understood, but surely stands for one of `choices`."""
+    quantity = QUANTITIES[choices[0]]
+    units = " or ".join(unit.spellings[0] for unit in quantity.units)
+    strange = unknown(labels)[:200]
+    for label in strange:
+        name = recognise(re.sub(r"[ _(\[]+[^ _(\[]*$", "", label))
+        if units and name and name.quantity in choices:
+            return f"{quoted(label)} would serve if its unit were {units}"
+    names = [squashed(name) for name in quantity.names.split()[:3] if len(name) > 3]
+    for label in strange:
+        word = squashed(re.split(r"[(\[]|_(?:deg|rad|km)", label)[0])
+        is_telling = choices[0] in _TELLTALES and re.search(_TELLTALES[choices[0]], word)
+        if is_telling or get_close_matches(word, names, n=1, cutoff=0.8):
+            return f"the nearest is {quoted(label)}"
+    return None
+
+
+def unknown(labels: Sequence[str]) -> list[str]:
+    return [label.strip()[:100] for label in labels if label.strip() and not recognise(label)]
