@@ -11,7 +11,6 @@ from functools import cache
 
 import numpy as np
 from common import measure, read_rows, reference_data, run_parts, run_plan
-from orbtour.planner.models import designer_for, estimate_for
 
 import orbtour
 from orbtour.astro.constants import DAY_S

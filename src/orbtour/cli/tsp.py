@@ -16,6 +16,7 @@ def tsp(
     solver: Literal["auto", "anneal", "exact", "milp"] = "auto",
     open_tour: Annotated[bool, Parameter(name="--open", show_default=False)] = False,
     latency: Annotated[bool, Parameter(show_default=False)] = False,
+    unrounded: Annotated[bool, Parameter(show_default=False)] = False,
     json: Annotated[bool, Parameter(show_default=False)] = False,
     out: Out = None,
     mps: Out = None,
@@ -32,13 +33,16 @@ def tsp(
     Parameters
     ----------
     file
-        A TSPLIB file, or .npy costs with 2 axes (TSP), 3 (TDTSP-A) or 4 (TDTSP-B); - is stdin.
+        A TSPLIB file, a square matrix as text, or .npy costs with 2 axes (TSP), 3 (TDTSP-A) or
+        4 (TDTSP-B); - is stdin.
     solver
         auto proves the optimum when that is cheap, with exact or milp, and anneals otherwise.
     open_tour
         Do not return to city 1.
     latency
         Minimise the sum of the arrival times, not the length.
+    unrounded
+        Do not round the distances between coordinates, as TSPLIB's rules would.
     json
         Print the result as JSON.
     out
@@ -79,7 +83,11 @@ def tsp(
     if mps and (out or json):
         raise InputError("--mps solves nothing, so it does not go with --out or --json")
     problem = read_problem(
-        file, closed=not open_tour, latency=latency, warn=lambda text: print_warnings([text])
+        file,
+        closed=not open_tour,
+        latency=latency,
+        rounded=not unrounded,
+        warn=lambda text: print_warnings([text]),
     )
     if path := mps or out:
         refuse_to_replace(file, path)

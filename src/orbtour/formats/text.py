@@ -8,6 +8,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -38,6 +39,15 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 def source_name(source: Source) -> str:
     """What messages call a source."""
     return "standard input" if source == "-" else os.fspath(source)
+
+
+@contextmanager
+def naming_file(name: str) -> Iterator[None]:
+    """Put the file's name on an error that knows only its line."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, name, error.line) from None
 
 
 def user_path(typed: Source) -> Path:

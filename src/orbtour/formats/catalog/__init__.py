@@ -6,8 +6,6 @@ the warnings. To add a format, write such a reader and give it a sign in `parts`
 """
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from orbtour.errors import InputError
@@ -19,7 +17,7 @@ from orbtour.formats.catalog.table import read_table
 from orbtour.formats.catalog.unreadable import refuse_binary
 from orbtour.formats.catalog.xlsx import is_xlsx, read_xlsx
 from orbtour.formats.examples import find_example
-from orbtour.formats.text import Source, decode, read_bytes, source_name
+from orbtour.formats.text import Source, decode, naming_file, read_bytes, source_name
 from orbtour.mission.catalog import Catalog
 
 
@@ -75,15 +73,6 @@ def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
                 raise InputError("is empty, so there are no targets")
             read_parts(text, builder)
     return builder.catalog()
-
-
-@contextmanager
-def naming_file(name: str) -> Iterator[None]:
-    """Put the file's name on an error that knows only its line."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, name, error.line) from None
 
 
 def _downloaded(group: str, skip_bad: bool) -> Catalog:

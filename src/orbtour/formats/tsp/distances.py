@@ -8,16 +8,17 @@ import numpy as np
 from orbtour.jit import Floats, Ints
 
 
+def _nearest(values: Floats) -> Floats:
+    """Halves round up, where NumPy would round them to even."""
+    return np.floor(values + 0.5)
+
+
 class Metric(NamedTuple):
     """An EDGE_WEIGHT_TYPE that is a formula."""
 
     axes: int
-    distances: Callable[[Floats, Floats], Floats]  # from one point to all
-
-
-def _nearest(values: Floats) -> Floats:
-    """Halves round up, where NumPy would round them to even."""
-    return np.floor(values + 0.5)
+    distances: Callable[[Floats, Floats], Floats]  # from one point to all, not rounded
+    rounded: Callable[[Floats], Floats] = _nearest
 
 
 def _squares(point: Floats, points: Floats) -> Floats:
@@ -25,23 +26,19 @@ def _squares(point: Floats, points: Floats) -> Floats:
 
 
 def _euclidean(point: Floats, points: Floats) -> Floats:
-    return _nearest(np.sqrt(_squares(point, points)))
-
-
-def _ceiling(point: Floats, points: Floats) -> Floats:
-    return np.ceil(np.sqrt(_squares(point, points)))
+    return np.sqrt(_squares(point, points))
 
 
 def _pseudo_euclidean(point: Floats, points: Floats) -> Floats:
-    return np.ceil(np.sqrt(_squares(point, points) / 10))
+    return np.sqrt(_squares(point, points) / 10)
 
 
 def _manhattan(point: Floats, points: Floats) -> Floats:
-    return _nearest(np.abs(points - point).sum(axis=1))
+    return np.asarray(np.abs(points - point).sum(axis=1))
 
 
 def _maximum(point: Floats, points: Floats) -> Floats:
-    return _nearest(np.abs(points - point).max(axis=1))
+    return np.asarray(np.abs(points - point).max(axis=1))
 
 
 def _radians(degrees_minutes: Floats) -> Floats:
@@ -55,7 +52,7 @@ def _geographical(point: Floats, points: Floats) -> Floats:
     across = np.cos(longitude - longitudes)
     cosine = (1 + across) * np.cos(latitude - latitudes)
     cosine -= (1 - across) * np.cos(latitude + latitudes)
-    return np.asarray(np.floor(6378.388 * np.arccos(np.clip(cosine / 2, -1, 1)) + 1))
+    return np.asarray(6378.388 * np.arccos(np.clip(cosine / 2, -1, 1)))
 
 
 def _diffractometer(*speeds: float) -> Metric:
@@ -64,7 +61,7 @@ def _diffractometer(*speeds: float) -> Metric:
     def distances(point: Floats, points: Floats) -> Floats:
         turns = np.abs(points - point)
         turns[:, 0] = np.minimum(turns[:, 0], np.abs(turns[:, 0] - 360))
-        return _nearest(100 * (turns / speeds).max(axis=1))
+        return np.asarray(100 * (turns / speeds).max(axis=1))
 
     return Metric(3, distances)
 
@@ -76,12 +73,14 @@ METRICS = {
     "MAX_3D": Metric(3, _maximum),
     "MAN_2D": Metric(2, _manhattan),
     "MAN_3D": Metric(3, _manhattan),
-    "CEIL_2D": Metric(2, _ceiling),
-    "GEO": Metric(2, _geographical),
-    "ATT": Metric(2, _pseudo_euclidean),
+    "CEIL_2D": Metric(2, _euclidean, np.ceil),
+    "GEO": Metric(2, _geographical, lambda values: np.floor(values + 1)),
+    "ATT": Metric(2, _pseudo_euclidean, np.ceil),
     "XRAY1": _diffractometer(1.0, 1.0, 1.0),
     "XRAY2": _diffractometer(1.25, 1.5, 1.15),
 }
+UNROUNDED = {"EXACT_2D": "EUC_2D", "EXACT_3D": "EUC_3D", "FLOAT_2D": "EUC_2D", "FLOAT_3D": "EUC_3D"}
+"""Types that other solvers have added, with the type whose formula each takes without rounding."""
 
 
 class MatrixTriangle(NamedTuple):

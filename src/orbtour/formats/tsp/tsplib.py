@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.errors import InputError, hint
 from orbtour.formats.text import lines, quoted
-from orbtour.formats.tsp.distances import METRICS, TRIANGLES
+from orbtour.formats.tsp.distances import METRICS, TRIANGLES, UNROUNDED, Metric
 from orbtour.jit import Floats
 from orbtour.tsp.problems import MAX_COSTS
 
@@ -22,6 +22,11 @@ _FIELDS = (
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
 _NUMBER_WORDS = ("INF", "INFINITY", "NAN")
 _MAX_CITIES = math.isqrt(MAX_COSTS)
+_SOME_KEYWORD = re.compile(
+    r"^[ \t]*(DIMENSION\b|EDGE_WEIGHT|\w+_SECTION|TYPE\s*:)", re.IGNORECASE | re.MULTILINE
+)
+_SAMPLE_CITIES = 200  # that show what rounding does
+_MAX_ROUNDING = 0.1  # of the distances between neighbours, which is what a tour is made of
 
 
 @dataclass
@@ -34,11 +39,20 @@ class _Part:
     rows: list[tuple[int, int]] = field(default_factory=list)  # line, count of numbers on it
 
 
-def parse_tsplib(text: str, name: str, warn: Callable[[str], None] = lambda _: None) -> Floats:
-    """Return the matrix of distances of a TSP or ATSP file. City k of the file is index k - 1."""
+def looks_like_tsplib(text: str) -> bool:
+    return bool(_SOME_KEYWORD.search(text)) or not re.search(r"\d", text)
+
+
+def parse_tsplib(
+    text: str, name: str, warn: Callable[[str], None] = lambda _: None, *, rounded: bool = True
+) -> Floats:
+    """Return the matrix of distances of a TSP or ATSP file. City k of the file is index k - 1.
+
+    Distances from coordinates are `rounded` as the specification says, or else not at all.
+    """
     try:
         parts = _split(text)
-        distances = _distances(parts)
+        distances = _distances(parts, rounded, lambda doubt: warn(f"{name}: {doubt}"))
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
     if "EOF" not in parts and not text[-1].isspace():
@@ -115,21 +129,38 @@ def _check_type(parts: dict[str, _Part]) -> None:
         _choice(parts, "TYPE", ("TSP", "ATSP"))
 
 
-def _distances(parts: dict[str, _Part]) -> Floats:
+def _distances(parts: dict[str, _Part], rounded: bool, warn: Callable[[str], None]) -> Floats:
     _check_type(parts)
     size = _required(parts, "DIMENSION")
     if not re.fullmatch(r"[0-9]{1,9}", size.text) or not 2 <= int(size.text) <= _MAX_CITIES:
         cause = f"DIMENSION is {quoted(size.text)}, not a whole number from 2 to {_MAX_CITIES:,}"
         raise InputError(cause, line=size.line)
-    n, kind = int(size.text), _choice(parts, "EDGE_WEIGHT_TYPE", ("EXPLICIT", *METRICS))
+    n, kind = int(size.text), _choice(parts, "EDGE_WEIGHT_TYPE", ("EXPLICIT", *METRICS, *UNROUNDED))
     if kind == "EXPLICIT":
         return _matrix(parts, n)
-    points = _points(parts, n, kind)
+    metric, rounded = METRICS[UNROUNDED.get(kind, kind)], rounded and kind not in UNROUNDED
+    points = _points(parts, n, kind, metric.axes)
     distances = np.empty((n, n))
     for city, point in enumerate(points):
-        distances[city] = METRICS[kind].distances(point, points)
+        exact = metric.distances(point, points)
+        distances[city] = metric.rounded(exact) if rounded else exact
         distances[city, city] = 0
+    if rounded and (share := _rounding_share(metric, points)) > _MAX_ROUNDING:
+        warn(
+            f"{kind} rounds distances to whole numbers, and this rounding changes those between "
+            f"neighbours by {share:.0%}; give --unrounded, or scale the coordinates up"
+        )
     return distances
+
+
+def _rounding_share(metric: Metric, points: Floats) -> float:
+    """How much rounding changes the distance from a city to the nearest in another place."""
+    nearest = []
+    for point in points[:: 1 + len(points) // _SAMPLE_CITIES]:
+        apart = metric.distances(point, points)[(points != point).any(axis=1)]
+        nearest.append(apart.min() if len(apart) else 0.0)
+    exact = np.array(nearest)
+    return float(np.abs(metric.rounded(exact) - exact).sum() / exact.sum()) if exact.any() else 0.0
 
 
 def _matrix(parts: dict[str, _Part], n: int) -> Floats:
@@ -146,8 +177,8 @@ def _matrix(parts: dict[str, _Part], n: int) -> Floats:
     return matrix
 
 
-def _points(parts: dict[str, _Part], n: int, kind: str) -> Floats:
-    section, axes = _required(parts, "NODE_COORD_SECTION"), METRICS[kind].axes
+def _points(parts: dict[str, _Part], n: int, kind: str, axes: int) -> Floats:
+    section = _required(parts, "NODE_COORD_SECTION")
     if len(section.rows) != n:
         raise _miscount(f"DIMENSION says {n} cities", len(section.rows), n, section, parts)
     points, seen = np.empty((n, axes)), dict[float, int]()
