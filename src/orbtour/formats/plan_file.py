@@ -16,7 +16,7 @@ from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Plan
 from orbtour.mission.stored import format_version
 
-FORMAT, FORMAT_VERSION = "orbtour-plan", 1
+FORMAT, FORMAT_VERSION = "orbtour-plan", 2
 PLAN_NAME = "plan.json"
 
 _SUM_TOLERANCE_KM_S = 1e-9
@@ -145,10 +145,22 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
     longest_s = MAX_DURATION_DAYS * constants.DAY_S
     if not 0 <= plan.rules.stay_s <= plan.rules.duration_s <= longest_s:
         yield "rules.duration_s or rules.stay_s is out of range"
+    if not all(0 <= stop.stay_s <= longest_s for stop in plan.rules.stops):
+        yield "rules.stops has a stay that is out of range"
+    if not (0 <= plan.rules.stay_dv_km_s < 1e3 and 0 <= plan.rules.margin_percent <= 1e3):
+        yield "rules.stay_dv_km_s or rules.margin_percent is out of range"
     if plan.epoch and not 1000 < plan.epoch.year < 9000:
         yield "epoch is out of range"
     for k, leg in enumerate(plan.legs):
         times_s = [leg.depart_s, leg.arrive_s, *(burn.t_s for burn in leg.burns)]
+        if (leg.origin is None) != (leg.start_state is not None):
+            yield f"legs[{k}] must have either an origin or a start_state"
+        if leg.release and not (
+            0 <= leg.release.t_s <= 2 * longest_s and 0 <= (leg.release.mass_kg or 0) < 1e9
+        ):
+            yield f"legs[{k}].release is out of range"
+        if not 0 <= leg.drag_km_s < 1e6:
+            yield f"legs[{k}].drag_km_s is out of range"
         if max(map(abs, times_s)) > 2 * longest_s:
             yield f"legs[{k}] has a time that is out of range"
         if any(burn.size_km_s > 1e6 for burn in leg.burns):
@@ -177,8 +189,7 @@ def _contradictions(plan: Plan, total_km_s: float, document: dict[str, Any]) -> 
     for k, (leg, stored) in enumerate(zip(plan.legs, document["legs"], strict=True), 1):
         if differs(stored.get("dv_km_s", leg.dv_km_s), leg.dv_km_s):
             yield f"the burns of leg {k} do not add up to its dv_km_s"
-    hops = list(zip(plan.route, plan.route[1:], strict=False))
-    if hops != [(leg.origin, leg.target) for leg in plan.legs]:
+    if not plan.follows_route:
         yield "the legs do not follow the route"
     if plan.route != tuple(body.id for body in plan.bodies):
         yield "the stored objects are not those of the route"

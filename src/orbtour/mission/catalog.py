@@ -9,6 +9,7 @@ from typing import Any, Literal, cast
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.errors import InputError
 from orbtour.frames import Library, make_frame
+from orbtour.mission.attributes import TargetRules
 from orbtour.mission.identifiers import plain_designator
 
 Kind = Literal["circular", "sgp4", "gtoc9", "elements"]
@@ -104,6 +105,8 @@ class Catalog:
         Pairs of an id and the date on which the file says that the object decays.
     downloaded
         When the objects were downloaded, if they were.
+    attributes
+        Rules for single targets that the file gives beside their orbits.
     """
 
     bodies: tuple[Body, ...]
@@ -113,6 +116,7 @@ class Catalog:
     older: tuple[Body, ...] = ()
     decays: tuple[tuple[str, datetime], ...] = field(default=(), kw_only=True)
     downloaded: datetime | None = field(default=None, kw_only=True)
+    attributes: tuple[TargetRules, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if self.kind is _UNSTATED:

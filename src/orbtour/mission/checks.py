@@ -12,7 +12,8 @@ from orbtour.mission.rules import Rules
 
 def check_mission(mission: Mission) -> None:
     """Refuse unsound objects, and options that contradict each other."""
-    catalog = mission.catalog
+    catalog = mission.catalog.nearest_to(mission.time_zero)
+    catalog.check_plannable()
     if len(catalog.ids) < len(catalog):
         [(repeated, _)] = Counter(body.id for body in catalog.bodies).most_common(1)
         raise InputError(f"the id {repeated!r} is repeated", catalog.source)

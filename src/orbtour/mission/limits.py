@@ -11,6 +11,9 @@ from orbtour.errors import InputError, hint
 
 MAX_VISITS = 500
 MAX_DURATION_DAYS = 10_000.0
+LOWEST_CIRCLE_KM = 170.0  # clear of the atmosphere, however the altitude swings
+LOWEST_PERIGEE_KM = -500.0
+HIGHEST_KM = 200_000.0
 MAX_ECCENTRICITY = 0.3  # the range of the leg designer
 
 
@@ -35,6 +38,20 @@ BOUNDS = {
     "dry_mass_kg": Bounds("the dry mass", 0, above=True),
     "isp_s": Bounds("the specific impulse", 10),
     "kit_mass_kg": Bounds("the kit mass", 0),
+    "propellant_kg": Bounds("the tank's propellant", 0, above=True),
+    "start_altitude_km": Bounds("the start altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
+    "start_inclination_deg": Bounds("the start inclination", 0, 180),
+    "start_node_deg": Bounds("the start node", -360, 360),
+    "end_altitude_km": Bounds("the end altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
+    "end_perigee_km": Bounds("the end perigee", LOWEST_PERIGEE_KM, HIGHEST_KM),
+    "tow_altitude_km": Bounds("the tow altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
+    "tow_perigee_km": Bounds("the tow perigee", LOWEST_PERIGEE_KM, HIGHEST_KM),
+    "target_mass_kg": Bounds("the targets' mass", 0, 1e7, above=True),
+    "mass_kg": Bounds("a target's mass", 0, 1e7, above=True),
+    "value": Bounds("a target's value", 0),
+    "stay_dv_km_s": Bounds("the allowance for a stay, in km/s,", 0, 10),
+    "margin_percent": Bounds("the margin in percent", 0, 1000),
+    "ballistic_kg_m2": Bounds("the ballistic coefficient", 0, above=True),
     "seed": Bounds("the seed", 0, 2**63, whole=True),
     "grid": Bounds("the grid", 1, 100, whole=True),
     "effort": Bounds("the effort", 0, 1000, above=True),

@@ -9,6 +9,7 @@ from typing import Literal
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import check_fields
+from orbtour.mission.stored import added
 
 Range = tuple[float, float]
 """Least and greatest value, both included. An open end is infinite."""
@@ -32,6 +33,8 @@ class Spacecraft:
         The engine's specific impulse.
     kit_mass_kg
         The mass that is left at each target.
+    propellant_kg
+        What the tank holds. Without `visit` or `order`, the chaser visits as many as this allows.
 
     Raises
     ------
@@ -42,6 +45,7 @@ class Spacecraft:
     dry_mass_kg: float
     isp_s: float
     kit_mass_kg: float = 0.0
+    propellant_kg: float | None = added(None, version=2)
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -5,14 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from html import escape
-from typing import Literal
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal
 
-from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
+from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.forces import Gravity
 from orbtour.mission.catalog import Body, Kind
+from orbtour.mission.masses import LegLoad, masses_of
+from orbtour.mission.masses import Masses as Masses
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.rules import Rules
+from orbtour.mission.rules import Rules, StateVector
 from orbtour.mission.settings import Settings
+from orbtour.mission.stored import added
 from orbtour.version import __version__
 
 _FRAMES: dict[Kind, str] = {
@@ -22,6 +26,11 @@ _FRAMES: dict[Kind, str] = {
     "elements": "TABLE-EQUATORIAL",
 }
 _LAWDEN_PEAK = 1.005
+
+if TYPE_CHECKING:
+    LegEnd = Any
+else:
+    LegEnd = str | None
 
 
 @dataclass(frozen=True)
@@ -60,12 +69,32 @@ class Primer:
 
 
 @dataclass(frozen=True)
+class Release:
+    """The moment at which a towed target is let go. A burn at that instant comes before it."""
+
+    t_s: float
+    mass_kg: float | None  # the target's, without a kit; None if it is not known
+
+
+@dataclass(frozen=True)
+class Altitudes:
+    """An orbit as it is flown through one revolution."""
+
+    least_km: float
+    mean_km: float
+    most_km: float
+
+
+@dataclass(frozen=True)
 class Check:
     """What a leg did when it was flown again."""
 
     miss_m: float
     miss_m_s: float
     lowest_altitude_km: float | None  # of the periapsis after any burn; None with no burn
+    start_orbit: Altitudes | None = added(None)
+    tow_orbit: Altitudes | None = added(None)
+    end_orbit: Altitudes | None = added(None)
 
 
 @dataclass(frozen=True)
@@ -75,7 +104,7 @@ class Leg:
     Parameters
     ----------
     origin, target
-        The ids of the two objects.
+        The ids of the two objects. None is a start orbit or an end orbit.
     depart_s, arrive_s
         Seconds from the plan's epoch.
     burns
@@ -86,20 +115,40 @@ class Leg:
         Evidence of whether the burns are a local optimum.
     check
         What the leg did when it was flown again.
+    start_state
+        The chaser's position and velocity at `depart_s`, where there is no origin.
+    release
+        When the origin, which is in tow, is let go.
+    drag_km_s
+        An allowance for cancelling drag. It is not flown.
     """
 
-    origin: str
-    target: str
+    origin: LegEnd
+    target: LegEnd
     depart_s: float
     arrive_s: float
     burns: tuple[Burn, ...]
     estimate_km_s: float | None = None
     primer: Primer | None = None
     check: Check | None = None
+    start_state: StateVector | None = added(None, version=2)
+    release: Release | None = added(None, version=2)
+    drag_km_s: float = added(0.0, version=2)
 
     @property
     def dv_km_s(self) -> float:
         return math.fsum(burn.size_km_s for burn in self.burns)
+
+    def load(self, rules: Rules) -> LegLoad:
+        """What the leg asks of the tank."""
+        release = self.release or Release(-math.inf, None)
+        return LegLoad(
+            [burn.size_km_s for burn in self.burns],
+            sum(burn.t_s <= release.t_s for burn in self.burns),
+            release.mass_kg or 0.0,
+            self.drag_km_s,
+            rules.is_target(self.target),
+        )
 
 
 def total_km_s(legs: Iterable[Leg]) -> float:
@@ -126,19 +175,6 @@ class Search:
     moves: Mapping[str, int] = field(default_factory=dict)  # improvements, by kind of move
 
 
-@dataclass(frozen=True)
-class Masses:
-    """A plan's mass budget."""
-
-    launch_kg: float
-    departure_kg: tuple[float, ...]  # by leg, after the origin's kit is left
-    propellant_kg: tuple[tuple[float, ...], ...]  # by leg and burn
-
-    @property
-    def total_propellant_kg(self) -> float:
-        return math.fsum(map(math.fsum, self.propellant_kg))
-
-
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A tour with its burns, and all that is needed to fly, draw and export it.
@@ -146,7 +182,7 @@ class Plan:
     Parameters
     ----------
     route
-        The ids in order. The start, or the target launched to, comes first.
+        The ids in order, from the start or the first target, to the last target or the return.
     legs
         The transfers between them.
     rules
@@ -167,8 +203,10 @@ class Plan:
         As they were given.
     warnings
         Where the plan is less than it seems.
-    source, command, version
-        The catalogue's file, the command line, and the release that made the plan.
+    source, downloaded
+        The catalogue's file or address, and when it was downloaded.
+    command, version
+        The command line, and the release that made the plan.
     """
 
     route: tuple[str, ...]
@@ -187,6 +225,7 @@ class Plan:
     settings: Settings = field(default_factory=Settings)
     warnings: tuple[str, ...] = ()
     source: str | None = None
+    downloaded: datetime | None = added(None)
     command: str | None = None
     version: str = __version__
 
@@ -216,7 +255,15 @@ class Plan:
     @property
     def targets(self) -> tuple[str, ...]:
         """The route without a start that is no target."""
-        return self.route if self.rules.start is None else self.route[1:]
+        return tuple(filter(self.rules.is_target, self.route))
+
+    @property
+    def follows_route(self) -> bool:
+        """Whether the legs lead from the beginning through the route to the end."""
+        stops = (
+            [None] * self.rules.begins_on_orbit + [*self.route] + [None] * self.rules.ends_on_orbit
+        )
+        return [(leg.origin, leg.target) for leg in self.legs] == list(pairwise(stops))
 
     @property
     def frame(self) -> str:
@@ -226,21 +273,11 @@ class Plan:
     @property
     def masses(self) -> Masses | None:
         """The rocket equation, worked back from the dry mass. None without a spacecraft."""
-        craft = self.spacecraft
-        if craft is None:
+        if self.spacecraft is None:
             return None
-        exhaust_km_s = craft.isp_s * STANDARD_GRAVITY_KM_S2
-        mass_kg = craft.dry_mass_kg
-        departure_kg: list[float] = []
-        propellant_kg: list[tuple[float, ...]] = []
-        for leg in reversed(self.legs):
-            mass_kg += craft.kit_mass_kg
-            burnt_kg: list[float] = []
-            for burn in reversed(leg.burns):
-                burnt_kg.insert(0, mass_kg * math.expm1(burn.size_km_s / exhaust_km_s))
-                mass_kg += burnt_kg[0]
-            departure_kg.insert(0, mass_kg)
-            propellant_kg.insert(0, tuple(burnt_kg))
-        if self.rules.start is None:
-            mass_kg += craft.kit_mass_kg
-        return Masses(mass_kg, tuple(departure_kg), tuple(propellant_kg))
+        return masses_of(self.spacecraft, self.rules, [leg.load(self.rules) for leg in self.legs])
+
+    def ends(self, index: int) -> tuple[Body | None, Body | None]:
+        """The objects that a leg leaves and reaches. None is a start orbit or an end orbit."""
+        stops = (*[None] * self.rules.begins_on_orbit, *self.bodies, None)
+        return stops[index], stops[index + 1]

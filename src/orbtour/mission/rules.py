@@ -1,42 +1,139 @@
 """A mission's rules with every default filled in, as the planner and the verifier read them."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.mission.stored import added
+
+StateVector = tuple[float, float, float, float, float, float]
+"""Position in km and velocity in km/s."""
+
+GIVE_WAY_KM = 40.0  # the altitude limit sinks this far below a low orbit that a leg must use
+NO_WAITING_KM = 250.0  # an orbit below this decays within days
+ATMOSPHERE_KM = 150.0  # an arc may aim below this, but the chaser never flies there
+SEPARATION_S = 600.0  # from a release to the next burn
 
 
 @dataclass(frozen=True)
 class Stop:
-    """What the rules ask at one object."""
+    """What the rules ask at one object. The window is for the arrival."""
 
+    id: str | None
     stay_s: float
+    earliest_s: float = 0.0
+    latest_s: float | None = None
+    mass_kg: float | None = None  # that is towed away from it
+    required: bool = False
+
+    def outside_window_s(self, arrive_s: float) -> float:
+        late_s = 0.0 if self.latest_s is None else arrive_s - self.latest_s
+        return max(self.earliest_s - arrive_s, late_s, 0.0)
+
+
+@dataclass(frozen=True)
+class StartOrbit:
+    """A circle at time zero. The planner picks its phase, and each angle that is None."""
+
+    altitude_km: float
+    inclination_deg: float | None = None
+    node_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class OrbitGoal:
+    """An orbit in any plane and phase: a circle of this mean altitude, or a perigee this low."""
+
+    shape: Literal["circle", "perigee"]
+    altitude_km: float
 
 
 @dataclass(frozen=True)
 class Rules:
-    """None means no limit."""
+    """None means no limit. An id of None stands for an orbit at the beginning or the end."""
 
     duration_s: float
     visit: int
-    start: str | None = None  # None: launched to the first target
+    start: str | None = None  # an object
     stay_s: float = 0.0
     max_leg_s: float | None = None
     min_altitude_km: float | None = None
     max_burns: int | None = None
     order: tuple[str, ...] | None = None
     budget_km_s: float | None = None
+    start_orbit: StartOrbit | None = added(None, version=2)
+    start_state: StateVector | None = added(None, version=2)  # at time zero, in the plan's frame
+    end: OrbitGoal | None = added(None, version=2)
+    returns: bool = added(False, version=2)
+    tow: OrbitGoal | None = added(None, version=2)
+    target_mass_kg: float | None = added(None, version=2)
+    minimize: Literal["dv", "propellant"] = added("dv")
+    stops: tuple[Stop, ...] = added((), version=2)  # of the targets with rules of their own
+    exclude: tuple[str, ...] = added(())
+    stay_dv_km_s: float = added(0.0, version=2)
+    margin_percent: float = added(0.0, version=2)
+    ballistic_kg_m2: float | None = added(None, version=2)
 
-    def stop(self, id: str) -> Stop:
-        return Stop(0.0 if id == self.start else self.stay_s)
+    def stop(self, id: str | None) -> Stop:
+        if not self.is_target(id):
+            return Stop(id, 0.0)
+        return self._own_stops.get(id) or Stop(id, self.stay_s, mass_kg=self.target_mass_kg)
+
+    def is_target(self, id: str | None) -> bool:
+        return id is not None and id != self.start
+
+    def tows(self, id: str | None) -> bool:
+        return self.tow is not None and self.is_target(id)
+
+    def lowest_asked_km(self, origin: str | None, target: str | None) -> float:
+        """The altitude of the lowest orbit that a leg is told to use."""
+        goals = [self.tow if self.tows(origin) else None, self.end if target is None else None]
+        asked_km = [goal.altitude_km for goal in goals if goal]
+        if origin is None and self.start_orbit:
+            asked_km.append(self.start_orbit.altitude_km)
+        elif origin is None and self.start_state:
+            from orbtour.astro.elements import periapsis_km  # with Numba, which is slow to import
+
+            asked_km.append(float(periapsis_km(np.array(self.start_state))) - EARTH_RADIUS_KM)
+        return min(asked_km, default=math.inf)
+
+    def least_altitude_km(self, origin: str | None, target: str | None) -> float | None:
+        """The altitude limit on one leg."""
+        if self.min_altitude_km is None:
+            return None
+        return min(self.min_altitude_km, self.lowest_asked_km(origin, target) - GIVE_WAY_KM)
+
+    @property
+    def begins_on_orbit(self) -> bool:
+        return self.start_orbit is not None or self.start_state is not None
+
+    @property
+    def ends_on_orbit(self) -> bool:
+        return not self.returns and (self.end or self.tow) is not None
+
+    @property
+    def launched(self) -> bool:
+        """Whether the chaser is at its first target at time zero, for nothing."""
+        return self.start is None and not self.begins_on_orbit
 
     @property
     def legs(self) -> int:
-        return self.visit - (self.start is None)
+        """How many lead to a target."""
+        return self.visit - self.launched
 
     @property
     def last_arrival_s(self) -> float:
+        """At a target with the usual stay."""
         return self.duration_s - self.stay_s
 
     @property
     def min_radius_km(self) -> float:
         return 0.0 if self.min_altitude_km is None else EARTH_RADIUS_KM + self.min_altitude_km
+
+    @cached_property
+    def _own_stops(self) -> dict[str | None, Stop]:
+        return {stop.id: stop for stop in self.stops}

@@ -201,4 +201,5 @@ def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Dr
         spacecraft=mission.spacecraft,
         settings=settings,
         source=mission.catalog.source,
+        downloaded=mission.catalog.downloaded,
     )
