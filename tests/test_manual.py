@@ -52,6 +52,16 @@ def test_the_notebook_runs(tmp_path):
     assert main(["verify", str(tmp_path / "tour" / "plan.json")]) == 0
 
 
+@pytest.mark.parametrize("page", ["docs/architecture.md", "docs/methods.md", "CONTRIBUTING.md"])
+def test_the_files_that_a_page_names_exist(page):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    paths = re.findall(r"`(\w[\w/-]*/(?:\w+\.py|\w+\.html)?)`", text)
+    paths = [path for path in paths if not path.startswith("build/")]
+    assert paths
+    homes = ROOT, ROOT / "src" / "orbtour"
+    assert [path for path in paths if not any((home / path).exists() for home in homes)] == []
+
+
 def test_every_option_is_in_the_manual():
     text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [name for name in OPTIONS if f"`--{name}" not in text] == []
