@@ -95,3 +95,26 @@ def test_reading_needs_no_compiler():
     script = "import sys, orbtour.cli as c; c.main(sys.argv[1:]); sys.exit('numba' in sys.modules)"
     words = [sys.executable, "-c", script, "catalog", "example:sun-synchronous"]
     assert "60 objects" in subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "ids"),
+    [
+        (["--name", "low", "--name", "TILT"], "5 6"),
+        (["--name", "LOW\xa0 \tDEB"], "5"),
+        (["--name", "low,tilt", "--name", "oval"], "7"),
+        (["--name=-", "--name", "oval"], "7"),
+    ],
+)
+def test_any_of_several_names_may_match(run, words, ids):
+    _, out, _ = run("-", "--json", *words)
+    assert [each["id"] for each in json.loads(out)] == ids.split()
+
+
+@pytest.mark.parametrize(
+    ("typed", "id_"),
+    [("a0901", "100901"), ("2026-901a", "100901"), ("20901B", "70002"), ("00901", "901")],
+)
+def test_an_id_may_be_written_in_any_usual_way(run, typed, id_):
+    _, out, _ = run(DATA / "input-faults" / "ids.tle", "--json", "--only", typed)
+    assert [each["id"] for each in json.loads(out)] == [id_]

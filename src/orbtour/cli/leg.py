@@ -39,7 +39,8 @@ def leg(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, or example:NAME.
+        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
+        or example:NAME.
     origin
         Id of the object to leave.
     target

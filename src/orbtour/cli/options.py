@@ -39,7 +39,7 @@ def with_options(*names: str) -> Callable[[Command], Command]:
         for place, (title, options) in enumerate(GROUPS.items()):
             group = Group(title, sort_key=place)
             for option in (option for option in options if option.name in names):
-                kind: Any = bool if option.is_switch else str
+                kind: Any = bool if option.is_switch else list[str] if option.repeats else str
                 shown = Parameter(
                     help=option.help,
                     metavar=option.placeholder or None,

@@ -24,7 +24,8 @@ def plan(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, or example:NAME.
+        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
+        or example:NAME.
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """

@@ -29,6 +29,7 @@ class Option:
     _: KW_ONLY
     none: str | None = None  # the word that stands for None
     sensible: str | None = None  # LO..HI, with units; a bare number outside it gets a warning
+    repeats: bool = False  # it may be given several times, or as a list, and then is a tuple
 
     @property
     def is_switch(self) -> bool:
@@ -46,6 +47,9 @@ class Option:
         """Parse what was typed, or the number, date or list that TOML or Python made of it."""
         if self.is_list and isinstance(typed, list | tuple):
             return tuple(q.word(_single(each)) for each in typed) or q.ids("")
+        if self.repeats and isinstance(typed, list | tuple):
+            values = tuple(dict.fromkeys(self.parse(_single(each)) for each in typed or [""]))
+            return values if len(values) > 1 else values[0]
         text = self.text(typed)
         return (
             None if self.none and text.strip().lower() in (self.none, "none") else self.parse(text)
@@ -53,6 +57,8 @@ class Option:
 
     def text(self, typed: object) -> str:
         """Write a value as a user would type it."""
+        if self.repeats and isinstance(typed, list | tuple):
+            return " or ".join(map(_single, typed))
         if isinstance(typed, list | tuple) and (self.is_list or self.is_range):
             texts = [_single(each).strip() for each in typed]
             if self.is_list:
@@ -102,8 +108,11 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Move a table of Keplerian elements without J2, J3 and J4."),
     ),
     "Objects": (
-        Option("only", "ID,ID", "only", q.ids, "Keep these objects."),
-        Option("name", "TEXT", "name", q.word, "Keep objects whose name contains this text."),
+        Option("only", "ID,ID", "only", q.ids,
+               "Keep these objects: ids, Alpha-5 numbers or international designators."),
+        Option("name", "TEXT", "name", q.word,
+               "Keep objects whose name contains this text. Repeat it to allow several.",
+               repeats=True),
         Option("altitude", "LO..HI", "altitude_km", q.span(q.KM),
                "Keep objects in this range of mean altitude, in km. Either end may be left open.",
                sensible="0..90000km"),
