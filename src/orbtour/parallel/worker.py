@@ -3,11 +3,9 @@
 import os
 import pickle
 import signal
-import socket
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -17,8 +15,10 @@ from orbtour.version import __version__
 
 def run_task(version: str, task: bytes) -> Any:
     """Run a pickled call, if this is the version of orbtour that sent it."""
+    from orbtour.parallel.locks import take_turns_to_compile  # which imports Numba
+
     check_version(version, __version__, "a worker")
-    _take_turns_to_compile()
+    take_turns_to_compile()
     function, args, kwargs = pickle.loads(task)
     return function(*args, **kwargs)
 
@@ -43,28 +43,3 @@ def follow_parent(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-@cache
-def _take_turns_to_compile() -> None:
-    """Extend Numba's compiler lock to all workers of this machine.
-
-    Numba looks in its cache while it holds that lock. So one worker compiles a kernel, and those
-    that waited load it.
-    """
-    from filelock import FileLock
-    from numba.core import event
-
-    from orbtour.jit import CACHE_ROOT
-
-    lock = FileLock(CACHE_ROOT / f"compile-{socket.gethostname()}.lock")
-
-    class Turns(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            with suppress(OSError, NotImplementedError):  # a folder without locks only costs time
-                lock.acquire(poll_interval=0.01)
-
-        def on_end(self, _: object) -> None:
-            lock.release()
-
-    event.register("numba:compiler_lock", Turns())
