@@ -88,6 +88,8 @@ def test_an_oem_comes_in_the_form_asked_for(words, start, tmp_path):
         ("export csv plan.json --out old.txt --mass 0", "--mass: must be positive"),
         ("export oem dated --out old.txt --epoch 2030-01-01", "only for its own epoch"),
         ("export opm dated --out new --mass 5", "its own spacecraft"),
+        ("export opm dated --out new --isp 300", "leave out --isp"),
+        ("export csv plan.json --out new --isp 300", "give --mass KG too"),
         ("export oem dated --out old.txt --step 0.002s", "give a longer --step"),
         ("export oem dated --out new.xml --oem-version 1.0", "KVN only"),
         ("export opm dated --out new --step 60s", "--step is for oem only"),
@@ -125,3 +127,8 @@ def test_a_bad_plan_is_refused(command, damage, cause, tmp_path, capsys):
     assert main([*command, "plan.json", "--out", "new.txt"]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "new.txt").exists()
+
+
+def test_a_bare_step_of_sixty_days_is_doubted(capsys):
+    assert main(["export", "oem", "dated", "--out", "tour.oem", "--step", "60"]) == 0
+    assert "--step 60 means 60 days; for seconds, write 60s" in capsys.readouterr().err

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, TypeVar
 from orbtour.cli.options import TO_WRITE, Source
 from orbtour.cli.output import refuse_to_replace
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.formats.config.options import naming
-from orbtour.formats.config.quantities import KG, SECONDS, amount
+from orbtour.formats.config.options import OPTIONS, naming
+from orbtour.formats.config.quantities import ISP_S, KG, SECONDS, amount, doubted
 from orbtour.formats.values import parse_epoch
 from orbtour.report.terminal import print_warnings, safe_text
 
@@ -23,6 +23,7 @@ def export(
     out: Annotated[Path, TO_WRITE],
     epoch: str | None = None,
     mass: str | None = None,
+    isp: str | None = None,
     frame: Literal["eme2000", "plan"] | None = None,
     format: Literal["kvn", "xml"] | None = None,
     oem_version: Literal["1.0", "2.0"] | None = None,
@@ -42,7 +43,9 @@ def export(
     epoch
         Time zero in UTC, for a plan that has none.
     mass
-        The chaser's mass in kg, for a plan that has no spacecraft.
+        The chaser's mass in kg as the first leg begins, for a plan that has no spacecraft.
+    isp
+        Its specific impulse in s. Default for opm: a nominal 300.
     frame
         Default: eme2000 for opm and oem, and the plan's own frame for csv.
     format
@@ -54,11 +57,11 @@ def export(
     """
     from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
-    from orbtour.formats.export.burn_table import burn_table_text
     from orbtour.formats.export.ccsds import Kvn, Xml
     from orbtour.formats.export.context import ExportContext
     from orbtour.formats.export.oem import oem_text
     from orbtour.formats.export.opm import opm_texts
+    from orbtour.formats.export.tables import burn_table_text
     from orbtour.formats.plan_file import find_plan, read_plan
 
     if kind != "oem" and (oem_version or step):
@@ -69,12 +72,13 @@ def export(
     if xml and oem_version == "1.0":
         raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
     refuse_to_replace(find_plan(plan), out)
-    step_s = _parsed("--step", step, amount(SECONDS))
+    step_s = _parsed("--step", step, amount(SECONDS), "0..2h")
     context = ExportContext(
         read_plan(plan),
         eme2000=frame == "eme2000" if frame else kind != "csv",
         epoch=_parsed("--epoch", epoch, parse_epoch),
-        mass_kg=_parsed("--mass", mass, amount(KG)),
+        mass_kg=_parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].sensible),
+        isp_s=_parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].sensible),
     )
     if faults := fly_again(context.plan).faults:
         raise InfeasibleError(f"the plan fails verification, so it is not exported: {faults[0]}")
@@ -91,9 +95,15 @@ def export(
         print(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 
 
-def _parsed(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
+def _parsed(
+    option: str, text: str | None, parse: Callable[[str], Value], sensible: str | None = None
+) -> Value | None:
+    if text is None:
+        return None
     with naming(option):
-        return None if text is None else parse(text)
+        value = parse(text)
+    print_warnings(doubted(option, text, parse, sensible))
+    return value
 
 
 def _write_folder(folder: Path, texts: list[str], suffix: str) -> None:

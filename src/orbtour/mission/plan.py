@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.forces import Gravity
+from orbtour.frames import Library
 from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.masses import LegLoad, masses_of
 from orbtour.mission.masses import Masses as Masses
@@ -231,6 +232,50 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {self.total_dv_km_s:.6f} km/s: {' '.join(self.route)}>"
+
+    def legs_frame(self, library: Library | None = None) -> Any:
+        """The legs as a data frame, one row each.
+
+        Parameters
+        ----------
+        library
+            "pandas" or "polars". Default: pandas if it is installed, else polars.
+
+        Returns
+        -------
+        DataFrame
+            Each leg's ends, times, ΔV and masses. What the plan does not know is missing.
+
+        Raises
+        ------
+        InputError
+            If the library is not installed.
+        """
+        from orbtour.formats.export.tables import legs_frame
+
+        return legs_frame(self, library)
+
+    def burns_frame(self, library: Library | None = None) -> Any:
+        """The burns as a data frame, one row each.
+
+        Parameters
+        ----------
+        library
+            "pandas" or "polars". Default: pandas if it is installed, else polars.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `orbtour export csv`, with vectors in the plan's frame.
+
+        Raises
+        ------
+        InputError
+            If the library is not installed.
+        """
+        from orbtour.formats.export.tables import burns_frame
+
+        return burns_frame(self, library)
 
     def _repr_html_(self) -> str:
         """The legs as a table, for a notebook."""

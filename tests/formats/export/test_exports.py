@@ -3,7 +3,7 @@
 import csv
 import io
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 import ccsds_ndm
@@ -12,11 +12,11 @@ import pytest
 from sample_plans import AWKWARD_NAMES, EPOCH, catalogue_tour, coplanar_tour, invented_tour
 
 from orbtour.errors import InputError
-from orbtour.formats.export.burn_table import burn_table_text
 from orbtour.formats.export.ccsds import Kvn, Xml
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
+from orbtour.formats.export.tables import burn_table_text
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.motion import Motion
@@ -59,11 +59,19 @@ def test_an_opm_holds_its_legs_state_burns_and_masses(syntax):
 
 
 @both_syntaxes
-def test_without_an_engine_no_mass_is_spent_and_a_comment_says_so(syntax):
-    data = read(opm_texts(ExportContext(invented_tour(1), mass_kg=750.0), syntax)[0]).segment.data
-    assert data.spacecraft_parameters.mass == 750
-    assert [burn.man_delta_mass for burn in data.maneuver_parameters] == [0, 0, 0]
-    assert "no specific impulse" in " ".join(data.spacecraft_parameters.comment)
+@pytest.mark.parametrize(("isp_s", "note"), [(None, "300 s, a nominal"), (220.0, "220 s, given")])
+def test_without_an_engine_the_masses_follow_stand_ins_that_are_named(syntax, isp_s, note):
+    plan, mass_kg = invented_tour(2), 750.0
+    texts = opm_texts(ExportContext(plan, mass_kg=mass_kg, isp_s=isp_s), syntax)
+    for text, leg in zip(texts, plan.legs, strict=True):
+        data = read(text).segment.data
+        assert data.spacecraft_parameters.mass == pytest.approx(mass_kg, abs=1e-5)
+        left_kg = mass_kg + sum(burn.man_delta_mass for burn in data.maneuver_parameters)
+        assert (isp_s or 300) * 9.80665e-3 * np.log(mass_kg / left_kg) == pytest.approx(leg.dv_km_s)
+        mass_kg = left_kg
+        comment = " ".join(data.spacecraft_parameters.comment)
+        assert note in comment
+        assert "DRAG_AREA and DRAG_COEFF are stand-ins" in comment
 
 
 def test_a_leg_without_a_burn_needs_no_mass():
@@ -166,3 +174,16 @@ def test_a_plan_with_nothing_to_export_says_so():
         oem_text(ExportContext(invented_tour(0, stay_days=0)), Kvn())
     assert len(read(oem_text(ExportContext(invented_tour(0)), Kvn())).segments) == 1
     assert table(ExportContext(invented_tour(0))) == []
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_plans_frames_add_up_to_it(library):
+    plan = invented_tour(3, spacecraft=Spacecraft(500, 300))
+    legs, burns = plan.legs_frame(library), plan.burns_frame(library)
+    assert list(burns.columns) == list(table(ExportContext(plan))[0])
+    assert (list(legs["to"]), len(burns)) == (["1", "2", "3"], 9)
+    assert legs["depart"][0] == EPOCH + timedelta(days=0.05)
+    for frame in legs, burns:
+        assert frame["dv_km_s"].sum() == pytest.approx(plan.total_dv_km_s)
+        assert frame["propellant_kg"].sum() == pytest.approx(plan.masses.launch_kg - 500)
+    assert list(invented_tour(0).legs_frame(library).columns) == list(legs.columns)

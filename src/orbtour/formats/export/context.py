@@ -1,28 +1,33 @@
 """What every export needs beyond the plan: dates, masses and a frame that other tools know."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2, STANDARD_GRAVITY_KM_S2
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.dynamics.forces import ZONALS
 from orbtour.errors import InputError
 from orbtour.jit import Floats
+from orbtour.mission.mission import Spacecraft
 from orbtour.mission.plan import Masses, Plan
+
+_LEAST_DRY_SHARE = 1e-9  # below it, the last masses would be written as zero
 
 
 @dataclass(frozen=True)
 class ExportContext:
-    """A plan on its way to another tool. `epoch` and `mass_kg` supply what the plan lacks."""
+    """A plan on its way to another tool. `epoch`, `mass_kg` and `isp_s` supply what it lacks."""
 
     plan: Plan
     eme2000: bool = True  # or else the plan's own frame
     epoch: datetime | None = None
-    mass_kg: float | None = None
+    mass_kg: float | None = None  # as the first leg begins
+    isp_s: float | None = None
 
     def __post_init__(self) -> None:
         own_epoch = self.plan.epoch
@@ -31,22 +36,28 @@ class ExportContext:
                 f"the plan holds only for its own epoch, {own_epoch:%Y-%m-%dT%H:%M:%S}Z; "
                 "leave out --epoch"
             )
-        if self.mass_kg is not None and self.plan.spacecraft:
-            raise InputError("the plan has its own spacecraft and masses; leave out --mass")
-        if self.mass_kg is not None and not 0 < self.mass_kg < math.inf:
-            raise InputError(f"--mass must be a positive number of kg, not {self.mass_kg:g}")
+        for option, value in ("--mass", self.mass_kg), ("--isp", self.isp_s):
+            if value is not None and self.plan.spacecraft:
+                raise InputError(f"the plan has its own spacecraft and masses; leave out {option}")
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{option} must be a positive number, not {value:g}")
+        if self.isp_s is not None and self.mass_kg is None:
+            raise InputError("--isp gives propellant only with a mass; give --mass KG too")
 
     @property
     def time_zero(self) -> datetime | None:
         return self.plan.epoch or self.epoch
 
-    @property
+    @cached_property
     def masses(self) -> Masses | None:
-        """The plan's mass budget, or else a constant `mass_kg`."""
-        if self.mass_kg is None:
+        """The plan's mass budget, or else that of `mass_kg` at `isp_s`. None without them."""
+        if self.mass_kg is None or self.isp_s is None:
             return self.plan.masses
-        no_propellant = tuple((0.0,) * len(leg.burns) for leg in self.plan.legs)
-        return Masses(self.mass_kg, (self.mass_kg,) * len(self.plan.legs), no_propellant)
+        exhaust_km_s = self.isp_s * STANDARD_GRAVITY_KM_S2
+        dry_kg = self.mass_kg * math.exp(-self.plan.total_dv_km_s / exhaust_km_s)
+        if dry_kg < _LEAST_DRY_SHARE * self.mass_kg:
+            raise InputError(f"a specific impulse of {self.isp_s:g} s is too low; give --isp S")
+        return replace(self.plan, spacecraft=Spacecraft(dry_kg, self.isp_s)).masses
 
     @property
     def frame(self) -> str:
@@ -74,7 +85,7 @@ class ExportContext:
         lacking = {}
         if self.time_zero is None:
             lacking["an epoch"] = "--epoch DATE"
-        if mass and self.masses is None:
+        if mass and self.mass_kg is None and self.plan.spacecraft is None:
             lacking["a mass"] = "--mass KG"
         if lacking:
             raise InputError(

@@ -1,0 +1,97 @@
+"""A plan's legs and burns as tables: CSV, and data frames."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from orbtour.flight.itinerary import burn_parts_km_s
+from orbtour.formats.export.ccsds import time_text
+from orbtour.formats.export.context import ExportContext
+from orbtour.formats.spreadsheet import csv_text
+from orbtour.frames import Library, make_frame
+from orbtour.mission.plan import Plan
+
+_ENDS = {"from": str, "to": str, "to_name": str}
+_BURNS: dict[str, type] = {
+    "leg": int,
+    "burn": int,
+    **_ENDS,
+    "t_s": float,
+    "epoch": datetime,
+    "dv_km_s": float,
+    **dict.fromkeys(("radial_km_s", "along_track_km_s", "cross_track_km_s"), float),
+    "frame": str,
+    **dict.fromkeys(("dv_x_km_s", "dv_y_km_s", "dv_z_km_s"), float),
+    **dict.fromkeys(("mass_before_kg", "propellant_kg"), float),
+}
+_LEGS: dict[str, type] = {
+    "leg": int,
+    **_ENDS,
+    "depart_s": float,
+    "arrive_s": float,
+    "depart": datetime,
+    "arrive": datetime,
+    "burns": int,
+    **dict.fromkeys(("dv_km_s", "estimate_km_s", "departure_mass_kg", "propellant_kg"), float),
+    **dict.fromkeys(("lowest_altitude_km", "miss_m"), float),
+}
+
+
+def burn_table_text(context: ExportContext) -> str:
+    """The burns as CSV. A date or a mass that is not known is an empty cell."""
+    rows = (
+        [f"{time_text(cell)}Z" if isinstance(cell, datetime) else cell for cell in row]
+        for row in _burn_rows(context)
+    )
+    return csv_text(list(_BURNS), rows)
+
+
+def burns_frame(plan: Plan, library: Library | None) -> Any:
+    return _frame(_BURNS, _burn_rows(ExportContext(plan, eme2000=False)), library)
+
+
+def legs_frame(plan: Plan, library: Library | None) -> Any:
+    return _frame(_LEGS, _leg_rows(ExportContext(plan, eme2000=False)), library)
+
+
+def _frame(
+    types: Mapping[str, type], rows: Iterable[Sequence[Any]], library: Library | None
+) -> Any:
+    table = list(rows)
+    columns = {name: [row[k] for row in table] for k, name in enumerate(types)}
+    return make_frame(columns, library, types)
+
+
+def _burn_rows(context: ExportContext) -> Iterator[list[Any]]:
+    plan, masses = context.plan, context.masses
+    for index, leg in enumerate(plan.legs):
+        rotation, parts_km_s = context.rotation(leg.depart_s), burn_parts_km_s(plan, index)
+        for k, burn in enumerate(leg.burns):
+            mass_kg, propellant_kg = context.mass_kg, None
+            if masses:
+                mass_kg = masses.departure_kg[index] - sum(masses.propellant_kg[index][:k])
+                propellant_kg = masses.propellant_kg[index][k]
+            yield [
+                *(index + 1, k + 1, leg.origin, leg.target, plan.bodies[index + 1].name),
+                *(burn.t_s, _date(context, burn.t_s), burn.size_km_s, *parts_km_s[k].tolist()),
+                *(context.frame, *(rotation @ burn.dv_km_s).tolist(), mass_kg, propellant_kg),
+            ]
+
+
+def _leg_rows(context: ExportContext) -> Iterator[list[Any]]:
+    plan, masses = context.plan, context.masses
+    for index, leg in enumerate(plan.legs):
+        times_s = leg.depart_s, leg.arrive_s
+        yield [
+            *(index + 1, leg.origin, leg.target, plan.bodies[index + 1].name),
+            *(*times_s, *(_date(context, t_s) for t_s in times_s)),
+            *(len(leg.burns), leg.dv_km_s, leg.estimate_km_s),
+            masses and masses.departure_kg[index],
+            masses and sum(masses.propellant_kg[index], 0.0),
+            leg.check and leg.check.lowest_altitude_km,
+            leg.check and leg.check.miss_m,
+        ]
+
+
+def _date(context: ExportContext, t_s: float) -> datetime | None:
+    return context.date(t_s) if context.time_zero else None
