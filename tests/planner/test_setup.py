@@ -107,9 +107,16 @@ def test_an_object_that_j2_swings_below_the_limit_is_left_out():
     assert len(set_up(replace(mission, two_body=True)).bodies) == 2
 
 
-def test_docked_objects_are_pointed_out():
-    assert not set_up(orbtour.Mission(SUN, duration_days=100)).warnings
-    docked = replace(SUN, bodies=(*SUN.bodies, replace(SUN.bodies[3], id="1")))
-    [warning] = set_up(orbtour.Mission(docked, duration_days=100)).warnings
-    assert "docked" in warning
-    assert f"({SUN.bodies[3].id}, 1)" in warning
+def test_a_low_start_is_told_of_the_option_that_allows_it():
+    bodies = [orbtour.Body("chaser", 6378.137 + 150), orbtour.Body("1", 7000.0)]
+    mission = orbtour.Mission(orbtour.Catalog(bodies), duration_days=2)
+    with pytest.raises(orbtour.InputError, match="--min-altitude"):
+        set_up(mission)
+    assert len(set_up(replace(mission, min_altitude_km=100)).bodies) == 2
+
+
+def test_what_a_large_catalogue_loses_is_counted_but_not_named():
+    bodies = [orbtour.Body(f"id{k}", 6378.137 + 100.5 + k) for k in range(600)]
+    [warning] = set_up(orbtour.Mission(orbtour.Catalog(bodies), duration_days=2, visit=2)).warnings
+    assert "among 500; left out 100 objects: periapsis" in warning
+    assert "id0" not in warning

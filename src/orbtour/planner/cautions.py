@@ -1,6 +1,6 @@
 """Warnings about forces that the chaser does not feel, for the objects and legs of a plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from orbtour.flight.trajectory import arcs
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Plan
+from orbtour.planner.plausibility import implausibilities, listed
 
 _DEEP_SPACE_PERIOD_S = 225 * 60.0
 _STALE_DAYS = 30.0
 _DECAY_KM = 20.0
 _DRAG_SHARE = 0.05
+_LEAST_DRAG_KM_S = 1e-4  # no budget is kept more finely
 _DRAG_AREA_M2_KG = 0.022  # a drag coefficient of 2.2, and 100 kg for each m²
 # The exponential atmosphere at mean solar activity (CIRA-72), altitude in km to kg/m³.
 _DENSITY_KG_M3 = {
@@ -22,14 +24,9 @@ _DENSITY_KG_M3 = {
 }  # fmt: skip
 
 
-def listed(ids: Sequence[str], noun: str = "object") -> str:
-    """Such as "7 objects (5, 11, 12, 16, 20, ...)"."""
-    shown = ", ".join([*ids[:5], "..."] if len(ids) > 5 else ids)
-    return f"{len(ids)} {noun}{'s' * (len(ids) != 1)} ({shown})"
-
-
 def cautions(plan: Plan) -> Iterator[str]:
     """Say where drag, the Sun, the Moon or old elements make the plan less than it seems."""
+    yield from implausibilities(plan)
     if plan.kind == "circular" or plan.epoch is None:  # an ideal problem by its own terms
         return
     motion, epoch = Motion.of(plan), plan.epoch
@@ -54,9 +51,9 @@ def cautions(plan: Plan) -> Iterator[str]:
     drags_km_s = {
         str(number): drag_km_s
         for number, (leg, origin) in enumerate(zip(plan.legs, plan.bodies, strict=False), 1)
-        if (drag_km_s := _drag_km_s(motion, origin, leg)) > max(_DRAG_SHARE * leg.dv_km_s, 1e-6)
+        if (drag_km_s := _drag_km_s(motion, origin, leg)) > _DRAG_SHARE * leg.dv_km_s
     }
-    if drags_km_s:
+    if sum(drags_km_s.values()) > _LEAST_DRAG_KM_S:
         legs, total_m_s = listed(list(drags_km_s), "leg"), 1e3 * sum(drags_km_s.values())
         yield (
             f"drag, which the chaser does not feel, would add over {_DRAG_SHARE:.0%} to {legs}: "

@@ -1,4 +1,4 @@
-"""Leave out the objects that no plan can visit, and point out those that share an orbit."""
+"""Leave out the objects that no plan can visit."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -15,12 +15,12 @@ from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Catalog
 from orbtour.mission.limits import MAX_ECCENTRICITY
 from orbtour.mission.motion import Motion
-from orbtour.planner.cautions import listed
+from orbtour.planner.plausibility import listed
 
 _SAMPLES = 33  # of each object's path through the mission
-_DECAYS = "the file gives a decay date before the end of the mission"
-_TOGETHER_KM = 1.0
-_TOGETHER_KM_S = 1e-3
+_SOONER = "(a shorter --duration may do)"
+_DECAYS = f"the file gives a decay date before the end of the mission {_SOONER}"
+_LONGEST_LIST = 500  # objects; those of a longer catalogue were not picked one by one
 
 
 def screen(
@@ -43,13 +43,10 @@ def screen(
             raise InputError(f"{body.id!r} cannot be used: {flaw}", catalog.source)
         else:
             left_out[flaw].append(body.id)
-    warnings = [f"left out {listed(ids)}: {flaw}" for flaw, ids in left_out.items()]
-    if motion.kind == "sgp4" and (together := _together(usable, motion)):
-        warnings.append(
-            f"docked, or duplicates of one orbit: {listed(together)}; "
-            "a leg between such objects costs next to nothing"
-        )
-    return usable, warnings
+    if len(catalog) <= _LONGEST_LIST or not left_out:
+        return usable, [f"left out {listed(ids)}: {flaw}" for flaw, ids in left_out.items()]
+    counts = "; ".join(f"{len(ids):,} objects: {flaw}" for flaw, ids in left_out.items())
+    return usable, [f"the choice is among {len(usable):,}; left out {counts}"]
 
 
 def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None) -> str | None:
@@ -59,11 +56,14 @@ def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None
     if motion.kind == "sgp4":
         lowest_km = periapsis_km(motion.states(body, t_s)).min()
         if not lowest_km > 0.0:
-            return "SGP4 fails before the mission ends, most likely by decay"
+            return f"SGP4 fails before the mission ends, most likely by decay {_SOONER}"
     elif motion.kind == "elements" and motion.gravity != "two-body":
         lowest_km = _lowest_in_flight_km(body, motion, t_s)
     if min_altitude_km is not None and lowest_km < EARTH_RADIUS_KM + min_altitude_km - 1e-9:
-        return f"periapsis below the least altitude of {min_altitude_km:g} km during the mission"
+        return (
+            f"periapsis below the least altitude of {min_altitude_km:g} km during the mission "
+            "(--min-altitude lowers that)"
+        )
     return None
 
 
@@ -74,15 +74,3 @@ def _lowest_in_flight_km(body: Body, motion: Motion, t_s: Floats) -> float:
     mean = np.vstack([mean_elements(start[None], motion.zonals), motion.mean_elements(body, t_s)])
     mean_km = mean[:, 0] * (1.0 - np.hypot(mean[:, 1], mean[:, 2]))
     return float(mean_km[1:].min() - mean_km[0] + periapsis_km(first_turn).min())
-
-
-def _together(bodies: list[Body], motion: Motion) -> list[str]:
-    """The objects that are at rest beside another at time zero."""
-    if len(bodies) < 2:
-        return []
-    from scipy.spatial import KDTree  # slow to import, and of no use to a circular table
-
-    scale = np.repeat([_TOGETHER_KM, _TOGETHER_KM_S], 3)
-    points = np.array([motion.state(body, 0.0) for body in bodies]) / scale
-    gaps = np.ravel(KDTree(points).query(points, k=[2], distance_upper_bound=1.0)[0])
-    return [body.id for body, gap in zip(bodies, gaps, strict=True) if gap <= 1.0]

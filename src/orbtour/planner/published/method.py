@@ -58,8 +58,11 @@ def published_leg(
         kind = "of the estimate" if run.settings.refine == "none" else "on bound orbits"
         floor = "" if rules.min_altitude_km is None else f" above {rules.min_altitude_km:g} km"
         cause = "the time limit passed" if run.remaining_s <= 0.0 else "the leg is too short"
+        lift = "raise --time-limit" if run.remaining_s <= 0.0 else "give a later --arrive"
+        lift += ", or lower --min-altitude" * bool(floor and run.remaining_s > 0.0)
         raise InfeasibleError(
-            f"{cause}: no transfer {kind}{floor} was found from {origin.id!r} to {target.id!r}"
+            f"{cause}: no transfer {kind}{floor} was found from {origin.id!r} to {target.id!r}; "
+            + lift
         )
     return Draft((transfer.leg(),), tuple(stages), Search())
 
@@ -68,6 +71,7 @@ def _check_burns(rules: Rules) -> None:
     if rules.max_burns is not None and rules.max_burns < 4:
         raise InputError(
             f"the published method makes up to 4 burns a leg, but --max-burns is {rules.max_burns}"
+            "; raise that, or use --method default"
         )
 
 

@@ -54,7 +54,7 @@ def _check_size(grid: UniformGrid, size_bytes: int) -> None:
         raise InputError(
             f"the published method would need {size_bytes / 1e9:.3g} GB of costs for "
             f"{len(grid.cities) - 1} targets on {grid.steps} steps: "
-            "lower --grid, set --cap, or use the default method"
+            "lower --grid, set --cap, or use --method default"
         )
 
 
@@ -112,15 +112,16 @@ def _in_order(grid: UniformGrid, order: list[int], search: Search) -> GridTour |
 
 def _no_tour(grid: UniformGrid, run: Run) -> str:
     if run.remaining_s <= 0.0:
-        return "the time limit passed before the published method found a tour"
+        return "the time limit passed before the published method found a tour; raise --time-limit"
     rules = grid.rules
-    limit = "the duration is"
+    limit, lift = "the duration is", "--duration"
     if rules.max_leg_s is not None and grid.arrive_s(grid.steps) < rules.last_arrival_s - 1e-3:
-        limit = "the longest leg allowed is"
+        limit, lift = "the longest leg allowed is", "--max-leg"
     elif grid.charged < grid.longest:
-        limit = "the duration or the cap is"
+        limit, lift = "the duration or the cap is", "--duration or --cap"
     floor = "" if rules.min_altitude_km is None else f" above {rules.min_altitude_km:g} km"
     return (
         f"{limit} too short for the published method: it found no tour of Hohmann transfers and "
-        f"waiting orbits{floor}; the default method can fly shorter legs"
+        f"waiting orbits{floor}; raise {lift}{', lower --min-altitude' * bool(floor)}, "
+        "or use --method default, which can fly shorter legs"
     )
