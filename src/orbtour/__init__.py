@@ -7,6 +7,7 @@ from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.version import __version__
 
 if TYPE_CHECKING:
+    from orbtour import figures
     from orbtour.flight.verify import verify
     from orbtour.formats.catalog import read_catalog
     from orbtour.formats.config.request import read_mission
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
     from orbtour.planner.pipeline import plan, plan_leg
-    from orbtour.report import figures
     from orbtour.report.page import write_report
     from orbtour.study.sweep import sweep
 
@@ -53,12 +53,14 @@ _HOMES = {
     "mission.plan": ["Burn", "Leg", "Plan"],
     "planner.pipeline": ["plan", "plan_leg"],
     "flight.verify": ["verify"],
-    "report.page": ["figures", "write_report"],
+    "report.page": ["write_report"],
     "study.sweep": ["sweep"],
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module("orbtour.figures")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"orbtour.{module}"), name)

@@ -1,5 +1,6 @@
 """What the figures claim, against the plan and against the flight itself."""
 
+import importlib
 import runpy
 import sys
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 from sample_plans import catalogue_tour, coplanar_tour, invented_tour
 
-from orbtour import InputError, figures
+from orbtour import InputError, Spacecraft, figures
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.itinerary import coasts
 from orbtour.mission.motion import Motion
@@ -27,6 +28,7 @@ def test_each_rendezvous_lies_on_its_targets_circle():
     met = traces(figures.radius(plan))["Rendezvous"]
     assert met.text == plan.route
     assert met.y == pytest.approx([body.a_km for body in plan.bodies])
+    assert traces(figures.altitude(plan))["Rendezvous"].y == pytest.approx(met.y - 6378.137)
     assert met.x[1:] == pytest.approx([leg.arrive_s / DAY_S for leg in plan.legs])
 
 
@@ -44,7 +46,10 @@ def test_a_years_flight_is_smooth_between_burns_and_its_band_holds_the_radius():
 
 
 def test_each_targets_plane_meets_the_chasers_at_its_rendezvous():
-    planes, _, met = figures.nodes(catalogue_tour()).data
+    drawn = figures.nodes(catalogue_tour())
+    planes, _, met = drawn.data
+    assert drawn.layout.yaxis.range[0] < np.nanmin(planes.y)
+    assert drawn.layout.yaxis.range[1] > np.nanmax(planes.y)
     gaps = np.flatnonzero(np.isnan(planes.x))
     for start, end, day, node_deg in zip([0, *gaps[:-1] + 1], gaps, met.x, met.y, strict=True):
         found_deg = np.interp(day, planes.x[start:end], planes.y[start:end])
@@ -72,6 +77,19 @@ def test_a_thinned_primer_keeps_its_peak():
     assert (len(thinned), thinned.max()) == (10, pytest.approx(max(plan.legs[0].primer.length)))
 
 
+def test_the_mass_falls_from_launch_to_dry_by_the_rocket_equation():
+    plan = invented_tour(2, spacecraft=Spacecraft(500, 300))
+    kg = traces(figures.mass(plan))["Chaser"].y
+    assert (np.diff(kg) <= 1e-4).all()
+    assert kg[[0, -1]] == pytest.approx([500 * np.exp(plan.total_dv_km_s / 2.941995), 500])
+    with pytest.raises(InputError, match="--dry-mass and --isp"):
+        figures.mass(invented_tour(1))
+
+
+def test_the_figures_are_a_module_to_import():
+    assert importlib.import_module("orbtour.figures") is figures
+
+
 def test_the_bars_add_up():
     plan = coplanar_tour()
     assert sum(traces(figures.leg_costs(plan))["Flown"].y) == pytest.approx(
@@ -93,7 +111,7 @@ def test_early_gains_of_the_search_are_spread_out(last_gain, axis):
 @pytest.mark.parametrize("name", figures.__all__)
 def test_plotly_accepts_every_figure(name):
     """The page takes the same data unchecked, and there a misspelt attribute would be ignored."""
-    plan = invented_tour(2, leg_days=20)
+    plan = invented_tour(2, leg_days=20, spacecraft=Spacecraft(500, 300))
     drawn = getattr(figures, name)(plan, *[1] * (name in ("primer", "relative_path")))
     assert len(drawn.data[-1].x)
 

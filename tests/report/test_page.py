@@ -10,6 +10,7 @@ from sample_plans import AWKWARD_NAMES, catalogue_tour, coplanar_tour, invented_
 
 from orbtour import Burn, Spacecraft, verify, write_report
 from orbtour.flight import trajectory
+from orbtour.mission.plan import Search
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary
 from orbtour.report.theme import PALETTE
@@ -72,9 +73,9 @@ def test_a_coplanar_report_draws_and_a_leg_can_be_chosen(opened):
     plan = coplanar_tour()
     radius_km = [body.a_km for body in plan.bodies]
     with opened(plan) as page:
-        assert f"{plan.total_dv_km_s:.4f} km/s" in page.inner_text(".headline")
+        assert f"{1e3 * plan.total_dv_km_s:.1f} m/s" in page.inner_text(".headline")
         assert "Passed" in page.inner_text(".headline")
-        assert drawn(page) >= {"radius", "timeline", "costs", "stages", "convergence", "moves"}
+        assert drawn(page) >= {"altitude", "timeline", "costs", "stages", "moves"}
         assert "nodes" not in drawn(page)
         for number, choose in [
             (7, lambda: page.select_option("#leg", "7")),
@@ -96,7 +97,14 @@ def test_a_catalogue_report_fits_a_phone_in_the_dark_and_prints_light(opened):
     plan = catalogue_tour()
     paper = "document.querySelector('.plot')._fullLayout.paper_bgcolor"
     with opened(plan, width=390, shade="dark") as page:
-        assert drawn(page) >= {"radius", "nodes", "objects", "objects-by-node", "primer-1"}
+        assert drawn(page) >= {
+            "altitude",
+            "mass",
+            "nodes",
+            "objects",
+            "objects-by-node",
+            "primer-1",
+        }
         assert f"{plan.masses.total_propellant_kg:.1f} kg" in page.inner_text(".headline")
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         assert page.evaluate(paper) == PALETTE["paper"].dark
@@ -114,7 +122,7 @@ def test_nothing_is_cut_off_on_a_laptop_or_piled_up_on_a_phone(opened):
     plan = invented_tour(20, names=names, gravity="two-body", spacecraft=Spacecraft(800, 310))
     bodies = tuple(replace(body, name=f"COSMOS 2251 DEB {body.id}") for body in plan.bodies)
     plan = replace(plan, bodies=bodies, stages=(replace(plan.stages[0], dv_km_s=12.3456),))
-    labels = "[data-figure=radius] .textpoint"
+    labels = "[data-figure=altitude] .textpoint"
 
     def right(selector):
         box = page.locator(selector).first.bounding_box()
@@ -129,6 +137,35 @@ def test_nothing_is_cut_off_on_a_laptop_or_piled_up_on_a_phone(opened):
         assert right("#leg-table td.main") <= right("#legs")
         assert right("[data-figure=stages] .bartext") <= right("#cost")
         assert page.locator(labels).count() == 0
+
+
+def test_warnings_come_first_and_the_verdict_is_not_green_above_them():
+    plan = verify(invented_tour(1)).plan
+    plain, warned = render_report(plan), render_report(replace(plan, warnings=("too good",)))
+    assert warned.index("too good") < warned.index("<strong>Passed")
+    assert ('class="good"' in plain, 'class="good"' in warned) == (True, False)
+
+
+def test_a_free_first_target_is_said_to_be_so():
+    assert "The first target, 0, is reached for free" in render_report(
+        verify(invented_tour(1)).plan
+    )
+    assert "for free" not in render_report(coplanar_tour())
+
+
+def test_the_table_of_targets_gives_altitudes():
+    plan = coplanar_tour()
+    table = render_report(plan).partition('id="target-table"')[2].partition("</table>")[0]
+    for row, body in zip(table.split("<tr>")[2:], plan.bodies, strict=True):
+        assert f"<b>{body.id}</b>" in row
+        assert f"<td>{body.a_km - 6378.137:.0f}</td>" in row
+
+
+def test_a_chart_of_one_bar_or_one_level_is_left_out():
+    search = Search(trace=((0, 0.1), (50, 0.1)), moves={"beam": 1, "swap": 0})
+    page = render_report(replace(verify(invented_tour(1)).plan, search=search))
+    assert 'data-figure="moves"' not in page
+    assert 'data-figure="convergence"' not in page
 
 
 def test_the_page_and_the_terminal_give_the_same_date():
@@ -156,7 +193,7 @@ def test_names_stay_text_in_the_page_and_its_figures(opened):
     with opened(replace(plan, warnings=(name,))) as page:
         for place in (".route", "#leg-table", "#warnings", ".command"):
             assert name in page.inner_text(place)
-        labels = page.locator("[data-figure=radius] .textpoint").all_text_contents()
+        labels = page.locator("[data-figure=altitude] .textpoint").all_text_contents()
         assert labels == ["<script>alert…", "=1+1", "two lines", "</b> & $x$ %{…", "<b>x</b>"]
         page.evaluate(
             "Plotly.Fx.hover(document.querySelector('.plot'), [{curveNumber: 2, pointNumber: 0}])"
@@ -178,7 +215,7 @@ def test_a_leg_may_lack_burns_and_a_primer(opened):
 def test_the_shortest_plans_have_a_report(opened, legs, stay_days):
     with opened(invented_tour(legs, stay_days=stay_days)) as page:
         assert "Passed" in page.inner_text(".headline")
-        assert ("radius" in drawn(page)) == bool(legs or stay_days)
+        assert ("altitude" in drawn(page)) == bool(legs or stay_days)
 
 
 @pytest.mark.parametrize(
@@ -196,7 +233,7 @@ def test_a_plan_that_fails_is_shown_as_failed(change, fault, has_path, tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert fault in page
     assert "<strong>Failed</strong>" in page
-    assert ('data-figure="radius"' in page) == has_path
+    assert ('data-figure="altitude"' in page) == has_path
 
 
 @pytest.mark.slow

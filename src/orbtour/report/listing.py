@@ -22,7 +22,7 @@ _CIRCULAR: _Columns = {
     "phase_deg": lambda body: f"{body.mean_anomaly_deg:.4f}",
 }
 _ELLIPTIC: _Columns = {
-    "epoch_utc": lambda body: f"{body.epoch:%Y-%m-%d %H:%M}",
+    "epoch_utc": lambda body: f"{body.epoch:%Y-%m-%d %H:%M}" if body.epoch else "",
     "altitude_km": lambda body: f"{body.a_km - EARTH_RADIUS_KM:.1f}",
     "e": lambda body: f"{body.e:.5f}",
     "i_deg": lambda body: f"{body.i_deg:.3f}",
@@ -43,18 +43,20 @@ def catalog_table(catalog: Catalog, read_count: int) -> str:
         columns["value"] = lambda body: "" if body.value is None else f"{body.value:g}"
     rows = ([cell(body) for cell in columns.values()] for body in catalog.bodies)
     kept = f"{len(catalog):,} of " if len(catalog) < read_count else ""
-    summary = f"{kept}{counted(read_count, 'object')} {_KINDS[catalog.kind]}"
+    mixed = catalog.kind == "sgp4" and any(b.mean_motion_rev_day is None for b in catalog.bodies)
+    kind = "of different kinds" if mixed else _KINDS[catalog.kind]
+    summary = f"{kept}{counted(read_count, 'object')} {kind}"
     return f"{table(list(columns), rows, left)}\n\n{summary}"
 
 
 def catalog_json(catalog: Catalog) -> str:
     """A list with one object on each line. What does not apply to its kind is null."""
-    return "[\n" + ",\n".join(json.dumps(_fields(body)) for body in catalog.bodies) + "\n]"
+    lines = (json.dumps(_fields(body, catalog.kind != "circular")) for body in catalog.bodies)
+    return "[\n" + ",\n".join(lines) + "\n]"
 
 
-def _fields(body: Body) -> dict[str, object]:
+def _fields(body: Body, is_elliptic: bool) -> dict[str, object]:
     # A circle has no periapsis, and in the reference plane it has no node.
-    is_elliptic = body.epoch is not None
     return {
         "id": body.id,
         "name": body.name,

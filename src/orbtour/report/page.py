@@ -3,21 +3,19 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import PurePath
 
 from orbtour.errors import InputError
 from orbtour.flight.itinerary import burn_parts_km_s, end_s
 from orbtour.flight.verify import MISS_LIMIT_M, Verdict, verify
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
-from orbtour.report import basis, figures
-from orbtour.report.charts import close_up, cost, history, selection
+from orbtour.report import basis
+from orbtour.report.charts import close_up, cost, history, selection, spending
 from orbtour.report.charts.track import Tracks
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
-from orbtour.report.wording import Numbers
-
-__all__ = ["figures", "render_report", "render_verdict", "write_report"]
+from orbtour.report.visits import visits
+from orbtour.report.wording import Numbers, SpeedUnit, file_name
 
 # Plotly takes up half of the 10 MB that a page may have, and the close-ups most of the rest.
 _MAX_CLOSE_UPS = 200
@@ -25,17 +23,35 @@ _CLOSE_UP_POINTS = 60_000  # shared by all legs
 
 
 def write_report(plan: Plan, path: PathLike) -> None:
-    """Fly a plan again, and write it as one HTML file that needs no network."""
+    """Fly a plan again, and write it as one HTML file that needs no network.
+
+    A plan that fails its flight is drawn too, and the page opens with its faults.
+
+    Parameters
+    ----------
+    plan
+        From `plan`, `plan_leg` or `read_plan`.
+    path
+        The file to write. Its folder is made if need be, and an older file is replaced.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the plan's route, legs and objects do not agree.
+    """
     write_file(path, render_verdict(verify(plan)))
 
 
-def render_report(plan: Plan) -> str:
+def render_report(plan: Plan, *, whole: bool = True) -> str:
     """The page for a plan straight from the planner, which returns none that fails its flight."""
-    return render_verdict(Verdict(plan, faults=()))
+    return render_verdict(Verdict(plan, faults=()), whole=whole)
 
 
-def render_verdict(verdict: Verdict) -> str:
-    """The page for a plan that was just flown, whether or not it passed."""
+def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
+    """The page for a plan that was just flown, whether or not it passed.
+
+    One that is not `whole` loads Plotly from a file beside it: see `shell.plotly_file`.
+    """
     plan = verdict.plan
     hops = [(leg.origin, leg.target) for leg in plan.legs]
     if hops != list(pairwise(plan.route)) or plan.route != tuple(b.id for b in plan.bodies):
@@ -44,8 +60,10 @@ def render_verdict(verdict: Verdict) -> str:
     return render_page(
         "report.html",
         dict(_flight_charts(plan) if drawable else ()) | dict(_planning_charts(plan)),
+        whole=whole,
         plan=plan,
-        source=plan.source and PurePath(plan.source).name,
+        source=file_name(plan.source),
+        unit=SpeedUnit.for_total(plan.total_dv_km_s),
         faults=verdict.faults,
         drawable=drawable,
         masses=plan.masses,
@@ -58,6 +76,7 @@ def render_verdict(verdict: Verdict) -> str:
             burn_parts_km_s(plan, index).tolist() if _flew(leg) else [[None] * 3] * len(leg.burns)
             for index, leg in enumerate(plan.legs)
         ],
+        visits=visits(plan) if drawable else [],
         shows_revolutions=history.shows_revolutions(plan),
         models=basis.models(plan),
         rules=basis.rules(plan),
@@ -74,8 +93,10 @@ def _flew(leg: Leg) -> bool:
 def _flight_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
     flight = Tracks(plan)
     if end_s(plan) > 0:
-        yield "radius", history.radius(flight)
-        yield "timeline", history.timeline(plan)
+        yield "altitude", history.altitude(flight)
+        yield "timeline", spending.timeline(plan)
+    if plan.legs and plan.spacecraft:
+        yield "mass", spending.mass(plan)
     # Near the equator a node swings about, and says nothing of how far apart two planes are.
     if plan.legs and any(1 < body.i_deg < 179 for body in plan.bodies):
         yield "nodes", history.nodes(flight)
@@ -97,7 +118,7 @@ def _planning_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
         yield "objects-by-node", selection.objects(plan, "node")
     elif plan.others:
         yield "objects", selection.objects(plan, "phase")
-    if len(plan.search.trace) > 1:
+    if len({best_km_s for _, best_km_s in plan.search.trace}) > 1:
         yield "convergence", cost.convergence(plan)
-    if any(plan.search.moves.values()):
+    if sum(map(bool, plan.search.moves.values())) > 1:
         yield "moves", cost.move_shares(plan)

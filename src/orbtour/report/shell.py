@@ -1,4 +1,4 @@
-"""One self-contained HTML page: a template, its figures, and Plotly to draw them."""
+"""One HTML page: a template, its figures, and Plotly to draw them."""
 
 import base64
 import json
@@ -9,12 +9,13 @@ from typing import Any
 import jinja2
 import numpy as np
 from markupsafe import Markup
-from plotly.offline import get_plotlyjs
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
 from orbtour.report.wording import counted
 from orbtour.version import __version__
 
+_PLOTLY_NAME = f"plotly-{get_plotlyjs_version()}.js"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("orbtour.report"),
     autoescape=True,
@@ -24,7 +25,14 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def render_page(template: str, figures: Mapping[str, Chart], **context: Any) -> str:
+def plotly_file() -> tuple[str, str]:
+    """The name and the text of the script that stands beside pages which are not `whole`."""
+    return _PLOTLY_NAME, get_plotlyjs()
+
+
+def render_page(
+    template: str, figures: Mapping[str, Chart], *, whole: bool = True, **context: Any
+) -> str:
     """Fill a template that extends `base.html`. It places each figure by its key in `figures`."""
     drawing = {"figures": figures, "template": TEMPLATE, "dark": dict(PALETTE.values())}
     data = json.dumps(drawing, separators=(",", ":"), default=_encoded)
@@ -32,7 +40,8 @@ def render_page(template: str, figures: Mapping[str, Chart], **context: Any) -> 
         figures=figures,
         # No "<" is left in the data, so no name can end its script element.
         drawing=Markup(data.replace("<", r"\u003c")),
-        plotly=Markup(get_plotlyjs()),
+        plotly=Markup(get_plotlyjs()) if whole else None,
+        plotly_name=_PLOTLY_NAME,
         palette=PALETTE,
         font=Markup(FONT),
         counted=counted,

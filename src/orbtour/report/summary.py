@@ -114,7 +114,9 @@ def _totals(plan: Plan) -> Iterator[str]:
 def _total(plan: Plan) -> str:
     count = len(plan.targets)
     among = f" of {plan.candidates:,}" if plan.candidates > count else ""
-    launch = f", launched to {safe_text(plan.route[0])}" if plan.rules.start is None else ""
+    launch = (
+        f", launched to {safe_text(plan.route[0])} for free" if plan.rules.start is None else ""
+    )
     days = end_s(plan) / DAY_S
     return (
         f"Total: {plan.total_dv_km_s:.6f} km/s for {count}{among} "

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import timedelta
+from pathlib import PureWindowsPath
 
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.plan import Plan
@@ -16,6 +17,27 @@ STAGE_NAMES = {
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def file_name(source: str | None) -> str | None:
+    """A source without its folders, which say nothing to a reader, and may be private."""
+    return source and PureWindowsPath(source).name  # which knows both kinds of slash
+
+
+@dataclass(frozen=True)
+class SpeedUnit:
+    """The unit in which a page gives totals of ΔV."""
+
+    name: str
+    size_km_s: float
+    digits: int
+
+    @classmethod
+    def for_total(cls, km_s: float) -> "SpeedUnit":
+        return cls("m/s", 1e-3, 2 if km_s < 0.1 else 1) if km_s < 1 else cls("km/s", 1.0, 4)
+
+    def text(self, km_s: float) -> str:
+        return Numbers.number(km_s / self.size_km_s, self.digits)
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""What each figure of a plan draws, as plain data. `orbtour.report.figures` documents them."""
+"""What each figure of a plan draws, as plain data. `orbtour.figures` documents them."""

@@ -1,17 +1,14 @@
-"""The whole mission against time."""
-
-import math
-from typing import Any
+"""The chaser's orbit through the whole mission."""
 
 import numpy as np
 
-from orbtour.astro.constants import DAY_S
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.flight.itinerary import spans, stays
 from orbtour.jit import Floats
 from orbtour.mission.plan import Plan
-from orbtour.report.charts.marks import MAX_LABELS, dots, line, strands
+from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import NODE_STEP_S, Track, Tracks, period_s, radius_km, shown_s
-from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
+from orbtour.report.theme import COLOURS, Chart, Trace
 
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
 _POINTS_A_REVOLUTION = 32
@@ -21,11 +18,19 @@ _HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
 
 
 def shows_revolutions(plan: Plan) -> bool:
-    """Whether `radius` draws the flight itself, or else mean elements."""
+    """Whether `altitude` draws the flight itself, or else mean elements."""
     return shown_s(plan) <= _MAX_REVOLUTIONS * period_s(plan)
 
 
+def altitude(flight: Tracks) -> Chart:
+    return _height(flight, EARTH_RADIUS_KM, "Altitude, km")
+
+
 def radius(flight: Tracks) -> Chart:
+    return _height(flight, 0.0, "Radius, km")
+
+
+def _height(flight: Tracks, above_km: float, title: str) -> Chart:
     plan = flight.plan
     if shows_revolutions(plan):
         points = max(_LEAST_POINTS, _POINTS_A_REVOLUTION * shown_s(plan) / period_s(plan))
@@ -33,14 +38,18 @@ def radius(flight: Tracks) -> Chart:
         chaser_km, band = radius_km(track.states), []
     else:
         track = flight.coarse
-        chaser_km, band = track.mean[:, 0], [_apsides(track)]
+        chaser_km, band = track.mean[:, 0], [_apsides(track, above_km)]
     orbits = []
     for stay in stays(plan):
         # A real object may decay once it is left, and would stretch the axis.
         t_s = np.linspace(0.0, shown_s(plan) if plan.kind == "circular" else stay.end_s, 24)
-        orbits.append((t_s / DAY_S, flight.motion.mean_elements(stay.body, t_s)[:, 0]))
-    traces = [*band, strands("Targets' orbits", orbits), *_chaser(plan, track, chaser_km)]
-    return _against_time(plan, traces, "Radius, km", yaxis=_NO_GRID)
+        orbits.append((t_s / DAY_S, flight.motion.mean_elements(stay.body, t_s)[:, 0] - above_km))
+    traces = [
+        *band,
+        strands("Targets' orbits", orbits),
+        *_chaser(plan, track, chaser_km - above_km),
+    ]
+    return against_time(plan, traces, title, yaxis=_NO_GRID)
 
 
 def nodes(flight: Tracks) -> Chart:
@@ -48,58 +57,23 @@ def nodes(flight: Tracks) -> Chart:
     chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
     drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s(plan)
     chaser_deg -= chaser_deg[0] + drift_deg_s * track.t_s
-    planes = []
+    planes, since_s = [], 0.0
     for stay in stays(plan):
-        t_s = np.linspace(0.0, stay.end_s, 2 + int(abs(stay.end_s) / NODE_STEP_S))
+        # From the stay before: drawn from time zero, far planes would dwarf the chaser's line.
+        t_s = np.linspace(since_s, stay.end_s, 2 + int(abs(stay.end_s - since_s) / NODE_STEP_S))
+        since_s = stay.start_s
         node_deg = np.degrees(np.unwrap(flight.motion.mean_elements(stay.body, t_s)[:, 4]))
         node_deg -= drift_deg_s * t_s
         # The chaser shares this plane as it leaves, which fixes the count of whole turns.
         planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)))
-    margin_deg = max(0.35 * float(np.ptp(chaser_deg)), 0.05)
-    return _against_time(
+    drawn_deg = np.hstack([chaser_deg, *(node_deg for _, node_deg in planes)])
+    margin_deg = max(0.1 * float(np.ptp(drawn_deg)), 0.05)
+    return against_time(
         plan,
         [strands("Targets' planes", planes), *_chaser(plan, track, chaser_deg)],
         f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
-        yaxis=_NO_GRID | {"range": [chaser_deg.min() - margin_deg, chaser_deg.max() + margin_deg]},
+        yaxis=_NO_GRID | {"range": [drawn_deg.min() - margin_deg, drawn_deg.max() + margin_deg]},
     )
-
-
-def timeline(plan: Plan) -> Chart:
-    burns = [(number, burn) for number, leg in enumerate(plan.legs, 1) for burn in leg.burns]
-    days = [burn.t_s / DAY_S for _, burn in burns]
-    sizes_m_s = [1e3 * burn.size_km_s for _, burn in burns]
-    hover = [f"Leg {k}, day {b.t_s / DAY_S:.3f}: {1e3 * b.size_km_s:.2f} m/s" for k, b in burns]
-    stems_x = [x for day in days for x in (day, day, math.nan)]
-    stems_y = [y for m_s in sizes_m_s for y in (0.0, m_s, math.nan)]
-    transfers = [
-        (leg.depart_s, leg.arrive_s, f"Leg {number}, to {target.label}")
-        for number, (leg, target) in enumerate(zip(plan.legs, plan.bodies[1:], strict=True), 1)
-    ]
-    resting = [(s.start_s, s.end_s, f"With {s.body.label}") for s in stays(plan) if s.duration_s]
-    numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
-    size = 6 if len(burns) < 200 else 3
-    traces = [
-        line("", stems_x, stems_y, "orange", size / 6, showlegend=False, hoverinfo="skip"),
-        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond", size=size),
-        _strip("Transfers", transfers, "haze") | {"text": numbers[: 2 * MAX_LABELS]},
-        _strip("Stays", resting, "teal"),
-    ]
-    return _against_time(
-        plan,
-        traces,
-        "Burn, m/s",
-        barmode="overlay",
-        uniformtext={"mode": "hide", "minsize": 10},
-        yaxis={"domain": [0.2, 1], "range": [0, 1.08 * max(sizes_m_s, default=0) or 1]},
-        yaxis2={"domain": [0, 0.19], "visible": False, "fixedrange": True},
-    )
-
-
-def _against_time(plan: Plan, traces: list[Trace], y_title: str, **layout: Any) -> Chart:
-    """The same days at the same place in each figure, so that they read as one."""
-    days, lowest = shown_s(plan) / DAY_S, "y2" if "yaxis2" in layout else "y"
-    xaxis = {"range": [-0.02 * days, 1.02 * days], "anchor": lowest}
-    return chart(traces, "Days from time zero", y_title, xaxis=xaxis, margin={"l": 76}, **layout)
 
 
 def _chaser(plan: Plan, track: Track, values: Floats) -> list[Trace]:
@@ -125,28 +99,8 @@ def _label_places(t_s: list[float], heights: Floats, track: Track, values: Float
     return ["bottom center" if each else "top center" for each in below]
 
 
-def _apsides(track: Track) -> Trace:
+def _apsides(track: Track, above_km: float) -> Trace:
     a_km, e, days = track.mean[:, 0], np.hypot(*track.mean[:, 1:3].T), track.t_s / DAY_S
     x, y = np.r_[days, days[::-1]], np.r_[a_km * (1 + e), (a_km * (1 - e))[::-1]]
     filled = {"fill": "toself", "fillcolor": COLOURS["haze"], "hoverinfo": "skip"}
-    return line("Periapsis to apoapsis", x, y, "haze", 0) | filled
-
-
-def _strip(name: str, parts: list[tuple[float, float, str]], colour: str) -> Trace:
-    """Bars from start to end, along the foot of the timeline."""
-    return {
-        "type": "bar",
-        "name": name,
-        "base": [start_s / DAY_S for start_s, _, _ in parts],
-        "x": [(stop_s - start_s) / DAY_S for start_s, stop_s, _ in parts],
-        "y": [0] * len(parts),
-        "hovertext": [literal(f"{text}: {(b - a) / DAY_S:.3f} days") for a, b, text in parts],
-        "hoverinfo": "text",
-        "orientation": "h",
-        "yaxis": "y2",
-        "marker": {"color": COLOURS[colour], "line": {"color": COLOURS["paper"], "width": 0.7}},
-        "textposition": "inside",
-        "insidetextanchor": "middle",
-        "textangle": 0,
-        "textfont": {"color": COLOURS["ink"], "size": 11},
-    }
+    return line("Periapsis to apoapsis", x, y - above_km, "haze", 0) | filled

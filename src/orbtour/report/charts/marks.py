@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbtour.astro.constants import DAY_S
 from orbtour.jit import Floats
-from orbtour.mission.plan import Leg
-from orbtour.report.theme import COLOURS, Trace, literal
+from orbtour.mission.plan import Leg, Plan
+from orbtour.report.charts.track import shown_s
+from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 
 MAX_LABELS = 30
 
@@ -82,3 +84,10 @@ def burn_dots(leg: Leg, x: ArrayLike, y: ArrayLike) -> Trace:
 
 def _shortened(label: str, length: int = 14) -> str:
     return label if len(label) <= length else f"{label[: length - 1]}…"
+
+
+def against_time(plan: Plan, traces: list[Trace], y_title: str, **layout: Any) -> Chart:
+    """The same days at the same place in each figure, so that they read as one."""
+    days, lowest = shown_s(plan) / DAY_S, "y2" if "yaxis2" in layout else "y"
+    xaxis = {"range": [-0.02 * days, 1.02 * days], "anchor": lowest}
+    return chart(traces, "Days from time zero", y_title, xaxis=xaxis, margin={"l": 76}, **layout)
