@@ -84,7 +84,7 @@ def _member_facts(name, kind, outer=()):
 
 def _result_facts(name, hint, outer=()):
     """A record that is not exported may be renamed, but users read it, as in `plan.masses`."""
-    for part in typing.get_args(hint):
+    for part in (*typing.get_args(hint), *getattr(hint, "__orig_bases__", ())):
         yield from _result_facts(name, part, outer)
     ours = inspect.isclass(hint) and hint.__module__.startswith("orbtour.")
     if ours and hint not in (*PUBLIC.values(), *outer):

@@ -1,22 +1,28 @@
+import errno
 import itertools
 import json
 import re
 import shutil
+import sys
 from concurrent.futures import Future
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 from command_line import QUICK
 from hypothesis import given
 from hypothesis import strategies as st
+from sample_plans import invented_tour
 from support import DATA, PicklingExecutor, rows
 
 import orbtour
 from orbtour import InputError
 from orbtour.cli import main
-from orbtour.study.cases import Outcome, unbeaten_places
+from orbtour.study.cases import Case
 from orbtour.study.listing import distinct_warnings
+from orbtour.study.outcomes import Outcome, pass_plans_on, unbeaten_places
 
 OPTIONS = {"only": [1, 2, 3], "method": "published", "refine": "none"}
 
@@ -94,10 +100,96 @@ def test_the_page_draws_the_table():
     page = Path("study/sweep.html").read_text(encoding="utf-8")
     charts = json.loads(re.search("const drawing = (.*?);</script>", page)[1])["figures"]
     figures = {name: go.Figure(chart) for name, chart in charts.items()}  # which checks them
-    assert list(figures) == ["duration", "search", "front"]
+    assert list(figures) == ["duration", "search"]
     curve = figures["duration"].data[1]
     assert (curve.name, curve.x) == ("search exact", pytest.approx((60 / 86400, 1, 2)))
-    assert curve.y == (None, outcomes[5].total_dv_km_s, outcomes[1].total_dv_km_s)
+    assert curve.y == pytest.approx((None, *(1e3 * outcomes[k].total_dv_km_s for k in (5, 1))))
+    assert " → ".join(outcomes[0].route) in page
+
+
+def test_the_page_names_its_file_and_links_to_reports_that_come_back(tmp_path):
+    source = shutil.copy(DATA / "coplanar" / "targets-10.csv", tmp_path)
+    for _ in range(2):
+        outcomes = sweep({"duration": "60s,1d,2d"}, source=source)
+        page = Path("study/sweep.html").read_text(encoding="utf-8")
+        assert "<h1>Trade study of targets-10.csv</h1>" in page
+        links = re.findall('<a href="(.*?)">report', page)
+        for link, outcome in zip(links, outcomes[1:], strict=True):
+            report = Path("study", link).read_text(encoding="utf-8")
+            shown_m_s = float(re.search("<strong>(.*?)</strong> m/s", report)[1])
+            assert shown_m_s == pytest.approx(1e3 * outcome.total_dv_km_s, abs=0.05)
+            assert Path("study/reports", re.search('<script src="(.*?)"', report)[1]).is_file()
+        shutil.rmtree("study/reports")
+
+
+def test_a_large_sweep_draws_only_its_unbeaten_cases(monkeypatch):
+    for module in ("sweep", "reports"):
+        monkeypatch.setattr(sys.modules[f"orbtour.study.{module}"], "MOST_REPORTS", 1)
+    outcomes = sweep({"duration": "1d", "stay": "0,2h"})
+    (best,) = (each for each in outcomes if each.unbeaten)
+    assert [path.stem for path in Path("study/reports").glob("*.html")] == [best.plan_path.stem]
+
+
+@pytest.mark.slow
+def test_a_longer_mission_takes_a_shorter_ones_plan_whatever_the_order():
+    durations = [f"{days:.2f}d" for days in np.arange(1, 3.3, 0.25)]
+    vary = {"duration": durations, "grid": "1,2"}
+    outcomes = sweep(vary)
+    assert any(each.passed_from for each in outcomes)
+    for grid in "12":
+        own_km_s = [
+            orbtour.read_plan(path).total_dv_km_s
+            for path in sorted(Path("study/cases").glob(f"*_grid-{grid}-*.json"))
+        ]
+        curve = [each for each in outcomes if each.options["grid"] == grid and each.plan_path]
+        assert [each.total_dv_km_s for each in curve] == list(itertools.accumulate(own_km_s, min))
+    for each in (each for each in outcomes if each.passed_from):
+        plan = orbtour.read_plan(each.plan_path)
+        assert plan.total_dv_km_s == each.total_dv_km_s
+        assert plan.rules.duration_s < 86400 * each.duration_days
+        assert not each.unbeaten
+    backwards = sweep({"grid": "2,1", "duration": durations[::-1]}, again := Counting())
+    assert again.count == 0
+    assert {(frozenset(each.options.items()), each.plan_path) for each in backwards} == {
+        (frozenset(each.options.items()), each.plan_path) for each in outcomes
+    }
+
+
+def test_with_a_budget_more_targets_are_passed_on_and_not_less_dv():
+    def outcome(days, legs):
+        plan = invented_tour(legs)
+        plan = replace(plan, rules=replace(plan.rules, budget_km_s=1.0))
+        case = Case({"duration": str(days)}, {"duration_days": days})
+        return case, Outcome.of(case, plan, Path(str(days)))
+
+    cases, own = zip(outcome(1, 1), outcome(2, 2), outcome(3, 1), strict=True)
+    passed = pass_plans_on(cases, own, lambda case: case.values["duration_days"])
+    assert [each.targets for each in passed] == [2, 3, 3]
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_the_outcomes_are_a_list_that_gives_a_frame(library):
+    outcomes = sweep({"duration": "60s,1d"})
+    assert isinstance(outcomes, list)
+    frame = outcomes.to_frame(library)
+    assert type(frame).__module__.startswith(library)
+    assert list(frame["duration"]) == ["60s", "1d"]
+    assert list(frame["status"]) == ["infeasible", "ok"]
+    assert frame["total_dv_km_s"].min() == outcomes[1].total_dv_km_s
+
+
+def test_a_doubtful_bare_number_is_among_the_warnings():
+    (outcome,) = sweep({"duration": "1d"}, dry_mass=2, isp=300)
+    assert "dry_mass 2 means 2 kg; for tonnes, write 2t" in outcome.warnings
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_will_do(monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    assert sweep({"duration": "1d"})[0].status == "ok"
 
 
 def test_a_warning_names_its_case():

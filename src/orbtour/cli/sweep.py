@@ -32,11 +32,12 @@ def sweep(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, or example:NAME.
+        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP, or
+        example:NAME.
     vary
         An option and its values: NAME=V1,V2 or NAME=FROM..TO..STEP. Repeat it for each option.
     out
-        Folder for sweep.csv, sweep.html and each case's plan. Default: study.
+        Folder for sweep.csv, sweep.html and each case's plan and report. Default: study.
     """
     from orbtour.formats.config.request import read_request
     from orbtour.report.progress import progress_line
@@ -47,6 +48,7 @@ def sweep(
     values, variations = read_options(typed), [_variation(text) for text in vary]
     with cluster(scheduler, mpi) as executor:
         request = varying(read_request(source, values), variations, values)
+        print_warnings(doubt for each in request.variations for doubt in each.doubts)
         out = out or request.out or Path("study")
         with progress_line() as show:
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.report.terminal import table
 from orbtour.report.wording import counted
-from orbtour.study.cases import Outcome
+from orbtour.study.outcomes import Outcome
 
 UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"
 
@@ -38,7 +38,16 @@ def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def sweep_csv(outcomes: Sequence[Outcome]) -> str:
-    results = ("status", "total_dv_km_s", "plan", "targets", "propellant_kg", "unbeaten", "reason")
+    results: tuple[str, ...] = (
+        "status",
+        "total_dv_km_s",
+        "plan",
+        "targets",
+        "propellant_kg",
+        "unbeaten",
+        "reason",
+    )
+    results += ("route", "launch_mass_kg", "passed_from")
     rows = (
         [
             *each.options.values(),
@@ -49,6 +58,9 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
             each.propellant_kg,
             "yes" if each.unbeaten else "no",
             each.reason,
+            " ".join(each.route),
+            each.launch_mass_kg,
+            each.passed_from,
         ]
         for each in outcomes
     )
@@ -60,18 +72,31 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     shown = outcomes
     if len(outcomes) > _MOST_ROWS:
         shown = [each for each in outcomes if each.unbeaten][:_MOST_ROWS]
-    header = [*outcomes[0].options, "Targets", "Total, km/s", ""]
+    columns = {
+        "Targets": [str(each.targets or "") for each in shown],
+        "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
+        "Propellant, kg": [_fixed(each.propellant_kg, 1) for each in shown],
+        "": [_remark(each) for each in shown],
+    }
+    if not any(columns["Propellant, kg"]):
+        del columns["Propellant, kg"]
+    header = [*outcomes[0].options, *columns]
     rows = [
-        [
-            *each.options.values(),
-            str(each.targets or ""),
-            "" if each.total_dv_km_s is None else f"{each.total_dv_km_s:.6f}",
-            f"{each.status}: {each.reason}" if each.reason else "*" * each.unbeaten,
-        ]
-        for each in shown
+        [*each.options.values(), *cells]
+        for each, *cells in zip(shown, *columns.values(), strict=True)
     ]
     lines = [table(header, rows, left=[len(header) - 1])] if rows else []
     if any(each.unbeaten for each in shown):
         lines.append(f"* {UNBEATEN}\n")
     left_out = f"; {len(shown)} are shown" if len(shown) < len(outcomes) else ""
     return "\n".join([*lines, f"{tally(outcomes)}{left_out}."])
+
+
+def _fixed(value: float | None, digits: int) -> str:
+    return "" if value is None else f"{value:.{digits}f}"
+
+
+def _remark(outcome: Outcome) -> str:
+    if outcome.passed_from:
+        return f"the plan of {outcome.passed_from}"
+    return f"{outcome.status}: {outcome.reason}" if outcome.reason else "*" * outcome.unbeaten

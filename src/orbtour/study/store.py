@@ -3,21 +3,23 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
-from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.formats.atomic import DRAFT_SUFFIX, check_writable, write_file, write_files
 from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
 from orbtour.mission.plan import Plan
-from orbtour.study.cases import Case, Outcome
+from orbtour.parallel.locks import file_lock
+from orbtour.study.cases import Case
+from orbtour.study.outcomes import Outcome
 from orbtour.study.question import Question
+from orbtour.study.reports import report_path
 from orbtour.version import __version__
 
 FORMAT, FORMAT_VERSION = "orbtour-sweep", 1
@@ -41,12 +43,13 @@ class Store:
 
     @contextmanager
     def opened(self) -> Iterator[None]:
-        """Hold the folder for this sweep alone. The system frees the lock if it is killed."""
+        """Hold the folder for this sweep alone, if its file system has locks."""
         check_writable(self.folder, [_MANIFEST, TABLE, PAGE])
         check_writable(self.folder / _CASES)
         self.folder.mkdir(parents=True, exist_ok=True)
+        lock = file_lock(self.folder / _LOCK)
         try:
-            held = FileLock(self.folder / _LOCK).acquire(timeout=0)
+            held = lock.acquire(timeout=0) if lock else nullcontext()
         except Timeout:
             raise InputError(
                 "another sweep is writing into this folder", str(self.folder)
@@ -69,17 +72,20 @@ class Store:
             status: Any = path.suffix[1:]
             return Outcome(case.texts, status, path.read_text("utf-8", "replace").strip())
         try:
-            return _planned(case, read_plan(path), path)
+            return Outcome.of(case, read_plan(path), path)
         except InputError:
             # It may have been edited, or written by a later release, so it is kept.
             path.replace(path.with_suffix(".unreadable"))
             return None
 
-    def save(self, case: Case, result: Plan | Outcome) -> Outcome:
+    def save(self, case: Case, result: Plan | Outcome, report: str | None) -> Outcome:
         if isinstance(result, Plan):
             path = self._path(case, "json")
+            report_path(path).unlink(missing_ok=True)  # it shows an earlier plan
             write_plan(result, path)
-            return _planned(case, result, path)
+            if report:
+                write_file(report_path(path), report)
+            return Outcome.of(case, result, path)
         if result.status != "failed":
             write_file(self._path(case, result.status), f"{result.reason}\n")
         return result
@@ -113,18 +119,3 @@ def _read_manifest(path: Path) -> Question:
         case {"objects": str(objects), "options": dict(options), "varied": list(varied)}:
             return Question(objects, options, list(map(str, varied)))
     raise InputError("is damaged: it lacks the objects, the options or what was varied", str(path))
-
-
-def _planned(case: Case, plan: Plan, path: Path) -> Outcome:
-    masses = plan.masses
-    older = [f"some plans are kept from orbtour {plan.version}"] * (plan.version != __version__)
-    return Outcome(
-        case.texts,
-        "ok",
-        plan_path=path,
-        total_dv_km_s=plan.total_dv_km_s,
-        targets=len(plan.targets),
-        duration_days=plan.rules.duration_s / DAY_S,
-        propellant_kg=masses.total_propellant_kg if masses else None,
-        warnings=(*older, *plan.warnings),
-    )

@@ -1,0 +1,171 @@
+"""How the cases of a sweep came out, each alone and beside the others."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from orbtour.astro.constants import DAY_S
+from orbtour.frames import Library, make_frame
+from orbtour.mission.plan import Plan
+from orbtour.study.cases import Case
+from orbtour.version import __version__
+
+_TIME_ALLOWED = ("duration_days", "deadline")  # more of either forbids no plan
+_RESULTS = {
+    "status": str,
+    "total_dv_km_s": float,
+    "targets": int,
+    "duration_days": float,
+    "propellant_kg": float,
+    "launch_mass_kg": float,
+    "unbeaten": bool,
+    "reason": str,
+    "passed_from": str,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one case of a sweep came out: a row of sweep.csv.
+
+    Attributes
+    ----------
+    options
+        The varied options, as typed.
+    status
+        "ok"; "infeasible" if no plan meets the rules; "invalid" if they contradict each other; or
+        "failed" if its worker crashed, in which case the next run tries again.
+    reason
+        Why there is no plan.
+    duration_days
+        The time allowed. The plan may end sooner.
+    unbeaten
+        Whether the case is on the Pareto front of ΔV, duration and targets.
+    passed_from
+        The shorter case whose plan this one took, as it found no better: "duration 180d".
+    """
+
+    options: Mapping[str, str]
+    status: Literal["ok", "infeasible", "invalid", "failed"]
+    reason: str | None = None
+    plan_path: Path | None = None
+    total_dv_km_s: float | None = None
+    targets: int | None = None
+    duration_days: float | None = None
+    propellant_kg: float | None = None
+    warnings: tuple[str, ...] = ()
+    unbeaten: bool = False
+    route: tuple[str, ...] = ()
+    launch_mass_kg: float | None = None
+    passed_from: str | None = None
+    _rank: tuple[float, ...] = field(default=(math.inf,), repr=False, compare=False)
+
+    @classmethod
+    def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
+        """The outcome of a case whose plan is stored at `path`."""
+        masses, is_older = plan.masses, plan.version != __version__
+        older = [f"some plans are kept from orbtour {plan.version}"] * is_older
+        return cls(
+            case.texts,
+            "ok",
+            plan_path=path,
+            total_dv_km_s=plan.total_dv_km_s,
+            targets=len(plan.targets),
+            duration_days=plan.rules.duration_s / DAY_S,
+            propellant_kg=masses.total_propellant_kg if masses else None,
+            warnings=(*older, *plan.warnings),
+            route=plan.route,
+            launch_mass_kg=masses.launch_kg if masses else None,
+            _rank=_rank(plan),
+        )
+
+    def label(self, without: str = "") -> str:
+        """Such as "duration 180d, visit 5"."""
+        return ", ".join(f"{name} {text}" for name, text in self.options.items() if name != without)
+
+
+class Outcomes(list[Outcome]):
+    """The list of a sweep's outcomes, in the order of its cases."""
+
+    def to_frame(self, library: Library | None = None) -> Any:
+        """The outcomes as a data frame, one row each.
+
+        The varied options come first, as typed. Then come the fields of `Outcome` but for the
+        warnings, with the ids of `route` joined by spaces.
+
+        Parameters
+        ----------
+        library
+            "pandas" or "polars". Default: pandas if it is installed, else polars.
+
+        Returns
+        -------
+        DataFrame
+            Of that library. What a case lacks is missing.
+
+        Raises
+        ------
+        InputError
+            If the library is not installed.
+        """
+        names = list(self[0].options) if self else []
+        columns: dict[str, list[Any]] = {
+            **{name: [each.options[name] for each in self] for name in names},
+            **{name: [getattr(each, name) for each in self] for name in _RESULTS},
+            "route": [" ".join(each.route) or None for each in self],
+            "plan_path": [each.plan_path and str(each.plan_path) for each in self],
+        }
+        return make_frame(columns, library, dict.fromkeys(columns, str) | _RESULTS)
+
+
+def _rank(plan: Plan) -> tuple[float, ...]:
+    """Lower is better, by the planner's own measure."""
+    targets = set(plan.targets)
+    worth = math.fsum(body.worth for body in plan.bodies if body.id in targets)
+    cost = plan.total_dv_km_s
+    if plan.rules.budget_km_s is not None:
+        return -worth, cost
+    return 0.0, cost / (worth or 1.0)
+
+
+def pass_plans_on(
+    cases: Sequence[Case], outcomes: Sequence[Outcome], allowed_days: Callable[[Case], float]
+) -> list[Outcome]:
+    """Give each case the best plan among those that differ from it only by less time.
+
+    Such a plan meets the longer case's rules too. Nothing is stored, so the result depends neither
+    on the order in which the cases finished nor on how often the sweep was resumed.
+    """
+    rows, curves = list(outcomes), defaultdict(list)
+    for place, case in enumerate(cases):
+        if outcomes[place].status in ("ok", "infeasible"):
+            others = tuple(value for key, value in case.values.items() if key not in _TIME_ALLOWED)
+            curves[others].append(place)
+    for places in (places for places in curves.values() if len(places) > 1):
+        best: Outcome | None = None
+        for days, place in sorted((allowed_days(cases[place]), place) for place in places):
+            own = outcomes[place]
+            if best is None or own._rank <= best._rank:
+                best = own
+            else:
+                rows[place] = replace(
+                    best, options=own.options, duration_days=days, passed_from=best.label()
+                )
+    return rows
+
+
+def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
+    """Yield the places of the Pareto front in ΔV, duration and number of targets."""
+    scores = [
+        ((each.total_dv_km_s, each.duration_days, -each.targets), place)
+        for place, each in enumerate(outcomes)
+        if each.total_dv_km_s is not None and each.duration_days and each.targets
+    ]
+    front: set[tuple[float, float, int]] = set()
+    for score, place in sorted(scores):  # only an earlier score can beat a later one
+        if score in front or not any(best[1] <= score[1] and best[2] <= score[2] for best in front):
+            front.add(score)
+            yield place
