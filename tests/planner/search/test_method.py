@@ -13,6 +13,8 @@ import orbtour
 from orbtour.astro.constants import DAY_S
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
+pytestmark = pytest.mark.slow
+
 TEN = orbtour.read_catalog("example:coplanar-10")
 SUN = orbtour.read_catalog("example:sun-synchronous")
 QUICK = 0.1

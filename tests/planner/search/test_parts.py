@@ -146,6 +146,7 @@ def test_a_chain_finds_the_best_order_of_its_grid_at_its_best_epochs(small, seed
 
 @pytest.mark.parametrize("per_leg", [5, 11])  # windows of one set of lanes, and of two
 @pytest.mark.parametrize("rules", [{}, {"launched": True, "stay_days": 0.1}, {"visit": 45}])
+@pytest.mark.slow
 def test_windows_time_a_long_tour_as_the_whole_grid_does(small, rules, per_leg):
     context, pool = small(3, 50, per_leg, days=25, reach=4, **rules)
     pool = pool_of(context, replace(pool.grid, pace_legs=50))  # a chain keeps no pace
