@@ -118,13 +118,19 @@ def mean_elements(states: Floats, zonals: Zonals) -> Floats:
         # Zonal gravity looks the same in a mirror, where a retrograde orbit is prograde.
         mirror = 1.0 if x * vy >= y * vx else -1.0
         orbit = mean_orbit((x, mirror * y, z), (vx, mirror * vy, vz), 0.0, zonals)
-        a_km, f, g, h, k, true_rad = orbit
-        i_rad, raan_rad = 2.0 * math.atan(math.hypot(h, k)), math.atan2(k, h)
-        rows[row, 0] = a_km
-        rows[row, 1], rows[row, 2] = rotated(f, g, -raan_rad)
-        rows[row, 3], rows[row, 4] = i_rad if mirror > 0 else math.pi - i_rad, mirror * raan_rad
-        rows[row, 5] = wrapped_rad(mean_longitude_rad(f, g, true_rad) - raan_rad)
+        write_mean(orbit, mirror, rows[row])
     return rows
+
+
+@kernel
+def write_mean(orbit: Orbit, mirror: float, row: Floats) -> None:
+    """Fill in a row of mean elements. It undoes `orbit_of_mean`."""
+    a_km, f, g, h, k, true_rad = orbit
+    i_rad, raan_rad = 2.0 * math.atan(math.hypot(h, k)), math.atan2(k, h)
+    row[0] = a_km
+    row[1], row[2] = rotated(f, g, -raan_rad)
+    row[3], row[4] = i_rad if mirror > 0 else math.pi - i_rad, mirror * raan_rad
+    row[5] = wrapped_rad(mean_longitude_rad(f, g, true_rad) - raan_rad)
 
 
 @kernel

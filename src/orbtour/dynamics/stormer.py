@@ -5,13 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from orbtour.astro.constants import MU_KM3_S2
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, State, Vector, blend, cross, dot
-from orbtour.dynamics.forces import ForceModel, Zonals, acceleration_km_s2
+from orbtour.dynamics.forces import ForceModel, Zonals, acceleration_at_km_s2
+from orbtour.dynamics.sky import Sky
 from orbtour.jit import kernel
 
 _DIFFERENCES = 12  # backward differences of the acceleration; more would be unstable
 _STEPS_PER_TURN = 128
+_LONGEST_STEP_S = DAY_S / 64  # under the sky: the tesserals go by three times a day
 
 
 def _coefficients() -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -33,21 +35,30 @@ _EXTRAPOLATION = (-1 / 360, 16 / 45, -729 / 280, 1024 / 315)
 
 def coasted(forces: ForceModel, state: State, start_s: float, end_s: float) -> State:
     """The state at `end_s` of a chaser that has `state` at `start_s`."""
-    return _coasted(*state, end_s - start_s, forces.zonals)
+    return _coasted(
+        *state, end_s - start_s, forces.zonals, forces.sky(start_s, end_s), float(start_s)
+    )
 
 
 @kernel
-def stepped(r_km: Vector, v_km_s: Vector, step_s: float, zonals: Zonals) -> State:
-    """One step of eighth order that needs no history."""
+def stepped(
+    r_km: Vector,
+    v_km_s: Vector,
+    step_s: float,
+    zonals: Zonals,
+    sky: Sky | None = None,
+    t_s: float = 0.0,
+) -> State:
+    """One step of eighth order that needs no history. Under a sky, it begins at `t_s`."""
     moved = gained = (0.0, 0.0, 0.0)
-    first = acceleration_km_s2(r_km, zonals)
+    first = acceleration_at_km_s2(r_km, t_s, zonals, sky)
     for substeps in range(1, 5):
         h_s, pull = step_s / substeps, first
         dr = dv = (0.0, 0.0, 0.0)
-        for _ in range(substeps):
+        for done in range(1, substeps + 1):
             dv = blend(1.0, dv, 0.5 * h_s, pull)
             dr = blend(1.0, dr, h_s, blend(1.0, v_km_s, 1.0, dv))
-            pull = acceleration_km_s2(blend(1.0, r_km, 1.0, dr), zonals)
+            pull = acceleration_at_km_s2(blend(1.0, r_km, 1.0, dr), t_s + done * h_s, zonals, sky)
             dv = blend(1.0, dv, 0.5 * h_s, pull)
         moved = blend(1.0, moved, _EXTRAPOLATION[substeps - 1], dr)
         gained = blend(1.0, gained, _EXTRAPOLATION[substeps - 1], dv)
@@ -68,16 +79,21 @@ def _longest_step_s(r_km: Vector, v_km_s: Vector) -> float:
 
 
 @kernel(fastmath={"contract"})
-def _coasted(r_km: Vector, v_km_s: Vector, t_s: float, zonals: Zonals) -> State:
+def _coasted(
+    r_km: Vector, v_km_s: Vector, t_s: float, zonals: Zonals, sky: Sky | None, start_s: float
+) -> State:
     count = abs(t_s) / _longest_step_s(r_km, v_km_s)
     if not count < 1e9:
         return (math.nan, math.nan, math.nan), v_km_s
+    if sky is not None:
+        count = max(count, abs(t_s) / _LONGEST_STEP_S)
     steps = int(count) + 1
     h_s = t_s / steps
     differences = np.zeros((_DIFFERENCES, 3))
     stride_km = (0.0, 0.0, 0.0)
     for step in range(steps + 1):
-        newer, weighted = acceleration_km_s2(r_km, zonals), (0.0, 0.0, 0.0)
+        now_s = start_s + step * h_s
+        newer, weighted = acceleration_at_km_s2(r_km, now_s, zonals, sky), (0.0, 0.0, 0.0)
         weights = _STEP if step < steps else _VELOCITY
         for n in range(_DIFFERENCES):
             older = differences[n, 0], differences[n, 1], differences[n, 2]
@@ -89,7 +105,7 @@ def _coasted(r_km: Vector, v_km_s: Vector, t_s: float, zonals: Zonals) -> State:
                 v_km_s = blend(1.0 / h_s, stride_km, h_s, weighted)
         elif step < _DIFFERENCES:  # no history yet
             before_km = r_km
-            r_km, v_km_s = stepped(r_km, v_km_s, h_s, zonals)
+            r_km, v_km_s = stepped(r_km, v_km_s, h_s, zonals, sky, now_s)
             stride_km = blend(1.0, r_km, -1.0, before_km)
         else:
             stride_km = blend(1.0, stride_km, h_s * h_s, weighted)

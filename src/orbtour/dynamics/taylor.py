@@ -1,4 +1,4 @@
-"""The verifier's integrator: an adaptive Taylor method for flight under zonal gravity.
+"""The verifier's integrator: an adaptive Taylor method.
 
 No leg designer may use it, so that a plan is always checked by code that did not make it.
 """
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.dynamics.forces import ForceModel, Zonals
+from orbtour.dynamics.sky import Sky
+from orbtour.dynamics.taylor_deep_space import LONGEST_STEP_S, ROWS, add_pull, expand_sky, product
 from orbtour.jit import Floats, kernel
 
 # At this order a step of e⁻² of the series' radius of convergence is exact to rounding
@@ -36,24 +38,33 @@ def sample_flight(forces: ForceModel, state: Floats, start_s: float, t_s: ArrayL
     """
     t_s = np.asarray(t_s, dtype=np.float64) - start_s
     states = np.empty((len(t_s), 6))
+    sky = forces.sky(start_s + t_s.min(initial=0.0), start_s + t_s.max(initial=0.0))
     by_distance = np.argsort(np.abs(t_s))
     for sign, chosen in ((1.0, t_s >= 0), (-1.0, t_s < 0)):
         rows = by_distance[chosen[by_distance]]
-        # Flying back in time is flying forward with the velocity reversed.
+        # Flying back in time is flying forward with the velocity reversed, and the sky too.
         reverse = np.array([1.0, 1.0, 1.0, sign, sign, sign])
-        states[rows] = reverse * _flight(reverse * state, sign * t_s[rows], forces.zonals)
+        states[rows] = reverse * _flight(
+            reverse * state, sign * t_s[rows], forces.zonals, sky, float(start_s), sign
+        )
     return states
 
 
 @kernel
-def _flight(state: Floats, rising_t_s: Floats, zonals: Zonals) -> Floats:
+def _flight(
+    state: Floats, rising_t_s: Floats, zonals: Zonals, sky: Sky | None, start_s: float, sign: float
+) -> Floats:
     states = np.full((len(rising_t_s), 6), np.nan)
-    series = np.zeros((_ROWS, _ORDER + 1))
+    series, deep = np.zeros((_ROWS, _ORDER + 1)), np.zeros((ROWS, _ORDER + 1))
     now_s, done = 0.0, 0
     while done < len(rising_t_s):
-        _expand(state, zonals, series)
+        longest_s = math.inf
+        if sky is not None:
+            expand_sky(sky, start_s + sign * now_s, sign, deep)
+            longest_s = LONGEST_STEP_S
+        _expand(state, zonals, sky, series, deep)
         # The step is a difference of two stored times, so the clock gathers no rounding.
-        step_s = (now_s + _step_s(series)) - now_s
+        step_s = (now_s + min(_step_s(series), longest_s)) - now_s
         if not step_s > _SHORTEST_STEP_S:
             break
         while done < len(rising_t_s) and rising_t_s[done] <= now_s + step_s:
@@ -64,20 +75,11 @@ def _flight(state: Floats, rising_t_s: Floats, zonals: Zonals) -> Floats:
     return states
 
 
-@kernel(fastmath={"reassoc", "contract"})
-def _product(series: Floats, left: int, right: int, n: int) -> float:
-    """Coefficient n of the product of two rows."""
-    total = 0.0
-    for j in range(n + 1):
-        total += series[left, j] * series[right, n - j]
-    return total
-
-
 @kernel
-def _expand(state: Floats, zonals: Zonals, series: Floats) -> None:
+def _expand(state: Floats, zonals: Zonals, sky: Sky | None, series: Floats, deep: Floats) -> None:
     """Fill in the Taylor series of the position, with q = 1/r and s = z/r.
 
-    The acceleration is -mu q² [(1 - Σ Jn (Rq)ⁿ P'ₙ₊₁(s)) r̂ + Σ Jn (Rq)ⁿ P'ₙ(s) ẑ].
+    The zonal acceleration is -mu q² [(1 - Σ Jn (Rq)ⁿ P'ₙ₊₁(s)) r̂ + Σ Jn (Rq)ⁿ P'ₙ(s) ẑ].
     """
     j2 = zonals.j2 * EARTH_RADIUS_KM**2
     j3 = zonals.j3 * EARTH_RADIUS_KM**3
@@ -89,7 +91,7 @@ def _expand(state: Floats, zonals: Zonals, series: Floats) -> None:
         one = 1.0 if n == 0 else 0.0
         c[_R2, n] = 0.0
         for axis in range(3):
-            c[_R2, n] += _product(c, axis, axis, n)
+            c[_R2, n] += product(c, axis, axis, n)
         c[_Q, n] = one / math.sqrt(c[_R2, 0])
         for j in range(n):
             c[_Q, n] -= 0.5 * (n + j) * c[_R2, n - j] * c[_Q, j] / (n * c[_R2, 0])
@@ -97,21 +99,23 @@ def _expand(state: Floats, zonals: Zonals, series: Floats) -> None:
             (_Q2, _Q, _Q), (_Q3, _Q2, _Q), (_S, _Z, _Q), (_S2, _S, _S), (_S3, _S2, _S),
             (_S4, _S2, _S2),
         ):  # fmt: skip
-            c[row, n] = _product(c, left, right, n)
+            c[row, n] = product(c, left, right, n)
         p2 = 3.0 * c[_S, n]
         p3 = (15.0 * c[_S2, n] - 3.0 * one) / 2.0
         p4 = (35.0 * c[_S3, n] - 15.0 * c[_S, n]) / 2.0
         p5 = (315.0 * c[_S4, n] - 210.0 * c[_S2, n] + 15.0 * one) / 8.0
         for row, low, middle, high in ((_OUTWARD, p3, p4, p5), (_NORTHWARD, p2, p3, p4)):
             c[row, n] = j4 * high  # Horner's rule in q, over four rows
-            c[row + 1, n] = j3 * middle + _product(c, _Q, row, n)
-            c[row + 2, n] = j2 * low + _product(c, _Q, row + 1, n)
-            c[row + 3, n] = _product(c, _Q2, row + 2, n)
-        c[_ALONG_R, n] = c[_Q3, n] - _product(c, _Q3, _OUTWARD + 3, n)
+            c[row + 1, n] = j3 * middle + product(c, _Q, row, n)
+            c[row + 2, n] = j2 * low + product(c, _Q, row + 1, n)
+            c[row + 3, n] = product(c, _Q2, row + 2, n)
+        c[_ALONG_R, n] = c[_Q3, n] - product(c, _Q3, _OUTWARD + 3, n)
         scale = -MU_KM3_S2 / ((n + 1) * (n + 2))
         for axis in range(3):
-            c[axis, n + 2] = scale * _product(c, _ALONG_R, axis, n)
-        c[_Z, n + 2] += scale * _product(c, _Q2, _NORTHWARD + 3, n)
+            c[axis, n + 2] = scale * product(c, _ALONG_R, axis, n)
+        c[_Z, n + 2] += scale * product(c, _Q2, _NORTHWARD + 3, n)
+        if sky is not None:
+            add_pull(c, n, deep)
 
 
 @kernel
