@@ -69,7 +69,7 @@ def day_of(sky: Sky, t_s: float) -> tuple[int, float]:
     """The row of `terms_km` that serves a time, and the days from its middle."""
     days = t_s / DAY_S - sky.first_day
     day = int(min(days, len(sky.terms_km) - 1.0)) if days > 0.0 else 0
-    return day, days - day - 0.5
+    return day, min(max(days - day - 0.5, -1.0), 1.0)  # a wild trial may stray beyond the table
 
 
 @kernel(forceinline=True, fastmath={"contract"})

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.elements import State, Vector, blend, inertial_of
-from orbtour.dynamics.forces import ForceModel
-from orbtour.dynamics.mean import mean_coast, mean_orbit
-from orbtour.dynamics.stormer import coasted
 from orbtour.jit import Floats
 from orbtour.transfers.impulsive.convex import optimised
+from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.schedule import (
     NO_MISS,
     MeanLeg,
@@ -33,7 +31,7 @@ _SETBACK = 10.0  # a step that multiplies the miss by this is learnt from, but n
 class Ends(NamedTuple):
     """The true states that a leg joins."""
 
-    forces: ForceModel
+    dynamics: LegDynamics
     start: State
     goal: State
 
@@ -73,7 +71,7 @@ def corrected(
 
 def _closest(leg: MeanLeg, flight: FlownSchedule, ends: Ends) -> FlownSchedule:
     """Newton's method with the mean model's derivatives, and Broyden's updates for their error."""
-    response, best = np.eye(6), flight
+    response, best = ends.dynamics.response(leg, flight.schedule), flight
     for _ in range(_MOST_FLIGHTS):
         if not _CLOSE_KM < flight.miss_km < math.inf or not len(flight.schedule):
             break
@@ -95,19 +93,18 @@ def _flown(leg: MeanLeg, schedule: Floats, ends: Ends) -> FlownSchedule:
     (r_km, v_km_s), t_s, near_rad = ends.start, 0.0, leg.start.true_longitude_rad
     burns: list[tuple[float, Vector]] = []
     for place_rad, *rtn_km_s in [*schedule.tolist(), [leg.goal.true_longitude_rad]]:
-        _, coast_s = mean_coast(
-            mean_orbit(r_km, v_km_s, near_rad, leg.zonals), place_rad, leg.zonals
-        )
+        orbit = ends.dynamics.mean_orbit((r_km, v_km_s), t_s, near_rad)
+        coast_s = ends.dynamics.coast_s(orbit, t_s, place_rad)
         if not math.isfinite(coast_s):
             return FlownSchedule(schedule, burns, (math.inf, *NO_MISS[1:]), math.inf)
         until_s = min(max(t_s + coast_s, t_s), leg.duration_s) if rtn_km_s else leg.duration_s
         near_rad = place_rad + _rate_rad_s(leg) * (until_s - t_s - coast_s)
-        r_km, v_km_s = coasted(ends.forces, (r_km, v_km_s), t_s, until_s)
+        r_km, v_km_s = ends.dynamics.coasted((r_km, v_km_s), t_s, until_s)
         t_s = until_s
         if rtn_km_s:
             burns.append((t_s, inertial_of(r_km, v_km_s, (rtn_km_s[0], rtn_km_s[1], rtn_km_s[2]))))
             v_km_s = blend(1.0, v_km_s, 1.0, burns[-1][1])
-    arrived = mean_orbit(r_km, v_km_s, near_rad, leg.zonals)
+    arrived = ends.dynamics.mean_orbit((r_km, v_km_s), t_s, near_rad)
     miss = arrival_miss(leg._replace(bias=NO_MISS), arrived, t_s)
     miss_km = max(math.dist(r_km, ends.goal[0]), 1e3 * math.dist(v_km_s, ends.goal[1]))
     # After a wild step the last orbit may be unbound, and have no mean elements.

@@ -8,28 +8,22 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import TURN_RAD, Orbit, State, inclination_rad, wrapped_rad
-from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_orbit, orbit_of_mean
+from orbtour.dynamics.mean import equinoctial_rates_rad_s, orbit_of_mean
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Burn, Leg, Primer
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.correction import Ends, corrected
+from orbtour.transfers.impulsive.deep_space import DeepSpaceDynamics
+from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM
 from orbtour.transfers.impulsive.primer import primer_of
-from orbtour.transfers.impulsive.schedule import NO_MISS, MeanLeg, with_goal_at
+from orbtour.transfers.impulsive.schedule import NO_MISS, Design, MeanLeg, with_goal_at
 
 ROUGH = 1e-3  # relative tolerances of the cost
 FINE = 1e-5
 _SPARE_SHARE = 2e-4  # a burn that saves less of the cost than this is not worth making
-
-
-class Design(NamedTuple):
-    """A schedule in mean elements. Its cost is infinite if it does not meet the goal."""
-
-    cost_km_s: float
-    leg: MeanLeg
-    schedule: Floats
 
 
 class Rendezvous(NamedTuple):
@@ -67,29 +61,30 @@ class Designer:
         """`cost_km_s` between two rows of mean elements."""
         mirror = _mirror(first[3], last[3])
         start, goal = orbit_of_mean(first, mirror), orbit_of_mean(last, mirror)
-        return self._cheapest(start, goal, arrive_s - depart_s, ROUGH).cost_km_s
+        dynamics = self._dynamics(depart_s, arrive_s, mirror)
+        return self._cheapest(dynamics, start, goal, arrive_s - depart_s, ROUGH).cost_km_s
 
     def rendezvous(
         self, first: Floats, last: Floats, depart_s: float, arrive_s: float
     ) -> Rendezvous | None:
         """The burns that lead from one state to another."""
         mirror = _mirror(inclination_rad(first), inclination_rad(last))
-        states = _mirrored(first, mirror), _mirrored(last, mirror)
-        start, goal = (mean_orbit(*state, 0.0, self.motion.zonals) for state in states)
-        design = self._cheapest(start, goal, arrive_s - depart_s, FINE)
+        dynamics = self._dynamics(depart_s, arrive_s, mirror)
+        ends = Ends(dynamics, _mirrored(first, mirror), _mirrored(last, mirror))
+        start = dynamics.mean_orbit(ends.start, 0.0, 0.0)
+        goal = dynamics.mean_orbit(ends.goal, arrive_s - depart_s, 0.0)
+        design = self._cheapest(dynamics, start, goal, arrive_s - depart_s, FINE)
         if math.isinf(design.cost_km_s):
             return None
-        ends = Ends(self.motion.forces, *states)
-        for _, leg, schedule in (_without_spare_burns(design), design):
+        for _, leg, schedule in (dynamics.settled(_without_spare_burns(design), FINE), design):
             if result := corrected(leg, schedule, ends, FINE, self.max_burns or math.inf):
                 leg, flight = result
                 burns = tuple(
                     Burn(min(depart_s + t_s, arrive_s), (x, mirror * y, z))
                     for t_s, (x, y, z) in flight.burns
                 )
-                return Rendezvous(
-                    burns, primer_of(leg, flight.schedule, depart_s) if burns else None
-                )
+                primer = primer_of(leg, flight.schedule, depart_s, dynamics) if burns else None
+                return Rendezvous(burns, primer)
         return None
 
     def mean_leg(self, start: Orbit, goal: Orbit, duration_s: float) -> MeanLeg:
@@ -102,16 +97,24 @@ class Designer:
         planar = not any([start.h, start.k, goal.h, goal.k, zonals.j2])
         return MeanLeg(start, goal, duration_s, zonals, floor_km, 4 if planar else 6, NO_MISS)
 
-    def _cheapest(self, start: Orbit, goal: Orbit, duration_s: float, tolerance: float) -> Design:
+    def _dynamics(self, depart_s: float, arrive_s: float, mirror: float) -> LegDynamics:
+        forces = self.motion.forces
+        if (sky := forces.sky(depart_s, arrive_s)) is None:
+            return LegDynamics(forces, depart_s, mirror)
+        return DeepSpaceDynamics(forces, float(depart_s), mirror, sky)
+
+    def _cheapest(
+        self, dynamics: LegDynamics, start: Orbit, goal: Orbit, duration_s: float, tolerance: float
+    ) -> Design:
         leg = self.mean_leg(start, goal, float(duration_s))
         best = Design(math.inf, leg, np.zeros((0, 4)))
         for goal_rad in _ways_round_rad(leg):
-            way = with_goal_at(leg, goal_rad)
+            way = dynamics.biased(with_goal_at(leg, goal_rad), np.zeros((0, 4)))
             found = optimised(way, np.zeros((0, 4)), True, tolerance, 1.2 * best.cost_km_s)
             design = Design(*found)
             while self.max_burns and len(design.schedule) > self.max_burns:
                 design = _with_one_burn_less(design, tolerance)
-            best = min(best, design, key=lambda each: each.cost_km_s)
+            best = min(best, dynamics.settled(design, tolerance), key=lambda each: each.cost_km_s)
         return best
 
 

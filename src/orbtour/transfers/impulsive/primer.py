@@ -5,6 +5,7 @@ import numpy as np
 from orbtour.astro.elements import TURN_RAD
 from orbtour.jit import Floats
 from orbtour.mission.plan import Primer
+from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, linearised, solved
 from orbtour.transfers.impulsive.schedule import MeanLeg, ends_rad, lowest_km, total_km_s
 
@@ -12,7 +13,9 @@ _PER_TURN = 48
 _WHOLE_TURNS = 12  # a longer leg is sampled in this many of its revolutions, and at its burns
 
 
-def primer_of(leg: MeanLeg, schedule: Floats, depart_s: float) -> Primer:
+def primer_of(
+    leg: MeanLeg, schedule: Floats, depart_s: float, dynamics: LegDynamics | None = None
+) -> Primer:
     """Of all primer vectors that fit the burns, the one with the lowest peak.
 
     It is the cone program's dual solution, scaled so that its mean along the burns is 1. So a
@@ -27,6 +30,8 @@ def primer_of(leg: MeanLeg, schedule: Floats, depart_s: float) -> Primer:
         places_rad = np.add.outer(starts_rad, np.linspace(0.0, TURN_RAD, _PER_TURN))
     places_rad = np.unique(np.append(places_rad, schedule[:, 0]).clip(first_rad, last_rad))
     model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+    if dynamics is not None:
+        dynamics.correct_effects(leg, schedule, model)
     least_km_s, _, prices = solved(leg, schedule, model, 0, leg.conditions, 0.0)  # with no cuts
     peak = max(1.0, total_km_s(schedule) / least_km_s)
     length = peak * np.linalg.norm(np.tensordot(prices, model.effects[: len(prices)], 1), axis=0)

@@ -37,6 +37,14 @@ class MeanLeg(NamedTuple):
     bias: Miss  # what true flight is known to miss by beyond this model
 
 
+class Design(NamedTuple):
+    """A schedule in mean elements. Its cost is infinite if it does not meet the goal."""
+
+    cost_km_s: float
+    leg: MeanLeg
+    schedule: Floats
+
+
 @kernel
 def ends_rad(leg: MeanLeg) -> tuple[float, float]:
     """The true longitudes at which the leg begins and ends."""
