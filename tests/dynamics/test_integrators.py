@@ -6,7 +6,8 @@ from scipy.integrate import solve_ivp
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import keplerian_states, orbit_of, periapsis_km, state_of, wrapped_rad
-from orbtour.dynamics.forces import ZONALS, ForceModel, acceleration_km_s2
+from orbtour.dynamics.acceleration import acceleration_km_s2
+from orbtour.dynamics.forces import ZONALS, ForceModel
 from orbtour.dynamics.mean import drifted_elements, mean_elements
 from orbtour.dynamics.stormer import coasted
 from orbtour.dynamics.taylor import fly, sample_flight

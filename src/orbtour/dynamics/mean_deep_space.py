@@ -22,7 +22,8 @@ from orbtour.astro.elements import (
     state_of,
     true_longitude_rad,
 )
-from orbtour.dynamics.forces import Zonals, tesserals_km_s2, tides_km_s2
+from orbtour.dynamics.acceleration import tesserals_km_s2, tides_km_s2
+from orbtour.dynamics.forces import Zonals
 from orbtour.dynamics.mean import (
     drifted_elements,
     mean_coast,

@@ -7,7 +7,8 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, State, Vector, blend, cross, dot
-from orbtour.dynamics.forces import ForceModel, Zonals, acceleration_at_km_s2
+from orbtour.dynamics.acceleration import acceleration_at_km_s2
+from orbtour.dynamics.forces import ForceModel, Zonals
 from orbtour.dynamics.sky import Sky
 from orbtour.jit import kernel
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,8 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
 from orbtour.astro.elements import keplerian_states
 from orbtour.dynamics.forces import ForceModel, Gravity, Zonals
 from orbtour.dynamics.mean import drifted_elements, mean_elements
+from orbtour.dynamics.mean_deep_space import deep_elements, smoothed_elements
+from orbtour.dynamics.stormer import coasted
 from orbtour.dynamics.taylor import sample_flight
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Kind
@@ -20,6 +23,7 @@ from orbtour.mission.plan import Plan
 
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _CHECKPOINT_BATCH_DAYS = 128
+_ANCHOR_DAYS = 8  # the mean model of deep space keeps the phase to 0.02° for this long
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Motion:
 
     @property
     def forces(self) -> ForceModel:
-        return ForceModel(self.gravity)
+        return ForceModel(self.gravity, self.epoch if self.gravity == "deep-space" else None)
 
     @property
     def zonals(self) -> Zonals:
@@ -58,23 +62,51 @@ class Motion:
         if self.kind == "sgp4":
             return _sgp4_states(body, age_s)
         if self.kind == "elements" and self.gravity != "two-body":
-            return _flown_states(body, age_s, self.forces)
+            return _flown_states(body, age_s, self.forces, self._born_s(body))
         return _kepler_states(body, age_s, J2 if self.kind == "gtoc9" else 0.0)
 
     def mean_elements(self, body: Body, t_s: ArrayLike) -> Floats:
         """The mean elements (see `dynamics.mean`) of a chaser that lets go of `body` at each time.
 
-        They are for estimates and first designs: a body in free flight is not integrated.
+        They are for estimates and first designs: a body in free flight moves by a mean model.
         """
         if self.kind in ("sgp4", "gtoc9"):
             return self.mean_of(self.states(body, t_s), t_s)
+        if self.gravity == "deep-space":
+            return self._anchored_elements(body, np.asarray(t_s, dtype=np.float64))
         return drifted_elements(
             _mean_at_epoch(body, self.zonals), self._age_s(body, t_s), self.zonals
         )
 
     def mean_of(self, states: Floats, t_s: ArrayLike) -> Floats:
         """The mean elements of a chaser that has these states at these times."""
-        return mean_elements(states, self.zonals)
+        rows, t_s = mean_elements(states, self.zonals), np.array(t_s, dtype=np.float64, ndmin=1)
+        sky = self.forces.sky(t_s.min(), t_s.max()) if len(rows) else None
+        return rows if sky is None else smoothed_elements(rows, t_s, sky)
+
+    def drifted(self, row: Floats, start_s: float, t_s: ArrayLike) -> Floats:
+        """The mean elements at each time of a chaser that coasts on from `row` at `start_s`.
+
+        In deep space they are carried from each time to the next, so sorted times are quickest.
+        """
+        t_s = np.asarray(t_s, dtype=np.float64)
+        sky = self.forces.sky(t_s.min(initial=start_s), t_s.max(initial=start_s))
+        if sky is None:
+            return drifted_elements(row, t_s - start_s, self.zonals)
+        return deep_elements(row, float(start_s), t_s, self.zonals, sky)
+
+    def _anchored_elements(self, body: Body, t_s: Floats) -> Floats:
+        """Drift from the last of a few times at which the body's true flight is known."""
+        rows, anchors = np.empty((len(t_s), 6)), t_s // (_ANCHOR_DAYS * DAY_S)
+        for anchor in np.unique(anchors):
+            batch, number = divmod(int(anchor), _CHECKPOINT_BATCH_DAYS // _ANCHOR_DAYS)
+            row, chosen = _anchors(self, body, batch)[number], anchors == anchor
+            rows[chosen] = self.drifted(row, anchor * _ANCHOR_DAYS * DAY_S, t_s[chosen])
+        return rows
+
+    def _born_s(self, body: Body) -> float:
+        """The time of a body's elements, where the forces depend on it."""
+        return -float(self._age_s(body, 0.0)) if self.gravity == "deep-space" else 0.0
 
     def _age_s(self, body: Body, t_s: ArrayLike) -> Floats:
         dated = self.epoch and body.epoch and self.epoch - body.epoch
@@ -111,19 +143,32 @@ def _sgp4_states(body: Body, age_s: Floats) -> Floats:
     return states
 
 
-def _flown_states(body: Body, age_s: Floats, forces: ForceModel) -> Floats:
+def _flown_states(body: Body, age_s: Floats, forces: ForceModel, born_s: float) -> Floats:
     """Fly from the nearest whole day, so that one state does not cost the flight of a year."""
     states = np.empty((len(age_s), 6))
     days, rest_s = np.divmod(age_s, DAY_S)
     for whole in np.unique(days):
         (batch, day), rows = divmod(int(whole), _CHECKPOINT_BATCH_DAYS), days == whole
-        states[rows] = sample_flight(
-            forces, _checkpoints(body, batch, forces)[day], 0.0, rest_s[rows]
-        )
+        state, start_s = _checkpoints(body, batch, forces, born_s)[day], born_s + whole * DAY_S
+        states[rows] = sample_flight(forces, state, start_s, start_s + rest_s[rows])
     return states
 
 
 @lru_cache(maxsize=4096)
-def _checkpoints(body: Body, batch: int, forces: ForceModel) -> Floats:
+def _checkpoints(body: Body, batch: int, forces: ForceModel, born_s: float) -> Floats:
     days = np.arange(_CHECKPOINT_BATCH_DAYS, dtype=np.float64) + batch * _CHECKPOINT_BATCH_DAYS
-    return sample_flight(forces, _kepler_states(body, np.zeros(1), 0.0)[0], 0.0, days * DAY_S)
+    [state] = _kepler_states(body, np.zeros(1), 0.0)
+    return sample_flight(forces, state, born_s, born_s + days * DAY_S)
+
+
+@lru_cache(maxsize=16384)
+def _anchors(motion: Motion, body: Body, batch: int) -> Floats:
+    """Mean elements at even times, by the designers' integrator, which is ten times as fast."""
+    t_s = DAY_S * (
+        batch * _CHECKPOINT_BATCH_DAYS + np.arange(0, _CHECKPOINT_BATCH_DAYS, _ANCHOR_DAYS)
+    )
+    x, y, z, vx, vy, vz = _kepler_states(body, np.zeros(1), 0.0)[0].tolist()
+    states = [((x, y, z), (vx, vy, vz))]
+    for start_s, end_s in pairwise([motion._born_s(body), *t_s]):
+        states.append(coasted(motion.forces, states[-1], start_s, end_s))
+    return motion.mean_of(np.reshape(states[1:], (-1, 6)), t_s)

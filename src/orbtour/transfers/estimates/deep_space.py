@@ -58,13 +58,13 @@ class _Row(NamedTuple):
 _COLUMNS = 17
 _ARITHMETIC = {"contract", "reassoc", "arcp", "nsz"}
 _inlined = kernel(forceinline=True, fastmath=_ARITHMETIC)
+_TIDE_SPAN_S = 60 * DAY_S  # tables of tides begin and end at multiples of this, so few are made
 _BULGE_RAD = math.atan2(S22, C22)
 _BULGE_KM2 = 6.0 * math.hypot(C22, S22) * EARTH_RADIUS_KM**2
 _UNUSED_RAD = 2.0  # of a long leg, before its drift orbit is entered and after it is left
 _DEAR = 0.03  # of the orbital speed: linear theory is rough beyond it, so little work is spent
 _DEAREST = 1.4  # of the orbital speed: about a right angle between planes, where designs fail
 _FASTEST_DASH = 0.4  # of the orbital speed, on a short leg; a faster one may escape
-_FLATTEST_RAD = math.pi - 1e-4  # the elements are singular at 180°
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,10 @@ class DeepSpaceEstimate:
     relative_cost: ClassVar[float] = 20.0
 
     def track(self, t_s: Floats, mean: Floats) -> Floats:
-        reach_days = np.abs(t_s).max(initial=0.0) / DAY_S + 2.0
-        days, tides = _tides(self.epoch, 2 ** math.ceil(math.log2(reach_days)), t_s.min() < 0.0)
-        zonals = ZONALS["deep-space"]
-        return _track(t_s, mean, zonals, greenwich_rad(self.epoch), days[0], tides)
+        spans = t_s / _TIDE_SPAN_S
+        ends = math.floor(spans.min(initial=0.0)), math.ceil(spans.max(initial=0.0))
+        earth_rad = greenwich_rad(self.epoch)
+        return _track(t_s, mean, ZONALS["deep-space"], earth_rad, *_tides(self.epoch, *ends))
 
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int
@@ -94,21 +94,21 @@ class DeepSpaceEstimate:
         return np.column_stack([speeds_km_s, np.median(speeds_km_s) * shape])
 
 
-@lru_cache(maxsize=32)
-def _tides(epoch: datetime, reach_days: int, before: bool) -> tuple[Floats, Floats]:
-    """Whole days, and up to each from time zero the integral of Σ μ d dᵀ / |d|⁵."""
-    sky = sky_over(epoch, -reach_days * DAY_S * before, reach_days * DAY_S)
+@lru_cache(maxsize=64)
+def _tides(epoch: datetime, first_span: int, last_span: int) -> tuple[int, Floats]:
+    """A first day, and for each from it on the integral of Σ μ d dᵀ / |d|⁵ since time zero."""
+    sky = sky_over(epoch, first_span * _TIDE_SPAN_S, last_span * _TIDE_SPAN_S)
     x, y, z = np.moveaxis(sky.terms_km[:, :, 0], -1, 0)
     strength = DAY_S * np.array([MU_SUN_KM3_S2, MU_MOON_KM3_S2]) * (x * x + y * y + z * z) ** -2.5
     parts = z * z - 0.5 * (x * x + y * y), x * z, y * z, 0.5 * (x * x - y * y), x * y
     daily = np.stack([(strength * part).sum(axis=1) for part in parts], axis=1)
     tides: Any = np.vstack([np.zeros(5), daily.cumsum(axis=0)])
-    return sky.first_day + np.arange(len(tides), dtype=np.float64), tides - tides[-sky.first_day]
+    return sky.first_day, tides - tides[-sky.first_day]
 
 
 @kernel
 def _track(
-    t_s: Floats, mean: Floats, zonals: Zonals, earth_rad: float, first_day: float, tides: Floats
+    t_s: Floats, mean: Floats, zonals: Zonals, earth_rad: float, first_day: int, tides: Floats
 ) -> Floats:
     track = np.empty((len(t_s), _COLUMNS))
     for n in range(len(t_s)):
@@ -117,7 +117,7 @@ def _track(
             a_km, e_cos**2 + e_sin**2, math.cos(i_rad), zonals
         )
         longitude_rad, line = raan_rad + arg_latitude_rad, np.exp(1j * raan_rad)
-        e, tilt = complex(e_cos, e_sin) * line, math.tan(0.5 * min(i_rad, _FLATTEST_RAD)) * line
+        e, tilt = complex(e_cos, e_sin) * line, math.tan(0.5 * i_rad) * line
         bulge_rad = 2.0 * (longitude_rad - earth_rad - EARTH_RATE_RAD_S * t_s[n]) - _BULGE_RAD
         row = (t_s[n], math.sqrt(MU_KM3_S2 / a_km), longitude_rad, node + argp + anomaly, node,
                node + argp, e.real, e.imag, tilt.real, tilt.imag, math.cos(bulge_rad),
@@ -149,19 +149,33 @@ def _costs_km_s(
         here = _row(leaving[n])
         for m in range(min(width, tracks.shape[1] - firsts[n])):
             there = _row(tracks[targets[n], firsts[n] + m])
-            changes, angle_rad = _changes(here, there)
+            first, last = here, there
+            if min(_norm2(here.tilt), _norm2(there.tilt)) > 1.0:
+                first, last = _mirrored(here), _mirrored(there)
+            changes, angle_rad = _changes(first, last)
             if not angle_rad > 0.0:  # or NaN, where SGP4 failed
                 continue
             if angle_rad > SHORT_RAD:
                 cost_km_s = long_leg_km_s(changes, 1.0 - _UNUSED_RAD / angle_rad)
                 dearest = _DEAREST
             else:
-                changes = _seen_from(changes, here.longitude_rad + 0.5 * angle_rad)
+                changes = _seen_from(changes, first.longitude_rad + 0.5 * angle_rad)
                 cost_km_s = short_leg_km_s(changes, angle_rad, _DEAR * here.speed_km_s, work)
                 dearest = _FASTEST_DASH
             if cost_km_s < dearest * here.speed_km_s:
                 costs_km_s[n, m] = cost_km_s
     return costs_km_s
+
+
+@kernel
+def _mirrored(row: _Row) -> _Row:
+    """The image in y of a retrograde orbit, and of the tides on it. Its elements are regular."""
+    twice_rad, twice_rad_s = 2.0 * math.atan2(row.tilt.imag, row.tilt.real), 2.0 * row.raan_rad_s
+    return _Row(
+        row.t_s, row.speed_km_s, row.longitude_rad - twice_rad, row.longitude_rad_s - twice_rad_s,
+        -row.raan_rad_s, row.periapsis_rad_s - twice_rad_s, row.e * _turn(-twice_rad),
+        1.0 / row.tilt, 0j, row.tide_zz, row.tide_z.conjugate(), row.tide_xy.conjugate(),
+    )  # fmt: skip
 
 
 @_inlined
