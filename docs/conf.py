@@ -1,10 +1,6 @@
 """How Sphinx builds the manual: `sphinx-build -W docs build/manual`."""
 
-import sys
-
 import orbtour
-
-sys.modules["orbtour.figures"] = orbtour.figures  # so that it is listed under its public name
 
 project = html_title = "orbtour"
 release = orbtour.__version__
