@@ -25,6 +25,8 @@ def test_parameters_and_results_are_documented(name):
     }
     assert docstring.short_description
     assert signature.parameters.keys() - described == set()
-    assert {word for word in described - {*signature.parameters} if not hasattr(thing, word)} == set()
+    assert {
+        word for word in described - {*signature.parameters} if not hasattr(thing, word)
+    } == set()
     if inspect.isfunction(thing) and signature.return_annotation not in (None, "None"):
         assert docstring.returns and docstring.returns.description
