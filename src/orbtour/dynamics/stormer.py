@@ -41,7 +41,7 @@ def coasted(forces: ForceModel, state: State, start_s: float, end_s: float) -> S
     )
 
 
-@kernel
+@kernel(fastmath=False)  # or it would take on the arithmetic of whichever kernel calls it
 def stepped(
     r_km: Vector,
     v_km_s: Vector,
