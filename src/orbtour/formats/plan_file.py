@@ -20,6 +20,18 @@ FORMAT, FORMAT_VERSION = "orbtour-plan", 2
 PLAN_NAME = "plan.json"
 
 _SUM_TOLERANCE_KM_S = 1e-9
+_DEEP_SPACE_CONSTANTS = {
+    "c22": constants.C22,
+    "s22": constants.S22,
+    "c31": constants.C31,
+    "s31": constants.S31,
+    "c33": constants.C33,
+    "s33": constants.S33,
+    "earth_rate_rad_s": constants.EARTH_RATE_RAD_S,
+    "mu_sun_km3_s2": constants.MU_SUN_KM3_S2,
+    "mu_moon_km3_s2": constants.MU_MOON_KM3_S2,
+    "tt_minus_utc_s": constants.TT_MINUS_UTC_S,
+}
 
 
 def write_plan(plan: Plan, path: PathLike) -> None:
@@ -75,7 +87,7 @@ def plan_text(plan: Plan) -> str:
                 burn["propellant_kg"] = kg
     head = {
         "format": FORMAT,
-        "format_version": format_version(plan),
+        "format_version": max(format_version(plan), 2 if plan.gravity == "deep-space" else 1),
         "epoch": fields.pop("epoch"),
         "total_dv_km_s": plan.total_dv_km_s,
         "launch_mass_kg": masses and masses.launch_kg,
@@ -129,6 +141,7 @@ def _constants(plan: Plan) -> dict[str, float]:
         "j3": j3,
         "j4": j4,
         "standard_gravity_km_s2": constants.STANDARD_GRAVITY_KM_S2,
+        **(_DEEP_SPACE_CONSTANTS if plan.gravity == "deep-space" else {}),
     }
 
 
@@ -136,6 +149,8 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
     """Name the values that no plan can hold, and that code further on may rely on not to meet."""
     if not plan.route:
         yield "route is empty"
+    if plan.gravity == "deep-space" and plan.epoch is None:
+        yield "deep-space gravity needs an epoch"
     if (plan.epoch is None) != (plan.kind == "circular"):
         yield f"epoch does not fit objects of the kind {plan.kind!r}"
     for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):

@@ -11,8 +11,9 @@ from orbtour.errors import InputError
 from orbtour.frames import Library, make_frame
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.identifiers import plain_designator
+from orbtour.mission.stored import added
 
-Kind = Literal["circular", "sgp4", "gtoc9", "elements"]
+Kind = Literal["circular", "sgp4", "gtoc9", "elements", "slots"]
 """What a body's elements mean, and so how it moves: see `orbtour.mission.motion`."""
 
 KIND_WORDS: dict[Kind, str] = {
@@ -20,7 +21,9 @@ KIND_WORDS: dict[Kind, str] = {
     "sgp4": "SGP4 element sets",
     "gtoc9": "GTOC9 elements",
     "elements": "osculating elements",
+    "slots": "geostationary slots",
 }
+_DEEP_SPACE_PERIOD_S = 225 * 60.0  # where SGP4 too begins to count Sun and Moon
 
 
 class _Unstated(str):
@@ -51,6 +54,8 @@ class Body:
         How much a visit is worth. Default: 1.
     secular_j2
         Marks a row of the GTOC9 table, so that a new catalogue of such bodies keeps their model.
+    longitude_deg
+        For a geostationary slot only, in degrees east. Its other elements are not used.
     """
 
     id: str
@@ -69,10 +74,15 @@ class Body:
     secular_j2: bool = field(
         default=False, kw_only=True, compare=False, repr=False, metadata={"stored": False}
     )
+    longitude_deg: float | None = added(None, version=2)
 
     @property
     def period_s(self) -> float:
         return math.tau / math.sqrt(MU_KM3_S2 / self.a_km**3)
+
+    @property
+    def is_high(self) -> bool:
+        return self.period_s >= _DEEP_SPACE_PERIOD_S
 
     @property
     def worth(self) -> float:
@@ -92,9 +102,9 @@ class Catalog:
     bodies
         The objects, with the newest element set of each.
     kind
-        What their elements mean: "circular", "sgp4", "gtoc9" or "elements". Default: "sgp4" if
-        they have mean motions, "gtoc9" if they come from that table, "circular" if all are on
-        circles in the x-y plane, else "elements".
+        What their elements mean: "circular", "sgp4", "gtoc9", "elements" or "slots". Default:
+        "sgp4" if they have mean motions, "gtoc9" if they come from that table, "slots" if they
+        have longitudes, "circular" if all are on circles in the x-y plane, else "elements".
     source
         The file's name, for messages.
     warnings
@@ -195,7 +205,8 @@ class Catalog:
         -------
         DataFrame
             `id`, `name`, the orbit and `value`. The orbit is `radius_km` and `phase_deg` for
-            circles, GTOC9's own columns for that table, and else the fields of `Body`.
+            circles, `longitude_deg` for slots, GTOC9's own columns for that table, and else the
+            fields of `Body`.
 
         Raises
         ------
@@ -217,6 +228,8 @@ def _kind_of(bodies: tuple[Body, ...]) -> Kind:
         return "sgp4"
     if any(body.secular_j2 for body in bodies):
         return "gtoc9"
+    if any(body.longitude_deg is not None for body in bodies):
+        return "slots"
     is_flat = not any(body.e or body.i_deg or body.raan_deg or body.argp_deg for body in bodies)
     return "circular" if is_flat else "elements"
 
@@ -225,6 +238,8 @@ def _frame_fields(catalog: Catalog) -> dict[str, str]:
     """The field of `Body` behind each column."""
     if catalog.kind == "circular":
         orbit = {"radius_km": "a_km", "phase_deg": "mean_anomaly_deg"}
+    elif catalog.kind == "slots":
+        orbit = {"longitude_deg": "longitude_deg"}
     else:
         names = ["designator", *["epoch"] * bool(catalog.newest_epoch), "a_km", "e", "i_deg"]
         names += ["raan_deg", "argp_deg", "mean_anomaly_deg"]

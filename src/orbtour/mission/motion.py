@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sgp4.api import WGS72, Satrec
 
-from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEOSTATIONARY_KM, J2
 from orbtour.astro.elements import keplerian_states
 from orbtour.dynamics.forces import ForceModel, Gravity, Zonals
 from orbtour.dynamics.mean import drifted_elements, mean_elements
 from orbtour.dynamics.mean_deep_space import deep_elements, smoothed_elements
+from orbtour.dynamics.sky import greenwich_rad
 from orbtour.dynamics.stormer import coasted
 from orbtour.dynamics.taylor import sample_flight
 from orbtour.jit import Floats
@@ -34,6 +35,7 @@ class Motion:
     sgp4      SGP4, with TEME taken as inertial; NaN where it fails
     gtoc9     Kepler's formulas, with the secular J2 drift of node and perigee
     elements  free flight under `gravity`, from osculating elements
+    slots     a point above the equator that turns with the Earth
     """
 
     kind: Kind
@@ -59,6 +61,9 @@ class Motion:
     def states(self, body: Body, t_s: ArrayLike) -> Floats:
         """One row of position and velocity for each time."""
         age_s = self._age_s(body, t_s)
+        if self.kind == "slots":
+            assert body.longitude_deg is not None
+            return _slot_states(self._greenwich_rad(t_s) + math.radians(body.longitude_deg))
         if self.kind == "sgp4":
             return _sgp4_states(body, age_s)
         if self.kind == "elements" and self.gravity != "two-body":
@@ -70,7 +75,7 @@ class Motion:
 
         They are for estimates and first designs: a body in free flight moves by a mean model.
         """
-        if self.kind in ("sgp4", "gtoc9"):
+        if self.kind in ("sgp4", "gtoc9", "slots"):
             return self.mean_of(self.states(body, t_s), t_s)
         if self.gravity == "deep-space":
             return self._anchored_elements(body, np.asarray(t_s, dtype=np.float64))
@@ -95,6 +100,15 @@ class Motion:
             return drifted_elements(row, t_s - start_s, self.zonals)
         return deep_elements(row, float(start_s), t_s, self.zonals, sky)
 
+    def longitudes_deg(self, states: Floats, t_s: ArrayLike) -> Floats:
+        """The longitude below each state at its time, in degrees east from -180 to 180."""
+        east_rad = np.arctan2(states[:, 1], states[:, 0]) - self._greenwich_rad(t_s)
+        return np.degrees((east_rad + math.pi) % math.tau - math.pi)
+
+    def _greenwich_rad(self, t_s: ArrayLike) -> Floats:
+        assert self.epoch is not None
+        return greenwich_rad(self.epoch) + EARTH_RATE_RAD_S * np.asarray(t_s, dtype=np.float64)
+
     def _anchored_elements(self, body: Body, t_s: Floats) -> Floats:
         """Drift from the last of a few times at which the body's true flight is known."""
         rows, anchors = np.empty((len(t_s), 6)), t_s // (_ANCHOR_DAYS * DAY_S)
@@ -111,6 +125,12 @@ class Motion:
     def _age_s(self, body: Body, t_s: ArrayLike) -> Floats:
         dated = self.epoch and body.epoch and self.epoch - body.epoch
         return np.asarray(t_s, dtype=np.float64) + (dated.total_seconds() if dated else 0.0)
+
+
+def _slot_states(angles_rad: Floats) -> Floats:
+    x_km, y_km = GEOSTATIONARY_KM * np.cos(angles_rad), GEOSTATIONARY_KM * np.sin(angles_rad)
+    zero, rate_rad_s = np.zeros_like(x_km), EARTH_RATE_RAD_S
+    return np.column_stack([x_km, y_km, zero, -rate_rad_s * y_km, rate_rad_s * x_km, zero])
 
 
 def _kepler_states(body: Body, age_s: Floats, j2: float) -> Floats:

@@ -1,0 +1,103 @@
+"""Objects that stand over one longitude, or nearly, and the slots that they are kept in."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import datetime
+
+from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEOSTATIONARY_KM
+from orbtour.errors import InputError
+from orbtour.mission.catalog import Body, Catalog, Kind
+
+# Beyond any of these an object is tens of m/s from a slot, and is not being held in one.
+_MOST_INCLINATION_DEG, _MOST_ECCENTRICITY, _MOST_DRIFT_DEG_DAY = 1.0, 0.01, 1.0
+NOT_GEOSTATIONARY = (
+    f"far from geostationary, with an inclination over {_MOST_INCLINATION_DEG:g}°, an eccentricity "
+    f"over {_MOST_ECCENTRICITY:g} or a drift over {_MOST_DRIFT_DEG_DAY:g}° a day, "
+    "so --keep-station has no slot for it"
+)
+_SYNCHRONOUS_DEG_DAY = 36.0  # a tenth of a revolution: the graveyards lie well within it
+_KEPT_DEG_DAY = 0.1  # a satellite in a box of ±0.1° drifts far more slowly
+
+
+def slot(id_: str, east_deg: float, name: str | None = None, value: float | None = None) -> Body:
+    """A point above the equator that turns with the Earth."""
+    return Body(id_, GEOSTATIONARY_KM, name=name, value=value, longitude_deg=wrapped_deg(east_deg))
+
+
+def wrapped_deg(east_deg: float) -> float:
+    """The same longitude, above -180 and up to 180."""
+    return east_deg if -180.0 < east_deg <= 180.0 else round(180.0 - (180.0 - east_deg) % 360.0, 12)
+
+
+def drift_deg_day(body: Body) -> float:
+    """How fast a body moves east over the Earth, by its period alone."""
+    return 360.0 * DAY_S * (1.0 / body.period_s - EARTH_RATE_RAD_S / math.tau)
+
+
+def has_longitude(body: Body) -> bool:
+    """Whether a body is so nearly synchronous that its longitude says where it is."""
+    return abs(drift_deg_day(body)) <= _SYNCHRONOUS_DEG_DAY and body.i_deg < 90.0
+
+
+def is_geostationary(body: Body) -> bool:
+    return (
+        body.i_deg <= _MOST_INCLINATION_DEG
+        and body.e <= _MOST_ECCENTRICITY
+        and abs(drift_deg_day(body)) <= _MOST_DRIFT_DEG_DAY
+    )
+
+
+def looks_kept_on_station(body: Body) -> bool:
+    return is_geostationary(body) and abs(drift_deg_day(body)) <= _KEPT_DEG_DAY
+
+
+def longitude_at_deg(body: Body, kind: Kind, epoch: datetime | None) -> float | None:
+    """The longitude below a body on a date. None unless it `has_longitude`, or if SGP4 fails."""
+    if kind == "slots":
+        return body.longitude_deg
+    if kind == "circular" or epoch is None or not has_longitude(body):
+        return None
+    from orbtour.mission.motion import Motion  # loads the compiler, which few listings need
+
+    kind = "elements" if kind == "sgp4" and body.mean_motion_rev_day is None else kind
+    is_carried = kind == "elements" and body.epoch not in (None, epoch)
+    motion = Motion(kind, "deep-space" if is_carried else "two-body", epoch)
+    [east_deg] = motion.longitudes_deg(motion.states(body, [0.0]), [0.0]).tolist()
+    return None if math.isnan(east_deg) else east_deg
+
+
+def lies_between(east_deg: float | None, west_end_deg: float, east_end_deg: float) -> bool:
+    """Whether a longitude is passed on the way east from one end, both included, to the other."""
+    if east_deg is None:
+        return False
+    low, high = west_end_deg, east_end_deg
+    if math.isinf(low) or math.isinf(high):  # an open end is at 180°
+        low, high = (
+            -180.0 if math.isinf(low) else wrapped_deg(low),
+            180.0 if math.isinf(high) else wrapped_deg(high),
+        )
+    width = high - low if high >= low else (high - low) % 360.0
+    return (east_deg - low + 1e-9) % 360.0 <= width + 2e-9
+
+
+def kept_on_station(
+    catalog: Catalog, epoch: datetime | None, named: Collection[str | None]
+) -> tuple[Catalog, list[str]]:
+    """Turn each geostationary object into the slot where it is at `epoch`.
+
+    Also returns the ids of the other objects. If one of those was `named`, that is an InputError.
+    """
+    if catalog.kind == "slots":
+        return catalog, []
+    slots, left_out = [], []
+    for body in catalog.bodies:
+        east_deg = longitude_at_deg(body, catalog.kind, epoch) if is_geostationary(body) else None
+        if east_deg is not None:
+            kept = slot(body.id, east_deg, body.name, body.value)
+            slots.append(replace(kept, designator=body.designator))
+        elif body.id in named:
+            raise InputError(f"{body.id!r} cannot be used: {NOT_GEOSTATIONARY}", catalog.source)
+        else:
+            left_out.append(body.id)
+    return replace(catalog, bodies=tuple(slots), kind="slots", older=()), left_out
