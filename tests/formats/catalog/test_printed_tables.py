@@ -132,7 +132,7 @@ def test_rows_that_contradict_each_other_settle_no_order():
     rows = (
         f"{k},{date},7200,98,10" for k, date in enumerate(["3/4/2026", "13/4/2026", "4/13/2026"])
     )
-    with pytest.raises(InputError, match="line 2: .*day or the month"):
+    with pytest.raises(InputError, match=r"line 2: .*day or the month"):
         read("id,date,a,i,raan\n" + "\n".join(rows))
 
 

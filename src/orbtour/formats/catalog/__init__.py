@@ -11,7 +11,7 @@ from dataclasses import replace
 from orbtour.errors import InputError
 from orbtour.formats.catalog import celestrak
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.data_frame import FRAME_NAME, DataFrame, frame_rows
+from orbtour.formats.catalog.data_frame import DataFrame, frame_rows, name_of
 from orbtour.formats.catalog.parts import read_parts
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.catalog.unreadable import refuse_binary
@@ -48,8 +48,8 @@ def read_catalog(source: Source | DataFrame, *, skip_bad: bool = False) -> Catal
         line; a frame's header counts as line 1.
     """
     if not isinstance(source, str | os.PathLike):
-        builder = CatalogBuilder(FRAME_NAME, skip_bad)
-        with naming_file(FRAME_NAME):
+        builder = CatalogBuilder(name_of(source), skip_bad)
+        with naming_file(builder.source):
             read_table(frame_rows(source), builder)
         return builder.catalog()
     if example := find_example(source):
@@ -69,8 +69,6 @@ def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
         else:
             text = decode(data, name, builder.warn)
             del data  # a large file need not be in memory twice
-            if not text or text.isspace():
-                raise InputError("is empty, so there are no targets")
             read_parts(text, builder)
     return builder.catalog()
 

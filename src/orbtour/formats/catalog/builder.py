@@ -5,7 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
+from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import KIND_WORDS, Body, Catalog, Kind
 
 MAX_OBJECTS = 1_000_000
@@ -15,8 +17,12 @@ MAX_OBJECTS = 1_000_000
 class CatalogBuilder:
     """Every reader hands its records to one of these, so that all formats follow one policy."""
 
-    def __init__(self, source: str, skip_bad: bool = False) -> None:
+    def __init__(self, source: str, skip_bad: bool = False, *, for_start: bool = False) -> None:
         self.source = source
+        self.for_start = for_start  # the file holds the chaser's state, whose own record is needed
+        self.start_records: dict[tuple[str, datetime | None], Record] = {}
+        self.rules: dict[str, dict[str, Any]] = {}  # by field of TargetRules, then by id
+        self.unreadable_rules: set[str] = set()
         self.decays: dict[str, datetime] = {}  # by id
         self.headers: dict[Any, Any] = {}  # what each set of keys in JSON means
         self._kinds: dict[Kind, int] = {}  # with the first line of each
@@ -99,7 +105,15 @@ class CatalogBuilder:
             self.warnings(),
             tuple(self._older),
             decays=tuple(self.decays.items()),
+            attributes=self._attributes(),
         )
+
+    def _attributes(self) -> tuple[TargetRules, ...]:
+        by_id: dict[str, dict[str, Any]] = {}
+        for field in sorted(self.rules.keys() - self.unreadable_rules):
+            for id_, value in self.rules[field].items():
+                by_id.setdefault(id_, {})[field] = value
+        return tuple(TargetRules(id_, **by_id[id_]) for id_ in self._newest if id_ in by_id)
 
     def warnings(self) -> tuple[str, ...]:
         return tuple(

@@ -1,15 +1,14 @@
 """A pandas or polars data frame as rows of text. Neither library is imported."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import Any, Protocol
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.labels import Row
-
-FRAME_NAME = "the data frame"
-"""What messages call it. Its header counts as line 1, as in a CSV file."""
+from orbtour.formats.text import Source, source_name
 
 
 class DataFrame(Protocol):
@@ -17,6 +16,11 @@ class DataFrame(Protocol):
 
     @property
     def columns(self) -> Any: ...
+
+
+def name_of(source: Source | DataFrame) -> str:
+    """What messages call a source. A frame's header counts as line 1, as in a CSV file."""
+    return source_name(source) if isinstance(source, str | os.PathLike) else "the data frame"
 
 
 def frame_rows(frame: Any) -> Iterator[Row]:

@@ -13,6 +13,9 @@ from orbtour.formats.catalog.table import HEAD_ROWS, read_table
 from orbtour.formats.catalog.tle_cells import count_tles
 from orbtour.formats.text import lines
 
+HEAD_CHARACTERS = 1 << 16
+"""That show a text's format."""
+
 _DELIMITERS = ",;\t|"
 _MAX_LINE_LENGTH = 100_000
 _MAX_ROW_LINES = 50  # a quoted cell may hold line breaks

@@ -23,8 +23,9 @@ from orbtour.formats.catalog.labels import (
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Kind
 
-Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle"]
-"""How a row gives its orbit. A row of the form "tle" has the two lines among its cells."""
+Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle", "rules"]
+"""How a row gives its orbit. A row of the form "tle" has the two lines among its cells, and
+one of the form "rules" has no orbit."""
 
 ANGLES = ("i", "raan", "argp", "mean_anomaly")
 ATTRIBUTES = ("mass", "stay", "earliest", "latest", "required")
@@ -73,12 +74,12 @@ class Header:
         return labelled_width(self.labels)
 
     @cached_property
-    def id_quantity(self) -> str:
-        return self.first_of(*LABELS)
+    def id_quantity(self) -> str | None:
+        return next((quantity for quantity in LABELS if quantity in self.columns), None)
 
     @cached_property
-    def has_attributes(self) -> bool:
-        return not self.columns.keys().isdisjoint(ATTRIBUTES)
+    def attributes(self) -> list[str]:
+        return [quantity for quantity in ATTRIBUTES if quantity in self.columns]
 
     def first_of(self, *quantities: str) -> str:
         return next(quantity for quantity in quantities if quantity in self.columns)
@@ -91,19 +92,27 @@ class Header:
 
 
 def read_header(
-    labels: Sequence[str], line: int, sample: Sequence[Row] = (), *, holds_tle: bool = False
+    labels: Sequence[str], line: int, sample: Sequence[Row], *, holds_tle: bool, for_start: bool
 ) -> Header:
-    """The meaning of a header. The `sample` of its rows settles what the labels leave open."""
+    """The meaning of a header. The `sample` of its rows settles what the labels leave open.
+
+    A table `for_start` holds the chaser alone, which needs no id and no date.
+    """
     found = find_columns(labels, sample)
     try:
         form, needs = _form_and_needs(found, labels, sample, holds_tle)
-        read = {choose(choices, found, labels) for choices in needs}
+        read = {
+            choose(choices, found, labels)
+            for choices in needs
+            if not (for_start and choices == LABELS)
+        }
     except InputError as error:
         raise InputError(error.cause, line=line) from None
     used = {q: rivals[0] for q, rivals in found.items() if q in read or q in _ALWAYS_READ}
     columns = {quantity: column for quantity, (_, column) in used.items()}
     places = {quantity: place for quantity, (place, _) in used.items()}
-    warnings = list(_warnings(form, columns, found, labels, sample))
+    is_plain = for_start and form in ("elements", "state")  # its reader refuses what is lacking
+    warnings = [] if is_plain else list(_warnings(form, columns, found, labels, sample))
     systems = {
         "time_system" if column.quantity == "epoch" else "frame": column.system
         for column in columns.values()

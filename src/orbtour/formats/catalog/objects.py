@@ -8,7 +8,9 @@ from orbtour.formats.catalog.element_set import sgp4_body
 from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.orbits import circular_body, osculating_body
 from orbtour.formats.catalog.record import Record
+from orbtour.formats.catalog.rule_cells import RULES, read_rule
 from orbtour.formats.catalog.tle_cells import embedded_body
+from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Body
 
 
@@ -30,3 +32,21 @@ def hand_over(header: Header, record: Record, body: Body, builder: CatalogBuilde
             builder.decays[body.id] = record.date("decay")
         except InputError:
             builder.note(record.line, f"{header.columns['decay'].label} is no date, and is ignored")
+    for quantity in header.attributes:
+        _take_rule(record, quantity, body.id, builder)
+
+
+def _take_rule(record: Record, quantity: str, id_: str, builder: CatalogBuilder) -> None:
+    """A catalogue may mean something else by a rule's name, so a fault only drops the column."""
+    field = RULES[quantity][0]
+    if field in builder.unreadable_rules:
+        return
+    try:
+        value = read_rule(record, quantity)
+        if value is not None and value is not False:
+            TargetRules(id_, **{field: value})  # checks its range
+            builder.rules.setdefault(field, {})[id_] = value
+    except InputError as error:
+        builder.unreadable_rules.add(field)
+        label = record.columns[quantity].label
+        builder.note(record.line, f"{error.cause}, so the column {label} is passed over")

@@ -179,7 +179,9 @@ class _Walk:
         if shape not in known:
             try:
                 labels = [key.rpartition(":")[2] for key in keys]
-                known[shape] = read_header(labels, 0, [(0, texts)], holds_tle=shape[1])
+                known[shape] = read_header(
+                    labels, 0, [(0, texts)], holds_tle=shape[1], for_start=self._builder.for_start
+                )
             except InputError as error:
                 known[shape] = error
             header = known[shape]

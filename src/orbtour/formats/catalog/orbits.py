@@ -50,7 +50,9 @@ def osculating_body(header: Header, record: Record, builder: CatalogBuilder) -> 
         if frame not in _AS_THEY_STAND:
             turned = _turned(state_of_elements(elements, record), frame, epoch, record)
             elements = bound_elements(turned, record)
-    if frame not in _AS_THEY_STAND:
+    if builder.for_start:
+        builder.start_records[id_, epoch] = record
+    elif frame not in _AS_THEY_STAND:
         how = ROUGH_FRAME if frame == "ITRF" else f"turned from {frame} to EME2000, a table's frame"
         builder.note(record.line, how)
     return Body(
@@ -65,6 +67,8 @@ def osculating_body(header: Header, record: Record, builder: CatalogBuilder) -> 
 
 
 def row_id(header: Header, record: Record) -> str:
+    if header.id_quantity is None:
+        return "chaser"
     id_ = record.text(header.id_quantity)
     if not id_:
         raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)

@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from orbtour.errors import InputError
 from orbtour.formats.catalog import delimited, omm_json, omm_kvn, omm_xml, tle
 from orbtour.formats.catalog.builder import CatalogBuilder
+from orbtour.formats.catalog.delimited import HEAD_CHARACTERS
 from orbtour.formats.catalog.table import ABOVE_HEADER
 from orbtour.formats.catalog.unreadable import FAILED_DOWNLOAD, not_a_catalogue, refuse_known
 from orbtour.formats.text import lines
-
-HEAD_CHARACTERS = 1 << 16
-"""That show a part's format."""
 
 
 class _LinePattern:
@@ -59,6 +58,8 @@ class _Opening(NamedTuple):
 
 def read_parts(text: str, builder: CatalogBuilder) -> None:
     """Read every part of a text, in time that grows in proportion to its length."""
+    if not _FILLED.search(text):
+        raise InputError("is empty, so there are no targets")
     at, line = 0, 1
     while _FILLED.search(text, at):
         end = _read_part(text, at, line, builder)

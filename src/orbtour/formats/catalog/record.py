@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from orbtour.errors import InputError
@@ -35,18 +35,23 @@ class Record:
             text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
         return text or None
 
+    def with_cell(self, quantity: str, text: str) -> "Record":
+        return replace(self, cells={**self.cells, quantity: text})
+
     def has(self, quantity: str) -> bool:
         """Whether an optional field holds more than a sign for "nothing"."""
         return self.cells.get(quantity, "").strip().lower() not in _BLANKS
 
     def number(self, quantity: str) -> float:
         """A field in kilometres, degrees or its only unit. The cell may repeat its unit."""
-        text, column = self._required(quantity), self.columns[quantity]
-        unit = column.read_as
-        if not text[-1].isdigit():
-            text = _without_unit(text, unit.spellings)
+        text = self.cells.get(quantity)
+        if not (text and text[-1].isdigit()):  # nearly always it is
+            text = _without_unit(self._required(quantity), self.columns[quantity].read_as.spellings)
+        column = self.columns[quantity]
         try:
-            return parse_number(text, self.decimal_mark, column.likely) / unit.per_standard
+            return (
+                parse_number(text, self.decimal_mark, column.likely) / column.read_as.per_standard
+            )
         except InputError as error:
             raise self._placed(quantity, error.cause) from None
 
@@ -70,7 +75,7 @@ class Record:
 
     def value(self) -> float | None:
         """What a visit is worth, where the file says."""
-        if not self.text("value"):
+        if "value" not in self.cells or not self.text("value"):
             return None
         if (value := self.number("value")) < 0.0:
             raise self.error("value", "is negative")

@@ -9,7 +9,7 @@ TABLE_AXES = "TABLE"
 """Inertial axes that the file does not name."""
 
 FRAMES = _spelled(
-    TABLE="eci inertial geocentricinertial tableequatorial tableplane",
+    TABLE="eci inertial geocentricinertial tableequatorial orbitplane",
     EME2000="eme2000 j2000 j2k emej2000 mj2000eq earthmj2000eq ecij2000 j2000eci meme memej2000",
     GCRF="gcrf gcrs icrf icrs icrf2 icrf3",
     MOD="mod meanofdate modeq",

@@ -91,7 +91,7 @@ def read_table(
 ) -> None:
     """Read a table of objects whose header may lie below a title."""
     table = Table.find(rows, comma_is_decimal)
-    header = header_of(table)
+    header = _header_of(table, builder.for_start)
     for line, cells in table.title:
         if looks_like_data(cells):
             builder.note(line, ABOVE_HEADER)
@@ -117,10 +117,12 @@ def read_table(
         builder.warn(warning)
 
 
-def header_of(table: Table) -> Header:
+def _header_of(table: Table, for_start: bool) -> Header:
     """The meaning of a table of orbits, with the frame and time system that its title states."""
     holds_tle = any(count_tles(cells) for _, cells in table.sample[:HEAD_ROWS])
-    header = read_header(table.labels, table.line, table.sample, holds_tle=holds_tle)
+    header = read_header(
+        table.labels, table.line, table.sample, holds_tle=holds_tle, for_start=for_start
+    )
     if header.kind != "elements":
         return header
     said = {}

@@ -206,9 +206,13 @@ def ids(text: str) -> tuple[str, ...]:
     return found
 
 
+def looks_like_date(text: str) -> bool:
+    return bool(_DATE_SIGNS.search(text.strip().lower()))
+
+
 def instant(text: str) -> float | datetime:
     """Read a time from time zero, in seconds, or else a date."""
-    if _DATE_SIGNS.search(text.strip().lower()):
+    if looks_like_date(text):
         return parse_epoch(text)
     return amount(SECONDS, zero=True)(text)
 
