@@ -1,5 +1,6 @@
 """Plans for testing what draws and exports them."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -9,9 +10,10 @@ import orbtour
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.taylor import fly
 from orbtour.mission.catalog import Body
+from orbtour.mission.mission import Spacecraft
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Burn, Leg, Plan, Primer, Search, Stage
-from orbtour.mission.rules import Rules
+from orbtour.mission.plan import Burn, Leg, Plan, Primer, Release, Search, Stage
+from orbtour.mission.rules import OrbitGoal, Rules, Stop
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "two\nlines", "</b> & $x$ %{y} \x1b[31m Ωé"]
@@ -69,6 +71,47 @@ def invented_tour(
         search=Search(trace=((0, 0.02 * legs), (50, 0.01 * legs)), moves={"swap": 3, "insert": 1}),
         **fields,
     )
+
+
+def whole_mission(**rules):
+    """From a start state to three targets, each towed through two of its leg's three burns.
+
+    Any orbit meets its goals. The second target has its own mass and a window.
+    """
+    plan = invented_tour(4, spacecraft=Spacecraft(1000, 300, 20))
+    first, *others = plan.legs
+    state = tuple(Motion.of(plan).state(plan.bodies[0], 0.0).tolist())
+    legs = [replace(first, origin=None, depart_s=0.0, start_state=state)]
+    for leg, mass_kg in zip(others, (3000.0, 500.0, 3000.0), strict=True):
+        legs.append(replace(leg, release=Release(leg.burns[1].t_s, mass_kg)))
+    legs[-1] = replace(legs[-1], target=None, primer=None)
+    given = {
+        "visit": 3,
+        "start_state": state,
+        "tow": OrbitGoal("perigee", 900.0),
+        "end": OrbitGoal("perigee", 850.0),
+        "target_mass_kg": 3000.0,
+        "stops": (Stop("2", plan.rules.stay_s, 0.5 * DAY_S, 0.7 * DAY_S, 500.0, required=True),),
+    }
+    rules = replace(plan.rules, **given | rules)
+    return replace(
+        plan, route=plan.route[1:-1], bodies=plan.bodies[1:-1], legs=tuple(legs), rules=rules
+    )
+
+
+def round_trip():
+    """From a depot to a target beside it and back, with no burn."""
+    plan = invented_tour(2, burns=0)
+    return replace(
+        plan,
+        route=("0", "1", "0"),
+        bodies=(*plan.bodies[:2], plan.bodies[0]),
+        legs=(plan.legs[0], replace(plan.legs[1], target="0")),
+        rules=replace(plan.rules, visit=1, start="0", returns=True),
+    )
+
+
+RESERVES = {"stay_dv_km_s": 0.005, "margin_percent": 10.0}
 
 
 def _body_at(id, state, epoch):

@@ -76,7 +76,7 @@ def timeline(plan: Plan) -> go.Figure:
 
 
 def mass(plan: Plan) -> go.Figure:
-    """The chaser's mass against time, from launch to the dry mass.
+    """The chaser's mass against time, from launch to the dry mass, and with each target in tow.
 
     Parameters
     ----------
@@ -134,7 +134,7 @@ def relative_path(plan: Plan, leg: int) -> go.Figure:
     Raises
     ------
     InputError
-        If there is no such leg.
+        If there is no such leg, or it ends on an orbit and so has no target.
     """
     return as_figure(close_up.relative_path(Tracks(plan), leg))
 

@@ -6,7 +6,14 @@ from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
-from sample_plans import AWKWARD_NAMES, catalogue_tour, coplanar_tour, invented_tour
+from sample_plans import (
+    AWKWARD_NAMES,
+    RESERVES,
+    catalogue_tour,
+    coplanar_tour,
+    invented_tour,
+    whole_mission,
+)
 
 from orbtour import Burn, Spacecraft, verify, write_report
 from orbtour.flight import trajectory
@@ -199,6 +206,19 @@ def test_names_stay_text_in_the_page_and_its_figures(opened):
             "Plotly.Fx.hover(document.querySelector('.plot'), [{curveNumber: 2, pointNumber: 0}])"
         )
         assert name in page.text_content(".hovertext")
+
+
+@pytest.mark.slow
+def test_a_removal_shows_its_budget_its_windows_and_a_last_leg_without_a_target(opened):
+    with opened(whole_mission(**RESERVES)) as page:
+        assert "with allowances and margin" in page.inner_text(".headline")
+        assert "not flown" in page.inner_text("#budget")
+        assert "by 2026-05-01 16:48" in page.inner_text("#targets")
+        assert page.eval_on_selector("#targets .scroll", "e => e.scrollWidth <= e.clientWidth")
+        assert drawn(page) >= {"altitude", "mass", "nodes", "path-1"}
+        page.select_option("#leg", "4")
+        assert not page.is_visible("#close-up .plot >> nth=0")
+        assert "disposal" in page.inner_text("#burn-table")
 
 
 @pytest.mark.slow

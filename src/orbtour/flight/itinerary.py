@@ -3,21 +3,18 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.astro.frames import inertial_to_rtn
-from orbtour.flight.trajectory import arcs
+from orbtour.flight.trajectory import Arc, arcs
 from orbtour.jit import Floats
+from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 
 _arcs = lru_cache(maxsize=512)(arcs)  # a report asks for each leg several times
-
-
-SpanBody = Any
 
 
 @dataclass(frozen=True)
@@ -27,12 +24,19 @@ class Span:
     start_s: float
     end_s: float
     states: Callable[[ArrayLike], Floats]  # the chaser's, at mission times
-    body: SpanBody  # that the chaser is with, or is bound for; None on the way to an end orbit
-    leg: int | None = None  # its index; None during a stay
+    leg: int | None  # its index; None during a stay
 
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+
+@dataclass(frozen=True)
+class Stay(Span):
+    """The time with an object."""
+
+    body: Body
+    number: int  # of the leg that reaches it; 0 if the mission begins there
 
 
 def end_s(plan: Plan) -> float:
@@ -43,41 +47,56 @@ def end_s(plan: Plan) -> float:
     return arrive_s + plan.rules.stop(last).stay_s
 
 
-def stays(plan: Plan) -> list[Span]:
+def stays(plan: Plan) -> list[Stay]:
     """The time with each object of the route, the wait before the first leg included."""
     motion = Motion.of(plan)
     arrivals_s = [0.0, *(leg.arrive_s for leg in plan.legs)]
     departures_s = [*(leg.depart_s for leg in plan.legs), end_s(plan)]
-    first = plan.rules.begins_on_orbit
     return [
-        Span(arrive_s, depart_s, partial(motion.states, body), body)
-        for body, arrive_s, depart_s in zip(
-            plan.bodies, arrivals_s[first:], departures_s[first:], strict=False
-        )
+        Stay(arrivals_s[k], departures_s[k], partial(motion.states, body), None, body, k)
+        for k, body in enumerate(plan.bodies, plan.rules.begins_on_orbit)
     ]
 
 
 def coasts(plan: Plan, index: int) -> list[Span]:
     """The arcs of one leg."""
-    origin, target = plan.ends(index)
-    flown = _arcs(Motion.of(plan), origin, plan.legs[index])
-    return [Span(arc.start_s, arc.end_s, arc.states, target, index) for arc in flown]
+    return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in _flown(plan, index)]
+
+
+def end_names(plan: Plan, index: int, *, labels: bool = False) -> tuple[str, str]:
+    """What a leg leaves and reaches: an object's id or label, or else which orbit it is."""
+    origin, target = (body and (body.label if labels else body.id) for body in plan.ends(index))
+    return (
+        origin or ("start orbit" if plan.rules.start_orbit else "start state"),
+        target or ("end orbit" if plan.rules.end else "tow orbit"),
+    )
+
+
+def end_states(plan: Plan, index: int) -> tuple[Floats, Floats]:
+    """The state that a leg leaves, and the one that it must reach, or else does reach."""
+    motion, leg, (origin, target) = Motion.of(plan), plan.legs[index], plan.ends(index)
+    return (
+        motion.state(origin, leg.depart_s) if origin else _flown(plan, index)[0].state,
+        motion.state(target, leg.arrive_s) if target else _flown(plan, index)[-1].end_state,
+    )
 
 
 def spans(plan: Plan) -> Iterator[Span]:
     """The whole mission in order."""
-    first = int(plan.rules.begins_on_orbit)
-    yield from coasts(plan, 0) if first else ()
-    for index, stay in enumerate(stays(plan), first):
-        yield stay
+    by_number = {stay.number: stay for stay in stays(plan)}
+    for index in range(len(plan.legs) + 1):
+        if index in by_number:
+            yield by_number[index]
         if index < len(plan.legs):
             yield from coasts(plan, index)
 
 
 def burn_parts_km_s(plan: Plan, index: int) -> Floats:
     """Radial, along-track and cross-track parts of a leg's burns, in the orbit before each."""
-    leg = plan.legs[index]
-    flown = _arcs(Motion.of(plan), plan.ends(index)[0], leg)
-    pairs = zip(flown, leg.burns, strict=False)
+    pairs = zip(_flown(plan, index), plan.legs[index].burns, strict=False)
     parts_km_s = [inertial_to_rtn(arc.end_state) @ burn.dv_km_s for arc, burn in pairs]
     return np.array(parts_km_s).reshape(-1, 3)
+
+
+def _flown(plan: Plan, index: int) -> list[Arc]:
+    return _arcs(Motion.of(plan), plan.ends(index)[0], plan.legs[index])

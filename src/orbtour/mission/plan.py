@@ -4,16 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from html import escape
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
-from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.forces import Gravity
 from orbtour.frames import Library
 from orbtour.mission.catalog import Body, Kind
-from orbtour.mission.masses import LegLoad, masses_of
-from orbtour.mission.masses import Masses as Masses
+from orbtour.mission.masses import LegLoad, Masses, masses_of
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.rules import Rules, StateVector
 from orbtour.mission.settings import Settings
@@ -278,20 +275,9 @@ class Plan:
         return burns_frame(self, library)
 
     def _repr_html_(self) -> str:
-        """The legs as a table, for a notebook."""
+        from orbtour.report.notebook import plan_html
 
-        def row(tag: str, *cells: object) -> str:
-            # A notebook would read the text between two dollar signs as TeX.
-            texts = (escape(str(cell)).replace("$", "<span>$</span>") for cell in cells)
-            return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
-
-        rows = [row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", "Burns", "ΔV, m/s")]
-        for number, (leg, target) in enumerate(zip(self.legs, self.bodies[1:], strict=False), 1):
-            days = (f"{t_s / DAY_S:.4f}" for t_s in (leg.depart_s, leg.arrive_s))
-            cost = f"{1e3 * leg.dv_km_s:.2f}"
-            rows.append(row("td", number, leg.origin, target.label, *days, len(leg.burns), cost))
-        rows.append(row("th", "Total", *[""] * 5, f"{1e3 * self.total_dv_km_s:.2f}"))
-        return f"<table>{''.join(rows)}</table>"
+        return plan_html(self)
 
     @property
     def total_dv_km_s(self) -> float:

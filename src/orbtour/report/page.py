@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import burn_parts_km_s, end_s
+from orbtour.flight.budget import budget_of, purpose
+from orbtour.flight.itinerary import burn_parts_km_s, end_names, end_s
 from orbtour.flight.verify import MISS_LIMIT_M, Verdict, verify
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report import basis
+from orbtour.report.budget import budget_rows
 from orbtour.report.charts import close_up, cost, history, selection, spending
 from orbtour.report.charts.track import Tracks
 from orbtour.report.shell import render_page
@@ -53,8 +54,7 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
     One that is not `whole` loads Plotly from a file beside it: see `shell.plotly_file`.
     """
     plan = verdict.plan
-    hops = [(leg.origin, leg.target) for leg in plan.legs]
-    if hops != list(pairwise(plan.route)) or plan.route != tuple(b.id for b in plan.bodies):
+    if not plan.follows_route or plan.route != tuple(body.id for body in plan.bodies):
         raise InputError("the plan cannot be drawn: its route, legs and objects do not agree")
     drawable = all(map(_flew, plan.legs))
     return render_page(
@@ -67,6 +67,11 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         faults=verdict.faults,
         drawable=drawable,
         masses=plan.masses,
+        budget=budget_of(plan),
+        budget_rows=budget_rows(plan),
+        orbits=basis.orbits(plan),
+        end_names=end_names,
+        purpose=purpose,
         end_s=end_s(plan),
         burn_count=sum(len(leg.burns) for leg in plan.legs),
         max_close_ups=_MAX_CLOSE_UPS,
@@ -103,7 +108,8 @@ def _flight_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
     dearest = sorted(enumerate(plan.legs, 1), key=lambda each: -each[1].dv_km_s)[:_MAX_CLOSE_UPS]
     for number, leg in dearest:
         points = min(close_up.POINTS, _CLOSE_UP_POINTS // len(dearest))
-        yield f"path-{number}", close_up.relative_path(flight, number, points)
+        if leg.target is not None:
+            yield f"path-{number}", close_up.relative_path(flight, number, points)
         if leg.primer and leg.primer.t_s:
             yield f"primer-{number}", close_up.primer(plan, number, points)
 

@@ -1,17 +1,21 @@
-"""A plan as plain text: its legs, its totals and its verification."""
+"""A plan as plain text: its legs, its budget, its totals and its verification."""
 
 from collections.abc import Callable, Iterator, Sequence
 
 from orbtour.astro.constants import DAY_S
-from orbtour.flight.itinerary import end_s
+from orbtour.flight.budget import budget_of
+from orbtour.flight.itinerary import end_names, end_s
 from orbtour.mission.plan import Leg, Plan
+from orbtour.report import basis
+from orbtour.report.budget import budget_rows
 from orbtour.report.terminal import safe_text, table
 from orbtour.report.wording import STAGE_NAMES, Numbers
 
 
 def plan_summary(plan: Plan) -> str:
     """What `plan` and `leg` print."""
-    parts = [_legs(plan), _stages(plan), "\n".join([*_totals(plan), _verification(plan)])]
+    totals = "\n".join([*_totals(plan), _verification(plan)])
+    parts = [_legs(plan), _stages(plan), _budget(plan), totals]
     return "\n\n".join(filter(None, parts))
 
 
@@ -20,14 +24,15 @@ def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
     header = ("Leg", "From", "To", "Flown, m/s", "Miss, m", "Miss, mm/s", "Lowest periapsis, km")
     rows = [
         (
-            *(str(k), leg.origin, leg.target, _m_s(leg.dv_km_s)),
-            *(f"{check.miss_m:.2g}", f"{1e3 * check.miss_m_s:.2g}"),
+            *(str(index + 1), *end_names(plan, index), _m_s(leg.dv_km_s)),
+            *(f"{miss:.2g}" * bool(leg.target) for miss in (check.miss_m, 1e3 * check.miss_m_s)),
             "" if check.lowest_altitude_km is None else f"{check.lowest_altitude_km:.1f}",
         )
-        for k, leg in enumerate(plan.legs, 1)
+        for index, leg in enumerate(plan.legs)
         if (check := leg.check)
     ]
     lines = [f"Fault: {safe_text(fault)}" for fault in faults] or [
+        *_orbits(plan),
         _total(plan),
         _verification(plan),
     ]
@@ -39,10 +44,12 @@ def _verification(plan: Plan) -> str:
     checks = [leg.check for leg in plan.legs if leg.check]
     if not checks:
         return "Verified: the chaser is launched to its only target, so no leg is flown."
-    line = (
-        f"Verified: flown again, the worst miss is {max(c.miss_m for c in checks):.2g} m "
-        f"and {1e3 * max(c.miss_m_s for c in checks):.2g} mm/s"
-    )
+    line = "Verified: flown again, it reaches the orbit asked for"
+    if misses := [leg.check for leg in plan.legs if leg.check and leg.target]:
+        line = (
+            f"Verified: flown again, the worst miss is {max(c.miss_m for c in misses):.2g} m "
+            f"and {1e3 * max(c.miss_m_s for c in misses):.2g} mm/s"
+        )
     lowest_km = [c.lowest_altitude_km for c in checks if c.lowest_altitude_km is not None]
     return f"{line}; the lowest periapsis is {min(lowest_km):.0f} km." if lowest_km else f"{line}."
 
@@ -50,18 +57,21 @@ def _verification(plan: Plan) -> str:
 def _legs(plan: Plan) -> str:
     if not plan.legs:
         return ""
-    names = {body.id: body.name or "" for body in plan.bodies}
+    names: dict[str | None, str] = {body.id: body.name or "" for body in plan.bodies}
+    ends = [end_names(plan, index) for index in range(len(plan.legs))]
     masses = plan.masses
     marked = any(map(_optimal, plan.legs))
     marks = {True: " *", False: "  " * marked}
     date, unit = Numbers(plan).date, "UTC" if plan.epoch else "d"
     columns = {
         "Leg": [str(k + 1) for k in range(len(plan.legs))],
-        "From": _cells(plan, lambda leg: leg.origin),
-        "To": _cells(plan, lambda leg: leg.target),
+        "From": [origin for origin, _ in ends],
+        "To": [target for _, target in ends],
         # A name that all share tells nothing.
-        "Name": _cells(plan, lambda leg: names[leg.target]) * (len(set(names.values())) > 1),
+        "Name": _cells(plan, lambda leg: names.get(leg.target, ""))
+        * (len(set(names.values())) > 1),
         f"Depart, {unit}": _cells(plan, lambda leg: date(leg.depart_s)),
+        f"Release, {unit}": _cells(plan, lambda leg: date(leg.release.t_s) if leg.release else ""),
         f"Arrive, {unit}": _cells(plan, lambda leg: date(leg.arrive_s)),
         "Burns": _cells(plan, lambda leg: str(len(leg.burns))),
         "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
@@ -73,6 +83,8 @@ def _legs(plan: Plan) -> str:
     text = table(list(columns), zip(*columns.values(), strict=True), left)
     if marked:
         text += "\n* meets Lawden's conditions for a local optimum"
+    if masses and plan.rules.margin_percent:
+        text += "\nEach leg's propellant includes the margin."
     return text
 
 
@@ -98,27 +110,42 @@ def _stages(plan: Plan) -> str:
     return table(("Stage", "Total, km/s", "Seconds"), rows, left=(0,)) if len(rows) > 1 else ""
 
 
+def _budget(plan: Plan) -> str:
+    header = ["Budget", "", "ΔV, m/s", "Mass, kg"][: 4 if plan.spacecraft else 3]
+    rows = [
+        ("  " * (row.role != "total") + row.name, *row.cells[1 : len(header)])
+        for row in budget_rows(plan)
+    ]
+    return table(header, rows, left=(0, 1)) if rows else ""
+
+
+def _orbits(plan: Plan) -> list[str]:
+    return [f"{name}: {text}." for name, text in basis.orbits(plan).items()]
+
+
 def _totals(plan: Plan) -> Iterator[str]:
     if plan.search.proven_optimal:
         yield "The search's order and epochs are proven optimal for its grid and estimate."
     if plan.search.stopped == "time-limit":
         yield "The time limit cut planning short; this is the best plan found until then."
+    yield from _orbits(plan)
     yield _total(plan)
     if masses := plan.masses:
+        tank_kg = plan.spacecraft and plan.spacecraft.propellant_kg
+        tank = f"; the tank holds {tank_kg:,.1f} kg" if tank_kg else ""
         yield (
             f"Propellant: {masses.total_propellant_kg:,.1f} kg "
-            f"of a launch mass of {masses.launch_kg:,.1f} kg."
+            f"of a launch mass of {masses.launch_kg:,.1f} kg{tank}."
         )
 
 
 def _total(plan: Plan) -> str:
     count = len(plan.targets)
     among = f" of {plan.candidates:,}" if plan.candidates > count else ""
-    launch = (
-        f", launched to {safe_text(plan.route[0])} for free" if plan.rules.start is None else ""
-    )
+    launch = f", launched to {safe_text(plan.route[0])} for free" if plan.rules.launched else ""
+    flown = " flown" * budget_of(plan).has_reserves
     days = end_s(plan) / DAY_S
     return (
-        f"Total: {plan.total_dv_km_s:.6f} km/s for {count}{among} "
+        f"Total: {plan.total_dv_km_s:.6f} km/s{flown} for {count}{among} "
         f"target{'s' if among or count != 1 else ''} in {days:.5g} days{launch}."
     )

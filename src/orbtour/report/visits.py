@@ -4,37 +4,42 @@ import math
 from dataclasses import dataclass
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
-from orbtour.flight.itinerary import stays
-from orbtour.mission.catalog import Body
+from orbtour.flight.itinerary import Stay, stays
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Plan
+from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.rules import Stop
 
 
 @dataclass(frozen=True)
 class Visit:
     """The time with one object, and its mean orbit at the arrival."""
 
-    body: Body
-    is_target: bool  # or else the start
-    arrive_s: float
-    depart_s: float
+    stay: Stay
+    stop: Stop | None  # its rules; None at the start, which is no target
+    tow: Leg | None  # the leg on which it is released
     periapsis_km: float  # altitudes
     apoapsis_km: float
     inclination_deg: float
     raan_deg: float
 
+    @property
+    def has_window(self) -> bool:
+        return self.stop is not None and bool(
+            self.stop.earliest_s or self.stop.latest_s is not None
+        )
+
 
 def visits(plan: Plan) -> list[Visit]:
     motion, found = Motion.of(plan), []
+    tows = {leg.origin: leg for leg in plan.legs if leg.release}
     for stay in stays(plan):
         a_km, e_x, e_y, i_rad, raan_rad, _ = motion.mean_elements(stay.body, [stay.start_s])[0]
         swing_km, altitude_km = a_km * math.hypot(e_x, e_y), a_km - EARTH_RADIUS_KM
         found.append(
             Visit(
-                stay.body,
-                stay.body.id != plan.rules.start,
-                stay.start_s,
-                stay.end_s,
+                stay,
+                plan.rules.stop(stay.body.id) if plan.rules.is_target(stay.body.id) else None,
+                tows.get(stay.body.id),
                 altitude_km - swing_km,
                 altitude_km + swing_km,
                 math.degrees(i_rad),

@@ -6,7 +6,8 @@ from datetime import timedelta
 from pathlib import PureWindowsPath
 
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import Plan
+from orbtour.mission.plan import Altitudes, Plan
+from orbtour.mission.rules import OrbitGoal
 
 STAGE_NAMES = {
     "search": "Search (estimate)",
@@ -17,6 +18,13 @@ STAGE_NAMES = {
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def goal_text(goal: OrbitGoal | None) -> str:
+    """Such as "a perigee of 350 km"."""
+    if goal is None:
+        return "an orbit"
+    return f"a {'circle at' if goal.shape == 'circle' else 'perigee of'} {goal.altitude_km:g} km"
 
 
 def file_name(source: str | None) -> str | None:
@@ -54,6 +62,10 @@ class Numbers:
 
     def m_s(self, km_s: float | None, digits: int = 2) -> str:
         return self.number(km_s and 1e3 * km_s, digits)
+
+    def orbit(self, orbit: Altitudes) -> str:
+        """Its least and greatest altitude, in km."""
+        return f"{self.number(orbit.least_km)} × {self.number(orbit.most_km)}"
 
     def days(self, t_s: float, digits: int | None = None) -> str:
         usual = 3 if self.plan.rules.duration_s < 30 * DAY_S else 1

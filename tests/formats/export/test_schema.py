@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import pytest
 from lxml import etree
-from sample_plans import AWKWARD_NAMES, EPOCH, catalogue_tour, coplanar_tour, invented_tour
+from sample_plans import (
+    AWKWARD_NAMES,
+    EPOCH,
+    RESERVES,
+    catalogue_tour,
+    coplanar_tour,
+    invented_tour,
+    whole_mission,
+)
 
 from orbtour import Burn, Spacecraft
 from orbtour.formats.export.ccsds import Kvn, Xml
@@ -27,6 +35,7 @@ CONTEXTS = {
     "mass": lambda: ExportContext(coplanar_tour(), epoch=EPOCH, mass_kg=500.0),
     "engine": lambda: ExportContext(invented_tour(3, names=AWKWARD_NAMES), True, None, 9.0, 60.0),
     "no burn": lambda: ExportContext(invented_tour(1, burns=0)),
+    "whole mission": lambda: ExportContext(whole_mission(**RESERVES)),
     "faint burns": with_faint_burns,
 }
 

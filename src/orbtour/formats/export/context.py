@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2, STANDARD_GRAVITY_KM_S2
+from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.dynamics.forces import ZONALS
 from orbtour.errors import InputError
 from orbtour.jit import Floats
+from orbtour.mission.masses import Masses
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.plan import Masses, Plan
+from orbtour.mission.plan import Plan
 
 _LEAST_DRY_SHARE = 1e-9  # below it, the last masses would be written as zero
 
@@ -53,11 +54,23 @@ class ExportContext:
         """The plan's mass budget, or else that of `mass_kg` at `isp_s`. None without them."""
         if self.mass_kg is None or self.isp_s is None:
             return self.plan.masses
-        exhaust_km_s = self.isp_s * STANDARD_GRAVITY_KM_S2
-        dry_kg = self.mass_kg * math.exp(-self.plan.total_dv_km_s / exhaust_km_s)
-        if dry_kg < _LEAST_DRY_SHARE * self.mass_kg:
-            raise InputError(f"a specific impulse of {self.isp_s:g} s is too low; give --isp S")
-        return replace(self.plan, spacecraft=Spacecraft(dry_kg, self.isp_s)).masses
+        isp_s = self.isp_s
+
+        def with_dry(dry_kg: float) -> Masses | None:
+            return replace(self.plan, spacecraft=Spacecraft(dry_kg, isp_s)).masses
+
+        # Whatever is towed, the first mass is a straight line in the dry mass.
+        one, two = with_dry(1.0), with_dry(2.0)
+        if not (one and two and self.plan.legs):
+            return None
+        slope = two.departure_kg[0] - one.departure_kg[0]
+        dry_kg = 1.0 + (self.mass_kg - one.departure_kg[0]) / slope
+        if not dry_kg > _LEAST_DRY_SHARE * self.mass_kg:
+            raise InputError(
+                f"at a specific impulse of {isp_s:g} s, the burns use up all of "
+                f"{self.mass_kg:g} kg; give a greater --mass or --isp"
+            )
+        return with_dry(dry_kg)
 
     @property
     def frame(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import periapsis_km
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import Span, spans
+from orbtour.flight.itinerary import Span, Stay, end_names, spans
 from orbtour.formats.export.ccsds import Syntax, time_text
 from orbtour.formats.export.context import ExportContext
 
 _DEGREE = 7  # of the Lagrange polynomials, the one method that every reader has
 _STEP_RAD = 0.1  # at periapsis; interpolation is then good to centimetres
 _SHORTEST_S = 1e-3  # below this, a segment's dates would run together
+_LAST_COAST_S = 60.0  # after a burn that ends the mission, so that its orbit is in the message
 _MAX_STATES = 5_000_000
 
 _STAY_NOTE = (
@@ -31,7 +33,10 @@ def oem_text(
     context.require("OEM")
     if step_s is not None and not step_s >= _SHORTEST_S:
         raise InputError(f"--step must be at least {_SHORTEST_S} s")
-    parts = [span for span in spans(context.plan) if span.duration_s >= _SHORTEST_S]
+    parts = list(spans(context.plan))
+    if context.plan.rules.ends_on_orbit and parts[-1].duration_s < _SHORTEST_S:
+        parts[-1] = replace(parts[-1], end_s=parts[-1].end_s + _LAST_COAST_S)
+    parts = [span for span in parts if span.duration_s >= _SHORTEST_S]
     if not parts:
         raise InputError("the plan has no leg and no stay, so there is no ephemeris to write")
     counts = [
@@ -58,11 +63,7 @@ def _segment(context: ExportContext, syntax: Syntax, span: Span, count: int) -> 
     # Each state is that of the date as it is written, to the microsecond.
     t_s = np.linspace(span.start_s, span.end_s, count).round(6).clip(span.start_s, span.end_s)
     dates = [time_text(context.date(each)) for each in t_s.tolist()]
-    if span.leg is None:
-        title, rotation = f"Stay with {span.body.label}.", context.rotation(t_s)
-    else:
-        title = f"Leg {span.leg + 1}, to {span.body.label}."
-        rotation = context.rotation(context.plan.legs[span.leg].depart_s)
+    rotation = context.rotation(t_s if span.leg is None else context.plan.legs[span.leg].depart_s)
     states = rotated(rotation, span.states(t_s))
     fields = {
         "START_TIME": dates[0],
@@ -72,5 +73,16 @@ def _segment(context: ExportContext, syntax: Syntax, span: Span, count: int) -> 
     }
     metadata = syntax.identity(context.frame) + "".join(map(syntax.field, fields, fields.values()))
     lines = map(syntax.ephemeris_template().format, dates, *states.T.tolist())
-    data = syntax.block("data", syntax.comments([title]), *lines)
+    data = syntax.block("data", syntax.comments(_titles(context, span)), *lines)
     return syntax.block("segment", syntax.ephemeris_metadata(metadata), data)
+
+
+def _titles(context: ExportContext, span: Span) -> Iterator[str]:
+    if isinstance(span, Stay):
+        yield f"Stay with {span.body.label}."
+    if span.leg is not None:
+        origin, target = end_names(context.plan, span.leg, labels=True)
+        yield f"Leg {span.leg + 1}, to {target}."
+        release = context.plan.legs[span.leg].release
+        if release and span.start_s < release.t_s:
+            yield f"{origin} is in tow until {time_text(context.date(release.t_s))}."

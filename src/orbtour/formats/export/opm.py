@@ -5,15 +5,20 @@ from dataclasses import replace
 
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
+from orbtour.flight.itinerary import end_names, end_states
 from orbtour.formats.export.ccsds import STATE_KEYS, STATE_UNITS, Syntax, number_text, time_text
 from orbtour.formats.export.context import ExportContext
 from orbtour.jit import Floats
-from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Leg
 
 # It goes in the header: Orekit refuses a comment among the user-defined parameters of XML.
 _USER_NOTE = (
-    "The user-defined parameters give the arrival, the target's state then in km and km/s, "
+    "The user-defined parameters give the arrival, the {}'s state then in km and km/s, "
     "and the axis of gravity."
+)
+_TOW_NOTE = (
+    "The object that the leg leaves is in tow up to RELEASE_EPOCH, a burn at that instant "
+    "included. MASS is the chaser's alone; MAN_DELTA_MASS counts TOWED_MASS, in kg, if it is given."
 )
 
 NOMINAL_ISP_S = 300.0  # of a storable bipropellant engine
@@ -37,13 +42,18 @@ def opm_texts(context: ExportContext, syntax: Syntax) -> list[str]:
     if not legs:
         raise InputError("the plan has no leg, so there is no OPM to write")
     context.require("OPM", mass=any(leg.burns for leg in legs))
-    stand_ins = [_SURFACE_NOTE, *_engine_notes(context)]
+    stand_ins = [_SURFACE_NOTE, *_mass_notes(context)]
     if context.mass_kg and not context.isp_s:
         context = replace(context, isp_s=NOMINAL_ISP_S)
     return ["".join(_message(context, syntax, index, stand_ins)) for index in range(len(legs))]
 
 
-def _engine_notes(context: ExportContext) -> Iterator[str]:
+def _mass_notes(context: ExportContext) -> Iterator[str]:
+    rules = context.plan.rules
+    if rules.margin_percent:
+        yield f"MAN_DELTA_MASS includes a margin of {rules.margin_percent:g}% on the burn's size."
+    if rules.stay_dv_km_s or rules.ballistic_kg_m2:
+        yield "MASS includes the propellant of allowances, which no burn here spends."
     if context.mass_kg:
         engine = f"{context.isp_s or NOMINAL_ISP_S:g} s, " + (
             "given on export" if context.isp_s else "a nominal stand-in"
@@ -58,10 +68,8 @@ def _message(
     context: ExportContext, syntax: Syntax, index: int, stand_ins: list[str]
 ) -> Iterator[str]:
     plan, leg = context.plan, context.plan.legs[index]
-    origin, target = plan.bodies[index : index + 2]
-    motion, rotation = Motion.of(plan), context.rotation(leg.depart_s)
-    departure = rotated(rotation, motion.state(origin, leg.depart_s))
-    arrival = rotated(rotation, motion.state(target, leg.arrive_s))
+    rotation = context.rotation(leg.depart_s)
+    departure, arrival = (rotated(rotation, state) for state in end_states(plan, index))
     data = syntax.block(
         "data",
         syntax.block(
@@ -75,13 +83,24 @@ def _message(
             syntax.user_field("ARRIVAL_EPOCH", time_text(context.date(leg.arrive_s))),
             *_user_vector(syntax, "ARRIVAL", arrival),
             *_user_vector(syntax, "POLE", rotation[:, 2]),
+            *_release(context, syntax, leg),
         ),
     )
-    title = f"Leg {index + 1} of {len(plan.legs)}, from {origin.label} to {target.label}."
+    origin, target = end_names(plan, index, labels=True)
+    title = f"Leg {index + 1} of {len(plan.legs)}, from {origin} to {target}."
     segment = syntax.block(
         "segment", syntax.block("metadata", syntax.identity(context.frame)), data
     )
-    return syntax.message("OPM", "2.0", [title, *context.notes(), _USER_NOTE], [segment])
+    user_note = _USER_NOTE.format("target" if leg.target else "chaser")
+    notes = [title, *context.notes(), user_note, *[_TOW_NOTE] * bool(leg.release)]
+    return syntax.message("OPM", "2.0", notes, [segment])
+
+
+def _release(context: ExportContext, syntax: Syntax, leg: Leg) -> Iterator[str]:
+    if leg.release:
+        yield syntax.user_field("RELEASE_EPOCH", time_text(context.date(leg.release.t_s)))
+    if leg.release and leg.release.mass_kg is not None:
+        yield syntax.user_field("TOWED_MASS", f"{leg.release.mass_kg:.6f}")
 
 
 def _mass_and_burns(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from orbtour.flight.budget import purpose
 from orbtour.flight.itinerary import burn_parts_km_s
 from orbtour.formats.export.ccsds import time_text
 from orbtour.formats.export.context import ExportContext
@@ -23,6 +24,8 @@ _BURNS: dict[str, type] = {
     "frame": str,
     **dict.fromkeys(("dv_x_km_s", "dv_y_km_s", "dv_z_km_s"), float),
     **dict.fromkeys(("mass_before_kg", "propellant_kg"), float),
+    "purpose": str,
+    "towed_kg": float,
 }
 _LEGS: dict[str, type] = {
     "leg": int,
@@ -34,6 +37,10 @@ _LEGS: dict[str, type] = {
     "burns": int,
     **dict.fromkeys(("dv_km_s", "estimate_km_s", "departure_mass_kg", "propellant_kg"), float),
     **dict.fromkeys(("lowest_altitude_km", "miss_m"), float),
+    "release_s": float,
+    "release": datetime,
+    "towed_kg": float,
+    "drag_allowance_km_s": float,
 }
 
 
@@ -68,29 +75,39 @@ def _burn_rows(context: ExportContext) -> Iterator[list[Any]]:
         rotation, parts_km_s = context.rotation(leg.depart_s), burn_parts_km_s(plan, index)
         for k, burn in enumerate(leg.burns):
             mass_kg, propellant_kg = context.mass_kg, None
+            serves = purpose(plan.rules, leg, burn.t_s)
             if masses:
                 mass_kg = masses.departure_kg[index] - sum(masses.propellant_kg[index][:k])
                 propellant_kg = masses.propellant_kg[index][k]
             yield [
-                *(index + 1, k + 1, leg.origin, leg.target, plan.bodies[index + 1].name),
+                *(index + 1, k + 1, *_ends(plan, index)),
                 *(burn.t_s, _date(context, burn.t_s), burn.size_km_s, *parts_km_s[k].tolist()),
                 *(context.frame, *(rotation @ burn.dv_km_s).tolist(), mass_kg, propellant_kg),
+                *(serves, leg.release.mass_kg if leg.release and serves == "tow" else 0.0),
             ]
 
 
 def _leg_rows(context: ExportContext) -> Iterator[list[Any]]:
     plan, masses = context.plan, context.masses
     for index, leg in enumerate(plan.legs):
-        times_s = leg.depart_s, leg.arrive_s
+        times_s, release = (leg.depart_s, leg.arrive_s), leg.release
         yield [
-            *(index + 1, leg.origin, leg.target, plan.bodies[index + 1].name),
+            *(index + 1, *_ends(plan, index)),
             *(*times_s, *(_date(context, t_s) for t_s in times_s)),
             *(len(leg.burns), leg.dv_km_s, leg.estimate_km_s),
             masses and masses.departure_kg[index],
             masses and sum(masses.propellant_kg[index], 0.0),
             leg.check and leg.check.lowest_altitude_km,
-            leg.check and leg.check.miss_m,
+            leg.check.miss_m if leg.check and leg.target else None,
+            *(release and release.t_s, release and _date(context, release.t_s)),
+            *(release.mass_kg if release else 0.0, leg.drag_km_s),
         ]
+
+
+def _ends(plan: Plan, index: int) -> tuple[str | None, ...]:
+    """As in plan.json, an end that is an orbit has no id."""
+    leg, target = plan.legs[index], plan.ends(index)[1]
+    return leg.origin, leg.target, target.name if target else None
 
 
 def _date(context: ExportContext, t_s: float) -> datetime | None:

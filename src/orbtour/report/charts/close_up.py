@@ -10,7 +10,7 @@ from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.dynamics.mean import mean_elements
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import coasts
+from orbtour.flight.itinerary import coasts, end_names
 from orbtour.jit import Floats
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report.charts.marks import burn_dots, dots, line
@@ -26,7 +26,10 @@ _LEAST_POINTS_A_REVOLUTION = 16
 def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
     """Where `points` cannot resolve the revolutions, the path is that of the mean elements."""
     plan, motion = flight.plan, flight.motion
-    chosen, origin, target = _numbered(plan, leg), plan.bodies[leg - 1], plan.bodies[leg]
+    chosen, target = _numbered(plan, leg), plan.ends(leg - 1)[1]
+    origin, goal = end_names(plan, leg - 1, labels=True)
+    if target is None:
+        raise InputError(f"leg {leg} has no target to be seen from: it goes to the {goal}")
     revolutions = (chosen.arrive_s - chosen.depart_s) / period_s(plan)
     if revolutions <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
         track = flight.fine(coasts(plan, leg - 1), points)
@@ -43,7 +46,7 @@ def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
     large: dict[str, Any] = {"size": 15, "line": {"color": COLOURS["paper"], "width": 1.5}}
     traces = [
         line("Chaser", x, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
-        dots("Start", x[:1], above_km[:1], [origin.label], "blue", symbol="circle-open", **large),
+        dots("Start", x[:1], above_km[:1], [origin], "blue", symbol="circle-open", **large),
         dots("Target", [0], [0], [target.label], **large),
         burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)),
     ]

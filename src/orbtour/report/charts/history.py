@@ -85,7 +85,16 @@ def _chaser(plan: Plan, track: Track, values: Floats) -> list[Trace]:
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
         points | {"textposition": _label_places(t_s, heights, track, values)},
+        *_releases(plan, track, values),
     ]
+
+
+def _releases(plan: Plan, track: Track, values: Floats) -> list[Trace]:
+    let_go = [(leg.origin, leg.release.t_s) for leg in plan.legs if leg.release]
+    t_s = [t_s for _, t_s in let_go]
+    hover = [f"{origin} is released, day {t_s / DAY_S:.3f}" for origin, t_s in let_go]
+    days, heights = np.divide(t_s, DAY_S), track.after(t_s, values)
+    return [dots("Release", days, heights, hover, "purple", symbol="triangle-down")] * bool(let_go)
 
 
 def _label_places(t_s: list[float], heights: Floats, track: Track, values: Floats) -> list[str]:

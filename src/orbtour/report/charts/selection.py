@@ -8,6 +8,7 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError
+from orbtour.flight.itinerary import stays
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
@@ -38,9 +39,10 @@ def objects(plan: Plan, against: Angle | None = None) -> Chart:
         return dots(name, x, y, [body.label for body in bodies], colour, **style)
 
     # A tour's nodes lie too close together for numbers.
-    numbers = [] if against == "node" else [str(k) for k in range(len(plan.bodies))]
+    met = [stay for stay in stays(plan) if not (stay.number and stay.body.id == plan.rules.start)]
+    numbers = [] if against == "node" else [str(stay.number) for stay in met]
     traces = [
         cloud("Not visited", plan.others, "faint", size=5, line={"width": 0}),
-        cloud("Visited", plan.bodies, "teal", labels=numbers),
+        cloud("Visited", [stay.body for stay in met], "teal", labels=numbers),
     ]
     return chart(traces, title, "Mean altitude, km")

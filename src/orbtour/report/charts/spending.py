@@ -4,7 +4,7 @@ import math
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import stays
+from orbtour.flight.itinerary import end_names, stays
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import MAX_LABELS, against_time, dots, line
 from orbtour.report.charts.track import shown_s
@@ -19,9 +19,14 @@ def timeline(plan: Plan) -> Chart:
     stems_x = [x for day in days for x in (day, day, math.nan)]
     stems_y = [y for m_s in sizes_m_s for y in (0.0, m_s, math.nan)]
     transfers = [
-        (leg.depart_s, leg.arrive_s, f"Leg {number}, to {target.label}")
-        for number, (leg, target) in enumerate(zip(plan.legs, plan.bodies[1:], strict=True), 1)
+        (
+            leg.release.t_s if leg.release else leg.depart_s,
+            leg.arrive_s,
+            f"Leg {k + 1}, to {end_names(plan, k, labels=True)[1]}",
+        )
+        for k, leg in enumerate(plan.legs)
     ]
+    tows = [(x.depart_s, x.release.t_s, f"Towing {x.origin}") for x in plan.legs if x.release]
     resting = [(s.start_s, s.end_s, f"With {s.body.label}") for s in stays(plan) if s.duration_s]
     numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
     size = 6 if len(burns) < 200 else 3
@@ -30,6 +35,7 @@ def timeline(plan: Plan) -> Chart:
         dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond", size=size),
         _strip("Transfers", transfers, "haze") | {"text": numbers[: 2 * MAX_LABELS]},
         _strip("Stays", resting, "teal"),
+        *[_strip("Tows", tows, "purple")] * bool(tows),
     ]
     return against_time(
         plan,
@@ -46,20 +52,25 @@ def mass(plan: Plan) -> Chart:
     masses, craft = plan.masses, plan.spacecraft
     if masses is None or craft is None:
         raise InputError("the plan has no masses: plan it with --dry-mass and --isp")
-    steps = [(0.0, masses.launch_kg)]
-    for leg, mass_kg, burnt in zip(
-        plan.legs, masses.departure_kg, masses.propellant_kg, strict=True
-    ):
-        steps.append((leg.depart_s, mass_kg))
-        for burn, kg in zip(leg.burns, burnt, strict=True):
-            steps.append((burn.t_s, steps[-1][1] - kg))
+    steps, towing = [(0.0, masses.launch_kg)], []
+    for index, leg in enumerate(plan.legs):
+        during = [(leg.depart_s, masses.departure_kg[index])]
+        for burn, kg in zip(leg.burns, masses.propellant_kg[index], strict=True):
+            during.append((burn.t_s, during[-1][1] - kg))
+        steps += during
+        if (release := leg.release) and release.mass_kg:
+            held = [(t_s, kg) for t_s, kg in during if t_s <= release.t_s] or during[:1]
+            towing += [held[0], *((t_s, kg + release.mass_kg) for t_s, kg in held)]
+            towing += [(release.t_s, held[-1][1]), (release.t_s, math.nan)]
     steps.append((shown_s(plan), craft.dry_mass_kg))
-    days, kg_left = [t_s / DAY_S for t_s, _ in steps], [kg for _, kg in steps]
+    dry = [(0.0, craft.dry_mass_kg), steps[-1]]
+    curves = [("Chaser", steps, "blue"), ("With its tow", towing, "purple"), ("Dry", dry, "faint")]
     hover = "Day %{x:.2f}: %{y:,.1f} kg<extra></extra>"
-    traces = [
-        line("Chaser", days, kg_left, shape="hv", hovertemplate=hover),
-        line("Dry mass", [0, days[-1]], [craft.dry_mass_kg] * 2, "faint", 1, hovertemplate=hover),
-    ]
+    traces = []
+    for name, points, colour in curves:
+        if points:
+            days, left_kg = [t_s / DAY_S for t_s, _ in points], [kg for _, kg in points]
+            traces.append(line(name, days, left_kg, colour, shape="hv", hovertemplate=hover))
     return against_time(plan, traces, "Mass, kg")
 
 

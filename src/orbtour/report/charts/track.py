@@ -8,13 +8,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.forces import Zonals
 from orbtour.dynamics.mean import mean_elements
-from orbtour.flight.itinerary import Span, coasts, end_s, stays
+from orbtour.flight.itinerary import Span, coasts, end_s, spans
 from orbtour.jit import Floats
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
@@ -77,10 +78,10 @@ class Tracks:
     @cached_property
     def coarse(self) -> Track:
         """The whole mission, likewise."""
-        first, *others = (self._coarse([stay]) for stay in stays(self.plan))
-        parts = [first]
-        for index, stay in enumerate(others):
-            parts += [self.coarse_leg(index), stay]
+        parts = [
+            self._coarse(group) if index is None else self.coarse_leg(index)
+            for index, group in groupby(spans(self.plan), key=lambda span: span.leg)
+        ]
         t_s, states = np.hstack([p.t_s for p in parts]), np.vstack([p.states for p in parts])
         return Track(t_s, states, self.motion.zonals)
 
