@@ -14,11 +14,11 @@ import pytest
 from command_line import QUICK
 from hypothesis import given
 from hypothesis import strategies as st
-from sample_plans import invented_tour
+from sample_plans import invented_tour, whole_mission
 from support import DATA, PicklingExecutor, rows
 
 import orbtour
-from orbtour import InputError
+from orbtour import InputError, Spacecraft
 from orbtour.cli import main
 from orbtour.study.cases import Case
 from orbtour.study.listing import distinct_warnings
@@ -155,16 +155,36 @@ def test_a_longer_mission_takes_a_shorter_ones_plan_whatever_the_order():
     }
 
 
-def test_with_a_budget_more_targets_are_passed_on_and_not_less_dv():
-    def outcome(days, legs):
-        plan = invented_tour(legs)
-        plan = replace(plan, rules=replace(plan.rules, budget_km_s=1.0))
-        case = Case({"duration": str(days)}, {"duration_days": days})
-        return case, Outcome.of(case, plan, Path(str(days)))
+def passed_on(plans, **rules):
+    """The outcomes of a sweep whose cases, each a day longer than the last, found these plans."""
+    catalog = orbtour.read_catalog("example:coplanar-10")
+    cases = [Case({"duration": f"{k + 1}"}, {"duration_days": k + 1}) for k in range(len(plans))]
+    own = [Outcome.of(case, plan, Path()) for case, plan in zip(cases, plans, strict=True)]
+    return pass_plans_on(cases, own, lambda case: orbtour.Mission(catalog, **case.values, **rules))
 
-    cases, own = zip(outcome(1, 1), outcome(2, 2), outcome(3, 1), strict=True)
-    passed = pass_plans_on(cases, own, lambda case: case.values["duration_days"])
-    assert [each.targets for each in passed] == [2, 3, 3]
+
+@pytest.mark.parametrize(
+    "rules", [{"budget_km_s": 1}, {"spacecraft": Spacecraft(1, 300, propellant_kg=1)}]
+)
+def test_with_a_budget_or_a_tank_more_targets_are_passed_on_and_not_less_dv(rules):
+    outcomes = passed_on([invented_tour(legs) for legs in (1, 2, 1)], **rules)
+    assert [each.targets for each in outcomes] == [2, 3, 3]
+
+
+@pytest.mark.parametrize(("minimize", "passed"), [("dv", None), ("propellant", "duration 1")])
+def test_what_is_passed_on_follows_what_is_minimised(minimize, passed):
+    light = whole_mission(minimize=minimize)
+    legs = [
+        replace(leg, release=leg.release and replace(leg.release, mass_kg=9e4))
+        for leg in light.legs
+    ]
+    heavy_but_less_dv = replace(light, legs=(replace(legs[0], burns=()), *legs[1:]))
+    assert passed_on([light, heavy_but_less_dv])[1].passed_from == passed
+
+
+def test_propellant_gets_a_chart_where_it_is_more_than_dv():
+    sweep({"isp": "200,300"}, duration="1d", dry_mass=100)
+    assert 'data-figure="isp propellant"' in Path("study/sweep.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])

@@ -1,5 +1,6 @@
 """A sweep's outcomes as text, for the terminal, the page and sweep.csv."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -19,6 +20,12 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(each.status for each in outcomes).most_common()
     parts = ", ".join(f"{count:,} {status}" for status, count in counts)
     return f"{counted(len(outcomes), 'case')}: {parts}"
+
+
+def has_reserves(outcomes: Sequence[Outcome]) -> bool:
+    """Whether any plan has allowances or a margin beside what is flown."""
+    pairs = ((each.sized_dv_km_s or 0.0, each.total_dv_km_s or 0.0) for each in outcomes)
+    return any(sized > flown and not math.isclose(sized, flown) for sized, flown in pairs)
 
 
 def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
@@ -47,7 +54,7 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
         "unbeaten",
         "reason",
     )
-    results += ("route", "launch_mass_kg", "passed_from")
+    results += ("route", "launch_mass_kg", "sized_dv_km_s", "passed_from")
     rows = (
         [
             *each.options.values(),
@@ -60,6 +67,7 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
             each.reason,
             " ".join(each.route),
             each.launch_mass_kg,
+            each.sized_dv_km_s,
             each.passed_from,
         ]
         for each in outcomes
@@ -75,11 +83,12 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     columns = {
         "Targets": [str(each.targets or "") for each in shown],
         "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
+        "With allowances and margin": [_fixed(each.sized_dv_km_s, 6) for each in shown]
+        * has_reserves(shown),
         "Propellant, kg": [_fixed(each.propellant_kg, 1) for each in shown],
         "": [_remark(each) for each in shown],
     }
-    if not any(columns["Propellant, kg"]):
-        del columns["Propellant, kg"]
+    columns = {title: cells for title, cells in columns.items() if any(cells) or not title}
     header = [*outcomes[0].options, *columns]
     rows = [
         [*each.options.values(), *cells]

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from orbtour.astro.constants import DAY_S
+from orbtour.flight.budget import budget_of
 from orbtour.frames import Library, make_frame
+from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.study.cases import Case
 from orbtour.version import __version__
@@ -21,6 +23,7 @@ _RESULTS = {
     "duration_days": float,
     "propellant_kg": float,
     "launch_mass_kg": float,
+    "sized_dv_km_s": float,
     "unbeaten": bool,
     "reason": str,
     "passed_from": str,
@@ -44,6 +47,8 @@ class Outcome:
         The time allowed. The plan may end sooner.
     unbeaten
         Whether the case is on the Pareto front of ΔV, duration and targets.
+    sized_dv_km_s
+        The ΔV that the propellant is sized for: that which is flown, with allowances and margin.
     passed_from
         The shorter case whose plan this one took, as it found no better: "duration 180d".
     """
@@ -61,7 +66,9 @@ class Outcome:
     route: tuple[str, ...] = ()
     launch_mass_kg: float | None = None
     passed_from: str | None = None
-    _rank: tuple[float, ...] = field(default=(math.inf,), repr=False, compare=False)
+    sized_dv_km_s: float | None = None
+    _worth: float = field(default=0.0, repr=False, compare=False)  # of the targets
+    _cost: float = field(default=math.inf, repr=False, compare=False)  # that was minimised
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
@@ -79,7 +86,11 @@ class Outcome:
             warnings=(*older, *plan.warnings),
             route=plan.route,
             launch_mass_kg=masses.launch_kg if masses else None,
-            _rank=_rank(plan),
+            sized_dv_km_s=budget_of(plan).total.dv_km_s,
+            _worth=math.fsum(body.worth for body in plan.bodies if plan.rules.is_target(body.id)),
+            _cost=masses.total_propellant_kg
+            if masses and plan.rules.minimize == "propellant"
+            else plan.total_dv_km_s,
         )
 
     def label(self, without: str = "") -> str:
@@ -121,18 +132,16 @@ class Outcomes(list[Outcome]):
         return make_frame(columns, library, dict.fromkeys(columns, str) | _RESULTS)
 
 
-def _rank(plan: Plan) -> tuple[float, ...]:
-    """Lower is better, by the planner's own measure."""
-    targets = set(plan.targets)
-    worth = math.fsum(body.worth for body in plan.bodies if body.id in targets)
-    cost = plan.total_dv_km_s
-    if plan.rules.budget_km_s is not None:
-        return -worth, cost
-    return 0.0, cost / (worth or 1.0)
+def _rank(outcome: Outcome, mission: Mission) -> tuple[float, float]:
+    """Lower is better: as in planning, the most worth for a budget, else the least cost of it."""
+    has_tank = mission.spacecraft is not None and mission.spacecraft.propellant_kg is not None
+    if mission.budget_km_s or (has_tank and mission.visit is None):
+        return -outcome._worth, outcome._cost
+    return 0.0, outcome._cost / (outcome._worth or 1.0)
 
 
 def pass_plans_on(
-    cases: Sequence[Case], outcomes: Sequence[Outcome], allowed_days: Callable[[Case], float]
+    cases: Sequence[Case], outcomes: Sequence[Outcome], mission_of: Callable[[Case], Mission]
 ) -> list[Outcome]:
     """Give each case the best plan among those that differ from it only by less time.
 
@@ -146,9 +155,10 @@ def pass_plans_on(
             curves[others].append(place)
     for places in (places for places in curves.values() if len(places) > 1):
         best: Outcome | None = None
-        for days, place in sorted((allowed_days(cases[place]), place) for place in places):
-            own = outcomes[place]
-            if best is None or own._rank <= best._rank:
+        missions = {place: mission_of(cases[place]) for place in places}
+        for days, place in sorted((each.duration_days, place) for place, each in missions.items()):
+            own, mission = outcomes[place], missions[place]
+            if best is None or _rank(own, mission) <= _rank(best, mission):
                 best = own
             else:
                 rows[place] = replace(

@@ -5,7 +5,6 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,7 @@ def sweep(
     """Plan every combination of the varied options, and store the plans in a folder.
 
     Cases that the folder already holds are not planned again. A case that finds no better plan than
-    one that differs only by a shorter duration takes that one, so ΔV never rises with duration.
+    one that differs only by a shorter duration takes that one, so cost never rises with duration.
 
     Parameters
     ----------
@@ -124,16 +123,14 @@ def run_sweep(
                 outcomes[k] = store.save(cases[k], *result)
                 report(len(outcomes), len(cases))
         own = [outcomes[k] for k in range(len(cases))]
-        rows = Outcomes(pass_plans_on(cases, own, partial(_allowed_days, request)))
+        rows = Outcomes(
+            pass_plans_on(cases, own, lambda case: request.overridden(case.values).mission())
+        )
         for k in list(unbeaten_places(rows)):
             rows[k] = replace(rows[k], unbeaten=True)
         page = render_sweep(request, cases, rows, complete_reports(rows))
         store.save_results(sweep_csv(rows), page)
     return rows
-
-
-def _allowed_days(request: Request, case: Case) -> float:
-    return request.overridden(case.values).mission().duration_days
 
 
 def _check_some_case(request: Request, cases: Sequence[Case]) -> None:
