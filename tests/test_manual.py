@@ -13,7 +13,7 @@ from orbtour.formats.config.options import OPTIONS
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-DOWNLOAD = re.compile(r"[\w./-]+\.tle\b")
+DOWNLOAD = re.compile(r"[\w./-]+\.tle\b|celestrak:[\w-]+")
 
 
 def quicker(words):

@@ -10,11 +10,15 @@ if TYPE_CHECKING:
     from orbtour import figures
     from orbtour.flight.verify import verify
     from orbtour.formats.catalog import read_catalog
+    from orbtour.formats.catalog.attributes import read_attributes
+    from orbtour.formats.catalog.start_state import read_start_state
     from orbtour.formats.config.request import read_mission
     from orbtour.formats.plan_file import read_plan, write_plan
+    from orbtour.mission.attributes import TargetRules
     from orbtour.mission.catalog import Body, Catalog
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
+    from orbtour.mission.start_state import StartState
     from orbtour.planner.pipeline import plan, plan_leg
     from orbtour.report.page import write_report
     from orbtour.study.sweep import sweep
@@ -30,13 +34,17 @@ __all__ = [
     "OrbtourError",
     "Plan",
     "Spacecraft",
+    "StartState",
+    "TargetRules",
     "__version__",
     "figures",
     "plan",
     "plan_leg",
+    "read_attributes",
     "read_catalog",
     "read_mission",
     "read_plan",
+    "read_start_state",
     "sweep",
     "verify",
     "write_plan",
@@ -46,8 +54,12 @@ __all__ = [
 # Imported on first use, so that `orbtour --help` does not wait for Numba.
 _HOMES = {
     "formats.catalog": ["read_catalog"],
+    "formats.catalog.attributes": ["read_attributes"],
+    "formats.catalog.start_state": ["read_start_state"],
     "formats.plan_file": ["read_plan", "write_plan"],
     "formats.config.request": ["read_mission"],
+    "mission.attributes": ["TargetRules"],
+    "mission.start_state": ["StartState"],
     "mission.catalog": ["Body", "Catalog"],
     "mission.mission": ["Mission", "Spacecraft"],
     "mission.plan": ["Burn", "Leg", "Plan"],

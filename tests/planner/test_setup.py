@@ -86,7 +86,7 @@ def test_an_unusable_object_is_left_out_unless_it_was_named(change, words):
 )
 def test_a_catalogue_built_in_python_is_checked(odd, words):
     with pytest.raises(orbtour.InputError, match=words):
-        set_up(orbtour.Mission(orbtour.Catalog((*TEN.bodies, odd)), duration_days=5))
+        set_up(orbtour.Mission(orbtour.Catalog((*TEN.bodies, odd), "circular"), duration_days=5))
 
 
 def test_a_budget_asks_for_no_more_stays_than_fit():

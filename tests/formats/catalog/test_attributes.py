@@ -63,7 +63,7 @@ def test_a_data_frame():
     [
         ("id,mass_kg\n7,heavy", 2, "mass_kg 'heavy' is not"),
         ("id,mass_kg\n7,0", 2, "mass"),
-        ('id,mass_kg\n7,"2,991"', 2, "ambiguous"),
+        ("id\tmass_kg\n7\t2,991", 2, "ambiguous"),
         ("id,mass_kg\n7,29,91", 2, "decimal comma"),
         ("id,mass_kg\n7,1\n\n7,2", 4, "line 2 has other rules"),
         ("id,mass_kg\n,1", 2, "id is empty"),
@@ -83,6 +83,14 @@ def test_a_fault_is_named_with_its_file_and_line(rules_in, content, line, cause)
     with pytest.raises(InputError, match=cause) as caught:
         rules_in(content)
     assert caught.value.file.endswith("f") and caught.value.line == line
+
+
+@pytest.mark.parametrize("text", ['id,mass_kg\n7,"2,991"', "id;mass_kg\n7;2.991"])
+def test_thousands_in_a_mass_go_by_the_delimiter_with_a_warning(rules_in, text):
+    warnings = []
+    assert rules_in(text, warn=warnings.append)[0].mass_kg == 2991
+    assert "thousands" in warnings[0]
+    assert rules_in("id;mass_kg\n7;1.460\n8;22.5")[0].mass_kg == 1.46
 
 
 def test_a_misspelt_column_is_pointed_out(rules_in):

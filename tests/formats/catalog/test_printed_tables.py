@@ -81,8 +81,8 @@ def test_the_elements_of_a_state_give_it_back(a_km, e, i_deg, angles_deg):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (table("a;e;i;ω;ω;M", "7200;0;98;10;30;0"), "may be the node or the argument"),
-        (table("a;e;i;W;W;M", "7200;0;98;10;30;0"), "may be the node or the argument"),
+        (table("a;e;ω;ω;i;M", "7200;0;10;30;98;0"), "may be the node or the argument"),
+        (table("a;e;i;W;M;W", "7200;0;98;10;30;0"), "may be the node or the argument"),
         (table("a;i;ω;θ", "7200;98;10;0"), "may be the node or the argument"),
         (table("a;e;i;Ω;ω;M;M", "7200;0;98;10;30;0;9"), "there twice"),
         (table("a;e;i;Ω;ω;phase", "7200;0;98;10;30;0"), "from the node or from the perigee"),
@@ -106,6 +106,12 @@ def test_the_elements_of_a_state_give_it_back(a_km, e, i_deg, angles_deg):
 def test_what_stays_in_doubt_is_asked(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("header", ["A;E;I;Ω;Ω;M", "a;e;i;w;w;m"])
+def test_where_letter_case_was_lost_the_customary_order_holds_with_a_warning(header):
+    catalog = read(table(header, cells(ORBIT)))
+    assert elements(catalog.bodies[0]) == ORBIT and "as the node and then" in catalog.warnings[0]
 
 
 def test_planes_that_differ_are_never_flattened():

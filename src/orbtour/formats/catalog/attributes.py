@@ -12,7 +12,7 @@ from orbtour.formats.catalog.header import Header, choose
 from orbtour.formats.catalog.labels import Row, find_columns, looks_like_data, near_miss
 from orbtour.formats.catalog.orbits import row_id
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.rule_cells import RULES, check_window, read_rule
+from orbtour.formats.catalog.rule_cells import RULES, check_window, has_grouped_mass, read_rule
 from orbtour.formats.catalog.table import ABOVE_HEADER, Table, check_width, is_remark, is_summary
 from orbtour.formats.catalog.unreadable import refuse_binary
 from orbtour.formats.catalog.xlsx import is_xlsx, sheet_rows
@@ -20,6 +20,7 @@ from orbtour.formats.text import Source, decode, naming_file, quoted, read_bytes
 from orbtour.mission.attributes import TargetRules
 
 _IDS = ("number", "id", "designator", "name", "row")  # beside a NORAD number, "id" may count rows
+_USUAL_DECIMAL_MARK = {",": ".", ";": ","}  # by delimiter
 _WANTED = "id and any of value, mass_kg, stay, earliest, latest and required"
 
 
@@ -67,13 +68,13 @@ def _read_file(data: bytes, builder: CatalogBuilder) -> tuple[TargetRules, ...]:
     if not (delimiter := delimited.find_delimiter(text[: delimited.HEAD_CHARACTERS])):
         raise InputError(f"has no header with {_WANTED}", line=1)
     rows = delimited.split_rows(text, delimiter, 1, builder.reject)
-    return _read_rows(rows, builder, comma_is_decimal=delimiter == ";")
+    return _read_rows(rows, builder, _USUAL_DECIMAL_MARK.get(delimiter))
 
 
 def _read_rows(
-    rows: Iterable[Row], builder: CatalogBuilder, comma_is_decimal: bool = False
+    rows: Iterable[Row], builder: CatalogBuilder, usual_mark: str | None = None
 ) -> tuple[TargetRules, ...]:
-    table = Table.find(rows, comma_is_decimal)
+    table = Table.find(rows, comma_is_decimal=usual_mark == ",")
     header = _header(table, builder)
     for line, cells in table.title:
         if looks_like_data(cells):
@@ -83,6 +84,11 @@ def _read_rows(
         if is_summary(cells) or is_remark(header, cells):
             continue
         check_width(header, cells, record.line)
+        if not record.decimal_mark and has_grouped_mass(
+            usual := replace(record, decimal_mark=usual_mark)
+        ):
+            record = usual
+            builder.note(record.line, "the mass's point or comma was taken to mark thousands")
         rules = _rules(header, record)
         first, line = found.setdefault(rules.id, (rules, record.line))
         if first != rules:

@@ -12,6 +12,7 @@ from orbtour.formats.catalog.labels import (
     LABELS,
     Found,
     Row,
+    are_alike,
     find_columns,
     labelled_width,
     missing,
@@ -146,7 +147,7 @@ def _form_and_needs(
         return "omm", [("number", *LABELS), ("mean_motion",), *six]
     if "phase" in found and not _is_spatial(found, sample):
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
-    if len(found.keys() & set(STATE)) >= 4 and not has_six:
+    if len(found.keys() & set(STATE)) >= (4 if "i" in found else 2) and not has_six:
         return "state", [LABELS, *((axis,) for axis in STATE), *_if_given(found, labels, "epoch")]
     if found.keys().isdisjoint(("i", "raan", "omega", "perigee")) and found.keys() & set(_SIZES):
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
@@ -181,6 +182,8 @@ def _needs_of_elements(found: Found, labels: Sequence[str]) -> _Needs:
             f"{quoted(found['omega'][0][1].label)} may be the node or the argument of perigee; "
             "name such columns raan_deg and argp_deg"
         )
+    if "tle" in found and "raan" not in found:
+        raise InputError("the header announces TLEs, but no row holds both lines of one")
     if "raan" not in found and "argp" not in found and not near_miss(("raan",), labels):
         lacking = "raan" if "i" in found else "a, i, raan"
         raise InputError(
@@ -219,6 +222,11 @@ def _warnings(
 ) -> Iterator[str]:
     if form == "omm" and "bstar" not in read:
         yield "there is no BSTAR: read as SGP4 mean elements with bstar 0, so without drag"
+    if "raan" in read and "argp" in read and are_alike(read["raan"], read["argp"]):
+        yield (
+            f"{quoted(read['raan'].label)} is there twice, and was read as the node and then the "
+            "argument of perigee; to be sure, name them raan and argp"
+        )
     if form == "circular":
         tilts = [pair for q in ("e", "i", "raan", "argp") for pair in found.get(q, ())[:1]]
         if unused := [column.label for place, column in tilts if any(numbers_at(place, sample))]:

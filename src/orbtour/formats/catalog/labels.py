@@ -162,13 +162,21 @@ def _settle_omegas(columns: dict[int, Column]) -> None:
     if len(places) == 2 == len(lacking):
         names = [columns[place].name for place in places]
         if capitals[0] == capitals[1]:
-            if names.count("w") != 1:
+            # Where letter case was lost, only the customary order i, Ω, ω is left to go by.
+            before = columns.get(places[0] - 1)
+            is_in_order = before and before.quantity == "i" and places[1] == places[0] + 1
+            if names.count("w") != 1 and not is_in_order:
                 return
             places.sort(key=lambda place: columns[place].name == "w")  # "om" and "w", as JPL has
     elif len(places) != 1 or (len(lacking) == 2 and not capitals[0]):
         return
     for place, quantity in zip(places, lacking, strict=False):
         columns[place] = replace(columns[place], quantity=quantity)
+
+
+def are_alike(one: Column, other: Column) -> bool:
+    """Whether two columns have one name in one letter case, whatever their units."""
+    return (one.name, _capitals(one)) == (other.name, _capitals(other))
 
 
 def missing(choices: Sequence[str], labels: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ _YES = frozenset(["yes", "y", "true", "t", "on", "x", "✓", "✔", "required", 
 _NO = frozenset(["no", "n", "false", "f", "off", "optional", "falsch", "faux"])
 _BIT = re.compile(r"([01])(?:[.,]0+)?")
 _DAYS_AND_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")  # of pandas
+_GROUPED_KG = re.compile(r"\s*[1-9]\d{0,2}([.,])\d{3} ?(kg)?\s*")
 _FROM_ZERO = re.compile(r"^[tl]0? ?\+ ?")  # as in T+30d
 _DATE_HEADERS = ("utc", *DAY_COUNTS)
 
@@ -25,6 +26,14 @@ def read_rule(record: Record, quantity: str) -> Any:
     if not record.has(quantity) or record.cells[quantity].strip().lower() in _UNKNOWN:
         return None
     return RULES[quantity][1](record, quantity)
+
+
+def has_grouped_mass(record: Record) -> bool:
+    """Whether the mass is in kg and like 2.991 among decimal commas, or 2,991 among points."""
+    grouped = _GROUPED_KG.fullmatch(record.cells.get("mass", ""))
+    if not grouped or record.decimal_mark in (None, grouped[1]):
+        return False
+    return bool(grouped[2]) or record.columns["mass"].read_as.per_standard == 1.0
 
 
 def check_window(rules: dict[str, Any], line: int) -> None:
@@ -52,6 +61,8 @@ def _amount(record: Record, quantity: str, units: q.Units) -> float:
 
 
 def _mass_kg(record: Record, quantity: str) -> float:
+    if has_grouped_mass(record):
+        record = record.with_cell(quantity, re.sub("[.,]", "", record.cells[quantity]))
     if (mass_kg := _amount(record, quantity, q.KG)) < 0.0:
         raise record.error(quantity, "is negative")
     return mass_kg
