@@ -63,5 +63,5 @@ def test_the_files_that_a_page_names_exist(page):
 
 
 def test_every_option_is_in_the_manual():
-    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [name for name in OPTIONS if f"`--{name}" not in text] == []

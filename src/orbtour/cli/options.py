@@ -1,6 +1,7 @@
 """Gives commands their share of the table of options."""
 
 import inspect
+import keyword
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -47,6 +48,7 @@ def with_options(*names: str) -> Callable[[Command], Command]:
                     show_default=False,
                 )
                 name, annotation = option.name.replace("-", "_"), Annotated[kind | None, shown]
+                name += "_" * keyword.iskeyword(name)  # the parser drops it again
                 command.__annotations__[name] = annotation
                 parameters.append(
                     inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)

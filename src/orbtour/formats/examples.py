@@ -3,13 +3,14 @@
 import math
 import random
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbtour.errors import InputError, hint
+from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Body, Catalog, semi_major_axis_km
 
 _PREFIX = "example:"
@@ -66,6 +67,27 @@ def _sun_synchronous(source: str) -> Example:
     return Example(Catalog(bodies, "sgp4", source), options)
 
 
+def _removal(source: str) -> Example:
+    """Fourteen invented upper stages of 1.5 to 9 tonnes, near 830 km and 71 degrees."""
+    epoch, between = datetime(2026, 5, 1, tzinfo=UTC), random.Random(19).uniform
+    bodies, masses = [], []
+    for k in range(1, 15):
+        rev_day = round(between(14.12, 14.24), 8)
+        body = replace(
+            _invented_body(k, epoch, between), id=str(99800 + k), name=f"INVENTED R/B {k:02}",
+            a_km=semi_major_axis_km(rev_day), mean_motion_rev_day=rev_day,
+            i_deg=round(between(70.9, 71.1), 4), raan_deg=round(between(0.0, 240.0), 4),
+        )  # fmt: skip
+        bodies.append(body)
+        masses.append(TargetRules(body.id, mass_kg=100.0 * round(between(15.0, 90.0))))
+    options = {
+        "epoch": f"{epoch:%Y-%m-%d}", "duration": "540d", "visit": "4", "stay": "10d",
+        "start-altitude": "500", "tow-perigee": "350", "dry-mass": "1500", "isp": "320",
+        "stay-dv": "15m/s", "margin": "5", "ballistic": "60",
+    }  # fmt: skip
+    return Example(Catalog(tuple(bodies), "sgp4", source, attributes=tuple(masses)), options)
+
+
 def _invented_body(k: int, epoch: datetime, between: Callable[[float, float], float]) -> Body:
     """Values are rounded to the digits of a TLE, which also makes them equal on every machine."""
     a_km = EARTH_RADIUS_KM + between(705.0, 845.0)
@@ -93,4 +115,5 @@ EXAMPLES: dict[str, Callable[[str], Example]] = {
     "coplanar-15": partial(_coplanar, 15, "7.0833d"),
     "coplanar-20": partial(_coplanar, 20, "9.4444d"),
     "sun-synchronous": _sun_synchronous,
+    "removal": _removal,
 }

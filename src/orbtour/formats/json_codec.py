@@ -1,6 +1,7 @@
 """Frozen records as JSON values and back, checked against their type annotations."""
 
 import dataclasses
+import hashlib
 import json
 import math
 import reprlib
@@ -56,6 +57,11 @@ def to_json(value: Any) -> Any:
     if hasattr(value, "item"):  # a NumPy scalar
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def fingerprint(value: Any) -> str:
+    """A hash of a record's JSON form."""
+    return hashlib.sha256(json.dumps(to_json(value)).encode()).hexdigest()
 
 
 def from_json(kind: Any, value: Any, place: str = "") -> Any:

@@ -1,13 +1,24 @@
 """The one check that a mission makes sense, whether it was typed, built in Python or stored."""
 
 import math
+import re
 from collections import Counter
+from collections.abc import Sequence
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Body, Kind
+from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import Rules
+
+RIVALS = (
+    ("duration_days", "deadline"),
+    ("start", "start_altitude_km", "start_state"),
+    ("end_altitude_km", "end_perigee_km", "return_to_start"),
+    ("tow_altitude_km", "tow_perigee_km"),
+)
+"""Fields of a `Mission` that answer the same question, so that only one of each row may be set."""
 
 
 def check_mission(mission: Mission) -> None:
@@ -26,6 +37,39 @@ def check_mission(mission: Mission) -> None:
         raise InputError("two-body flight is for tables of Keplerian elements only")
     if mission.budget_km_s is not None and (mission.visit or mission.order is not None):
         raise InputError("a budget chooses the targets, so it excludes visit and order")
+    _check_options(mission)
+
+
+def _check_options(mission: Mission) -> None:
+    for rivals in RIVALS:
+        given = [f"--{option_name(name)}" for name in rivals if is_given(getattr(mission, name))]
+        if len(given) > 1:
+            raise InputError(f"{given[0]} and {given[1]} contradict each other: give one of them")
+    for name in ("start_inclination_deg", "start_node_deg"):
+        if getattr(mission, name) is None:
+            continue
+        if mission.start_altitude_km is None:
+            raise InputError(f"--{option_name(name)} is for a start orbit: add --start-altitude")
+        if mission.catalog.kind == "circular":
+            raise InputError(
+                f"--{option_name(name)} needs real orbits: a table of circles has only one plane"
+            )
+    if mission.minimize == "propellant" and mission.spacecraft is None:
+        raise InputError("--minimize propellant needs --dry-mass and --isp")
+    if mission.deadline is not None and not 0 < mission.duration_s <= MAX_DURATION_DAYS * DAY_S:
+        raise InputError(
+            f"--deadline must be after time zero, {mission.time_zero:%Y-%m-%d %H:%M} (--epoch), "
+            f"and within {MAX_DURATION_DAYS:g} days of it"
+        )
+
+
+def is_given(value: object) -> bool:
+    return value is not None and value is not False
+
+
+def option_name(field: str) -> str:
+    """The option that sets a field of a `Mission` or a `Spacecraft`."""
+    return re.sub(r"_(km_s|kg_m2|km|kg|deg|days|percent|to_start)$", "", field).replace("_", "-")
 
 
 def body_flaw(body: Body, kind: Kind) -> str | None:
@@ -44,15 +88,25 @@ def body_flaw(body: Body, kind: Kind) -> str | None:
     return None
 
 
-def check_times(rules: Rules) -> None:
-    """Refuse rules that leave no time to fly."""
-    stays_s = rules.visit * rules.stay_s
-    if stays_s > rules.duration_s or (rules.legs and stays_s == rules.duration_s):
-        raise InputError(
-            f"{rules.visit} stays of {rules.stay_s / DAY_S:g} days leave no time to fly "
-            f"in a mission of {rules.duration_s / DAY_S:g} days"
+def check_rules(rules: Rules, stays_s: Sequence[float]) -> None:
+    """Refuse rules that leave no time to fly. The stays are the shortest that will do."""
+    total_s, flies = math.fsum(stays_s), rules.legs or rules.ends_on_orbit
+    if total_s > rules.duration_s or (flies and total_s >= rules.duration_s):
+        each = (
+            f"{stays_s[0] / DAY_S:g} days"
+            if len(set(stays_s)) == 1
+            else f"{total_s / DAY_S:g} days in all"
         )
-    if rules.visit > 1 and rules.max_leg_s is not None and rules.max_leg_s <= rules.stay_s:
         raise InputError(
-            "the longest leg counts from arrival to arrival, so it must exceed the stay"
+            f"{rules.visit} stays of {each} leave no time to fly "
+            f"in a mission of {rules.duration_s / DAY_S:g} days; "
+            "shorten --stay or lengthen --duration"
         )
+    left = sorted(stays_s)[: None if rules.ends_on_orbit or rules.returns else -1]
+    if left and rules.max_leg_s is not None and rules.max_leg_s <= left[-1]:
+        raise InputError(
+            "the longest leg counts from arrival to arrival, so it must exceed the stay "
+            "(--max-leg, --stay)"
+        )
+    if rules.returns and rules.start is None:
+        raise InputError("--return needs an object to go back to: name it with --start")

@@ -6,9 +6,12 @@ from datetime import UTC, datetime
 from numbers import Real
 from typing import Literal
 
+from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
+from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import check_fields
+from orbtour.mission.start_state import StartState
 from orbtour.mission.stored import added
 
 Range = tuple[float, float]
@@ -16,7 +19,10 @@ Range = tuple[float, float]
 
 TOUR_RULES = (
     *("start", "visit", "budget_km_s", "order", "stay_days", "max_leg_days"),
-    *("only", "name", "altitude_km", "inclination_deg", "eccentricity"),
+    *("only", "name", "altitude_km", "inclination_deg", "eccentricity", "exclude", "require"),
+    *("start_altitude_km", "start_inclination_deg", "start_node_deg", "start_state", "deadline"),
+    *("end_altitude_km", "end_perigee_km", "return_to_start", "tow_altitude_km", "tow_perigee_km"),
+    *("target_mass_kg", "minimize", "attributes"),
 )
 """The fields of a `Mission` that choose and time its stops, and so mean nothing to one leg."""
 
@@ -60,9 +66,12 @@ class Mission:
     catalog
         The objects, as `read_catalog` returns them.
     duration_days
-        The length of the mission, the last stay included.
+        The length of the mission, the last stay and any last leg included.
+    deadline
+        Instead of `duration_days`: the date by which it ends.
     epoch
-        Time zero, in UTC unless it has a zone. Default: the catalogue's newest epoch.
+        Time zero, in UTC unless it has a zone. Default: that of `start_state`, else the
+        catalogue's newest epoch.
     start
         The id of the object that the chaser starts from. Default: the object "chaser", else the
         chaser is launched to a first target that the planner picks.
@@ -89,6 +98,31 @@ class Mission:
         Move a table of Keplerian elements without J2, J3 and J4.
     spacecraft
         With it, the plan gives masses and propellant.
+    start_altitude_km, start_inclination_deg, start_node_deg
+        At time zero the chaser is on this circle. The planner picks its phase, and its plane as
+        far as that is not given.
+    start_state
+        Instead: the chaser's own state, as `read_start_state` returns it.
+    end_altitude_km, end_perigee_km
+        After its last stay the chaser goes to this circle, or lowers its perigee to this altitude.
+    return_to_start
+        Instead, it goes back to the `start` object.
+    tow_altitude_km, tow_perigee_km
+        Each target is taken to this circle or this perigee, and released there.
+    target_mass_kg
+        The mass of a towed target that has none of its own.
+    minimize
+        "dv" or "propellant". Default: "propellant" when towing with a spacecraft, else "dv".
+    attributes
+        Rules for single targets, as `read_attributes` returns them. They override the catalogue's.
+    require, exclude
+        Ids that must be visited, and ids that must not.
+    stay_dv_km_s
+        An allowance for approach and capture at each target.
+    margin_percent
+        Is added to all ΔV when the propellant is sized.
+    ballistic_kg_m2
+        The chaser's mass over its area and drag coefficient. It adds an allowance against drag.
 
     Raises
     ------
@@ -98,7 +132,7 @@ class Mission:
 
     catalog: Catalog
     _: KW_ONLY
-    duration_days: float
+    duration_days: float | None = None
     epoch: datetime | str | None = None
     start: str | None = None
     visit: int | None = None
@@ -115,12 +149,38 @@ class Mission:
     eccentricity: Range | None = None
     two_body: bool = False
     spacecraft: Spacecraft | None = None
+    deadline: datetime | str | None = None
+    start_altitude_km: float | None = None
+    start_inclination_deg: float | None = None
+    start_node_deg: float | None = None
+    start_state: StartState | None = None
+    end_altitude_km: float | None = None
+    end_perigee_km: float | None = None
+    return_to_start: bool = False
+    tow_altitude_km: float | None = None
+    tow_perigee_km: float | None = None
+    target_mass_kg: float | None = None
+    minimize: Literal["default", "dv", "propellant"] = "default"
+    attributes: Sequence[TargetRules] = ()
+    require: Sequence[str] | None = None
+    exclude: Sequence[str] | None = None
+    stay_dv_km_s: float = 0.0
+    margin_percent: float = 0.0
+    ballistic_kg_m2: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.catalog, Catalog):
             raise InputError("a mission needs a Catalog, such as read_catalog() returns")
         check_fields(self)
-        for name, ids in (("order", self.order), ("only", self.only)):
+        if self.duration_days is None and self.deadline is None:
+            raise InputError("the mission has no duration; give one, such as --duration 365d")
+        if not isinstance(self.start_state, StartState | None):
+            raise InputError("start_state must be a StartState, such as read_start_state() returns")
+        rows = self.attributes
+        if not (isinstance(rows, Sequence) and all(isinstance(row, TargetRules) for row in rows)):
+            raise InputError("attributes must be TargetRules, such as read_attributes() returns")
+        for name in ("order", "only", "require", "exclude"):
+            ids = getattr(self, name)
             if ids is not None and (isinstance(ids, str) or not len(ids)):
                 raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")
         if not isinstance(self.name, str | None):
@@ -132,21 +192,39 @@ class Mission:
             pair = isinstance(ends, Collection) and len(ends) == 2
             if ends is not None and not (pair and all(isinstance(end, Real) for end in ends)):
                 raise InputError(f"{name} must be a pair (least, most), not {ends!r}")
-        _in_utc(self.epoch)
+        in_utc(self.epoch)
+        in_utc(self.deadline, "deadline")
 
     @property
     def time_zero(self) -> datetime | None:
         """The date that times count from. A circular table has none."""
         if self.catalog.kind == "circular":
             return None
-        return _in_utc(self.epoch) or self.catalog.newest_epoch
+        own_epoch = self.start_state.epoch if self.start_state else None
+        return in_utc(self.epoch) or in_utc(own_epoch) or self.catalog.newest_epoch
+
+    @property
+    def duration_s(self) -> float:
+        """The length of the mission, however it was given."""
+        if self.duration_days is not None:
+            return self.duration_days * DAY_S
+        return self.seconds_to(self.deadline, "deadline")
+
+    def seconds_to(self, date: datetime | str | None, noun: str) -> float:
+        """The time from time zero to a date, which an error calls by this noun."""
+        time_zero, when = self.time_zero, in_utc(date, noun)
+        if time_zero is None or when is None:
+            raise InputError(
+                f"circular orbits have no dates, so give the {noun} as a time from zero"
+            )
+        return (when - time_zero).total_seconds()
 
 
-def _in_utc(epoch: datetime | str | None) -> datetime | None:
+def in_utc(epoch: datetime | str | None, noun: str = "epoch") -> datetime | None:
     if epoch is None:
         return None
     try:
         date = datetime.fromisoformat(str(epoch))
         return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise InputError(f"the epoch {epoch!r} is no date such as 2026-05-01T12:00") from None
+        raise InputError(f"the {noun} {epoch!r} is no date such as 2026-05-01T12:00") from None

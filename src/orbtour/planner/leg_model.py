@@ -1,20 +1,48 @@
-"""All that the default method knows about a leg: an estimate, a rough cost and a design."""
+"""All that the default method knows about a leg: an estimate, a rough cost and a design.
 
+A leg is some changes of orbit, then a rendezvous. The changes are a tow, a climb from a low orbit,
+or the way to an end orbit; a leg between two plain targets has none. An origin of None is the
+start orbit or state, and a target of None is the end orbit, which needs no rendezvous.
+"""
+
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.dynamics.mean import drifted_elements
+from orbtour.flight.drag import drag_km_s, drag_track, leg_drag_km_s
+from orbtour.flight.orbit_rules import low_flight_faults
+from orbtour.flight.trajectory import arcs
 from orbtour.flight.verify import flight_faults, flown
-from orbtour.jit import Floats
+from orbtour.jit import Floats, Ints, Singles
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Leg
-from orbtour.mission.rules import Rules
+from orbtour.mission.plan import Leg, Release
+from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, Rules
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
+from orbtour.transfers.estimates.apsides import MeanPath
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.estimates.phasing import PhasingEstimate
 from orbtour.transfers.impulsive.designer import Designer
+from orbtour.transfers.launch import aimed_mean, launch_state
+from orbtour.transfers.orbit_change import Climb, Coast, FlownPath, OrbitChanges, Step
+
+_SWING_KM = 25.0  # J2 can take an osculating perigee this far below the least altitude flown
+
+
+class Track(NamedTuple):
+    """One end of many legs. The first axes run over times, or over objects and then times."""
+
+    t_s: Floats
+    mean: Floats
+    spent_km_s: Floats  # on the changes of orbit before a departure
+    rows: Floats  # the estimate's
+    drag: Floats
 
 
 @dataclass(frozen=True)
@@ -25,35 +53,272 @@ class LegModel:
     rules: Rules
     estimate: Estimate
     designer: Designer
+    changes: OrbitChanges
 
     @classmethod
     def of(cls, motion: Motion, rules: Rules) -> "LegModel":
         """Choose the estimate and the designer that suit these orbits."""
-        limits = motion, rules.min_radius_km, rules.max_burns
-        if motion.kind == "circular":
-            return cls(motion, rules, PhasingEstimate(limits[1]), CoplanarDesigner(*limits))
-        return cls(motion, rules, DriftEstimate(motion.zonals, limits[1]), Designer(*limits))
+        floor_km = _floor_km(rules, rules.tow.altitude_km if rules.tow else math.inf)
+        estimate: Estimate = DriftEstimate(motion.zonals, floor_km)
+        kind = CoplanarDesigner if motion.kind == "circular" else Designer
+        ellipses = rules.start_state or (rules.tow and rules.tow.shape == "perigee")
+        if motion.kind == "circular" and not ellipses:
+            estimate = PhasingEstimate(floor_km)
+        designer = kind(motion, rules.min_radius_km, rules.max_burns)
+        return cls(motion, rules, estimate, designer, OrbitChanges(motion))
 
-    def track(self, body: Body, t_s: Floats) -> Floats:
-        """What the estimate needs to know about a body, with a row for each time."""
-        return self.estimate.track(t_s, self.motion.mean_elements(body, t_s))
+    def reaching(self, target: Body | None, t_s: Floats) -> Track:
+        """Arrivals. None gives the start orbit or state, if only to find its neighbours."""
+        return self.track(MeanPath(t_s, self._mean(target, t_s), np.zeros(len(t_s))))
+
+    def leaving(self, origin: Body | None, t_s: Floats) -> Track:
+        """Where the rendezvous begins, for departures at these times."""
+        return self.track(self.changes.estimated(t_s, self._mean(origin, t_s), self._steps(origin)))
+
+    def track(self, path: MeanPath) -> Track:
+        drag, ballistic_kg_m2 = np.empty((len(path.t_s), 0)), self.rules.ballistic_kg_m2
+        if ballistic_kg_m2:
+            drag = drag_track(path.mean, self.motion.zonals, ballistic_kg_m2)
+        return Track(*path, self.estimate.track(path.t_s, path.mean), drag)
+
+    def costs_km_s(
+        self, leaving: Track, at: Any, reaching: Track, targets: Ints, firsts: Ints, width: int
+    ) -> Singles:
+        """At [n, m], the estimate from `leaving[at][n]` to `reaching[targets[n], firsts[n] + m]`.
+
+        It includes the allowance for drag, so that the search weighs that too.
+        """
+        costs_km_s = self.estimate.costs_km_s(
+            leaving.rows[at], reaching.rows, targets, firsts, width
+        )
+        if self.rules.tow or self.rules.begins_on_orbit:
+            costs_km_s += np.nan_to_num(leaving.spent_km_s[at])[:, None]
+        if self.rules.ballistic_kg_m2:
+            last = reaching.t_s.shape[1] - 1
+            to = targets[:, None], np.minimum(firsts[:, None] + np.arange(width), last)
+            lasts_s = np.maximum(reaching.t_s[to] - leaving.t_s[at][:, None], 0.0)
+            costs_km_s += np.nan_to_num(
+                leg_drag_km_s(leaving.drag[at][:, None], reaching.drag[to], lasts_s)
+            )
+        return costs_km_s
+
+    def launch_km_s(self, reaching: Track) -> Singles:
+        """The estimate from the start orbit at time zero to each row, aimed at that row."""
+        leaving, rows = (
+            self.track(self._launched(reaching.mean, reaching.t_s)),
+            np.arange(len(reaching.t_s)),
+        )
+        each = Track(*(part[:, None] for part in reaching))
+        costs_km_s = self.costs_km_s(leaving, rows, each, rows, np.zeros_like(rows), 1)[:, 0]
+        return np.where(leaving.t_s < reaching.t_s, costs_km_s, np.float32(NO_LEG_KM_S))
+
+    def closing(self, origin: Body, t_s: Floats) -> MeanPath:
+        """The last leg, to an orbit, for departures at these times."""
+        return self.changes.estimated(t_s, self._mean(origin, t_s), self._closing_steps())
+
+    def closing_s(self, origin: Body) -> float:
+        """The time to keep for that leg."""
+        return self.changes.longest_s(origin.a_km, self._closing_steps())
+
+    def fewest_burns(self, target: Body) -> int:
+        """How many burns some leg of a tour through this target must be allowed."""
+        rules, burns = self.rules, self.changes.burns
+        meets = rules.visit > 1 or rules.returns
+        return max(
+            2 + burns(self._steps(None)) if rules.begins_on_orbit else 0,
+            2 + burns(self._steps(target)) if meets else 0,
+            burns(self._closing_steps()) if rules.ends_on_orbit else 0,
+        )
+
+    def tow_km_s(self, body: Body) -> float:
+        """The estimate of the part of a leg from this body that is flown with it in tow."""
+        t_s, steps = (
+            np.zeros(1),
+            [self.rules.tow] if self.rules.tow and self.rules.tows(body.id) else [],
+        )
+        return float(self.changes.estimated(t_s, self._mean(body, t_s), steps).spent_km_s[0])
 
     def estimated_km_s(
-        self, origin: Body, target: Body, depart_s: float, arrive_s: float
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
     ) -> float | None:
         """The estimate of one leg, or None if it takes the leg to be impossible."""
-        leaving = self.track(origin, np.array([depart_s], np.float64))
-        reaching, zero = self.track(target, np.array([arrive_s], np.float64)), np.zeros(1, np.int64)
-        cost_km_s = float(self.estimate.costs_km_s(leaving, reaching[None], zero, zero, 1)[0, 0])
+        if target is None:
+            cost_km_s = self.rough_km_s(origin, target, depart_s, arrive_s)
+        else:
+            reaching, zero = (
+                self.reaching(target, np.array([arrive_s], np.float64)),
+                np.zeros(1, np.int64),
+            )
+            leaving = self.track(self._prelude(origin, reaching.mean, depart_s, arrive_s))
+            only = Track(*(part[None] for part in reaching))
+            cost_km_s = float(self.costs_km_s(leaving, zero, only, zero, zero, 1)[0, 0])
         return cost_km_s if cost_km_s < NO_LEG_KM_S else None
 
-    def rough_km_s(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> float:
+    def rough_km_s(
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
+    ) -> float:
         """The cost of a design in mean elements, which takes milliseconds; infinite if none."""
-        return self.designer.cost_km_s(origin, target, depart_s, arrive_s)
+        if target is None:
+            assert origin is not None
+            fits = depart_s + self.closing_s(origin) <= arrive_s + 1e-5
+            return (
+                float(self.closing(origin, np.array([depart_s])).spent_km_s[0])
+                if fits
+                else math.inf
+            )
+        ballistic_kg_m2 = self.rules.ballistic_kg_m2
+        if origin and not self.rules.tows(origin.id) and not ballistic_kg_m2:
+            return self.designer.cost_km_s(origin, target, depart_s, arrive_s)
+        goal = self._mean(target, np.array([arrive_s]))
+        [ready_s], start, [cost_km_s] = self._prelude(origin, goal, depart_s, arrive_s)
+        designer = self._designer_after(origin, self.changes.burns(self._steps(origin)))
+        if not ready_s < arrive_s or designer is None:
+            return math.inf
+        if ballistic_kg_m2:
+            ends = (drag_track(mean, self.motion.zonals, ballistic_kg_m2) for mean in (start, goal))
+            cost_km_s += leg_drag_km_s(next(ends), next(ends), arrive_s - ready_s)[0]
+        return float(cost_km_s + designer.rough_km_s(start[0], goal[0], ready_s, arrive_s))
 
-    def design(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> Leg | None:
-        """A leg that the verifier passes, or None."""
-        leg = self.designer.design(origin, target, depart_s, arrive_s)
+    def design(
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
+    ) -> Leg | None:
+        """A leg that the verifier passes, or None. One to an orbit ends as soon as it can."""
+        if origin and target and not self.rules.tows(origin.id):
+            leg = self.designer.design(origin, target, depart_s, arrive_s)
+        else:
+            leg = self._composed(origin, target, depart_s, arrive_s)
         if leg is None or any(flight_faults(flown(leg, origin, target, self.motion), self.rules)):
             return None
-        return replace(leg, estimate_km_s=self.estimated_km_s(origin, target, depart_s, arrive_s))
+        if any(low_flight_faults(leg, origin, self.motion, self.rules)):
+            return None
+        if self.rules.ballistic_kg_m2:
+            path = arcs(self.motion, origin, leg)
+            leg = replace(leg, drag_km_s=drag_km_s(path, self.rules.ballistic_kg_m2))
+        return replace(
+            leg, estimate_km_s=self.without_drag.estimated_km_s(origin, target, depart_s, arrive_s)
+        )
+
+    @property
+    def without_drag(self) -> "LegModel":
+        """The model whose costs are of flown ΔV alone."""
+        return replace(self, rules=replace(self.rules, ballistic_kg_m2=None))
+
+    def _composed(
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
+    ) -> Leg | None:
+        rules, steps = self.rules, self._steps(origin) if target else self._closing_steps()
+        state = (
+            self.motion.state(origin, depart_s) if origin else self._start_state(target, arrive_s)
+        )
+        path, release, primer = FlownPath(depart_s, state), None, None
+        if origin and rules.tows(origin.id):
+            path, steps = self.changes.flown(path, steps[:1]), steps[1:]
+            release = Release(path.t_s, rules.stop(origin.id).mass_kg)
+        path = self.changes.flown(path, steps)
+        if not path.t_s <= arrive_s:
+            return None
+        burns = path.burns
+        if target:
+            designer, goal = (
+                self._designer_after(origin, len(burns)),
+                self.motion.state(target, arrive_s),
+            )
+            found = (
+                designer
+                and path.t_s < arrive_s
+                and designer.rendezvous(path.state, goal, path.t_s, arrive_s)
+            )
+            if not found:
+                return None
+            # A primer vector of the rendezvous says nothing of the burns before it.
+            burns, primer = burns + found.burns, None if burns else found.primer
+        return Leg(
+            origin.id if origin else None, target.id if target else None, depart_s,
+            arrive_s if target else path.t_s, burns, primer=primer, release=release,
+            start_state=None if origin else tuple(state.tolist()),
+        )  # fmt: skip
+
+    def _mean(self, body: Body | None, t_s: Floats) -> Floats:
+        if body:
+            return self.motion.mean_elements(body, t_s)
+        if self.rules.start_orbit:
+            start = self._aimed(
+                np.array([[EARTH_RADIUS_KM, 0.0, 0.0, 0.0, 0.0, 0.0]]), np.zeros(1)
+            )[0]
+        else:
+            start = self.changes.mean(FlownPath(0.0, np.array(self.rules.start_state)))
+        return drifted_elements(start, t_s, self.motion.zonals)
+
+    def _prelude(
+        self, origin: Body | None, goal: Floats, depart_s: float, arrive_s: float
+    ) -> MeanPath:
+        if origin is None and self.rules.start_orbit:
+            return self._launched(goal, np.array([arrive_s], np.float64))
+        t_s = np.array([depart_s], np.float64)
+        return self.changes.estimated(t_s, self._mean(origin, t_s), self._steps(origin))
+
+    def _launched(self, goals: Floats, arrive_s: Floats) -> MeanPath:
+        return self.changes.estimated(
+            np.zeros(len(goals)), self._aimed(goals, arrive_s), self._steps(None)
+        )
+
+    def _aimed(self, goals: Floats, arrive_s: Floats) -> Floats:
+        orbit = self.rules.start_orbit
+        assert orbit is not None
+        climbs_km = [step.altitude_km for step in self._steps(None) if isinstance(step, Climb)]
+        return aimed_mean(
+            orbit, self.motion.zonals, max([orbit.altitude_km, *climbs_km]), goals, arrive_s
+        )
+
+    def _start_state(self, target: Body | None, arrive_s: float) -> Floats:
+        if self.rules.start_orbit is None:
+            return np.array(self.rules.start_state)
+        t_s = np.array([arrive_s], np.float64)
+        [mean] = self._aimed(self._mean(target, t_s), t_s)
+        return launch_state(self.rules.start_orbit, mean, self.changes)
+
+    def _steps(self, origin: Body | None) -> list[Step]:
+        """The changes of orbit before a rendezvous."""
+        rules, steps = self.rules, list[Step]()
+        if origin and rules.tow and rules.tows(origin.id):
+            steps += [rules.tow, Coast(SEPARATION_S)]
+        if self._asked_km(origin) < NO_WAITING_KM:
+            steps.append(
+                Climb(
+                    (rules.min_altitude_km or 0.0) + _SWING_KM * bool(self.motion.zonals.j2) + 1.0
+                )
+            )
+        return steps
+
+    def _closing_steps(self) -> Sequence[Step]:
+        tow, end = self.rules.tow, self.rules.end
+        if tow and end and not (end.shape == "perigee" and end.altitude_km >= tow.altitude_km):
+            return [
+                tow,
+                Coast(SEPARATION_S),
+                *[Climb(0.0)] * (tow.altitude_km < NO_WAITING_KM),
+                end,
+            ]
+        return [goal for goal in (tow, end) if goal][:1]
+
+    def _asked_km(self, origin: Body | None) -> float:
+        """The lowest orbit that a leg from here to a target is told to use."""
+        return self.rules.lowest_asked_km(origin.id if origin else None, "a target")
+
+    def _designer_after(self, origin: Body | None, burns: int) -> Designer | None:
+        """The designer of a rendezvous that follows some burns. None if they leave too few."""
+        left = self.rules.max_burns and self.rules.max_burns - burns
+        if left is not None and left < 2:
+            return None
+        return replace(
+            self.designer,
+            min_radius_km=_floor_km(self.rules, self._asked_km(origin)),
+            max_burns=left,
+        )
+
+
+def _floor_km(rules: Rules, asked_km: float) -> float:
+    """The least radius at which a leg may wait that is told to use an orbit this low."""
+    if asked_km < NO_WAITING_KM:
+        return rules.min_radius_km
+    return min(rules.min_radius_km, EARTH_RADIUS_KM + asked_km - GIVE_WAY_KM)

@@ -11,8 +11,8 @@ from orbtour.transfers.coplanar.hohmann import BEST_UP_TO_RATIO, hohmann_dv_km_s
 
 
 def lower_bound_km_s(problem: Problem) -> float | None:
-    """A total that no plan can beat. None unless the orbits are circles of comparable size."""
-    if problem.motion.kind != "circular":
+    """A total that no plan can beat. None unless it is a plain tour of circles of like size."""
+    if problem.motion.kind != "circular" or not problem.is_plain:
         return None
     rules = problem.rules
     radii_km = {body.id: float(body.a_km) for body in problem.bodies}

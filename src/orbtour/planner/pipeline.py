@@ -5,25 +5,34 @@ from concurrent.futures import Executor
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, InputError, hint
 from orbtour.flight.verify import verify
 from orbtour.jit import on_compile
+from orbtour.mission.checks import option_name
 from orbtour.mission.filters import known_id
 from orbtour.mission.limits import Bounds, check_number
 from orbtour.mission.mission import TOUR_RULES, Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.cautions import cautions
+from orbtour.planner.diagnosis import binding_rule
 from orbtour.planner.lower_bound import lower_bound_km_s
-from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.published.method import plan_published, published_leg
 from orbtour.planner.run import Progress, Run, start_run
-from orbtour.planner.search.budget import plan_within_budget
+from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import default_leg, plan_default
 from orbtour.planner.setup import set_up
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
+_WHOLE_MISSION = (
+    *("start_altitude_km", "start_state", "end_altitude_km", "end_perigee_km", "return_to_start"),
+    *("tow_altitude_km", "tow_perigee_km", "attributes", "require", "stay_dv_km_s"),
+    *("margin_percent", "ballistic_kg_m2"),
+)
 _OTHERS_KEPT = 400  # of the objects not visited, for the report to draw
 
 Callback = Callable[[Progress], None]
@@ -108,14 +117,17 @@ def plan_leg(
     check_number(arrive_s - depart_s, Bounds("the time from departure to arrival", 0, above=True))
     rules = {name: getattr(Mission, name) for name in TOUR_RULES}
     rules |= {"duration_days": arrive_s / DAY_S, "start": origin, "order": [target]}
-    alone = replace(mission, **rules)
+    rules["epoch"] = mission.time_zero if mission.start_state else mission.epoch
+    alone = _without_own_rules(replace(mission, **rules))
 
     def draft(problem: Problem, run: Run) -> Draft:
         start, end = problem.bodies
         leg = problem, start, end, float(depart_s), float(arrive_s), run
         if run.settings.method == "published":
             return _with_primers(problem, published_leg(*leg))
-        return default_leg(*leg)
+        one = default_leg(*leg)
+        check_affordable(problem, one)
+        return one
 
     return replace(
         _planned(alone, draft, _settings(settings), executor, progress), lower_bound_km_s=None
@@ -125,9 +137,15 @@ def plan_leg(
 def _tour(problem: Problem, run: Run) -> Draft:
     if run.settings.method == "published":
         return _with_primers(problem, plan_published(problem, run))
-    if problem.rules.budget_km_s is not None:
-        return plan_within_budget(problem, run)
-    return plan_default(problem, run)
+    try:
+        if problem.most_visits:
+            return plan_within_budget(problem, run)
+        draft = plan_default(problem, run)
+    except NoTourError as error:
+        tried = problem.visiting(max(len(problem.required), 1)) if problem.most_visits else problem
+        raise InfeasibleError(binding_rule(tried, run) or str(error)) from None
+    check_affordable(problem, draft)
+    return draft
 
 
 def _with_primers(problem: Problem, draft: Draft) -> Draft:
@@ -155,6 +173,8 @@ def _planned(
         start_run(settings, executor, progress) as run,
         on_compile(lambda: run.report("compiling")),
     ):
+        if settings.method == "published":
+            mission = _as_published(mission)
         problem = set_up(mission)
         _check_method(problem, settings)
         draft = method(problem, run)
@@ -163,6 +183,30 @@ def _planned(
         if not verdict.ok:
             raise InfeasibleError(f"the best plan found failed verification: {verdict.faults[0]}")
         return replace(verdict.plan, warnings=(*problem.warnings, *cautions(verdict.plan)))
+
+
+def _as_published(mission: Mission) -> Mission:
+    """Refuse what the paper's method cannot plan, and pass over a table's own columns for it."""
+    given = [
+        name
+        for name in _WHOLE_MISSION
+        if not np.array_equal(getattr(mission, name), getattr(Mission, name))
+    ]
+    given += ["propellant_kg"] * bool(mission.spacecraft and mission.spacecraft.propellant_kg)
+    for name in given + ["minimize"] * (mission.minimize == "propellant"):
+        raise InputError(
+            f"the published method plans a plain tour, with no --{option_name(name)}: "
+            "use --method default"
+        )
+    return _without_own_rules(
+        mission, "the published method passes over the table's rules for single targets"
+    )
+
+
+def _without_own_rules(mission: Mission, warning: str | None = None) -> Mission:
+    catalog = mission.catalog
+    warnings = (*catalog.warnings, warning) if warning and catalog.attributes else catalog.warnings
+    return replace(mission, catalog=replace(catalog, attributes=(), warnings=warnings))
 
 
 def _check_method(problem: Problem, settings: Settings) -> None:
@@ -180,20 +224,19 @@ def _check_method(problem: Problem, settings: Settings) -> None:
 
 
 def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Draft) -> Plan:
-    route = problem.route(draft)
-    rest = {body.id: body for body in problem.bodies}
-    visited = tuple(rest.pop(i) for i in route)
-    if problem.rules.budget_km_s is not None:
-        problem = problem.visiting(len(route) - problem.has_start)
+    route, by_id = draft.route, {body.id: body for body in problem.bodies}
+    rest = [body for body in problem.bodies if body.id not in route]
+    problem = problem.visiting(sum(map(problem.rules.is_target, route)))
+    stops = tuple(stop for stop in problem.rules.stops if stop.id in route or stop.required)
     return Plan(
         route=route,
         legs=draft.legs,
-        rules=problem.rules,
+        rules=replace(problem.rules, stops=stops),
         epoch=problem.motion.epoch,
         kind=problem.motion.kind,
         gravity=problem.motion.gravity,
-        bodies=visited,
-        others=tuple(rest.values())[:: len(rest) // _OTHERS_KEPT + 1],
+        bodies=tuple(by_id[i] for i in route),
+        others=tuple(rest)[:: len(rest) // _OTHERS_KEPT + 1],
         candidates=len(problem.targets),
         stages=draft.stages,
         search=draft.search,

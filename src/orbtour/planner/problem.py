@@ -3,11 +3,21 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
+from orbtour.mission.mission import Spacecraft
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Search, Stage
-from orbtour.mission.rules import Rules
+from orbtour.mission.rules import Rules, Stop
 from orbtour.planner.leg_model import LegModel
+
+
+class NoTourError(InfeasibleError):
+    """The search found no tour that fits the times and the limits on a leg."""
+
+
+END_ORBIT = -1
+"""The place of an end orbit. The other places count through `Problem.places`."""
 
 
 @dataclass(frozen=True)
@@ -18,18 +28,40 @@ class Problem:
     rules: Rules
     motion: Motion
     warnings: tuple[str, ...] = ()
+    spacecraft: Spacecraft | None = None
+    most_visits: bool = False  # visit as many as the budget or the tank allows, up to `rules.visit`
 
     @cached_property
     def leg_model(self) -> LegModel:
         return LegModel.of(self.motion, self.rules)
 
+    @cached_property
+    def places(self) -> tuple[Body | None, ...]:
+        """What the search numbers: the bodies, after None for a start orbit or state."""
+        return (*[None] * self.rules.begins_on_orbit, *self.bodies)
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        """The rules at each place."""
+        return [self.rules.stop(body.id if body else None) for body in self.places]
+
     @property
     def has_start(self) -> bool:
-        return self.rules.start is not None
+        """Whether every tour begins at place 0, which is no target."""
+        return not self.rules.launched
+
+    @property
+    def end(self) -> int | None:
+        """The place to which a leg leads after the last target, if one does."""
+        return 0 if self.rules.returns else END_ORBIT if self.rules.ends_on_orbit else None
 
     @property
     def targets(self) -> tuple[Body, ...]:
-        return self.bodies[self.has_start :]
+        return self.bodies[self.rules.start is not None :]
+
+    @cached_property
+    def required(self) -> list[int]:
+        return [place for place, stop in enumerate(self.stops) if stop.required]
 
     @property
     def is_choice(self) -> bool:
@@ -39,11 +71,25 @@ class Problem:
     def has_values(self) -> bool:
         return len({body.worth for body in self.targets}) > 1
 
-    def route(self, draft: "Draft") -> tuple[str, ...]:
-        """The ids on a tour. One with no leg is a launch to the target that is worth most."""
-        if not draft.legs:
-            return (max(self.targets, key=lambda body: body.worth).id,)
-        return (draft.legs[0].origin, *(leg.target for leg in draft.legs))
+    @property
+    def has_windows(self) -> bool:
+        return any(stop.earliest_s or stop.latest_s is not None for stop in self.rules.stops)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a tour from target to target, all under the same rules."""
+        return not (self.rules.stops or self.rules.begins_on_orbit or self.end is not None)
+
+    def at(self, place: int) -> Body | None:
+        return None if place == END_ORBIT else self.places[place]
+
+    def window_s(self, place: int) -> tuple[float, float]:
+        """When a target may be reached, so that its stay and any last leg to an orbit fit too."""
+        stop, body = self.stops[place], self.places[place]
+        latest_s = self.rules.duration_s - stop.stay_s
+        if body and self.end == END_ORBIT:
+            latest_s -= self.leg_model.closing_s(body)
+        return stop.earliest_s, latest_s if stop.latest_s is None else min(latest_s, stop.latest_s)
 
     def visiting(self, visit: int) -> "Problem":
         return replace(self, rules=replace(self.rules, visit=visit))
@@ -56,3 +102,9 @@ class Draft:
     legs: tuple[Leg, ...]
     stages: tuple[Stage, ...]
     search: Search
+    only: str | None = None  # the target, where the chaser is launched to one and stays there
+
+    @property
+    def route(self) -> tuple[str, ...]:
+        stops = [leg.origin for leg in self.legs[:1]] + [leg.target for leg in self.legs]
+        return tuple(id for id in (*stops, self.only) if id is not None)

@@ -8,7 +8,7 @@ from typing import Any
 
 from orbtour.formats.config.options import OPTIONS, Values
 from orbtour.formats.config.request import DEFAULTS, Request
-from orbtour.formats.json_codec import to_json
+from orbtour.formats.json_codec import fingerprint, to_json
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.stored import stored_fields
 from orbtour.study.cases import Case
@@ -49,7 +49,7 @@ class Question:
 def _by_name(values: Values) -> dict[str, Any]:
     """The options that differ from their defaults, as JSON."""
     return {
-        name: to_json(values[option.field])
+        name: (fingerprint if option.is_file else to_json)(values[option.field])
         for name, option in OPTIONS.items()
         if option.field in values and values[option.field] != DEFAULTS[option.field]
     }
@@ -71,6 +71,8 @@ def _objects_digest(catalog: Catalog) -> str:
             ]  # libm's last digits differ
             later = [(f.name, getattr(body, f.name)) for f in stored_fields(body) if f.metadata]
             yield json.dumps(to_json([body.id, body.name, body.epoch, body.value, numbers, *later]))
+        if catalog.attributes:
+            yield fingerprint(catalog.attributes)
 
     return _digest(lines())
 

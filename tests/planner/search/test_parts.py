@@ -79,8 +79,8 @@ def test_the_timetable_has_the_best_epochs(small, rules):
     def cost_km_s(steps):
         return sum(
             problem.leg_model.estimated_km_s(
-                problem.bodies[i],
-                problem.bodies[j],
+                problem.places[i],
+                problem.places[j],
                 grid.departures_s[s],
                 grid.arrivals_s[t],
             )
@@ -93,7 +93,7 @@ def test_the_timetable_has_the_best_epochs(small, rules):
     allowed = [steps for steps in schedules if np.diff(steps).max() * grid.step_s <= longest_s]
     tour = Timetable(pool).timed(order)
     assert tour.cost_km_s == pytest.approx(min(map(cost_km_s, allowed)), rel=1e-5)
-    legs = ((problem.bodies[i], problem.bodies[j], *times_s) for (i, j), *times_s in tour.legs)
+    legs = ((problem.places[i], problem.bodies[j], *times_s) for (i, j), *times_s in tour.legs)
     assert sum(problem.leg_model.estimated_km_s(*leg) for leg in legs) == pytest.approx(
         tour.cost_km_s, rel=1e-5
     )

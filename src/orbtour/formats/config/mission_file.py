@@ -1,6 +1,7 @@
 """Mission files: the options of `plan` in TOML, with the catalogue that they apply to."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from orbtour.formats.config.options import (
     Values,
     doubts,
     find_option,
+    is_option,
     parse_option,
     plain_key,
 )
@@ -66,7 +68,9 @@ def read_mission_file(path: Source) -> MissionFile:
         except InputError as error:
             raise InputError(error.cause, name, line_of(key, table, text)) from None
         if not varied:
-            found.warnings += [f"{name}: {doubt}" for doubt in doubts(key, typed)]
+            found.warnings += [
+                f"{name}: {doubt}" for doubt in doubts(_full_key(table, key, typed), typed)
+            ]
     if not found.source:
         raise InputError('names no objects; add a line such as source = "debris.tle"', name)
     return found
@@ -74,15 +78,17 @@ def read_mission_file(path: Source) -> MissionFile:
 
 def _full_key(table: str | None, key: str, typed: Any) -> str:
     """Under [max], leg means max-leg. A key that cannot belong to its table stands by itself."""
-    try:
-        return parse_option(f"{table}-{key}", typed)[0].name
-    except InputError:
-        if (
-            f"{plain_key(table or '')}-{plain_key(key)}" in OPTIONS
-            and plain_key(key) not in OPTIONS
-        ):
-            raise
+    full_key = f"{table}-{key}"
+    if not is_option(full_key):
         return key
+    if is_option(key):
+        try:
+            parse_option(full_key, typed)
+        except InputError as error:
+            with suppress(InputError):
+                return parse_option(key, typed)[0].name
+            raise error from None
+    return full_key
 
 
 def _check_table(table: str | None, key: str) -> None:
@@ -95,6 +101,13 @@ def _check_table(table: str | None, key: str) -> None:
 def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) -> str:
     """Put one entry where it belongs, and return its proper name."""
     plain = plain_key(key)
+    if plain in OPTIONS and OPTIONS[plain].is_file:
+        paths = typed.split(",") if varied and isinstance(typed, str) else typed
+        typed = (
+            [_beside(folder, each) for each in paths]
+            if isinstance(paths, list)
+            else _beside(folder, typed)
+        )
     if varied:
         found.variations.append(parse_variation(key, typed))
         return found.variations[-1].option.name
@@ -121,6 +134,13 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
     option, value = parse_option(key, typed)
     found.values[option.field] = value
     return option.name
+
+
+def _beside(folder: Path, typed: Any) -> Any:
+    """A path as the mission file means it."""
+    if not isinstance(typed, str) or typed.strip().lower() in ("", "none") or "\0" in typed:
+        return typed
+    return str(folder / user_path(typed.strip(" ").translate(_PATH_REPAIRS)))
 
 
 def _entries(document: dict[str, Any]) -> Iterator[tuple[str | None, str, Any]]:

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, is_dataclass
 from datetime import timedelta
+from importlib import import_module
+from os import PathLike
 from typing import Any, get_args, get_type_hints
 
 from orbtour.errors import InputError, hint
 from orbtour.formats.config import quantities as q
+from orbtour.formats.json_codec import fingerprint
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_epoch
 from orbtour.mission.settings import Settings
@@ -43,8 +46,14 @@ class Option:
     def is_range(self) -> bool:
         return self.placeholder == "LO..HI"
 
+    @property
+    def is_file(self) -> bool:
+        return self.placeholder == "FILE"
+
     def read(self, typed: object) -> Any:
         """Parse what was typed, or the number, date or list that TOML or Python made of it."""
+        if self.is_file and not isinstance(typed, str | PathLike | None):
+            return _records(typed)
         if self.is_list and isinstance(typed, list | tuple):
             return tuple(q.word(_single(each)) for each in typed) or q.ids("")
         if self.repeats and isinstance(typed, list | tuple):
@@ -57,6 +66,8 @@ class Option:
 
     def text(self, typed: object) -> str:
         """Write a value as a user would type it."""
+        if self.is_file and not isinstance(typed, str | PathLike | None):
+            return f"{self.name}-{fingerprint(typed)[:6]}"
         if self.repeats and isinstance(typed, list | tuple):
             return " or ".join(map(_single, typed))
         if isinstance(typed, list | tuple) and (self.is_list or self.is_range):
@@ -67,10 +78,24 @@ class Option:
         return _single(typed)
 
 
+def _records(typed: object) -> object:
+    """What Python gives in place of a file: the records that were read from one."""
+    rows = tuple(typed) if isinstance(typed, list | tuple) else (typed,)
+    if not all(map(is_dataclass, rows)):
+        raise InputError("must be the path of a file, in quotes")
+    return rows if isinstance(typed, list | tuple) else typed
+
+
 def _single(typed: object) -> str:
     if isinstance(typed, list | tuple | dict):
         raise InputError("takes a single value here, not a list or a table")
     return f"{typed.total_seconds()}s" if isinstance(typed, timedelta) else str(typed)
+
+
+def _reader(name: str) -> Callable[[str], Any]:
+    """A parser that reads the file whose path was typed. The readers are slow to import."""
+    module = f"orbtour.formats.catalog.{name.removeprefix('read_')}"
+    return lambda path: getattr(import_module(module), name)(q.word(path))
 
 
 def _choice(field: str) -> Callable[[str], str]:
@@ -84,11 +109,10 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Length of the mission, the last stay included. "
                "Times are 4.7222d, 36h, 90min or 600s; a bare number is days.",
                sensible="3h..15y"),
+        Option("deadline", "DATE", "deadline", parse_epoch,
+               "Instead of --duration: the date by which it ends."),
         Option("epoch", "DATE", "epoch", parse_epoch,
                "Time zero, a date in UTC. Default: the newest epoch in the file."),
-        Option("start", "ID", "start", q.word,
-               "Id of the object on whose orbit the chaser starts. Default: the object 'chaser', "
-               "else the chaser is launched to a first target that the planner picks."),
         Option("visit", "N", "visit", q.whole(1),
                "Choose the best N targets. Default: all.", none="all"),
         Option("budget", "KM_S", "budget_km_s", q.amount(q.KM_S),
@@ -98,14 +122,6 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Fix the order; optimise epochs and burns."),
         Option("stay", "T", "stay_days", q.amount(q.DAYS, zero=True),
                "Least time at each target. Default: 0.", sensible="0..1y"),
-        Option("max-leg", "T", "max_leg_days", q.amount(q.DAYS),
-               "Most time from one arrival to the next.", none="none", sensible="1h..5y"),
-        Option("min-altitude", "KM", "min_altitude_km", q.amount(q.KM, zero=True),
-               "Lowest periapsis altitude of any arc, in km; 'none' lifts the limit. "
-               "Default: 200, and 400 for SGP4 objects.", none="none", sensible="0..50000km"),
-        Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
-        Option("two-body", "", "two_body", q.switch,
-               "Move a table of Keplerian elements without J2, J3 and J4."),
     ),
     "Objects": (
         Option("only", "ID,ID", "only", q.ids,
@@ -130,6 +146,70 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                sensible="30..20000s"),
         Option("kit-mass", "KG", "kit_mass_kg", q.amount(q.KG, zero=True),
                "Mass left at each target, in kg. Default: 0.", sensible="0..20t"),
+        Option("propellant", "KG", "propellant_kg", q.amount(q.KG),
+               "What the tank holds. Alone, visit as many as it allows; with --visit, a limit.",
+               none="none", sensible="5kg..200t"),
+    ),
+    "Beginning and end": (
+        Option("start", "ID", "start", q.word,
+               "Id of the object on whose orbit the chaser starts. Default: the object 'chaser', "
+               "else the chaser is launched to a first target that the planner picks."),
+        Option("start-altitude", "KM", "start_altitude_km", q.amount(q.KM),
+               "At time zero the chaser is on a circle this high. The planner picks its phase.",
+               none="none", sensible="170..50000km"),
+        Option("start-inclination", "DEG", "start_inclination_deg", q.amount(q.DEG, zero=True),
+               "That circle's inclination. Default: the planner picks.", none="none"),
+        Option("start-node", "DEG", "start_node_deg", q.signed(q.DEG),
+               "That circle's ascending node. Default: the planner picks.", none="none"),
+        Option("start-state", "FILE", "start_state", _reader("read_start_state"),
+               "The chaser's own state: an OPM, the last state of an OEM, a TLE or a one-row "
+               "table. Its epoch is the default time zero.", none="none"),
+        Option("end-altitude", "KM", "end_altitude_km", q.amount(q.KM),
+               "After its last stay the chaser goes to a circle this high.",
+               none="none", sensible="170..50000km"),
+        Option("end-perigee", "KM", "end_perigee_km", q.signed(q.KM),
+               "Instead, it lowers its perigee to this altitude.",
+               none="none", sensible="-500..2000km"),
+        Option("return", "", "return_to_start", q.switch,
+               "Instead, it goes back to the --start object, such as a depot."),
+    ),
+    "Towing": (
+        Option("tow-altitude", "KM", "tow_altitude_km", q.amount(q.KM),
+               "Take each target to a circle this high, and release it there.",
+               none="none", sensible="170..40000km"),
+        Option("tow-perigee", "KM", "tow_perigee_km", q.signed(q.KM),
+               "Instead, lower its perigee to this altitude; 60 is a controlled re-entry.",
+               none="none", sensible="-500..2000km"),
+        Option("target-mass", "KG", "target_mass_kg", q.amount(q.KG),
+               "The mass of targets that have none of their own.",
+               none="none", sensible="20kg..100t"),
+        Option("minimize", "WHAT", "minimize", q.one_of("dv", "propellant", "default"),
+               "dv or propellant. Default: propellant when towing with a spacecraft, else dv."),
+    ),
+    "Single targets": (
+        Option("attributes", "FILE", "attributes", _reader("read_attributes"),
+               "A table of id and any of value, mass_kg, stay, earliest, latest and required."),
+        Option("require", "ID,ID", "require", q.ids, "These must be visited."),
+        Option("exclude", "ID,ID", "exclude", q.ids, "These must not."),
+    ),
+    "Allowances": (
+        Option("stay-dv", "M_S", "stay_dv_km_s", q.speed,
+               "For approach and capture at each target, with its unit, such as 15m/s."),
+        Option("margin", "PERCENT", "margin_percent", q.percent,
+               "Is added to all ΔV when the propellant is sized."),
+        Option("ballistic", "KG_M2", "ballistic_kg_m2", q.amount(q.KG_M2),
+               "The chaser's mass over its area and drag coefficient, for cancelling drag.",
+               none="none", sensible="1..1000"),
+    ),
+    "Limits and models": (
+        Option("max-leg", "T", "max_leg_days", q.amount(q.DAYS),
+               "Most time from one arrival to the next.", none="none", sensible="1h..5y"),
+        Option("min-altitude", "KM", "min_altitude_km", q.amount(q.KM, zero=True),
+               "Lowest periapsis altitude of any arc, in km; 'none' lifts the limit. "
+               "Default: 200, and 400 for SGP4 objects.", none="none", sensible="0..50000km"),
+        Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
+        Option("two-body", "", "two_body", q.switch,
+               "Move a table of Keplerian elements without J2, J3 and J4."),
     ),
     "Planner": (
         Option("method", "NAME", "method", _choice("method"),
@@ -165,6 +245,10 @@ def plain_key(key: str) -> str:
     return re.sub(r"[\s_-]+", "-", key.strip().lower()).strip("-")
 
 
+def is_option(key: str) -> bool:
+    return plain_key(key) in _BY_KEY
+
+
 def find_option(key: str, other_keys: tuple[str, ...] = ()) -> Option:
     """Look an option up by its name or its Python name. `other_keys` also serve as hints."""
     if option := _BY_KEY.get(plain_key(key)):
@@ -173,9 +257,10 @@ def find_option(key: str, other_keys: tuple[str, ...] = ()) -> Option:
 
 
 def with_key_unit(key: str, typed: Any) -> Any:
-    """A bare time is days, but not under a name that ends in seconds."""
-    if plain_key(key) == "time-limit-s" and str(typed)[-1:].isdigit():
-        return typed if isinstance(typed, timedelta) else f"{typed}s"
+    """A bare number takes the unit that a Python name ends in."""
+    unit = {"time-limit-s": "s", "stay-dv-km-s": "km/s"}.get(plain_key(key))
+    if unit and str(typed)[-1:].isdigit() and not isinstance(typed, timedelta):
+        return f"{typed}{unit}"
     return typed
 
 
@@ -194,7 +279,7 @@ def naming(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{option}: {error.cause}") from None
+        raise InputError(f"{option}: {error}") from None
 
 
 def parse_option(key: str, typed: object) -> tuple[Option, Any]:

@@ -36,6 +36,7 @@ KM_S = _units(("km/s kms km_s ", 1), ("m/s m_s", 1e-3))
 KG = _units(("kg ", 1), ("t tonne tonnes", 1000))
 ISP_S = _units(("s sec ", 1))
 DEG = _units(("deg ° degree degrees ", 1), ("rad", math.degrees(1)))
+KG_M2 = _units(("kg/m² ", 1))
 PLAIN = _units(("", 1))
 
 _SPELT_OUT = {"s": "seconds", "h": "hours", "d": "days", "y": "years", "t": "tonnes"}
@@ -50,7 +51,7 @@ _MAX_LENGTH = 200
 
 def split_unit(text: str) -> tuple[str, str]:
     """Split "36 h" into "36" and "h"."""
-    text = text.strip()
+    text = re.sub(r"(?i)(?<=/m)\^?2$", "²", text.strip())
     found = _UNIT.search(text[-_MAX_LENGTH:])
     unit = found[0] if found else ""
     return text.removesuffix(unit).strip(), unit.lower()
@@ -136,6 +137,24 @@ def amount(units: Units = PLAIN, *, zero: bool = False) -> Measured[float]:
         return value
 
     return Measured(parse, units)
+
+
+def signed(units: Units) -> Measured[float]:
+    """A parser of quantities of either sign."""
+    return Measured(lambda text: quantity(text, units), units)
+
+
+def speed(text: str) -> float:
+    """A ΔV in km/s that states its unit, since some people think in m/s and some in km/s."""
+    digits, unit = split_unit(text)
+    value = amount(KM_S, zero=True)(text)
+    if value and not unit:
+        raise InputError(f"{quoted(text)} needs its unit: write {digits}m/s or {digits}km/s")
+    return value
+
+
+def percent(text: str) -> float:
+    return amount(zero=True)(re.sub(r"(?i)%|percent", "", text))
 
 
 def whole(least: int) -> Callable[[str], int]:

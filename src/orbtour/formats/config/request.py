@@ -13,6 +13,7 @@ from orbtour.formats.config.variations import Variation
 from orbtour.formats.examples import find_example
 from orbtour.formats.text import Source
 from orbtour.mission.catalog import Catalog
+from orbtour.mission.checks import RIVALS, is_given
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import TOUR_RULES, Mission, Spacecraft
 from orbtour.mission.settings import Settings
@@ -39,11 +40,22 @@ class Request:
         given = {field.name: getattr(mission, field.name) for field in fields(Mission)}
         catalog, craft = given.pop("catalog"), given.pop("spacecraft")
         given |= asdict(craft) if craft else {}
-        changed = {key: value for key, value in given.items() if value != DEFAULTS[key]}
+        changed = {
+            key: value for key, value in given.items() if value != DEFAULTS[key] and value != []
+        }
         return cls(catalog, {key: parse_option(key, value)[1] for key, value in changed.items()})
 
     def overridden(self, values: Values) -> "Request":
+        """With these values in place of its own, and of those that answer the same question."""
         kept = self.without(_COUNTS) if _COUNTS & values.keys() else self
+        for rivals in RIVALS:
+            if any(is_given(values.get(name)) for name in rivals):
+                kept = kept.without(rivals)
+        if (
+            "start_altitude_km" in self.values
+            and (kept.values | values).get("start_altitude_km") is None
+        ):
+            kept = kept.without(["start_inclination_deg", "start_node_deg"])
         return replace(self, values=kept.values | values)
 
     def without(self, dropped: Iterable[str]) -> "Request":
@@ -55,9 +67,9 @@ class Request:
         return self.without(TOUR_RULES).overridden({"duration_days": MAX_DURATION_DAYS})
 
     def mission(self) -> Mission:
-        if "duration_days" not in self.values:
-            raise InputError("the mission has no duration; give one, such as --duration 365d")
-        craft = self._values_of(Spacecraft)
+        craft = {
+            key: value for key, value in self._values_of(Spacecraft).items() if value is not None
+        }
         if craft and not {"dry_mass_kg", "isp_s"} <= craft.keys():
             raise InputError("to work out propellant, give both --dry-mass and --isp")
         spacecraft = Spacecraft(**craft) if craft else None
@@ -77,8 +89,11 @@ def read_request(source: Source, values: Values) -> Request:
     catalog = replace(catalog, warnings=(*file.warnings, *catalog.warnings))
     example = find_example(file.source)
     defaults = parse_options(example.options) if example else {}
-    if "only" in file.values | values:  # an example's number of visits is for all its objects
+    given = file.values | values
+    if "only" in given or given.get("propellant_kg"):  # then these say how many to visit
         defaults.pop("visit", None)
+    if given.get("start_state"):
+        defaults.pop("epoch", None)
     request = Request(catalog, defaults, file.out, file.variations)
     return request.overridden(file.values).overridden(values).without(["skip_bad"])
 

@@ -107,7 +107,7 @@ def _split(option: Option, text: str) -> Iterable[str | _Steps]:
         )
     # Semicolons leave the comma free to mark decimals.
     items = [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
-    if option.is_range or option.parse is q.word:
+    if option.is_range or option.is_file or option.parse is q.word:
         return items
     return (_steps(option, item) if ".." in item else item for item in items)
 

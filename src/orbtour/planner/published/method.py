@@ -21,7 +21,9 @@ def plan_published(problem: Problem, run: Run) -> Draft:
     rules, settings = problem.rules, run.settings
     _check_burns(rules)
     if len(problem.bodies) == 1:  # launched to the only target
-        return Draft((), (Stage("search", 0.0, 0.0),), Search(proven_optimal=True))
+        return Draft(
+            (), (Stage("search", 0.0, 0.0),), Search(proven_optimal=True), problem.bodies[0].id
+        )
 
     started_s = run.elapsed_s
     grid = UniformGrid.of(problem, settings.grid, settings.cap)

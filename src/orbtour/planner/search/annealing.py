@@ -18,6 +18,7 @@ _PER_LEG = 3.75, 6.25
 _LEEWAYS = 0.25, 0.45
 _HOT, _COLD = 2.0, 0.2  # temperatures, in mean legs of the best tour so far
 _LEVELS = 40
+_LEAST_FREE_SHARE = 0.03  # of a tour's cost, that the order is taken to decide
 _LEGS_A_CALL = 200_000  # trials times their length: some tenths of a second
 _HURRY = 50
 
@@ -63,11 +64,19 @@ class Annealer:
         best = chain.best_km_s.argmin()
         cost_km_s = chain.best_km_s[best] + self.prizes_km_s[chain.best_orders[best]].sum()
         if cost_km_s < 0.5 * NO_LEG_KM_S:
-            return max(float(cost_km_s), 0.0) / self.grid.legs
+            # Every order pays for the tows, so they must not set the temperature.
+            fixed_km_s = self.context.objective.fixed_km_s(
+                self.bodies[chain.best_orders[best, self.depot :]]
+            )
+            return (
+                max(float(cost_km_s) - fixed_km_s, _LEAST_FREE_SHARE * float(cost_km_s), 0.0)
+                / self.grid.legs
+            )
         return self.table.typical_km_s
 
 
 def _grid(context: SearchContext, per_leg: float) -> TimeGrid:
     """`per_leg` steps in the mean leg, or more where stays leave little of it for the flight."""
-    flying = 1.0 - context.problem.rules.stay_s / context.grid(per_leg).mean_leg_s
+    grid = context.grid(per_leg)
+    flying = 1.0 - grid.stay_s / grid.mean_leg_s
     return context.grid(per_leg / min(max(flying / 0.75, 0.25), 1.0))

@@ -93,12 +93,13 @@ class _Beam:
     def advance(self) -> bool:
         """Extend the labels by one leg. False if none can be."""
         parents, width = self.labels[: self.width], self.width
-        children = np.empty(3 * width + self.graph.costs_km_s[0, 0].size, _LABEL)
+        arrays = self.graph.arrays(self.level)
+        children = np.empty(3 * width + arrays[1][0, 0].size, _LABEL)
         done, count, worst_km_s = 0, 0, 0.5 * NO_LEG_KM_S
         # A child never ranks better than its parent, so the rest of the parents cannot matter.
         while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
             done, count = _expand(
-                *self.graph.arrays, self.memory, self.prizes_km_s, self.keys,
+                *arrays, self.memory, self.prizes_km_s, self.keys,
                 self.ng_bounds[self.level + 1], self.trail, self.level,
                 parents[: done + _PARENTS_PER_CALL], done, children, count, worst_km_s, self.cell,
             )  # fmt: skip

@@ -36,7 +36,7 @@ class SearchContext:
         return self.problem.leg_model.estimate
 
     def grid(self, per_leg: float, share_of_reach: float = 1.0) -> TimeGrid:
-        return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach)
+        return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach, self._stays_s)
 
     def costs(self, grid: TimeGrid, leeway: float = 0.0) -> LegCosts:
         """Only circles get the leeway: between real orbits, more time may cost more."""
@@ -51,7 +51,11 @@ class SearchContext:
         return self.run.is_past(SHARE_OF_TIME)
 
     @cached_property
+    def _stays_s(self) -> list[float]:
+        return [stop.stay_s for stop in self.problem.stops[self.problem.has_start :]]
+
+    @cached_property
     def _rules(self) -> Rules:
         rules, turn_s = self.problem.rules, min(body.period_s for body in self.problem.bodies)
-        longest_s = rules.stay_s + _LONGEST_FLIGHT_TURNS * turn_s
+        longest_s = max(self._stays_s) + _LONGEST_FLIGHT_TURNS * turn_s
         return replace(rules, max_leg_s=min(rules.max_leg_s or math.inf, longest_s))

@@ -57,15 +57,19 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     steps = np.minimum(np.add.outer(starts, np.arange(columns)), grid.last)
     tracks = costs.tracks(members, threads.map)
 
+    seekers, rows = costs.seekers(tracks), tracks.reaching.rows
     distances = np.array(
-        [_distances(context.estimate, tracks.reaching[:, each], grid) for each in steps]
+        [_distances(context.estimate, seekers[:, each], rows[:, each], grid) for each in steps]
     )
     distances[:, :, : 1 - depot] = np.inf  # no leg leads to the start
     room = int(context.effort.annealing.entries / (steps.size * grid.width * len(members)))
     fan = min(max(room, context.effort.annealing.least_fan), len(members) - 1)
-    targets = np.argsort(distances, kind="stable")[..., :fan]
+    required = np.isin(members, problem.required) & np.isfinite(distances)  # in reach of all
+    targets = np.argsort(np.where(required, -1.0, distances), kind="stable")[..., :fan]
     numbers = _LAUNCH_SLOT + 1 + np.arange(targets.size).reshape(targets.shape)
-    costs_km_s = np.empty((numbers.max() + 2, grid.width, columns), np.uint16)
+    everyone = np.arange(len(members) if problem.rules.start_orbit else 0)  # is near a start orbit
+    launches = numbers.max() + 1 + everyone
+    costs_km_s = np.empty((numbers.max() + len(launches) + 2, grid.width, columns), np.uint16)
     costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = _to_bfloat16(
         np.array([NO_LEG_KM_S], np.float32)
     )
@@ -82,6 +86,12 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     slots = np.full((len(steps), depot + len(members), depot + len(members)), NO_SLOT, np.int32)
     slots[:, :depot] = _LAUNCH_SLOT
     np.put_along_axis(slots[:, depot:, depot:], targets, numbers, axis=2)
+    if len(launches):
+        slots[:, 0], zeros = launches, np.zeros_like(everyone)
+        costs_km_s[launches] = costs_km_s[NO_SLOT]
+        costs_km_s[launches, :, 0] = _to_bfloat16(
+            costs.block_km_s(tracks, zeros, tracks, everyone, zeros)
+        )
     slots[:, :, 0] = NO_SLOT
     related = np.zeros((depot + len(members), len(members) - 2 + depot), np.int64)
     related[depot:] = (
@@ -104,12 +114,14 @@ def guesses_km_s(table: LegCostTable, origin: int, step: int) -> Singles:
     return np.asarray(table.guesses_km_s[slots, bucket])
 
 
-def _distances(estimate: Estimate, tracks: Floats, grid: TimeGrid) -> Singles:
+def _distances(estimate: Estimate, seekers: Floats, tracks: Floats, grid: TimeGrid) -> Singles:
     """How near each object comes to each other along these tracks."""
     least = np.full((len(tracks), len(tracks)), np.inf, np.float32)
     for step in np.linspace(0, tracks.shape[1] - 1, _GLANCES).astype(int):
-        points = points_of(estimate, tracks[:, step], grid.mean_leg_s)
-        np.minimum(least, np.linalg.norm(points[:, None] - points, axis=-1), out=least)
+        sought, points = (
+            points_of(estimate, rows[:, step], grid.mean_leg_s) for rows in (seekers, tracks)
+        )
+        np.minimum(least, np.linalg.norm(sought[:, None] - points, axis=-1), out=least)
     np.fill_diagonal(least, np.inf)
     return least
 

@@ -24,11 +24,14 @@ class Graph:
     neighbours: Ints  # [step, object, n]
     costs_km_s: Singles  # [step, object, n, m]: to that neighbour, in grid.shortest + m steps
     finish_km_s: Singles  # [object, step]
+    launch_km_s: Singles | None  # [0, 0, object, m]: from a start orbit, to which all are near
+    required: Ints
 
-    @property
-    def arrays(self) -> tuple[Ints, Singles, int]:
-        """The first three arguments of every kernel that walks the graph."""
-        return self.neighbours, self.costs_km_s, self.grid.shortest
+    def arrays(self, level: int) -> tuple[Ints, Singles, int]:
+        """The first three arguments of every kernel that walks on after this many legs."""
+        if level or self.launch_km_s is None:
+            return self.neighbours, self.costs_km_s, self.grid.shortest
+        return np.arange(len(self.members))[None, None], self.launch_km_s, self.grid.shortest
 
 
 def build_graph(costs: LegCosts, members: Ints, fan: int, threads: Executor) -> Graph:
@@ -38,39 +41,60 @@ def build_graph(costs: LegCosts, members: Ints, fan: int, threads: Executor) -> 
     fan = min(fan + 1, count - first)  # an object is its own nearest neighbour
     neighbours = np.empty((grid.last + 1, count, fan), np.int64)
     costs_km_s = np.empty((*neighbours.shape, grid.width), np.float32)
-    origins = np.repeat(np.arange(count), fan)
+    origins, seekers = np.repeat(np.arange(count), fan), costs.seekers(tracks)
+    required = np.flatnonzero(np.isin(members, problem.required))
 
     def fill(step: int) -> None:
         neighbours[step] = first + np.arange(fan)
         if fan < count - first:
-            midway = tracks.reaching[:, min(step + grid.last // (2 * grid.legs), grid.last)]
-            points = points_of(problem.leg_model.estimate, midway, grid.mean_leg_s)
-            neighbours[step] = first + KDTree(points[first:]).query(points, k=range(1, fan + 1))[1]
+            midway = min(step + grid.last // (2 * grid.legs), grid.last)
+            points, sought = (
+                points_of(problem.leg_model.estimate, rows[:, midway], grid.mean_leg_s)
+                for rows in (tracks.reaching.rows, seekers)
+            )
+            neighbours[step] = first + KDTree(points[first:]).query(sought, k=range(1, fan + 1))[1]
+            for n, target in enumerate(required[: fan // 2], 1):  # in reach from everywhere
+                neighbours[step, (neighbours[step, :, : fan // 2] != target).all(axis=1), -n] = (
+                    target
+                )
         legs = tracks, origins, tracks, neighbours[step].ravel(), np.full_like(origins, step)
         costs_km_s[step] = costs.block_km_s(*legs).reshape(count, fan, grid.width)
 
     list(threads.map(fill, range(grid.last + 1)))
-    return Graph(
-        members, problem.has_start, grid, neighbours, costs_km_s, costs.finish_km_s(tracks)
-    )
+    launch_km_s, zeros = None, np.zeros(count, np.int64)
+    if problem.rules.start_orbit:
+        launch_km_s = costs.block_km_s(tracks, zeros, tracks, np.arange(count), zeros)[None, None]
+    ends = costs.finish_km_s(tracks), launch_km_s, required
+    return Graph(members, problem.has_start, grid, neighbours, costs_km_s, *ends)
 
 
 def most_promising(problem: Problem, count: int, threads: Executor) -> Ints:
     """The start and the `count` targets in the densest company, for what they are worth."""
     if len(problem.targets) <= count:
-        return np.arange(len(problem.bodies))
+        return np.arange(len(problem.places))
     model, rules, first = problem.leg_model, problem.rules, int(problem.has_start)
-    t_s = np.linspace(0.0, rules.last_arrival_s, _GLANCES)
-    tracks = np.array(list(threads.map(lambda body: model.track(body, t_s), problem.bodies)))
-    company = min(rules.visit, 20)
+    t_s = np.linspace(
+        0.0, rules.duration_s - min(stop.stay_s for stop in problem.stops[first:]), _GLANCES
+    )
+    tracks = list(threads.map(lambda body: model.reaching(body, t_s), problem.places))
+    rows, company = np.array([track.rows for track in tracks]), min(rules.visit, 20)
+    anchors = [0] * (first and not rules.start_orbit) + problem.required
 
     def remoteness_km_s(glance: int) -> tuple[Floats, Floats]:
-        points = points_of(model.estimate, tracks[:, glance], rules.duration_s / rules.visit)
+        points = points_of(model.estimate, rows[:, glance], rules.duration_s / rules.visit)
         distances, _ = KDTree(points).query(points, k=range(2, company + 2))
-        return np.mean(distances, axis=1), np.linalg.norm(points - points[0], axis=1)
+        away = KDTree(points[anchors]).query(points)[0] if anchors else np.zeros(len(points))
+        return np.mean(distances, axis=1), away
 
-    alone, from_start = np.array(list(threads.map(remoteness_km_s, range(_GLANCES)))).swapaxes(0, 1)
-    tour_km_s = rules.visit * np.quantile(alone, 0.25, axis=0) + first * from_start.min(axis=0)
-    worth = np.array([body.worth for body in problem.bodies])
-    ranks = np.argsort(((tour_km_s + 1e-4) / (worth + 1e-12))[first:], kind="stable")
+    alone, away = np.array(list(threads.map(remoteness_km_s, range(_GLANCES)))).swapaxes(0, 1)
+    tour_km_s = rules.visit * np.quantile(alone, 0.25, axis=0) + away.min(axis=0)
+    for place, body in enumerate(problem.places if not problem.is_plain else ()):
+        if rules.start_orbit:
+            tour_km_s[place] += model.launch_km_s(tracks[place]).min()
+        if body and rules.ends_on_orbit:  # each tow is flown there and back
+            times = 2 * rules.visit - 1 if rules.tow else 1
+            tour_km_s[place] += times * model.closing(body, t_s[:1]).spent_km_s[0]
+    tour_km_s[problem.required] = -np.inf
+    worth = np.array([body.worth for body in problem.targets])
+    ranks = np.argsort((tour_km_s[first:] + 1e-4) / (worth + 1e-12), kind="stable")
     return np.concatenate([np.arange(first), first + np.sort(ranks[:count])])

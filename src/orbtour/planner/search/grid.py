@@ -1,6 +1,7 @@
 """The times at which a search lets the chaser arrive and leave."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,7 @@ _PACE_LEGS = 8
 
 @dataclass(frozen=True)
 class TimeGrid:
-    """Even steps from 0 to `last`. The chaser arrives at a step and leaves one stay later."""
+    """Even steps from 0 to `last`. The chaser arrives at a step and leaves after its stay."""
 
     step_s: float
     last: int
@@ -28,24 +29,33 @@ class TimeGrid:
     pace_legs: float  # how many legs a tour may run ahead of, or behind, an even pace
 
     @classmethod
-    def of(cls, rules: Rules, per_leg: float, reach: float) -> "TimeGrid":
-        """`per_leg` steps in the mean leg, and flights of up to `reach` times the mean."""
-        origin_s = 0.0 if rules.start is None else -rules.stay_s
+    def of(
+        cls, rules: Rules, per_leg: float, reach: float, stays_s: Sequence[float] = ()
+    ) -> "TimeGrid":
+        """`per_leg` steps in the mean leg, and flights of up to `reach` times the mean.
+
+        `stays_s` are those of the targets, if they have their own. The grid has the shortest.
+        """
+        stays_s = sorted(stays_s) or [rules.stay_s]
+        stay_s, legs = stays_s[0], rules.legs + rules.returns
+        origin_s = 0.0 if rules.launched else -stay_s
         longest_s = rules.max_leg_s or math.inf
-        span_s = min(rules.last_arrival_s, rules.legs * longest_s) - origin_s
-        flight_s = span_s / rules.legs - rules.stay_s
-        step_s = max(min(span_s / rules.legs / per_leg, flight_s / 2), span_s / _MOST_STEPS)
-        whole_s = longest_s if rules.legs > 1 and longest_s < span_s else span_s
+        span_s = min(rules.duration_s - stay_s * (not rules.returns), legs * longest_s) - origin_s
+        flight_s = span_s / legs - stay_s
+        if stays_s[-1] > stay_s:
+            flight_s = min(flight_s, (rules.duration_s - sum(stays_s[: rules.visit])) / legs)
+        step_s = max(min(span_s / legs / per_leg, flight_s / 2), span_s / _MOST_STEPS)
+        whole_s = longest_s if legs > 1 and longest_s < span_s else span_s
         step_s = whole_s / math.ceil(whole_s / step_s)  # the limit that binds falls on a step
 
         def steps(t_s: float) -> int:
             return math.floor(min(t_s, span_s) / step_s + 1e-6)
 
-        shortest, reach_s = steps(rules.stay_s) + 1, rules.stay_s + reach * flight_s
+        shortest, reach_s = steps(stay_s) + 1, stays_s[-1] + reach * flight_s
         width = max(steps(min(reach_s, longest_s - origin_s)) - shortest + 1, 1)
         later_width = min(steps(longest_s) - shortest + 1, width)
         return cls(
-            step_s, steps(span_s), origin_s, rules.stay_s, shortest, width, later_width, rules.legs,
+            step_s, steps(span_s), origin_s, stay_s, shortest, width, later_width, rules.legs,
             max(_PACE_LEGS, reach),
         )  # fmt: skip
 

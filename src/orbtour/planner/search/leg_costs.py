@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbtour.flight.drag import raan_rate_rad_s
 from orbtour.jit import Floats, Ints, Singles
-from orbtour.planner.problem import Problem
+from orbtour.planner.leg_model import Track
+from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.search.corrections import CostCorrections, Pair
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
@@ -19,11 +21,12 @@ _POOL_TRACK_ROWS = 400_000
 
 
 class Tracks(NamedTuple):
-    """What the estimate knows of some objects, at each step of a grid."""
+    """Some places at each step of a grid. The arrays run over [object, step]."""
 
-    places: Ints  # in the problem's bodies
-    leaving: Floats  # [object, step, column]: when the stay that began at this step is over
-    reaching: Floats
+    places: Ints
+    arrived_s: Floats  # NaN where the rules allow no arrival
+    leaving: Track  # when the stay that began at this step is over
+    reaching: Track
 
 
 @dataclass(frozen=True)
@@ -39,37 +42,98 @@ class LegCosts:
     corrections: CostCorrections
     leeway: float = 0.0
 
-    def epochs_s(self, place: int, step: int) -> tuple[float, float]:
-        """When the chaser arrives at an object that it reaches at this step, and may leave it."""
-        return float(self.grid.arrivals_s[step]), float(self.grid.departures_s[step])
+    def arrivals_s(self, place: int) -> Floats:
+        """When each step reaches a place. Those next to its window are moved into it."""
+        problem, grid = self.problem, self.grid
+        if problem.is_plain or place < problem.has_start:
+            return grid.arrivals_s
+        earliest_s, latest_s = problem.window_s(place)
+        moved_s = grid.arrivals_s.clip(earliest_s, latest_s)
+        is_near = (np.abs(moved_s - grid.arrivals_s) < grid.step_s) & (earliest_s <= latest_s)
+        is_near[0] = moved_s[0] == grid.arrivals_s[0]  # a launch arrives at time zero
+        return np.where(is_near, moved_s, np.nan)
 
-    def tracks(self, places: Ints, each: Callable[..., Iterable[Floats]] = map) -> Tracks:
+    def stay_s(self, place: int) -> float:
+        """From a place's arrival on the grid to its departure."""
+        return (
+            self.grid.stay_s if place < self.problem.has_start else self.problem.stops[place].stay_s
+        )
+
+    def tracks(self, places: Ints, each: Callable[..., Iterable[Any]] = map) -> Tracks:
         """`each` is a `map`, such as that of a pool of threads."""
-        grid, model, leeway_s = self.grid, self.problem.leg_model, self.leeway * self.grid.step_s
+        model, leeway_s = self.problem.leg_model, self.leeway * self.grid.step_s
 
-        def at(t_s: Floats) -> Floats:
-            return np.array(list(each(lambda n: model.track(self.problem.bodies[n], t_s), places)))
+        def one(place: int) -> tuple[Floats, Track, Track]:
+            body, arrived_s = self.problem.places[place], self.arrivals_s(place)
+            t_s = np.where(np.isnan(arrived_s), self.grid.arrivals_s, arrived_s)
+            leaving = reaching = model.reaching(body, t_s + leeway_s)
+            if self.stay_s(place) or leeway_s or not self.problem.is_plain:
+                leaving = model.leaving(body, t_s + self.stay_s(place) - leeway_s)
+            return arrived_s, leaving, reaching
 
-        reaching = at(grid.arrivals_s + leeway_s)
-        leaving = at(grid.departures_s - leeway_s) if grid.stay_s or leeway_s else reaching
-        return Tracks(places, leaving, reaching)
+        arrived_s, *sides = zip(*each(one, places.tolist()), strict=True)
+        leaving, reaching = (Track(*map(np.array, zip(*side, strict=True))) for side in sides)
+        return Tracks(places, np.array(arrived_s), leaving, reaching)
 
     def block_km_s(
         self, origins: Tracks, i: Ints, targets: Tracks, j: Ints, steps: Ints
     ) -> Singles:
         """At [n, m], the leg from origin i[n] at steps[n] to target j[n] in m extra steps."""
-        grid = self.grid
-        costs_km_s = self.problem.leg_model.estimate.costs_km_s(
-            origins.leaving[i, steps], targets.reaching, j, steps + grid.shortest, grid.width
+        problem, grid, firsts = self.problem, self.grid, steps + self.grid.shortest
+        model, (starts, ends) = problem.leg_model, (origins.places[i], targets.places[j])
+        costs_km_s = model.costs_km_s(
+            origins.leaving, (i, steps), targets.reaching, j, firsts, grid.width
         )
+        if not problem.is_plain:
+            arrivals = firsts[:, None] + np.arange(grid.width)
+            to = j[:, None], np.minimum(arrivals, grid.last)
+            if problem.rules.start_orbit:
+                costs_km_s[starts == 0] = NO_LEG_KM_S
+                if (rows := (starts == 0) & (steps == 0)).any():
+                    at = np.repeat(j[rows], grid.width), to[1][rows].ravel()
+                    goals = Track(*(part[at] for part in targets.reaching))
+                    costs_km_s[rows] = model.launch_km_s(goals).reshape(-1, grid.width)
+            arrive_s, arrived_s = targets.arrived_s[to], origins.arrived_s[i, steps, None]
+            allowed = (arrive_s > origins.leaving.t_s[i, steps, None]) & (arrivals <= grid.last)
+            allowed &= arrive_s - arrived_s.clip(0.0) <= (problem.rules.max_leg_s or np.inf) + 1e-6
+            costs_km_s[~allowed] = NO_LEG_KM_S
         costs_km_s[steps > 0, grid.later_width :] = NO_LEG_KM_S
-        costs_km_s[origins.places[i] == targets.places[j]] = NO_LEG_KM_S
-        self.corrections.apply(grid, origins.places[i], targets.places[j], steps, costs_km_s)
+        costs_km_s[starts == ends] = NO_LEG_KM_S
+        self.corrections.apply(grid, starts, ends, steps, costs_km_s)
         return costs_km_s
 
     def finish_km_s(self, tracks: Tracks) -> Singles:
         """At [object, step], what it costs to end the tour after arriving there and then."""
-        return np.zeros(tracks.leaving.shape[:2], np.float32)
+        problem, finish_km_s = self.problem, np.zeros(tracks.arrived_s.shape, np.float32)
+        if problem.end is None:
+            return finish_km_s
+        steps, home = np.arange(self.grid.last + 1), self.tracks(np.zeros(1, np.int64))
+        for n, place in enumerate(tracks.places.tolist()):
+            if problem.end != END_ORBIT:
+                legs = tracks, np.full_like(steps, n), home, np.zeros_like(steps), steps
+                finish_km_s[n] = self.block_km_s(*legs).min(axis=1)
+            elif body := problem.places[place]:
+                t_s = self.grid.arrivals_s + self.stay_s(place)
+                finish_km_s[n] = np.nan_to_num(
+                    problem.leg_model.closing(body, t_s).spent_km_s, nan=NO_LEG_KM_S
+                )
+        return finish_km_s
+
+    def seekers(self, tracks: Tracks) -> Floats:
+        """Rows to look for neighbours from. Waiting in a tow orbit moves the node for nothing."""
+        model, reaching = self.problem.leg_model, tracks.reaching
+        if not (self.problem.rules.tow and model.motion.zonals.j2):
+            return reaching.rows
+        mean, flight_s = (
+            reaching.mean.reshape(-1, 6).copy(),
+            self.grid.mean_leg_s - self.grid.stay_s,
+        )
+        own_rad_s, tow_rad_s = (
+            raan_rate_rad_s(rows.reshape(-1, 6), model.motion.zonals)
+            for rows in (mean, tracks.leaving.mean)
+        )
+        mean[:, 4] += 0.5 * flight_s * (tow_rad_s - own_rad_s)
+        return model.estimate.track(reaching.t_s.ravel(), mean).reshape(reaching.rows.shape)
 
 
 class BlockPool:
@@ -90,7 +154,10 @@ class BlockPool:
             return costs.block_km_s(tracks(pair[0]), only, tracks(pair[1]), only, steps)
 
         self.costs, self.grid, self._block = costs, grid, block
-        self.finish_km_s = lru_cache(None)(lambda place: costs.finish_km_s(tracks(place))[0])
+        self._finish = lru_cache(None)(lambda place, _: costs.finish_km_s(tracks(place))[0])
+
+    def finish_km_s(self, place: int) -> Singles:
+        return np.asarray(self._finish(place, self.costs.corrections.counts[place, 0]))
 
     def block(self, pair: Pair, number: int) -> Singles:
         """At [row, m], the leg that leaves at step `number`·BLOCK_STEPS + row and takes m extra."""

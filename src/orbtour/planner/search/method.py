@@ -1,19 +1,18 @@
 """The default method: search by the estimate, learn from designed legs, refine, and fly."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
-from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
 from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.refine import RoughCosts, refined
+from orbtour.planner.search.refine import Refinement, RoughCosts, refined
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
 
@@ -25,9 +24,25 @@ _FINEST_SPAN_TURNS = 0.008
 
 def plan_default(problem: Problem, run: Run) -> Draft:
     """The best tour of `problem.rules.visit` targets that was found."""
-    if problem.rules.legs == 0:
-        return Draft((), (), Search())
-    return _Planner(problem, run).draft()
+    return _Planner(problem, run).draft() if problem.rules.legs else _launched_to_one(problem, run)
+
+
+def _launched_to_one(problem: Problem, run: Run) -> Draft:
+    """The best single target to be launched to, and any last leg from it."""
+    objective, model, rules = Objective(problem), problem.leg_model, problem.rules
+    ranked = []
+    for place, body in enumerate(problem.targets):
+        (first_s, last_s), stay_s = problem.window_s(place), problem.stops[place].stay_s
+        leg = body, None, stay_s, min(rules.duration_s, rules.max_leg_s or math.inf)
+        if first_s <= 0.0 <= last_s and set(problem.required) <= {place}:
+            cost_km_s = 0.0 if problem.end is None else model.rough_km_s(*leg)
+            ranked.append((objective.rank((place,), cost_km_s), place, leg))
+    for _, _, leg in sorted(ranked)[:_SPARE_ROUNDS]:
+        if problem.end is None:
+            return Draft((), (), Search(), leg[0].id)
+        if last := model.design(*leg):
+            return Draft((last,), (Stage("fixed-epochs", last.dv_km_s, run.elapsed_s),), Search())
+    raise NoTourError(f"no tour was found within the duration (--duration){_limits(problem)}")
 
 
 def default_leg(
@@ -72,7 +87,7 @@ class _Planner:
                 if self.run.is_past(1.0):
                     raise InfeasibleError(f"no tour was found before the time limit{limits}")
                 self.search.widen()
-        raise InfeasibleError(f"no tour was found within the duration{limits}")
+        raise NoTourError(f"no tour was found within the duration (--duration){limits}")
 
     def _search_round(self) -> bool:
         """Find good orders, design their legs roughly, and tell the search where it was wrong.
@@ -84,19 +99,18 @@ class _Planner:
         if self.run.is_past(SHARE_OF_TIME):
             del tours[_FLOWN:]
         legs: dict[tuple[Pair, float, float], float] = {}  # each once, however many tours share it
-        designs_km_s = self.run.map(self.rough.legs_km_s, map(self._route, tours), tours)
-        for tour, costs_km_s in zip(tours, designs_km_s, strict=True):
-            legs.update(zip(tour.legs, costs_km_s, strict=True))
-            known = self.costed.get(tour.order)
-            if known is None or sum(costs_km_s) < known.cost_km_s:
-                self.costed[tour.order] = replace(tour, cost_km_s=sum(costs_km_s))
+        designs = self.run.map(self.rough.costed, map(self._route, tours), tours)
+        for tour in designs:
+            legs.update(zip(tour.legs, tour.legs_km_s, strict=True))
+            self.costed[tour.order] = min(self.costed.get(tour.order, tour), tour, key=self._rank)
         for leg, cost_km_s in legs.items():
             self._learn(*leg, cost_km_s)
         self._lap("fixed-epochs")
         if tours and self.search.is_cramped(tours[0]):
             self.search.widen()
             return False
-        return not tours or min(map(sum, designs_km_s)) <= _MISLED * tours[0].cost_km_s + 1e-4
+        least_km_s = min((tour.cost_km_s for tour in designs), default=0.0)
+        return not tours or least_km_s <= _MISLED * tours[0].cost_km_s + 1e-4
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. None if none flies."""
@@ -106,7 +120,7 @@ class _Planner:
             if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
                 break
             if legs := self._fly(tour):
-                flights.append((replace(tour, cost_km_s=total_km_s(legs)), legs))
+                flights.append((_as_flown(tour, legs), legs))
         self._lap("free-epochs")
         if not flights and not tours:
             return None
@@ -114,12 +128,15 @@ class _Planner:
         on_grid = self.costed[tour.order]
         fixed = self._fly(on_grid)
         self._lap("fixed-epochs")
-        if fixed and (not legs or total_km_s(fixed) < total_km_s(legs)):
+        if fixed and (not legs or self._rank(_as_flown(on_grid, fixed)) < self._rank(tour)):
             legs = fixed
         if not legs:
             self.costed.clear()
             return None
-        estimates_km_s = [self._estimate_km_s(*leg) for leg in on_grid.legs]
+        route, model = self._route(on_grid), self.problem.leg_model.without_drag
+        estimates_km_s = map(
+            model.estimated_km_s, route, route[1:], on_grid.departs_s, on_grid.arrives_s
+        )
         totals_km_s = {
             "search": math.fsum(km_s or 0.0 for km_s in estimates_km_s),
             "fixed-epochs": total_km_s(fixed) if fixed else None,
@@ -143,7 +160,7 @@ class _Planner:
         """Refine with ever smaller spans, and drop the tours that fall behind."""
         if not tours:
             return []
-        finest_s = _FINEST_SPAN_TURNS * self._route(tours[0])[0].period_s
+        finest_s = _FINEST_SPAN_TURNS * next(filter(None, self._route(tours[0]))).period_s
         widest_s = 0.6 * self.search.evaluator.pool.grid.step_s
         levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
         for level in range(levels + 1):
@@ -152,7 +169,7 @@ class _Planner:
             self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
             task = partial(refined, self.rough, widest_s / 2**level)
             kept = max(math.ceil(0.6 * len(tours)), 2)
-            tours = self._best(self.run.map(task, map(self._route, tours), tours), kept)
+            tours = self._best(self.run.map(task, map(self._refinement, tours), tours), kept)
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
 
     def _fly(self, tour: Tour) -> tuple[Leg, ...]:
@@ -165,20 +182,24 @@ class _Planner:
         return tuple(filter(None, designs)) if all(designs) else ()
 
     def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
-        if (estimate_km_s := self._estimate_km_s(pair, depart_s, arrive_s)) is not None:
-            self.search.context.corrections.learn(
-                pair, depart_s, arrive_s, estimate_km_s, cost_km_s
-            )
+        origin, target = map(self.problem.at, pair)
+        estimate_km_s = self.problem.leg_model.estimated_km_s(origin, target, depart_s, arrive_s)
+        if estimate_km_s is not None and target:
+            costs = self.search.evaluator.pool.costs
+            depart_s -= costs.stay_s(pair[0]) - costs.grid.stay_s  # as the grid counts it
+            costs.corrections.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
 
-    def _estimate_km_s(self, pair: Pair, depart_s: float, arrive_s: float) -> float | None:
-        origin, target = (self.problem.bodies[place] for place in pair)
-        return self.problem.leg_model.estimated_km_s(origin, target, depart_s, arrive_s)
+    def _route(self, tour: Tour) -> list[Body | None]:
+        return list(map(self.problem.at, tour.places))
 
-    def _route(self, tour: Tour) -> list[Body]:
-        return [self.problem.bodies[place] for place in tour.order]
+    def _refinement(self, tour: Tour) -> Refinement:
+        windows_s = list(map(self.problem.window_s, tour.order[1:]))
+        windows_s += [(0.0, self.problem.rules.duration_s)] * (tour.end is not None)
+        weights = self.objective.weights(tour.order, tour.legs_km_s)
+        return Refinement(self._route(tour), windows_s, weights)
 
     def _rank(self, tour: Tour) -> float:
-        return self.objective.rank(tour.order, tour.cost_km_s)
+        return self.objective.rank(tour.order, tour.cost_km_s, tour.legs_km_s)
 
     def _best(self, tours: list[Tour], count: int) -> list[Tour]:
         return sorted(tours, key=self._rank)[:count]
@@ -186,6 +207,10 @@ class _Planner:
     def _lap(self, stage: str) -> None:
         before_s, self._lap_s = self._lap_s, self.run.elapsed_s
         self.seconds[stage] += self._lap_s - before_s
+
+
+def _as_flown(tour: Tour, legs: tuple[Leg, ...]) -> Tour:
+    return tour.costing(leg.dv_km_s + leg.drag_km_s for leg in legs)
 
 
 def _limits(problem: Problem) -> str:

@@ -32,6 +32,7 @@ class Memory(NamedTuple):
         bits = int(np.clip(np.log2(_BOUND_ENTRIES / states), 2, _MOST_COMPANIONS))
         closeness = _closeness(graph.neighbours, graph.costs_km_s)
         closeness += closeness.T
+        closeness[:, graph.required] = np.inf  # or a path would earn their prizes again and again
         np.fill_diagonal(closeness, -1.0)
         companions = np.argsort(-closeness, kind="stable")[
             :, : min(bits, len(closeness) - 1)
@@ -60,7 +61,7 @@ def ng_bounds(graph: Graph, memory: Memory, prizes_km_s: Singles) -> list[NgBoun
     ahead[0].to_go_km_s[:] += graph.finish_km_s[:, grid.windows[-1], None]
     for flown in reversed(range(grid.legs)):
         ahead.append(NgBound.flat(memory, grid.windows[flown], NO_LEG_KM_S))
-        _relax(*graph.arrays, memory, prizes_km_s, ahead[-2], ahead[-1])
+        _relax(*graph.arrays(flown), memory, prizes_km_s, ahead[-2], ahead[-1])
     return ahead[::-1]
 
 

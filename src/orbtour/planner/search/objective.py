@@ -1,46 +1,141 @@
 """What makes one tour better than another."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
+from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
 from orbtour.jit import Ints, Singles
-from orbtour.planner.problem import Problem
+from orbtour.mission.masses import LegLoad, masses_of
+from orbtour.planner.problem import END_ORBIT, Problem
 
 _FREE_KM_S = 1e-4  # keeps ratios finite where legs cost nothing
+_REQUIRED_KM_S = 10.0  # a prize above any detour, and far below NO_LEG_KM_S
+_OVER_LIMIT, _MISSING = 1e6, 1e12  # ranks of tours that break a rule
+_PROBE_KM_S = 1e-4
 
 
 class Objective:
-    """The least ΔV. Among objects that differ in value: the least ΔV for each unit of value, or
-    with a budget, the most value that it buys.
+    """The least ΔV or propellant. Among objects that differ in value: the least for each unit of
+    value, or with as many visits as a budget or a tank allows, the most value.
 
-    The beam can only add, so it is paid `price_km_s` for each unit of value.
+    `rank` is exact. The beam and the annealer can only add, so they are steered by a prize for each
+    object: `price_km_s` for each unit of value, less what its mass adds to its tow.
     """
 
     def __init__(self, problem: Problem, by_value: bool = True) -> None:
         worths = np.array([0.0] * problem.has_start + [body.worth for body in problem.targets])
-        self.valued = by_value and problem.is_choice and problem.has_values
+        self.problem, self.valued = problem, by_value and problem.is_choice and problem.has_values
         self.worths = worths / worths.max() if self.valued else np.zeros(len(worths))
-        self.budget_km_s = problem.rules.budget_km_s
         self.price_km_s = 0.0
+        craft, model = problem.spacecraft, problem.leg_model
+        self._tank_kg = craft.propellant_kg if craft else None
+        self._exhaust_km_s = craft.isp_s * STANDARD_GRAVITY_KM_S2 if craft else math.inf
+        self._by_propellant = problem.rules.minimize == "propellant"
+        self._tow_km_s = cache(
+            lambda place: (
+                model.tow_km_s(body) if problem.rules.tow and (body := problem.at(place)) else 0.0
+            )
+        )
 
-    def rank(self, order: Sequence[int], cost_km_s: float) -> float:
-        """Lower is better."""
+    def rank(
+        self, order: Sequence[int], cost_km_s: float, legs_km_s: Sequence[float] = ()
+    ) -> float:
+        """Lower is better. Without the cost of each leg, the total is shared out among them."""
+        if not math.isfinite(cost_km_s):
+            return math.inf
+        spent, load = cost_km_s, self.load(order, cost_km_s, legs_km_s)
+        if self._by_propellant:
+            spent = self._as_km_s(
+                self.propellant_kg(order, legs_km_s or self._shared(order, cost_km_s))
+            )
+        if missing := len(set(self.problem.required).difference(order)):
+            return _MISSING * missing + spent
+        if load > 1.0:
+            return _OVER_LIMIT * (1.0 + math.log(load))
         if not self.valued:
-            return cost_km_s
+            return spent
         value = float(self.worths[list(order)].sum())
-        if self.budget_km_s is None:
-            return (cost_km_s + _FREE_KM_S) / (value + 1e-9)
-        return cost_km_s if cost_km_s > self.budget_km_s else 1e-9 * (cost_km_s - 1e3) - value
+        if self.problem.most_visits:
+            return 1e-9 * (spent - 1e3) - value
+        return (spent + _FREE_KM_S) / (value + 1e-9)
+
+    def load(
+        self, order: Sequence[int], cost_km_s: float, legs_km_s: Sequence[float] = ()
+    ) -> float:
+        """The share of the budget or of the tank that a tour takes, whichever is greater."""
+        load = cost_km_s / (self.problem.rules.budget_km_s or math.inf)
+        if self._tank_kg is None:
+            return load
+        return max(
+            load,
+            self.propellant_kg(order, legs_km_s or self._shared(order, cost_km_s)) / self._tank_kg,
+        )
+
+    def propellant_kg(self, order: Sequence[int], legs_km_s: Sequence[float]) -> float:
+        problem, loads = self.problem, []
+        assert problem.spacecraft is not None
+        for number, (place, leg_km_s) in enumerate(zip(order, legs_km_s, strict=False), 1):
+            tow_km_s, towed_kg = min(self._tow_km_s(place), leg_km_s), problem.stops[place].mass_kg
+            parts_km_s = tow_km_s, leg_km_s - tow_km_s
+            loads.append(
+                LegLoad(parts_km_s, 1, towed_kg or 0.0, reaches_target=number < len(order))
+            )
+        return masses_of(problem.spacecraft, problem.rules, loads).total_propellant_kg
+
+    def weights(self, order: Sequence[int], legs_km_s: Sequence[float]) -> list[float]:
+        """What a little more ΔV on each leg adds to the objective, relative to the first leg."""
+        if not self._by_propellant or not math.isfinite(sum(legs_km_s)):
+            return [1.0] * len(legs_km_s)
+        probed = (legs_km_s + _PROBE_KM_S * np.eye(len(legs_km_s))).tolist()
+        added_kg = [
+            self.propellant_kg(order, each) - self.propellant_kg(order, legs_km_s)
+            for each in probed
+        ]
+        return [kg / added_kg[0] for kg in added_kg]
+
+    def fixed_km_s(self, order: Iterable[int]) -> float:
+        """About what the tows of these targets cost there and back, in any order."""
+        tows_km_s = [self._tow_km_s(place) for place in order]
+        return 2.0 * sum(tows_km_s) - tows_km_s[0]
 
     def prizes_km_s(self, members: Ints) -> Singles:
-        return (self.price_km_s * self.worths[members]).astype(np.float32)
+        problem, prizes_km_s = self.problem, self.price_km_s * self.worths[members]
+        prizes_km_s += _REQUIRED_KM_S * problem.is_choice * np.isin(members, problem.required)
+        if self._by_propellant and problem.spacecraft and problem.rules.tow and problem.is_choice:
+            tows_km_s = np.array([self._tow_km_s(place) for place in members.tolist()])
+            towed_kg = np.array([problem.stops[place].mass_kg or 0.0 for place in members])
+            # Half way through, the chaser still holds the propellant for the other half.
+            half = problem.rules.visit * np.median(tows_km_s) / self._exhaust_km_s
+            chaser_kg = problem.spacecraft.dry_mass_kg * math.exp(
+                min(half, 5.0)
+            ) + 0.5 * half * np.median(towed_kg)
+            prizes_km_s -= np.minimum(tows_km_s * towed_kg / chaser_kg, _REQUIRED_KM_S / 2)
+        return prizes_km_s.astype(np.float32)
 
     def reprice(self, order: Sequence[int], cost_km_s: float) -> None:
         """Move the price on, given the best tour at the present one (Dinkelbach's method)."""
         cost_km_s += _FREE_KM_S
-        if self.budget_km_s is None or self.price_km_s == 0.0:
+        if not self.problem.most_visits or self.price_km_s == 0.0:
             self.price_km_s = cost_km_s / max(float(self.worths[list(order)].sum()), 0.1)
         else:
-            self.price_km_s *= float(np.clip(self.budget_km_s / cost_km_s, 0.2, 5.0)) ** 1.5
+            self.price_km_s *= float(np.clip(1.0 / self.load(order, cost_km_s), 0.2, 5.0)) ** 1.5
         self.price_km_s = min(self.price_km_s, 1.0)  # prizes must stay far below NO_LEG_KM_S
+
+    def _as_km_s(self, propellant_kg: float) -> float:
+        """Propellant as the ΔV that it would give the dry chaser, to first order."""
+        assert self.problem.spacecraft is not None
+        return min(
+            self._exhaust_km_s * propellant_kg / self.problem.spacecraft.dry_mass_kg, _OVER_LIMIT
+        )
+
+    def _shared(self, order: Sequence[int], cost_km_s: float) -> list[float]:
+        """Each leg pays for its own tow, and for a share of the rest by its climb to the next."""
+        end = self.problem.end
+        climbs = [self._tow_km_s(place) + _FREE_KM_S for place in order[1:]]
+        climbs += [] if end is None else [1e-9 if end == END_ORBIT else max(climbs, default=1.0)]
+        tows_km_s = [self._tow_km_s(place) for place in order[: len(climbs)]]
+        each = max(cost_km_s - sum(tows_km_s), 0.0) / (sum(climbs) or 1.0)
+        return [tow_km_s + each * climb for tow_km_s, climb in zip(tows_km_s, climbs, strict=True)]

@@ -1,12 +1,16 @@
 """Joint refinement of a tour's epochs, with every leg designed anew for each trial.
 
 Each epoch may stay or move either way by one span, and dynamic programming finds the best of all
-combinations. Nothing holds an epoch to a window, and no derivative is needed: the cost has a kink
+combinations. No derivative is needed: the cost has a kink
 wherever a Hohmann transfer just fits, and a jump wherever a revolution is added.
 """
 
 import math
+import operator
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,54 +24,70 @@ _WORTHWHILE = 2e-4  # a sweep that gains a smaller share is the last
 _SLACK_S = 1e-6
 
 
+Route = Sequence[Body | None]
+
+
 class RoughCosts:
     """What rough designs cost. Good tours share most of their legs, so each is remembered."""
 
     def __init__(self, model: LegModel) -> None:
-        self.model, self._known_km_s = model, dict[tuple[str, str, float, float], float]()
+        self.model, self._known_km_s = model, dict[tuple[object, ...], float]()
 
     def __reduce__(self) -> tuple[type["RoughCosts"], tuple[LegModel]]:
         return RoughCosts, (self.model,)  # a task for another machine stays small
 
-    def leg_km_s(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> float:
+    def leg_km_s(
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
+    ) -> float:
         epochs_s = round(depart_s, 6), round(arrive_s, 6)
-        key = origin.id, target.id, *epochs_s
+        key = origin and origin.id, target and target.id, *epochs_s
         if key not in self._known_km_s:
             self._known_km_s[key] = self.model.rough_km_s(origin, target, *epochs_s)
         return self._known_km_s[key]
 
-    def legs_km_s(self, route: Sequence[Body], tour: Tour) -> list[float]:
-        """`route` holds the bodies of the tour's order."""
-        return list(map(self.leg_km_s, route, route[1:], tour.departs_s, tour.arrives_s))
+    def costed(self, route: Route, tour: Tour) -> Tour:
+        """`route` holds what is at the tour's places."""
+        return tour.costing(map(self.leg_km_s, route, route[1:], tour.departs_s, tour.arrives_s))
 
 
-def refined(costs: RoughCosts, span_s: float, route: Sequence[Body], tour: Tour) -> Tour:
+class Refinement(NamedTuple):
+    """What the refinement of one tour needs to know about its places and legs."""
+
+    route: Route
+    windows_s: Sequence[tuple[float, float]]  # of each arrival
+    weights: Sequence[float]  # of each leg's cost
+
+    def total(self, tour: Tour) -> float:
+        return float(sum(map(operator.mul, self.weights, tour.legs_km_s)))
+
+
+def refined(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> Tour:
     """Move the epochs by multiples of `span_s` while that pays."""
     for _ in range(_MOST_SWEEPS):
-        before, tour = tour, _swept(costs, span_s, route, tour)
-        if not tour.cost_km_s <= before.cost_km_s * (1.0 - _WORTHWHILE):
-            return tour if tour.cost_km_s < before.cost_km_s else before
+        before, tour = tour, _swept(costs, span_s, about, tour)
+        if not about.total(tour) < about.total(before) * (1.0 - _WORTHWHILE):
+            return min(before, tour, key=about.total)
     return tour
 
 
-def _swept(costs: RoughCosts, span_s: float, route: Sequence[Body], tour: Tour) -> Tour:
-    rules, arrivals_s = costs.model.rules, [[0.0]]
-    for arrive_s in tour.arrives_s:
+def _swept(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> Tour:
+    rules, route, arrivals_s = costs.model.rules, about.route, [[0.0]]
+    for arrive_s, (first_s, last_s) in zip(tour.arrives_s, about.windows_s, strict=True):
         arrivals_s.append(
-            sorted({min(t_s, rules.last_arrival_s) for t_s in _around_s(arrive_s, span_s)})
+            sorted({min(max(t_s, first_s), last_s) for t_s in _around_s(arrive_s, span_s)})
         )
 
     def cheapest(leg: int, arrived_s: float, reach_s: float) -> tuple[float, float]:
         """The least cost from one arrival to the next, and the departure that has it."""
-        departures_s = [arrived_s + rules.stop(route[leg].id).stay_s]
-        if costs.model.designer.gains_by_waiting:
+        origin, target = route[leg : leg + 2]
+        departures_s = [arrived_s + rules.stop(origin.id if origin else None).stay_s]
+        if costs.model.designer.gains_by_waiting and origin and target:
             later_s = _around_s(tour.departs_s[leg], span_s)
             departures_s += [t_s for t_s in later_s if t_s > departures_s[0] + _SLACK_S]
         allowed = reach_s - arrived_s <= (rules.max_leg_s or math.inf) + _SLACK_S
-        possible_s = [t_s for t_s in departures_s if allowed and t_s < reach_s]
-        trials = [
-            (costs.leg_km_s(route[leg], route[leg + 1], t_s, reach_s), t_s) for t_s in possible_s
-        ]
+        # A last leg to an orbit may take no time at all.
+        possible_s = [t_s for t_s in departures_s if allowed and (t_s < reach_s or not target)]
+        trials = [(costs.leg_km_s(origin, target, t_s, reach_s), t_s) for t_s in possible_s]
         return min(trials, key=lambda trial: trial[0], default=(math.inf, reach_s))
 
     tables = [
@@ -76,12 +96,13 @@ def _swept(costs: RoughCosts, span_s: float, route: Sequence[Body], tour: Tour) 
         )
         for leg, reach_s in enumerate(arrivals_s[1:])
     ]
-    cost_km_s, columns = cheapest_arrivals(lambda leg: tables[leg][..., 0].copy(), len(tables))
-    chosen = list(zip(tables, arrivals_s[1:], [0, *columns], columns, strict=False))
-    departs_s = tuple(float(table[row, column, 1]) for table, _, row, column in chosen)
-    return Tour(
-        tour.order, departs_s, tuple(t_s[column] for _, t_s, _, column in chosen), cost_km_s
+    _, columns = cheapest_arrivals(
+        lambda leg: about.weights[leg] * tables[leg][..., 0], len(tables)
     )
+    chosen = (table[at].tolist() for table, at in zip(tables, pairwise([0, *columns]), strict=True))
+    legs_km_s, departs_s = zip(*chosen, strict=True)
+    arrives_s = tuple(map(operator.getitem, arrivals_s[1:], columns))
+    return replace(tour, departs_s=departs_s, arrives_s=arrives_s).costing(legs_km_s)
 
 
 def _around_s(t_s: float, span_s: float) -> list[float]:

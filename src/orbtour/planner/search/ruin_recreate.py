@@ -196,6 +196,9 @@ def _detour_km_s(table: LegCostTable, route: Route, length: int, place: int, tar
     if onward:
         detour_km_s += _guess_km_s(table, target, onward, step + gap // 2)
         detour_km_s -= _guess_km_s(table, origin, onward, step)
+    else:
+        step = max(step, 0)
+        detour_km_s += table.finish_km_s[target, step] - table.finish_km_s[origin, step]
     return detour_km_s
 
 

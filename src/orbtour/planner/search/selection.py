@@ -33,7 +33,7 @@ def shortlist(
     orders = beam_orders(context, evaluator, members, 5000, rng)
     best = evaluator.ranked(evaluator.costs_km_s(orders[: context.effort.designed], "beam"))
     # Short tours may hold too few objects; any other members fill the list.
-    chosen = dict.fromkeys(chain(*best[:10], *orders, members.tolist()))
+    chosen = dict.fromkeys(chain(context.problem.required, *best[:10], *orders, members.tolist()))
     return np.sort(list(chosen)[:length]), best
 
 

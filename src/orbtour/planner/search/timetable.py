@@ -1,14 +1,15 @@
 """The best epochs for an order, exact on the grid, by dynamic programming."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from orbtour.jit import Singles
 from orbtour.planner.epoch_dp import back, forth
+from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
@@ -16,7 +17,7 @@ from orbtour.transfers.estimates.base import NO_LEG_KM_S
 _REMEMBERED_STEPS = 10e6
 
 Order = tuple[int, ...]
-"""Places in the problem's bodies; the start, or the target launched to, comes first."""
+"""Places of the problem; the start, or the target launched to, comes first."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,20 @@ class Tour:
     departs_s: tuple[float, ...]
     arrives_s: tuple[float, ...]
     cost_km_s: float
+    end: int | None = None  # the place to which a last leg leads
+    legs_km_s: tuple[float, ...] = ()  # once they are designed
+
+    @property
+    def places(self) -> Order:
+        return self.order if self.end is None else (*self.order, self.end)
 
     @property
     def legs(self) -> Iterator[tuple[Pair, float, float]]:
-        return zip(pairwise(self.order), self.departs_s, self.arrives_s, strict=True)
+        return zip(pairwise(self.places), self.departs_s, self.arrives_s, strict=True)
+
+    def costing(self, legs_km_s: Iterable[float]) -> "Tour":
+        legs_km_s = tuple(legs_km_s)
+        return replace(self, cost_km_s=sum(legs_km_s), legs_km_s=legs_km_s)
 
 
 class Timetable:
@@ -57,16 +68,28 @@ class Timetable:
         cost_km_s, steps = self.cost_km_s(order, 0), [0]
         if math.isinf(cost_km_s):
             return Tour(order, (), (), cost_km_s)
+        costs, end = self.pool.costs, self.pool.costs.problem.end
         for place, pair in enumerate(pairwise(order), 1):
-            number, row = divmod(steps[-1], BLOCK_STEPS)
-            first = steps[-1] + self.grid.shortest
-            ahead_km_s = self._to_go(order[place:])[first : first + self.grid.width]
-            totals_km_s = self.pool.block(pair, number)[row, : len(ahead_km_s)] + ahead_km_s
-            # Of equal epochs take the middle one, which leaves room on both sides to refine.
-            ties = np.flatnonzero(totals_km_s <= totals_km_s.min() * np.float32(1 + 1e-6))
-            steps.append(first + int(ties[len(ties) // 2]))
-        arrives_s, departs_s = zip(*map(self.pool.costs.epochs_s, order, steps), strict=True)
-        return Tour(order, departs_s[:-1], arrives_s[1:], cost_km_s)
+            steps.append(self._best_step(pair, steps[-1], self._to_go(order[place:])))
+        arrives_s = [float(costs.arrivals_s(n)[step]) for n, step in zip(order, steps, strict=True)]
+        departs_s = [t_s + costs.stay_s(n) for n, t_s in zip(order, arrives_s, strict=True)]
+        if end == END_ORBIT:
+            rules = costs.problem.rules
+            arrives_s.append(min(rules.duration_s, arrives_s[-1] + (rules.max_leg_s or math.inf)))
+        elif end is not None:
+            step = self._best_step((order[-1], end), steps[-1], np.zeros_like(self._nothing()))
+            arrives_s.append(float(self.grid.arrivals_s[step]))
+        return Tour(
+            order, tuple(departs_s[: len(arrives_s) - 1]), tuple(arrives_s[1:]), cost_km_s, end
+        )
+
+    def _best_step(self, pair: Pair, step: int, to_go_km_s: Singles) -> int:
+        """When a leg arrives. Of equal steps the middle one, which leaves room to refine."""
+        (number, row), first = divmod(step, BLOCK_STEPS), step + self.grid.shortest
+        ahead_km_s = to_go_km_s[first : first + self.grid.width]
+        totals_km_s = self.pool.block(pair, number)[row, : len(ahead_km_s)] + ahead_km_s
+        ties = np.flatnonzero(totals_km_s <= totals_km_s.min() * np.float32(1 + 1e-6))
+        return first + int(ties[len(ties) // 2])
 
     def _so_far(self, beginning: Order) -> Singles:
         """The least cost of arriving at the last of these objects."""

@@ -2,12 +2,12 @@
 
 import math
 from functools import partial
-from itertools import chain, pairwise, zip_longest
+from itertools import chain, pairwise, permutations, zip_longest
 
 import numpy as np
 
 from orbtour.jit import Ints
-from orbtour.planner.problem import Problem
+from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.annealing import Annealer
 from orbtour.planner.search.context import SearchContext
@@ -20,6 +20,7 @@ from orbtour.planner.search.tuning import CHAINS, SearchEffort
 
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps
+_FEW_ORDERS = 1000  # are all timed, where masses and windows could mislead the coarse grids
 _DESCENT_ORDERS = 30  # from each, to be timed on the fine grid
 
 
@@ -29,11 +30,13 @@ class TourSearch:
     def __init__(self, problem: Problem, objective: Objective, run: Run, effort: float) -> None:
         self.problem, self.effort = problem, SearchEffort.of(problem, effort)
         self.context = SearchContext(problem, objective, run, self.effort, self.effort.reach)
+        while problem.has_windows and self._may_widen:  # a window may force a long wait
+            self.context.reach *= 2
         self.evaluator, self._rng = (
             OrderEvaluator(self.context),
             np.random.default_rng(run.settings.seed),
         )
-        self._members: Ints | None = None if problem.is_choice else np.arange(len(problem.bodies))
+        self._members: Ints | None = None if problem.is_choice else np.arange(len(problem.places))
         self._kept: list[Order] = []
 
     def next_round(self, count: int) -> list[Tour]:
@@ -41,18 +44,20 @@ class TourSearch:
         if self.problem.rules.order is None:
             orders = self._good_orders()
         else:
-            places = {body.id: place for place, body in enumerate(self.problem.bodies)}
+            places = {body.id: place for place, body in enumerate(self.problem.places) if body}
             orders = [
                 (0,) * self.problem.has_start + tuple(places[i] for i in self.problem.rules.order)
             ]
         self._kept = orders[:count]
-        tours = map(Timetable(self.evaluator.pool).timed, self._kept)
+        required = set(self.problem.required)
+        tours = map(Timetable(self.evaluator.pool).timed, filter(required.issubset, self._kept))
         return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
 
     def is_cramped(self, tour: Tour) -> bool:
         """Whether a flight of this tour is near the longest that the pool allows."""
         grid = self.evaluator.pool.grid
-        longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in tour.legs)
+        legs = [leg for leg in tour.legs if leg[0][1] != END_ORBIT]
+        longest_s = max(arrive_s - depart_s for _, depart_s, arrive_s in legs)
         allowed_s = self.context.reach * (grid.mean_leg_s - grid.stay_s)
         return self._may_widen and longest_s > 1.15 * allowed_s
 
@@ -69,6 +74,13 @@ class TourSearch:
 
     def _good_orders(self) -> list[Order]:
         context, evaluator, chosen = self.context, self.evaluator, []
+        places, visit = (
+            range(self.problem.has_start, len(self.problem.places)),
+            self.problem.rules.visit,
+        )
+        if not self.problem.is_plain and math.perm(len(places), visit) <= _FEW_ORDERS:
+            every = [(0,) * self.problem.has_start + order for order in permutations(places, visit)]
+            return evaluator.ranked(evaluator.costs_km_s(every, "enumeration"))
         if self._members is None:
             self._members, self._kept = shortlist(context, evaluator, self._rng)
         if self.problem.is_choice:
@@ -76,12 +88,21 @@ class TourSearch:
                 context, evaluator, self._members, self.effort.beam.orders, self._rng
             )
         costs_km_s = evaluator.costs_km_s([*self._kept, *chosen], "beam")
-        known = [*evaluator.ranked(costs_km_s), *chosen, (0,) * self.problem.has_start]
+        known = [*evaluator.ranked(costs_km_s), *chosen, self._first_guess(self._members)]
         annealed, near = self._annealed(self._members, known[0])
         costs_km_s |= evaluator.costs_km_s(annealed, "annealing")
 
         starts = _unlike(evaluator.ranked(costs_km_s), self.effort.descents)
         return evaluator.ranked(costs_km_s | evaluator.costs_km_s(self._descended(starts, near)))
+
+    def _first_guess(self, members: Ints) -> Order:
+        """The start, and the targets that must come, in the order of their windows."""
+        problem = self.problem
+        bound = problem.has_windows and not problem.is_choice
+        places = members[problem.has_start :].tolist() if bound else problem.required
+        return (0,) * problem.has_start + tuple(
+            sorted(places, key=lambda n: sum(problem.window_s(n)))
+        )
 
     def _descended(self, starts: list[Order], near: Near) -> list[Order]:
         """The best orders of a local search from each start, each one's best first."""

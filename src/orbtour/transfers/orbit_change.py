@@ -1,0 +1,206 @@
+"""Changes of orbit with no target to meet: tows, disposal, and climbs out of the atmosphere.
+
+Each is made of burns along the track at the apsides. It is worked out twice: in mean elements,
+for many times at once, which the search needs; and in true flight, which gives the burns.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.astro.elements import TURN_RAD, keplerian_states
+from orbtour.astro.revolution import altitudes_km
+from orbtour.dynamics.stormer import coasted
+from orbtour.jit import Floats
+from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Burn
+from orbtour.mission.rules import OrbitGoal
+from orbtour.transfers.estimates.apsides import (
+    APOGEE_RAD,
+    CLEAR_KM,
+    PERIGEE_RAD,
+    SAFE_KM,
+    MeanPath,
+    apsis_speed_km_s,
+    climb_all,
+    coast_all,
+    reach_all,
+    wait_s,
+)
+
+_AIMED_KM = 0.01  # an altitude is met when it is this near
+_MOST_AIMS = 8
+
+
+class Coast(NamedTuple):
+    duration_s: float
+
+
+class Climb(NamedTuple):
+    """Keep out of the atmosphere, then raise the perigee to an altitude at which one may wait."""
+
+    altitude_km: float
+
+
+Step = OrbitGoal | Coast | Climb
+
+
+class FlownPath(NamedTuple):
+    """Where some steps end in true flight."""
+
+    t_s: float
+    state: Floats
+    burns: tuple[Burn, ...] = ()
+
+
+@dataclass(frozen=True)
+class OrbitChanges:
+    """Makes the steps with impulses."""
+
+    motion: Motion
+
+    def estimated(self, t_s: Floats, mean: Floats, steps: Sequence[Step]) -> MeanPath:
+        path = MeanPath(np.array(t_s, np.float64), np.array(mean), np.zeros(len(mean)))
+        for step in steps:
+            if isinstance(step, Coast):
+                coast_all(path, step.duration_s, self.motion.zonals)
+            elif isinstance(step, Climb):
+                climb_all(path, step.altitude_km, self.motion.zonals)
+            else:
+                reach_all(path, step.shape == "circle", step.altitude_km, self.motion.zonals)
+        return path
+
+    def flown(self, path: FlownPath, steps: Sequence[Step]) -> FlownPath:
+        for step in steps:
+            if isinstance(step, Coast):
+                path = self._coast(path, step.duration_s)
+            elif isinstance(step, Climb):
+                path = self._climb(path, step.altitude_km)
+            elif step.shape == "circle":
+                lowers = self.mean(path)[0] > EARTH_RADIUS_KM + step.altitude_km
+                path = self._circle(path, step.altitude_km, APOGEE_RAD if lowers else PERIGEE_RAD)
+            elif self.altitudes_km(path)[0] > step.altitude_km:
+                path = self._perigee(self._at_apsis(path, APOGEE_RAD), step.altitude_km)
+        return path
+
+    def longest_s(self, a_km: float, steps: Sequence[Step]) -> float:
+        """No less than the steps take, wherever on an orbit of this size they begin."""
+        total_s, is_round = 0.0, self.motion.kind == "circular"
+        for step in steps:
+            if isinstance(step, Coast):
+                total_s += step.duration_s
+                continue
+            a_km = max(a_km, EARTH_RADIUS_KM + step.altitude_km)
+            circles = isinstance(step, Climb) or step.shape == "circle"
+            turns = (not is_round) + 0.5 * circles
+            total_s += 1.02 * turns * TURN_RAD * math.sqrt(a_km**3 / MU_KM3_S2)
+            is_round = False
+        return total_s
+
+    def burns(self, steps: Sequence[Step]) -> int:
+        """How many burns the steps usually make."""
+        goals = [step for step in steps if not isinstance(step, Coast)]
+        return sum(1 + (isinstance(goal, Climb) or goal.shape == "circle") for goal in goals)
+
+    def altitudes_km(self, path: FlownPath) -> tuple[float, float, float]:
+        """The least, mean and greatest altitude in the next revolution."""
+
+        def flight(t_s: Floats) -> Floats:
+            later = [path]
+            for each_s in t_s.tolist():
+                later.append(self._coast(later[-1], each_s - later[-1].t_s))
+            return np.array([each.state for each in later[1:]])
+
+        return altitudes_km(flight, path.state, path.t_s)
+
+    def mean(self, path: FlownPath) -> Floats:
+        return self.motion.mean_of(path.state[None], [path.t_s]).reshape(6)
+
+    def _coast(self, path: FlownPath, duration_s: float) -> FlownPath:
+        x, y, z, vx, vy, vz = path.state.tolist()
+        end_s = path.t_s + duration_s
+        state = coasted(self.motion.forces, ((x, y, z), (vx, vy, vz)), path.t_s, end_s)
+        return FlownPath(end_s, np.ravel(state), path.burns) if duration_s else path
+
+    def _at_apsis(self, path: FlownPath, anomaly_rad: float) -> FlownPath:
+        return self._coast(path, wait_s(self.mean(path), anomaly_rad))
+
+    def _perigee(self, path: FlownPath, altitude_km: float) -> FlownPath:
+        return _aimed(
+            partial(_far_side_at, path), lambda end: self.altitudes_km(end)[0], altitude_km
+        )
+
+    def _circle(self, path: FlownPath, altitude_km: float, anomaly_rad: float) -> FlownPath:
+        path = self._at_apsis(path, anomaly_rad)
+
+        def hohmann(aim_km: float) -> FlownPath:
+            begun = _far_side_at(path, aim_km)
+            there = self._coast(begun, math.pi * math.sqrt(self.mean(begun)[0] ** 3 / MU_KM3_S2))
+            dv_km_s = np.zeros(3)
+            for _ in range(3):  # each pass leaves a thousandth of the mean eccentricity
+                r_km, v_km_s = np.split(state_of_mean(self.mean(_burnt(there, dv_km_s))), 2)
+                ahead = np.cross(np.cross(r_km, v_km_s), r_km)
+                dv_km_s += (
+                    math.sqrt(MU_KM3_S2 / math.hypot(*r_km)) * ahead / math.hypot(*ahead) - v_km_s
+                )
+            return _burnt(there, dv_km_s)
+
+        return _aimed(hohmann, lambda end: self.altitudes_km(end)[1], altitude_km)
+
+    def _climb(self, path: FlownPath, altitude_km: float) -> FlownPath:
+        sinks = path.state[:3] @ path.state[3:] < 0.0
+        if sinks and self.altitudes_km(path)[0] < SAFE_KM:
+            path = self._perigee(path, SAFE_KM)
+        least_km, _, most_km = self.altitudes_km(path)
+        if least_km >= altitude_km:
+            return path
+        if most_km < altitude_km + CLEAR_KM:
+            return self._circle(path, altitude_km, APOGEE_RAD)
+        return self._perigee(self._at_apsis(path, APOGEE_RAD), altitude_km)
+
+
+def state_of_mean(row: Floats) -> Floats:
+    """The state that a row of mean elements would be, if they were osculating."""
+    a_km, e_cos, e_sin, i_rad, raan_rad, arg_latitude_rad = row
+    argp_rad = math.atan2(e_sin, e_cos)
+    elements = (
+        a_km,
+        math.hypot(e_cos, e_sin),
+        i_rad,
+        raan_rad,
+        argp_rad,
+        arg_latitude_rad - argp_rad,
+    )
+    return keplerian_states(np.array([elements])).reshape(6)
+
+
+def _aimed(
+    attempt: Callable[[float], FlownPath], measure: Callable[[FlownPath], float], goal_km: float
+) -> FlownPath:
+    """Aim off by what the last attempt missed by, until the altitude is met."""
+    aim_km = goal_km
+    for _ in range(_MOST_AIMS):
+        path = attempt(aim_km)
+        miss_km = measure(path) - goal_km
+        if not _AIMED_KM < abs(miss_km) < aim_km + EARTH_RADIUS_KM:
+            break
+        aim_km -= miss_km
+    return path
+
+
+def _far_side_at(path: FlownPath, altitude_km: float) -> FlownPath:
+    """Burn along the track, as if from an apsis, to put the other apsis at this altitude."""
+    r_km, speed_km_s = math.hypot(*path.state[:3]), math.hypot(*path.state[3:])
+    wanted_km_s = apsis_speed_km_s(r_km, EARTH_RADIUS_KM + altitude_km)
+    return _burnt(path, path.state[3:] * (wanted_km_s / speed_km_s - 1.0))
+
+
+def _burnt(path: FlownPath, dv_km_s: Floats) -> FlownPath:
+    x, y, z = dv_km_s.tolist()
+    state = path.state + np.array([0.0, 0.0, 0.0, x, y, z])
+    return FlownPath(path.t_s, state, (*path.burns, Burn(path.t_s, (x, y, z))))
