@@ -1,13 +1,19 @@
 """States and legs in high orbits, for the tests of several layers."""
 
 from datetime import UTC, datetime
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import keplerian_states
 from orbtour.dynamics.taylor import fly
+from orbtour.mission.geostationary import slot
 from orbtour.mission.motion import Motion
+from orbtour.mission.plan import Plan
+from orbtour.mission.rules import Rules
+from orbtour.transfers.impulsive.designer import Designer
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
 MOTION = Motion("elements", "deep-space", EPOCH)
@@ -41,3 +47,23 @@ def random_leg(family, days, seed):
 
 def mean_rows(first, last, depart_s, arrive_s):
     return MOTION.mean_of(np.array([first, last]), [depart_s, arrive_s])
+
+
+@cache
+def slots_tour():
+    """Three slots about the date line, with legs of 18 days and stays of 2."""
+    slots = slot("A", 171.5), slot("B", 185.0, "<b>Sat</b>"), slot("C", -160.25)
+    designer = Designer(Motion("slots", "deep-space", EPOCH))
+    legs = [
+        designer.design(*ends, (20 * k + 2) * DAY_S, (20 * k + 20) * DAY_S)
+        for k, ends in enumerate(pairwise(slots))
+    ]
+    return Plan(
+        route=tuple("ABC"),
+        legs=tuple(legs),
+        rules=Rules(42 * DAY_S, 3, stay_s=2 * DAY_S),
+        epoch=EPOCH,
+        kind="slots",
+        gravity="deep-space",
+        bodies=slots,
+    )

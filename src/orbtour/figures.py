@@ -5,14 +5,16 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from orbtour.mission.plan import Plan
-from orbtour.report.charts import close_up, cost, history, selection, spending
+from orbtour.report.charts import close_up, cost, geostationary, history, selection, spending
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import as_figure
 
 __all__ = [
     "altitude",
     "convergence",
+    "inclination_vectors",
     "leg_costs",
+    "longitudes",
     "mass",
     "move_shares",
     "nodes",
@@ -114,6 +116,43 @@ def nodes(plan: Plan) -> go.Figure:
     return as_figure(history.nodes(Tracks(plan)))
 
 
+def longitudes(plan: Plan) -> go.Figure:
+    """The chaser's longitude against time, with that of each target until it is left.
+
+    Parameters
+    ----------
+    plan
+        A plan whose objects are all near geostationary orbit.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Mean longitude in degrees east, counted on through 180°, against days from time zero.
+
+    Raises
+    ------
+    InputError
+        If an object is far from geostationary orbit.
+    """
+    return as_figure(geostationary.longitudes(Tracks(plan)))
+
+
+def inclination_vectors(plan: Plan) -> go.Figure:
+    """The path of the chaser's plane, and of each target's from the rendezvous before.
+
+    Parameters
+    ----------
+    plan
+        Any plan. The figure suits small inclinations best.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        i sin Ω against i cos Ω, in degrees.
+    """
+    return as_figure(geostationary.inclination_vectors(Tracks(plan)))
+
+
 def relative_path(plan: Plan, leg: int) -> go.Figure:
     """The chaser as the target of a leg sees it.
 
@@ -202,7 +241,8 @@ def objects(plan: Plan, against: selection.Angle | None = None) -> go.Figure:
     plan
         Any plan.
     against
-        "inclination", "node" or "phase". Default: the first, or for circular orbits the last.
+        "inclination", "node", "longitude" or "phase". Default: the first, or for circular orbits
+        the last.
 
     Returns
     -------
@@ -212,7 +252,7 @@ def objects(plan: Plan, against: selection.Angle | None = None) -> go.Figure:
     Raises
     ------
     InputError
-        If `against` is another word.
+        If `against` is another word, or is "longitude" far from geostationary orbit.
     """
     return as_figure(selection.objects(plan, against))
 

@@ -34,12 +34,15 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     request = read_request(source, read_options(typed))
     whole, values = request.catalog, request.values
     print_warnings(whole.warnings)
+    epoch = values.get("epoch") or whole.newest_epoch
     fields = values.keys() & {OPTIONS[name].field for name in _FILTERS}
-    kept = filter_catalog(whole.nearest_to(values.get("epoch")), **{f: values[f] for f in fields})
-    gone = kept.decayed_by(values.get("epoch") or whole.newest_epoch)
+    kept = filter_catalog(
+        whole.nearest_to(values.get("epoch")), epoch=epoch, **{f: values[f] for f in fields}
+    )
+    gone = kept.decayed_by(epoch)
     if gone:
         print_warnings([f"left out {some(list(gone))}: past the decay date that the file gives"])
         kept = replace(kept, bodies=tuple(body for body in kept.bodies if body.id not in gone))
     if doomed := [id_ for id_, _ in kept.decays if id_ in kept.ids]:
         print_warnings([f"{some(doomed)}: no mission that ends after its decay date visits it"])
-    print(catalog_json(kept) if json else catalog_table(kept, len(whole)))
+    print(catalog_json(kept, epoch) if json else catalog_table(kept, len(whole), epoch))

@@ -22,6 +22,7 @@ _FRAMES: dict[Kind, str] = {
     "sgp4": "TEME",
     "gtoc9": "TABLE-EQUATORIAL",
     "elements": "TABLE-EQUATORIAL",
+    "slots": "TEME",
 }
 _LAWDEN_PEAK = 1.005
 

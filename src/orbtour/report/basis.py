@@ -15,11 +15,13 @@ _TARGETS = {
     "sgp4": "SGP4, which months ahead is good for planning but not for navigation",
     "gtoc9": "Kepler's formulas, with the secular J2 drift of node and perigee",
     "elements": "Free flight from osculating elements, under the chaser's gravity",
+    "slots": "Points above the equator that turn with the Earth: each target keeps its station",
 }
 _GRAVITY = {
     "two-body": "Two-body gravity",
     "j2": "Gravity with J2",
     "j2-j4": "Gravity with J2 to J4",
+    "deep-space": "Gravity with J2 to J4, the main tesserals, the Sun and the Moon",
 }
 _FRAMES = {
     "ORBIT-PLANE": "The plane of the orbits, with phase counted from x",
@@ -30,9 +32,10 @@ _TOWS = "A target moves with the chaser as one point mass; it is not followed af
 
 
 def models(plan: Plan) -> dict[str, str]:
+    lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
     return {
         "Targets": _TARGETS[plan.kind],
-        "Chaser": f"{_GRAVITY[plan.gravity]}; no drag, Sun or Moon",
+        "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
         "Burns": "Instantaneous, and flown without error",
         "Stays": "The chaser is attached to its target and spends "
         + ("only the allowance" if plan.rules.stay_dv_km_s else "nothing"),

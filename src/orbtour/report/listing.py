@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Callable
+from datetime import datetime
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.mission.catalog import Body, Catalog, Kind
+from orbtour.mission.geostationary import has_longitude, longitude_at_deg
 from orbtour.report.terminal import table
-from orbtour.report.wording import counted
+from orbtour.report.wording import counted, longitude_text
 
 _Columns = dict[str, Callable[[Body], str]]
 
@@ -15,6 +17,7 @@ _KINDS: dict[Kind, str] = {
     "sgp4": "with SGP4 mean elements",
     "gtoc9": "with GTOC9 elements",
     "elements": "with osculating Keplerian elements",
+    "slots": "in geostationary slots",
 }
 _CIRCULAR: _Columns = {
     "radius_km": lambda body: f"{body.a_km:.3f}",
@@ -32,13 +35,19 @@ _ELLIPTIC: _Columns = {
 }
 
 
-def catalog_table(catalog: Catalog, read_count: int) -> str:
-    """A row for each object, then a line that says how many of those read were kept."""
+def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = None) -> str:
+    """A row for each object, then a line that says how many of those read were kept.
+
+    Longitudes are those at `epoch`.
+    """
     columns: _Columns = {"id": lambda body: body.id}
     if any(body.name for body in catalog.bodies):
         columns["name"] = lambda body: body.name or ""
     left = range(len(columns))
-    columns |= _CIRCULAR if catalog.kind == "circular" else _ELLIPTIC
+    if catalog.kind != "slots":
+        columns |= _CIRCULAR if catalog.kind == "circular" else _ELLIPTIC
+    if longitudes := _longitudes_deg(catalog, epoch):
+        columns["longitude"] = lambda body: longitude_text(longitudes.get(body.id))
     if any(body.value is not None for body in catalog.bodies):
         columns["value"] = lambda body: "" if body.value is None else f"{body.value:g}"
     rows = ([cell(body) for cell in columns.values()] for body in catalog.bodies)
@@ -46,13 +55,33 @@ def catalog_table(catalog: Catalog, read_count: int) -> str:
     mixed = catalog.kind == "sgp4" and any(b.mean_motion_rev_day is None for b in catalog.bodies)
     kind = "of different kinds" if mixed else _KINDS[catalog.kind]
     summary = f"{kept}{counted(read_count, 'object')} {kind}"
+    if longitudes and epoch and catalog.kind != "slots":
+        summary += f"; longitudes at {epoch:%Y-%m-%d %H:%M} UTC"
     return f"{table(list(columns), rows, left)}\n\n{summary}"
 
 
-def catalog_json(catalog: Catalog) -> str:
+def catalog_json(catalog: Catalog, epoch: datetime | None = None) -> str:
     """A list with one object on each line. What does not apply to its kind is null."""
-    lines = (json.dumps(_fields(body, catalog.kind != "circular")) for body in catalog.bodies)
+    longitudes, is_elliptic = (
+        _longitudes_deg(catalog, epoch),
+        catalog.kind not in ("circular", "slots"),
+    )
+    lines = (
+        json.dumps(
+            _fields(body, is_elliptic)
+            | ({"longitude_deg": longitudes.get(body.id)} if longitudes else {})
+        )
+        for body in catalog.bodies
+    )
     return "[\n" + ",\n".join(lines) + "\n]"
+
+
+def _longitudes_deg(catalog: Catalog, epoch: datetime | None) -> dict[str, float]:
+    """By id, if most objects are near geostationary orbit. A list of low ones is spared them."""
+    if 2 * sum(map(has_longitude, catalog.bodies)) <= len(catalog):
+        return {}
+    found = ((body.id, longitude_at_deg(body, catalog.kind, epoch)) for body in catalog.bodies)
+    return {id_: east_deg for id_, east_deg in found if east_deg is not None}
 
 
 def _fields(body: Body, is_elliptic: bool) -> dict[str, object]:

@@ -11,12 +11,12 @@ from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows
-from orbtour.report.charts import close_up, cost, history, selection, spending
+from orbtour.report.charts import close_up, cost, geostationary, history, selection, spending
 from orbtour.report.charts.track import Tracks
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
 from orbtour.report.visits import visits
-from orbtour.report.wording import Numbers, SpeedUnit, file_name
+from orbtour.report.wording import Numbers, SpeedUnit, file_name, longitude_text, shows_longitudes
 
 # Plotly takes up half of the 10 MB that a page may have, and the close-ups most of the rest.
 _MAX_CLOSE_UPS = 200
@@ -83,6 +83,8 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         ],
         visits=visits(plan) if drawable else [],
         shows_revolutions=history.shows_revolutions(plan),
+        shows_longitudes=shows_longitudes(plan),
+        longitude_text=longitude_text,
         models=basis.models(plan),
         rules=basis.rules(plan),
         show=Numbers(plan),
@@ -102,8 +104,11 @@ def _flight_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
         yield "timeline", spending.timeline(plan)
     if plan.legs and plan.spacecraft:
         yield "mass", spending.mass(plan)
+    if plan.legs and shows_longitudes(plan):
+        yield "longitudes", geostationary.longitudes(flight)
+        yield "inclinations", geostationary.inclination_vectors(flight)
     # Near the equator a node swings about, and says nothing of how far apart two planes are.
-    if plan.legs and any(1 < body.i_deg < 179 for body in plan.bodies):
+    elif plan.legs and any(1 < body.i_deg < 179 for body in plan.bodies):
         yield "nodes", history.nodes(flight)
     dearest = sorted(enumerate(plan.legs, 1), key=lambda each: -each[1].dv_km_s)[:_MAX_CLOSE_UPS]
     for number, leg in dearest:
@@ -119,9 +124,12 @@ def _planning_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
         yield "costs", cost.leg_costs(plan)
     if plan.legs and plan.stages:
         yield "stages", cost.stage_totals(plan)
-    if plan.kind != "circular":
+    if plan.kind == "slots":
+        pass  # they differ in longitude alone, which the flight shows
+    elif plan.kind != "circular":
+        second: selection.Angle = "longitude" if shows_longitudes(plan) else "node"
         yield "objects", selection.objects(plan, "inclination")
-        yield "objects-by-node", selection.objects(plan, "node")
+        yield f"objects-by-{second}", selection.objects(plan, second)
     elif plan.others:
         yield "objects", selection.objects(plan, "phase")
     if len({best_km_s for _, best_km_s in plan.search.trace}) > 1:

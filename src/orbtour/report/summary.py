@@ -9,7 +9,8 @@ from orbtour.mission.plan import Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows
 from orbtour.report.terminal import safe_text, table
-from orbtour.report.wording import STAGE_NAMES, Numbers
+from orbtour.report.visits import longitude_deg
+from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
 
 
 def plan_summary(plan: Plan) -> str:
@@ -70,6 +71,7 @@ def _legs(plan: Plan) -> str:
         # A name that all share tells nothing.
         "Name": _cells(plan, lambda leg: names.get(leg.target, ""))
         * (len(set(names.values())) > 1),
+        "Longitudes": [_longitudes(plan, index) for index in range(len(plan.legs))],
         f"Depart, {unit}": _cells(plan, lambda leg: date(leg.depart_s)),
         f"Release, {unit}": _cells(plan, lambda leg: date(leg.release.t_s) if leg.release else ""),
         f"Arrive, {unit}": _cells(plan, lambda leg: date(leg.arrive_s)),
@@ -86,6 +88,13 @@ def _legs(plan: Plan) -> str:
     if masses and plan.rules.margin_percent:
         text += "\nEach leg's propellant includes the margin."
     return text
+
+
+def _longitudes(plan: Plan, index: int) -> str:
+    leg = plan.legs[index]
+    ends = zip(plan.ends(index), (leg.depart_s, leg.arrive_s), strict=True)
+    first, last = (longitude_text(longitude_deg(plan, body, t_s), 1) for body, t_s in ends)
+    return f"{first:>7} to {last:>7}" if first or last else ""
 
 
 def _cells(plan: Plan, cell: Callable[[Leg], str]) -> list[str]:

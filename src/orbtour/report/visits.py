@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.flight.itinerary import Stay, stays
+from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import Stop
+from orbtour.report.wording import shows_longitudes
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,21 @@ class Visit:
     apoapsis_km: float
     inclination_deg: float
     raan_deg: float
+    longitude_deg: float | None  # east; None far from geostationary orbit
 
     @property
     def has_window(self) -> bool:
         return self.stop is not None and bool(
             self.stop.earliest_s or self.stop.latest_s is not None
         )
+
+
+def longitude_deg(plan: Plan, body: Body | None, t_s: float) -> float | None:
+    """The longitude below an object, in a plan that goes by longitudes."""
+    if body is None or not shows_longitudes(plan):
+        return None
+    motion = Motion.of(plan)
+    return float(motion.longitudes_deg(motion.states(body, [t_s]), [t_s])[0])
 
 
 def visits(plan: Plan) -> list[Visit]:
@@ -44,6 +55,7 @@ def visits(plan: Plan) -> list[Visit]:
                 altitude_km + swing_km,
                 math.degrees(i_rad),
                 math.degrees(raan_rad) % 360,
+                longitude_deg(plan, stay.body, stay.start_s),
             )
         )
     return found

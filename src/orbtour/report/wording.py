@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import PureWindowsPath
 
 from orbtour.astro.constants import DAY_S
+from orbtour.mission.geostationary import has_longitude
 from orbtour.mission.plan import Altitudes, Plan
 from orbtour.mission.rules import OrbitGoal
 
@@ -25,6 +26,21 @@ def goal_text(goal: OrbitGoal | None) -> str:
     if goal is None:
         return "an orbit"
     return f"a {'circle at' if goal.shape == 'circle' else 'perigee of'} {goal.altitude_km:g} km"
+
+
+def shows_longitudes(plan: Plan) -> bool:
+    """Whether all of a plan's objects are near enough to geostationary to go by longitude."""
+    return plan.epoch is not None and all(map(has_longitude, plan.bodies))
+
+
+def longitude_text(east_deg: float | None, digits: int = 2) -> str:
+    """Such as "61.50°W"."""
+    if east_deg is None:
+        return ""
+    size_deg = round(abs(east_deg), digits)
+    return f"{size_deg:.{digits}f}°" + (
+        "" if size_deg in (0, 180) else "W" if east_deg < 0 else "E"
+    )
 
 
 def file_name(source: str | None) -> str | None:

@@ -8,7 +8,6 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
-from orbtour.dynamics.mean import mean_elements
 from orbtour.errors import InputError
 from orbtour.flight.itinerary import coasts, end_names
 from orbtour.jit import Floats
@@ -37,7 +36,7 @@ def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
         y_title = "Above the target, km"
     else:
         track = flight.coarse_leg(leg - 1)
-        target_mean = mean_elements(motion.states(target, track.t_s), motion.zonals)
+        target_mean = motion.mean_of(motion.states(target, track.t_s), track.t_s)
         ahead_rad, above_km = _mean_offsets(track, target_mean)
         y_title = "Above the target on average, km"
     x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))

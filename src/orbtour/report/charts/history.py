@@ -13,7 +13,7 @@ from orbtour.report.theme import COLOURS, Chart, Trace
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
 _POINTS_A_REVOLUTION = 32
 _LEAST_POINTS = 1000
-_NO_GRID = {"showgrid": False, "ticks": "outside"}  # grid lines would pass for orbits
+NO_GRID = {"showgrid": False, "ticks": "outside"}  # grid lines would pass for orbits
 _HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
 
 
@@ -47,9 +47,9 @@ def _height(flight: Tracks, above_km: float, title: str) -> Chart:
     traces = [
         *band,
         strands("Targets' orbits", orbits),
-        *_chaser(plan, track, chaser_km - above_km),
+        *chaser_traces(plan, track, chaser_km - above_km),
     ]
-    return against_time(plan, traces, title, yaxis=_NO_GRID)
+    return against_time(plan, traces, title, yaxis=NO_GRID)
 
 
 def nodes(flight: Tracks) -> Chart:
@@ -70,13 +70,13 @@ def nodes(flight: Tracks) -> Chart:
     margin_deg = max(0.1 * float(np.ptp(drawn_deg)), 0.05)
     return against_time(
         plan,
-        [strands("Targets' planes", planes), *_chaser(plan, track, chaser_deg)],
+        [strands("Targets' planes", planes), *chaser_traces(plan, track, chaser_deg)],
         f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
-        yaxis=_NO_GRID | {"range": [drawn_deg.min() - margin_deg, drawn_deg.max() + margin_deg]},
+        yaxis=NO_GRID | {"range": [drawn_deg.min() - margin_deg, drawn_deg.max() + margin_deg]},
     )
 
 
-def _chaser(plan: Plan, track: Track, values: Floats) -> list[Trace]:
+def chaser_traces(plan: Plan, track: Track, values: Floats) -> list[Trace]:
     met = stays(plan)
     t_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]

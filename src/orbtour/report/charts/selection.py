@@ -10,32 +10,40 @@ from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError
 from orbtour.flight.itinerary import stays
 from orbtour.mission.catalog import Body
+from orbtour.mission.geostationary import longitude_at_deg
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import dots
 from orbtour.report.theme import Chart, Trace, chart
+from orbtour.report.wording import shows_longitudes
 
-Angle = Literal["inclination", "node", "phase"]
+Angle = Literal["inclination", "node", "phase", "longitude"]
 
 _ANGLES = {
     "inclination": (3, "Inclination, degrees"),
     "node": (4, "Ascending node, degrees"),
     "phase": (5, "Phase, degrees"),
+    "longitude": (None, "Longitude, degrees east"),
 }
-"""For each angle, its column in the mean elements and its title."""
+"""For each angle, its column in the mean elements, if it has one, and its title."""
 
 
 def objects(plan: Plan, against: Angle | None = None) -> Chart:
     against = against or ("phase" if plan.kind == "circular" else "inclination")
     if against not in _ANGLES:
         raise InputError(f"against must be one of {', '.join(_ANGLES)}, not {against!r}")
+    if against == "longitude" and not shows_longitudes(plan):
+        raise InputError("the plan's objects are not near geostationary orbit")
     column, title = _ANGLES[against]
     motion = Motion.of(plan)
 
     def cloud(name: str, bodies: Sequence[Body], colour: str, **style: Any) -> Trace:
         rows = np.array([motion.mean_elements(body, [0.0]) for body in bodies]).reshape(-1, 6)
-        angle_rad = rows[:, column] % math.tau if against == "node" else rows[:, column]
-        x, y = np.degrees(angle_rad), rows[:, 0] - EARTH_RADIUS_KM
+        if column is None:
+            x = np.array([longitude_at_deg(body, plan.kind, plan.epoch) for body in bodies], float)
+        else:
+            x = np.degrees(rows[:, column] % math.tau if against == "node" else rows[:, column])
+        y = rows[:, 0] - EARTH_RADIUS_KM
         return dots(name, x, y, [body.label for body in bodies], colour, **style)
 
     # A tour's nodes lie too close together for numbers.

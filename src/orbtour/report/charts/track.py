@@ -13,8 +13,6 @@ from itertools import groupby
 import numpy as np
 
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.dynamics.forces import Zonals
-from orbtour.dynamics.mean import mean_elements
 from orbtour.flight.itinerary import Span, coasts, end_s, spans
 from orbtour.jit import Floats
 from orbtour.mission.motion import Motion
@@ -30,22 +28,22 @@ class Track:
 
     t_s: Floats
     states: Floats
-    zonals: Zonals
+    motion: Motion
 
     @classmethod
-    def along(cls, spans: Iterable[Span], step_s: float, zonals: Zonals) -> "Track":
+    def along(cls, spans: Iterable[Span], step_s: float, motion: Motion) -> "Track":
         """Points at most `step_s` apart, with the two ends of each span."""
         times_s, states = [], []
         for span in spans:
             count = 1 + max(0, math.ceil(span.duration_s / step_s))
             times_s.append(np.linspace(span.start_s, span.end_s, count))
             states.append(span.states(times_s[-1]))
-        return cls(np.hstack(times_s), np.vstack(states), zonals)
+        return cls(np.hstack(times_s), np.vstack(states), motion)
 
     @cached_property
     def mean(self) -> Floats:
         """Rows as in `dynamics.mean`."""
-        return mean_elements(self.states, self.zonals)
+        return self.motion.mean_of(self.states, self.t_s)
 
     def after(self, t_s: list[float], values: Floats) -> Floats:
         """Read off `values`, one for each of the track's times, after any burn at other times."""
@@ -67,7 +65,7 @@ class Tracks:
         """About `points`, spread evenly over the spans."""
         spans = list(spans)
         step_s = max(1.0, sum(abs(span.duration_s) for span in spans)) / points
-        return Track.along(spans, step_s, self.motion.zonals)
+        return Track.along(spans, step_s, self.motion)
 
     def coarse_leg(self, index: int) -> Track:
         """One leg, at enough points for mean elements."""
@@ -83,10 +81,10 @@ class Tracks:
             for index, group in groupby(spans(self.plan), key=lambda span: span.leg)
         ]
         t_s, states = np.hstack([p.t_s for p in parts]), np.vstack([p.states for p in parts])
-        return Track(t_s, states, self.motion.zonals)
+        return Track(t_s, states, self.motion)
 
     def _coarse(self, spans: Iterable[Span]) -> Track:
-        return Track.along(spans, self._step_s, self.motion.zonals)
+        return Track.along(spans, self._step_s, self.motion)
 
 
 def shown_s(plan: Plan) -> float:

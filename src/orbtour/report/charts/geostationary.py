@@ -1,0 +1,90 @@
+"""The two charts by which geostationary operators read a flight: longitude, and plane."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, MU_KM3_S2
+from orbtour.errors import InputError
+from orbtour.flight.itinerary import stays
+from orbtour.jit import Floats
+from orbtour.mission.geostationary import wrapped_deg
+from orbtour.mission.motion import Motion
+from orbtour.report.charts.history import NO_GRID, chaser_traces
+from orbtour.report.charts.marks import against_time, dots, line, strands
+from orbtour.report.charts.track import Tracks
+from orbtour.report.theme import Chart, chart
+from orbtour.report.wording import longitude_text, shows_longitudes
+
+_STEP_S = DAY_S  # of a target's line
+_TICKS_DEG = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45, 90, 180)
+_MOST_TICKS = 9
+_FASTEST_DRIFT = 0.2  # of the Earth's rate; on the way from or to a far orbit no line is drawn
+
+
+def longitudes(flight: Tracks) -> Chart:
+    plan, track = flight.plan, flight.coarse
+    if not shows_longitudes(plan):
+        raise InputError("the plan's objects are not near geostationary orbit")
+    chaser_deg, lines = _mean_longitudes_deg(flight.motion, track.t_s, track.mean), []
+    for t_s, mean in _targets(flight):
+        east_deg = _mean_longitudes_deg(flight.motion, t_s, mean)
+        # The chaser is there as the stay ends, which fixes the count of whole turns.
+        turns = np.round((track.before([t_s[-1]], chaser_deg) - east_deg[-1]) / 360.0)
+        lines.append((t_s / DAY_S, east_deg + 360.0 * turns))
+    drawn_deg = np.hstack([chaser_deg, *(east_deg for _, east_deg in lines)])
+    return against_time(
+        plan,
+        [strands("Targets", lines), *chaser_traces(plan, track, chaser_deg)],
+        "Mean longitude",
+        yaxis=NO_GRID | _ticks(np.nanmin(drawn_deg), np.nanmax(drawn_deg)),
+    )
+
+
+def inclination_vectors(flight: Tracks) -> Chart:
+    plan, track = flight.plan, flight.coarse
+    x, y = _inclination_vectors_deg(track.mean)
+    met = stays(plan)
+    t_s = [stay.start_s for stay in met]
+    hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
+    # Slots all lie at the origin, where their names would hide each other.
+    labels = () if plan.kind == "slots" else plan.route
+    traces = [
+        strands("Targets", [_inclination_vectors_deg(mean) for _, mean in _targets(flight)]),
+        line("Chaser", x, y, hovertemplate="%{x:.3f}, %{y:.3f}<extra>Chaser</extra>"),
+        dots("Rendezvous", track.after(t_s, x), track.after(t_s, y), hover, labels=labels),
+    ]
+    return chart(traces, "i cos Ω, degrees", "i sin Ω, degrees", yaxis={"scaleanchor": "x"})
+
+
+def _targets(flight: Tracks) -> Iterator[tuple[Floats, Floats]]:
+    """Times and mean elements of each object, from the rendezvous before it to its own end."""
+    since_s = 0.0
+    for stay in stays(flight.plan):
+        t_s = np.linspace(since_s, stay.end_s, 24 + int(abs(stay.end_s - since_s) / _STEP_S))
+        since_s = stay.start_s
+        yield t_s, flight.motion.mean_elements(stay.body, t_s)
+
+
+def _mean_longitudes_deg(motion: Motion, t_s: Floats, mean: Floats) -> Floats:
+    """Without jumps at 180°, and without the daily swing of an eccentric or inclined orbit."""
+    angle_rad = mean[:, 4] + mean[:, 5]
+    east_deg = motion.longitudes_deg(np.column_stack([np.cos(angle_rad), np.sin(angle_rad)]), t_s)
+    near = np.abs(np.sqrt(MU_KM3_S2 / mean[:, 0] ** 3) / EARTH_RATE_RAD_S - 1.0) < _FASTEST_DRIFT
+    east_deg[near], east_deg[~near] = np.unwrap(east_deg[near], period=360.0), np.nan
+    return east_deg
+
+
+def _inclination_vectors_deg(mean: Floats) -> tuple[Floats, Floats]:
+    i_deg = np.degrees(mean[:, 3])
+    return i_deg * np.cos(mean[:, 4]), i_deg * np.sin(mean[:, 4])
+
+
+def _ticks(low_deg: float, high_deg: float) -> dict[str, object]:
+    least_deg = (high_deg - low_deg) / _MOST_TICKS
+    step_deg = next((s for s in _TICKS_DEG if s >= least_deg), 360 * math.ceil(least_deg / 360))
+    steps = range(math.floor(low_deg / step_deg), math.ceil(high_deg / step_deg) + 1)
+    digits = max(0, -math.floor(math.log10(step_deg)))
+    texts = [longitude_text(wrapped_deg(step * step_deg), digits) for step in steps]
+    return {"tickvals": [step * step_deg for step in steps], "ticktext": texts}
