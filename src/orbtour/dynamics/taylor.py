@@ -11,19 +11,21 @@ from numpy.typing import ArrayLike
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.dynamics.forces import ForceModel, Zonals
 from orbtour.dynamics.sky import Sky
-from orbtour.dynamics.taylor_deep_space import LONGEST_STEP_S, ROWS, add_pull, expand_sky, product
+from orbtour.dynamics.taylor_deep_space import LONGEST_STEP_S, add_pull, expand_sky, product
+from orbtour.dynamics.taylor_deep_space import ROWS as DEEP_ROWS
+from orbtour.dynamics.taylor_thrust import add_thrust
 from orbtour.jit import Floats, kernel
 
 # At this order a step of e⁻² of the series' radius of convergence is exact to rounding
 # (Jorba and Zou, 2005).
-_ORDER = 20
+ORDER = 20
 _STEP_SHARE = 0.13
-_SHORTEST_STEP_S = 1e-4  # only a fall into the centre needs less
+SHORTEST_STEP_S = 1e-4  # only a fall into the centre needs less
 
 # Rows of the table of series: the position, and the terms of its acceleration.
 _X, _Y, _Z, _R2, _Q, _Q2, _Q3, _S, _S2, _S3, _S4 = range(11)
 _OUTWARD, _NORTHWARD, _ALONG_R = 11, 15, 19
-_ROWS = 20
+ROWS = 20
 
 
 def fly(forces: ForceModel, state: Floats, start_s: float, end_s: float) -> Floats:
@@ -55,28 +57,35 @@ def _flight(
     state: Floats, rising_t_s: Floats, zonals: Zonals, sky: Sky | None, start_s: float, sign: float
 ) -> Floats:
     states = np.full((len(rising_t_s), 6), np.nan)
-    series, deep = np.zeros((_ROWS, _ORDER + 1)), np.zeros((ROWS, _ORDER + 1))
+    series, deep = np.zeros((ROWS, ORDER + 1)), np.zeros((DEEP_ROWS, ORDER + 1))
     now_s, done = 0.0, 0
     while done < len(rising_t_s):
         longest_s = math.inf
         if sky is not None:
             expand_sky(sky, start_s + sign * now_s, sign, deep)
             longest_s = LONGEST_STEP_S
-        _expand(state, zonals, sky, series, deep)
+        expand(state, zonals, sky, series, deep, None)
         # The step is a difference of two stored times, so the clock gathers no rounding.
-        step_s = (now_s + min(_step_s(series), longest_s)) - now_s
-        if not step_s > _SHORTEST_STEP_S:
+        step_s = (now_s + min(safe_step_s(series), longest_s)) - now_s
+        if not step_s > SHORTEST_STEP_S:
             break
         while done < len(rising_t_s) and rising_t_s[done] <= now_s + step_s:
-            _evaluate(series, rising_t_s[done] - now_s, states[done])
+            evaluate(series, rising_t_s[done] - now_s, states[done])
             done += 1
-        _evaluate(series, step_s, state)
+        evaluate(series, step_s, state)
         now_s += step_s
     return states
 
 
 @kernel
-def _expand(state: Floats, zonals: Zonals, sky: Sky | None, series: Floats, deep: Floats) -> None:
+def expand(
+    state: Floats,
+    zonals: Zonals,
+    sky: Sky | None,
+    series: Floats,
+    deep: Floats,
+    engine: Floats | None,
+) -> None:
     """Fill in the Taylor series of the position, with q = 1/r and s = z/r.
 
     The zonal acceleration is -mu q² [(1 - Σ Jn (Rq)ⁿ P'ₙ₊₁(s)) r̂ + Σ Jn (Rq)ⁿ P'ₙ(s) ẑ].
@@ -87,7 +96,7 @@ def _expand(state: Floats, zonals: Zonals, sky: Sky | None, series: Floats, deep
     c = series
     for axis in range(3):
         c[axis, 0], c[axis, 1] = state[axis], state[axis + 3]
-    for n in range(_ORDER - 1):
+    for n in range(ORDER - 1):
         one = 1.0 if n == 0 else 0.0
         c[_R2, n] = 0.0
         for axis in range(3):
@@ -116,24 +125,26 @@ def _expand(state: Floats, zonals: Zonals, sky: Sky | None, series: Floats, deep
         c[_Z, n + 2] += scale * product(c, _Q2, _NORTHWARD + 3, n)
         if sky is not None:
             add_pull(c, n, deep)
+        if engine is not None:
+            add_thrust(c, n, engine)
 
 
 @kernel
-def _step_s(series: Floats) -> float:
+def safe_step_s(series: Floats) -> float:
     """A share of the radius of convergence that the last two terms suggest."""
     radius_km = math.sqrt(series[_R2, 0])
     reach_s = 8.0 * math.sqrt(radius_km**3 / MU_KM3_S2)  # a circle's series converges for ever
-    for n in range(_ORDER - 1, _ORDER + 1):
+    for n in range(ORDER - 1, ORDER + 1):
         term = abs(series[_X, n]) + abs(series[_Y, n]) + abs(series[_Z, n])
         reach_s = min((radius_km / term) ** (1.0 / n), reach_s)
     return _STEP_SHARE * reach_s
 
 
 @kernel
-def _evaluate(series: Floats, t_s: float, state: Floats) -> None:
+def evaluate(series: Floats, t_s: float, state: Floats) -> None:
     for axis in range(3):
         position, velocity = 0.0, 0.0
-        for n in range(_ORDER, -1, -1):
+        for n in range(ORDER, -1, -1):
             velocity = velocity * t_s + position
             position = position * t_s + series[axis, n]
         state[axis], state[axis + 3] = position, velocity

@@ -39,7 +39,7 @@ class _Row(NamedTuple):
     arg_latitude_rad_s: float
 
 
-class _Gap(NamedTuple):
+class Gap(NamedTuple):
     """What is left to do after a plain coast."""
 
     x: float
@@ -54,8 +54,8 @@ class _Gap(NamedTuple):
     lead_rad: float
 
 
-_COLUMNS = len(_Row._fields)
-_LANES = 8  # rows are padded to a multiple of this, so that no arrival is left to scalar code
+COLUMNS = len(_Row._fields)
+LANES = 8  # rows are padded to a multiple of this, so that no arrival is left to scalar code
 _TINY_KM_S = 1e-5
 _DEAREST = 1.4  # of the orbital speed: about a right angle between planes, where designs fail
 
@@ -74,8 +74,11 @@ class DriftEstimate:
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int
     ) -> Singles:
-        floor_km_s = math.sqrt(MU_KM3_S2 / max(self.min_radius_km, 1.0))
-        return _costs_km_s(leaving, tracks, targets, firsts, width, floor_km_s)
+        return _costs_km_s(leaving, tracks, targets, firsts, width, self.floor_km_s)
+
+    @property
+    def floor_km_s(self) -> float:
+        return math.sqrt(MU_KM3_S2 / max(self.min_radius_km, 1.0))
 
     def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
         of: Any = _Row(*rows.T)
@@ -90,7 +93,7 @@ class DriftEstimate:
 
 @kernel
 def _track(t_s: Floats, mean: Floats, zonals: Zonals) -> Floats:
-    track = np.empty((len(t_s), _COLUMNS))
+    track = np.empty((len(t_s), COLUMNS))
     for n in range(len(t_s)):
         a_km, e_cos, e_sin, i_rad, raan_rad, arg_latitude_rad = mean[n]
         sin_i, cos_i = math.sin(i_rad), math.cos(i_rad)
@@ -98,39 +101,39 @@ def _track(t_s: Floats, mean: Floats, zonals: Zonals) -> Floats:
         e_sin -= frozen_eccentricity(a_km, zonals) * sin_i
         row = (t_s[n], math.sqrt(MU_KM3_S2 / a_km), e_cos, e_sin, i_rad, sin_i, cos_i, raan_rad,
                arg_latitude_rad, node, argp, argp + anomaly)  # fmt: skip
-        for column in range(_COLUMNS):
+        for column in range(COLUMNS):
             track[n, column] = row[column]
     return track
 
 
 # What follows has no branch and no library call, and is inlined, so that the loop over arrivals
 # is vectorised: that makes it four times as fast.
-_ARITHMETIC = {"contract", "reassoc", "arcp", "nsz"}
-_inlined = kernel(forceinline=True, fastmath=_ARITHMETIC)
+ARITHMETIC = {"contract", "reassoc", "arcp", "nsz"}
+inlined = kernel(forceinline=True, fastmath=ARITHMETIC)
 
 
-@kernel(fastmath=_ARITHMETIC)
+@kernel(fastmath=ARITHMETIC)
 def _costs_km_s(
     leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int, floor_km_s: float
 ) -> Singles:
     costs_km_s = np.full((len(leaving), width), NO_LEG_KM_S, np.float32)
-    arrivals, row_km_s = np.zeros((_COLUMNS, width + _LANES)), np.empty(width + _LANES)
+    arrivals, row_km_s = np.zeros((COLUMNS, width + LANES)), np.empty(width + LANES)
     for n in range(len(leaving)):
         count = min(width, tracks.shape[1] - firsts[n])
         for m in range(count):
-            for column in range(_COLUMNS):
+            for column in range(COLUMNS):
                 arrivals[column, m] = tracks[targets[n], firsts[n] + m, column]
-        here = _row(leaving.T, n)
-        for m in range(-(-count // _LANES) * _LANES):
-            row_km_s[m] = _cost_km_s(_gap(here, _row(arrivals, m), floor_km_s))
+        here = row_of(leaving.T, n)
+        for m in range(-(-count // LANES) * LANES):
+            row_km_s[m] = gap_km_s(gap_between(here, row_of(arrivals, m), floor_km_s))
         for m in range(count):
             if row_km_s[m] < _DEAREST * here.speed_km_s:  # and not NaN, where SGP4 failed
                 costs_km_s[n, m] = row_km_s[m]
     return costs_km_s
 
 
-@_inlined
-def _row(columns: Floats, n: int) -> _Row:
+@inlined
+def row_of(columns: Floats, n: int) -> _Row:
     c, at = columns, np.uint64(n)
     return _Row(
         c[0, at], c[1, at], c[2, at], c[3, at], c[4, at], c[5, at],
@@ -138,8 +141,8 @@ def _row(columns: Floats, n: int) -> _Row:
     )  # fmt: skip
 
 
-@_inlined
-def _gap(here: _Row, there: _Row, floor_km_s: float) -> _Gap:
+@inlined
+def gap_between(here: _Row, there: _Row, floor_km_s: float) -> Gap:
     t_s, mean_km_s = there.t_s - here.t_s, 0.5 * (here.speed_km_s + there.speed_km_s)
     flown_rad, turned_rad = here.arg_latitude_rad_s * t_s, here.raan_rad_s * t_s
     raan_rad = wrapped_rad(there.raan_rad - here.raan_rad - turned_rad)
@@ -157,7 +160,7 @@ def _gap(here: _Row, there: _Row, floor_km_s: float) -> _Gap:
     z_by_y = -turned_rad * per_node_km_s * here.sin_i / ((here.cos_i + 1e-12) * mean_km_s)
     # Drift has to close the whole angle. Only the part that is left to burns costs its chord.
     burnt_rad = raan_rad / (1.0 + 0.25 * (z_by_x * z_by_x + z_by_y * z_by_y))
-    return _Gap(
+    return Gap(
         x,
         mean_km_s * (there.i_rad - here.i_rad),
         per_node_km_s * raan_rad * (1.0 - burnt_rad * burnt_rad / 24.0),
@@ -171,7 +174,7 @@ def _gap(here: _Row, there: _Row, floor_km_s: float) -> _Gap:
     )
 
 
-@_inlined
+@inlined
 def _cos_sin(angle_rad: float) -> tuple[float, float]:
     """Good to 1e-4: short series for a quarter of the angle, then doubled twice."""
     x = 0.25 * wrapped_rad(angle_rad)
@@ -181,10 +184,10 @@ def _cos_sin(angle_rad: float) -> tuple[float, float]:
     return cos * cos - sin * sin, 2.0 * sin * cos
 
 
-@_inlined
-def _cost_km_s(gap: _Gap) -> float:
+@inlined
+def gap_km_s(gap: Gap) -> float:
     """Find the best drift orbit with the phase left free, then try the two nearest in phase."""
-    x1, first, second = _freer(gap, _freer(gap, _freer(gap, (0.5 * gap.x, 1.0, 1.0, 1.0))))[:3]
+    x1, first, second = freer(gap, freer(gap, freer(gap, (0.5 * gap.x, 1.0, 1.0, 1.0))))[:3]
     rise = 1.0 + min(x1, max(gap.most_x, 0.0)) / gap.speed_km_s
     ahead_rad = gap.lead_rad - gap.drifting_rad * (rise * rise * rise - 1.0)  # rate goes as speed³
     ahead_rad -= TURN_RAD * np.floor(ahead_rad / TURN_RAD)
@@ -194,10 +197,8 @@ def _cost_km_s(gap: _Gap) -> float:
     )
 
 
-@_inlined
-def _freer(
-    gap: _Gap, guess: tuple[float, float, float, float]
-) -> tuple[float, float, float, float]:
+@inlined
+def freer(gap: Gap, guess: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
     """One step of reweighted least squares, from and to (x1, both manoeuvres' sizes, ease)."""
     x1, first, second, ease = guess
     by_x = gap.z_by_x * (1.0 + 3.0 * x1 / gap.speed_km_s)
@@ -217,8 +218,8 @@ def _freer(
     return x1, first, second, 1.0 + gap.e2 / (along * along + 0.25 * gap.e2 + _TINY_KM_S**2)
 
 
-@_inlined
-def _phased_km_s(gap: _Gap, rise: float, ahead_rad: float, first: float, second: float) -> float:
+@inlined
+def _phased_km_s(gap: Gap, rise: float, ahead_rad: float, first: float, second: float) -> float:
     """The cost by the drift orbit that gains `ahead_rad` on one `rise` times as fast."""
     step = ahead_rad / (3.0 * gap.drifting_rad * rise * rise)
     gain = rise - 1.0 + step * (1.0 - min(step, 0.25))
@@ -233,11 +234,11 @@ def _phased_km_s(gap: _Gap, rise: float, ahead_rad: float, first: float, second:
     return math.sqrt(total2) if x1 <= gap.most_x else math.inf
 
 
-@_inlined
+@inlined
 def _split(
-    gap: _Gap, x1: float, z: float, by_y: float, sizes: tuple[float, float]
+    gap: Gap, x1: float, z: float, by_y: float, sizes: tuple[float, float]
 ) -> tuple[float, float]:
-    """Like `_freer`, with x1 fixed: better sizes of the two manoeuvres."""
+    """Like `freer`, with x1 fixed: better sizes of the two manoeuvres."""
     first, second = sizes
     share = first / (first + second)
     pull = (z - share * by_y * gap.y) / (first + second + share * second * by_y * by_y)
@@ -245,6 +246,6 @@ def _split(
     return _size(x1, y1, (first * pull) ** 2), _size(gap.x - x1, gap.y - y1, (second * pull) ** 2)
 
 
-@_inlined
+@inlined
 def _size(x: float, y: float, z2: float) -> float:
     return math.sqrt(x * x + y * y + z2) + _TINY_KM_S

@@ -1,0 +1,177 @@
+"""Estimates for an engine of finite thrust, which build on those for impulses.
+
+Thrust that fills a share f of each revolution changes plane and eccentricity less well, by the
+factor sinc(fπ/2). Thrust that takes a share s of the leg leaves less time on the drift orbit.
+Since f·s is fixed by the ΔV and the engine, one loss is traded against the other.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar
+
+import numpy as np
+
+from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.astro.elements import TURN_RAD
+from orbtour.dynamics.shadow import away_from_sun, dark_shares
+from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.mission.engine import Engine, share_of_turn
+from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
+from orbtour.transfers.estimates.drift import (
+    ARITHMETIC,
+    COLUMNS,
+    LANES,
+    DriftEstimate,
+    Gap,
+    freer,
+    gap_between,
+    gap_km_s,
+    inlined,
+    row_of,
+)
+
+_THRUST_SHARE = 0.95  # the designer keeps the rest for its correction
+_MOST_LOAD = 0.8  # of the ΔV that the time allows: beyond it, one random leg in five fails
+_MOST_PLAIN_LOAD = 0.42  # the same for the impulsive ΔV. At a half, there is no time to drift.
+_DARK_LOSS = 0.1  # of a change of plane, for each share of the revolution that is in shadow
+
+
+@dataclass(frozen=True)
+class ThrustEstimate:
+    """An `Estimate` for a chaser of one mass. Its tracks have two columns more than `impulsive`'s:
+    the share of a revolution that the duty allows, and the share that is too dark."""
+
+    impulsive: Estimate
+    engine: Engine
+    mass_kg: float
+    epoch: datetime | None
+    relative_cost: ClassVar[float] = 40.0
+
+    def track(self, t_s: Floats, mean: Floats) -> Floats:
+        periods_s = TURN_RAD * np.sqrt(mean[:, 0] ** 3 / MU_KM3_S2)
+        dark = np.zeros(len(t_s))
+        if self.engine.sunlit and self.epoch:
+            dark = dark_shares(mean[:, 0], np.abs(away_from_sun(self.epoch, t_s, mean)))
+        shares = share_of_turn(self.engine.duty, periods_s), dark
+        return np.column_stack([self.impulsive.track(t_s, mean), *shares])
+
+    def costs_km_s(
+        self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int
+    ) -> Singles:
+        push_km_s2 = _THRUST_SHARE * self.engine.acceleration_km_s2(self.mass_kg)
+        legs, engine = (leaving, tracks, targets, firsts), (push_km_s2, self.engine.duty * DAY_S)
+        if isinstance(self.impulsive, DriftEstimate):
+            return _drift_costs_km_s(*legs, width, self.impulsive.floor_km_s, *engine)
+        return _slowed(self.impulsive.costs_km_s(*legs, width), *legs, *engine)
+
+    def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
+        return self.impulsive.points_km_s(np.ascontiguousarray(rows[:, :-2]), leg_s)
+
+
+@inlined
+def _most_share(steady: float, dark: float, daily_s: float, t_s: float) -> float:
+    """Of a leg's time, that in which the engine may run."""
+    return min(max(steady, daily_s / t_s), 1.0 - dark)
+
+
+@kernel(fastmath=ARITHMETIC)
+def _slowed(
+    costs_km_s: Singles,
+    leaving: Floats,
+    tracks: Floats,
+    targets: Ints,
+    firsts: Ints,
+    push_km_s2: float,
+    daily_s: float,
+) -> Singles:
+    """Charge every leg as one of pure phasing, whose drift orbit is used for less time."""
+    for n in range(len(leaving)):
+        for m in range(min(costs_km_s.shape[1], tracks.shape[1] - firsts[n])):
+            there = tracks[targets[n], firsts[n] + m]
+            t_s, dark = there[0] - leaving[n, 0], 0.5 * (there[-1] + leaving[n, -1])
+            most_km_s = push_km_s2 * t_s * _most_share(there[-2], dark, daily_s, t_s)
+            load = costs_km_s[n, m] / most_km_s
+            if costs_km_s[n, m] < NO_LEG_KM_S and 0.0 <= load < _MOST_PLAIN_LOAD:
+                costs_km_s[n, m] *= 2.0 / (1.0 + math.sqrt(1.0 - 2.0 * load))
+            else:
+                costs_km_s[n, m] = NO_LEG_KM_S
+    return costs_km_s
+
+
+@kernel(fastmath=ARITHMETIC)
+def _drift_costs_km_s(
+    leaving: Floats,
+    tracks: Floats,
+    targets: Ints,
+    firsts: Ints,
+    width: int,
+    floor_km_s: float,
+    push_km_s2: float,
+    daily_s: float,
+) -> Singles:
+    """Cost impulses; then short arcs, long arcs, and the better of those at its own pace."""
+    costs_km_s, lanes = np.full((len(leaving), width), NO_LEG_KM_S, np.float32), width + LANES
+    arrivals = np.zeros((COLUMNS + 2, lanes))
+    full_km_s, most, dark = np.ones(lanes), np.ones(lanes), np.zeros(lanes)
+    fills, paces, found_km_s = np.zeros((4, lanes)), np.zeros((4, lanes)), np.zeros((4, lanes))
+    for n in range(len(leaving)):
+        count, here = min(width, tracks.shape[1] - firsts[n]), row_of(leaving.T, n)
+        for m in range(count):
+            for column in range(COLUMNS + 2):
+                arrivals[column, m] = tracks[targets[n], firsts[n] + m, column]
+            t_s, dark[m] = arrivals[0, m] - here.t_s, 0.5 * (arrivals[-1, m] + leaving[n, -1])
+            full_km_s[m] = push_km_s2 * t_s
+            most[m] = _most_share(arrivals[-2, m], dark[m], daily_s, t_s)
+        for trial in range(4):
+            fill, pace, cost_km_s = fills[trial], paces[trial], found_km_s[trial]
+            for m in range(-(-count // LANES) * LANES):
+                gap = gap_between(here, row_of(arrivals, m), floor_km_s)
+                cost_km_s[m] = gap_km_s(_slowed_gap(gap, fill[m], pace[m], dark[m] * (trial > 0)))
+                if trial:  # thrust that overruns the leg is dearer than it seems
+                    cost_km_s[m] *= max(cost_km_s[m] / (full_km_s[m] * fill[m]), 1.0)
+            hopeful = False
+            for m in range(count):
+                load = found_km_s[0, m] / full_km_s[m]
+                if not 0.0 <= load < _MOST_LOAD * most[m]:  # or NaN, where SGP4 failed
+                    continue
+                hopeful = True
+                if trial == 0:
+                    fills[1, m] = min(max(0.9 * load ** (1 / 3), 1.3 * load), most[m])
+                    fills[2, m] = min(1.3 * load + 0.3 * math.sqrt(load), most[m])
+                    for later in range(1, 3):
+                        paces[later, m] = load * (1.0 + 0.7 * load / most[m]) / fills[later, m]
+                elif trial == 2:
+                    better = 1 if found_km_s[1, m] < found_km_s[2, m] else 2
+                    fills[3, m] = fills[better, m]
+                    paces[3, m] = found_km_s[better, m] / (full_km_s[m] * fills[3, m])
+                elif trial == 3 and cost_km_s[m] < _MOST_LOAD * most[m] * full_km_s[m]:
+                    costs_km_s[n, m] = cost_km_s[m]
+            if not hopeful:
+                break
+    return costs_km_s
+
+
+@inlined
+def _slowed_gap(gap: Gap, fill: float, pace: float, dark: float) -> Gap:
+    """The gap that impulses would close for as much ΔV as the arcs need.
+
+    These fill a share `fill` of each revolution, through a share `pace` of the leg.
+    """
+    first, second = freer(gap, freer(gap, (0.5 * gap.x, 1.0, 1.0, 1.0)))[1:3]
+    x2 = min(0.5 * math.pi * fill / (1.0 - 0.5 * dark), 1.7) ** 2
+    loss = 1.0 + x2 * (1 / 6 + 0.026 * x2) + _DARK_LOSS * dark  # 1/sinc
+    # Each manoeuvre acts as an impulse at its middle, so the last leaves time on the final orbit.
+    drifting, after = 1.0 - 0.5 * min(pace, 1.0), 0.5 * min(pace, 1.0) * second / (first + second)
+    return Gap(
+        gap.x,
+        loss * gap.y,
+        loss * (gap.z - after * (gap.z_by_x * gap.x + gap.z_by_y * gap.y)),
+        loss * loss * gap.e2,
+        loss * drifting * gap.z_by_x,
+        drifting * gap.z_by_y,
+        gap.speed_km_s,
+        gap.most_x,
+        drifting * gap.drifting_rad,
+        gap.lead_rad - 3.0 * after * gap.drifting_rad * gap.x / gap.speed_km_s,
+    )
