@@ -5,7 +5,7 @@ from typing import Any
 from orbtour.cli.options import Source, read_options, with_options
 from orbtour.formats.config.options import OPTIONS
 
-_FILTERS = ("only", "name", "altitude", "inclination", "eccentricity")
+_FILTERS = ("only", "name", "altitude", "inclination", "eccentricity", "longitude")
 
 
 @with_options("epoch", *_FILTERS, "skip-bad")

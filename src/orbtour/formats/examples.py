@@ -12,6 +12,7 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbtour.errors import InputError, hint
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Body, Catalog, semi_major_axis_km
+from orbtour.mission.geostationary import slot
 
 _PREFIX = "example:"
 
@@ -88,6 +89,17 @@ def _removal(source: str) -> Example:
     return Example(Catalog(tuple(bodies), "sgp4", source, attributes=tuple(masses)), options)
 
 
+def _geostationary(source: str) -> Example:
+    """Twenty-four invented satellites that keep their stations, in three busy arcs."""
+    draw, arcs_deg = random.Random(42164), [(-125.0, -60.0), (-35.0, 45.0), (70.0, 190.0)]
+    easts_deg = sorted(round(draw.uniform(*arc), 1) for arc in arcs_deg for _ in range(8))
+    bodies = tuple(
+        slot(f"G{k:02}", east, f"INVENTED SAT {k:02}") for k, east in enumerate(easts_deg, 1)
+    )
+    options = {"epoch": "2026-05-01", "duration": "270d", "visit": "6", "stay": "20d"}
+    return Example(Catalog(bodies, "slots", source), options)
+
+
 def _invented_body(k: int, epoch: datetime, between: Callable[[float, float], float]) -> Body:
     """Values are rounded to the digits of a TLE, which also makes them equal on every machine."""
     a_km = EARTH_RADIUS_KM + between(705.0, 845.0)
@@ -116,4 +128,5 @@ EXAMPLES: dict[str, Callable[[str], Example]] = {
     "coplanar-20": partial(_coplanar, 20, "9.4444d"),
     "sun-synchronous": _sun_synchronous,
     "removal": _removal,
+    "geostationary": _geostationary,
 }

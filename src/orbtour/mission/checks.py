@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from orbtour.astro.constants import DAY_S
+from orbtour.astro.constants import DAY_S, GEOSTATIONARY_KM
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Body, Kind
+from orbtour.mission.geostationary import is_geostationary
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import Rules
@@ -33,11 +34,31 @@ def check_mission(mission: Mission) -> None:
             raise InputError(f"an id must be text, not {body.id!r}")
         if flaw := body_flaw(body, catalog.kind):
             raise InputError(f"{body.id!r} {flaw}", catalog.source)
-    if mission.two_body and catalog.kind not in ("circular", "elements"):
-        raise InputError("two-body flight is for tables of Keplerian elements only")
+    _check_models(mission)
     if mission.budget_km_s is not None and (mission.visit or mission.order is not None):
         raise InputError("a budget chooses the targets, so it excludes visit and order")
     _check_options(mission)
+
+
+def _check_models(mission: Mission) -> None:
+    kind, gravity = mission.catalog.kind, mission.gravity
+    if mission.two_body and gravity not in (None, "two-body"):
+        raise InputError(f"--two-body and --gravity {gravity} contradict each other: give one")
+    if mission.two_body and kind not in ("circular", "elements"):
+        raise InputError("two-body flight is for tables of Keplerian elements only")
+    if kind == "circular":
+        needs_dates = {
+            f"--gravity {gravity}": gravity not in (None, "two-body"),
+            "--keep-station": mission.keep_station,
+            "--longitude": mission.longitude_deg is not None,
+        }
+        for option in (option for option, given in needs_dates.items() if given):
+            raise InputError(f"{option} needs real orbits: a table of circles has no date or pole")
+    if kind == "slots" and mission.time_zero is None:
+        raise InputError(
+            "slots have no date, and Sun and Moon need one: give time zero with --epoch",
+            mission.catalog.source,
+        )
 
 
 def _check_options(mission: Mission) -> None:
@@ -79,6 +100,11 @@ def body_flaw(body: Body, kind: Kind) -> str | None:
         return "has a value that is no finite number"
     if body.a_km <= 0 or body.e < 0 or body.worth < 0:
         return "has a negative size, eccentricity or value"
+    if (kind == "slots") != (body.longitude_deg is not None):
+        return "has no longitude, as the slots do" if kind == "slots" else "is a slot among orbits"
+    if body.longitude_deg is not None:
+        is_slot = math.isfinite(body.longitude_deg) and is_geostationary(body)
+        return None if is_slot else f"needs a finite longitude, and an a_km of {GEOSTATIONARY_KM}"
     if kind == "circular" and any(shape):
         return "is not on a circle in the x-y plane: give the catalogue kind='elements'"
     if kind != "circular" and (body.epoch is None or body.epoch.tzinfo is None):

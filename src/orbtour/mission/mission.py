@@ -4,9 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime
 from numbers import Real
-from typing import Literal
+from typing import Literal, get_args
 
 from orbtour.astro.constants import DAY_S
+from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
@@ -22,7 +23,7 @@ TOUR_RULES = (
     *("only", "name", "altitude_km", "inclination_deg", "eccentricity", "exclude", "require"),
     *("start_altitude_km", "start_inclination_deg", "start_node_deg", "start_state", "deadline"),
     *("end_altitude_km", "end_perigee_km", "return_to_start", "tow_altitude_km", "tow_perigee_km"),
-    *("target_mass_kg", "minimize", "attributes"),
+    *("target_mass_kg", "minimize", "attributes", "longitude_deg"),
 )
 """The fields of a `Mission` that choose and time its stops, and so mean nothing to one leg."""
 
@@ -123,6 +124,12 @@ class Mission:
         Is added to all ΔV when the propellant is sized.
     ballistic_kg_m2
         The chaser's mass over its area and drag coefficient. It adds an allowance against drag.
+    gravity
+        "two-body", "j2", "j2-j4" or "deep-space". Default: what suits the objects visited.
+    keep_station
+        Turn each geostationary object into the slot where it is at time zero. Others are left out.
+    longitude_deg
+        Keep the near-geostationary objects from the first longitude eastwards to the second.
 
     Raises
     ------
@@ -167,6 +174,9 @@ class Mission:
     stay_dv_km_s: float = 0.0
     margin_percent: float = 0.0
     ballistic_kg_m2: float | None = None
+    gravity: Gravity | None = None
+    keep_station: bool = False
+    longitude_deg: Range | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.catalog, Catalog):
@@ -187,11 +197,15 @@ class Mission:
             texts = self.name if isinstance(self.name, Collection) else ()
             if not len(texts) or not all(isinstance(text, str) for text in texts):
                 raise InputError(f"name must be a text or a list of texts, not {self.name!r}")
-        for name in ("altitude_km", "inclination_deg", "eccentricity"):
+        for name in ("altitude_km", "inclination_deg", "eccentricity", "longitude_deg"):
             ends = getattr(self, name)
             pair = isinstance(ends, Collection) and len(ends) == 2
             if ends is not None and not (pair and all(isinstance(end, Real) for end in ends)):
                 raise InputError(f"{name} must be a pair (least, most), not {ends!r}")
+        if self.gravity is not None and self.gravity not in get_args(Gravity):
+            raise InputError(
+                f"gravity must be {' or '.join(get_args(Gravity))}, not {self.gravity!r}"
+            )
         in_utc(self.epoch)
         in_utc(self.deadline, "deadline")
 
@@ -202,6 +216,12 @@ class Mission:
             return None
         own_epoch = self.start_state.epoch if self.start_state else None
         return in_utc(self.epoch) or in_utc(own_epoch) or self.catalog.newest_epoch
+
+    @property
+    def is_budgeted(self) -> bool:
+        """Whether a budget or a tank decides how many targets are visited."""
+        tank = self.spacecraft and self.spacecraft.propellant_kg
+        return bool(self.budget_km_s or tank) and self.visit is None and self.order is None
 
     @property
     def duration_s(self) -> float:

@@ -48,7 +48,7 @@ def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -
                 "the start state (--start-state) is not in the plane of the circular orbits"
             )
         state[2] = state[5] = 0.0
-    elif frame not in ("plan", "TEME" if motion.kind == "sgp4" else "EME2000") and (
+    elif frame not in ("plan", "TEME" if motion.kind in ("sgp4", "slots") else "EME2000") and (
         date := epoch or motion.epoch
     ):
         rotation = teme_to_eme2000(date)

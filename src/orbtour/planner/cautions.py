@@ -9,9 +9,9 @@ from orbtour.flight.drag import USUAL_BALLISTIC_KG_M2, drag_km_s
 from orbtour.flight.trajectory import arcs
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
+from orbtour.planner.high_orbits import high_orbit_cautions
 from orbtour.planner.plausibility import implausibilities, listed
 
-_DEEP_SPACE_PERIOD_S = 225 * 60.0
 _STALE_DAYS = 30.0
 _DECAY_KM = 20.0
 _DRAG_SHARE = 0.05
@@ -24,8 +24,7 @@ def cautions(plan: Plan) -> Iterator[str]:
     if plan.kind == "circular" or plan.epoch is None:  # an ideal problem by its own terms
         return
     motion, epoch = Motion.of(plan), plan.epoch
-    if deep := [b.id for b in plan.bodies if b.period_s >= _DEEP_SPACE_PERIOD_S]:
-        yield f"deep-space orbits for {listed(deep)}: the chaser feels neither Sun nor Moon"
+    yield from high_orbit_cautions(plan)
     if plan.kind == "sgp4":
         ages_days = {
             b.id: abs(epoch - (b.epoch or epoch)).total_seconds() / DAY_S for b in plan.bodies

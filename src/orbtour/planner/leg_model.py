@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
-from orbtour.dynamics.mean import drifted_elements
 from orbtour.flight.drag import drag_km_s, drag_track, leg_drag_km_s
 from orbtour.flight.orbit_rules import low_flight_faults
 from orbtour.flight.trajectory import arcs
@@ -26,6 +25,7 @@ from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, Rule
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.estimates.apsides import MeanPath
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
+from orbtour.transfers.estimates.deep_space import DeepSpaceEstimate
 from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.estimates.phasing import PhasingEstimate
 from orbtour.transfers.impulsive.designer import Designer
@@ -56,7 +56,7 @@ class LegModel:
     changes: OrbitChanges
 
     @classmethod
-    def of(cls, motion: Motion, rules: Rules) -> "LegModel":
+    def of(cls, motion: Motion, rules: Rules, bodies: Sequence[Body] = ()) -> "LegModel":
         """Choose the estimate and the designer that suit these orbits."""
         floor_km = _floor_km(rules, rules.tow.altitude_km if rules.tow else math.inf)
         estimate: Estimate = DriftEstimate(motion.zonals, floor_km)
@@ -64,6 +64,8 @@ class LegModel:
         ellipses = rules.start_state or (rules.tow and rules.tow.shape == "perigee")
         if motion.kind == "circular" and not ellipses:
             estimate = PhasingEstimate(floor_km)
+        if motion.forces.epoch and 2 * sum(body.is_high for body in bodies) >= len(bodies):
+            estimate = DeepSpaceEstimate(motion.forces.epoch)
         designer = kind(motion, rules.min_radius_km, rules.max_burns)
         return cls(motion, rules, estimate, designer, OrbitChanges(motion))
 
@@ -247,7 +249,7 @@ class LegModel:
             )[0]
         else:
             start = self.changes.mean(FlownPath(0.0, np.array(self.rules.start_state)))
-        return drifted_elements(start, t_s, self.motion.zonals)
+        return self.motion.drifted(start, 0.0, t_s)
 
     def _prelude(
         self, origin: Body | None, goal: Floats, depart_s: float, arrive_s: float

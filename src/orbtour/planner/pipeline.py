@@ -19,6 +19,7 @@ from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.cautions import cautions
 from orbtour.planner.diagnosis import binding_rule
+from orbtour.planner.gravity import under_the_sky
 from orbtour.planner.lower_bound import lower_bound_km_s
 from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.published.method import plan_published, published_leg
@@ -178,6 +179,8 @@ def _planned(
         problem = set_up(mission)
         _check_method(problem, settings)
         draft = method(problem, run)
+        if higher := under_the_sky(mission, problem, draft.route):
+            problem, draft = higher, method(higher, run)
         run.report("verify")
         verdict = verify(_assembled(mission, problem, settings, draft))
         if not verdict.ok:

@@ -33,7 +33,7 @@ class Problem:
 
     @cached_property
     def leg_model(self) -> LegModel:
-        return LegModel.of(self.motion, self.rules)
+        return LegModel.of(self.motion, self.rules, self.bodies)
 
     @cached_property
     def places(self) -> tuple[Body | None, ...]:

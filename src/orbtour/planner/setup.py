@@ -5,36 +5,28 @@ from dataclasses import replace
 from itertools import accumulate
 
 from orbtour.astro.constants import DAY_S
-from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
-from orbtour.mission.catalog import Catalog, Kind
+from orbtour.mission.catalog import Catalog
 from orbtour.mission.checks import check_mission, check_rules
 from orbtour.mission.filters import filter_catalog, known_id
+from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.mission import Mission
 from orbtour.mission.motion import Motion
 from orbtour.mission.rules import OrbitGoal, Rules, StartOrbit
 from orbtour.planner.beginning import state_at_time_zero
+from orbtour.planner.gravity import motion_for
 from orbtour.planner.plausibility import listed
 from orbtour.planner.problem import Problem
 from orbtour.planner.screening import screen
 from orbtour.planner.stops import check_masses, ids_of, own_rules, stops_of, valued
 
-_GRAVITY: dict[Kind, Gravity] = {
-    "circular": "two-body",
-    "sgp4": "j2-j4",
-    "gtoc9": "j2",
-    "elements": "j2-j4",
-}
-
 
 def set_up(mission: Mission) -> Problem:
     """Raise InputError if the rules contradict each other or the catalogue."""
     check_mission(mission)
-    kind = mission.catalog.kind
-    motion = Motion(kind, "two-body" if mission.two_body else _GRAVITY[kind], mission.time_zero)
-    catalog = mission.catalog.nearest_to(motion.epoch)
+    catalog = mission.catalog.nearest_to(mission.time_zero)
     own, notes = own_rules(mission, catalog), list[str]()
     excluded = _excluded(mission, catalog, own, notes)
     start = _start(mission, catalog, excluded, notes)
@@ -46,7 +38,13 @@ def set_up(mission: Mission) -> Problem:
     if min_altitude_km == "default":  # legs between SGP4 objects last weeks, so drag counts
         min_altitude_km = 400.0 if catalog.kind == "sgp4" else 200.0
     named = {start, *(order or ()), *only, *required}
+    certain, left_out = {start, *(order or ()), *required}, []
+    if mission.keep_station:
+        catalog, adrift = kept_on_station(catalog, mission.time_zero, named)
+        left_out = [f"left out {listed(adrift)}: {NOT_GEOSTATIONARY}"] * bool(adrift)
+    motion = motion_for(mission, catalog.kind, catalog.bodies, certain)
     bodies, warnings = screen(catalog, motion, mission.duration_s, min_altitude_km, named)
+    motion, warnings = motion_for(mission, catalog.kind, bodies, certain), left_out + warnings
     if motion.epoch is None and mission.epoch is not None:
         warnings.append("a circular table has no date, so the epoch is ignored; export takes one")
     bodies = sorted(valued(bodies, own), key=lambda body: body.id != start)
@@ -65,7 +63,7 @@ def set_up(mission: Mission) -> Problem:
     check_rules(rules, stays_s[: rules.visit])
     warnings = [*catalog.warnings, *warnings, *notes]
     problem = Problem(
-        tuple(bodies), rules, motion, tuple(warnings), mission.spacecraft, _most_visits(mission)
+        tuple(bodies), rules, motion, tuple(warnings), mission.spacecraft, mission.is_budgeted
     )
     _check_burns(problem)
     return problem
@@ -171,6 +169,8 @@ def _filtered(
         altitude_km=mission.altitude_km,
         inclination_deg=mission.inclination_deg,
         eccentricity=mission.eccentricity,
+        longitude_deg=mission.longitude_deg,
+        epoch=mission.time_zero,
         spare=spare,
     )
     if excluded:
@@ -190,12 +190,6 @@ def _filtered(
     return filter_catalog(catalog, only=order, spare=spare)
 
 
-def _most_visits(mission: Mission) -> bool:
-    """Whether a budget or a tank decides how many targets are visited."""
-    tank = mission.spacecraft and mission.spacecraft.propellant_kg
-    return bool(mission.budget_km_s or tank) and mission.visit is None and mission.order is None
-
-
 def _visit(
     mission: Mission,
     stays_s: list[float],
@@ -207,7 +201,7 @@ def _visit(
     source, because = mission.catalog.source, "".join(f"; {reason}" for reason in why)
     if (targets := len(stays_s)) == 0:
         raise InputError(f"there is no target to visit{because}", source)
-    if _most_visits(mission):
+    if mission.is_budgeted:
         fitting = sum(total_s < mission.duration_s for total_s in accumulate(stays_s[:MAX_VISITS]))
         return max(fitting, required, 1)
     visit = int(mission.visit or targets)

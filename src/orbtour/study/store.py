@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from orbtour.formats.atomic import DRAFT_SUFFIX, check_writable, write_file, wri
 from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
+from orbtour.mission.filters import filter_catalog
 from orbtour.mission.plan import Plan
 from orbtour.parallel.locks import file_lock
 from orbtour.study.cases import Case
@@ -26,6 +28,11 @@ FORMAT, FORMAT_VERSION = "orbtour-sweep", 1
 TABLE, PAGE = "sweep.csv", "sweep.html"
 
 _MANIFEST, _LOCK, _CASES = "sweep.json", ".lock", "cases"
+_HIGH_GRAVITY = "gravity_in_high_orbits"  # a key of the manifest that the first release lacked
+_BEGUN_LOW = (
+    "this sweep was begun without Sun and Moon, and goes on under j2-j4 gravity so that its cases "
+    "compare; for deep-space gravity, sweep into a new folder"
+)
 _CASE_FILE = re.compile(r".*-([0-9a-f]{12})\.(json|infeasible|invalid)")
 
 
@@ -40,6 +47,8 @@ class Store:
         self.folder = folder
         self._question = Question.of(request)
         self._files: dict[str, Path] = {}
+        self._request = request
+        self._meets_high_orbits = _meets_high_orbits(request)
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -62,6 +71,16 @@ class Store:
                     self._files[found[1]] = path
             self._claim()
             yield
+
+    def as_begun(self) -> Request:
+        """The request for the missing cases. A folder of the first release keeps its gravity."""
+        request = self._request
+        if not self._meets_high_orbits or _HIGH_GRAVITY in read_document(
+            self.folder / _MANIFEST, FORMAT, FORMAT_VERSION
+        ):
+            return request
+        catalog = replace(request.catalog, warnings=(_BEGUN_LOW, *request.catalog.warnings))
+        return replace(request, catalog=catalog).overridden({"gravity": "j2-j4"})
 
     def load(self, case: Case) -> Outcome | None:
         """The outcome of a finished case. A plan that cannot be read counts as missing."""
@@ -103,7 +122,7 @@ class Store:
         path = self.folder / _MANIFEST
         if path.exists():
             change = self._question.change_from(_read_manifest(path))
-            if change is None:
+            if change is None and (self._files or not self._meets_high_orbits):
                 return
             if any(file.suffix == ".json" for file in self._files.values()):
                 cause = f"holds the plans of another study: {change}; choose another folder"
@@ -111,7 +130,22 @@ class Store:
             while self._files:
                 self._files.popitem()[1].unlink()
         head = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
+        if self._meets_high_orbits:
+            head[_HIGH_GRAVITY] = "deep-space"
         write_file(path, json.dumps(head | vars(self._question), indent=2) + "\n")
+
+
+def _meets_high_orbits(request: Request) -> bool:
+    """Whether a case may get deep-space gravity without asking for it."""
+    varied = {each.option.field for each in request.variations}
+    values, catalog = request.without(varied).values, request.catalog
+    is_chosen = "gravity" in varied or values.get("gravity") or values.get("keep_station")
+    if catalog.kind not in ("sgp4", "elements") or is_chosen or values.get("two_body"):
+        return False
+    filters = values.keys() & {"only", "name", "altitude_km", "inclination_deg", "eccentricity"}
+    with suppress(InputError):  # each case will report it
+        catalog = filter_catalog(catalog, **{name: values[name] for name in filters})
+    return any(body.is_high for body in catalog.bodies)
 
 
 def _read_manifest(path: Path) -> Question:

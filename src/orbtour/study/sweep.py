@@ -117,7 +117,9 @@ def run_sweep(
         report(len(outcomes), len(cases))
         with (
             _workers(executor, count) as workers,
-            closing(_run(request, missing, workers, draw=len(cases) <= MOST_REPORTS)) as runs,
+            closing(
+                _run(store.as_begun(), missing, workers, draw=len(cases) <= MOST_REPORTS)
+            ) as runs,
         ):
             for k, result in runs:
                 outcomes[k] = store.save(cases[k], *result)

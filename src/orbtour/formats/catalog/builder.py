@@ -70,7 +70,7 @@ class CatalogBuilder:
 
     def _clash(self, body: Body, kind: Kind, line: int) -> int | None:
         first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
-        clashes = first is not body and (kind == "circular" or first != body)
+        clashes = first is not body and (kind in ("circular", "slots") or first != body)
         return first_line if clashes else None
 
     def reject(self, error: InputError) -> None:

@@ -29,6 +29,7 @@ MJD2000 = _unit("mjd2000")
 _LENGTH = (_unit("km kilometres kilometers"), METRES)
 _SPEED = (_unit("km/s km/sec kmps km/s-1"), _unit("m/s m/sec mps m/s-1", 1000.0))
 _ANGLE = (_unit("deg degree degrees degs °"), RADIANS)
+_EAST = (_unit("deg degree degrees degs ° deg_e deg_east degrees_east e east e/w deg_e/w"), RADIANS)
 _DATE = (_unit("utc utcg gmt z iso"), MJD2000, _unit("mjd"), _unit("jd"))
 _HOURS, _MINUTES, _SECONDS = "h hr hrs hours", "min mins minutes", "s sec secs seconds"
 _PERIOD = (_unit(_MINUTES), _unit(_SECONDS, 60.0), _unit(_HOURS, 1 / 60))
@@ -85,6 +86,12 @@ QUANTITIES = {
     "radius": _radius("radius orbit_radius orbital_radius r", "r"),
     "altitude": _altitude("altitude alt height h mean_altitude orbit_altitude", "h"),
     "phase": _angle("phase phase_angle initial_phase theta theta0 θ θ0 angle", "θ"),
+    "longitude": Quantity("longitude east_longitude longitude_east slot_longitude lon long lng "
+                          "orbital_longitude geo_longitude longitude_of_geo orbital_slot "
+                          "orbital_position", _EAST, (-360.0, 360.0), "λ"),
+    "slot": Quantity("slot", _EAST),
+    "west_longitude": _angle("west_longitude longitude_west longitude_w longitude_deg_w lon_w "
+                             "longitude_deg_west longitude_degrees_west lon_deg_w"),
     "a": _radius("a semi_major_axis sma", "a"),
     "e": Quantity("e eccentricity ecc", likely=(0.0, 1.0), symbols="e"),
     "i": _angle("i inclination inc incl", "i"),
@@ -220,6 +227,6 @@ def _endings(key: str) -> dict[str, tuple[Unit | None, str | None, bool]]:
 def usual_header(quantity: str) -> str:
     """The header that messages suggest, such as "radius_km"."""
     name, units = QUANTITIES[quantity].names.split()[0], QUANTITIES[quantity].units
-    if units in (_LENGTH, _ANGLE, _SPEED, _MASS):
+    if units in (_LENGTH, _ANGLE, _EAST, _SPEED, _MASS):
         return f"{name}_{units[0].spellings[0].replace('/', '_')}"
     return name

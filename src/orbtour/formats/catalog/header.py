@@ -10,6 +10,7 @@ from orbtour.formats.catalog.columns import METRES, MJD2000, RADIANS, STATE, Col
 from orbtour.formats.catalog.labels import (
     ANOMALIES,
     LABELS,
+    LONGITUDES,
     Found,
     Row,
     are_alike,
@@ -24,7 +25,7 @@ from orbtour.formats.catalog.labels import (
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Kind
 
-Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle", "rules"]
+Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle", "slots", "rules"]
 """How a row gives its orbit. A row of the form "tle" has the two lines among its cells, and
 one of the form "rules" has no orbit."""
 
@@ -42,9 +43,11 @@ _KINDS: dict[Form, Kind] = {
     "state": "elements",
     "omm": "sgp4",
     "tle": "sgp4",
+    "slots": "slots",
 }
 _SIX = ("epoch", "e", *ANGLES)
 _SIZES = ("a", "altitude", "perigee", "perigee_radius", "radius", "period")
+_LEAST_SLOT_KM = 35_000.0  # of a radius or an altitude beside a longitude
 _APOGEES = ("apogee", "apogee_radius")
 _GTOC9_UNITS = {"epoch": MJD2000, "a": METRES} | dict.fromkeys(ANGLES, RADIANS)
 _ALWAYS_READ = {
@@ -145,6 +148,8 @@ def _form_and_needs(
         return "omm", [("number", *LABELS), *six, *[("mean_motion",)] * ("mean_motion" in found)]
     if "bstar" in found or ("mean_motion" in found and _are_mean_elements(found)):
         return "omm", [("number", *LABELS), ("mean_motion",), *six]
+    if _are_slots(found, labels, sample):
+        return "slots", [LABELS, LONGITUDES]
     if "phase" in found and not _is_spatial(found, sample):
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
     if len(found.keys() & set(STATE)) >= (4 if "i" in found else 2) and not has_six:
@@ -153,6 +158,16 @@ def _form_and_needs(
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
     is_gtoc9 = all(q in found and found[q][0][1].unit == u for q, u in _GTOC9_UNITS.items())
     return "gtoc9" if is_gtoc9 and has_six else "elements", _needs_of_elements(found, labels)
+
+
+def _are_slots(found: Found, labels: Sequence[str], sample: Sequence[Row]) -> bool:
+    """Whether nothing but a longitude says where each object is."""
+    if not found.keys().isdisjoint(("phase", "raan", "omega", "argp", *ANOMALIES, *STATE)):
+        return False
+    sizes = [found[each][0][0] for each in _SIZES if each in found and each != "period"]
+    if found.keys().isdisjoint(LONGITUDES):  # then the error should name the misspelt column
+        return not sizes and "i" not in found and bool(near_miss(LONGITUDES, labels))
+    return all(km > _LEAST_SLOT_KM for place in sizes for km in numbers_at(place, sample))
 
 
 def _are_mean_elements(found: Found) -> bool:
@@ -234,6 +249,8 @@ def _warnings(
                 f"{', '.join(unused)} not used: with a phase column, "
                 "every orbit is circular and in one plane"
             )
+    if form == "slots" and (shapes := [found[q][0][1].label for q in ("e", "i") if q in found]):
+        yield f"{', '.join(shapes)} not used: each longitude is a slot above the equator"
     if form in ("elements", "state") and "epoch" not in read:
         yield "there is no epoch column: the orbits are taken to hold at time zero (--epoch)"
     if form != "elements":

@@ -27,6 +27,7 @@ Found = dict[str, list[tuple[int, Column]]]
 
 LABELS = ("id", "number", "designator", "name", "row")  # the first that is there gives the id
 ANOMALIES = ("mean_anomaly", "true_anomaly", "eccentric_anomaly", "arg_latitude")
+LONGITUDES = ("longitude", "west_longitude")
 _ORBITAL = {"radius", "altitude", "a", "perigee", "mean_motion", "e", "i", "raan", "phase", *STATE}
 _UNITS = {squashed(s) for each in QUANTITIES.values() for u in each.units for s in u.spellings}
 _NUMBER = re.compile(r"""[\s"']*[+-]?\d*[.,]?\d+(?:[eE][+-]?\d+)?[\s"']*""")
@@ -53,6 +54,8 @@ def heads_orbits(cells: Sequence[str]) -> bool:
         return False
     orbital = len(named & _ORBITAL)
     has_id = not named.isdisjoint(LABELS)
+    if has_id and not named.isdisjoint(LONGITUDES):
+        return True
     return (
         orbital >= 4 or (len(named) >= 3 and has_id and orbital > 0) or (has_id and "tle" in named)
     )
@@ -115,6 +118,9 @@ def find_columns(labels: Sequence[str], sample: Sequence[Row]) -> Found:
         found.setdefault(column.quantity, []).append((place, column))
     if "clock" in found and "epoch" not in found:  # with no date beside it, a time is the epoch
         found["epoch"] = [(k, replace(each, quantity="epoch")) for k, each in found.pop("clock")]
+    if "slot" in found:  # it gives the longitude, or else names it
+        meaning = "longitude" if found.keys().isdisjoint(LONGITUDES) else "row"
+        found.setdefault(meaning, [(k, replace(c, quantity=meaning)) for k, c in found.pop("slot")])
     if found.keys().isdisjoint(LABELS) and labels and squashed(labels[0]) in ("", "n"):
         found["row"] = [(0, Column(labels[0].strip() or "the first column", "row", None, 0))]
     return found

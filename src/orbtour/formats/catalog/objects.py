@@ -6,7 +6,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.element_set import sgp4_body
 from orbtour.formats.catalog.header import Header
-from orbtour.formats.catalog.orbits import circular_body, osculating_body
+from orbtour.formats.catalog.orbits import circular_body, osculating_body, slot_body
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.rule_cells import RULES, read_rule
 from orbtour.formats.catalog.tle_cells import embedded_body
@@ -22,6 +22,8 @@ def body_of(header: Header, record: Record, texts: Iterable[str], builder: Catal
         return embedded_body(record, texts, builder)
     if header.form == "circular":
         return circular_body(header, record)
+    if header.form == "slots":
+        return slot_body(header, record)
     return osculating_body(header, record, builder)
 
 

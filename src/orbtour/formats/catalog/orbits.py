@@ -1,4 +1,4 @@
-"""A record as an object: a circle, osculating elements in any of their forms, or a state."""
+"""A record as an object: a circle, a slot, osculating elements in any form, or a state."""
 
 import math
 import re
@@ -16,9 +16,11 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import STATE, usual_header
 from orbtour.formats.catalog.header import Header
+from orbtour.formats.catalog.labels import LONGITUDES
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.systems import TABLE_AXES
 from orbtour.mission.catalog import Body, semi_major_axis_km
+from orbtour.mission.geostationary import slot
 
 ROUGH_FRAME = "turned from the Earth's frame with UT1 = UTC, which may be 0.5 km off in low orbit"
 
@@ -37,6 +39,11 @@ def circular_body(header: Header, record: Record) -> Body:
         name=record.text("name"),
         value=record.value(),
     )
+
+
+def slot_body(header: Header, record: Record) -> Body:
+    east_deg = record.longitude_deg(header.first_of(*LONGITUDES))
+    return slot(row_id(header, record), east_deg, record.text("name"), record.value())
 
 
 def osculating_body(header: Header, record: Record, builder: CatalogBuilder) -> Body:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import Column, squashed, usual_header
+from orbtour.formats.catalog.columns import RADIANS, Column, squashed, usual_header
 from orbtour.formats.catalog.systems import FRAMES, TABLE_AXES, TIME_SYSTEMS
+from orbtour.formats.longitudes import parse_longitude
 from orbtour.formats.text import quoted
 from orbtour.formats.values import DAY_COUNTS, epoch_from_days, parse_epoch, parse_number
 
@@ -66,6 +67,16 @@ class Record:
         if abs(angle_deg) > _MAX_ANGLE_DEG:
             raise self.error(quantity, "is too large for an angle")
         return angle_deg
+
+    def longitude_deg(self, quantity: str) -> float:
+        """Degrees east, from a number or from such as 61.5W."""
+        text, west = self._required(quantity), quantity == "west_longitude"
+        if self.columns[quantity].unit == RADIANS:
+            text = repr(self.number(quantity))
+        try:
+            return parse_longitude(text, self.decimal_mark, west=west)
+        except InputError as error:
+            raise self._placed(quantity, error.cause) from None
 
     def eccentricity(self) -> float:
         e = self.number("e")

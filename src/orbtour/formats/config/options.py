@@ -9,9 +9,11 @@ from importlib import import_module
 from os import PathLike
 from typing import Any, get_args, get_type_hints
 
+from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError, hint
 from orbtour.formats.config import quantities as q
 from orbtour.formats.json_codec import fingerprint
+from orbtour.formats.longitudes import parse_longitudes
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_epoch
 from orbtour.mission.settings import Settings
@@ -136,6 +138,9 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Keep objects in this range of inclination, in degrees.", sensible="0..180deg"),
         Option("eccentricity", "LO..HI", "eccentricity", q.span(),
                "Keep objects in this range of eccentricity.", sensible="0..1"),
+        Option("longitude", "LO..HI", "longitude_deg", parse_longitudes,
+               "Keep near-geostationary objects from LO eastwards to HI at time zero, "
+               "such as 20W..30E or 170..190."),
         Option("skip-bad", "", "skip_bad", q.switch, "Pass over damaged records, and count them."),
     ),
     "Spacecraft": (
@@ -210,6 +215,12 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("max-burns", "N", "max_burns", q.whole(2), "Most burns on a leg.", none="none"),
         Option("two-body", "", "two_body", q.switch,
                "Move a table of Keplerian elements without J2, J3 and J4."),
+        Option("gravity", "NAME", "gravity", q.one_of(*get_args(Gravity)),
+               "two-body, j2, j2-j4, or deep-space, which adds Sun, Moon and tesserals. "
+               "Default: deep-space for high orbits, else as suits the file.", none="default"),
+        Option("keep-station", "", "keep_station", q.switch,
+               "Hold each geostationary object at its longitude of time zero, as its operator "
+               "does. Other objects are left out."),
     ),
     "Planner": (
         Option("method", "NAME", "method", _choice("method"),
