@@ -12,6 +12,7 @@ pytestmark = pytest.mark.slow
 
 SCRIPT = """
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 import orbtour
 
@@ -22,12 +23,12 @@ def sweep(executor, out="study"):
     assert [row.status for row in rows] == ["ok"] * 8, rows
 
 def on_threads(out="study"):
-    with ThreadPoolExecutor(4) as threads:
+    sys.setswitchinterval(1e-6)
+    # Left to themselves, the first thread is often well into its case before the second exists.
+    with ThreadPoolExecutor(4, initializer=threading.Barrier(4).wait) as threads:
         sweep(threads, out)
 
-if __name__ == "__main__":
-    sys.setswitchinterval(1e-5)
-"""
+if __name__ == "__main__":"""
 ENGINES = {
     "threads": """
     on_threads()
