@@ -182,6 +182,16 @@ def test_what_is_passed_on_follows_what_is_minimised(minimize, passed):
     assert passed_on([light, heavy_but_less_dv])[1].passed_from == passed
 
 
+def test_an_earlier_deadlines_plan_is_passed_on_too():
+    catalog = orbtour.read_catalog("example:sun-synchronous")
+    cases = [Case({"deadline": date}, {"deadline": date}) for date in ("2026-06-01", "2026-05-11")]
+    own = [Outcome(cases[0].texts, "infeasible"), Outcome.of(cases[1], invented_tour(1), Path())]
+    late, _ = pass_plans_on(
+        cases, own, lambda case: orbtour.Mission(catalog, epoch="2026-05-01", **case.values)
+    )
+    assert (late.status, late.duration_days, late.passed_from) == ("ok", 31, "deadline 2026-05-11")
+
+
 def test_propellant_gets_a_chart_where_it_is_more_than_dv():
     sweep({"isp": "200,300"}, duration="1d", dry_mass=100)
     assert 'data-figure="isp propellant"' in Path("study/sweep.html").read_text(encoding="utf-8")

@@ -65,7 +65,7 @@ def _wording(plan: Plan, purpose: Purpose) -> tuple[str, str]:
         return "Disposal", where
     if purpose == "return":
         return "Return", f"to {rules.start}"
-    return "Transfers", "from each tow orbit to the next target" if rules.tow else "to the targets"
+    return "Transfers", "to the targets" + ", with nothing in tow" * bool(rules.tow)
 
 
 def _mass_rows(plan: Plan) -> Iterator[Row]:

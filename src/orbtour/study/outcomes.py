@@ -156,11 +156,12 @@ def pass_plans_on(
     for places in (places for places in curves.values() if len(places) > 1):
         best: Outcome | None = None
         missions = {place: mission_of(cases[place]) for place in places}
-        for days, place in sorted((each.duration_days, place) for place, each in missions.items()):
+        for place in sorted(places, key=lambda place: missions[place].duration_s):
             own, mission = outcomes[place], missions[place]
             if best is None or _rank(own, mission) <= _rank(best, mission):
                 best = own
             else:
+                days = mission.duration_s / DAY_S
                 rows[place] = replace(
                     best, options=own.options, duration_days=days, passed_from=best.label()
                 )

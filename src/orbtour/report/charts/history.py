@@ -36,9 +36,12 @@ def _height(flight: Tracks, above_km: float, title: str) -> Chart:
         points = max(_LEAST_POINTS, _POINTS_A_REVOLUTION * shown_s(plan) / period_s(plan))
         track = flight.fine(spans(plan), points)
         chaser_km, band = radius_km(track.states), []
+        releases = _releases("Release", plan, track, chaser_km - above_km)
     else:
         track = flight.coarse
         chaser_km, band = track.mean[:, 0], [_apsides(track, above_km)]
+        periapsis_km = chaser_km * (1 - np.hypot(*track.mean[:, 1:3].T))
+        releases = _releases("Periapsis at release", plan, track, periapsis_km - above_km)
     orbits = []
     for stay in stays(plan):
         # A real object may decay once it is left, and would stretch the axis.
@@ -48,6 +51,7 @@ def _height(flight: Tracks, above_km: float, title: str) -> Chart:
         *band,
         strands("Targets' orbits", orbits),
         *chaser_traces(plan, track, chaser_km - above_km),
+        *releases,
     ]
     return against_time(plan, traces, title, yaxis=NO_GRID)
 
@@ -85,16 +89,15 @@ def chaser_traces(plan: Plan, track: Track, values: Floats) -> list[Trace]:
     return [
         line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
         points | {"textposition": _label_places(t_s, heights, track, values)},
-        *_releases(plan, track, values),
     ]
 
 
-def _releases(plan: Plan, track: Track, values: Floats) -> list[Trace]:
+def _releases(name: str, plan: Plan, track: Track, values: Floats) -> list[Trace]:
     let_go = [(leg.origin, leg.release.t_s) for leg in plan.legs if leg.release]
     t_s = [t_s for _, t_s in let_go]
     hover = [f"{origin} is released, day {t_s / DAY_S:.3f}" for origin, t_s in let_go]
     days, heights = np.divide(t_s, DAY_S), track.after(t_s, values)
-    return [dots("Release", days, heights, hover, "purple", symbol="triangle-down")] * bool(let_go)
+    return [dots(name, days, heights, hover, "purple", symbol="triangle-down")] * bool(let_go)
 
 
 def _label_places(t_s: list[float], heights: Floats, track: Track, values: Floats) -> list[str]:

@@ -10,6 +10,8 @@ from orbtour.report.charts.marks import MAX_LABELS, against_time, dots, line
 from orbtour.report.charts.track import shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, literal
 
+_LEAST_TOW_SHARE = 0.01  # of the axis of time: about ten pixels
+
 
 def timeline(plan: Plan) -> Chart:
     burns = [(number, burn) for number, leg in enumerate(plan.legs, 1) for burn in leg.burns]
@@ -35,7 +37,7 @@ def timeline(plan: Plan) -> Chart:
         dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond", size=size),
         _strip("Transfers", transfers, "haze") | {"text": numbers[: 2 * MAX_LABELS]},
         _strip("Stays", resting, "teal"),
-        *[_strip("Tows", tows, "purple")] * bool(tows),
+        *[_strip("Tows", tows, "purple")] * shows_tows(plan),
     ]
     return against_time(
         plan,
@@ -46,6 +48,12 @@ def timeline(plan: Plan) -> Chart:
         yaxis={"domain": [0.2, 1], "range": [0, 1.08 * max(sizes_m_s, default=0) or 1]},
         yaxis2={"domain": [0, 0.19], "visible": False, "fixedrange": True},
     )
+
+
+def shows_tows(plan: Plan) -> bool:
+    """Whether the tows last long enough to be drawn. As spikes, they only flatten the rest."""
+    towing_s = sum(leg.release.t_s - leg.depart_s for leg in plan.legs if leg.release)
+    return towing_s > _LEAST_TOW_SHARE * shown_s(plan)
 
 
 def mass(plan: Plan) -> Chart:
@@ -70,7 +78,10 @@ def mass(plan: Plan) -> Chart:
     for name, points, colour in curves:
         if points:
             days, left_kg = [t_s / DAY_S for t_s, _ in points], [kg for _, kg in points]
-            traces.append(line(name, days, left_kg, colour, shape="hv", hovertemplate=hover))
+            shown = {"visible": "legendonly"} if points is towing and not shows_tows(plan) else {}
+            traces.append(
+                line(name, days, left_kg, colour, shape="hv", hovertemplate=hover) | shown
+            )
     return against_time(plan, traces, "Mass, kg")
 
 
