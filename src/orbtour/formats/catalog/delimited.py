@@ -78,6 +78,10 @@ def split_rows(
     text: str, delimiter: str, first_line: int, reject: Callable[[InputError], None]
 ) -> Iterator[Row]:
     source = _tidy_lines(text, delimiter, first_line)
+    if '"' not in text:  # then a row is a line, and there is no need to look ahead
+        for number, line in enumerate(source, first_line):
+            yield number, line.removesuffix("\n").split(delimiter)
+        return
     ahead = deque(islice(source, _MAX_ROW_LINES))
     number = first_line
     while ahead:
