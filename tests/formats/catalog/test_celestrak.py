@@ -10,7 +10,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from catalog_files import THREE_OMMS
 
-from orbtour import InputError, read_catalog, read_mission
+from orbtour import InputError, read_catalog, read_mission, read_plan
+from orbtour.cli import main
 from orbtour.formats.catalog import celestrak
 
 ANSWER = json.dumps(THREE_OMMS).encode()
@@ -111,6 +112,20 @@ def test_a_group_is_one_word(server, group):
 def test_a_mission_file_may_name_a_group(server, tmp_path):
     (path := tmp_path / "mission.toml").write_text('source = "celestrak:debris"\nduration = "9d"')
     assert read_mission(path)[0].catalog.downloaded
+
+
+@pytest.mark.slow
+def test_a_download_a_plan_and_an_export_take_two_commands(server, tmp_path, monkeypatch):
+    apart = [each | {"RA_OF_ASC_NODE": 120 + k / 10} for k, each in enumerate(THREE_OMMS)]
+    server.answer = 200, json.dumps(apart).encode()
+    monkeypatch.chdir(tmp_path)
+    options = "--duration 5d --visit 2 --effort 0.1 --workers 1 --out tour"
+    assert main(["plan", "celestrak:debris", *options.split()]) == 0
+    assert main(["export", "tour/plan.json", "oem", "--out", "tour.oem"]) == 0
+    plan = read_plan("tour/plan.json")
+    assert plan.source == "celestrak:debris"
+    assert plan.downloaded == read_catalog(plan.source).downloaded
+    assert len(server.asked) == 1
 
 
 def test_without_a_mock_no_test_can_download():

@@ -25,11 +25,9 @@ WRITERS = [as_tle, as_csv, as_other_csv, as_json, json.dumps, as_kvn, as_xml]
 @pytest.mark.parametrize("first", WRITERS)
 def test_every_part_of_a_joined_file_is_read(first, between):
     for second, third in product(WRITERS, [as_tle, as_csv, as_json]):
-        if between and first in (as_tle, as_kvn) and second is first:
+        if between and first in (as_tle, as_kvn, as_csv, as_other_csv) and second is first:
             continue  # within one format, a stray line is damage
         parts = first(MESSAGES[:2]), between, second(MESSAGES[2:4]), third(MESSAGES[4:])
-        if between and "csv" in first.__name__:
-            parts = parts[0], "\n# More objects\n", *parts[2:]
         catalog = read("".join(parts))
         assert (catalog.bodies, catalog.warnings) == (BODIES, ()), (second, third)
 

@@ -1,5 +1,6 @@
 """Tables as papers print them and as other tools write them."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import erfa
@@ -8,12 +9,15 @@ import pytest
 from catalog_files import OMM, as_csv, as_json, as_kvn, as_xml, read
 from hypothesis import given
 from hypothesis import strategies as st
+from support import DATA
 
+from orbtour import Mission, read_catalog
 from orbtour.astro.classical import elements_of_state
 from orbtour.astro.elements import keplerian_states
 from orbtour.astro.frames import rotated, teme_to_eme2000
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Body, Catalog
+from orbtour.planner.setup import set_up
 
 EPOCH = datetime(2026, 4, 10, 12, tzinfo=UTC)
 ORBIT = (7200.0, 0.05, 98.2, 10.0, 30.0, 84.27281027)  # at a true anomaly of 90°
@@ -97,6 +101,9 @@ def test_the_elements_of_a_state_give_it_back(a_km, e, i_deg, angles_deg):
         (table("a;i;Ω;central_body", "7200;98;10;Mars"), "line 2: central_body 'Mars' is refused"),
         ("Rank,NORAD ID,Name,Mass (kg),Apogee,Perigee\n1,22566,SL-16,9000,848,837", "bring TLEs"),
         ("Rank,Name,COSPAR,Altitude,Inclination\n1,SL-16,1993-016B,840,71", "bring TLEs"),
+        ("CENTER_NAME = MARS\n" + table("a;i;Ω", "7200;98;10"), "'MARS' is refused"),
+        ("REF_FRAME = ECLIPJ2000\n" + table("a;i;Ω", "7200;98;10"), "'ECLIPJ2000' is not known"),
+        ("Rank,Satellite,Score\n1,SL-16 R/B,3.5\n", "TLEs or OMMs"),
         ("norad_id,mass_kg\n5,1.46\n", "bring TLEs"),
         ("22566\n22220\n31793\n", "bring TLEs"),
         (as_json([{"NORAD_CAT_ID": 5, "SATNAME": "A", "INCLINATION": 9, "PERIGEE": 7}]), "bring"),
@@ -112,6 +119,17 @@ def test_what_stays_in_doubt_is_asked(text, cause):
 def test_where_letter_case_was_lost_the_customary_order_holds_with_a_warning(header):
     catalog = read(table(header, cells(ORBIT)))
     assert elements(catalog.bodies[0]) == ORBIT and "as the node and then" in catalog.warnings[0]
+
+
+def test_a_table_from_a_papers_source():
+    catalog = read(
+        r"""\begin{tabular}{llll} \toprule
+        No. & $a$ [km] & $i$ [deg] & $\Omega$ [deg] \\ \midrule
+        1 & 7200 & 98 & $-10$ \\
+        \bottomrule
+        \end{tabular}"""
+    )
+    assert [elements(body) for body in catalog.bodies] == [(7200, 0, 98, -10, 0, 0)]
 
 
 def test_planes_that_differ_are_never_flattened():
@@ -194,3 +212,17 @@ def test_the_kind_follows_the_bodies():
         catalog = read(text)
         assert Catalog(catalog.bodies).kind == catalog.kind
     assert Catalog((Body("A", 7000.0, i_deg=5.0),), "circular").kind == "circular"
+
+
+def test_the_planner_dates_a_table_and_leaves_out_what_decays():
+    table = Mission(read("id,altitude,i,raan\n1,700,98,10\n2,710,98,11\n"), duration_days=9)
+    with pytest.raises(InputError, match="--epoch"):
+        set_up(table)
+    assert {body.epoch for body in set_up(replace(table, epoch=EPOCH)).bodies} == {EPOCH}
+    doomed = read_catalog(DATA / "input-faults" / "decay-date-ignored.csv")
+    problem = set_up(Mission(doomed, duration_days=9))
+    assert [body.id for body in problem.bodies] == ["70001", "100901"]
+    assert "70002" in problem.warnings[0] and "decay date" in problem.warnings[0]
+    mixed = read_catalog(DATA / "input-faults" / "chaser-row-then-tle.txt")
+    with pytest.raises(InputError, match="by one model"):
+        set_up(Mission(mixed, duration_days=9))

@@ -1,4 +1,4 @@
-"""Text as rows of cells, split at commas, semicolons, tabs, bars or blanks."""
+"""Text as rows of cells, split at commas, semicolons, tabs, bars, ampersands or blanks."""
 
 import csv
 import re
@@ -16,7 +16,8 @@ from orbtour.formats.text import lines
 HEAD_CHARACTERS = 1 << 16
 """That show a text's format."""
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = ",;\t|&"  # the last is LaTeX's
+_LATEX = re.compile(r"\\\\|\\(?:hline|\w+rule|end\{\w+\*?\})|\$")
 _MAX_LINE_LENGTH = 100_000
 _MAX_ROW_LINES = 50  # a quoted cell may hold line breaks
 
@@ -125,4 +126,4 @@ def _tidy_lines(text: str, delimiter: str, first_line: int) -> Iterator[str]:
             words = re.sub("^# ", "#", words)
             yield words.replace(" (", "(").replace(" [", "[") + "\n"  # a unit is not a column
         else:
-            yield line
+            yield _LATEX.sub("", line) if delimiter == "&" else line

@@ -14,7 +14,7 @@ _MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
 _MODEL = {  # what a record may say of its model, squashed, and why nothing else will do
     "theory": ({"sgp4", "sgpsgp4", "sdp4", "sgp4sdp4", "tle"}, "only SGP4 elements can be read"),
     "center": ({"earth"}, "only orbits about the Earth can be read"),
-    "frame": ({"teme", "temeofdate"}, "SGP4 elements are in TEME"),
+    "frame": ({"teme", "temeofdate", "eci"}, "SGP4 elements are in TEME"),
     "time_system": ({"utc"}, "SGP4 epochs are in UTC"),
 }
 _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ephemeris type

@@ -128,10 +128,10 @@ def _opening(text: str, at: int) -> _Opening | None:
         if format_ and not has_rows:
             return _Opening(format_, start)
         if format_:
-            return _Opening("table", at, _name_start(text, start) if format_ == "tle" else start)
+            return _Opening("table", at, _title_start(text, start, has_name=format_ == "tle"))
         if (words := sign["line"].strip()) != header and delimited.is_header(words):
             if has_rows:
-                return _Opening("table", at, start)
+                return _Opening("table", at, _title_start(text, start, has_name=False))
             header, header_end, counted_to = words, start, start
     return _Opening("table", at, len(text)) if header else None
 
@@ -140,13 +140,16 @@ def _has_rows(text: str, start: int, end: int) -> bool:
     return any(_HOLDS_NUMBERS.match(line) for line in lines(text, start, end))
 
 
-def _name_start(text: str, first_line: int) -> int:
-    """Where a TLE below a table begins: at the line above it, unless that is one of the rows."""
-    end = first_line
-    while end and text[end - 1].isspace():
-        end -= 1
-    start = text.rfind("\n", 0, end) + 1
-    return first_line if _HOLDS_NUMBERS.match(text, start, end) else start
+def _title_start(text: str, start: int, *, has_name: bool) -> int:
+    """Where the part below a table begins: above its title, and above the name of its first TLE."""
+    while start:
+        above = text.rfind("\n", 0, start - 1) + 1
+        line = text[above:start].strip(" \t\n,;|")
+        has_cells = not has_name and re.search(r"[,;\t|]\S", line)
+        if has_cells or _HOLDS_NUMBERS.match(text, above, start):
+            break
+        start, has_name = above, has_name and not line
+    return start
 
 
 def _end_of_lines(text: str, opening: _Opening) -> int:

@@ -28,7 +28,7 @@ _SUMMARIES = frozenset(["total", "totals", "subtotal", "grand total", "sum", "av
 _SAMPLE_ROWS = 2000  # that show a table's habits: its decimal mark, and the size of its angles
 _DATES = ("epoch", "decay", "earliest", "latest")
 _STATEMENT = re.compile(r"([^\W\d][\w ]{3,30}?) ?[:=,] ?([\w-]+)")
-_KNOWN_SYSTEMS = {"frame": FRAMES, "time_system": TIME_SYSTEMS}
+_KNOWN_SYSTEMS = {"frame": FRAMES, "time_system": TIME_SYSTEMS, "center": {}}
 _LOW_RADII_KM = (6500.0, 8400.0)  # of low orbits; few objects stay at such altitudes
 
 
@@ -123,13 +123,16 @@ def _header_of(table: Table, for_start: bool) -> Header:
     header = read_header(
         table.labels, table.line, table.sample, holds_tle=holds_tle, for_start=for_start
     )
-    if header.kind != "elements":
+    if header.form not in ("elements", "state", "omm"):
         return header
     said = {}
     for _, cells in table.title:
         for words, value in _STATEMENT.findall(" ".join(",".join(cells)[:1000].split())):
             column = recognise(words) or recognise(words.split()[-1])
-            if column and squashed(value) in _KNOWN_SYSTEMS.get(column.quantity, ()):
+            if not column or column.quantity not in _KNOWN_SYSTEMS:
+                continue
+            # Prose may hold such words too, but a keyword such as REF_FRAME is meant.
+            if "_" in column.label or squashed(value) in _KNOWN_SYSTEMS[column.quantity]:
                 said[column.quantity] = value
     return header.stating(said)
 

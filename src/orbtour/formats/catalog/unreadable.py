@@ -67,7 +67,10 @@ def not_a_catalogue(head: str) -> InputError:
             advice = "such as id,radius_km,phase_deg"
         else:
             advice = f"such as {_ELEMENTS_HEADER}, or for GTOC9's table {_GTOC9_HEADER}"
-        return InputError(f"has rows of numbers but no header that is understood; add one {advice}")
+        return InputError(
+            f"has rows of numbers but no header that is understood; add one {advice}. "
+            "If it is a list of objects without their orbits, bring their TLEs or OMMs"
+        )
     return InputError(
         f"is not a catalogue: it begins {quoted(lines[0])}, and holds no TLE, "
         "no OMM and no header such as id,radius_km,phase_deg"
