@@ -121,7 +121,7 @@ def test_a_download_a_plan_and_an_export_take_two_commands(server, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     options = "--duration 5d --visit 2 --effort 0.1 --workers 1 --out tour"
     assert main(["plan", "celestrak:debris", *options.split()]) == 0
-    assert main(["export", "tour/plan.json", "oem", "--out", "tour.oem"]) == 0
+    assert main(["export", "oem", "tour", "--out", "tour.oem"]) == 0
     plan = read_plan("tour/plan.json")
     assert plan.source == "celestrak:debris"
     assert plan.downloaded == read_catalog(plan.source).downloaded
