@@ -1,6 +1,6 @@
 """Rules for single targets."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 
 from orbtour.mission.limits import check_fields
@@ -24,6 +24,8 @@ class TargetRules:
         The window for the arrival: dates, or days from time zero.
     required
         Whether it must be visited.
+    warnings
+        What the reader found doubtful in the table. A plan passes them on.
 
     Raises
     ------
@@ -39,6 +41,7 @@ class TargetRules:
     earliest: float | datetime | None = None
     latest: float | datetime | None = None
     required: bool = False
+    warnings: tuple[str, ...] = field(default=(), compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
         check_fields(self)

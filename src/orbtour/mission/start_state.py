@@ -1,6 +1,6 @@
 """The chaser's own state, for a mission that is under way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
@@ -24,6 +24,8 @@ class StartState:
         the frame of whichever catalogue it is used with.
     element_set
         The TLE or OMM that the state came from. SGP4 then carries it to time zero.
+    warnings
+        What the reader found doubtful. A plan passes them on.
 
     Raises
     ------
@@ -35,6 +37,7 @@ class StartState:
     epoch: datetime | None = None
     frame: Literal["plan", "TEME", "EME2000"] = "plan"
     element_set: Body | None = None
+    warnings: tuple[str, ...] = field(default=(), compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
         check_fields(self)

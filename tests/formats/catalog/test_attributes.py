@@ -40,16 +40,17 @@ FORMS = {
 
 @pytest.fixture
 def rules_in(tmp_path):
-    def rules_in(content, **options):
+    def rules_in(content):
         (path := tmp_path / "f").write_bytes(getattr(content, "encode", lambda: content)())
-        return read_attributes(path, **options)
+        return read_attributes(path)
 
     return rules_in
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_of_a_table_of_rules(rules_in, form):
-    assert rules_in(FORMS[form], warn=pytest.fail) == RULES
+    rules = rules_in(FORMS[form])
+    assert (rules, rules[0].warnings) == (RULES, ())
 
 
 def test_a_data_frame():
@@ -87,16 +88,13 @@ def test_a_fault_is_named_with_its_file_and_line(rules_in, content, line, cause)
 
 @pytest.mark.parametrize("text", ['id,mass_kg\n7,"2,991"', "id;mass_kg\n7;2.991"])
 def test_thousands_in_a_mass_go_by_the_delimiter_with_a_warning(rules_in, text):
-    warnings = []
-    assert rules_in(text, warn=warnings.append)[0].mass_kg == 2991
-    assert "thousands" in warnings[0]
+    (rules,) = rules_in(text)
+    assert rules.mass_kg == 2991 and "thousands" in rules.warnings[0]
     assert rules_in("id;mass_kg\n7;1.460\n8;22.5")[0].mass_kg == 1.46
 
 
 def test_a_misspelt_column_is_pointed_out(rules_in):
-    warnings = []
-    rules_in("id,mass_kg,requried\n7,1,yes", warn=warnings.append)
-    assert "requried" in warnings[0]
+    assert "requried" in rules_in("id,mass_kg,requried\n7,1,yes")[0].warnings[0]
 
 
 @pytest.mark.parametrize("write", [as_csv, as_json])
@@ -108,7 +106,7 @@ def test_rules_in_a_catalogues_own_table(write):
 
 
 def test_the_reference_tables(reference_data):
-    masses = read_attributes(reference_data / "catalogs" / "masses-2023.csv", warn=pytest.fail)
+    masses = read_attributes(reference_data / "catalogs" / "masses-2023.csv")
     assert (len(masses), masses[0]) == (9470, TargetRules("5", mass_kg=1.46))
-    tows = read_attributes(reference_data / "missions" / "three-tows.csv", warn=pytest.fail)
+    tows = read_attributes(reference_data / "missions" / "three-tows.csv")
     assert [(each.mass_kg, each.stay_days) for each in tows] == [(2991, 0), (2120, 45), (1750, 45)]

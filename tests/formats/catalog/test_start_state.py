@@ -57,23 +57,24 @@ FORMS = {
 
 @pytest.fixture
 def start_in(tmp_path):
-    def start_in(text, **options):
+    def start_in(text):
         (path := tmp_path / "f").write_text("".join(text), encoding="utf-8")
-        return read_start_state(path, **options)
+        return read_start_state(path)
 
     return start_in
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_of_one_state(start_in, form):
-    assert start_in(FORMS[form], warn=pytest.fail) == StartState(STATE, NOON, "EME2000")
+    start = start_in(FORMS[form])
+    assert (start, start.warnings) == (StartState(STATE, NOON, "EME2000"), ())
 
 
 def test_a_table_that_states_no_frame_is_in_the_plans(start_in):
     speed_km_s = np.sqrt(398600.4418 / 7000)
     for text in ("id,radius_km,phase_deg\nchaser,7000,90", "a,e,i,Ω,ω,M\n7000,0,0,20,30,40"):
-        start = start_in(text, warn=pytest.fail)
-        assert (start.frame, start.epoch) == ("plan", None)
+        start = start_in(text)
+        assert (start.frame, start.epoch, start.warnings) == ("plan", None, ())
         assert start.state == pytest.approx((0, 7000, 0, -speed_km_s, 0, 0), abs=1e-9)
     frame = pd.DataFrame([STATE], columns=["x", "y", "z", "vx", "vy", "vz"])
     assert read_start_state(frame) == StartState(STATE)

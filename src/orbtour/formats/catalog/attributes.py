@@ -1,7 +1,7 @@
 """A table of rules for single targets, as `--attributes` names it."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from orbtour.errors import InputError
@@ -24,9 +24,7 @@ _USUAL_DECIMAL_MARK = {",": ".", ";": ","}  # by delimiter
 _WANTED = "id and any of value, mass_kg, stay, earliest, latest and required"
 
 
-def read_attributes(
-    source: Source | DataFrame, *, warn: Callable[[str], None] = lambda _: None
-) -> tuple[TargetRules, ...]:
+def read_attributes(source: Source | DataFrame) -> tuple[TargetRules, ...]:
     """Read a table of rules for single targets.
 
     Parameters
@@ -35,13 +33,12 @@ def read_attributes(
         A text file or workbook, "-" for standard input, or a pandas or polars frame. It has `id`
         or `norad_id`, and any of `value`, `mass_kg`, `stay`, `earliest`, `latest` and `required`.
         Other columns are passed over, and an empty cell sets no rule.
-    warn
-        Called with each doubt, such as a column that may be a misspelt one of these.
 
     Returns
     -------
     tuple of TargetRules
-        One for each id, in the table's order.
+        One for each id, in the table's order. Each holds the table's `warnings`, such as of a
+        column that may be misspelt.
 
     Raises
     ------
@@ -54,9 +51,8 @@ def read_attributes(
             rules = _read_file(read_bytes(source), builder)
         else:
             rules = _read_rows(frame_rows(source), builder)
-    for warning in builder.warnings():
-        warn(warning)
-    return rules
+    warnings = builder.warnings()
+    return tuple(replace(each, warnings=warnings) for each in rules) if warnings else rules
 
 
 def _read_file(data: bytes, builder: CatalogBuilder) -> tuple[TargetRules, ...]:

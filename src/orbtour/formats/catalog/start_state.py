@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from typing import cast
 
@@ -30,9 +31,7 @@ from orbtour.mission.rules import StateVector
 from orbtour.mission.start_state import StartState
 
 
-def read_start_state(
-    source: Source | DataFrame, *, warn: Callable[[str], None] = lambda _: None
-) -> StartState:
+def read_start_state(source: Source | DataFrame) -> StartState:
     """Read where the chaser is, and when.
 
     Parameters
@@ -41,8 +40,6 @@ def read_start_state(
         A file, "-" for standard input, or a pandas or polars frame. It holds an OPM, whose burns
         are ignored; an OEM, whose last state is taken; a TLE or OMM of one object; or a table
         with one row of a state vector or of elements.
-    warn
-        Called with each doubt, such as a wrong checksum.
 
     Returns
     -------
@@ -63,9 +60,7 @@ def read_start_state(
         else:
             read_table(frame_rows(source), builder)
             start = _of_the_one_object(builder)
-    for warning in builder.warnings():
-        warn(warning)
-    return start
+    return replace(start, warnings=builder.warnings())
 
 
 def _read_file(data: bytes, builder: CatalogBuilder) -> StartState:
