@@ -9,23 +9,27 @@ from orbtour.version import __version__
 if TYPE_CHECKING:
     from orbtour import figures
     from orbtour.flight.verify import verify
+    from orbtour.formats.campaign_file import read_campaign
     from orbtour.formats.catalog import read_catalog
     from orbtour.formats.catalog.attributes import read_attributes
     from orbtour.formats.catalog.start_state import read_start_state
     from orbtour.formats.config.request import read_mission
     from orbtour.formats.plan_file import read_plan, write_plan
     from orbtour.mission.attributes import TargetRules
+    from orbtour.mission.campaign import Campaign
     from orbtour.mission.catalog import Body, Catalog
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
     from orbtour.mission.start_state import StartState
     from orbtour.planner.pipeline import plan, plan_leg
     from orbtour.report.page import write_report
+    from orbtour.study.campaign import plan_campaign
     from orbtour.study.sweep import sweep
 
 __all__ = [
     "Body",
     "Burn",
+    "Campaign",
     "Catalog",
     "InfeasibleError",
     "InputError",
@@ -39,8 +43,10 @@ __all__ = [
     "__version__",
     "figures",
     "plan",
+    "plan_campaign",
     "plan_leg",
     "read_attributes",
+    "read_campaign",
     "read_catalog",
     "read_mission",
     "read_plan",
@@ -66,6 +72,9 @@ _HOMES = {
     "planner.pipeline": ["plan", "plan_leg"],
     "flight.verify": ["verify"],
     "report.page": ["write_report"],
+    "study.campaign": ["plan_campaign"],
+    "formats.campaign_file": ["read_campaign"],
+    "mission.campaign": ["Campaign"],
     "study.sweep": ["sweep"],
 }
 

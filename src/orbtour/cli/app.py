@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+from orbtour.cli.campaign import campaign
 from orbtour.cli.catalog import catalog
 from orbtour.cli.completion import completion
 from orbtour.cli.export import export
@@ -20,6 +21,7 @@ from orbtour.version import __version__
 
 COMMANDS: Sequence[Callable[..., int | None]] = (
     plan,
+    campaign,
     leg,
     verify,
     catalog,

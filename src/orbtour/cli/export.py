@@ -1,6 +1,7 @@
 """`orbtour export`."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
 
@@ -37,9 +38,9 @@ def export(
         opm: one message a leg, with its start state and burns. oem: the chaser's ephemeris.
         csv: one row a burn.
     plan
-        A plan.json, or the folder that holds it.
+        A plan.json or a campaign.json, or the folder that holds it.
     out
-        A folder for opm, else a file.
+        A folder for opm and for a campaign, else a file.
     epoch
         Time zero in UTC, for a plan that has none.
     mass
@@ -57,6 +58,7 @@ def export(
     """
     from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
+    from orbtour.formats.campaign_file import is_campaign
     from orbtour.formats.export.ccsds import Kvn, Xml
     from orbtour.formats.export.context import ExportContext
     from orbtour.formats.export.oem import oem_text
@@ -73,24 +75,41 @@ def export(
         raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
     refuse_to_replace(find_plan(plan), out)
     step_s = _parsed("--step", step, amount(SECONDS), "0..2h")
-    context = ExportContext(
-        read_plan(plan),
-        eme2000=frame == "eme2000" if frame else kind != "csv",
-        epoch=_parsed("--epoch", epoch, parse_epoch),
-        mass_kg=_parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].sensible),
-        isp_s=_parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].sensible),
-    )
-    if faults := fly_again(context.plan).faults:
-        raise InfeasibleError(f"the plan fails verification, so it is not exported: {faults[0]}")
+    time_zero = _parsed("--epoch", epoch, parse_epoch)
+    mass_kg = _parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].sensible)
+    isp_s = _parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].sensible)
+    if is_campaign(plan):
+        from orbtour.cli.stored_campaign import exported_missions
+
+        suffix = "" if kind == "opm" else ".xml" if xml and kind == "oem" else f".{kind}"
+        parts = exported_missions(plan, out, suffix)
+    else:
+        parts = [(read_plan(plan), 0.0, out)]
+    contexts = {
+        path: ExportContext(
+            each,
+            eme2000=frame == "eme2000" if frame else kind != "csv",
+            epoch=time_zero and time_zero + timedelta(seconds=start_s),
+            mass_kg=mass_kg,
+            isp_s=isp_s,
+        )
+        for each, start_s, path in parts
+    }
+    for context in contexts.values():
+        if faults := fly_again(context.plan).faults:
+            raise InfeasibleError(
+                f"the plan fails verification, so it is not exported: {faults[0]}"
+            )
 
     syntax = Xml() if xml else Kvn()
-    if kind == "opm":
-        _write_folder(out, opm_texts(context, syntax), "xml" if xml else "opm")
-    elif kind == "oem":
-        write_file(out, oem_text(context, syntax, oem_version or "2.0", step_s))
-    else:
-        write_file(out, burn_table_text(context))
-    print_warnings(filter(None, [context.assumption]))
+    for path, context in contexts.items():
+        if kind == "opm":
+            _write_folder(path, opm_texts(context, syntax), "xml" if xml else "opm")
+        elif kind == "oem":
+            write_file(path, oem_text(context, syntax, oem_version or "2.0", step_s))
+        else:
+            write_file(path, burn_table_text(context))
+    print_warnings(dict.fromkeys(filter(None, (each.assumption for each in contexts.values()))))
     if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
         print(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from cyclopts import Group, Parameter, Token
 
-from orbtour.formats.config.options import GROUPS, Values, doubts, parse_options, plain_key
+from orbtour.formats.config.options import FLEET, GROUPS, Values, doubts, parse_options, plain_key
 from orbtour.formats.text import user_path
 from orbtour.report.terminal import print_warnings
 
@@ -37,7 +37,7 @@ def with_options(*names: str) -> Callable[[Command], Command]:
         signature = inspect.signature(command)
         *parameters, typed = signature.parameters.values()
         del command.__annotations__[typed.name]
-        for place, (title, options) in enumerate(GROUPS.items()):
+        for place, (title, options) in enumerate(({"Campaign": FLEET} | GROUPS).items()):
             group = Group(title, sort_key=place)
             for option in (option for option in options if option.name in names):
                 kind: Any = bool if option.is_switch else list[str] if option.repeats else str
@@ -46,6 +46,7 @@ def with_options(*names: str) -> Callable[[Command], Command]:
                     metavar=option.placeholder or None,
                     group=group,
                     show_default=False,
+                    allow_leading_hyphen=option.name == "longitude",
                 )
                 name, annotation = option.name.replace("-", "_"), Annotated[kind | None, shown]
                 name += "_" * keyword.iskeyword(name)  # the parser drops it again

@@ -15,15 +15,22 @@ def report(plan: Source, /, *, out: Out = None) -> None:
     Parameters
     ----------
     plan
-        A plan.json, or the folder that holds it.
+        A plan.json or a campaign.json, or the folder that holds it.
     out
-        The file to write, or a folder for it. Default: report.html beside the plan.
+        The file to write, or a folder for it. Default: report.html beside the plan,
+        or campaign.html and a report for each mission.
     """
     from orbtour.cli.stored import fly_again
     from orbtour.formats.atomic import write_file
+    from orbtour.formats.campaign_file import is_campaign
     from orbtour.formats.plan_file import find_plan, inspect_plan
     from orbtour.report.page import render_verdict
 
+    if is_campaign(plan):
+        from orbtour.cli.stored_campaign import report_campaign
+
+        report_campaign(plan, out)
+        return
     file = find_plan(plan)
     stored, contradictions = inspect_plan(file)
     out = out or user_path(file).parent

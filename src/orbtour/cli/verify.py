@@ -10,8 +10,16 @@ def verify(plan: Source, /) -> None:
     Parameters
     ----------
     plan
-        A plan.json, or the folder that holds it.
+        A plan.json or a campaign.json, or the folder that holds it.
     """
+    from orbtour.formats.campaign_file import is_campaign
+
+    if is_campaign(plan):
+        from orbtour.cli.stored_campaign import verify_campaign
+
+        verify_campaign(plan)
+        return
+
     from orbtour.formats.plan_file import inspect_plan
 
     stored, contradictions = inspect_plan(plan)

@@ -100,7 +100,32 @@ def _geostationary(source: str) -> Example:
     return Example(Catalog(bodies, "slots", source), options)
 
 
-def _invented_body(k: int, epoch: datetime, between: Callable[[float, float], float]) -> Body:
+def _campaign(source: str) -> Example:
+    """Twenty-four invented objects, whose planes drift past each other over some years."""
+    epoch, draw = datetime(2026, 5, 1, tzinfo=UTC), random.Random(9)
+    bodies = tuple(_invented_body(k, epoch, draw.uniform, 1.0, 220.0) for k in range(1, 25))
+    options = {
+        "epoch": f"{epoch:%Y-%m-%d}",
+        "duration": "1000d",
+        "stay": "5d",
+        "gap": "20d",
+        "dry-mass": "1000",
+        "isp": "320",
+        "kit-mass": "25",
+        "propellant": "1500",
+        "launch-cost": "20",
+        "cost-per-kg": "0.04",
+    }
+    return Example(Catalog(bodies, "sgp4", source), options)
+
+
+def _invented_body(
+    k: int,
+    epoch: datetime,
+    between: Callable[[float, float], float],
+    tilt_deg: float = 0.4,
+    last_node_deg: float = 140.0,
+) -> Body:
     """Values are rounded to the digits of a TLE, which also makes them equal on every machine."""
     a_km = EARTH_RADIUS_KM + between(705.0, 845.0)
     motion_rad_s = math.sqrt(MU_KM3_S2 / a_km**3)
@@ -114,8 +139,8 @@ def _invented_body(k: int, epoch: datetime, between: Callable[[float, float], fl
         a_km=semi_major_axis_km(mean_motion_rev_day),
         mean_motion_rev_day=mean_motion_rev_day,
         e=round(between(0.0002, 0.004), 7),
-        i_deg=round(sun_synchronous_deg + between(-0.4, 0.4), 4),
-        raan_deg=round(between(100.0, 140.0), 4),
+        i_deg=round(sun_synchronous_deg + between(-tilt_deg, tilt_deg), 4),
+        raan_deg=round(between(100.0, last_node_deg), 4),
         argp_deg=round(between(0.0, 360.0), 4),
         mean_anomaly_deg=round(between(0.0, 360.0), 4),
         bstar=round(between(1e-5, 9e-5), 9),
@@ -129,4 +154,5 @@ EXAMPLES: dict[str, Callable[[str], Example]] = {
     "sun-synchronous": _sun_synchronous,
     "removal": _removal,
     "geostationary": _geostationary,
+    "campaign": _campaign,
 }

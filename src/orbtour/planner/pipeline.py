@@ -72,7 +72,7 @@ def plan(
     InfeasibleError
         If no tour that meets them is found.
     """
-    return _planned(mission, _tour, _settings(settings), executor, progress)
+    return _planned(mission, _tour, settings_of(settings), executor, progress)
 
 
 def plan_leg(
@@ -131,7 +131,7 @@ def plan_leg(
         return one
 
     return replace(
-        _planned(alone, draft, _settings(settings), executor, progress), lower_bound_km_s=None
+        _planned(alone, draft, settings_of(settings), executor, progress), lower_bound_km_s=None
     )
 
 
@@ -156,7 +156,7 @@ def _with_primers(problem: Problem, draft: Draft) -> Draft:
     return replace(draft, legs=tuple(legs))
 
 
-def _settings(given: dict[str, Any]) -> Settings:
+def settings_of(given: dict[str, Any]) -> Settings:
     names = [field.name for field in fields(Settings)]
     for name in given.keys() - names:
         raise InputError(f"there is no setting {name!r}{hint(name, names)}")

@@ -1,5 +1,6 @@
 """Turn a mission into a problem: apply the filters, fill in defaults, refuse contradictions."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
@@ -23,8 +24,11 @@ from orbtour.planner.screening import screen
 from orbtour.planner.stops import check_masses, ids_of, own_rules, stops_of, valued
 
 
-def set_up(mission: Mission) -> Problem:
-    """Raise InputError if the rules contradict each other or the catalogue."""
+def set_up(mission: Mission, shared: bool = False) -> Problem:
+    """Raise InputError if the rules contradict each other or the catalogue.
+
+    If the visits are `shared` among vehicles, their stays need not fit one after another.
+    """
     check_mission(mission)
     catalog = mission.catalog.nearest_to(mission.time_zero)
     own, notes = own_rules(mission, catalog), list[str]()
@@ -60,7 +64,7 @@ def set_up(mission: Mission) -> Problem:
     )
     stays_s = [stop.stay_s for stop in stops]
     rules = replace(rules, visit=_visit(mission, stays_s, order, len(required), warnings))
-    check_rules(rules, stays_s[: rules.visit])
+    check_rules(replace(rules, duration_s=math.inf) if shared else rules, stays_s[: rules.visit])
     warnings = [*catalog.warnings, *warnings, *notes]
     problem = Problem(
         tuple(bodies), rules, motion, tuple(warnings), mission.spacecraft, mission.is_budgeted

@@ -104,6 +104,15 @@ def _choice(field: str) -> Callable[[str], str]:
     return q.one_of(*get_args(get_type_hints(Settings)[field]))
 
 
+def _count_or_auto(text: str) -> int | str:
+    try:
+        return "auto" if text.strip().lower() == "auto" else q.whole(1)(text)
+    except InputError:
+        raise InputError(
+            f"must be 'auto' or a whole number from 1 on, not {quoted(text)}"
+        ) from None
+
+
 # fmt: off
 GROUPS: dict[str, tuple[Option, ...]] = {
     "Mission": (
@@ -245,10 +254,28 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Stage to stop after: none, fixed or free (default)."),
     ),
 }
+FLEET = (
+    Option("vehicles", "N", "vehicles", _count_or_auto,
+           "Exactly this many vehicles, or 'auto' for as many as is cheapest. Default: auto."),
+    Option("gap", "T", "gap_days", q.amount(q.DAYS, zero=True),
+           "Missions follow one another, at least this far apart. "
+           "Default: they may fly at the same time.", none="none"),
+    Option("launch-cost", "X", "launch_cost", q.amount(zero=True),
+           "What each mission costs, in any currency. Without costs, the total ΔV is minimised."),
+    Option("cost-per-kg", "X", "cost_per_kg", q.amount(zero=True),
+           "A mission's further cost for each kg of launch mass above the dry mass."),
+    Option("cost-per-kg2", "X", "cost_per_kg2", q.amount(zero=True),
+           "The same for the square of that mass."),
+)
+"""The options that only `campaign` takes."""
 # fmt: on
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
-_BY_KEY = OPTIONS | {option.field.replace("_", "-"): option for option in OPTIONS.values()}
+_BY_KEY = {
+    key: option
+    for option in (*OPTIONS.values(), *FLEET)
+    for key in (option.field.replace("_", "-"), option.name)
+}
 
 
 def plain_key(key: str) -> str:
@@ -264,7 +291,8 @@ def find_option(key: str, other_keys: tuple[str, ...] = ()) -> Option:
     """Look an option up by its name or its Python name. `other_keys` also serve as hints."""
     if option := _BY_KEY.get(plain_key(key)):
         return option
-    raise InputError(f"{quoted(key)} is no option{hint(plain_key(key), [*OPTIONS, *other_keys])}")
+    known = [*OPTIONS, *(option.name for option in FLEET), *other_keys]
+    raise InputError(f"{quoted(key)} is no option{hint(plain_key(key), known)}")
 
 
 def with_key_unit(key: str, typed: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 from orbtour.errors import InputError
 from orbtour.formats.catalog import read_catalog
 from orbtour.formats.config.mission_file import MissionFile, is_mission_file, read_mission_file
-from orbtour.formats.config.options import Values, parse_option, parse_options
+from orbtour.formats.config.options import FLEET, Values, parse_option, parse_options
 from orbtour.formats.config.variations import Variation
 from orbtour.formats.examples import find_example
 from orbtour.formats.text import Source
@@ -64,12 +64,19 @@ class Request:
 
     def for_one_leg(self) -> "Request":
         """Drop the rules of a tour. A leg takes its duration from its ends, so any will do here."""
-        return self.without(TOUR_RULES).overridden({"duration_days": MAX_DURATION_DAYS})
+        alone = self.without(TOUR_RULES).without(self.fleet())
+        return alone.overridden({"duration_days": MAX_DURATION_DAYS})
+
+    def fleet(self) -> Values:
+        """The options that make it a campaign."""
+        return {each.field: self.values[each.field] for each in FLEET if each.field in self.values}
 
     def mission(self) -> Mission:
         craft = {
             key: value for key, value in self._values_of(Spacecraft).items() if value is not None
         }
+        for option in (option for option in FLEET if option.field in self.values):
+            raise InputError(f"{option.name} is for several vehicles: use `orbtour campaign`")
         if craft and not {"dry_mass_kg", "isp_s"} <= craft.keys():
             raise InputError("to work out propellant, give both --dry-mass and --isp")
         spacecraft = Spacecraft(**craft) if craft else None
@@ -109,7 +116,8 @@ def read_mission(source: Source) -> tuple[Mission, dict[str, Any]]:
     Returns
     -------
     tuple
-        The `Mission`, and the settings to pass on to `plan`.
+        The `Mission`, and the settings to pass on to `plan`. Those of a campaign's file also
+        hold its vehicles, gap and costs, and are for `plan_campaign`.
 
     Raises
     ------
@@ -122,4 +130,5 @@ def read_mission(source: Source) -> tuple[Mission, dict[str, Any]]:
     >>> plan = orbtour.plan(mission, **settings)
     """
     request = read_request(source, {})
-    return request.mission(), request.settings()
+    fleet = request.fleet()
+    return request.without(fleet).mission(), request.settings() | fleet

@@ -21,7 +21,7 @@ _LAUNCH_SLOT = 2
 _WINDOW_LEGS = 5  # mean legs in a window, at least
 _MOST_WINDOW = 4 * LANES
 _GLANCES = 12  # times at which a block's objects are compared
-_TIME_PRICE = 0.35  # what a guess pays for the time of a mean leg, in typical legs
+TIME_PRICE = 0.35  # what a guess pays for the time of a mean leg, in typical legs
 
 BFloat16 = NDArray[np.uint16]
 """The upper halves of single floats. They are good to 0.2 %, far better than a coarse grid is."""
@@ -51,15 +51,13 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     """Cost the legs from each of `members` to as many of the nearest as there is room for."""
     problem, threads, grid = context.problem, context.run.threads, costs.grid
     pace, depot = round(grid.last / grid.legs), int(not problem.has_start)
-    window = min(LANES * math.ceil(min(_WINDOW_LEGS * pace, grid.last + 1) / LANES), _MOST_WINDOW)
-    columns = min(STRIDE + window, max(grid.last + 1, window))
-    starts = range(0, max(grid.last + 2 - window, 1), STRIDE)
-    steps = np.minimum(np.add.outer(starts, np.arange(columns)), grid.last)
+    window, steps = block_layout(pace, grid.last)
+    columns, steps = steps.shape[1], np.minimum(steps, grid.last)
     tracks = costs.tracks(members, threads.map)
 
     seekers, rows = costs.seekers(tracks), tracks.reaching.rows
     distances = np.array(
-        [_distances(context.estimate, seekers[:, each], rows[:, each], grid) for each in steps]
+        [distances_km_s(context.estimate, seekers[:, each], rows[:, each], grid) for each in steps]
     )
     distances[:, :, : 1 - depot] = np.inf  # no leg leads to the start
     room = int(context.effort.annealing.entries / (steps.size * grid.width * len(members)))
@@ -70,7 +68,7 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     everyone = np.arange(len(members) if problem.rules.start_orbit else 0)  # is near a start orbit
     launches = numbers.max() + 1 + everyone
     costs_km_s = np.empty((numbers.max() + len(launches) + 2, grid.width, columns), np.uint16)
-    costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = _to_bfloat16(
+    costs_km_s[: _LAUNCH_SLOT + 1] = costs_km_s[-1] = to_bfloat16(
         np.array([NO_LEG_KM_S], np.float32)
     )
     costs_km_s[_LAUNCH_SLOT, 0] = 0
@@ -80,7 +78,7 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
         legs_km_s = costs.block_km_s(
             tracks, ends[0], tracks, ends[1], np.tile(steps[place[0]], fan)
         )
-        costs_km_s[numbers[place]] = _to_bfloat16(legs_km_s).reshape(fan, columns, -1).mT
+        costs_km_s[numbers[place]] = to_bfloat16(legs_km_s).reshape(fan, columns, -1).mT
 
     list(threads.map(fill, np.ndindex(targets.shape[:2])))
     slots = np.full((len(steps), depot + len(members), depot + len(members)), NO_SLOT, np.int32)
@@ -89,7 +87,7 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     if len(launches):
         slots[:, 0], zeros = launches, np.zeros_like(everyone)
         costs_km_s[launches] = costs_km_s[NO_SLOT]
-        costs_km_s[launches, :, 0] = _to_bfloat16(
+        costs_km_s[launches, :, 0] = to_bfloat16(
             costs.block_km_s(tracks, zeros, tracks, everyone, zeros)
         )
     slots[:, :, 0] = NO_SLOT
@@ -98,13 +96,20 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
         depot + np.argsort(distances.sum(axis=0), kind="stable")[:, : related.shape[1]]
     )
     mean_leg = min(max(pace - grid.shortest, 0), grid.width - 1)
-    typical_km_s = _typical_km_s(_to_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
-    guesses_km_s = _guesses_km_s(costs_km_s, _TIME_PRICE * typical_km_s / pace, pace)
+    typical_km_s = _typical_km_s(to_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
+    guesses_km_s = slot_guesses_km_s(costs_km_s, TIME_PRICE * typical_km_s / pace, pace)
     finish_km_s = np.pad(costs.finish_km_s(tracks), ((depot, 0), (0, window)), "edge")
     return LegCostTable(
         slots, costs_km_s, guesses_km_s, finish_km_s, related, typical_km_s, -depot * grid.shortest,
         grid.last, grid.shortest, grid.shortest + grid.later_width - 1, pace, window,
     )  # fmt: skip
+
+
+def block_layout(pace: int, last: int) -> tuple[int, Ints]:
+    """The steps in a window, and the step at each [block, column]. Some may lie past the last."""
+    window = min(LANES * math.ceil(min(_WINDOW_LEGS * pace, last + 1) / LANES), _MOST_WINDOW)
+    columns = min(STRIDE + window, max(last + 1, window))
+    return window, np.add.outer(range(0, max(last + 2 - window, 1), STRIDE), np.arange(columns))
 
 
 def guesses_km_s(table: LegCostTable, origin: int, step: int) -> Singles:
@@ -114,7 +119,7 @@ def guesses_km_s(table: LegCostTable, origin: int, step: int) -> Singles:
     return np.asarray(table.guesses_km_s[slots, bucket])
 
 
-def _distances(estimate: Estimate, seekers: Floats, tracks: Floats, grid: TimeGrid) -> Singles:
+def distances_km_s(estimate: Estimate, seekers: Floats, tracks: Floats, grid: TimeGrid) -> Singles:
     """How near each object comes to each other along these tracks."""
     least = np.full((len(tracks), len(tracks)), np.inf, np.float32)
     for step in np.linspace(0, tracks.shape[1] - 1, _GLANCES).astype(int):
@@ -133,16 +138,16 @@ def _typical_km_s(costs_km_s: Singles) -> float:
     return float(np.median(possible_km_s)) + 1e-5 if possible_km_s.size else 1.0
 
 
-def _to_bfloat16(singles: Singles) -> BFloat16:
+def to_bfloat16(singles: Singles) -> BFloat16:
     return ((singles.view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16)).astype(np.uint16)
 
 
-def _to_singles(halves: BFloat16) -> Singles:
+def to_singles(halves: BFloat16) -> Singles:
     return (halves.astype(np.uint32) << np.uint32(16)).view(np.float32)
 
 
 @kernel(fastmath=True)
-def _guesses_km_s(costs_km_s: BFloat16, step_km_s: float, reach: int) -> Singles:
+def slot_guesses_km_s(costs_km_s: BFloat16, step_km_s: float, reach: int) -> Singles:
     slots, width, columns = costs_km_s.shape
     guesses_km_s = np.empty((slots, -(-columns // BUCKET)), np.float32)
     least_km_s = np.empty(columns, np.float32)

@@ -71,7 +71,7 @@ def walk(
         for place in range(len(chain.order)):
             target = route.order[place] if place < length else chain.taken[place - length]
             paid_km_s -= prizes_km_s[target]
-        luck = (_below(chain.stream, 1 << 30) + 1) * 0.5**30
+        luck = (below(chain.stream, 1 << 30) + 1) * 0.5**30
         limit_km_s = energy_km_s - paid_km_s - heat_km_s * math.log(luck)
         cost_km_s = _recreated_km_s(table, chain, route, length, limit_km_s)
         if cost_km_s < limit_km_s:
@@ -84,7 +84,8 @@ def walk(
 
 
 @bare_kernel
-def _below(stream: Stream, count: int) -> int:
+def below(stream: Stream, count: int) -> int:
+    """A random whole number from 0 to count - 1."""
     return ((random_bits(stream) >> 32) * count) >> 31
 
 
@@ -96,14 +97,14 @@ def _ruin(table: LegCostTable, chain: Chain, route: Route) -> int:
         places[target] = -1
     for place in range(len(order)):
         places[order[place]] = place
-    wanted = 1 + _below(stream, min(_MOST_TAKEN, len(order) - 1))
-    longest = 1 + _below(stream, variable(_LONGEST_STRING))
-    seed, count = order[1 + _below(stream, len(order) - 1)], 0
+    wanted = 1 + below(stream, min(_MOST_TAKEN, len(order) - 1))
+    longest = 1 + below(stream, variable(_LONGEST_STRING))
+    seed, count = order[1 + below(stream, len(order) - 1)], 0
     for n in range(-1, table.related.shape[1]):
         centre = places[seed if n < 0 else table.related[seed, n]]
         if centre > 0:
-            size = min(1 + _below(stream, longest), wanted - count)
-            start = max(centre - _below(stream, size), 1)
+            size = min(1 + below(stream, longest), wanted - count)
+            start = max(centre - below(stream, size), 1)
             for at in range(start, min(start + size, len(order))):
                 if places[order[at]] > 0:
                     places[order[at]], chain.taken[count] = 0, order[at]
@@ -125,10 +126,10 @@ def _substitute(
 ) -> None:
     """Exchange some of the targets taken for objects that are not on the tour."""
     count = len(chain.order) - length
-    for n in range(_below(chain.stream, min(count, 3) + 1)):
-        place, best_km_s = _below(chain.stream, length), math.inf
+    for n in range(below(chain.stream, min(count, 3) + 1)):
+        place, best_km_s = below(chain.stream, length), math.inf
         for other in range(1, len(prizes_km_s)):
-            if chain.places[other] < 0 and _below(chain.stream, variable(3)) == 0:
+            if chain.places[other] < 0 and below(chain.stream, variable(3)) == 0:
                 guess_km_s = _detour_km_s(table, route, length, place, other) - prizes_km_s[other]
                 if guess_km_s < best_km_s:
                     best_km_s, chain.taken[n] = guess_km_s, other
@@ -146,7 +147,7 @@ def _recreated_km_s(
         # A detour never saves, but it may make a leg possible.
         if limit_km_s < cost_km_s < NO_LEG_KM_S:
             return math.inf
-        drawn = _below(chain.stream, left)
+        drawn = below(chain.stream, left)
         target, taken[drawn] = taken[drawn], taken[left - 1]
         place = 1 + _best_place(table, chain, route, length, target)
         for at in range(length, place, -1):
@@ -172,7 +173,7 @@ def _best_place(table: LegCostTable, chain: Chain, route: Route, length: int, ta
         # In a gap of several legs it takes one of the spots, so that the others still fit.
         gap = (route.steps[onward] if onward else table.last + table.pace) - route.steps[origin]
         legs = max((gap + table.pace // 2) // table.pace, 2)
-        spot = 1 + _below(chain.stream, min(legs - 1, 2))
+        spot = 1 + below(chain.stream, min(legs - 1, 2))
         expect(table, route, target, route.steps[origin] + gap * spot // legs)
         forth(table, route, origin, target, whole)
         back(table, route, target, onward, whole)

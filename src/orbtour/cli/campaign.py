@@ -1,0 +1,76 @@
+"""`orbtour campaign`."""
+
+import shlex
+import sys
+from typing import Any
+
+from orbtour.cli.cluster import Mpi, Scheduler, cluster
+from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.output import typed_words
+from orbtour.formats.config.options import FLEET, OPTIONS
+from orbtour.report.terminal import print_warnings, safe_text
+
+
+@with_options(*OPTIONS, *(option.name for option in FLEET))
+def campaign(
+    source: Source,
+    /,
+    *,
+    out: Out = None,
+    replay: str | None = None,
+    scheduler: Scheduler = None,
+    mpi: Mpi = False,
+    **typed: Any,
+) -> None:
+    """Share objects among several vehicles, and plan each mission. Run it again to resume.
+
+    --epoch, --duration and --visit are of the whole campaign. The other rules hold for each
+    vehicle, and --propellant and --budget are only limits.
+
+    Parameters
+    ----------
+    source
+        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
+        or example:NAME.
+    out
+        Folder for campaign.json, campaign.html, the checkpoint and each mission's plan.
+        Default: a numbered folder.
+    replay
+        Do not search, but fly the orders and dates of this campaign.json or checkpoint.json.
+    """
+    from orbtour.formats.config.request import read_request
+    from orbtour.mission.campaign import Fleet
+    from orbtour.mission.settings import Settings
+
+    with cluster(scheduler, mpi) as executor:
+        request = read_request(source, read_options(typed))
+        if request.variations:
+            print_warnings(["[vary] is for `orbtour sweep`; `campaign` passes over it"])
+        mission, fleet = request.without(request.fleet()).mission(), Fleet(**request.fleet())
+
+        from orbtour.formats.campaign_file import CAMPAIGN_NAME, CHECKPOINT_NAME
+        from orbtour.report.campaign_page import PAGE_NAME
+        from orbtour.report.campaign_summary import (
+            campaign_progress,
+            campaign_summary,
+            campaign_warnings,
+        )
+        from orbtour.study.campaign import CampaignRun
+
+        run = CampaignRun(mission, fleet, Settings(**request.settings()))
+        out = out or request.out or run.default_folder()
+        command = shlex.join(["orbtour", *typed_words.get()])
+        try:
+            with campaign_progress(fleet) as progress:
+                found = run.finish(out, replay, executor, progress, command)
+        except KeyboardInterrupt:
+            if (checkpoint := out / CHECKPOINT_NAME).exists():
+                kept = f"The best so far is kept in {checkpoint}. The same command goes on from it"
+                flown = f"with --replay {shlex.quote(str(checkpoint))} it flies it as it is"
+                print(safe_text(f"{kept}; {flown}."), file=sys.stderr, flush=True)
+            raise
+    print_warnings(campaign_warnings(found))
+    print(campaign_summary(found))
+    print(
+        safe_text(f"Wrote {out / CAMPAIGN_NAME}, {out / PAGE_NAME} and a folder for each mission")
+    )

@@ -1,0 +1,76 @@
+"""What `verify`, `report` and `export` do with a campaign's folder."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from orbtour.cli.output import refuse_to_replace
+from orbtour.cli.stored import fly_again
+from orbtour.errors import InfeasibleError, InputError
+from orbtour.flight.campaign_rules import campaign_faults
+from orbtour.flight.verify import Verdict
+from orbtour.formats.atomic import check_writable, write_files
+from orbtour.formats.campaign_file import (
+    find_campaign,
+    inspect_campaign,
+    mission_folder,
+    read_campaign,
+)
+from orbtour.formats.plan_file import PLAN_NAME
+from orbtour.mission.campaign import Campaign
+from orbtour.mission.plan import Plan
+from orbtour.report.campaign_summary import campaign_summary
+from orbtour.report.terminal import print_warnings, safe_text
+
+
+def verify_campaign(path: str) -> None:
+    campaign, _, faults = _flown_again(path)
+    print(campaign_summary(campaign, faults))
+    if faults:
+        more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
+        raise InfeasibleError(f"the campaign fails verification: {faults[0]}{more}")
+
+
+def report_campaign(path: str, out: Path | None) -> None:
+    """The page links to the missions' reports, so they are written beside it."""
+    from orbtour.report.campaign_page import PAGE_NAME, REPORT_NAME, render_campaign
+    from orbtour.report.page import render_verdict
+
+    out = out or find_campaign(path).parent
+    if out.is_dir() or not (out.suffix or out.exists()):
+        out /= PAGE_NAME
+    if out.exists() and not out.is_file():
+        raise InputError("is no file or folder; a campaign has a page for each mission", str(out))
+    refuse_to_replace(find_campaign(path), out)
+    campaign, verdicts, faults = _flown_again(path)
+    pages = {out: render_campaign(campaign, faults)}
+    for number, verdict in enumerate(verdicts, 1):
+        refuse_to_replace(find_campaign(path).parent / mission_folder(number) / PLAN_NAME, out)
+        pages[out.parent / mission_folder(number) / REPORT_NAME] = render_verdict(verdict)
+    write_files(pages)
+    print(f"Wrote {safe_text(str(out))}, and a report for each mission beside it.")
+    if faults:
+        raise InfeasibleError(f"the campaign fails verification, as its page says: {faults[0]}")
+
+
+def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, float, Path]]:
+    """Each mission that has a leg: its plan, its start, and where in `out` its export goes."""
+    campaign = read_campaign(path)
+    for fault in campaign_faults(campaign):
+        raise InfeasibleError(f"the campaign fails verification, so it is not exported: {fault}")
+    check_writable(out)
+    missions = list(enumerate(zip(campaign.plans, campaign.starts_s, strict=True), 1))
+    if not any(plan.legs for plan in campaign.plans):
+        raise InputError("no mission has a leg, so there is nothing to export", path)
+    if still := [str(k) for k, (plan, _) in missions if not plan.legs]:
+        print_warnings([f"nothing is exported of a mission with no leg: {', '.join(still)}"])
+    return [(*each, out / (mission_folder(k) + suffix)) for k, each in missions if each[0].legs]
+
+
+def _flown_again(path: str) -> tuple[Campaign, list[Verdict], list[str]]:
+    campaign, contradictions = inspect_campaign(path)
+    verdicts = [fly_again(plan) for plan in campaign.plans]
+    faults = [
+        f"mission {k}: {fault}" for k, each in enumerate(verdicts, 1) for fault in each.faults
+    ]
+    campaign = replace(campaign, plans=tuple(verdict.plan for verdict in verdicts))
+    return campaign, verdicts, [*faults, *campaign_faults(campaign), *contradictions]
