@@ -182,6 +182,7 @@ def test_any_text_is_read_or_refused(name, text):
         ("min-altitude", "4e5", "for m, write 4e5m"),
         ("altitude", [700000, 900000], "for m, write 700000..900000m"),
         ("isp", "3.1", "means 3.1 seconds, outside the usual range of 30..20000s"),
+        ("margin", "0.05", "means 0.05 %, outside the usual range of 0.5..100"),
         ("eccentricity", "..5", "means ..5, outside the usual range of 0..1"),
     ],
 )
@@ -196,6 +197,7 @@ def test_a_bare_number_far_from_sense_is_doubted(key, typed, doubt):
     ("key", "typed"),
     [
         *[("budget", text) for text in ("0.2", "200km/s", "200 m/s", "none")],
+        ("margin", "0.05%"),
         ("budget_km_s", 200),
         ("time_limit_s", 90),
         ("duration", "365"),

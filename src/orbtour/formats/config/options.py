@@ -210,7 +210,7 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("stay-dv", "M_S", "stay_dv_km_s", q.speed,
                "For approach and capture at each target, with its unit, such as 15m/s."),
         Option("margin", "PERCENT", "margin_percent", q.percent,
-               "Is added to all ΔV when the propellant is sized."),
+               "Is added to all ΔV when the propellant is sized.", sensible="0.5..100"),
         Option("ballistic", "KG_M2", "ballistic_kg_m2", q.amount(q.KG_M2),
                "The chaser's mass over its area and drag coefficient, for cancelling drag.",
                none="none", sensible="1..1000"),

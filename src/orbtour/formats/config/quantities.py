@@ -153,8 +153,11 @@ def speed(text: str) -> float:
     return value
 
 
-def percent(text: str) -> float:
+def _percent(text: str) -> float:
     return amount(zero=True)(re.sub(r"(?i)%|percent", "", text))
+
+
+percent = Measured(_percent, _units(("% ", 1)))
 
 
 def whole(least: int) -> Callable[[str], int]:
