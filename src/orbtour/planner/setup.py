@@ -10,7 +10,7 @@ from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.checks import check_mission, check_rules
-from orbtour.mission.filters import filter_catalog, known_id
+from orbtour.mission.filters import filter_catalog, find_id, known_id
 from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.mission import Mission
@@ -65,12 +65,22 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
     stays_s = [stop.stay_s for stop in stops]
     rules = replace(rules, visit=_visit(mission, stays_s, order, len(required), warnings))
     check_rules(replace(rules, duration_s=math.inf) if shared else rules, stays_s[: rules.visit])
-    warnings = [*catalog.warnings, *warnings, *notes]
+    warnings = [*catalog.warnings, *_doubts_of_files(mission), *warnings, *notes]
     problem = Problem(
         tuple(bodies), rules, motion, tuple(warnings), mission.spacecraft, mission.is_budgeted
     )
     _check_burns(problem)
     return problem
+
+
+def _doubts_of_files(mission: Mission) -> list[str]:
+    """What is doubtful in the attributes and the start state."""
+    rows, start = mission.attributes, mission.start_state
+    doubts = [doubt for row in rows for doubt in row.warnings]
+    doubts += start.warnings if start else ()
+    if rows and all(find_id(mission.catalog, str(row.id).strip()) is None for row in rows):
+        doubts.append("no id of the attributes is in the catalogue, so they have no effect")
+    return list(dict.fromkeys(doubts))
 
 
 def _rules(

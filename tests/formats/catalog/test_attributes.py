@@ -6,9 +6,11 @@ import polars as pl
 import pytest
 from catalog_files import OMM, as_csv, as_json, read, workbook
 
+from orbtour import Mission, read_catalog
 from orbtour.errors import InputError
 from orbtour.formats.catalog.attributes import read_attributes
 from orbtour.mission.attributes import TargetRules
+from orbtour.planner.setup import set_up
 
 MAY = datetime(2026, 5, 3, tzinfo=UTC)
 RULES = (
@@ -93,8 +95,11 @@ def test_thousands_in_a_mass_go_by_the_delimiter_with_a_warning(rules_in, text):
     assert rules_in("id;mass_kg\n7;1.460\n8;22.5")[0].mass_kg == 1.46
 
 
-def test_a_misspelt_column_is_pointed_out(rules_in):
-    assert "requried" in rules_in("id,mass_kg,requried\n7,1,yes")[0].warnings[0]
+def test_a_plan_points_out_a_misspelt_column_and_ids_that_match_nothing(rules_in):
+    rules = rules_in("id,mass_kg,requried\nA,1,yes\nB,2,no")
+    mission = Mission(read_catalog("example:coplanar-10"), duration_days=5, attributes=rules)
+    misspelt, unmatched = set_up(mission).warnings
+    assert "requried" in misspelt and "no id of the attributes" in unmatched
 
 
 @pytest.mark.parametrize("write", [as_csv, as_json])
