@@ -23,7 +23,12 @@ Table = Iterator[Sequence[object]]
 
 CATALOGS = reference_data() / "catalogs"
 STAGES, IRIDIUM = CATALOGS / "rocket-bodies-2022-01.3le", CATALOGS / "iridium-33-debris.tle"
-SL_16 = {"name": "SL-16", "altitude_km": (780, 900), "inclination_deg": (70, 72), "epoch": "2022-02-01"}
+SL_16 = {
+    "name": "SL-16",
+    "altitude_km": (780, 900),
+    "inclination_deg": (70, 72),
+    "epoch": "2022-02-01",
+}
 
 
 def removal() -> Table:
@@ -35,8 +40,15 @@ def removal() -> Table:
         "--visit 5 --stay 10d --tow-perigee 350 --target-mass 9000 --dry-mass 1500 --isp 320"
     )
     for seed in range(3):
-        plan, seconds, _ = run_plan(f"removal-{seed}", "plan", STAGES, *options.split(), "--seed", seed)
-        yield seed, f"{plan['total_dv_km_s']:.4f}", f"{plan['total_propellant_kg']:.0f}", f"{seconds:.0f}"
+        plan, seconds, _ = run_plan(
+            f"removal-{seed}", "plan", STAGES, *options.split(), "--seed", seed
+        )
+        yield (
+            seed,
+            f"{plan['total_dv_km_s']:.4f}",
+            f"{plan['total_propellant_kg']:.0f}",
+            f"{seconds:.0f}",
+        )
 
 
 def ends() -> Table:
@@ -46,7 +58,9 @@ def ends() -> Table:
     tour = "plan", IRIDIUM, "--epoch=2026-05-01", "--duration=365d", "--visit=10", "--stay=5d"
     for seed in range(2):
         plain, plain_s, _ = run_plan("plain", *tour, "--seed", seed)
-        whole, whole_s, _ = run_plan("ends", *tour, "--seed", seed, "--start-altitude=500", "--end-perigee=300")
+        whole, whole_s, _ = run_plan(
+            "ends", *tour, "--seed", seed, "--start-altitude=500", "--end-perigee=300"
+        )
         totals = (f"{plan['total_dv_km_s']:.4f}" for plan in (plain, whole))
         yield seed, *totals, f"{whole_s / plain_s:.2f}"
 
@@ -58,23 +72,44 @@ def masses() -> Table:
     for seed in range(3):
         rng = np.random.default_rng(seed)
         ids = [str(id) for id in rng.choice(np.arange(1, 11), 5, replace=False)]
-        rows = [TargetRules(id, mass_kg=kg) for id, kg in zip(ids, rng.permutation([100, 500, 2000, 9000, 20000]), strict=True)]
+        rows = [
+            TargetRules(id, mass_kg=kg)
+            for id, kg in zip(ids, rng.permutation([100, 500, 2000, 9000, 20000]), strict=True)
+        ]
         mission = Mission(
-            catalog, duration_days=3, only=ids, tow_perigee_km=300, attributes=rows, spacecraft=Spacecraft(1500, 320)
+            catalog,
+            duration_days=3,
+            only=ids,
+            tow_perigee_km=300,
+            attributes=rows,
+            spacecraft=Spacecraft(1500, 320),
         )
-        by_dv, by_mass = (orbtour.plan(replace(mission, minimize=what)) for what in ("dv", "propellant"))
-        each = (orbtour.plan(replace(mission, order=order)) for order in itertools.permutations(ids))
+        by_dv, by_mass = (
+            orbtour.plan(replace(mission, minimize=what)) for what in ("dv", "propellant")
+        )
+        each = (
+            orbtour.plan(replace(mission, order=order)) for order in itertools.permutations(ids)
+        )
         best = min(each, key=propellant_kg)
-        yield seed, *(f"{propellant_kg(plan):.1f}" for plan in (by_dv, by_mass, best)), best.route == by_mass.route
+        yield (
+            seed,
+            *(f"{propellant_kg(plan):.1f}" for plan in (by_dv, by_mass, best)),
+            best.route == by_mass.route,
+        )
 
 
 def again() -> Table:
     """The second half of a plan, planned again from its exported OPM."""
     yield "Mission", "Rest of the plan, km/s", "Planned again, km/s"
-    iridium = Mission(orbtour.read_catalog(IRIDIUM), epoch="2026-05-01", duration_days=365, visit=10, stay_days=5)
+    iridium = Mission(
+        orbtour.read_catalog(IRIDIUM), epoch="2026-05-01", duration_days=365, visit=10, stay_days=5
+    )
     example = orbtour.read_mission("example:sun-synchronous")[0]
     whole = replace(example, visit=6, start_altitude_km=500, end_perigee_km=300)
-    for name, mission in {"Iridium 33": iridium, "example:sun-synchronous, with ends": whole}.items():
+    for name, mission in {
+        "Iridium 33": iridium,
+        "example:sun-synchronous, with ends": whole,
+    }.items():
         first = orbtour.plan(mission)
         half = len(first.legs) // 2
         with tempfile.TemporaryDirectory() as folder:
@@ -118,7 +153,9 @@ def random_mission(seed: int) -> tuple[Path, Mission]:
     catalog, real = orbtour.read_catalog(source), seed % 3 > 0
     bodies = set_up(Mission(catalog, duration_days=days, **given)).targets
     home = bodies[rng.integers(len(bodies))]
-    near = sorted(bodies, key=lambda body: abs((body.raan_deg - home.raan_deg + 180) % 360 - 180))[1:7]
+    near = sorted(bodies, key=lambda body: abs((body.raan_deg - home.raan_deg + 180) % 360 - 180))[
+        1:7
+    ]
     near = [body for body in near if body is not home]
     ids = [body.id for body in near]
 
@@ -133,13 +170,20 @@ def random_mission(seed: int) -> tuple[Path, Mission]:
     circle = {"start_altitude_km": rng.choice([200, 300, 500, 900])}
     circle |= maybe(0.4 * real, start_inclination_deg=round(home.i_deg, 1))
     circle |= maybe(0.4 * real, start_node_deg=round(home.raan_deg))
-    options = one_of({}, {"start": home.id}, circle, {"start_state": StartState(tuple(state), epoch)})
+    options = one_of(
+        {}, {"start": home.id}, circle, {"start_state": StartState(tuple(state), epoch)}
+    )
     back = {"return_to_start": True} if "start" in options else {}
     options |= one_of(
-        {}, back, {"end_altitude_km": rng.choice([200, 450, 1200])}, {"end_perigee_km": rng.choice([50, 300])}
+        {},
+        back,
+        {"end_altitude_km": rng.choice([200, 450, 1200])},
+        {"end_perigee_km": rng.choice([50, 300])},
     )
     options |= one_of(
-        {}, {"tow_altitude_km": rng.choice([220, 350, 1500])}, {"tow_perigee_km": rng.choice([60, 200, 350])}
+        {},
+        {"tow_altitude_km": rng.choice([220, 350, 1500])},
+        {"tow_perigee_km": rng.choice([60, 200, 350])},
     )
     rows = [
         TargetRules(
@@ -149,14 +193,28 @@ def random_mission(seed: int) -> tuple[Path, Mission]:
         )
         for id in ids
     ]  # fmt: skip
-    craft = Spacecraft(1500, 320, rng.choice([0, 30]), **maybe(0.3, propellant_kg=rng.uniform(300, 5000)))
-    options |= maybe(0.8, attributes=rows) | maybe(0.8, target_mass_kg=2000) | maybe(0.2, exclude=ids[:1])
+    craft = Spacecraft(
+        1500, 320, rng.choice([0, 30]), **maybe(0.3, propellant_kg=rng.uniform(300, 5000))
+    )
+    options |= (
+        maybe(0.8, attributes=rows) | maybe(0.8, target_mass_kg=2000) | maybe(0.2, exclude=ids[:1])
+    )
     options |= maybe(0.7, spacecraft=craft, minimize=rng.choice(["default", "dv", "propellant"]))
-    options |= maybe(0.3, stay_dv_km_s=0.015) | maybe(0.3, margin_percent=10) | maybe(0.3, ballistic_kg_m2=60)
+    options |= (
+        maybe(0.3, stay_dv_km_s=0.015)
+        | maybe(0.3, margin_percent=10)
+        | maybe(0.3, ballistic_kg_m2=60)
+    )
     options |= maybe(0.15, max_burns=int(rng.integers(4, 8))) | maybe(0.15, max_leg_days=0.5 * days)
     options |= maybe(0.2, require=ids[-1:]) | maybe(0.85, visit=int(rng.integers(1, 5)))
-    length = {"deadline": epoch + timedelta(days)} if real and rng.random() < 0.3 else {"duration_days": days}
-    return source, Mission(catalog, only=ids, epoch=epoch, stay_days=days / 100, **length, **options)
+    length = (
+        {"deadline": epoch + timedelta(days)}
+        if real and rng.random() < 0.3
+        else {"duration_days": days}
+    )
+    return source, Mission(
+        catalog, only=ids, epoch=epoch, stay_days=days / 100, **length, **options
+    )
 
 
 def propellant_kg(plan: orbtour.Plan) -> float:
