@@ -118,9 +118,15 @@ def again() -> Table:
             state = orbtour.read_start_state(Path(folder, f"leg-{half + 1:02}.opm"))
         done = first.route[: first.route.index(first.legs[half].origin) + 1]
         rest = replace(
-            mission, epoch=None, duration_days=None, deadline=first.epoch + timedelta(mission.duration_days),
-            start_altitude_km=None, start_state=state, exclude=done, visit=len(first.route) - len(done),
-        )  # fmt: skip
+            mission,
+            epoch=None,
+            duration_days=None,
+            deadline=first.epoch + timedelta(mission.duration_days),
+            start_altitude_km=None,
+            start_state=state,
+            exclude=done,
+            visit=len(first.route) - len(done),
+        )
         rest_km_s = sum(leg.dv_km_s for leg in first.legs[half:])
         yield name, f"{rest_km_s:.4f}", f"{orbtour.plan(rest).total_dv_km_s:.4f}"
 
@@ -187,12 +193,16 @@ def random_mission(seed: int) -> tuple[Path, Mission]:
     )
     rows = [
         TargetRules(
-            id, **maybe(0.95, mass_kg=rng.uniform(50, 9000)), **maybe(0.2, value=rng.uniform(1, 5)),
-            **maybe(0.2, stay_days=rng.uniform(0, 0.15) * days), **maybe(0.15, earliest=rng.uniform(0, 0.5) * days),
-            **maybe(0.15, latest=rng.uniform(0.5, 1) * days), **maybe(0.1, required=True),
+            id,
+            **maybe(0.95, mass_kg=rng.uniform(50, 9000)),
+            **maybe(0.2, value=rng.uniform(1, 5)),
+            **maybe(0.2, stay_days=rng.uniform(0, 0.15) * days),
+            **maybe(0.15, earliest=rng.uniform(0, 0.5) * days),
+            **maybe(0.15, latest=rng.uniform(0.5, 1) * days),
+            **maybe(0.1, required=True),
         )
         for id in ids
-    ]  # fmt: skip
+    ]
     craft = Spacecraft(
         1500, 320, rng.choice([0, 30]), **maybe(0.3, propellant_kg=rng.uniform(300, 5000))
     )

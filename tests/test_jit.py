@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from orbtour import jit
+
 USER = """
 from constants import TABLE
 from orbtour.jit import kernel
@@ -23,3 +25,18 @@ def test_a_changed_table_of_constants_is_compiled_again(tmp_path, table):
         (tmp_path / "constants.py").write_text(f"import numpy as np\nTABLE = {table.format(value)}")
         command = [sys.executable, "-c", "import user; print(user.last())"]
         assert float(subprocess.check_output(command, cwd=tmp_path, env=env)) == value
+
+
+def test_a_kernel_rounds_alike_whichever_caller_compiles_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "CACHE_ROOT", tmp_path)
+
+    @jit.kernel
+    def lost(large, small):
+        return (large + small) - large
+
+    @jit.kernel(fastmath=True)
+    def hasty(large, small):
+        return lost(large, small)
+
+    hasty(1e20, 1.0)
+    assert lost(1e20, 1.0) == 0.0

@@ -38,7 +38,14 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """
     if function is None:
         return lambda function: kernel(function, **options)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    # Left unset, fastmath is taken from the first caller, and results depend on what ran before.
+    options = {
+        "fastmath": False,
+        "nogil": True,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+        **options,
+    }
     # Numba reads this setting when it decorates, so other users of Numba are not affected.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(CACHE_ROOT / _digest(function))

@@ -25,7 +25,8 @@ def stored(folder):
 
 def test_the_keys_that_other_programs_read(capsys):
     Path("masses.csv").write_text("id;mass_kg;stay\n6;1200;2h\n7;800;\n")
-    options = "--order 6,7 --start-altitude 400 --tow-perigee 300 --attributes masses.csv --dry-mass 500 --isp 300"
+    options = "--order 6,7 --start-altitude 400 --tow-perigee 300 --attributes masses.csv"
+    options += " --dry-mass 500 --isp 300"
     assert (
         main(
             ["plan", *QUICK, *options.split(), "--stay-dv", "10m/s", "--margin", "5%", "--out", "a"]
@@ -84,7 +85,8 @@ def test_a_mission_file_has_tables_and_files_beside_it():
     Path("in").mkdir()
     Path("in/rules.csv").write_text("id,required\n3,yes\n")
     Path("in/m.toml").write_text(
-        'source = "example:coplanar-10"\nattributes = "rules.csv"\nreturn = true\nstay-dv = "5 m/s"\n'
+        'source = "example:coplanar-10"\nattributes = "rules.csv"\nreturn = true\n'
+        'stay-dv = "5 m/s"\n'
         "[tow]\naltitude = 300\n[objects]\naltitude = [400, 700]\n"
     )
     mission, _ = orbtour.read_mission("in/m.toml")

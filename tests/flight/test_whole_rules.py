@@ -13,10 +13,16 @@ from orbtour.mission.rules import OrbitGoal, StartOrbit, Stop
 @pytest.fixture(scope="module")
 def plan():
     mission = Mission(
-        orbtour.read_catalog("example:coplanar-10"), duration_days=4, order=["8", "9"], start_altitude_km=400,
-        tow_perigee_km=60, end_altitude_km=500, target_mass_kg=900, spacecraft=Spacecraft(500, 300),
+        orbtour.read_catalog("example:coplanar-10"),
+        duration_days=4,
+        order=["8", "9"],
+        start_altitude_km=400,
+        tow_perigee_km=60,
+        end_altitude_km=500,
+        target_mass_kg=900,
+        spacecraft=Spacecraft(500, 300),
         attributes=[TargetRules("9", earliest=2)],
-    )  # fmt: skip
+    )
     return orbtour.plan(mission, effort=0.1)
 
 

@@ -33,6 +33,10 @@ _BEGUN_LOW = (
     "this sweep was begun without Sun and Moon, and goes on under j2-j4 gravity so that its cases "
     "compare; for deep-space gravity, sweep into a new folder"
 )
+_BEGUN_PLAIN = (
+    "this sweep was begun without the table's masses, stays and windows, and goes on without "
+    "them so that its cases compare; to use them, sweep into a new folder"
+)
 _CASE_FILE = re.compile(r".*-([0-9a-f]{12})\.(json|infeasible|invalid)")
 
 
@@ -44,7 +48,7 @@ class Store:
     """
 
     def __init__(self, folder: Path, request: Request) -> None:
-        self.folder = folder
+        self.folder, request = folder, _as_first_read(folder / _MANIFEST, request)
         self._question = Question.of(request)
         self._files: dict[str, Path] = {}
         self._request = request
@@ -133,6 +137,16 @@ class Store:
         if self._meets_high_orbits:
             head[_HIGH_GRAVITY] = "deep-space"
         write_file(path, json.dumps(head | vars(self._question), indent=2) + "\n")
+
+
+def _as_first_read(manifest: Path, request: Request) -> Request:
+    """The first release passed over a table's rules for single targets, and so do its folders."""
+    catalog = request.catalog
+    if not (catalog.attributes and manifest.is_file()):
+        return request
+    warnings = (_BEGUN_PLAIN, *catalog.warnings)
+    plain = replace(request, catalog=replace(catalog, attributes=(), warnings=warnings))
+    return plain if _read_manifest(manifest).objects == Question.of(plain).objects else request
 
 
 def _meets_high_orbits(request: Request) -> bool:

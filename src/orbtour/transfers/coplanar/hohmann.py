@@ -24,19 +24,19 @@ def mean_motion_rad_s(radius_km: float) -> float:
     return math.sqrt(MU_KM3_S2 / radius_km) / radius_km
 
 
-@kernel
+@kernel(fastmath=True)  # as the next two, it is in the inner loop of the estimate
 def hohmann_time_s(from_km: float, to_km: float) -> float:
     return math.pi / mean_motion_rad_s(0.5 * (from_km + to_km))
 
 
-@kernel
+@kernel(fastmath=True)
 def _apsis_burn_km_s(here_km: float, opposite_km: float) -> float:
     """The burn along the track that moves the far side of a circle to `opposite_km`."""
     stretch = math.sqrt(2.0 * opposite_km / (here_km + opposite_km))
     return math.sqrt(MU_KM3_S2 / here_km) * (stretch - 1.0)
 
 
-@kernel
+@kernel(fastmath=True)
 def hohmann_dv_km_s(from_km: float, to_km: float) -> float:
     return abs(_apsis_burn_km_s(from_km, to_km)) + abs(_apsis_burn_km_s(to_km, from_km))
 
