@@ -151,4 +151,4 @@ def test_doubts_about_the_table_reach_the_plan():
     assert main(["plan", *QUICK, "--visit", "1", "--attributes", "rules.csv", "--out", "a"]) == 0
     warnings = " ".join(stored("a")["warnings"])
     assert "stayy" in warnings
-    assert "names no object of the catalogue" in warnings
+    assert "no id of the attributes is in the catalogue" in warnings
