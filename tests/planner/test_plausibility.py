@@ -9,12 +9,13 @@ from sample_plans import invented_tour
 import orbtour
 from orbtour import Spacecraft
 from orbtour.planner.cautions import cautions
+from orbtour.planner.plausibility import implausibilities
 
 SUN = orbtour.read_catalog("example:sun-synchronous")
 
 
 def warnings(plan, word):
-    return [warning for warning in cautions(plan) if word in warning]
+    return [warning for warning in implausibilities(plan) if word in warning]
 
 
 def tour_of(bodies, candidates=60):
@@ -54,5 +55,10 @@ def test_only_docked_objects_of_the_tour_are_pointed_out():
 
 
 def test_no_warning_of_drag_that_rounds_to_nothing():
-    assert not warnings(invented_tour(1, burns=0, leg_days=1), "drag")
-    assert warnings(invented_tour(1, burns=0, leg_days=200), "drag")
+    assert "drag" not in " ".join(cautions(invented_tour(1, burns=0, leg_days=1)))
+    assert "drag" in " ".join(cautions(invented_tour(1, burns=0, leg_days=200)))
+
+
+def test_a_plans_warnings_include_these():
+    plan = invented_tour(1, spacecraft=Spacecraft(1000, 1600))
+    assert set(cautions(plan)) >= set(implausibilities(plan)) != set()
