@@ -150,3 +150,13 @@ def test_a_sweep_of_the_first_release_goes_on_without_sun_and_moon(tmp_path):
     added = swept(tmp_path, [4, 3, 2])[2]
     assert orbtour.read_plan(added.plan_path).gravity == "j2-j4"
     assert "begun without Sun and Moon" in added.warnings[0]
+
+
+@pytest.mark.slow
+def test_the_chaser_waits_with_a_slot_for_a_late_window_rather_than_drift_out_of_plane():
+    late = orbtour.TargetRules("B", earliest=150)
+    rules = {"duration_days": 160, "epoch": EPOCH, "start": "A", "attributes": [late]}
+    [leg] = orbtour.plan(Mission(Catalog(slots_tour().bodies[:2]), **rules), effort=0.02).legs
+    # Flying for all of the 150 days would cost 20 m/s.
+    assert leg.depart_s > 100 * DAY_S
+    assert leg.dv_km_s < 0.005

@@ -102,6 +102,19 @@ class LegCosts:
         self.corrections.apply(grid, starts, ends, steps, costs_km_s)
         return costs_km_s
 
+    def may_wait(self, place: int) -> bool:
+        """Whether leaving a place later than its stay allows is worth the search's time.
+
+        In high orbit a plane drifts from its target's, so a long leg can cost far more than a
+        short one. In low orbit the refinement finds what little waiting gains.
+        """
+        return self.problem.motion.gravity == "deep-space" and bool(self.problem.places[place])
+
+    def later_km_s(self, origin: Tracks, target: Tracks, steps: Ints) -> Singles:
+        """`block_km_s` for one pair, whether or not the origin may be reached at these steps."""
+        origin, only = origin._replace(arrived_s=origin.reaching.t_s), np.zeros_like(steps)
+        return self.block_km_s(origin, only, target, only, steps)
+
     def finish_km_s(self, tracks: Tracks) -> Singles:
         """At [object, step], what it costs to end the tour after arriving there and then."""
         problem, finish_km_s = self.problem, np.zeros(tracks.arrived_s.shape, np.float32)
@@ -151,9 +164,15 @@ class BlockPool:
         def block(pair: Pair, number: int, _corrections_known: int) -> Singles:
             steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
             only = np.zeros_like(steps)
-            return costs.block_km_s(tracks(pair[0]), only, tracks(pair[1]), only, steps)
+            costs_km_s = costs.block_km_s(tracks(pair[0]), only, tracks(pair[1]), only, steps)
+            if costs.may_wait(pair[0]):
+                later = np.arange(steps[0], min(steps[-1] + grid.width, grid.last + 1))
+                _wait_if_cheaper(
+                    costs_km_s, costs.later_km_s(tracks(pair[0]), tracks(pair[1]), later)
+                )
+            return costs_km_s
 
-        self.costs, self.grid, self._block = costs, grid, block
+        self.costs, self.grid, self._block, self._tracks = costs, grid, block, tracks
         self._finish = lru_cache(None)(lambda place, _: costs.finish_km_s(tracks(place))[0])
 
     def finish_km_s(self, place: int) -> Singles:
@@ -162,6 +181,25 @@ class BlockPool:
     def block(self, pair: Pair, number: int) -> Singles:
         """At [row, m], the leg that leaves at step `number`·BLOCK_STEPS + row and takes m extra."""
         return self._block(pair, number, self.costs.corrections.counts[pair])
+
+    def departure_s(self, pair: Pair, step: int, arrival: int) -> float:
+        """When the leg between these two steps leaves, to have the cost that `block` gives it."""
+        costs, origin, waited = self.costs, pair[0], 0
+        if costs.may_wait(origin):
+            steps = np.arange(step, arrival - self.grid.shortest + 1)
+            later_km_s = costs.later_km_s(self._tracks(origin), self._tracks(pair[1]), steps)
+            waited = int(later_km_s[steps - step, steps[-1] - steps].argmin())
+        if waited:
+            return float(self._tracks(origin).reaching.t_s[0, step + waited]) + costs.stay_s(origin)
+        return float(costs.arrivals_s(origin)[step]) + costs.stay_s(origin)
+
+
+def _wait_if_cheaper(costs_km_s: Singles, later_km_s: Singles) -> None:
+    """Lower each allowed cost to that of the best later departure with the same arrival."""
+    for row in reversed(range(len(later_km_s) - 1)):
+        np.minimum(later_km_s[row, 1:], later_km_s[row + 1, :-1], out=later_km_s[row, 1:])
+    best_km_s = later_km_s[: len(costs_km_s)]
+    np.minimum(costs_km_s, best_km_s, out=costs_km_s, where=costs_km_s < NO_LEG_KM_S)
 
 
 def points_of(estimate: Estimate, rows: Floats, leg_s: float) -> Floats:

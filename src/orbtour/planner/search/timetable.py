@@ -72,13 +72,15 @@ class Timetable:
         for place, pair in enumerate(pairwise(order), 1):
             steps.append(self._best_step(pair, steps[-1], self._to_go(order[place:])))
         arrives_s = [float(costs.arrivals_s(n)[step]) for n, step in zip(order, steps, strict=True)]
-        departs_s = [t_s + costs.stay_s(n) for n, t_s in zip(order, arrives_s, strict=True)]
+        departs_s = [*map(self.pool.departure_s, pairwise(order), steps, steps[1:])]
+        departs_s.append(arrives_s[-1] + costs.stay_s(order[-1]))
         if end == END_ORBIT:
             rules = costs.problem.rules
             arrives_s.append(min(rules.duration_s, arrives_s[-1] + (rules.max_leg_s or math.inf)))
         elif end is not None:
             step = self._best_step((order[-1], end), steps[-1], np.zeros_like(self._nothing()))
             arrives_s.append(float(self.grid.arrivals_s[step]))
+            departs_s[-1] = self.pool.departure_s((order[-1], end), steps[-1], step)
         return Tour(
             order, tuple(departs_s[: len(arrives_s) - 1]), tuple(arrives_s[1:]), cost_km_s, end
         )

@@ -23,7 +23,7 @@ from orbtour.astro.constants import (
     MU_SUN_KM3_S2,
     S22,
 )
-from orbtour.astro.elements import wrapped_rad
+from orbtour.astro.elements import TURN_RAD, wrapped_rad
 from orbtour.dynamics.forces import ZONALS, Zonals
 from orbtour.dynamics.mean import secular_rates_rad_s
 from orbtour.dynamics.sky import greenwich_rad, sky_over
@@ -155,13 +155,13 @@ def _costs_km_s(
             changes, angle_rad = _changes(first, last)
             if not angle_rad > 0.0:  # or NaN, where SGP4 failed
                 continue
-            if angle_rad > SHORT_RAD:
-                cost_km_s = long_leg_km_s(changes, 1.0 - _UNUSED_RAD / angle_rad)
-                dearest = _DEAREST
-            else:
+            cost_km_s = long_leg_km_s(changes, 1.0 - _UNUSED_RAD / max(angle_rad, TURN_RAD))
+            dearest = _DEAREST if angle_rad > SHORT_RAD else _FASTEST_DASH
+            # A short leg is worked out in full unless that formula shows it to be dear.
+            worth = _DEAR if angle_rad > TURN_RAD else 2.0 * _FASTEST_DASH
+            if angle_rad <= SHORT_RAD and cost_km_s < worth * here.speed_km_s:
                 changes = _seen_from(changes, first.longitude_rad + 0.5 * angle_rad)
                 cost_km_s = short_leg_km_s(changes, angle_rad, _DEAR * here.speed_km_s, work)
-                dearest = _FASTEST_DASH
             if cost_km_s < dearest * here.speed_km_s:
                 costs_km_s[n, m] = cost_km_s
     return costs_km_s
