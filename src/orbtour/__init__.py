@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from orbtour.mission.attributes import TargetRules
     from orbtour.mission.campaign import Campaign
     from orbtour.mission.catalog import Body, Catalog
+    from orbtour.mission.engine import ThrustArc
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
     from orbtour.mission.start_state import StartState
@@ -40,6 +41,7 @@ __all__ = [
     "Spacecraft",
     "StartState",
     "TargetRules",
+    "ThrustArc",
     "__version__",
     "figures",
     "plan",
@@ -67,6 +69,7 @@ _HOMES = {
     "mission.attributes": ["TargetRules"],
     "mission.start_state": ["StartState"],
     "mission.catalog": ["Body", "Catalog"],
+    "mission.engine": ["ThrustArc"],
     "mission.mission": ["Mission", "Spacecraft"],
     "mission.plan": ["Burn", "Leg", "Plan"],
     "planner.pipeline": ["plan", "plan_leg"],

@@ -5,7 +5,15 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from orbtour.mission.plan import Plan
-from orbtour.report.charts import close_up, cost, geostationary, history, selection, spending
+from orbtour.report.charts import (
+    close_up,
+    cost,
+    engine,
+    geostationary,
+    history,
+    selection,
+    spending,
+)
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import as_figure
 
@@ -23,6 +31,7 @@ __all__ = [
     "radius",
     "relative_path",
     "stage_totals",
+    "thrust_places",
     "timeline",
 ]
 
@@ -63,6 +72,8 @@ def radius(plan: Plan) -> go.Figure:
 
 def timeline(plan: Plan) -> go.Figure:
     """Each burn as a stem of its size, over a strip of the transfers and the stays.
+
+    With an engine of finite thrust, it shows how long that runs each day instead.
 
     Parameters
     ----------
@@ -199,6 +210,29 @@ def primer(plan: Plan, leg: int) -> go.Figure:
         If there is no such leg, or the plan holds no primer vector for it.
     """
     return as_figure(close_up.primer(plan, leg))
+
+
+def thrust_places(plan: Plan, leg: int) -> go.Figure:
+    """Where on its orbit the chaser thrusts on a leg, and where the shadow forbids it.
+
+    Parameters
+    ----------
+    plan
+        A plan with an engine of finite thrust.
+    leg
+        The leg's number, counted from 1.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A stroke for each arc: its angles in degrees, against days from time zero.
+
+    Raises
+    ------
+    InputError
+        If there is no such leg, or it has no thrust arcs.
+    """
+    return as_figure(engine.thrust_places(Tracks(plan), leg))
 
 
 def leg_costs(plan: Plan) -> go.Figure:

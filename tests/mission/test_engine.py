@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.engine import Engine, daily_running_s, runs_s, share_of_turn, throttled
+from orbtour.mission.arc_tables import daily_running_s, runs_s, share_of_turn, throttled
+from orbtour.mission.engine import Engine
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -66,7 +66,13 @@ def test_every_view_names_the_ends(make, words):
         assert [word for word in words if word not in text] == []
         assert "None" not in text
     assert "None" not in verdict_summary(plan, [])
-    for name in set(figures.__all__) - {"longitudes", "mass", "primer", "relative_path"}:
+    for name in set(figures.__all__) - {
+        "longitudes",
+        "mass",
+        "primer",
+        "relative_path",
+        "thrust_places",
+    }:
         assert len(getattr(figures, name)(plan).data[-1].x)
 
 

@@ -36,7 +36,7 @@ def export(
     ----------
     kind
         opm: one message a leg, with its start state and burns. oem: the chaser's ephemeris.
-        csv: one row a burn.
+        csv: one row a burn or thrust arc.
     plan
         A plan.json or a campaign.json, or the folder that holds it.
     out

@@ -61,7 +61,7 @@ def budget_of(plan: Plan) -> Budget:
     for index, leg in enumerate(plan.legs):
         for t_s in (-math.inf, math.inf):
             parts[purpose(rules, leg, t_s)].append(nothing)
-        for k, burn in enumerate(leg.burns):
+        for k, burn in enumerate(leg.manoeuvres):
             spent = Item(burn.size_km_s, bare.propellant_kg[index][k] if bare else None)
             parts[purpose(rules, leg, burn.t_s)].append(spent)
     budget = Budget(

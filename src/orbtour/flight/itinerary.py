@@ -58,9 +58,11 @@ def stays(plan: Plan) -> list[Stay]:
     ]
 
 
-def coasts(plan: Plan, index: int) -> list[Span]:
-    """The arcs of one leg."""
-    return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in _flown(plan, index)]
+def coasts(plan: Plan, index: int, *, smooth: bool = False) -> list[Span]:
+    """The arcs of one leg. Only if `smooth` does each thrust arc have a span of its own."""
+    path = flown_arcs(plan, index)
+    parts = [part for arc in path for part in arc.parts()] if smooth else path
+    return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in parts]
 
 
 def end_names(plan: Plan, index: int, *, labels: bool = False) -> tuple[str, str]:
@@ -76,27 +78,27 @@ def end_states(plan: Plan, index: int) -> tuple[Floats, Floats]:
     """The state that a leg leaves, and the one that it must reach, or else does reach."""
     motion, leg, (origin, target) = Motion.of(plan), plan.legs[index], plan.ends(index)
     return (
-        motion.state(origin, leg.depart_s) if origin else _flown(plan, index)[0].state,
-        motion.state(target, leg.arrive_s) if target else _flown(plan, index)[-1].end_state,
+        motion.state(origin, leg.depart_s) if origin else flown_arcs(plan, index)[0].state,
+        motion.state(target, leg.arrive_s) if target else flown_arcs(plan, index)[-1].end_state,
     )
 
 
-def spans(plan: Plan) -> Iterator[Span]:
+def spans(plan: Plan, *, smooth: bool = False) -> Iterator[Span]:
     """The whole mission in order."""
     by_number = {stay.number: stay for stay in stays(plan)}
     for index in range(len(plan.legs) + 1):
         if index in by_number:
             yield by_number[index]
         if index < len(plan.legs):
-            yield from coasts(plan, index)
+            yield from coasts(plan, index, smooth=smooth)
 
 
 def burn_parts_km_s(plan: Plan, index: int) -> Floats:
     """Radial, along-track and cross-track parts of a leg's burns, in the orbit before each."""
-    pairs = zip(_flown(plan, index), plan.legs[index].burns, strict=False)
+    pairs = zip(flown_arcs(plan, index), plan.legs[index].burns, strict=False)
     parts_km_s = [inertial_to_rtn(arc.end_state) @ burn.dv_km_s for arc, burn in pairs]
     return np.array(parts_km_s).reshape(-1, 3)
 
 
-def _flown(plan: Plan, index: int) -> list[Arc]:
+def flown_arcs(plan: Plan, index: int) -> list[Arc]:
     return _arcs(Motion.of(plan), plan.ends(index)[0], plan.legs[index])

@@ -39,11 +39,11 @@ def low_flight_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rule
     if rules.lowest_asked_km(leg.origin, leg.target) >= NO_WAITING_KM:
         return
     for arc in arcs(motion, origin, leg):
-        lowest_km, lasts_s = periapsis_km(arc.state), arc.end_s - arc.start_s
-        if lowest_km < rules.min_radius_km - 1e-3 and lasts_s > DAY_S:
+        lowest_km, lasts_s = periapsis_km(arc.orbits).min(), arc.end_s - arc.start_s
+        if lowest_km < rules.min_radius_km - 1e-3 and lasts_s > DAY_S and not arc.thrust:
             yield f"waits {lasts_s / DAY_S:.3g} days below the least altitude"
         elif lowest_km < EARTH_RADIUS_KM + ATMOSPHERE_KM and lasts_s > 0.0:
-            watched_s = min(lasts_s, DAY_S)
+            watched_s = lasts_s if arc.thrust else min(lasts_s, DAY_S)
             t_s = arc.start_s + np.linspace(0.0, watched_s, 2 + int(watched_s / _WATCH_S))
             deepest_km = np.linalg.norm(arc.states(t_s)[:, :3], axis=1).min() - EARTH_RADIUS_KM
             if not deepest_km >= ATMOSPHERE_KM:

@@ -9,19 +9,20 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
-from orbtour.astro.revolution import altitudes_km
+from orbtour.astro.revolution import altitudes_km, period_s
 from orbtour.dynamics.taylor import sample_flight
 from orbtour.flight.orbit_rules import low_flight_faults, orbit_faults
+from orbtour.flight.thrust_rules import arc_faults, shadow_faults
 from orbtour.flight.tour_rules import schedule_faults, times_s, tour_faults
-from orbtour.flight.trajectory import arcs, state_at
+from orbtour.flight.trajectory import Arc, arcs, state_at
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
-from orbtour.mission.plan import Altitudes, Check, Leg, Plan
+from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Altitudes, Check, Leg, Plan
 from orbtour.mission.rules import Rules
 
-MISS_LIMIT_M = 1.0
-MISS_LIMIT_M_S = 1e-3
+LONG_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the usual tolerance
+LONGEST_POWERED_TURNS = 100_000  # up to which that of thrust arcs grows, as the square
 _SLACK_KM = 5e-4
 
 
@@ -52,15 +53,19 @@ def verify(plan: Plan) -> Verdict:
     """
     bodies, motion, rules = {body.id: body for body in plan.bodies}, Motion.of(plan), plan.rules
     faults, legs = list(tour_faults(plan)), []
-    arrived_s = 0.0
+    arrived_s, engine, masses = 0.0, plan.engine, plan.masses
     for number, leg in enumerate(plan.legs, 1):
         found = list(schedule_faults(leg, arrived_s, rules))
-        if {leg.origin, leg.target} - {None, *bodies} or not (leg.origin or leg.start_state):
+        departure_kg = masses.departure_kg[number - 1] if masses else None
+        if wrong := list(arc_faults(leg, engine, departure_kg)):
+            found, leg = found + wrong, replace(leg, check=None)
+        elif {leg.origin, leg.target} - {None, *bodies} or not (leg.origin or leg.start_state):
             found.append("joins objects whose elements the plan lacks")
         elif all(0 <= t_s <= 2 * rules.duration_s for t_s in times_s(leg)):
             leg = flown(leg, bodies.get(leg.origin), bodies.get(leg.target), motion)
             found += flight_faults(leg, rules)
             found += low_flight_faults(leg, bodies.get(leg.origin), motion, rules)
+            found += shadow_faults(leg, bodies.get(leg.origin), motion, engine)
         else:  # flying to a wild time could take hours
             found.append("has times outside the mission")
         faults += [f"leg {number} {fault}" for fault in found]
@@ -80,7 +85,8 @@ def flown(leg: Leg, origin: Body | None, target: Body | None, motion: Motion) ->
         path, release = arcs(motion, origin, leg), leg.release
         end = path[-1].end_state
         miss = 1e3 * (end - (motion.state(target, leg.arrive_s) if target else end))
-        radii_km = [float(periapsis_km(arc.state)) for arc in path[1:]]
+        radii_km = [float(periapsis_km(arc.orbits).min()) for arc in path[1:]]
+        looser = _looseness(path) if leg.thrust_arcs else 1.0
         check = Check(
             math.hypot(*miss[:3]),
             math.hypot(*miss[3:]),
@@ -88,15 +94,24 @@ def flown(leg: Leg, origin: Body | None, target: Body | None, motion: Motion) ->
             start_orbit=None if origin else orbit_at(leg.depart_s, path[0].state),
             tow_orbit=orbit_at(release.t_s, state_at(path, release.t_s)) if release else None,
             end_orbit=None if target else orbit_at(leg.arrive_s, end),
+            tolerance_m=looser * MISS_LIMIT_M,
+            tolerance_m_s=looser * MISS_LIMIT_M_S,
         )
     return replace(leg, check=check)
+
+
+def _looseness(path: list[Arc]) -> float:
+    """How many times the usual tolerance a long flight gets, to two digits."""
+    turns = np.nansum([(arc.end_s - arc.start_s) / period_s(arc.state) for arc in path])
+    length = np.clip(turns, LONG_FLIGHT_TURNS, LONGEST_POWERED_TURNS) / LONG_FLIGHT_TURNS
+    return float(f"{length**2:.2g}")
 
 
 def flight_faults(leg: Leg, rules: Rules) -> Iterator[str]:
     """What is wrong with a leg that was flown, whatever its place in a tour."""
     assert leg.check is not None
     miss_m, miss_m_s, lowest_km = leg.check.miss_m, leg.check.miss_m_s, leg.check.lowest_altitude_km
-    if not (miss_m <= MISS_LIMIT_M and miss_m_s <= MISS_LIMIT_M_S):
+    if not (miss_m <= leg.check.tolerance_m and miss_m_s <= leg.check.tolerance_m_s):
         yield f"misses its target by {miss_m:.3g} m and {miss_m_s:.3g} m/s"
     least_km = rules.least_altitude_km(leg.origin, leg.target)
     if lowest_km == -math.inf:

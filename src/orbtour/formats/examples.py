@@ -68,6 +68,20 @@ def _sun_synchronous(source: str) -> Example:
     return Example(Catalog(bodies, "sgp4", source), options)
 
 
+def _electric(source: str) -> Example:
+    """Sixteen invented satellites like those above, for a servicer with a Hall thruster."""
+    epoch, between = datetime(2026, 5, 1, tzinfo=UTC), random.Random(15).uniform
+    bodies = tuple(
+        replace(_invented_body(k, epoch, between), id=str(99500 + k), name=f"INVENTED SAT {k:02}")
+        for k in range(1, 17)
+    )
+    options = {
+        "epoch": f"{epoch:%Y-%m-%d}", "duration": "240d", "visit": "4", "stay": "5d",
+        "dry-mass": "400", "isp": "1500", "thrust": "80mN", "duty": "0.6", "sunlit": "yes",
+    }  # fmt: skip
+    return Example(Catalog(bodies, "sgp4", source), options)
+
+
 def _removal(source: str) -> Example:
     """Fourteen invented upper stages of 1.5 to 9 tonnes, near 830 km and 71 degrees."""
     epoch, between = datetime(2026, 5, 1, tzinfo=UTC), random.Random(19).uniform
@@ -153,6 +167,7 @@ EXAMPLES: dict[str, Callable[[str], Example]] = {
     "coplanar-20": partial(_coplanar, 20, "9.4444d"),
     "sun-synchronous": _sun_synchronous,
     "removal": _removal,
+    "electric": _electric,
     "geostationary": _geostationary,
     "campaign": _campaign,
 }

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any
 
 from orbtour.astro import constants
@@ -82,8 +83,10 @@ def plan_text(plan: Plan) -> str:
     for k, (leg, stored) in enumerate(zip(plan.legs, fields["legs"], strict=True)):
         stored["dv_km_s"] = leg.dv_km_s
         if masses:
-            stored["departure_mass_kg"] = masses.departure_kg[k]
-            for burn, kg in zip(stored["burns"], masses.propellant_kg[k], strict=True):
+            stored["departure_mass_kg"] = (
+                leg.propulsion.mass_kg if leg.propulsion else masses.departure_kg[k]
+            )
+            for burn, kg in zip(stored["burns"], masses.propellant_kg[k], strict=False):
                 burn["propellant_kg"] = kg
     head = {
         "format": FORMAT,
@@ -119,10 +122,11 @@ def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
 
 
 def _layout(value: Any, indent: str = "") -> str:
-    """Write JSON with a line for each key, burn and object, but not for each number."""
+    """Write JSON with a line for each key, burn, arc and object, but not for each number."""
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     flat = json.dumps(value, allow_nan=False)
-    if len(flat) < 140 or (indent and not any(isinstance(item, dict | list) for item in items)):
+    simple = not any(isinstance(item, dict | list) for item in items) or "thrust_rtn" in value
+    if len(flat) < 140 or (indent and simple):
         return flat
     inner = indent + "  "
     if isinstance(value, list):
@@ -167,7 +171,8 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
     if plan.epoch and not 1000 < plan.epoch.year < 9000:
         yield "epoch is out of range"
     for k, leg in enumerate(plan.legs):
-        times_s = [leg.depart_s, leg.arrive_s, *(burn.t_s for burn in leg.burns)]
+        times_s = [leg.depart_s, leg.arrive_s, *(each.t_s for each in leg.manoeuvres)]
+        times_s += [arc.start_s for arc in leg.thrust_arcs]
         if (leg.origin is None) != (leg.start_state is not None):
             yield f"legs[{k}] must have either an origin or a start_state"
         if leg.release and not (
@@ -178,8 +183,12 @@ def _impossible_values(plan: Plan) -> Iterator[str]:
             yield f"legs[{k}].drag_km_s is out of range"
         if max(map(abs, times_s)) > 2 * longest_s:
             yield f"legs[{k}] has a time that is out of range"
-        if any(burn.size_km_s > 1e6 for burn in leg.burns):
+        if not all(0 <= each.size_km_s <= 1e6 for each in leg.manoeuvres):
             yield f"legs[{k}] has a burn that is out of range"
+        if any(arc.throttle > 1e6 for arc in leg.thrust_arcs):
+            yield f"legs[{k}] has a thrust that is out of range"
+        if leg.thrust_arcs and not (leg.propulsion and min(astuple(leg.propulsion)) > 0):
+            yield f"legs[{k}] has thrust arcs, so it needs a propulsion with positive values"
         if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
             yield f"legs[{k}].primer has lists of different lengths"
     craft = plan.spacecraft
@@ -204,6 +213,8 @@ def _contradictions(plan: Plan, total_km_s: float, document: dict[str, Any]) -> 
     for k, (leg, stored) in enumerate(zip(plan.legs, document["legs"], strict=True), 1):
         if differs(stored.get("dv_km_s", leg.dv_km_s), leg.dv_km_s):
             yield f"the burns of leg {k} do not add up to its dv_km_s"
+        if (own := leg.propulsion) and stored.get("departure_mass_kg", own.mass_kg) != own.mass_kg:
+            yield f"the departure_mass_kg of leg {k} is not the mass that its arcs are flown with"
     if not plan.follows_route:
         yield "the legs do not follow the route"
     if plan.route != tuple(body.id for body in plan.bodies):

@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from orbtour.astro.constants import DAY_S, GEOSTATIONARY_KM
 from orbtour.errors import InputError
 from orbtour.mission.catalog import Body, Kind
+from orbtour.mission.engine import Engine
 from orbtour.mission.geostationary import is_geostationary
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import Mission
-from orbtour.mission.rules import Rules
+from orbtour.mission.rules import ATMOSPHERE_KM, Rules
+
+_LOWEST_SPIRAL_KM = ATMOSPHERE_KM + 20.0  # of a perigee that is flown through again and again
 
 RIVALS = (
     ("duration_days", "deadline"),
@@ -38,6 +41,8 @@ def check_mission(mission: Mission) -> None:
     if mission.budget_km_s is not None and (mission.visit or mission.order is not None):
         raise InputError("a budget chooses the targets, so it excludes visit and order")
     _check_options(mission)
+    if mission.spacecraft and mission.spacecraft.engine:
+        _check_engine(mission, mission.spacecraft.engine)
 
 
 def _check_models(mission: Mission) -> None:
@@ -84,13 +89,26 @@ def _check_options(mission: Mission) -> None:
         )
 
 
+def _check_engine(mission: Mission, engine: Engine) -> None:
+    if engine.sunlit and mission.time_zero is None:
+        raise InputError("--sunlit needs a date for the Sun, and a table of circles has none")
+    if mission.max_burns is not None:
+        raise InputError("--max-burns counts impulses, and --thrust flies none: give one of them")
+    for name in ("tow_perigee_km", "end_perigee_km"):
+        if (km := getattr(mission, name)) is not None and km < _LOWEST_SPIRAL_KM:
+            raise InputError(
+                f"--{option_name(name)} {km:g} is too low for --thrust, which lowers a perigee "
+                f"in many passes: give at least {_LOWEST_SPIRAL_KM:g} km, or use impulses"
+            )
+
+
 def is_given(value: object) -> bool:
     return value is not None and value is not False
 
 
 def option_name(field: str) -> str:
     """The option that sets a field of a `Mission` or a `Spacecraft`."""
-    return re.sub(r"_(km_s|kg_m2|km|kg|deg|days|percent|to_start)$", "", field).replace("_", "-")
+    return re.sub(r"_(km_s|kg_m2|km|kg|n|deg|days|percent|to_start)$", "", field).replace("_", "-")
 
 
 def body_flaw(body: Body, kind: Kind) -> str | None:

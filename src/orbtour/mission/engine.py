@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
-
-from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
-from orbtour.jit import Floats
+from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Propulsion:
 class ThrustArc:
     """A time through which the force is constant along the chaser's own axes.
 
-    Attributes
+    Parameters
     ----------
     start_s, end_s
         Seconds from time zero.
@@ -73,6 +72,11 @@ class ThrustArc:
     size_km_s: float
 
     @property
+    def t_s(self) -> float:
+        """The time by which its ΔV has been given, as for a `Burn`."""
+        return self.end_s
+
+    @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
 
@@ -81,54 +85,13 @@ class ThrustArc:
         return math.hypot(*self.thrust_rtn)
 
 
-def arc_table(arcs: Sequence[ThrustArc]) -> Floats:
-    """One row for each arc: its start, its end, the three parts of its thrust, and its ΔV."""
-    rows = [(arc.start_s, arc.end_s, *arc.thrust_rtn, arc.size_km_s) for arc in arcs]
-    return np.array(rows, np.float64).reshape(-1, 6)
+class Running(NamedTuple):
+    """How much an engine is used. An arc that follows another without a pause is no start."""
 
+    hours: float
+    starts: int
 
-def throttles_for(edges_s: Floats, sizes_km_s: Floats, engine: Engine, mass_kg: float) -> Floats:
-    """The share of the thrust that gives each arc its ΔV, from this mass at the first."""
-    spent = sizes_km_s / engine.exhaust_km_s
-    burnt_kg: Floats = -mass_kg * np.exp(spent - np.cumsum(spent)) * np.expm1(-spent)
-    return burnt_kg / (engine.flow_kg_s * (edges_s[:, 1] - edges_s[:, 0]))
-
-
-def throttled(table: Floats, engine: Engine, mass_kg: float) -> tuple[ThrustArc, ...]:
-    """The arcs of a table, with the thrust that gives each its ΔV, from this mass at the first.
-
-    Force and mass scale together, so the path is the same for any mass. A throttle above 1 says
-    that the engine is too weak for it.
-    """
-    throttles = throttles_for(table[:, :2], table[:, 5], engine, mass_kg)
-    thrusts = table[:, 2:5] * (throttles / np.linalg.norm(table[:, 2:5], axis=1))[:, None]
-    rows = np.column_stack([table[:, :2], thrusts, table[:, 5]]).tolist()
-    return tuple(ThrustArc(a, b, (r, t, n), km_s) for a, b, r, t, n, km_s in rows)
-
-
-def daily_running_s(edges_s: Floats) -> Floats:
-    """For rows of start and end, how long the engine runs in the 24 hours from each start."""
-    steps_s = np.zeros_like(edges_s)
-    steps_s[:, 1] = edges_s[:, 1] - edges_s[:, 0]
-    clock_s = np.cumsum(steps_s)
-    later_s: Floats = np.interp(edges_s[:, 0] + DAY_S, edges_s.ravel(), clock_s)
-    return later_s - clock_s[::2]
-
-
-def runs_s(edges_s: Floats) -> Floats:
-    """Rows of start and end, with arcs that follow each other without a pause joined."""
-    starts = np.append(True, edges_s[1:, 0] > edges_s[:-1, 1])[: len(edges_s)]
-    return np.column_stack([edges_s[starts, 0], edges_s[np.roll(starts, -1), 1]])
-
-
-def share_of_turn(duty: float, periods_s: Floats, duration_s: float = math.inf) -> Floats:
-    """For how much of every revolution an engine can run, and keep to its duty in any 24 hours.
-
-    A day is some whole revolutions and a part of one, and that part may fall on the thrust.
-    """
-    whole, part = np.divmod(DAY_S / periods_s, 1.0)
-    allowed = duty * (whole + part)
-    steady = np.maximum(allowed / (whole + 1.0), (allowed - part) / np.maximum(whole, 1.0))
-    steady = np.where(whole > 0.0, steady, allowed if duty < 1.0 else 1.0)
-    brief = duty * DAY_S / (duration_s + periods_s)  # a short leg has the whole day's allowance
-    return np.minimum(np.maximum(steady, brief), 1.0)
+    @classmethod
+    def of(cls, arcs: Sequence[ThrustArc]) -> "Running":
+        unbroken = sum(later.start_s <= earlier.end_s for earlier, later in pairwise(arcs))
+        return cls(math.fsum(arc.duration_s for arc in arcs) / 3600.0, len(arcs) - unbroken)

@@ -39,6 +39,8 @@ BOUNDS = {
     "isp_s": Bounds("the specific impulse", 10),
     "kit_mass_kg": Bounds("the kit mass", 0),
     "propellant_kg": Bounds("the tank's propellant", 0, above=True),
+    "thrust_n": Bounds("the thrust in newtons", 1e-6, 1e6),
+    "duty": Bounds("the duty", 1e-4, 1),
     "start_altitude_km": Bounds("the start altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
     "start_inclination_deg": Bounds("the start inclination", 0, 180),
     "start_node_deg": Bounds("the start node", -360, 360),

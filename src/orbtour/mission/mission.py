@@ -11,6 +11,7 @@ from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
+from orbtour.mission.engine import Engine
 from orbtour.mission.limits import check_fields
 from orbtour.mission.start_state import StartState
 from orbtour.mission.stored import added
@@ -42,6 +43,12 @@ class Spacecraft:
         The mass that is left at each target.
     propellant_kg
         What the tank holds. Without `visit` or `order`, the chaser visits as many as this allows.
+    thrust_n
+        The engine's force. With it, legs are flown in thrust arcs instead of impulses.
+    duty
+        The greatest share of any 24 hours in which that engine runs.
+    sunlit
+        Whether it runs only outside the Earth's shadow.
 
     Raises
     ------
@@ -53,9 +60,24 @@ class Spacecraft:
     isp_s: float
     kit_mass_kg: float = 0.0
     propellant_kg: float | None = added(None, version=2)
+    thrust_n: float | None = added(None, version=2)
+    duty: float = added(1.0, version=2)
+    sunlit: bool = added(False, version=2)
 
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.sunlit not in (True, False):
+            raise InputError(f"sunlit must be True or False, not {self.sunlit!r}")
+        if self.thrust_n is None and (self.sunlit or self.duty != 1.0):
+            option = "--sunlit" if self.sunlit else "--duty"
+            raise InputError(f"{option} limits an engine of finite thrust: give --thrust too")
+
+    @property
+    def engine(self) -> Engine | None:
+        """The engine of finite thrust. None if it gives impulses."""
+        if self.thrust_n is None:
+            return None
+        return Engine(float(self.thrust_n), float(self.isp_s), float(self.duty), bool(self.sunlit))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from orbtour.dynamics.forces import Gravity
 from orbtour.frames import Library
 from orbtour.mission.catalog import Body, Kind
+from orbtour.mission.engine import Engine, Propulsion, Running, ThrustArc
 from orbtour.mission.masses import LegLoad, Masses, masses_of
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.rules import Rules, StateVector
@@ -25,6 +26,8 @@ _FRAMES: dict[Kind, str] = {
     "slots": "TEME",
 }
 _LAWDEN_PEAK = 1.005
+MISS_LIMIT_M = 1.0
+MISS_LIMIT_M_S = 1e-3
 
 if TYPE_CHECKING:
     LegEnd = Any
@@ -94,6 +97,8 @@ class Check:
     start_orbit: Altitudes | None = added(None)
     tow_orbit: Altitudes | None = added(None)
     end_orbit: Altitudes | None = added(None)
+    tolerance_m: float = added(MISS_LIMIT_M)  # more on a very long leg of thrust arcs
+    tolerance_m_s: float = added(MISS_LIMIT_M_S)
 
 
 @dataclass(frozen=True)
@@ -120,6 +125,9 @@ class Leg:
         When the origin, which is in tow, is let go.
     drag_km_s
         An allowance for cancelling drag. It is not flown.
+    thrust_arcs, propulsion
+        With an engine of finite thrust there are no burns, but these arcs in order of time, and
+        the engine and the mass that they are flown with.
     """
 
     origin: LegEnd
@@ -133,17 +141,29 @@ class Leg:
     start_state: StateVector | None = added(None, version=2)
     release: Release | None = added(None, version=2)
     drag_km_s: float = added(0.0, version=2)
+    propulsion: Propulsion | None = added(None, version=2)
+    thrust_arcs: tuple[ThrustArc, ...] = added((), version=2, repr=False)
+
+    @property
+    def manoeuvres(self) -> tuple[Burn | ThrustArc, ...]:
+        """The burns or the thrust arcs."""
+        return (*self.burns, *self.thrust_arcs)
 
     @property
     def dv_km_s(self) -> float:
-        return math.fsum(burn.size_km_s for burn in self.burns)
+        return math.fsum(each.size_km_s for each in self.manoeuvres)
+
+    @property
+    def running(self) -> Running:
+        """The `hours` and the `starts` of an engine of finite thrust."""
+        return Running.of(self.thrust_arcs)
 
     def load(self, rules: Rules) -> LegLoad:
         """What the leg asks of the tank."""
         release = self.release or Release(-math.inf, None)
         return LegLoad(
-            [burn.size_km_s for burn in self.burns],
-            sum(burn.t_s <= release.t_s for burn in self.burns),
+            [each.size_km_s for each in self.manoeuvres],
+            sum(each.t_s <= release.t_s for each in self.manoeuvres),
             release.mass_kg or 0.0,
             self.drag_km_s,
             rules.is_target(self.target),
@@ -254,7 +274,7 @@ class Plan:
         return legs_frame(self, library)
 
     def burns_frame(self, library: Library | None = None) -> Any:
-        """The burns as a data frame, one row each.
+        """The burns or the thrust arcs as a data frame, one row each.
 
         Parameters
         ----------
@@ -301,6 +321,16 @@ class Plan:
     def frame(self) -> str:
         """The inertial frame of the targets' states and of the burns."""
         return _FRAMES[self.kind]
+
+    @property
+    def engine(self) -> Engine | None:
+        """The engine of finite thrust. None if the burns are impulses."""
+        return self.spacecraft.engine if self.spacecraft else None
+
+    @property
+    def running(self) -> Running:
+        """The `hours` and the `starts` of an engine of finite thrust."""
+        return Running.of([arc for leg in self.legs for arc in leg.thrust_arcs])
 
     @property
     def masses(self) -> Masses | None:

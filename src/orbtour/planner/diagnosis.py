@@ -7,13 +7,16 @@ from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.weak_engine import too_weak_for_tour
 
 _EFFORT = 0.1
 _ATTEMPTS = 20  # tours, of which the nearest to its windows is named
 
 
 def binding_rule(problem: Problem, run: Run) -> str | None:
-    """The cause in words, if it lies in the windows or in the time that the last leg takes."""
+    """The cause in words, if it lies in the engine, the windows or the time for the last leg."""
+    if weak := too_weak_for_tour(problem, run):
+        return weak
     return _unreachable(problem) or _late_in_any_order(problem) or _late_in_flight(problem, run)
 
 

@@ -8,7 +8,7 @@ start orbit or state, and a target of None is the end orbit, which needs no rend
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.flight.drag import drag_km_s, drag_track, leg_drag_km_s
 from orbtour.flight.orbit_rules import low_flight_faults
 from orbtour.flight.trajectory import arcs
-from orbtour.flight.verify import flight_faults, flown
+from orbtour.flight.verify import LONG_FLIGHT_TURNS, flight_faults, flown
 from orbtour.jit import Floats, Ints, Singles
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
@@ -55,6 +55,10 @@ class LegModel:
     designer: Designer
     changes: OrbitChanges
 
+    longest_turns: ClassVar[int] = LONG_FLIGHT_TURNS  # of a leg
+    finest_span_turns: ClassVar[float] = 0.008  # by which it pays to move an epoch
+    gains_by_waiting: ClassVar[bool] = True  # before it departs, if its designer does
+
     @classmethod
     def of(cls, motion: Motion, rules: Rules, bodies: Sequence[Body] = ()) -> "LegModel":
         """Choose the estimate and the designer that suit these orbits."""
@@ -75,7 +79,8 @@ class LegModel:
 
     def leaving(self, origin: Body | None, t_s: Floats) -> Track:
         """Where the rendezvous begins, for departures at these times."""
-        return self.track(self.changes.estimated(t_s, self._mean(origin, t_s), self._steps(origin)))
+        mean = self._mean(origin, t_s)
+        return self.track(self._changes(origin).estimated(t_s, mean, self._steps(origin)))
 
     def track(self, path: MeanPath) -> Track:
         drag, ballistic_kg_m2 = np.empty((len(path.t_s), 0)), self.rules.ballistic_kg_m2
@@ -116,7 +121,7 @@ class LegModel:
 
     def closing(self, origin: Body, t_s: Floats) -> MeanPath:
         """The last leg, to an orbit, for departures at these times."""
-        return self.changes.estimated(t_s, self._mean(origin, t_s), self._closing_steps())
+        return self._changes(origin).estimated(t_s, self._mean(origin, t_s), self._closing_steps())
 
     def closing_s(self, origin: Body) -> float:
         """The time to keep for that leg."""
@@ -138,7 +143,7 @@ class LegModel:
             np.zeros(1),
             [self.rules.tow] if self.rules.tow and self.rules.tows(body.id) else [],
         )
-        return float(self.changes.estimated(t_s, self._mean(body, t_s), steps).spent_km_s[0])
+        return float(self._changes(body).estimated(t_s, self._mean(body, t_s), steps).spent_km_s[0])
 
     def estimated_km_s(
         self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
@@ -169,23 +174,23 @@ class LegModel:
                 else math.inf
             )
         ballistic_kg_m2 = self.rules.ballistic_kg_m2
-        if origin and not self.rules.tows(origin.id) and not ballistic_kg_m2:
+        if origin and self._is_plain(origin) and not ballistic_kg_m2:
             return self.designer.cost_km_s(origin, target, depart_s, arrive_s)
         goal = self._mean(target, np.array([arrive_s]))
         [ready_s], start, [cost_km_s] = self._prelude(origin, goal, depart_s, arrive_s)
-        designer = self._designer_after(origin, self.changes.burns(self._steps(origin)))
-        if not ready_s < arrive_s or designer is None:
+        if not ready_s < arrive_s:
             return math.inf
         if ballistic_kg_m2:
             ends = (drag_track(mean, self.motion.zonals, ballistic_kg_m2) for mean in (start, goal))
             cost_km_s += leg_drag_km_s(next(ends), next(ends), arrive_s - ready_s)[0]
-        return float(cost_km_s + designer.rough_km_s(start[0], goal[0], ready_s, arrive_s))
+        rest_km_s = self._rough_rendezvous_km_s(origin, start[0], goal[0], ready_s, arrive_s)
+        return float(cost_km_s + rest_km_s)
 
     def design(
         self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
     ) -> Leg | None:
         """A leg that the verifier passes, or None. One to an orbit ends as soon as it can."""
-        if origin and target and not self.rules.tows(origin.id):
+        if origin and target and self._is_plain(origin):
             leg = self.designer.design(origin, target, depart_s, arrive_s)
         else:
             leg = self._composed(origin, target, depart_s, arrive_s)
@@ -212,33 +217,44 @@ class LegModel:
         state = (
             self.motion.state(origin, depart_s) if origin else self._start_state(target, arrive_s)
         )
-        path, release, primer = FlownPath(depart_s, state), None, None
+        path, release, changes = FlownPath(depart_s, state), None, self._changes(origin)
         if origin and rules.tows(origin.id):
-            path, steps = self.changes.flown(path, steps[:1]), steps[1:]
+            path, steps = changes.flown(path, steps[:1]), steps[1:]
             release = Release(path.t_s, rules.stop(origin.id).mass_kg)
-        path = self.changes.flown(path, steps)
-        if not path.t_s <= arrive_s:
+        path = changes.flown(path, steps)
+        if not (path.t_s < arrive_s if target else path.t_s <= arrive_s):
             return None
-        burns = path.burns
-        if target:
-            designer, goal = (
-                self._designer_after(origin, len(burns)),
-                self.motion.state(target, arrive_s),
-            )
-            found = (
-                designer
-                and path.t_s < arrive_s
-                and designer.rendezvous(path.state, goal, path.t_s, arrive_s)
-            )
-            if not found:
-                return None
-            # A primer vector of the rendezvous says nothing of the burns before it.
-            burns, primer = burns + found.burns, None if burns else found.primer
-        return Leg(
+        leg = Leg(
             origin.id if origin else None, target.id if target else None, depart_s,
-            arrive_s if target else path.t_s, burns, primer=primer, release=release,
-            start_state=None if origin else tuple(state.tolist()),
+            arrive_s if target else path.t_s, path.burns, release=release,
+            start_state=None if origin else tuple(state.tolist()), thrust_arcs=path.thrust_arcs,
         )  # fmt: skip
+        return self._met(leg, origin, path, self.motion.state(target, arrive_s)) if target else leg
+
+    def _met(self, leg: Leg, origin: Body | None, path: FlownPath, goal: Floats) -> Leg | None:
+        """The leg with a rendezvous added, from the end of its changes of orbit."""
+        designer = self._designer_after(origin, len(leg.burns))
+        found = designer and designer.rendezvous(path.state, goal, path.t_s, leg.arrive_s)
+        if not found:
+            return None
+        # A primer vector of the rendezvous says nothing of the burns before it.
+        return replace(
+            leg, burns=leg.burns + found.burns, primer=None if leg.burns else found.primer
+        )
+
+    def _rough_rendezvous_km_s(
+        self, origin: Body | None, first: Floats, last: Floats, ready_s: float, arrive_s: float
+    ) -> float:
+        designer = self._designer_after(origin, self.changes.burns(self._steps(origin)))
+        return designer.rough_km_s(first, last, ready_s, arrive_s) if designer else math.inf
+
+    def _is_plain(self, origin: Body | None) -> bool:
+        """Whether the impulsive designer can do a whole leg from here to a target."""
+        return origin is not None and not self.rules.tows(origin.id)
+
+    def _changes(self, origin: Body | None) -> OrbitChanges:
+        """What makes the changes of orbit on a leg from here."""
+        return self.changes
 
     def _mean(self, body: Body | None, t_s: Floats) -> Floats:
         if body:
@@ -257,7 +273,7 @@ class LegModel:
         if origin is None and self.rules.start_orbit:
             return self._launched(goal, np.array([arrive_s], np.float64))
         t_s = np.array([depart_s], np.float64)
-        return self.changes.estimated(t_s, self._mean(origin, t_s), self._steps(origin))
+        return self._changes(origin).estimated(t_s, self._mean(origin, t_s), self._steps(origin))
 
     def _launched(self, goals: Floats, arrive_s: Floats) -> MeanPath:
         return self.changes.estimated(
@@ -312,11 +328,10 @@ class LegModel:
         left = self.rules.max_burns and self.rules.max_burns - burns
         if left is not None and left < 2:
             return None
-        return replace(
-            self.designer,
-            min_radius_km=_floor_km(self.rules, self._asked_km(origin)),
-            max_burns=left,
-        )
+        return replace(self.designer, min_radius_km=self._floor_after_km(origin), max_burns=left)
+
+    def _floor_after_km(self, origin: Body | None) -> float:
+        return _floor_km(self.rules, self._asked_km(origin))
 
 
 def _floor_km(rules: Rules, asked_km: float) -> float:

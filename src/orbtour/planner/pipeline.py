@@ -195,7 +195,8 @@ def _as_published(mission: Mission) -> Mission:
         for name in _WHOLE_MISSION
         if not np.array_equal(getattr(mission, name), getattr(Mission, name))
     ]
-    given += ["propellant_kg"] * bool(mission.spacecraft and mission.spacecraft.propellant_kg)
+    craft = mission.spacecraft
+    given += [name for name in ("propellant_kg", "thrust_n") if craft and getattr(craft, name)]
     for name in given + ["minimize"] * (mission.minimize == "propellant"):
         raise InputError(
             f"the published method plans a plain tour, with no --{option_name(name)}: "

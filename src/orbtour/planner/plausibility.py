@@ -36,12 +36,13 @@ def _of_the_spacecraft(plan: Plan) -> Iterator[str]:
     if craft is None or masses is None:
         return
     most_kg = max((kg for leg in masses.propellant_kg for kg in leg), default=0.0)
-    if craft.isp_s > _ELECTRIC_ISP_S and most_kg:
+    if craft.isp_s > _ELECTRIC_ISP_S and most_kg and not plan.engine:
         burn_s = most_kg * craft.isp_s * 1e3 * STANDARD_GRAVITY_KM_S2 / _ELECTRIC_THRUST_N
         yield (
             f"a specific impulse of {craft.isp_s:g} s means an electric engine, which cannot give "
             f"this plan's impulses: at a thrust of {_ELECTRIC_THRUST_N:g} N, its largest burn "
-            f"would take {float(f'{burn_s / DAY_S:.2g}'):g} days"
+            f"would take {float(f'{burn_s / DAY_S:.2g}'):g} days; give --thrust to plan arcs "
+            "that it can fly"
         )
     share = masses.total_propellant_kg / masses.launch_kg
     if share > 1 - 1 / _MOST_MASS_RATIO:

@@ -5,11 +5,13 @@ from functools import cached_property
 
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
+from orbtour.mission.engine import Engine
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.rules import Rules, Stop
 from orbtour.planner.leg_model import LegModel
+from orbtour.planner.thrust_legs import ThrustLegModel
 
 
 class NoTourError(InfeasibleError):
@@ -30,10 +32,26 @@ class Problem:
     warnings: tuple[str, ...] = ()
     spacecraft: Spacecraft | None = None
     most_visits: bool = False  # visit as many as the budget or the tank allows, up to `rules.visit`
+    mass_kg: float | None = None  # that an engine of finite thrust is taken to push, once known
 
     @cached_property
     def leg_model(self) -> LegModel:
-        return LegModel.of(self.motion, self.rules, self.bodies)
+        model = LegModel.of(self.motion, self.rules, self.bodies)
+        return ThrustLegModel.like(model, self.engine, self.chaser_kg) if self.engine else model
+
+    @property
+    def engine(self) -> Engine | None:
+        return self.spacecraft.engine if self.spacecraft else None
+
+    @property
+    def empty_kg(self) -> float:
+        """The chaser as it first departs, without its propellant."""
+        assert self.spacecraft is not None
+        return self.spacecraft.dry_mass_kg + self.rules.legs * self.spacecraft.kit_mass_kg
+
+    @property
+    def chaser_kg(self) -> float:
+        return self.mass_kg or self.empty_kg
 
     @cached_property
     def places(self) -> tuple[Body | None, ...]:

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.flight.verify import MISS_LIMIT_M, MISS_LIMIT_M_S
-from orbtour.mission.plan import Plan
+from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Plan
 from orbtour.mission.rules import GIVE_WAY_KM
 from orbtour.report.wording import Numbers, counted, goal_text
 
@@ -28,22 +27,28 @@ _FRAMES = {
     "TEME": "TEME, taken as inertial",
     "TABLE-EQUATORIAL": "The equatorial axes of the table's elements, taken as inertial",
 }
+_ARCS = "Arcs of constant thrust along the chaser's own axes, as its mass falls"
 _TOWS = "A target moves with the chaser as one point mass; it is not followed after its release"
 
 
 def models(plan: Plan) -> dict[str, str]:
     lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
+    looser = (
+        max((leg.check.tolerance_m for leg in plan.legs if leg.check), default=0) / MISS_LIMIT_M
+    )
     return {
         "Targets": _TARGETS[plan.kind],
         "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
-        "Burns": "Instantaneous, and flown without error",
+        "Burns": f"{_ARCS if plan.engine else 'Instantaneous'}, and flown without error",
         "Stays": "The chaser is attached to its target and spends "
         + ("only the allowance" if plan.rules.stay_dv_km_s else "nothing"),
         **({"Tows": _TOWS} if plan.rules.tow else {}),
         "Frame": _FRAMES[plan.frame],
         "Earth": f"GM {MU_KM3_S2} km³/s², radius {EARTH_RADIUS_KM} km",
         "Verification": "Each leg is flown again in an integrator that did not design it, and "
-        f"must end within {MISS_LIMIT_M:g} m and {1e3 * MISS_LIMIT_M_S:g} mm/s of its target",
+        f"must end within {MISS_LIMIT_M:g} m and {1e3 * MISS_LIMIT_M_S:g} mm/s of its target"
+        + f", or a very long one within {looser:g} times that"
+        * (looser > 1.0),
     }
 
 
@@ -75,12 +80,21 @@ def rules(plan: Plan) -> dict[str, str]:
         "Spacecraft": craft
         and f"{craft.dry_mass_kg:g} kg dry, specific impulse {craft.isp_s:g} s"
         + f", {craft.kit_mass_kg:g} kg left at each target" * bool(craft.kit_mass_kg),
+        "Engine": plan.engine and engine(plan),
         "Tank": craft and craft.propellant_kg and f"{craft.propellant_kg:g} kg",
         "Minimised": given.minimize == "propellant" and "Propellant",
         "Downloaded": plan.downloaded and f"{plan.downloaded:%Y-%m-%d %H:%M} UTC",
         "Method": f"{method}; seed {settings.seed}",
     }
     return {name: text for name, text in facts.items() if isinstance(text, str)}
+
+
+def engine(plan: Plan) -> str:
+    """Such as "0.1 N, in sunlight only"."""
+    assert plan.engine is not None
+    thrust_n, duty, sunlit = plan.engine.thrust_n, plan.engine.duty, plan.engine.sunlit
+    limits = [f"at most {100 * duty:g}% of any day"] * (duty < 1.0) + ["in sunlight only"] * sunlit
+    return ", ".join([f"{thrust_n:g} N", *limits])
 
 
 def orbits(plan: Plan) -> dict[str, str]:

@@ -18,11 +18,12 @@ def plan_html(plan: Plan) -> str:
 
 
 def _legs(plan: Plan) -> Iterator[str]:
-    yield _row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", "Burns", "ΔV, m/s")
+    kind = "Arcs" if plan.engine else "Burns"
+    yield _row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", kind, "ΔV, m/s")
     for index, leg in enumerate(plan.legs):
         ends = end_names(plan, index)[0], end_names(plan, index, labels=True)[1]
         days = (f"{t_s / DAY_S:.4f}" for t_s in (leg.depart_s, leg.arrive_s))
-        yield _row("td", index + 1, *ends, *days, len(leg.burns), f"{1e3 * leg.dv_km_s:.2f}")
+        yield _row("td", index + 1, *ends, *days, len(leg.manoeuvres), f"{1e3 * leg.dv_km_s:.2f}")
     yield _row("th", "Total", *[""] * 5, f"{1e3 * plan.total_dv_km_s:.2f}")
 
 

@@ -6,12 +6,20 @@ from collections.abc import Iterator
 from orbtour.errors import InputError
 from orbtour.flight.budget import budget_of, purpose
 from orbtour.flight.itinerary import burn_parts_km_s, end_names, end_s
-from orbtour.flight.verify import MISS_LIMIT_M, Verdict, verify
+from orbtour.flight.verify import Verdict, verify
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows
-from orbtour.report.charts import close_up, cost, geostationary, history, selection, spending
+from orbtour.report.charts import (
+    close_up,
+    cost,
+    engine,
+    geostationary,
+    history,
+    selection,
+    spending,
+)
 from orbtour.report.charts.track import Tracks
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
@@ -21,6 +29,7 @@ from orbtour.report.wording import Numbers, SpeedUnit, file_name, longitude_text
 # Plotly takes up half of the 10 MB that a page may have, and the close-ups most of the rest.
 _MAX_CLOSE_UPS = 200
 _CLOSE_UP_POINTS = 60_000  # shared by all legs
+_LISTED_ARCS = 20  # of each leg
 
 
 def write_report(plan: Plan, path: PathLike) -> None:
@@ -75,7 +84,7 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         end_s=end_s(plan),
         burn_count=sum(len(leg.burns) for leg in plan.legs),
         max_close_ups=_MAX_CLOSE_UPS,
-        miss_limit_m=MISS_LIMIT_M,
+        listed_arcs=_LISTED_ARCS,
         worst_miss_m=max((leg.check.miss_m for leg in plan.legs if leg.check), default=0.0),
         parts_km_s=[
             burn_parts_km_s(plan, index).tolist() if _flew(leg) else [[None] * 3] * len(leg.burns)
@@ -115,6 +124,8 @@ def _flight_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
         points = min(close_up.POINTS, _CLOSE_UP_POINTS // len(dearest))
         if leg.target is not None:
             yield f"path-{number}", close_up.relative_path(flight, number, points)
+        if leg.thrust_arcs:
+            yield f"thrust-{number}", engine.thrust_places(flight, number, points // 2)
         if leg.primer and leg.primer.t_s:
             yield f"primer-{number}", close_up.primer(plan, number, points)
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.budget import budget_of
 from orbtour.flight.itinerary import end_names, end_s
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import MISS_LIMIT_M, Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows
 from orbtour.report.terminal import safe_text, table
 from orbtour.report.visits import longitude_deg
-from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
+from orbtour.report.wording import STAGE_NAMES, Numbers, counted, longitude_text
 
 
 def plan_summary(plan: Plan) -> str:
@@ -51,6 +51,8 @@ def _verification(plan: Plan) -> str:
             f"Verified: flown again, the worst miss is {max(c.miss_m for c in misses):.2g} m "
             f"and {1e3 * max(c.miss_m_s for c in misses):.2g} mm/s"
         )
+    if (loosest_m := max(check.tolerance_m for check in checks)) > MISS_LIMIT_M:
+        line += f", where so long a flight is allowed {loosest_m:g} m"
     lowest_km = [c.lowest_altitude_km for c in checks if c.lowest_altitude_km is not None]
     return f"{line}; the lowest periapsis is {min(lowest_km):.0f} km." if lowest_km else f"{line}."
 
@@ -75,7 +77,9 @@ def _legs(plan: Plan) -> str:
         f"Depart, {unit}": _cells(plan, lambda leg: date(leg.depart_s)),
         f"Release, {unit}": _cells(plan, lambda leg: date(leg.release.t_s) if leg.release else ""),
         f"Arrive, {unit}": _cells(plan, lambda leg: date(leg.arrive_s)),
-        "Burns": _cells(plan, lambda leg: str(len(leg.burns))),
+        "Burns": _cells(plan, lambda leg: "" if plan.engine else str(len(leg.burns))),
+        "Engine, h": _cells(plan, lambda leg: f"{leg.running.hours:.2f}" if plan.engine else ""),
+        "Starts": _cells(plan, lambda leg: str(leg.running.starts) if plan.engine else ""),
         "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
         "Flown, m/s": _cells(plan, lambda leg: _m_s(leg.dv_km_s) + marks[_optimal(leg)]),
         "Propellant, kg": [f"{sum(kg):.2f}" for kg in masses.propellant_kg] if masses else [],
@@ -139,6 +143,9 @@ def _totals(plan: Plan) -> Iterator[str]:
         yield "The time limit cut planning short; this is the best plan found until then."
     yield from _orbits(plan)
     yield _total(plan)
+    if plan.engine:
+        hours, starts = plan.running
+        yield f"Engine: {hours:,.2f} hours in {counted(starts, 'start')}; {basis.engine(plan)}."
     if masses := plan.masses:
         tank_kg = plan.spacecraft and plan.spacecraft.propellant_kg
         tank = f"; the tank holds {tank_kg:,.1f} kg" if tank_kg else ""

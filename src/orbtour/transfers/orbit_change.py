@@ -17,6 +17,7 @@ from orbtour.astro.elements import TURN_RAD, keplerian_states
 from orbtour.astro.revolution import altitudes_km
 from orbtour.dynamics.stormer import coasted
 from orbtour.jit import Floats
+from orbtour.mission.engine import ThrustArc
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Burn
 from orbtour.mission.rules import OrbitGoal
@@ -56,6 +57,7 @@ class FlownPath(NamedTuple):
     t_s: float
     state: Floats
     burns: tuple[Burn, ...] = ()
+    thrust_arcs: tuple[ThrustArc, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,7 @@ class OrbitChanges:
         x, y, z, vx, vy, vz = path.state.tolist()
         end_s = path.t_s + duration_s
         state = coasted(self.motion.forces, ((x, y, z), (vx, vy, vz)), path.t_s, end_s)
-        return FlownPath(end_s, np.ravel(state), path.burns) if duration_s else path
+        return path._replace(t_s=end_s, state=np.ravel(state)) if duration_s else path
 
     def _at_apsis(self, path: FlownPath, anomaly_rad: float) -> FlownPath:
         return self._coast(path, wait_s(self.mean(path), anomaly_rad))

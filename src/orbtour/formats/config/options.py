@@ -163,6 +163,12 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("propellant", "KG", "propellant_kg", q.amount(q.KG),
                "What the tank holds. Alone, visit as many as it allows; with --visit, a limit.",
                none="none", sensible="5kg..200t"),
+        Option("thrust", "N", "thrust_n", q.amount(q.NEWTONS),
+               "The engine's force, such as 0.1, 60mN or 400N. Legs are then flown in thrust "
+               "arcs. Default: impulses.", none="none", sensible="1mN..5kN"),
+        Option("duty", "F", "duty", q.share,
+               "The most of any 24 hours in which that engine runs, such as 0.5. Default: 1."),
+        Option("sunlit", "", "sunlit", q.switch, "That engine cannot run in the Earth's shadow."),
     ),
     "Beginning and end": (
         Option("start", "ID", "start", q.word,

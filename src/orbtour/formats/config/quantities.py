@@ -37,9 +37,17 @@ KG = _units(("kg ", 1), ("t tonne tonnes", 1000))
 ISP_S = _units(("s sec ", 1))
 DEG = _units(("deg ° degree degrees ", 1), ("rad", math.degrees(1)))
 KG_M2 = _units(("kg/m² ", 1))
+NEWTONS = _units(("N newton newtons ", 1), ("mN millinewtons", 1e-3), ("kN kilonewtons", 1e3))
 PLAIN = _units(("", 1))
 
-_SPELT_OUT = {"s": "seconds", "h": "hours", "d": "days", "y": "years", "t": "tonnes"}
+_SPELT_OUT = {
+    "s": "seconds",
+    "h": "hours",
+    "d": "days",
+    "y": "years",
+    "t": "tonnes",
+    "N": "newtons",
+}
 _NEVER_LEFT_OUT = ("min", "w")  # nobody expects a bare number to be minutes or weeks
 
 _UNIT = re.compile(r"(?:[^\W\d]|[/°])*$")
@@ -65,6 +73,7 @@ def quantity(text: str, units: Units = PLAIN) -> float:
         digits, unit = split_unit(part)
         if not digits or (len(parts) > 1 and (not unit or digits.startswith("-"))):
             raise InputError(f"{quoted(text)} is not a finite number{_unit_advice(units)}")
+        unit = next((name for name in units if name.lower() == unit), unit)
         if unit not in units:
             raise InputError(f"{quoted(text)} is not a number{_unit_advice(units)}")
         total += parse_number(digits) * units[unit]
@@ -158,6 +167,17 @@ def _percent(text: str) -> float:
 
 
 percent = Measured(_percent, _units(("% ", 1)))
+
+
+def share(text: str) -> float:
+    """Read a share of a whole, above zero: 0.5, 50% or 1/2."""
+    number, percents = re.subn(r"(?i)(%|percent)\s*$", "", text)
+    above, slash, below = number.partition("/")
+    value = quantity(above) / (amount()(below) if slash else 100 if percents else 1)
+    if not 0 < value <= 1:
+        advice = f"; for a percentage, write {text.strip()}%" * (1 < value <= 100 and text == above)
+        raise InputError(f"must be above 0 and at most 1, not {quoted(text)}{advice}")
+    return value
 
 
 def whole(least: int) -> Callable[[str], int]:

@@ -77,8 +77,12 @@ class Request:
         }
         for option in (option for option in FLEET if option.field in self.values):
             raise InputError(f"{option.name} is for several vehicles: use `orbtour campaign`")
+        if self.values.get("thrust_n", 0) is None:  # `--thrust none` lifts that engine's limits too
+            craft = {key: value for key, value in craft.items() if key not in ("duty", "sunlit")}
         if craft and not {"dry_mass_kg", "isp_s"} <= craft.keys():
-            raise InputError("to work out propellant, give both --dry-mass and --isp")
+            why = "to fly an engine (--thrust, --duty, --sunlit)"
+            why = why if craft.keys() & {"thrust_n", "duty", "sunlit"} else "to work out propellant"
+            raise InputError(f"{why}, give both --dry-mass and --isp")
         spacecraft = Spacecraft(**craft) if craft else None
         return Mission(self.catalog, **self._values_of(Mission), spacecraft=spacecraft)
 

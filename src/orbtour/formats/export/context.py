@@ -128,8 +128,9 @@ class ExportContext:
         zonals = [f", J{n} = {j}" for n, j in enumerate(ZONALS[plan.gravity], 2) if j]
         radius = f", radius {c.EARTH_RADIUS_KM} km" if zonals else ""
         is_deep = plan.gravity == "deep-space"
+        kind = "finite" if plan.engine else "impulsive"
         notes = [
-            f"Planned by orbtour {plan.version}, with impulsive burns.",
+            f"Planned by orbtour {plan.version}, with {kind} burns.",
             f"Gravity: GM {c.MU_KM3_S2} km**3/s**2{radius}{''.join(zonals)}."
             + " No other force." * (not is_deep),
             *_DEEP_SPACE_NOTES * is_deep,

@@ -33,7 +33,7 @@ def oem_text(
     context.require("OEM")
     if step_s is not None and not step_s >= _SHORTEST_S:
         raise InputError(f"--step must be at least {_SHORTEST_S} s")
-    parts = list(spans(context.plan))
+    parts = list(spans(context.plan, smooth=True))
     if context.plan.rules.ends_on_orbit and parts[-1].duration_s < _SHORTEST_S:
         parts[-1] = replace(parts[-1], end_s=parts[-1].end_s + _LAST_COAST_S)
     parts = [span for span in parts if span.duration_s >= _SHORTEST_S]

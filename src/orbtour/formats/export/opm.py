@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
 
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
@@ -9,6 +12,7 @@ from orbtour.flight.itinerary import end_names, end_states
 from orbtour.formats.export.ccsds import STATE_KEYS, STATE_UNITS, Syntax, number_text, time_text
 from orbtour.formats.export.context import ExportContext
 from orbtour.jit import Floats
+from orbtour.mission.arc_masses import arc_masses_kg
 from orbtour.mission.plan import Leg
 
 # It goes in the header: Orekit refuses a comment among the user-defined parameters of XML.
@@ -19,6 +23,12 @@ _USER_NOTE = (
 _TOW_NOTE = (
     "The object that the leg leaves is in tow up to RELEASE_EPOCH, a burn at that instant "
     "included. MASS is the chaser's alone; MAN_DELTA_MASS counts TOWED_MASS, in kg, if it is given."
+)
+
+_FINITE_NOTE = (
+    "Through each maneuver the force is constant along the chaser's radial, transverse and normal "
+    "axes. MAN_DV is the integral of the acceleration. The force is MAN_DELTA_MASS over "
+    "MAN_DURATION, times ISP in s and 9.80665 m/s**2; it is at most THRUST, in N."
 )
 
 NOMINAL_ISP_S = 300.0  # of a storable bipropellant engine
@@ -41,7 +51,7 @@ def opm_texts(context: ExportContext, syntax: Syntax) -> list[str]:
     legs = context.plan.legs
     if not legs:
         raise InputError("the plan has no leg, so there is no OPM to write")
-    context.require("OPM", mass=any(leg.burns for leg in legs))
+    context.require("OPM", mass=any(leg.manoeuvres for leg in legs))
     stand_ins = [_SURFACE_NOTE, *_mass_notes(context)]
     if context.mass_kg and not context.isp_s:
         context = replace(context, isp_s=NOMINAL_ISP_S)
@@ -50,7 +60,9 @@ def opm_texts(context: ExportContext, syntax: Syntax) -> list[str]:
 
 def _mass_notes(context: ExportContext) -> Iterator[str]:
     rules = context.plan.rules
-    if rules.margin_percent:
+    if rules.margin_percent and context.plan.engine:
+        yield f"MASS includes a margin of {rules.margin_percent:g}%, which no burn here spends."
+    elif rules.margin_percent:
         yield f"MAN_DELTA_MASS includes a margin of {rules.margin_percent:g}% on the burn's size."
     if rules.stay_dv_km_s or rules.ballistic_kg_m2:
         yield "MASS includes the propellant of allowances, which no burn here spends."
@@ -84,6 +96,7 @@ def _message(
             *_user_vector(syntax, "ARRIVAL", arrival),
             *_user_vector(syntax, "POLE", rotation[:, 2]),
             *_release(context, syntax, leg),
+            *_engine(syntax, leg),
         ),
     )
     origin, target = end_names(plan, index, labels=True)
@@ -93,6 +106,7 @@ def _message(
     )
     user_note = _USER_NOTE.format("target" if leg.target else "chaser")
     notes = [title, *context.notes(), user_note, *[_TOW_NOTE] * bool(leg.release)]
+    notes += [_FINITE_NOTE] * bool(leg.thrust_arcs)
     return syntax.message("OPM", "2.0", notes, [segment])
 
 
@@ -103,33 +117,58 @@ def _release(context: ExportContext, syntax: Syntax, leg: Leg) -> Iterator[str]:
         yield syntax.user_field("TOWED_MASS", f"{leg.release.mass_kg:.6f}")
 
 
+def _engine(syntax: Syntax, leg: Leg) -> Iterator[str]:
+    if leg.propulsion:
+        yield syntax.user_field("THRUST", number_text(leg.propulsion.thrust_n))
+        yield syntax.user_field("ISP", number_text(leg.propulsion.isp_s))
+
+
 def _mass_and_burns(
     context: ExportContext, syntax: Syntax, index: int, rotation: Floats, stand_ins: list[str]
 ) -> Iterator[str]:
     masses = context.masses
     if masses is None:
         return
+    leg, mass_kg = context.plan.legs[index], masses.departure_kg[index]
     yield syntax.block(
         "spacecraftParameters",
         syntax.comments(stand_ins),
-        syntax.field("MASS", f"{masses.departure_kg[index]:.6f}", "kg"),
+        # Under finite thrust, a milligram more is metres at arrival.
+        syntax.field("MASS", number_text(mass_kg) if leg.thrust_arcs else f"{mass_kg:.6f}", "kg"),
         *(syntax.field(*surface) for surface in _SURFACES),
     )
-    burns = context.plan.legs[index].burns
-    for burn, propellant_kg in zip(burns, masses.propellant_kg[index], strict=True):
-        if not propellant_kg:  # the schema allows no burn that spends nothing
-            continue
-        yield syntax.block(
-            "maneuverParameters",
-            syntax.field("MAN_EPOCH_IGNITION", time_text(context.date(burn.t_s))),
-            syntax.field("MAN_DURATION", "0.0", "s"),
-            syntax.field("MAN_DELTA_MASS", number_text(-propellant_kg), "kg"),
-            syntax.field("MAN_REF_FRAME", context.frame),
-            *(
-                syntax.field(f"MAN_DV_{axis}", number_text(part), "km/s")
-                for axis, part in enumerate(rotation @ burn.dv_km_s, 1)
-            ),
-        )
+    if leg.thrust_arcs:
+        for arc, propellant_kg in zip(leg.thrust_arcs, arc_masses_kg(leg)[1], strict=True):
+            dv_km_s = np.multiply(arc.thrust_rtn, arc.size_km_s / arc.throttle)
+            times = context.date(arc.start_s), number_text(arc.duration_s)
+            yield _maneuver(syntax, *times, propellant_kg, "RTN", dv_km_s)
+    for burn, propellant_kg in zip(leg.burns, masses.propellant_kg[index], strict=False):
+        if propellant_kg:  # the schema allows no burn that spends nothing
+            dv_km_s = rotation @ burn.dv_km_s
+            yield _maneuver(
+                syntax, context.date(burn.t_s), "0.0", propellant_kg, context.frame, dv_km_s
+            )
+
+
+def _maneuver(
+    syntax: Syntax,
+    ignition: datetime,
+    duration: str,
+    propellant_kg: float,
+    frame: str,
+    dv_km_s: Floats,
+) -> str:
+    return syntax.block(
+        "maneuverParameters",
+        syntax.field("MAN_EPOCH_IGNITION", time_text(ignition)),
+        syntax.field("MAN_DURATION", duration, "s"),
+        syntax.field("MAN_DELTA_MASS", number_text(-propellant_kg), "kg"),
+        syntax.field("MAN_REF_FRAME", frame),
+        *(
+            syntax.field(f"MAN_DV_{axis}", number_text(part), "km/s")
+            for axis, part in enumerate(dv_km_s, 1)
+        ),
+    )
 
 
 def _user_vector(syntax: Syntax, name: str, vector: Iterable[float]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from orbtour.formats.export.ccsds import time_text
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
+from orbtour.mission.arc_masses import arc_masses_kg
 from orbtour.mission.plan import Plan
 
 _ENDS = {"from": str, "to": str, "to_name": str}
@@ -27,6 +28,18 @@ _BURNS: dict[str, type] = {
     "purpose": str,
     "towed_kg": float,
 }
+_ARCS: dict[str, type] = {
+    "leg": int,
+    "arc": int,
+    **_ENDS,
+    **dict.fromkeys(("start_s", "end_s"), float),
+    **dict.fromkeys(("start", "end"), datetime),
+    **dict.fromkeys(("dv_km_s", "thrust_n", "radial_n", "along_track_n", "cross_track_n"), float),
+    **dict.fromkeys(("mass_before_kg", "propellant_kg"), float),
+    "purpose": str,
+    "towed_kg": float,
+}
+_RUNNING: dict[str, type] = {"arcs": int, "starts": int, "engine_hours": float}
 _LEGS: dict[str, type] = {
     "leg": int,
     **_ENDS,
@@ -45,20 +58,22 @@ _LEGS: dict[str, type] = {
 
 
 def burn_table_text(context: ExportContext) -> str:
-    """The burns as CSV. A date or a mass that is not known is an empty cell."""
+    """The burns or thrust arcs as CSV. A date or a mass that is not known is an empty cell."""
+    columns, table = _manoeuvres(context)
     rows = (
         [f"{time_text(cell)}Z" if isinstance(cell, datetime) else cell for cell in row]
-        for row in _burn_rows(context)
+        for row in table
     )
-    return csv_text(list(_BURNS), rows)
+    return csv_text(list(columns), rows)
 
 
 def burns_frame(plan: Plan, library: Library | None) -> Any:
-    return _frame(_BURNS, _burn_rows(ExportContext(plan, eme2000=False)), library)
+    return _frame(*_manoeuvres(ExportContext(plan, eme2000=False)), library)
 
 
 def legs_frame(plan: Plan, library: Library | None) -> Any:
-    return _frame(_LEGS, _leg_rows(ExportContext(plan, eme2000=False)), library)
+    columns = _LEGS | _RUNNING if plan.engine else _LEGS
+    return _frame(columns, _leg_rows(ExportContext(plan, eme2000=False)), library)
 
 
 def _frame(
@@ -67,6 +82,26 @@ def _frame(
     table = list(rows)
     columns = {name: [row[k] for row in table] for k, name in enumerate(types)}
     return make_frame(columns, library, types)
+
+
+def _manoeuvres(context: ExportContext) -> tuple[dict[str, type], Iterator[list[Any]]]:
+    return (_ARCS, _arc_rows(context)) if context.plan.engine else (_BURNS, _burn_rows(context))
+
+
+def _arc_rows(context: ExportContext) -> Iterator[list[Any]]:
+    plan = context.plan
+    for index, leg in enumerate(plan.legs):
+        if leg.propulsion is None:
+            continue
+        ends, masses = _ends(plan, index), (each.tolist() for each in arc_masses_kg(leg))
+        for k, (arc, mass_kg, burnt_kg) in enumerate(zip(leg.thrust_arcs, *masses, strict=True), 1):
+            serves, times_s = purpose(plan.rules, leg, arc.t_s), (arc.start_s, arc.end_s)
+            towed_kg = (leg.release.mass_kg or 0.0) if leg.release and serves == "tow" else 0.0
+            forces_n = (leg.propulsion.thrust_n * x for x in (arc.throttle, *arc.thrust_rtn))
+            yield [
+                *(index + 1, k, *ends, *times_s, *(_date(context, t_s) for t_s in times_s)),
+                *(arc.size_km_s, *forces_n, mass_kg - towed_kg, burnt_kg, serves, towed_kg),
+            ]
 
 
 def _burn_rows(context: ExportContext) -> Iterator[list[Any]]:
@@ -101,6 +136,7 @@ def _leg_rows(context: ExportContext) -> Iterator[list[Any]]:
             leg.check.miss_m if leg.check and leg.target else None,
             *(release and release.t_s, release and _date(context, release.t_s)),
             *(release.mass_kg if release else 0.0, leg.drag_km_s),
+            *((len(leg.thrust_arcs), *leg.running[::-1]) if plan.engine else ()),
         ]
 
 

@@ -17,8 +17,6 @@ from orbtour.transfers.estimates.base import Estimate
 SHARE_OF_TIME = 0.65
 """Of a time limit, what the search may use; refinement gets the rest."""
 
-_LONGEST_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the verifier's metre
-
 
 @dataclass
 class SearchContext:
@@ -57,5 +55,5 @@ class SearchContext:
     @cached_property
     def _rules(self) -> Rules:
         rules, turn_s = self.problem.rules, min(body.period_s for body in self.problem.bodies)
-        longest_s = max(self._stays_s) + _LONGEST_FLIGHT_TURNS * turn_s
+        longest_s = max(self._stays_s) + self.problem.leg_model.longest_turns * turn_s
         return replace(rules, max_leg_s=min(rules.max_leg_s or math.inf, longest_s))

@@ -8,6 +8,7 @@ from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
 from orbtour.planner.problem import Draft, NoTourError, Problem
+from orbtour.planner.propulsion import plan_powered, weighed, weighed_for_leg
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
 from orbtour.planner.search.corrections import Pair
@@ -15,15 +16,21 @@ from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refine import Refinement, RoughCosts, refined
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.weak_engine import too_weak_for_leg
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
 _MISLED = 1.01  # designed over estimated cost
-_FINEST_SPAN_TURNS = 0.008
 
 
 def plan_default(problem: Problem, run: Run) -> Draft:
     """The best tour of `problem.rules.visit` targets that was found."""
+    if problem.engine:
+        return plan_powered(weighed(problem, run)[0], run, _at_one_mass)
+    return _at_one_mass(problem, run)
+
+
+def _at_one_mass(problem: Problem, run: Run) -> Draft:
     return _Planner(problem, run).draft() if problem.rules.legs else _launched_to_one(problem, run)
 
 
@@ -50,11 +57,17 @@ def default_leg(
 ) -> Draft:
     """One leg at fixed epochs."""
     run.report("fixed-epochs")
-    leg = problem.leg_model.design(origin, target, depart_s, arrive_s)
-    if leg is None:
-        raise InfeasibleError(f"no transfer was found in the time given{_limits(problem)}")
-    stage = Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s)
-    return Draft((leg,), (stage,), Search())
+    ends = origin, target, depart_s, arrive_s
+
+    def drafted(problem: Problem, run: Run) -> Draft:
+        if (leg := problem.leg_model.design(*ends)) is None:
+            cause = f"no transfer was found in the time given{_limits(problem)}"
+            raise InfeasibleError(too_weak_for_leg(problem, *ends) or cause)
+        return Draft((leg,), (Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s),), Search())
+
+    if problem.engine:
+        return plan_powered(weighed_for_leg(problem, *ends), run, drafted)
+    return drafted(problem, run)
 
 
 def working_effort(problem: Problem, run: Run) -> float:
@@ -160,7 +173,8 @@ class _Planner:
         """Refine with ever smaller spans, and drop the tours that fall behind."""
         if not tours:
             return []
-        finest_s = _FINEST_SPAN_TURNS * next(filter(None, self._route(tours[0]))).period_s
+        period_s = next(filter(None, self._route(tours[0]))).period_s
+        finest_s = self.problem.leg_model.finest_span_turns * period_s
         widest_s = 0.6 * self.search.evaluator.pool.grid.step_s
         levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
         for level in range(levels + 1):

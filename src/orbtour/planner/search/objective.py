@@ -49,7 +49,7 @@ class Objective:
         spent, load = cost_km_s, self.load(order, cost_km_s, legs_km_s)
         if self._by_propellant:
             spent = self._as_km_s(
-                self.propellant_kg(order, legs_km_s or self._shared(order, cost_km_s))
+                self.propellant_kg(order, legs_km_s or self.shared(order, cost_km_s))
             )
         if missing := len(set(self.problem.required).difference(order)):
             return _MISSING * missing + spent
@@ -71,7 +71,7 @@ class Objective:
             return load
         return max(
             load,
-            self.propellant_kg(order, legs_km_s or self._shared(order, cost_km_s)) / self._tank_kg,
+            self.propellant_kg(order, legs_km_s or self.shared(order, cost_km_s)) / self._tank_kg,
         )
 
     def propellant_kg(self, order: Sequence[int], legs_km_s: Sequence[float]) -> float:
@@ -131,7 +131,7 @@ class Objective:
             self._exhaust_km_s * propellant_kg / self.problem.spacecraft.dry_mass_kg, _OVER_LIMIT
         )
 
-    def _shared(self, order: Sequence[int], cost_km_s: float) -> list[float]:
+    def shared(self, order: Sequence[int], cost_km_s: float) -> list[float]:
         """Each leg pays for its own tow, and for a share of the rest by its climb to the next."""
         end = self.problem.end
         climbs = [self._tow_km_s(place) + _FREE_KM_S for place in order[1:]]

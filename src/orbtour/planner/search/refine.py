@@ -81,7 +81,12 @@ def _swept(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> T
         """The least cost from one arrival to the next, and the departure that has it."""
         origin, target = route[leg : leg + 2]
         departures_s = [arrived_s + rules.stop(origin.id if origin else None).stay_s]
-        if costs.model.designer.gains_by_waiting and origin and target:
+        if (
+            costs.model.gains_by_waiting
+            and costs.model.designer.gains_by_waiting
+            and origin
+            and target
+        ):
             later_s = _around_s(tour.departs_s[leg], span_s)
             departures_s += [t_s for t_s in later_s if t_s > departures_s[0] + _SLACK_S]
         allowed = reach_s - arrived_s <= (rules.max_leg_s or math.inf) + _SLACK_S

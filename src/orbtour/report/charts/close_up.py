@@ -25,7 +25,7 @@ _LEAST_POINTS_A_REVOLUTION = 16
 def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
     """Where `points` cannot resolve the revolutions, the path is that of the mean elements."""
     plan, motion = flight.plan, flight.motion
-    chosen, target = _numbered(plan, leg), plan.ends(leg - 1)[1]
+    chosen, target = numbered(plan, leg), plan.ends(leg - 1)[1]
     origin, goal = end_names(plan, leg - 1, labels=True)
     if target is None:
         raise InputError(f"leg {leg} has no target to be seen from: it goes to the {goal}")
@@ -47,14 +47,15 @@ def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
         line("Chaser", x, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
         dots("Start", x[:1], above_km[:1], [origin], "blue", symbol="circle-open", **large),
         dots("Target", [0], [0], [target.label], **large),
-        burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)),
     ]
+    if not plan.engine:
+        traces.append(burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)))
     axis = {"zeroline": True}
     return chart(traces, "Ahead of the target, degrees", y_title, xaxis=axis, yaxis=axis)
 
 
 def primer(plan: Plan, leg: int, points: int = POINTS) -> Chart:
-    chosen = _numbered(plan, leg)
+    chosen = numbered(plan, leg)
     if not (chosen.primer and chosen.primer.t_s):
         raise InputError(f"the plan holds no primer vector for leg {leg}")
     t_s, length = np.array(chosen.primer.t_s), np.array(chosen.primer.length)
@@ -79,7 +80,7 @@ def primer(plan: Plan, leg: int, points: int = POINTS) -> Chart:
     )
 
 
-def _numbered(plan: Plan, leg: int) -> Leg:
+def numbered(plan: Plan, leg: int) -> Leg:
     if not (isinstance(leg, Integral) and 1 <= leg <= len(plan.legs)):
         raise InputError(f"there is no leg {leg!r}: the plan has {len(plan.legs)}, counted from 1")
     return plan.legs[leg - 1]

@@ -16,7 +16,8 @@ from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import away_from_sun, dark_shares
 from orbtour.jit import Floats, Ints, Singles, kernel
-from orbtour.mission.engine import Engine, share_of_turn
+from orbtour.mission.arc_tables import share_of_turn
+from orbtour.mission.engine import Engine
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 from orbtour.transfers.estimates.drift import (
     ARITHMETIC,

@@ -9,7 +9,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import lit_parts_rad, shadow_rad
 from orbtour.jit import Floats
-from orbtour.mission.engine import daily_running_s
+from orbtour.mission.arc_tables import daily_running_s
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.step import Survey
 

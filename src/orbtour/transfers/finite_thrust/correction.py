@@ -39,7 +39,7 @@ def corrected(true: TrueCourse, flight: Flight, *, narrow: bool = True) -> Fligh
         arcs = _within_rules(true.course, flight, narrow and number == 0)
         if arcs is not None:
             flight = true.flown(arcs)
-        elif flight.farness < _CLOSE_ENOUGH and flight.throttles.max(initial=0.0) <= 1.0:
+        elif number and flight.farness < _CLOSE_ENOUGH and (flight.throttles <= 1.0).all():
             return flight
         elif number > 1:
             break

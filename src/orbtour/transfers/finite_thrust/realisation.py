@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.mission.engine import ThrustArc, throttled
+from orbtour.mission.arc_tables import throttled
+from orbtour.mission.engine import ThrustArc
 from orbtour.transfers.finite_thrust.arcs import arcs_of
 from orbtour.transfers.finite_thrust.correction import corrected
 from orbtour.transfers.finite_thrust.course import Course
