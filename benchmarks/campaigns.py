@@ -142,7 +142,7 @@ def dask() -> Rows:
             cluster.get_client() as client,
         ):
             evolution = Evolution(whole, run, CostCorrections())
-            first = evolution.evolved(SearchState(()), 1e-9, lambda *_: None)
+            first = evolution.evolved(evolution.begun(SearchState(())), 5.0, lambda *_: None)
             before_s = sum(client.run(time.process_time).values())
             last = evolution.evolved(first, first.seconds + 20.0, lambda *_: None)
             busy_s = sum(client.run(time.process_time).values()) - before_s

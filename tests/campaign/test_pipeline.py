@@ -11,6 +11,7 @@ import pytest
 import orbtour
 from orbtour import InfeasibleError, InputError, Mission, Spacecraft, TargetRules
 from orbtour.astro.constants import DAY_S
+from orbtour.campaign import flights
 from orbtour.flight.campaign_rules import campaign_faults, spans_s
 from orbtour.mission.motion import Motion
 
@@ -144,3 +145,30 @@ def test_the_rules_between_missions_are_checked():
         ({"visit": 5}, "4 visits, where 5"),
     ]:
         assert any(fault in each for each in campaign_faults(replace(campaign, **change)))
+
+
+@pytest.mark.parametrize(("only", "vehicles"), [(["99901"], "auto"), (["99901", "99902"], 2)])
+def test_a_vehicle_that_is_launched_to_its_only_object_has_no_leg(only, vehicles, tmp_path):
+    options = {"vehicles": vehicles, "gap_days": 30, "launch_cost": 7, "out": tmp_path}
+    campaign = verified(real(only=only), **options)
+    assert [plan.legs for plan in campaign.plans] == [()] * len(only)
+    assert campaign.total_cost == 7 * len(only)
+
+
+def test_a_mission_that_overflows_its_tank_in_flight_is_shared_out_again(monkeypatch):
+    def dearer(budget_km_s, settings, mission):  # as if the estimate were 4 % too low
+        return flown(budget_km_s / 1.04, settings, mission)
+
+    flown, budget_km_s = flights.flown, 1.03 * planned_km_s(FOUR)
+    monkeypatch.setattr(flights, "flown", dearer)
+    campaign = verified(circles(budget_km_s=budget_km_s), vehicles="auto", launch_cost=1)
+    assert len(campaign.plans) == 2
+
+
+def test_each_vehicle_may_have_an_engine_of_finite_thrust():
+    craft = Spacecraft(400, 1500, 15, thrust_n=0.08)
+    campaign = verified(real(duration_days=200, spacecraft=craft), gap_days=5)
+    [leg] = [leg for plan in campaign.plans for leg in plan.legs]
+    assert leg.thrust_arcs
+    assert not leg.burns
+    assert campaign.search.estimate == pytest.approx(leg.dv_km_s, rel=0.1)

@@ -9,9 +9,10 @@ from support import PicklingExecutor
 
 import orbtour
 from orbtour.astro.constants import DAY_S
+from orbtour.campaign import table
 from orbtour.campaign.calendar import Calendar
 from orbtour.campaign.evolution import Evolution, SearchState
-from orbtour.campaign.flying import assignments_of
+from orbtour.campaign.missions import assignments_of
 from orbtour.campaign.population import Population
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule, Tour
@@ -172,3 +173,14 @@ def test_a_population_keeps_its_distance_at_first_and_its_best_at_last():
     )
     assert (early, late) == ((best, unlike), (best, like))
     assert all(one.distance(other) > 0 for one, other in combinations((best, like, unlike), 2))
+
+
+def test_without_room_for_all_pairs_near_neighbours_do_as_well(monkeypatch):
+    mission = orbtour.Mission(SUN, duration_days=300, stay_days=2, only=IDS[:30])
+    whole = CampaignProblem.of(mission, Fleet(vehicles=5))
+    with_all = searched(whole, effort=0.1).leader.best
+    monkeypatch.setattr(table, "_ENTRIES", 1)
+    monkeypatch.setattr(table, "_LEAST_FAN", 12)
+    with_near = searched(whole, effort=0.1).leader.best
+    assert with_near.lack == 0
+    assert with_near.cost < 1.1 * with_all.cost

@@ -98,6 +98,18 @@ class Board:
             least_km_s = np.minimum(least_km_s, detours_km_s)
         return np.asarray(np.maximum(least_km_s - self.tows_km_s, 0.0))
 
+    def launch_kg(self, tour: Tour) -> float:
+        """A guess at a tour's launch mass; 0 if it cannot be flown."""
+        tariff, begin, order = self.terms.tariff, self.beginning(0), list(tour.order)
+        times = np.array(self.steps(tour), np.int64) >> self.terms.coarsening
+        near = self.terms.nearness_km_s
+        ends = near[order[:1], times[:1], begin], near[order, times, [*order[1:], begin + 1]]
+        dv_km_s = sum(float(to_singles(each).sum()) for each in ends)
+        shed_kg, allowance_km_s = tariff.shed_kg[order].sum(), tariff.allowance_km_s[order].sum()
+        by_mass = tariff._replace(per_launch=tariff.dry_kg, per_km_s=0.0, per_kg=1.0, per_kg2=0.0)
+        mass_kg = bill(by_mass, Load(len(order), shed_kg, allowance_km_s), dv_km_s).cost
+        return mass_kg if dv_km_s < MOST_KM_S else 0.0
+
     def beyond_reach(self) -> list[int]:
         """The objects that a vehicle cannot take even if it takes no other."""
         table, tariff, begin = self.table, self.terms.tariff, self.beginning(0)

@@ -39,7 +39,7 @@ class Calendar:
         rules, visits = whole.rules, whole.rules.visit / vehicles
         stays_s = [stop.stay_s for stop in whole.stops]
         stay_s, longest_s = min(stays_s), min(rules.max_leg_s or math.inf, rules.duration_s)
-        mean_stay_s, closing_s = fmean(stays_s), whole.closing_s
+        mean_stay_s, closing_s = fmean(stays_s), fmean(whole.closings_s)
         origin_s = 0.0 if rules.launched else -stay_s
         span_s = max(rules.duration_s - stay_s * (not rules.returns) - origin_s, 1.0)
         flights = max(visits - rules.launched + rules.returns, 1.0)
@@ -53,7 +53,9 @@ class Calendar:
             return math.floor(t_s / step_s + ROUNDING)
 
         free = whole.problem.has_windows or rules.visit < _FEW_VISITS / 2
-        reach_s = max(stays_s) + max(_REACH * flight_s, free * _WIDEST * step_s, 2 * closing_s)
+        far_s = max(_REACH * flight_s, free * _WIDEST * step_s, 2 * max(whole.closings_s))
+        turn_s = min(body.period_s for body in whole.problem.bodies)
+        reach_s = max(stays_s) + min(far_s, whole.problem.leg_model.longest_turns * turn_s)
         reach_s = min(reach_s, rules.duration_s + stay_s, rules.max_leg_s or math.inf)
         mean_leg_s = min(mean_stay_s + flight_s, reach_s)
         if fine:  # its steps include the coarse ones, so what flies there flies here

@@ -19,7 +19,8 @@ from orbtour.planner.search.corrections import CostCorrections
 
 _TRIALS_A_VISIT, _LEAST_TRIALS, _MOST_TRIALS = 20, 300, 4000  # of one birth
 _BIRTHS_A_VISIT, _LEAST_BIRTHS, _MOST_BIRTHS = 16, 96, 2000  # at an effort of 1
-_GENERATION = 24  # births, whatever the number of workers
+_GENERATION = 24  # births; without a time limit, whatever the number of workers
+_BIRTHS_A_THREAD = 8
 _FOUNDERS = 6  # of a number of vehicles that is only being tried
 _SIZE_SHARE, _LEAST_SIZE, _MOST_SIZE = 0.35, 6, 60  # a population, by the root of all the births
 _RIVAL_SHARE = 0.25  # of a generation, for another number of vehicles that may yet win
@@ -36,6 +37,7 @@ class SearchState:
     generation: int = 0
     trials: int = 0
     seconds: float = 0.0
+    mass_kg: float | None = None  # that an engine of finite thrust is taken to push
 
     @property
     def leader(self) -> Population:
@@ -76,11 +78,21 @@ class Evolution:
             note(state, min(done(), 1.0))
         return state
 
+    def begun(self, state: SearchState) -> SearchState:
+        """The state after its first generation."""
+        return state if state.generation else self._next(state, 0.0, timed=False)
+
     def reviewed(self, state: SearchState) -> SearchState:
         """The state with every schedule annealed once more, under this search's own limits."""
         each = [(old.vehicles, (member,)) for old in state.populations for member in old.members]
         emptied = tuple(replace(old, members=()) for old in state.populations)
         return self._bred(replace(state, populations=emptied), each, _MOST_SIZE, 1.0)
+
+    def heaviest_kg(self, population: Population) -> float:
+        """A guess at the greatest launch mass in the best schedule."""
+        board = self._plan(population.vehicles).built(population.vehicles)
+        tours = (tour for tour in population.best.tours if tour.order)
+        return max(map(board.launch_kg, tours), default=0.0)
 
     def beyond_reach(self, vehicles: int) -> list[str]:
         """The objects that no vehicle can take."""
@@ -94,8 +106,9 @@ class Evolution:
     def _next(self, state: SearchState, done: float, timed: bool) -> SearchState:
         births = max(state.births / done, _GENERATION) if timed and done else self.births
         size = min(max(round(_SIZE_SHARE * math.sqrt(births)), _LEAST_SIZE), _MOST_SIZE)
-        workers = getattr(self.run.executor, "count", lambda: self.run.settings.workers or 1)()
-        count = max(_GENERATION, size, 8 * workers if timed else 0)
+        # A generation ends with its slowest worker, and on a cluster with a round trip too.
+        a_lane = _BIRTHS_A_THREAD if self.run.executor is self.run.threads else _GENERATION
+        count = max(_GENERATION, size, a_lane * self.run.lanes if timed else 0)
         rng = np.random.default_rng([self.run.settings.seed, state.generation])
         known = {each.vehicles: each for each in state.populations}
         wanted: list[tuple[int, tuple[Schedule, ...]]] = []

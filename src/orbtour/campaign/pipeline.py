@@ -4,24 +4,24 @@ shortlist -> evolve schedules -> polish the best -> plan each mission -> Campaig
 """
 
 import math
-import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
 
 from orbtour.campaign.evolution import Evolution, SearchState
-from orbtour.campaign.flying import assignments_of, flown, mission_of, missions_of, objective_of
-from orbtour.campaign.polish import polished
+from orbtour.campaign.flights import Flights, flown
+from orbtour.campaign.missions import assignments_of, objective_of
+from orbtour.campaign.polish import learn, polished
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.shortfall import shortfall
 from orbtour.campaign.shortlist import shortlist
+from orbtour.campaign.weighing import weighed_kg
 from orbtour.errors import InfeasibleError
 from orbtour.flight.campaign_rules import campaign_faults
 from orbtour.mission.campaign import Assignment, Campaign, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
-from orbtour.parallel.cores import usable_cores
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
 
@@ -30,9 +30,8 @@ _FLOWN_VISITS, _MOST_FLOWN = 48, 4  # few visits afford several campaigns, to ch
 _RIVAL = 1.05  # an estimate this far above the best may still prove cheaper
 _FINISHING = 1.3  # the time kept for polishing and flying, over what a trial flight foretells
 _MOST_KEPT = 0.6  # of a time limit, for that
-_POLISHING_S = 0.25  # of one core for each visit, with the drawing of the reports
-
-Flights = tuple[Sequence[Assignment], list[Plan]]
+_POLISHING_S, _DRAWING_S = 0.1, 0.07  # of one core, for each visit
+_FLYING = 0.8  # of the time that is left after polishing
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,9 @@ class CampaignPlanner:
     report: Callable[[CampaignProgress], None]
     keep: Callable[[SearchState, FleetSize, Sequence[Assignment]], None]
 
+    def __post_init__(self) -> None:
+        self._flights = Flights(self.mission, self.run)
+
     def planned(self, state: SearchState | None) -> Campaign:
         """Search, from a state if there is one, and fly the best."""
         alone = self._alone() if self.whole.fleet.vehicles == 1 else None
@@ -80,7 +82,8 @@ class CampaignPlanner:
 
     def replayed(self, assignments: Sequence[Assignment]) -> Campaign:
         """Fly given orders from given dates."""
-        plans = self._flights(assignments, 1.0)
+        self.report(CampaignProgress("flight"))
+        plans = self._flights.plans(self.whole, assignments, _FLYING)
         if isinstance(plans, str):
             raise InfeasibleError(plans)
         return self._campaign(assignments, plans, CampaignSearch(stopped="replayed"))
@@ -90,7 +93,7 @@ class CampaignPlanner:
         self.report(CampaignProgress("flight"))
         mission = replace(self.mission, visit=self.whole.rules.visit, budget_km_s=None)
         mission = replace(mission, minimize=objective_of(mission, self.whole))
-        found = flown(mission, self.whole.budget_km_s, vars(self.run.settings))
+        found = flown(self.whole.budget_km_s, vars(self.run.settings), mission)
         if isinstance(found, str):
             return None
         search = CampaignSearch(seconds=self.run.elapsed_s, stopped=found.search.stopped)
@@ -99,60 +102,55 @@ class CampaignPlanner:
     def _searched(self, state: SearchState | None) -> Campaign:
         if state is None:
             self.report(CampaignProgress("shortlist"))
-            state = SearchState(shortlist(self.whole, self.run))
-        self.whole, corrections = self.whole.among(frozenset(state.targets)), CostCorrections()
-        failure = ""
+            targets = shortlist(self.whole, self.run)
+            mass_kg = weighed_kg(self.whole.among(frozenset(targets)), self.run)
+            state = SearchState(targets, mass_kg=mass_kg)
+        self.whole = self.whole.among(frozenset(state.targets))
+        corrections, mass_kg, failure = CostCorrections(), state.mass_kg, ""
         for reserve in _RESERVES:
             whole = replace(self.whole, reserve=reserve)
-            evolution = Evolution(whole, self.run, corrections)
-            try:
+            whole = whole.weighing(mass_kg and mass_kg * (1.0 + reserve))
+            with closing(Evolution(whole, self.run, corrections)) as evolution:
                 state = evolution.reviewed(state) if reserve else self._evolved(evolution, state)
                 leader = state.leader
                 beyond = evolution.beyond_reach(leader.vehicles) if leader.best.lack else []
-            finally:
-                evolution.close()
-            self.report(CampaignProgress("polish", None, self._size(state.leader.best)))
-            schedules = polished(whole, state.leader, self.run, corrections)
+                mass_kg = mass_kg and max(mass_kg, evolution.heaviest_kg(leader))
+            self.report(CampaignProgress("polish", None, self._size(leader.best)))
+            schedules = polished(whole, leader, self.run, corrections)
             if schedules[0].lack:
-                raise InfeasibleError(failure or shortfall(whole, schedules[0], beyond))
+                failure = failure or shortfall(whole, schedules[0], beyond)
+                if leader.best.lack:  # else the coarse grid was too kind, which a reserve mends
+                    break
+                continue
             campaigns, failure = self._campaigns(schedules, state)
             if campaigns:
                 return min(campaigns, key=self._rank)
+            learn(whole, schedules[:_MOST_FLOWN], self.run, corrections)
         raise InfeasibleError(failure)
 
     def _evolved(self, evolution: Evolution, state: SearchState) -> SearchState:
         def note(state: SearchState, done: float) -> None:
             best = state.leader.best
-            self.keep(state, self._size(best), self._assignments(best))
+            self.keep(state, self._size(best), assignments_of(self.whole, best))
             self.report(CampaignProgress("search", done, self._size(best)))
 
         self.report(CampaignProgress("search"))
         limit_s, before_s = self.run.settings.time_limit_s, state.seconds
         if limit_s is None:
             return evolution.evolved(state, None, note)
-        if not state.generation:
-            state = evolution.evolved(state, 1e-9, lambda state, _: note(state, 0.0))
+        note(state := evolution.begun(state), min(before_s / limit_s, 1.0))
         kept_s = min(self._finishing_s(state.leader.best), _MOST_KEPT * limit_s)
         # The limit counts earlier runs too, so one that is resumed ends as it would have.
         state = replace(state, seconds=before_s + self.run.elapsed_s)
         return evolution.evolved(state, limit_s - kept_s, note)
 
     def _finishing_s(self, schedule: Schedule) -> float:
-        """Fly the beginning of a tour, once to compile and once to time it on this machine."""
-        longest = max(self._assignments(schedule), key=lambda each: len(each.targets))
-        rules, lap_s, visits = self.whole.rules, 0.0, 0
-        for visits in (2, 3):
-            end_s = (*longest.arrivals_s, rules.duration_s)[min(visits, len(longest.targets))]
-            trial = replace(longest, targets=longest.targets[:visits])
-            began_s = time.monotonic()
-            if trial.targets:
-                mission = mission_of(self.mission, self.whole, trial, end_s)
-                self.run.map(flown, [mission], [None], [{"workers": 1}])
-            lap_s = time.monotonic() - began_s
-        flying_s = lap_s / (visits - rules.launched) * rules.visit * self._flown_count()
-        return (
-            _FINISHING * (flying_s + _POLISHING_S * rules.visit) / self._lanes(len(schedule.tours))
-        )
+        """The time to keep for all that follows the search."""
+        longest = max(assignments_of(self.whole, schedule), key=lambda each: len(each.targets))
+        visit_s = self._flights.seconds_a_visit(self.whole, longest) * self._flown_count()
+        lanes = min(self.run.lanes, len(schedule.tours))
+        visit_s = (visit_s + _POLISHING_S) / lanes + _DRAWING_S
+        return _FINISHING * visit_s * self.whole.rules.visit
 
     def _campaigns(
         self, schedules: Sequence[Schedule], state: SearchState
@@ -162,12 +160,12 @@ class CampaignPlanner:
         rivals = [each for each in schedules if each.rank <= (0, _RIVAL * best.cost)]
         sizes = tuple(self._size(each.best) for each in state.populations if each.best.flies)
         stopped = "time-limit" if self.run.settings.time_limit_s else "finished"
-        for schedule in rivals[: self._flown_count()]:
-            if campaigns and self.run.is_past(0.9):
+        for schedule in rivals[:_MOST_FLOWN]:
+            if len(campaigns) == self._flown_count() or (campaigns and self.run.is_past(0.9)):
                 break
             self.report(CampaignProgress("flight", None, self._size(schedule)))
-            assignments = self._assignments(schedule)
-            plans = self._flights(assignments, 0.75)
+            assignments = assignments_of(self.whole, schedule)
+            plans = self._flights.plans(self.whole, assignments, _FLYING)
             if isinstance(plans, str):
                 failure = plans
                 continue
@@ -175,22 +173,6 @@ class CampaignPlanner:
             search = CampaignSearch(state.trials, state.seconds, stopped, estimate, sizes)
             campaigns.append(self._campaign(assignments, plans, search))
         return campaigns, failure
-
-    def _flights(self, assignments: Sequence[Assignment], share: float) -> list[Plan] | str:
-        """A plan for each, or why one has none. They may take a share of the time that is left."""
-        settings, lanes = self.run.settings, self._lanes(len(assignments))
-        each_s = share * self.run.remaining_s / math.ceil(len(assignments) / lanes)
-        given = {"seed": settings.seed, "effort": min(settings.effort, 1.0), "workers": 1}
-        given["time_limit_s"] = settings.time_limit_s and max(each_s, 1.0)  # type: ignore[assignment]
-        missions = missions_of(self.mission, self.whole, assignments)
-        task = partial(flown, budget_km_s=self.whole.budget_km_s, settings=given)
-        plans = []
-        for number, found in enumerate(self.run.executor.map(task, missions), 1):
-            if isinstance(found, str):
-                return f"mission {number}, to {' '.join(missions[number - 1].order or ())}: {found}"
-            plans.append(found)
-            self.report(CampaignProgress("flight", number / len(missions)))
-        return plans
 
     def _campaign(
         self, assignments: Sequence[Assignment], plans: Sequence[Plan], search: CampaignSearch
@@ -212,12 +194,9 @@ class CampaignPlanner:
             raise InfeasibleError(f"the best campaign found failed verification: {fault}")
         return campaign
 
-    def _assignments(self, schedule: Schedule) -> list[Assignment]:
-        return assignments_of(self.whole, schedule)
-
     def _size(self, schedule: Schedule) -> FleetSize:
         fleet, vehicles = self.whole.fleet, len(schedule.tours)
-        targets = [i for each in self._assignments(schedule) for i in each.targets]
+        targets = [i for each in assignments_of(self.whole, schedule) for i in each.targets]
         cost = schedule.cost * self.whole.mean_worth(targets)
         if fleet.is_priced and not fleet.prices_mass:  # ΔV only broke ties
             cost = vehicles * fleet.launch_cost
@@ -229,8 +208,3 @@ class CampaignPlanner:
 
     def _flown_count(self) -> int:
         return min(max(_FLOWN_VISITS // self.whole.rules.visit, 1), _MOST_FLOWN)
-
-    def _lanes(self, tasks: int) -> int:
-        """How many of them run at once."""
-        local = partial(int, self.run.settings.workers or usable_cores())
-        return max(min(getattr(self.run.executor, "count", local)(), tasks), 1)

@@ -1,6 +1,7 @@
 """The best schedules again on a fine calendar, with what designed legs have shown."""
 
 import operator
+from collections.abc import Sequence
 from itertools import pairwise
 
 from orbtour.campaign.board import BoardPlan
@@ -28,7 +29,7 @@ def polished(
     calendar = Calendar.of(whole, vehicles if whole.gap_s is None else whole.first_guess, fine=True)
     for number in range(2 if visit <= _CORRECTED_VISITS and not run.is_past(0.9) else 1):
         if number:
-            _learn(whole, best, run, corrections)
+            learn(whole, best, run, corrections)
         around = tuple(dict.fromkeys(tour for each in best for tour in each.tours))
         plan = BoardPlan(whole, calendar, corrections, around)
         if run.executor is run.threads:
@@ -44,8 +45,8 @@ def polished(
     return tuple(best)
 
 
-def _learn(
-    whole: CampaignProblem, schedules: list[Schedule], run: Run, corrections: CostCorrections
+def learn(
+    whole: CampaignProblem, schedules: Sequence[Schedule], run: Run, corrections: CostCorrections
 ) -> None:
     """Design the schedules' legs roughly, and note how far the estimate was from each."""
     problem, model = whole.problem, whole.problem.leg_model

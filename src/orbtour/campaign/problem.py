@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 
 from orbtour.astro.constants import DAY_S
@@ -14,6 +15,7 @@ from orbtour.planner.problem import Problem
 from orbtour.planner.setup import set_up
 
 _USUAL_VISITS = 10  # of one vehicle: where the search for their number begins
+_SAMPLED = 30
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ class CampaignProblem:
                 f"the calendar of {mission.duration_days:g} days has room for only "
                 f"{whole.most_vehicles} missions, even if each visits a single object"
             )
+        if craft and craft.engine:
+            kits_kg = craft.kit_mass_kg * math.ceil(whole.rules.visit / whole.first_guess)
+            return whole.weighing(craft.dry_mass_kg + kits_kg)
         return whole
 
     @property
@@ -65,11 +70,16 @@ class CampaignProblem:
         """The rules at each target."""
         return self.problem.stops[self.problem.has_start :]
 
-    @property
-    def closing_s(self) -> float:
-        """About how long the last leg to an orbit takes, if there is one."""
-        problem = self.problem
-        return problem.leg_model.closing_s(problem.targets[0]) if self.rules.ends_on_orbit else 0.0
+    @cached_property
+    def closings_s(self) -> list[float]:
+        """How long a last leg to an orbit takes, from some targets and from the heaviest."""
+        if not self.rules.ends_on_orbit:
+            return [0.0]
+        targets = self.problem.targets
+        heaviest = max(targets, key=lambda body: self.rules.stop(body.id).mass_kg or 0.0)
+        sample = heaviest, *targets[:: len(targets) // _SAMPLED + 1]
+        closings_s = map(self.problem.leg_model.closing_s, sample)
+        return [t_s for t_s in closings_s if t_s < self.rules.duration_s] or [0.0]
 
     @property
     def gap_s(self) -> float | None:
@@ -103,6 +113,10 @@ class CampaignProblem:
             return 1.0
         worths = {body.id: body.worth for body in problem.targets}
         return fmean(worths[i] for i in targets) / fmean(worths.values()) + 1e-6
+
+    def weighing(self, mass_kg: float | None) -> "CampaignProblem":
+        """The same for an engine of finite thrust that pushes this mass."""
+        return replace(self, problem=replace(self.problem, mass_kg=mass_kg))
 
     def among(self, ids: frozenset[str]) -> "CampaignProblem":
         """The same with only these targets."""

@@ -141,8 +141,9 @@ def _nearness(legs: LegCostTable) -> tuple[BFloat16, int]:
     nodes, coarsening = legs.slots.shape[1], legs.pace.bit_length() - 1
     while nodes * nodes * (legs.last >> coarsening) > _MOST_GUESSES:
         coarsening += 1
-    nearness_km_s = np.empty((nodes, (legs.last >> coarsening) + 1, nodes), np.uint16)
-    for n in range(nearness_km_s.shape[1]):
+    times = (max(legs.last, legs.window) >> coarsening) + 1  # a window may outlast the calendar
+    nearness_km_s = np.empty((nodes, times, nodes), np.uint16)
+    for n in range(times):
         # A leg may lead to the node or from it, so it leaves half a leg early on average.
         step = min(max((2 * n + 1 << coarsening) - legs.pace, 0) // 2, legs.last)
         block = min(step // STRIDE, len(legs.slots) - 1)

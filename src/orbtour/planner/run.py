@@ -43,6 +43,12 @@ class Run:
         limit_s = self.settings.time_limit_s
         return math.inf if limit_s is None else limit_s - self.elapsed_s
 
+    @property
+    def lanes(self) -> int:
+        """How many tasks can run at once."""
+        count = getattr(self.executor, "count", None)
+        return max(count() if count else self.settings.workers or usable_cores(), 1)
+
     def is_past(self, share: float) -> bool:
         """Whether this share of the time limit has gone."""
         return self.elapsed_s >= share * (self.settings.time_limit_s or math.inf)

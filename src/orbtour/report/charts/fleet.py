@@ -41,7 +41,7 @@ def calendar(campaign: Campaign) -> Chart:
         bodies, t_s = _visits(plan, span_s[0])
         bar = {"color": COLOURS[colour_name(k)], "width": 12}
         mark = {"symbol": "line-ns", "size": 9, "line": {"color": COLOURS["paper"], "width": 1.5}}
-        ends = {"color": bar["color"], "size": 12, "symbol": "line-ns", "line": bar | {"width": 3}}
+        ends = {"color": bar["color"], "size": 12, "symbol": "square"}  # for a short one
         traces += [
             {"x": _times(campaign, span_s), "y": [k + 1] * 2, "mode": "lines+markers", "line": bar}
             | {"marker": ends, "hoverinfo": "skip"},
@@ -99,21 +99,18 @@ def planes(campaign: Campaign) -> Chart:
 
 
 def sizes(campaign: Campaign) -> Chart:
-    """The best estimate for each number of vehicles that was tried, and the flown cost."""
+    """The best estimate for each number of vehicles that took all objects, and the flown cost."""
     traces: list[Trace] = []
-    for name, short in (("Best found (estimate)", False), ("Objects left over (estimate)", True)):
-        if tried := [each for each in campaign.search.sizes if bool(each.missing) == short]:
-            style = {"color": COLOURS["faint" if short else "blue"], "size": 9}
-            traces.append({
-                "x": [each.vehicles for each in tried],
-                "y": [each.cost for each in tried],
-                "text": [f"<br>{each.missing} left over" * short for each in tried],
-                "name": name,
-                "mode": "markers" if short else "lines+markers",
-                "marker": style | {"symbol": "x" if short else "circle-open"},
-                "line": {"color": style["color"], "dash": "dot", "width": 1},
-                "hovertemplate": "%{x} vehicles: %{y:.5g}%{text}<extra></extra>",
-            })  # fmt: skip
+    if tried := [each for each in campaign.search.sizes if not each.missing]:
+        traces.append({
+            "x": [each.vehicles for each in tried],
+            "y": [each.cost for each in tried],
+            "name": "Best found (estimate)",
+            "mode": "lines+markers",
+            "marker": {"color": COLOURS["blue"], "size": 9, "symbol": "circle-open"},
+            "line": {"color": COLOURS["blue"], "dash": "dot", "width": 1},
+            "hovertemplate": "%{x} vehicles: %{y:.5g}<extra></extra>",
+        })  # fmt: skip
     flown = {"x": [len(campaign.plans)], "y": [campaign.total_cost], "name": "Flown"}
     flown |= {"mode": "markers", "hovertemplate": "%{x} vehicles: %{y:.5g}, flown<extra></extra>"}
     traces.append(flown | {"marker": {"color": COLOURS["orange"], "size": 11}})

@@ -1,4 +1,4 @@
-"""From assignments to verified plans: each is an ordinary mission, with a time zero of its own."""
+"""From a schedule to ordinary missions, each with a time zero of its own."""
 
 import math
 from collections.abc import Sequence
@@ -10,14 +10,11 @@ from orbtour.astro.constants import DAY_S
 from orbtour.campaign.ends import start_node_rate_rad_s
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
-from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.catalog import Body
 from orbtour.mission.mission import Mission
-from orbtour.mission.plan import Plan
 from orbtour.mission.rules import Stop
-from orbtour.planner.pipeline import plan
 
 _CHOSEN: dict[str, Any] = dict.fromkeys(
     ("visit", "budget_km_s", "only", "name", "altitude_km", "inclination_deg", "eccentricity")
@@ -89,21 +86,6 @@ def mission_of(
         order=assignment.targets,
         **_CHOSEN,
     )
-
-
-def flown(mission: Mission, budget_km_s: float | None, settings: dict[str, Any]) -> Plan | str:
-    """A task for any worker: the plan, or why there is none."""
-    try:
-        found = plan(mission, **settings)
-    except InputError as error:  # such as stays that do not fit the dates
-        return error.cause
-    except InfeasibleError as error:
-        if settings.get("time_limit_s"):  # a late campaign is better than none
-            return flown(mission, budget_km_s, settings | {"time_limit_s": None})
-        return str(error)
-    if budget_km_s is not None and found.total_dv_km_s > budget_km_s:
-        return f"it takes {found.total_dv_km_s:.4f} km/s, above the budget of {budget_km_s:g}"
-    return found
 
 
 def _later(stop: Stop, start_s: float) -> TargetRules:
