@@ -7,6 +7,7 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 from orbtour.jit import Floats
+from orbtour.mission.geostationary import looks_kept_on_station
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 
@@ -62,6 +63,8 @@ def _of_the_objects(plan: Plan) -> Iterator[str]:
             "a leg between such objects costs next to nothing"
         )
     if plan.candidates <= len(plan.targets):  # the user chose them
+        return
+    if all(map(looks_kept_on_station, bodies)):  # there, working satellites are what one visits
         return
     a_km, _, _, i, raan, _ = np.vstack([motion.mean_elements(body, [0.0]) for body in bodies]).T
     poles = np.c_[np.sin(i) * np.sin(raan), -np.sin(i) * np.cos(raan), np.cos(i)]

@@ -40,6 +40,7 @@ ANNEALING_ENTRIES = Size(200e6, each_leg=1e6, least=20e6)  # costs of 2 bytes in
 ANNEALING_ORDERS = Size(10, all_legs=400)  # from each chain, timed on the fine grid
 FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops
 FINE_STEPS = Size(all_legs=240, least=32)  # in a leg; enough to rank orders within a percent
+FINER_IN_DEEP_SPACE = 2.0  # between neighbouring slots the best leg lasts only a day
 MOST_FINE_STEPS = 2400  # in a tour, for memory
 MOVES_A_LEG = 200  # orders that a descent may try; most settle sooner
 DESIGNED_TOURS = Size(40, all_legs=800)  # the estimate cannot tell so many of the best apart
@@ -86,6 +87,7 @@ class SearchEffort(NamedTuple):
         legs, slow = problem.rules.legs, problem.leg_model.estimate.relative_cost
         each, below_one = min(effort, MOST_EFFORT_A_ROUND), min(effort, 1.0)
         coarser, fewer = below_one**COARSENING / slow**COARSENING, math.sqrt(slow)
+        finer = FINER_IN_DEEP_SPACE if problem.motion.gravity == "deep-space" else 1.0
         beam = BeamEffort(
             members=round(MEMBERS * min(2 * effort, 1.0)),
             per_leg=coarser * BEAM_STEPS.at(legs),
@@ -110,7 +112,7 @@ class SearchEffort(NamedTuple):
             reach=max(REACH_FLIGHTS.at(legs) * below_one ** (COARSENING / 2), 4),
             beam=beam,
             annealing=annealing,
-            fine_per_leg=max(coarser * min(FINE_STEPS.at(legs), MOST_FINE_STEPS / legs), 6),
+            fine_per_leg=max(finer * coarser * min(FINE_STEPS.at(legs), MOST_FINE_STEPS / legs), 6),
             descents=CHAINS * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),
             moves=round(each * MOVES_A_LEG * legs / slow),
             designed=max(round(each * DESIGNED_TOURS.at(legs)), 2),
