@@ -32,7 +32,6 @@ UNSEEN_GROUPS: dict[str, Callable[[orbtour.Body], bool]] = {
     "Low orbits inclined under 60°": lambda b: b.a_km < 8400 and b.i_deg < 60,
     "Other low debris": lambda b: b.a_km < 8400 and "DEB" in (b.name or ""),
     "Eccentricity 0.05 to 0.3": lambda b: b.a_km < 12_000 and 0.05 < b.e < 0.3,
-    "Navigation orbits": lambda b: 25_000 < b.a_km < 30_000 and b.e < 0.05,
 }
 
 

@@ -5,11 +5,13 @@ import math
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numba
 import numpy as np
+from catalogues import ESTIMATE_COLUMNS, estimate_errors
 from common import reference_data, run_parts, run_plan
 
 import orbtour
@@ -39,6 +41,11 @@ TOURS = {
         "--altitude=18000..24000 --eccentricity=..0.05 --visit=5 --duration=365d --stay=10d",
     ),
 }
+GROUPS = {  # the range of the semi-major axis in km, and of the inclination in degrees
+    "Geostationary": (42_100, 42_230, 0, 1),
+    "Inclined derelicts and the graveyard": (41_500, 43_000, 1, 20),
+    "Navigation orbits": (25_000, 30_000, 0, 180),
+}
 LINEAR_THEORY_M_S = (4.12, 0.61, 0.26)  # worked out apart from orbtour, in the same dynamics
 
 SUNLIGHT_N_M2 = 4.56e-6  # at 1 au
@@ -65,6 +72,19 @@ def tours() -> Table:
         legs_km_s = sum(leg.estimate_km_s or math.nan for leg in plan.legs)
         costs = map(m_s, (plan.total_dv_km_s, plan.stages[0].dv_km_s, legs_km_s))
         yield name, *costs, f"{seconds:.0f}", f"{cpu_s:.0f}"
+
+
+def estimate() -> Table:
+    """The estimate against designs of 100 random legs in each group, of January 2022."""
+    yield ESTIMATE_COLUMNS
+    whole = orbtour.read_catalog(DATA / "catalogs" / "full-2022-01.3le")
+    for title, (low_km, high_km, low_deg, high_deg) in GROUPS.items():
+        group = tuple(
+            b
+            for b in whole.bodies
+            if low_km < b.a_km < high_km and low_deg <= b.i_deg < high_deg and b.e < 0.05
+        )
+        yield title, *estimate_errors(replace(whole, bodies=group), "2022-02-01", 100)
 
 
 def radiation_pressure() -> Table:
@@ -155,4 +175,4 @@ def m_s(km_s: float) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, twins, tours, radiation_pressure)
+    run_parts(__doc__, twins, tours, estimate, radiation_pressure)
