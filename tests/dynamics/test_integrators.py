@@ -1,12 +1,14 @@
 """Both integrators and the mean model, against heyoka, SciPy and conservation laws."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import keplerian_states, orbit_of, periapsis_km, state_of, wrapped_rad
-from orbtour.dynamics.acceleration import acceleration_km_s2
+from orbtour.dynamics.acceleration import acceleration_at_km_s2
 from orbtour.dynamics.forces import ZONALS, ForceModel
 from orbtour.dynamics.mean import drifted_elements, mean_elements
 from orbtour.dynamics.stormer import coasted
@@ -57,10 +59,11 @@ def test_both_integrators_agree_with_heyoka_after_two_months(peer, e, i_deg):
 @pytest.mark.parametrize("gravity", ZONALS)
 @pytest.mark.parametrize("t_s", [-20_000.0, 0.0, 300.0, 20_000.0])
 def test_short_flights_agree_with_scipy(gravity, t_s):
-    start, forces = state(0.05, 70), ForceModel(gravity)
+    start, forces = state(0.05, 70), ForceModel(gravity, datetime(2026, 5, 1, tzinfo=UTC))
+    sky = forces.sky(0.0, t_s)
 
-    def slope(_, y):
-        return [*y[3:], *acceleration_km_s2(tuple(y[:3]), forces.zonals)]
+    def slope(now_s, y):
+        return [*y[3:], *acceleration_at_km_s2(tuple(y[:3]), now_s, forces.zonals, sky)]
 
     end = solve_ivp(slope, (0, t_s), start, "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
     assert fly(forces, start, 0.0, t_s) == pytest.approx(end, abs=1e-6)
