@@ -1,7 +1,7 @@
 """The rules about an engine of finite thrust: its arcs, its duty, the shadow and the masses."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from orbtour.flight.trajectory import arcs
 from orbtour.mission.arc_masses import arc_masses_kg
 from orbtour.mission.arc_tables import arc_table, daily_running_s, runs_s
 from orbtour.mission.catalog import Body
-from orbtour.mission.engine import Engine, Propulsion
+from orbtour.mission.engine import Engine, Propulsion, ThrustArc
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg
 from orbtour.mission.rules import SEPARATION_S
@@ -45,8 +45,6 @@ def arc_faults(leg: Leg, engine: Engine | None, departure_kg: float | None) -> I
         yield "has a thrust arc with no thrust"
     if throttles.max() > 1.0 + _ROUNDING:
         yield f"asks for {throttles.max():.6g} times the engine's thrust"
-    if (busiest_s := daily_running_s(edges_s).max()) > engine.duty * DAY_S + _SLACK_S:
-        yield f"runs the engine for {busiest_s / DAY_S:.2%} of a day, not {engine.duty:.2%}"
     if leg.release:
         quiet_s = leg.release.t_s, leg.release.t_s + SEPARATION_S - _SLACK_S
         if ((edges_s[:, 1] > quiet_s[0]) & (edges_s[:, 0] < quiet_s[1])).any():
@@ -57,6 +55,19 @@ def arc_faults(leg: Leg, engine: Engine | None, departure_kg: float | None) -> I
     if len(wrong := np.flatnonzero(~np.isclose(given_km_s, table[:, 5], _ROUNDING, 0.0))):
         given_m_s, stated_m_s = 1e3 * given_km_s[wrong[0]], 1e3 * table[wrong[0], 5]
         yield f"gets {given_m_s:.10g} m/s from arc {wrong[0] + 1}, which states {stated_m_s:.10g}"
+
+
+def duty_faults(arcs: Sequence[ThrustArc], engine: Engine | None) -> Iterator[str]:
+    """The busiest 24 hours of some arcs, whichever legs they are on, if they break the duty."""
+    if engine is None or not arcs:
+        return
+    edges_s = arc_table(arcs)[:, :2]
+    running_s = daily_running_s(edges_s)
+    if running_s.max() > engine.duty * DAY_S + _SLACK_S:
+        yield (
+            f"the engine runs for {running_s.max() / DAY_S:.2%} of the 24 hours from day "
+            f"{edges_s[running_s.argmax(), 0] / DAY_S:.3f}, and its duty is {engine.duty:.2%}"
+        )
 
 
 def shadow_faults(

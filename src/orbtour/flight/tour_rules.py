@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.itinerary import end_s
+from orbtour.flight.thrust_rules import duty_faults
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import SEPARATION_S, Rules
 
@@ -38,6 +39,7 @@ def tour_faults(plan: Plan) -> Iterator[str]:
         yield f"the mission ends after {end_s(plan) / DAY_S:.6g} days, later than its duration"
     if rules.budget_km_s is not None and plan.total_dv_km_s > rules.budget_km_s:
         yield f"the total is over the budget of {rules.budget_km_s:g} km/s"
+    yield from duty_faults([arc for leg in plan.legs for arc in leg.thrust_arcs], plan.engine)
     masses, tank_kg = plan.masses, plan.spacecraft and plan.spacecraft.propellant_kg
     if masses and tank_kg and masses.total_propellant_kg > tank_kg:
         yield f"it needs {masses.total_propellant_kg:.6g} kg, and the tank holds {tank_kg:g}"

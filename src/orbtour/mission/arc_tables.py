@@ -1,6 +1,5 @@
 """Thrust arcs as arrays: their throttles, and how long they run the engine."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,7 +52,7 @@ def runs_s(edges_s: Floats) -> Floats:
     return np.column_stack([edges_s[starts, 0], edges_s[np.roll(starts, -1), 1]])
 
 
-def share_of_turn(duty: float, periods_s: Floats, duration_s: float = math.inf) -> Floats:
+def share_of_turn(duty: float, periods_s: Floats) -> Floats:
     """For how much of every revolution an engine can run, and keep to its duty in any 24 hours.
 
     A day is some whole revolutions and a part of one, and that part may fall on the thrust.
@@ -62,5 +61,4 @@ def share_of_turn(duty: float, periods_s: Floats, duration_s: float = math.inf) 
     allowed = duty * (whole + part)
     steady = np.maximum(allowed / (whole + 1.0), (allowed - part) / np.maximum(whole, 1.0))
     steady = np.where(whole > 0.0, steady, allowed if duty < 1.0 else 1.0)
-    brief = duty * DAY_S / (duration_s + periods_s)  # a short leg has the whole day's allowance
-    return np.minimum(np.maximum(steady, brief), 1.0)
+    return np.minimum(steady, 1.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
+from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ class Engine:
     def flow_kg_s(self) -> float:
         """At full thrust."""
         return 1e-3 * self.thrust_n / self.exhaust_km_s
+
+    @property
+    def rest_s(self) -> float:
+        """A pause after which earlier running no longer counts against the duty."""
+        return (1.0 - self.duty) * DAY_S
 
     def acceleration_km_s2(self, mass_kg: float) -> float:
         return 1e-3 * self.thrust_n / mass_kg

@@ -5,9 +5,12 @@ leg, from the last to the first, is designed again for the mass that it really l
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
+from orbtour.astro.constants import DAY_S
+from orbtour.flight.thrust_rules import duty_faults
 from orbtour.mission.arc_masses import flown_with
 from orbtour.mission.catalog import Body
 from orbtour.mission.engine import Propulsion
@@ -18,6 +21,7 @@ from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.thrust_legs import ThrustLegModel
 
 _SCOUTING_EFFORT = 0.1
 _MOST_GUESSES = 4
@@ -35,7 +39,7 @@ def plan_powered(problem: Problem, run: Run, method: Callable[[Problem, Run], Dr
             return replace(draft, legs=legs, stages=tuple(stages))
         if not draft.legs:
             return draft
-        needed_kg = max(_departure_kg(problem, list(draft.legs), 0), problem.chaser_kg)
+        needed_kg = max(_departure_kg(problem, draft.legs), problem.chaser_kg)
         problem = replace(problem, mass_kg=(1.0 + _SAME_MASS) * needed_kg)
     raise NoTourError("no tour was found that the engine can fly with the propellant that it needs")
 
@@ -73,35 +77,52 @@ def weighed_for_leg(
 
 def closed(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
     """The legs with the masses that the later ones give them. Nothing if one is then too heavy."""
-    assert problem.engine is not None
-    engine, rules, done = problem.engine, problem.rules, list(legs)
-    bodies = {body.id: body for body in problem.bodies}
+    done: list[Leg] = []
     for index, leg in reversed(list(enumerate(legs))):
-        ends = bodies.get(leg.origin), bodies.get(leg.target)
-        arrived_s = legs[index - 1].arrive_s if index else 0.0
-        latest_s = min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf))  # for an orbit
-        fitting: list[Leg] = []
-        for _ in range(_MOST_GUESSES):
-            designed_kg, mass_kg = _flown_kg(done[index]), _departure_kg(problem, done, index)
-            fitted = flown_with(done[index], Propulsion(engine.thrust_n, engine.isp_s, mass_kg))
-            if all(arc.throttle <= 1.0 for arc in fitted.thrust_arcs):
-                fitting.append(fitted)
-                if mass_kg > (1.0 - _SAME_MASS) * designed_kg:
-                    break
-            model = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model
-            again = model.design(*ends, leg.depart_s, leg.arrive_s if leg.target else latest_s)
-            if again is None:
-                break
-            done[index] = replace(again, estimate_km_s=leg.estimate_km_s)
-        if not fitting:
+        fitted = _fitted(problem, leg, done, legs[index - 1].arrive_s if index else 0.0)
+        if fitted is None:
             return ()
-        done[index] = min(fitting, key=_flown_kg)
+        done.insert(0, fitted)
     return tuple(done)
 
 
-def _departure_kg(problem: Problem, legs: list[Leg], index: int) -> float:
+def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> Leg | None:
+    """The best design of a leg for its own mass, and for the duty that later legs leave it."""
+    engine, rules, bodies = problem.engine, problem.rules, {b.id: b for b in problem.bodies}
+    assert engine is not None
+    later = tuple(a for each in after for a in each.thrust_arcs if a.start_s < leg.arrive_s + DAY_S)
+    arrivals_s = [leg.arrive_s]
+    if leg.target is None:  # it takes as long as it needs
+        arrivals_s = [min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf))]
+    elif later:  # failing all else, the engine rests at the target
+        rested_s = later[0].start_s - engine.rest_s
+        arrivals_s += [rested_s] * (rules.stop(leg.target).earliest_s <= rested_s < leg.arrive_s)
+    trial: Leg | None = leg
+    fitting: list[Leg] = []
+    for number in range(_MOST_GUESSES, -1, -1):
+        if trial is None:
+            break
+        mass_kg = _departure_kg(problem, [trial, *after])
+        fitted = flown_with(trial, Propulsion(engine.thrust_n, engine.isp_s, mass_kg))
+        arcs = fitted.thrust_arcs
+        if all(arc.throttle <= 1.0 for arc in arcs) and not any(duty_faults(arcs + later, engine)):
+            fitting.append(replace(fitted, estimate_km_s=leg.estimate_km_s))
+            if mass_kg > (1.0 - _SAME_MASS) * _flown_kg(trial):
+                break
+        model = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model
+        assert isinstance(model, ThrustLegModel)
+        design = partial(
+            replace(model, later=later).design, *map(bodies.get, (leg.origin, leg.target))
+        )
+        trial = next(
+            filter(None, (design(leg.depart_s, t_s) for t_s in arrivals_s if number)), None
+        )
+    return min(fitting, key=_flown_kg, default=None)
+
+
+def _departure_kg(problem: Problem, legs: Sequence[Leg]) -> float:
     assert problem.spacecraft is not None
-    loads = [leg.load(problem.rules) for leg in legs[index:]]
+    loads = [leg.load(problem.rules) for leg in legs]
     return masses_of(problem.spacecraft, problem.rules, loads).departure_kg[0]
 
 

@@ -2,21 +2,22 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from itertools import chain
 
 import numpy as np
 
-from orbtour.flight.thrust_rules import arc_faults, shadow_faults
+from orbtour.flight.thrust_rules import arc_faults, duty_faults, shadow_faults
 from orbtour.flight.verify import LONGEST_POWERED_TURNS
 from orbtour.jit import Floats
 from orbtour.mission.arc_masses import arc_masses_kg, flown_with
 from orbtour.mission.catalog import Body
-from orbtour.mission.engine import Engine, Propulsion
+from orbtour.mission.engine import Engine, Propulsion, ThrustArc
 from orbtour.mission.plan import Leg
 from orbtour.planner.leg_model import LegModel
 from orbtour.transfers.estimates.finite_thrust import ThrustEstimate
 from orbtour.transfers.finite_thrust.designer import ThrustDesigner
 from orbtour.transfers.finite_thrust.orbit_change import ThrustChanges
-from orbtour.transfers.orbit_change import FlownPath
+from orbtour.transfers.orbit_change import Coast, FlownPath
 
 _CLOSING_DATES = 5  # at which a target's orbit is looked at, for the time that its tow may take
 
@@ -27,6 +28,7 @@ class ThrustLegModel(LegModel):
 
     engine: Engine
     mass_kg: float
+    later: tuple[ThrustArc, ...] = ()  # of the legs after, which count against the duty
 
     longest_turns = LONGEST_POWERED_TURNS
     finest_span_turns = 0.25  # its manoeuvres take many revolutions, and so have no sharp best time
@@ -67,16 +69,23 @@ class ThrustLegModel(LegModel):
         if leg is None:
             return None
         leg = flown_with(leg, self._propulsion)
-        if any(arc_faults(leg, self.engine, self.mass_kg)):
-            return None
-        return None if any(shadow_faults(leg, origin, self.motion, self.engine)) else leg
+        faults = chain(
+            arc_faults(leg, self.engine, self.mass_kg),
+            duty_faults(leg.thrust_arcs + self.later, self.engine),
+            shadow_faults(leg, origin, self.motion, self.engine),
+        )
+        return None if any(faults) else leg
 
     def _met(self, leg: Leg, origin: Body | None, path: FlownPath, goal: Floats) -> Leg | None:
         mass_kg = self.mass_kg - math.fsum(arc_masses_kg(flown_with(leg, self._propulsion))[1])
         if not mass_kg > 0.0:  # a guess at the mass that is far too low
             return None
-        designer = self._thrust_designer(origin, mass_kg)
+        others = leg.thrust_arcs + self.later
+        designer = replace(self._thrust_designer(origin, mass_kg), others=others)
         arcs = designer.rendezvous(path.state, goal, path.t_s, leg.arrive_s)
+        if arcs is None and leg.thrust_arcs and self.engine.rest_s:
+            path = self.changes.flown(path, [Coast(self.engine.rest_s)])
+            arcs = designer.rendezvous(path.state, goal, path.t_s, leg.arrive_s)
         return None if arcs is None else replace(leg, thrust_arcs=leg.thrust_arcs + arcs)
 
     @property

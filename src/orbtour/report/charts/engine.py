@@ -13,7 +13,7 @@ from orbtour.mission.arc_tables import arc_table, engine_clock_s
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.close_up import POINTS, numbered
 from orbtour.report.charts.marks import line
-from orbtour.report.charts.track import Tracks, shown_s
+from orbtour.report.charts.track import Tracks, period_s, shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, chart
 
 _FEW_DAYS = 20  # in a mission, whose running is then shown by the hour
@@ -32,7 +32,7 @@ def running(plan: Plan) -> tuple[list[Trace], str, float]:
     hover = f"Day %{{x:.2f}}: %{{y:.3g}} {unit}<extra></extra>"
     filled = {"fill": "tozeroy", "fillcolor": COLOURS["orange"], "hovertemplate": hover}
     trace = line("Engine on", t_s / DAY_S, ran, "orange", 1.0, shape="hv") | filled
-    return [trace], f"Engine, {unit}", float(ran.max())
+    return [trace], unit.capitalize(), float(ran.max())
 
 
 def thrust_places(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
@@ -47,7 +47,7 @@ def thrust_places(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
     first_deg, last_deg = _places_deg(states, flat).reshape(-1, 2).T
     forward = arc_table(chosen.thrust_arcs)[:, 3] > 0.0
     # Whole revolutions are kept, so that thinning favours no part of the orbit.
-    turns = np.cumsum(np.diff(first_deg, prepend=0.0) <= 0.0)
+    turns = edges_s[:, 0] // period_s(plan)
     kept = turns % math.ceil(len(turns) / points) == 0
     days, span_deg = edges_s.mean(axis=1) / DAY_S, (last_deg - first_deg) % 360
     traces = [

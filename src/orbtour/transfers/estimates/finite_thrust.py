@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import away_from_sun, dark_shares
 from orbtour.jit import Floats, Ints, Singles, kernel
@@ -61,19 +61,13 @@ class ThrustEstimate:
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int
     ) -> Singles:
         push_km_s2 = _THRUST_SHARE * self.engine.acceleration_km_s2(self.mass_kg)
-        legs, engine = (leaving, tracks, targets, firsts), (push_km_s2, self.engine.duty * DAY_S)
+        legs = leaving, tracks, targets, firsts
         if isinstance(self.impulsive, DriftEstimate):
-            return _drift_costs_km_s(*legs, width, self.impulsive.floor_km_s, *engine)
-        return _slowed(self.impulsive.costs_km_s(*legs, width), *legs, *engine)
+            return _drift_costs_km_s(*legs, width, self.impulsive.floor_km_s, push_km_s2)
+        return _slowed(self.impulsive.costs_km_s(*legs, width), *legs, push_km_s2)
 
     def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
         return self.impulsive.points_km_s(np.ascontiguousarray(rows[:, :-2]), leg_s)
-
-
-@inlined
-def _most_share(steady: float, dark: float, daily_s: float, t_s: float) -> float:
-    """Of a leg's time, that in which the engine may run."""
-    return min(max(steady, daily_s / t_s), 1.0 - dark)
 
 
 @kernel(fastmath=ARITHMETIC)
@@ -84,14 +78,13 @@ def _slowed(
     targets: Ints,
     firsts: Ints,
     push_km_s2: float,
-    daily_s: float,
 ) -> Singles:
     """Charge every leg as one of pure phasing, whose drift orbit is used for less time."""
     for n in range(len(leaving)):
         for m in range(min(costs_km_s.shape[1], tracks.shape[1] - firsts[n])):
             there = tracks[targets[n], firsts[n] + m]
             t_s, dark = there[0] - leaving[n, 0], 0.5 * (there[-1] + leaving[n, -1])
-            most_km_s = push_km_s2 * t_s * _most_share(there[-2], dark, daily_s, t_s)
+            most_km_s = push_km_s2 * t_s * min(there[-2], 1.0 - dark)
             load = costs_km_s[n, m] / most_km_s
             if costs_km_s[n, m] < NO_LEG_KM_S and 0.0 <= load < _MOST_PLAIN_LOAD:
                 costs_km_s[n, m] *= 2.0 / (1.0 + math.sqrt(1.0 - 2.0 * load))
@@ -109,7 +102,6 @@ def _drift_costs_km_s(
     width: int,
     floor_km_s: float,
     push_km_s2: float,
-    daily_s: float,
 ) -> Singles:
     """Cost impulses; then short arcs, long arcs, and the better of those at its own pace."""
     costs_km_s, lanes = np.full((len(leaving), width), NO_LEG_KM_S, np.float32), width + LANES
@@ -123,7 +115,7 @@ def _drift_costs_km_s(
                 arrivals[column, m] = tracks[targets[n], firsts[n] + m, column]
             t_s, dark[m] = arrivals[0, m] - here.t_s, 0.5 * (arrivals[-1, m] + leaving[n, -1])
             full_km_s[m] = push_km_s2 * t_s
-            most[m] = _most_share(arrivals[-2, m], dark[m], daily_s, t_s)
+            most[m] = min(arrivals[-2, m], 1.0 - dark[m])
         for trial in range(4):
             fill, pace, cost_km_s = fills[trial], paces[trial], found_km_s[trial]
             for m in range(-(-count // LANES) * LANES):

@@ -9,7 +9,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import lit_parts_rad, shadow_rad
 from orbtour.jit import Floats
-from orbtour.mission.arc_tables import daily_running_s
+from orbtour.mission.arc_tables import engine_clock_s
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.step import Survey
 
@@ -17,6 +17,7 @@ SHORT_RAD = 0.3  # an arc shorter than this acts as an impulse does, whatever it
 
 _WORTHWHILE_RAD = 0.12  # shorter arcs in many revolutions become such arcs in a few
 _SPARE_RAD = 0.05  # the most that a short arc gets on each side, for the correction to use
+_DUTY_AIM, _MOST_CUTS = 0.997, 8  # a day that is cut keeps room for later corrections
 _SHADOW_MARGINS_KM = 15.0, 25.0  # at which an arc is cut, and to which
 
 
@@ -150,17 +151,24 @@ def out_of_shadow(course: Course, longitudes_rad: Floats, rows: Floats) -> Float
     return longitudes_rad
 
 
-def shares_within_duty(edges_s: Floats, duty: float) -> Floats:
-    """The share of each arc that may stay, for no 24 hours to have too much of them."""
-    shares = np.ones(len(edges_s))
-    for attempt in range(8):
+def shares_within_duty(edges_s: Floats, others_s: Floats, duty: float) -> Floats:
+    """The share of each arc that may stay, for no 24 hours to have too much of them and others."""
+    shares, allowed_s = np.ones(len(edges_s)), duty * DAY_S
+    for attempt in range(_MOST_CUTS):
         kept_s = narrowed(edges_s, shares)
-        loads = daily_running_s(kept_s) / (duty * DAY_S)
-        if loads.max() <= (0.998 if attempt else 1.0):
+        days_s = np.append(kept_s[:, 0], others_s[:, 0])[:, None] + (0.0, DAY_S)
+        own_s, taken_s = (
+            np.diff(engine_clock_s(each, days_s))[:, 0] for each in (kept_s, others_s)
+        )
+        if (own_s + taken_s)[own_s > 0.0].max(initial=0.0) <= (
+            0.998 if attempt else 1.0
+        ) * allowed_s:
             break
-        lasts, worst = np.searchsorted(kept_s[:, 0], kept_s[:, 0] + DAY_S), np.ones(len(shares))
-        for first in np.flatnonzero(loads > 0.997):
-            day = worst[first : lasts[first]]
-            np.maximum(day, loads[first] / 0.997, out=day)
-        shares /= worst
+        room_s = np.maximum(_DUTY_AIM * allowed_s - taken_s, 0.5 * (allowed_s - taken_s)).clip(0.0)
+        firsts = np.searchsorted(kept_s[:, 1], days_s[:, 0], "right")
+        lasts, cuts = np.searchsorted(kept_s[:, 0], days_s[:, 1]), np.ones(len(shares))
+        for day in np.flatnonzero(own_s > room_s):
+            within = cuts[firsts[day] : lasts[day]]
+            np.minimum(within, room_s[day] / own_s[day], out=within)
+        shares *= cuts
     return shares

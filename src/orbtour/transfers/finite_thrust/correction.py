@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from orbtour.jit import Floats
+from orbtour.mission.arc_tables import arc_table
 from orbtour.transfers.finite_thrust.arcs import (
     SHORT_RAD,
     Arcs,
@@ -95,7 +96,8 @@ def _within_rules(course: Course, flight: Flight, narrow: bool) -> Arcs | None:
         short = (widths_rad < 1.5 * SHORT_RAD) & apart[1:] & apart[:-1]
         shares[short] = np.minimum(needed[short], 1.0)
     if course.engine.duty < 1.0:
-        shares *= shares_within_duty(narrowed(edges_s, shares), course.engine.duty)
+        others_s = arc_table(course.others)[:, :2]
+        shares *= shares_within_duty(narrowed(edges_s, shares), others_s, course.engine.duty)
     kept_rad = narrowed(flight.longitudes_rad, shares)
     if course.engine.sunlit:
         kept_rad = out_of_shadow(course, kept_rad, flight.rows)

@@ -11,7 +11,7 @@ from orbtour.dynamics.mean_deep_space import smoothed
 from orbtour.dynamics.shadow import sun_directions
 from orbtour.dynamics.sky import Sky
 from orbtour.jit import Floats
-from orbtour.mission.engine import Engine
+from orbtour.mission.engine import Engine, ThrustArc
 from orbtour.mission.motion import Motion
 from orbtour.transfers.finite_thrust.deep_space import add_resonance, traced_under_sky
 from orbtour.transfers.finite_thrust.goals import Goal
@@ -73,6 +73,7 @@ class Course:
     engine: Engine
     mass_kg: float  # at the start
     floor_km: float  # least mean periapsis radius
+    others: tuple[ThrustArc, ...] = ()  # before and after it, which count against its duty
     bias: Floats | float = 0.0  # what true flight is known to miss by beyond the mean model
     duty_share: float = 1.0  # of the duty, that a survey counts on
 

@@ -49,6 +49,7 @@ class ThrustDesigner:
     min_radius_km: float
     engine: Engine
     mass_kg: float  # at departure
+    others: tuple[ThrustArc, ...] = ()  # before and after the leg, which count against its duty
 
     def rough_km_s(self, first: Floats, last: Floats, depart_s: float, arrive_s: float) -> float:
         """The cost of a survey between two rows of mean elements; infinite if there is none."""
@@ -105,7 +106,7 @@ class ThrustDesigner:
         rates = np.array([drift_rad_s(end, self.motion.zonals) for end in ends])
         coast = ends[[0, 0]]
         coast[1, TIME:] += duration_s * np.array([1.0, *rates.mean(axis=0)[::2]])
-        limits, ways = (dynamics, self.engine, self.mass_kg, self.floor_km(ends)), []
+        limits, ways = (dynamics, self.engine, self.mass_kg, self.floor_km(ends), self.others), []
         for nodes_rad in _nodes_rad(ends, coast[1, FRAME]):
             goal = Meeting(ends[1], trues_rad[1], duration_s, rates[1, 2], nodes_rad)
             goal = goal.turned(round((coast[1, ANGLE] - goal.ends_rad(coast[1])[0]) / TURN_RAD))

@@ -124,7 +124,7 @@ class ThrustChanges(OrbitChanges):
             course = Course(
                 coast[0], orbit_of(*state, orbit.true_longitude_rad).true_longitude_rad,
                 Shape(goal.a_km, complex(goal.f, goal.g), coast[1, ANGLE]), dynamics, self.engine,
-                spiral.mass_kg, periapses_km(coast).min() - _DIP_KM,
+                spiral.mass_kg, periapses_km(coast).min() - _DIP_KM, path.thrust_arcs,
             )  # fmt: skip
             true = TrueCourse(course, state, None)
             with np.errstate(all="ignore"):

@@ -93,9 +93,7 @@ def windows_along(course: Course, grain: Grain, path: Floats, spent_km_s: Floats
     rates_km_s = (mean_km_s * (1.0 - f * f - g * g) ** 1.5)[stage] / nearness**2
     budgets_km_s = np.full(len(turns), math.inf)
     if engine.duty < 1.0:
-        shares = share_of_turn(
-            course.duty_share * engine.duty, TURN_RAD * radian_s, path[-1, TIME] - path[0, TIME]
-        )
+        shares = share_of_turn(course.duty_share * engine.duty, TURN_RAD * radian_s)
         budgets_km_s[block] = TURN_RAD * mean_km_s * shares
     stages = Stages(firsts, np.append(centres_rad, end_rad), places)
     return Windows(turns, edges_rad, stages, rates_km_s, budgets_km_s)
