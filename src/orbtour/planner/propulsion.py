@@ -91,7 +91,7 @@ def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> L
     engine, rules, bodies = problem.engine, problem.rules, {b.id: b for b in problem.bodies}
     assert engine is not None
     later = tuple(a for each in after for a in each.thrust_arcs if a.start_s < leg.arrive_s + DAY_S)
-    arrivals_s = [leg.arrive_s]
+    ends, arrivals_s = (bodies.get(leg.origin), bodies.get(leg.target)), [leg.arrive_s]
     if leg.target is None:  # it takes as long as it needs
         arrivals_s = [min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf))]
     elif later:  # failing all else, the engine rests at the target
@@ -111,9 +111,7 @@ def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> L
                 break
         model = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model
         assert isinstance(model, ThrustLegModel)
-        design = partial(
-            replace(model, later=later).design, *map(bodies.get, (leg.origin, leg.target))
-        )
+        design = partial(replace(model, later=later).design, *ends)
         trial = next(
             filter(None, (design(leg.depart_s, t_s) for t_s in arrivals_s if number)), None
         )

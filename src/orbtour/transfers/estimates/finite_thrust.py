@@ -64,7 +64,8 @@ class ThrustEstimate:
         legs = leaving, tracks, targets, firsts
         if isinstance(self.impulsive, DriftEstimate):
             return _drift_costs_km_s(*legs, width, self.impulsive.floor_km_s, push_km_s2)
-        return _slowed(self.impulsive.costs_km_s(*legs, width), *legs, push_km_s2)
+        plain = leaving[:, :-2], tracks[:, :, :-2], targets, firsts
+        return _slowed(self.impulsive.costs_km_s(*plain, width), *legs, push_km_s2)
 
     def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
         return self.impulsive.points_km_s(np.ascontiguousarray(rows[:, :-2]), leg_s)
