@@ -56,6 +56,39 @@ def opm_flown_km(path, arrival, zonals):
     return _km(coast(orbit, _date(arrival)).getPosition())
 
 
+def opm_powered_km(path, arrival, zonals):
+    """The same for finite burns along RTN, each with the force that its ΔV and masses imply."""
+    opm = _read("Opm", path)
+    frames, propagation = org.orekit.frames, org.orekit.propagation
+    frame = opm.getMetadata().getFrame()
+    equator = frames.FramesFactory.getTEME().getFrozenFrame(frame, opm.getDate(), "equator")
+    axes = org.orekit.attitudes.LofOffset(frame, frames.LOFType.QSW)
+
+    def flown(state, date, *forces):
+        propagator = _propagator(zonals, equator)
+        for force in forces:
+            propagator.addForceModel(force)
+        propagator.setInitialState(state)
+        return propagator.propagate(date)
+
+    mass_kg = opm.getData().getSpacecraftParametersBlock().getMass()
+    state = propagation.SpacecraftState(opm.generateCartesianOrbit()).withMass(mass_kg)
+    for burn in opm.getManeuvers():
+        assert str(burn.getReferenceFrame().asOrbitRelativeFrame()) == "RTN"
+        ignition, lasts_s, burnt_kg = (
+            burn.getEpochIgnition(),
+            burn.getDuration(),
+            -burn.getDeltaMass(),
+        )
+        exhaust_m_s = -burn.getDV().getNorm() / np.log1p(-burnt_kg / state.getMass())
+        engine = burnt_kg / lasts_s * exhaust_m_s, exhaust_m_s / 9.80665
+        push = org.orekit.forces.maneuvers.ConstantThrustManeuver(
+            ignition, lasts_s, *engine, axes, burn.getDV().normalize()
+        )
+        state = flown(state, ignition.shiftedBy(lasts_s), push)
+    return _km(flown(state, _date(arrival)).getPosition())
+
+
 def oem_positions_km(path, dates):
     ephemeris = _read("Oem", path).getSatellites()["UNKNOWN"].getPropagator()
     frame = org.orekit.frames.FramesFactory.getEME2000()

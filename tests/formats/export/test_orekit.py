@@ -9,8 +9,10 @@ from datetime import timedelta
 import numpy as np
 import orekit_peer as peer
 import pytest
+from powered_plans import electric_leg
 from sample_plans import EPOCH, catalogue_tour, coplanar_tour, invented_tour
 
+from orbtour import Spacecraft, plan_leg, read_mission
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.dynamics.forces import ZONALS
@@ -67,6 +69,26 @@ def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
     assert apart_m(end_km, orekit(peer.teme_to_eme2000_km, target_teme_km, arrival)) < 1000
     stated_km = [float(value) for value in re.findall(r"ARRIVAL_[XYZ] = (\S+)", text)]
     assert apart_m(end_km, stated_km) < 10
+
+
+def test_a_leg_of_thrust_arcs_meets_its_target(orekit, tmp_path):
+    plan = plan_leg(read_mission("example:electric")[0], "99506", "99501", 79 * DAY_S, 88 * DAY_S)
+    [leg], [text] = plan.legs, opm_texts(ExportContext(plan), Kvn())
+    path, arrival = written(text, tmp_path), date(leg.arrive_s, plan.epoch)
+    end_km = orekit(peer.opm_powered_km, path, arrival, ZONALS[plan.gravity])
+    stated_km = [float(value) for value in re.findall(r"ARRIVAL_[XYZ] = (\S+)", text)]
+    assert len(leg.thrust_arcs) > 100
+    assert apart_m(end_km, stated_km) < 1
+
+
+def test_an_ephemeris_interpolates_through_strong_thrust(orekit, tmp_path):
+    plan = electric_leg(Spacecraft(400, 320, thrust_n=20.0), 1.0)
+    path = written(oem_text(ExportContext(plan), Kvn()), tmp_path)
+    for span in spans(plan):
+        t_s = np.linspace(span.start_s, span.end_s, 30)[1:-1].round(3) if span.duration_s else []
+        if len(t_s):
+            found_km = orekit(peer.oem_positions_km, path, [date(each, plan.epoch) for each in t_s])
+            assert apart_m(found_km, span.states(t_s)[:, :3]) < 1
 
 
 def test_each_departure_is_converted_as_orekit_does(orekit, tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from lxml import etree
+from powered_plans import electric_leg
 from sample_plans import (
     AWKWARD_NAMES,
     EPOCH,
@@ -36,6 +37,7 @@ CONTEXTS = {
     "engine": lambda: ExportContext(invented_tour(3, names=AWKWARD_NAMES), True, None, 9.0, 60.0),
     "no burn": lambda: ExportContext(invented_tour(1, burns=0)),
     "whole mission": lambda: ExportContext(whole_mission(**RESERVES)),
+    "thrust arcs": lambda: ExportContext(electric_leg()),
     "faint burns": with_faint_burns,
 }
 

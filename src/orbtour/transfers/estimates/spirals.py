@@ -22,6 +22,7 @@ from orbtour.transfers.estimates.apsides import MeanPath
 _THRUST_SHARE = 0.94  # the designer keeps the rest for its correction
 _LEAST_FILL = 0.33  # shorter arcs would save under a tenth of the ΔV, and take far longer
 _SPARE_TURNS = 2.0  # for reaching the apsides
+_LEEWAY_RAD = 0.85  # of a perigee from midnight, that leaves the thrust in sunlight
 _ROUND_KM = 8.0  # of a·e: a circle may keep this much
 
 
@@ -98,7 +99,9 @@ class Spiral(NamedTuple):
         # A new perigee is best made on the dark side, by thrust on the other.
         round_now = np.hypot(first[:, 1], first[:, 2]) < 0.2 * new_e
         night = aways[1] / np.abs(aways[1]) * np.exp(0.5j * argp_rad_s * lasts_s)
-        return np.where(round_now & (steady == 1.0), night, side), 1.0 - dark * (1.0 + steady)
+        night *= np.exp(1j * np.angle(side / night).clip(-_LEEWAY_RAD, _LEEWAY_RAD))
+        by_day = round_now & (steady == 1.0)
+        return np.where(by_day, night, side), np.where(by_day, 1.0, 1.0 - dark * (1.0 + steady))
 
 
 @kernel

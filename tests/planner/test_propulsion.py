@@ -1,0 +1,87 @@
+"""Tours with an engine of finite thrust: their masses, their duty, and what is refused."""
+
+import math
+import re
+from dataclasses import replace
+
+import pytest
+from powered_plans import CATALOG, ELECTRIC, EPOCH, electric_leg, electric_removal, leg_plan
+
+import orbtour
+from orbtour import Body, Catalog, InfeasibleError, InputError, Mission, Spacecraft
+from orbtour.astro.constants import DAY_S
+from orbtour.mission.arc_tables import arc_table, daily_running_s
+
+
+def burnt_kg(plan, leg):
+    return plan.engine.flow_kg_s * math.fsum(a.throttle * a.duration_s for a in leg.thrust_arcs)
+
+
+def test_what_the_arcs_burn_leaves_the_dry_mass():
+    plan = electric_leg()
+    assert plan.masses.launch_kg - burnt_kg(plan, plan.legs[0]) == pytest.approx(400.0, abs=1e-9)
+    assert plan.legs[0].burns == ()
+    assert not any("electric engine" in warning for warning in plan.warnings)
+
+
+def test_each_tow_is_flown_with_the_propellant_for_the_next():
+    plan = electric_removal()
+    first, last = (leg.propulsion.mass_kg for leg in plan.legs)
+    assert (first, last) == pytest.approx(plan.masses.departure_kg, abs=1e-9)
+    assert last - burnt_kg(plan, plan.legs[1]) == pytest.approx(400.0, abs=0.5)
+    spare_kg = first - burnt_kg(plan, plan.legs[0]) - 20.0 - last  # the margin and one allowance
+    assert spare_kg == pytest.approx(0.05 * burnt_kg(plan, plan.legs[0]) + 0.15, rel=0.05)
+    assert plan.stages[0].dv_km_s == pytest.approx(plan.total_dv_km_s, rel=0.1)
+
+
+def test_the_duty_holds_across_releases_and_stays():
+    arcs = [arc for leg in electric_removal().legs for arc in leg.thrust_arcs]
+    assert 0.19 * DAY_S < daily_running_s(arc_table(arcs)[:, :2]).max() <= 0.2 * DAY_S
+
+
+@pytest.mark.parametrize(("thrust_n", "target"), [(400.0, "tilted"), (0.04, "higher")])
+def test_a_weak_engine_gets_another_tour(thrust_n, target):
+    """Turning the plane takes 60 m/s and climbing 66, but long arcs turn a plane poorly."""
+    chaser = Body("chaser", 7100.0, epoch=EPOCH, i_deg=50.0)
+    others = replace(chaser, id="tilted", i_deg=50.46), replace(chaser, id="higher", a_km=7227.0)
+    mission = Mission(
+        Catalog((chaser, *others), "elements"), duration_days=12, visit=1, two_body=True,
+        spacecraft=Spacecraft(400, 1500, thrust_n=thrust_n),
+    )  # fmt: skip
+    assert orbtour.plan(mission, effort=0.05).targets == (target,)
+
+
+def test_the_thrust_and_the_time_that_a_refused_leg_names_will_do():
+    weak = replace(ELECTRIC, thrust_n=0.02)
+    with pytest.raises(InfeasibleError, match=r"0\.02 N is too weak for 6 days") as refusal:
+        leg_plan(weak)
+    advice = re.search(r"--thrust of (\S+) N, or a flight of (\S+) days", str(refusal.value))
+    thrust_n, days = map(float, advice.groups())
+    assert leg_plan(replace(weak, thrust_n=thrust_n)).legs and leg_plan(weak, days).legs
+    with pytest.raises(InfeasibleError):
+        leg_plan(replace(weak, thrust_n=0.7 * thrust_n))
+
+
+@pytest.mark.slow
+def test_the_thrust_and_the_duration_that_a_refused_tour_names_will_do():
+    weak = Spacecraft(400, 1500, thrust_n=0.02)
+    mission = Mission(CATALOG, duration_days=4, order=["a", "b"], spacecraft=weak)
+    with pytest.raises(InfeasibleError, match="too weak for 4 days") as refusal:
+        orbtour.plan(mission, effort=0.05)
+    advice = re.search(r"--thrust of (\S+) N, or a --duration of (\S+)d", str(refusal.value))
+    thrust_n, days = map(float, advice.groups())
+    for change in ({"spacecraft": replace(weak, thrust_n=thrust_n)}, {"duration_days": days}):
+        assert orbtour.plan(replace(mission, **change), effort=0.05).legs
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        ({"max_burns": 4}, "--max-burns counts impulses"),
+        ({"end_perigee_km": 60}, "--end-perigee 60 is too low for --thrust"),
+        ({"tow_perigee_km": 160, "target_mass_kg": 10}, "--tow-perigee 160 is too low"),
+    ],
+)
+def test_rules_that_need_impulses_are_refused(rules, cause):
+    with pytest.raises(InputError, match=cause):
+        orbtour.plan(Mission(CATALOG, duration_days=9, spacecraft=ELECTRIC, **rules))
