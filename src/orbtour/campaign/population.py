@@ -4,6 +4,7 @@ The distance that they must keep shrinks to nothing as the search's work runs ou
 replacement of Segura and others. So a search of any length explores first and converges last.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from orbtour.campaign.schedule import Schedule
 
-_FIRST_DISTANCE = 0.6  # tours through the same streams of planes share more links than this leaves
-_CONVERGED = 0.9  # the share of the work after which only copies are turned away
+# Unrelated schedules are about 0.9 apart, and those through the same streams of planes up to 0.6.
+# Only a large population has the work to follow up unrelated ones.
+_SIZES, _FIRST_DISTANCES = (8, 40), (0.6, 0.85)
+_CONVERGED = 0.92  # the share of the work after which only copies are turned away
 _LEARNING = 0.06  # the part of the cost that is no launch falls about as the work to this power
 
 
@@ -30,7 +33,9 @@ class Population:
 
     def with_children(self, children: Sequence[Schedule], size: int, done: float) -> "Population":
         """`done` is the share of the search's work that is behind it."""
-        least = _FIRST_DISTANCE * max(1.0 - done / _CONVERGED, 0.0)
+        # Little is gained among close relatives, so the distance falls slowly at first.
+        first = float(np.interp(size, _SIZES, _FIRST_DISTANCES))
+        least = first * math.sqrt(max(1.0 - done / _CONVERGED, 0.0))
         waiting = sorted([*self.members, *children], key=lambda each: each.rank)
         distances, members = [1.0] * len(waiting), list[Schedule]()
         while waiting and len(members) < size and max(distances) > 0.0:
