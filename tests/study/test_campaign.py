@@ -11,6 +11,7 @@ from support import DATA, rows
 import orbtour
 from orbtour import InfeasibleError, InputError
 from orbtour.cli import main
+from orbtour.formats.campaign_file import read_orders
 
 pytestmark = pytest.mark.slow
 
@@ -199,3 +200,8 @@ def test_the_first_format_still_opens_and_resumes(tmp_path):
     resumed = orbtour.plan_campaign(MISSION, out=out, progress=seen.append, **OPTIONS)
     assert not any(each.stage == "search" and each.best for each in seen)
     assert resumed.total_cost == pytest.approx(campaign.total_cost, rel=0.01)
+
+
+def test_the_kept_orders_visit_every_object_of_gtoc9():
+    orders = read_orders(DATA.parents[1] / "benchmarks" / "gtoc9-campaign.json")
+    assert sorted(int(i) for each in orders.missions for i in each.targets) == list(range(123))
