@@ -166,6 +166,8 @@ def _expand(
             opened = count
             for m in range(max(-offset, 0), min(width, ahead.to_go_km_s.shape[1] - offset)):
                 spent_km_s = paid_km_s + costs_km_s[parent.step, origin, n, m]
+                if spent_km_s + ahead.least_km_s[target, offset + m] >= worst_km_s:
+                    continue
                 rank_km_s = spent_km_s + ahead.to_go_km_s[target, offset + m, mask]
                 if rank_km_s >= worst_km_s:
                     continue

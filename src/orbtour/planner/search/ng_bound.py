@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.jit import Floats, Ints, Singles, bare_kernel, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
@@ -47,11 +47,13 @@ class NgBound(NamedTuple):
 
     first: int  # step
     to_go_km_s: Singles  # [object, step - first, memory]
+    least_km_s: Singles  # that with an empty memory, which is the least; apart, to be read quickly
 
     @classmethod
     def flat(cls, memory: Memory, steps: range, km_s: float) -> "NgBound":
         objects, bits = memory.companions.shape
-        return cls(steps.start, np.full((objects, len(steps), 1 << bits), km_s, np.float32))
+        to_go_km_s = np.full((objects, len(steps), 1 << bits), km_s, np.float32)
+        return cls(steps.start, to_go_km_s, to_go_km_s[..., 0].copy())
 
 
 def ng_bounds(graph: Graph, memory: Memory, prizes_km_s: Singles) -> list[NgBound]:
@@ -59,6 +61,7 @@ def ng_bounds(graph: Graph, memory: Memory, prizes_km_s: Singles) -> list[NgBoun
     grid = graph.grid
     ahead = [NgBound.flat(memory, grid.windows[-1], 0.0)]
     ahead[0].to_go_km_s[:] += graph.finish_km_s[:, grid.windows[-1], None]
+    ahead[0].least_km_s[:] = ahead[0].to_go_km_s[..., 0]
     for flown in reversed(range(grid.legs)):
         ahead.append(NgBound.flat(memory, grid.windows[flown], NO_LEG_KM_S))
         _relax(*graph.arrays(flown), memory, prizes_km_s, ahead[-2], ahead[-1])
@@ -87,37 +90,65 @@ def _relax(
     ahead: NgBound,
     here: NgBound,
 ) -> None:
-    """Lower `here` by every leg into `ahead`."""
-    _, columns, size = here.to_go_km_s.shape
+    """Lower `here` by every leg into `ahead`.
+
+    A full memory has the greatest cost to go. So the targets are taken from the most promising on,
+    until one cannot lower even that.
+    """
+    (_, columns, size), fan = here.to_go_km_s.shape, neighbours.shape[2]
     through_km_s, becomes = np.empty(size, np.float32), np.empty(size, np.uint64)
+    promise_km_s = np.empty(fan, np.float32)
     for column in range(columns):
         step = here.first + column
         offset = step + shortest - ahead.first
-        most = min(costs_km_s.shape[3], ahead.to_go_km_s.shape[1] - offset)
-        for origin in range(neighbours.shape[1]):
-            to_go_km_s = here.to_go_km_s[origin, column]
-            for n in range(neighbours.shape[2]):
-                target, useful = neighbours[step, origin, n], False
-                for m in range(max(-offset, 0), most):
+        first, stop = max(-offset, 0), min(costs_km_s.shape[3], ahead.to_go_km_s.shape[1] - offset)
+        for origin in range(neighbours.shape[1] if first < stop else 0):
+            to_go_km_s, near = here.to_go_km_s[origin, column], neighbours[step, origin]
+            for n in range(fan):
+                legs_km_s = costs_km_s[step, origin, n, first:stop]
+                least_km_s = ahead.least_km_s[near[n], offset + first :]
+                promise_km_s[n] = _least_sum(legs_km_s, least_km_s) - prizes_km_s[near[n]]
+            for _ in range(fan):
+                n = _lowest(promise_km_s)
+                if promise_km_s[n] >= to_go_km_s[size - 1]:
+                    break
+                target, promise_km_s[n] = near[n], 2 * NO_LEG_KM_S
+                _carry(memory, origin, target, becomes)
+                for mask in range(size):
+                    through_km_s[mask] = NO_LEG_KM_S
+                carried = np.int64(becomes[size - 1] ^ becomes[0])
+                for m in range(first, stop):
                     leg_km_s = costs_km_s[step, origin, n, m] - prizes_km_s[target]
-                    # An empty memory has the least cost to go, and a full one the worst.
-                    if leg_km_s + ahead.to_go_km_s[target, offset + m, 0] >= to_go_km_s[size - 1]:
-                        continue
-                    onward_km_s = ahead.to_go_km_s[target, offset + m]
-                    for mask in range(size):
-                        known_km_s = through_km_s[mask] if useful else np.float32(NO_LEG_KM_S)
-                        through_km_s[mask] = min(known_km_s, leg_km_s + onward_km_s[mask])
-                    useful = True
-                if useful:
-                    _carry(memory, origin, target, becomes)
-                    barred = memory.masks[origin, target]
-                    for mask in range(size):
-                        onward = (
-                            np.float32(NO_LEG_KM_S)
-                            if mask & barred
-                            else through_km_s[becomes[mask]]
-                        )
-                        to_go_km_s[mask] = min(to_go_km_s[mask], onward)
+                    worst_km_s = min(to_go_km_s[size - 1], through_km_s[becomes[size - 1]])
+                    if leg_km_s + ahead.least_km_s[target, offset + m] < worst_km_s:
+                        onward_km_s = ahead.to_go_km_s[target, offset + m]
+                        mask = carried  # and its subsets: no other memory can arrive
+                        while mask >= 0:
+                            at = becomes[0] | np.uint64(mask)
+                            through_km_s[at] = min(through_km_s[at], leg_km_s + onward_km_s[at])
+                            mask = (mask - 1) & carried if mask else -1
+                barred = memory.masks[origin, target]
+                for mask in range(size):
+                    if not mask & barred:
+                        to_go_km_s[mask] = min(to_go_km_s[mask], through_km_s[becomes[mask]])
+            here.least_km_s[origin, column] = to_go_km_s[0]
+
+
+@bare_kernel(fastmath=True)
+def _least_sum(legs_km_s: Singles, onward_km_s: Singles) -> float:
+    least_km_s = np.float32(2 * NO_LEG_KM_S)
+    for m in range(len(legs_km_s)):
+        total_km_s = legs_km_s[m] + onward_km_s[m]
+        least_km_s = total_km_s if total_km_s < least_km_s else least_km_s
+    return least_km_s  # type: ignore[return-value]
+
+
+@bare_kernel
+def _lowest(values: Singles) -> int:
+    lowest = 0
+    for n in range(1, len(values)):
+        lowest = n if values[n] < values[lowest] else lowest
+    return lowest
 
 
 @kernel
