@@ -2,7 +2,6 @@ import os
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
 from hypothesis import settings
 
 from orbtour.parallel.cores import ONE_THREAD_EACH
@@ -21,29 +20,10 @@ pytest.register_assert_rewrite("salesman", "sample_legs")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def one_worker_compiles_each_kernel(tmp_path_factory):
-    """A worker that needs a kernel which another is compiling waits, and finds it in the cache.
+def one_worker_compiles_each_kernel():
+    from orbtour.parallel.locks import take_turns_to_compile
 
-    Each kernel has its own lock, so that workers can compile different ones at the same time.
-    """
-    if "PYTEST_XDIST_WORKER" not in os.environ:
-        yield
-        return
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.dispatcher import Dispatcher
-
-    shared, compile_alone = tmp_path_factory.getbasetemp().parent, Dispatcher.compile
-
-    def compile_in_turn(kernel, signature):
-        module, name = kernel.py_func.__module__, kernel.py_func.__name__
-        if not str(module).startswith("orbtour.") or not name.isidentifier():
-            return compile_alone(kernel, signature)
-        with global_compiler_lock, FileLock(shared / f"{module}.{name}.lock", is_singleton=True):
-            return compile_alone(kernel, signature)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Dispatcher, "compile", compile_in_turn)
-        yield
+    take_turns_to_compile()
 
 
 @pytest.fixture(scope="session")

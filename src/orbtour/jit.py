@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
@@ -11,6 +11,8 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -24,7 +26,15 @@ variable: Callable[[int], int] = np.int64  # type: ignore[assignment]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": False,  # unset, it is the first caller's, and results depend on what ran before
+    "no_cfunc_wrapper": True,
+}
 _digests: dict[str, str] = {}
+_turns: list[Callable[[str], AbstractContextManager[object]]] = [nullcontext]
 
 
 @overload
@@ -34,27 +44,37 @@ def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function on first use. It frees the GIL, and divides by zero as NumPy does.
 
-    Options go to `numba.njit`. A kernel must import the kernels and constants it uses by name.
+    Options are those of `numba.njit`. A kernel must import what it uses by name.
     """
     if function is None:
         return lambda function: kernel(function, **options)
-    # Left unset, fastmath is taken from the first caller, and results depend on what ran before.
-    options = {
-        "fastmath": False,
-        "nogil": True,
-        "error_model": "numpy",
-        "no_cfunc_wrapper": True,
-        **options,
-    }
-    # Numba reads this setting when it decorates, so other users of Numba are not affected.
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(CACHE_ROOT / _digest(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = _Kernel(function, {}, _OPTIONS | options)
+    # Numba reads this setting here and now, so other users of Numba are not affected.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_ROOT / _digest(function))
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(**options)(function)
+        with suppress(RuntimeError):  # no folder is writable
+            compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = theirs
+    return compiled
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Each constant argument would else get a compiled copy of its own."""
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+    def compile(self, signature: Any) -> Any:
+        """Numba looks in its cache here, so a process that had to wait for its turn only loads."""
+        with global_compiler_lock, _turns[-1](f"{self.__module__}.{self.py_func.__name__}"):
+            return super().compile(signature)
+
+
+def take_turns(turn: Callable[[str], AbstractContextManager[object]]) -> None:
+    """From now on, enter `turn(name)` to compile or load a kernel, and its callees inside that."""
+    _turns.append(turn)
 
 
 @overload

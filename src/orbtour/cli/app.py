@@ -6,6 +6,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from orbtour.cli.campaign import campaign
 from orbtour.cli.catalog import catalog
+from orbtour.cli.compile import compile
 from orbtour.cli.completion import completion
 from orbtour.cli.export import export
 from orbtour.cli.leg import leg
@@ -29,6 +30,7 @@ COMMANDS: Sequence[Callable[..., int | None]] = (
     export,
     tsp,
     sweep,
+    compile,
     completion,
 )
 

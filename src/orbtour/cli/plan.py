@@ -40,8 +40,9 @@ def plan(
 
         from orbtour.planner import pipeline
         from orbtour.report.progress import planning_progress
+        from orbtour.study.warm_up import compiling_on_two_cores
 
-        with planning_progress() as progress:
+        with planning_progress() as progress, compiling_on_two_cores(request.values.get("workers")):
             tour = pipeline.plan(
                 mission, executor=executor, progress=progress, **request.settings()
             )

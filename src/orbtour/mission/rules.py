@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.mission.stored import added
 
@@ -96,7 +94,9 @@ class Rules:
         if origin is None and self.start_orbit:
             asked_km.append(self.start_orbit.altitude_km)
         elif origin is None and self.start_state:
-            from orbtour.astro.elements import periapsis_km  # with Numba, which is slow to import
+            import numpy as np  # both are slow to import, and `--help` imports this module
+
+            from orbtour.astro.elements import periapsis_km
 
             asked_km.append(float(periapsis_km(np.array(self.start_state))) - EARTH_RADIUS_KM)
         return min(asked_km, default=math.inf)

@@ -1,21 +1,18 @@
 """Locks between processes. The system frees one when its holder is killed."""
 
+import re
 import socket
-import threading
-from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from filelock import BaseFileLock, FileLock
-from numba.core import event
 
-from orbtour.jit import CACHE_ROOT
+from orbtour.jit import CACHE_ROOT, take_turns
 
 _POLL_S = 0.01
-
-_registering = threading.Lock()
-_registered = False
 
 
 def file_lock(path: Path) -> BaseFileLock | None:
@@ -35,39 +32,25 @@ def file_lock(path: Path) -> BaseFileLock | None:
         return None
 
 
-class _Turns(event.Listener):  # type: ignore[misc]
-    """Holds a file lock while any thread of this process holds Numba's lock, or waits for it.
-
-    The threads share it, as Numba's own lock keeps them apart. With one each, a thread that held
-    Numba's lock could wait for the file that another, waiting for Numba's, had taken.
-    """
-
-    def __init__(self, lock: BaseFileLock) -> None:
-        self._lock = lock  # it counts how often it is taken
-        self._counting = threading.Lock()
-        self._taken = Counter[int]()  # by thread
-
-    def on_start(self, _: object) -> None:
-        with self._counting, suppress(OSError):  # a lock that fails only costs time
-            self._lock.acquire(poll_interval=_POLL_S)
-            self._taken[threading.get_ident()] += 1
-
-    def on_end(self, _: object) -> None:
-        if self._taken[threading.get_ident()]:  # or else it began before anyone listened
-            with self._counting:
-                self._taken[threading.get_ident()] -= 1
-                self._lock.release()
-
-
+@cache
 def take_turns_to_compile() -> None:
-    """Extend Numba's compiler lock to all workers of this machine.
+    """Let one process of this machine compile each kernel, while those that need it wait.
 
-    Numba looks in its cache while it holds that lock. So one worker compiles a kernel, and those
-    that waited load it.
+    They can compile different kernels meanwhile. None can wait for ever: a process takes the locks
+    from caller to callee, and only with the thread that holds Numba's own lock.
     """
-    global _registered
-    with _registering:  # a second listener would wait for the first for ever
-        if not _registered:
-            _registered = True
-            if lock := file_lock(CACHE_ROOT / f"compile-{socket.gethostname()}.lock"):
-                event.register("numba:compiler_lock", _Turns(lock))
+    folder = CACHE_ROOT / f"locks-{socket.gethostname()}"
+
+    @cache
+    def lock_of(name: str) -> BaseFileLock:
+        return FileLock(folder / re.sub(r"[^\w.]", "", name), thread_local=False)
+
+    @contextmanager
+    def turn(name: str) -> Iterator[None]:
+        with ExitStack() as held:
+            with suppress(OSError):  # a lock that fails only costs time
+                held.enter_context(lock_of(name).acquire(poll_interval=_POLL_S))
+            yield
+
+    if file_lock(folder / "trial"):
+        take_turns(turn)

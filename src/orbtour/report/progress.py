@@ -1,5 +1,6 @@
 """Progress on standard error: one live line on a terminal, and a few plain lines in a log."""
 
+import itertools
 import sys
 import threading
 import time
@@ -11,6 +12,7 @@ from orbtour.planner.run import Progress
 
 COMPILING = "Compiling, which happens only once"
 _LOG_INTERVAL_S = 5.0
+_HALF_OF_KERNELS = 30  # how many there will be is not known, so the bar slows down as it fills
 _STAGES = {
     "compiling": COMPILING,
     "search": "Searching for order and epochs",
@@ -43,10 +45,13 @@ def progress_line() -> Iterator[Show]:
         transient=True,
     ) as bar:
         task = bar.add_task("Starting", total=None, note="")
+        compiled = itertools.count()
 
         def show(activity: str, fraction: float | None = None, note: str = "") -> None:
             # A full bar would stop the clock.
             done = min(fraction or 0.0, 0.999)
+            if activity == COMPILING and fraction is None:
+                done = 1.0 - 0.5 ** (next(compiled) / _HALF_OF_KERNELS)
             bar.update(task, description=activity, total=1.0, completed=done, note=note)
 
         yield show
@@ -67,7 +72,7 @@ def planning_progress() -> Iterator[Callable[[Progress], None]]:
 
 
 class _Log:
-    """Prints each activity when it first begins, and the state every few seconds."""
+    """Prints each activity when it first begins, and any news of it every few seconds."""
 
     def __init__(self) -> None:
         self._seen: set[str] = set()
@@ -77,7 +82,10 @@ class _Log:
     def __call__(self, activity: str, fraction: float | None = None, note: str = "") -> None:
         with self._lock:
             now_s = time.monotonic()
-            if activity in self._seen and now_s - self._printed_s < _LOG_INTERVAL_S:
+            is_news = activity != COMPILING or fraction
+            if activity in self._seen and not (
+                is_news and now_s - self._printed_s >= _LOG_INTERVAL_S
+            ):
                 return
             self._seen.add(activity)
             self._printed_s = now_s

@@ -1,0 +1,25 @@
+"""`orbtour compile`."""
+
+from typing import Any
+
+from orbtour.cli.options import read_options, with_options
+from orbtour.report.terminal import safe_text
+
+
+@with_options("workers")
+def compile(**typed: Any) -> None:
+    """Compile the kernels now, so that no first run has to: for containers and clusters.
+
+    They are kept for this kind of processor, in NUMBA_CACHE_DIR or else the user's cache folder.
+    """
+    from orbtour.formats.atomic import check_writable
+    from orbtour.jit import CACHE_ROOT
+    from orbtour.report.progress import COMPILING, progress_line
+    from orbtour.study.warm_up import compile_all
+
+    workers = read_options(typed).get("workers")
+    check_writable(CACHE_ROOT)
+    with progress_line() as show:
+        show(COMPILING, 0.0)
+        compile_all(workers, lambda done: show(COMPILING, done))
+    print(safe_text(f"The kernels are compiled, in {CACHE_ROOT}"))

@@ -1,0 +1,100 @@
+"""Compile kernels ahead of need, by planning the smallest missions that use them."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import as_completed
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from orbtour.astro.constants import DAY_S
+from orbtour.formats.config.options import parse_options
+from orbtour.formats.config.request import read_request
+from orbtour.jit import on_compile
+from orbtour.parallel.cores import usable_cores
+
+_QUICK = {"effort": 0.02, "workers": 1}
+
+
+def _legs() -> None:
+    """The designer and the verifier, which every plan needs after its search."""
+    from orbtour.flight.verify import flown
+    from orbtour.mission.catalog import Body
+    from orbtour.mission.motion import Motion
+    from orbtour.transfers.impulsive.designer import Designer
+
+    motion = Motion("circular", "two-body", None)
+    ends = Body("from", 7000.0), Body("to", 7050.0, mean_anomaly_deg=20.0)
+    if leg := Designer(motion).design(*ends, 0.0, 0.3 * DAY_S):
+        flown(leg, *ends, motion)
+
+
+def _plan(example: str, **typed: Any) -> None:
+    from orbtour.planner.pipeline import plan
+    from orbtour.report.page import render_report
+
+    request = read_request(f"example:{example}", parse_options(_QUICK | typed))
+    render_report(plan(request.mission(), **request.settings()))
+
+
+def _tsp() -> None:
+    from orbtour.tsp import TDTSPB, TSP, solve
+
+    costs = np.random.default_rng(0).random((6, 6, 12, 3))
+    for problem in (TSP(costs[..., 0, 0]), TDTSPB(costs)):
+        solve(problem, solver="anneal", effort=0.01)
+        solve(problem, solver="exact")
+
+
+def _campaign() -> None:
+    from orbtour.study.campaign import plan_campaign
+
+    few = parse_options({"only": "1,2,3,4", "duration": "2d", "start": "chaser"})
+    plan_campaign(
+        read_request("example:coplanar-10", few).mission(), vehicles=2, effort=0.02, workers=1
+    )
+
+
+# The longest first, so that the workers finish together.
+_WARM_UPS: tuple[Callable[[], None], ...] = (
+    _legs,
+    partial(_plan, "coplanar-10", visit=3),
+    partial(_plan, "electric", visit=2, duration="30d"),
+    partial(_plan, "geostationary", visit=2, duration="60d"),
+    _campaign,
+    partial(_plan, "removal", visit=2, duration="60d", tow_perigee=100),
+    partial(_plan, "coplanar-10", only="1,2,3", duration="12h", method="published", effort=None),
+    _tsp,
+)
+
+
+def compile_all(workers: int | None, progress: Callable[[float], None]) -> None:
+    """Fill the cache, in as many processes as there are cores, up to one for each warm-up."""
+    from orbtour.parallel.executors import local_workers
+
+    with local_workers(min(workers or usable_cores(), len(_WARM_UPS))) as processes:
+        tasks = [processes.submit(warm_up) for warm_up in _WARM_UPS]
+        for done, task in enumerate(as_completed(tasks), 1):
+            task.result()
+            progress(done / len(tasks))
+
+
+@contextmanager
+def compiling_on_two_cores(workers: int | None) -> Iterator[None]:
+    """If the search has to be compiled, have another process compile the designer meanwhile."""
+    started = threading.Event()
+
+    def start() -> None:
+        if started.is_set() or min(workers or 2, usable_cores()) < 2:
+            return
+        from orbtour.parallel.executors import local_workers
+        from orbtour.parallel.locks import take_turns_to_compile
+
+        started.set()
+        take_turns_to_compile()
+        stack.enter_context(local_workers(1)).submit(_legs)  # if it fails, this process compiles
+
+    with ExitStack() as stack, on_compile(start):
+        yield
