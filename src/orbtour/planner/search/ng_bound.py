@@ -5,7 +5,7 @@ companions. A path remembers a visit for as long as it stays among objects that 
 one as a companion, and may not repeat what it remembers.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,7 +116,7 @@ def _relax(
                 _carry(memory, origin, target, becomes)
                 for mask in range(size):
                     through_km_s[mask] = NO_LEG_KM_S
-                carried = np.int64(becomes[size - 1] ^ becomes[0])
+                carried: Any = np.int64(becomes[size - 1] ^ becomes[0])
                 for m in range(first, stop):
                     leg_km_s = costs_km_s[step, origin, n, m] - prizes_km_s[target]
                     worst_km_s = min(to_go_km_s[size - 1], through_km_s[becomes[size - 1]])
