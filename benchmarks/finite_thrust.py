@@ -106,17 +106,19 @@ def random_legs(count: int = 100) -> Table:
     )
     for name, source, given in (
         ("Iridium 33", IRIDIUM, {"epoch": "2026-05-01"}),
-        ("Rocket bodies", STAGES, {"epoch": "2022-02-01", "altitude_km": (500, 1500)}),
+        ("Sun-synchronous stages", STAGES, {"epoch": "2022-02-01", "inclination_deg": (97, 100)}),
         ("Geostationary", IRIDIUM.with_name("geo.tle"), {"epoch": "2026-05-01"}),
     ):
         problem = set_up(Mission(orbtour.read_catalog(source), duration_days=300, visit=2, **given))
+        bodies = sorted(problem.bodies, key=lambda body: body.raan_deg)
         rng, ratios, tried, spent_s = np.random.default_rng(0), [], 0, 0.0
         while tried < count:
             # The cube makes most engines electric, which is where legs are hard.
             thrust_n, duty = 0.01 * 40_000 ** rng.random() ** 3, rng.choice([1.0, 0.5, 0.2])
             craft = Spacecraft(500, 1600, thrust_n=thrust_n, duty=duty, sunlit=rng.random() < 0.5)
             model = replace(problem, spacecraft=craft).leg_model
-            ends = [problem.bodies[n] for n in rng.choice(len(problem.bodies), 2, replace=False)]
+            first = rng.integers(len(bodies))  # far planes would seldom be possible
+            ends = bodies[first], bodies[first - rng.integers(1, 20)]
             depart_s = rng.uniform(0, 100) * DAY_S
             leg = *ends, depart_s, depart_s + 200 ** rng.random() * DAY_S
             if not (estimate_km_s := model.estimated_km_s(*leg) or math.inf) < 0.5:
