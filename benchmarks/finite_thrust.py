@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -64,34 +65,27 @@ def stronger() -> Table:
 
 
 def spirals() -> Table:
-    """Between circles without J2, in 1.01 times the time of Edelbaum's unbroken spiral."""
+    """Between circles without J2, to where Edelbaum's spiral ends, in 1.01 times its time."""
     yield "From, km", "To, km", "Turn of plane, °", "Edelbaum, m/s", "Flown, m/s", "Engine on"
-    epoch, craft = orbtour.read_catalog("example:electric").newest_epoch, Spacecraft(500, 3000)
-    for from_km, to_km, turn_deg in (
-        (500, 1500, 0),
-        (1200, 600, 1),
-        (700, 900, 3),
-        (800, 20200, 5),
-    ):
-        radii_km = EARTH_RADIUS_KM + from_km, EARTH_RADIUS_KM + to_km
-        low, high = (math.sqrt(MU_KM3_S2 / a_km) for a_km in radii_km)
+    epoch, craft = datetime(2026, 5, 1, tzinfo=UTC), Spacecraft(500, 3000, thrust_n=0.1)
+    engine, share = craft.engine, np.linspace(0.0, 1.0, 2001)
+    for from_km, to_km, turn_deg in (500, 1500, 0), (1200, 600, 1), (700, 900, 3), (800, 20200, 5):
+        origin = Body("from", EARTH_RADIUS_KM + from_km, epoch=epoch, i_deg=50.0)
+        target = Body("to", EARTH_RADIUS_KM + to_km, epoch=epoch, i_deg=50.0 + turn_deg)
+        first, last = (math.sqrt(MU_KM3_S2 / body.a_km) for body in (origin, target))
         cos = math.cos(0.5 * math.pi * math.radians(turn_deg))
-        edelbaum_km_s, engine = (
-            math.sqrt(low**2 + high**2 - 2 * low * high * cos),
-            replace(craft, thrust_n=0.1),
-        )
-        burnt_kg = craft.dry_mass_kg * math.expm1(edelbaum_km_s / engine.engine.exhaust_km_s)
-        lasts_s = 1.01 * burnt_kg / engine.engine.flow_kg_s
-        bodies = (
-            Body("from", radii_km[0], epoch=epoch, i_deg=50.0),
-            Body("to", radii_km[1], epoch=epoch, i_deg=50.0 + turn_deg),
-        )
+        edelbaum_km_s = math.sqrt(first**2 + last**2 - 2 * first * last * cos)
+        masses_kg = craft.dry_mass_kg * np.exp((1 - share) * edelbaum_km_s / engine.exhaust_km_s)
+        t_s = 1.01 * (masses_kg[0] - masses_kg) / engine.flow_kg_s
+        speeds2 = first**2 + share * (last**2 - first**2) - share * (1 - share) * edelbaum_km_s**2
+        gain_rad = np.trapezoid(speeds2**1.5 - last**3, t_s) / MU_KM3_S2
+        bodies = origin, replace(target, mean_anomaly_deg=math.degrees(gain_rad) % 360)
         mission = Mission(
-            Catalog(bodies, "elements"), duration_days=1, two_body=True, spacecraft=engine
+            Catalog(bodies, "elements"), duration_days=1, two_body=True, spacecraft=craft
         )
-        plan = orbtour.plan_leg(mission, "from", "to", 0, lasts_s)
+        plan = orbtour.plan_leg(mission, "from", "to", 0, t_s[-1])
         costs = (f"{1e3 * km_s:.1f}" for km_s in (edelbaum_km_s, plan.total_dv_km_s))
-        yield from_km, to_km, turn_deg, *costs, f"{3600 * plan.running.hours / lasts_s:.1%}"
+        yield from_km, to_km, turn_deg, *costs, f"{3600 * plan.running.hours / t_s[-1]:.1%}"
 
 
 def random_legs(count: int = 100) -> Table:

@@ -28,7 +28,7 @@ def shadow_depth_km(r_km: Floats, sun: Floats) -> Floats:
     return EARTH_RADIUS_KM - aside_km
 
 
-def shadow_rad(orbits: Floats, sun: Floats, margin_km: float) -> Floats:
+def shadow_rad(orbits: Floats, sun: Floats, margin_km: Floats | float) -> Floats:
     """The true longitudes at which each orbit enters and leaves a shadow wider by a margin.
 
     `orbits` has rows of (p_km, f, g, h, k). The two are equal for an orbit that stays in sunlight.

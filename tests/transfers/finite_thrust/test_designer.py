@@ -79,6 +79,7 @@ def test_a_leg_that_the_estimate_calls_possible_flies_for_about_that(seed):
     assert model.rough_km_s(*ends, 0.0, lasts_s) == pytest.approx(leg.dv_km_s, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_drift_orbit_keeps_above_the_altitude_limit():
     origin, target, lasts_s = wide_node_gap(1)
     free, held = (

@@ -11,14 +11,17 @@ from orbtour.dynamics.shadow import lit_parts_rad, shadow_rad
 from orbtour.jit import Floats
 from orbtour.mission.arc_tables import engine_clock_s
 from orbtour.transfers.finite_thrust.course import Course
+from orbtour.transfers.finite_thrust.model import ANGLE, SPEED
 from orbtour.transfers.finite_thrust.step import Survey
+from orbtour.transfers.finite_thrust.windows import reached_rad
 
 SHORT_RAD = 0.3  # an arc shorter than this acts as an impulse does, whatever its length
 
 _WORTHWHILE_RAD = 0.12  # shorter arcs in many revolutions become such arcs in a few
 _SPARE_RAD = 0.05  # the most that a short arc gets on each side, for the correction to use
 _DUTY_AIM, _MOST_CUTS = 0.997, 8  # a day that is cut keeps room for later corrections
-_SHADOW_MARGINS_KM = 15.0, 25.0  # at which an arc is cut, and to which
+_NEAR_SHADOW_KM = 15.0  # an arc that comes nearer is cut
+_CLEAR_SHADOW = 0.004  # to this share of the orbit's radius from the shadow
 
 
 class Arcs(NamedTuple):
@@ -35,6 +38,7 @@ def arcs_of(survey: Survey, thrust_share: float, blur: float, least_share: float
     than `least_share` of the leg's ΔV, over all its revolutions, is left out.
     """
     windows, blocks = survey.windows, len(survey.windows.turns)
+    known_rad = reached_rad(np.maximum.accumulate(survey.path[:, ANGLE]))
     least_km_s = least_share * survey.cost_km_s
     edges, parts = [np.zeros((0, 2))], [np.zeros((0, 3))]
     for turns, budget_km_s, edges_rad, rates_km_s, dv_km_s in zip(
@@ -61,7 +65,9 @@ def arcs_of(survey: Survey, thrust_share: float, blur: float, least_share: float
             centre_rad = min(max(centre_rad, room_rad[0] + half_rad), room_rad[1] - half_rad)
             chosen = np.floor((np.arange(count) + 0.5) * turns / count)
             edges.append((centre_rad + TURN_RAD * chosen)[:, None] + (-half_rad, half_rad))
-            parts.append(np.tile(dv / count, (count, 1)))
+            # The revolutions of a spiral differ in length, and so in the ΔV that they take.
+            lengths = np.interp(edges[-1][:, 0], known_rad, survey.path[:, SPEED]) ** -3
+            parts.append(np.outer(lengths / lengths.sum(), dv))
     order = np.argsort(np.concatenate(edges)[:, 0])
     return _fused(Arcs(np.concatenate(edges)[order], np.concatenate(parts)[order]), blur)
 
@@ -145,7 +151,7 @@ def out_of_shadow(course: Course, longitudes_rad: Floats, rows: Floats) -> Float
         sun = course.dynamics.sun(edge[:, 5])
         near, clear = (
             lit_parts_rad(longitudes_rad, shadow_rad(edge[:, :5], sun, margin_km))
-            for margin_km in _SHADOW_MARGINS_KM
+            for margin_km in (_NEAR_SHADOW_KM, _CLEAR_SHADOW * edge[:, 0])
         )
         longitudes_rad = np.where((near != longitudes_rad).any(axis=1)[:, None], clear, near)
     return longitudes_rad

@@ -41,7 +41,7 @@ class Meeting:
         speed_km_s, f, g, h, k, t_s, _, angle_rad = self.state.tolist()
         frames_rad = self._frames_rad(states)
         turn, tilts = np.exp(1j * frames_rad), states[:, H] + 1j * states[:, K]
-        e = 0.5 * speed_km_s * ((states[:, F] + 1j * states[:, G]) * turn - complex(f, g))
+        e = 0.5 * speed_km_s * (states[:, F] + 1j * states[:, G] - complex(f, g) / turn)
         late_s = (
             states[:, TIME] - t_s + (angle_rad - frames_rad - states[:, ANGLE]) / self.rate_rad_s
         )
@@ -49,7 +49,7 @@ class Meeting:
             tilt = math.hypot(h, k)
             plane = np.abs(tilts) - tilt + 1j * tilt * (states[:, FRAME] - frames_rad)
         else:
-            plane = tilts * turn - complex(h, k)
+            plane = tilts - complex(h, k) / turn
         plane *= 2.0 * speed_km_s / (1.0 + h * h + k * k)
         timing = late_s * speed_km_s / (3.0 * (self.duration_s + 1.0 / self.rate_rad_s))
         size = speed_km_s - states[:, SPEED]

@@ -84,7 +84,9 @@ def improved(survey: Survey, aim: Aim, free: bool = False, rival_km_s: float = m
         settled = survey.error < 0.05 and number > 0
         if settled and survey.cost_km_s > rival_km_s * (1.0 + 3.0 / sharpness):
             return replace(survey, error=math.inf)
-        if number > 1 and min(survey.overdrive, before.overdrive) > (_HOPELESS if settled else 0.3):
+        # While a long spiral is still growing, its windows are those of a shorter one.
+        hopeless = _HOPELESS if settled and before.error < POOR_ERROR else 0.3
+        if number > 1 and min(survey.overdrive, before.overdrive) > hopeless:
             break
         sharp = sharpness >= aim.sharpness
         if sharp and survey.error < aim.tolerance and (free or survey.above_floor):

@@ -21,7 +21,7 @@ from orbtour.transfers.finite_thrust.model import ANGLE, FRAME, SPEED, TIME, Sta
 
 _STAGES_A_TURN = 4  # in a block of one revolution, where a burn may be large
 _MOST_BLOCKS = 240
-_SHADOW_MARGIN_KM = 35.0  # for the wobble that mean elements lack, and for later corrections
+_SHADOW_MARGIN = 0.005  # of the radius: for the wobble that mean elements lack, and for corrections
 _END_MARGIN_RAD = 0.004
 
 
@@ -84,7 +84,7 @@ def windows_along(course: Course, grain: Grain, path: Floats, spent_km_s: Floats
     late_rad = places_rad + (math.pi * (turns[block] - 1) - centres_rad)[stage]
     places = np.column_stack([np.cos(places_rad), np.sin(places_rad), late_rad])
     speed_km_s, f, g, spent = (
-        np.interp(centres_rad, known_rad, each) for each in (*path.T[:3], spent_km_s)
+        np.interp(centres_rad, reached_rad(known_rad), each) for each in (*path.T[:3], spent_km_s)
     )
     engine, radian_s = course.engine, MU_KM3_S2 / speed_km_s**3
     push_km_s2 = engine.acceleration_km_s2(course.mass_kg) * np.exp(spent / engine.exhaust_km_s)
@@ -97,6 +97,13 @@ def windows_along(course: Course, grain: Grain, path: Floats, spent_km_s: Floats
         budgets_km_s[block] = TURN_RAD * mean_km_s * shares
     stages = Stages(firsts, np.append(centres_rad, end_rad), places)
     return Windows(turns, edges_rad, stages, rates_km_s, budgets_km_s)
+
+
+def reached_rad(angles_rad: Floats) -> Floats:
+    """Where a spiral really has the states of a path, whose ΔV comes at the middle of each stage."""
+    return np.concatenate(
+        [angles_rad[:1], 0.5 * (angles_rad[1:-1] + angles_rad[2:]), angles_rad[-1:]]
+    )
 
 
 def _longest_block(course: Course, grain: Grain, turns: int) -> int:
@@ -127,5 +134,7 @@ def _shadows_rad(course: Course, path: Floats, known_rad: Floats, angles_rad: Fl
     orbits = np.array([np.interp(angles_rad, known_rad, part) for part in path.T[:7]]).T
     orbits[:, 0] = MU_KM3_S2 / orbits[:, SPEED] ** 2 * (1.0 - (orbits[:, 1:3] ** 2).sum(axis=1))
     return shadow_rad(
-        orbits[:, :5], course.dynamics.sun(orbits[:, TIME], orbits[:, FRAME]), _SHADOW_MARGIN_KM
+        orbits[:, :5],
+        course.dynamics.sun(orbits[:, TIME], orbits[:, FRAME]),
+        _SHADOW_MARGIN * orbits[:, 0],
     )
