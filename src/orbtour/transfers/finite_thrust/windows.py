@@ -100,7 +100,7 @@ def windows_along(course: Course, grain: Grain, path: Floats, spent_km_s: Floats
 
 
 def reached_rad(angles_rad: Floats) -> Floats:
-    """Where a spiral really has the states of a path, whose ΔV comes at the middle of each stage."""
+    """Where a spiral really has the states of a path, whose ΔV comes in the middle of a stage."""
     return np.concatenate(
         [angles_rad[:1], 0.5 * (angles_rad[1:-1] + angles_rad[2:]), angles_rad[-1:]]
     )
