@@ -218,6 +218,9 @@ class Plan:
         The total after each stage of planning, and how the search went.
     lower_bound_km_s
         A total that no plan can beat, where one is known.
+    estimated_bound_km_s
+        With `bound=True`: no tour of as many targets is estimated to cost less. Flown legs can
+        cost less than their estimates, so this is no proof.
     spacecraft, settings
         As they were given.
     warnings
@@ -240,6 +243,7 @@ class Plan:
     stages: tuple[Stage, ...] = ()
     search: Search = field(default_factory=Search)
     lower_bound_km_s: float | None = None
+    estimated_bound_km_s: float | None = added(None)
     spacecraft: Spacecraft | None = None
     settings: Settings = field(default_factory=Settings)
     warnings: tuple[str, ...] = ()

@@ -57,8 +57,9 @@ def plan(
     progress
         Is called, from any thread, with a record of `stage`, `fraction` and `best_km_s`.
     **settings
-        `method`, `seed`, `time_limit_s`, `workers` and `effort`; and for `method="published"`
-        also `grid`, `cap`, `search`, `cooling` and `refine`. They mean what the options do.
+        `method`, `seed`, `time_limit_s`, `workers`, `effort` and `bound`; and for
+        `method="published"` also `grid`, `cap`, `search`, `cooling` and `refine`. They mean what
+        the options do.
 
     Returns
     -------
@@ -97,7 +98,7 @@ def plan_leg(
     depart_s, arrive_s
         Seconds from the mission's epoch.
     executor, progress, **settings
-        As for `plan`.
+        As for `plan`. A leg at fixed epochs has no `bound`, so that is passed over.
 
     Returns
     -------
@@ -130,9 +131,8 @@ def plan_leg(
         check_affordable(problem, one)
         return one
 
-    return replace(
-        _planned(alone, draft, settings_of(settings), executor, progress), lower_bound_km_s=None
-    )
+    unbounded = replace(settings_of(settings), bound=False)
+    return replace(_planned(alone, draft, unbounded, executor, progress), lower_bound_km_s=None)
 
 
 def _tour(problem: Problem, run: Run) -> Draft:
@@ -178,14 +178,20 @@ def _planned(
             mission = _as_published(mission)
         problem = set_up(mission)
         _check_method(problem, settings)
-        draft = method(problem, run)
+        if settings.bound:  # other plans need not wait for its kernels to be declared
+            from orbtour.planner.bound.method import bounded, planning_run
+        draft = method(problem, planning_run(problem, run) if settings.bound else run)
         if higher := under_the_sky(mission, problem, draft.route):
             problem, draft = higher, method(higher, run)
+        draft, bound_km_s, doubts = (
+            bounded(problem, draft, method, run) if settings.bound else (draft, None, ())
+        )
         run.report("verify")
         verdict = verify(_assembled(mission, problem, settings, draft))
         if not verdict.ok:
             raise InfeasibleError(f"the best plan found failed verification: {verdict.faults[0]}")
-        return replace(verdict.plan, warnings=(*problem.warnings, *cautions(verdict.plan)))
+        warnings = (*problem.warnings, *doubts, *cautions(verdict.plan))
+        return replace(verdict.plan, estimated_bound_km_s=bound_km_s, warnings=warnings)
 
 
 def _as_published(mission: Mission) -> Mission:

@@ -21,6 +21,7 @@ from orbtour.report.charts import (
     spending,
 )
 from orbtour.report.charts.track import Tracks
+from orbtour.report.gap import gap_text
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
 from orbtour.report.visits import visits
@@ -81,6 +82,7 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         orbits=basis.orbits(plan),
         end_names=end_names,
         purpose=purpose,
+        gap=gap_text(plan),
         end_s=end_s(plan),
         burn_count=sum(len(leg.burns) for leg in plan.legs),
         max_close_ups=_MAX_CLOSE_UPS,

@@ -18,6 +18,7 @@ _STAGES = {
     "search": "Searching for order and epochs",
     "fixed-epochs": "Designing the legs",
     "free-epochs": "Refining the epochs",
+    "bound": "Bounding all tours",
     "verify": "Flying the plan again",
 }
 

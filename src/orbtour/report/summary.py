@@ -8,6 +8,7 @@ from orbtour.flight.itinerary import end_names, end_s
 from orbtour.mission.plan import MISS_LIMIT_M, Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows
+from orbtour.report.gap import gap_text
 from orbtour.report.terminal import safe_text, table
 from orbtour.report.visits import longitude_deg
 from orbtour.report.wording import STAGE_NAMES, Numbers, counted, longitude_text
@@ -143,6 +144,8 @@ def _totals(plan: Plan) -> Iterator[str]:
         yield "The time limit cut planning short; this is the best plan found until then."
     yield from _orbits(plan)
     yield _total(plan)
+    if gap := gap_text(plan):
+        yield gap
     if plan.engine:
         hours, starts = plan.running
         yield f"Engine: {hours:,.2f} hours in {counted(starts, 'start')}; {basis.engine(plan)}."

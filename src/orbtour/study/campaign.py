@@ -108,6 +108,8 @@ class CampaignRun:
 
     def __init__(self, mission: Mission, fleet: Fleet, settings: Settings) -> None:
         self._started_s = time.monotonic()
+        if settings.bound:
+            raise InputError("a bound (--bound) is on the ΔV of one tour, so a campaign has none")
         common = {"seed", "effort", "workers", "time_limit_s"}
         for name, value in vars(settings).items():
             if name not in common and value != getattr(Settings, name):

@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from orbtour.formats.spreadsheet import csv_text
+from orbtour.report.gap import BOUND_NAME
 from orbtour.report.terminal import table
 from orbtour.report.wording import counted
-from orbtour.study.outcomes import Outcome
+from orbtour.study.outcomes import Outcome, bound_columns
 
 UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"
 
@@ -55,6 +56,7 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
         "reason",
     )
     results += ("route", "launch_mass_kg", "sized_dv_km_s", "passed_from")
+    bounds = bound_columns(outcomes)
     rows = (
         [
             *each.options.values(),
@@ -69,10 +71,11 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
             each.launch_mass_kg,
             each.sized_dv_km_s,
             each.passed_from,
+            *(getattr(each, name) for name in bounds),
         ]
         for each in outcomes
     )
-    return csv_text([*outcomes[0].options, *results], rows)
+    return csv_text([*outcomes[0].options, *results, *bounds], rows)
 
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:
@@ -83,6 +86,7 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     columns = {
         "Targets": [str(each.targets or "") for each in shown],
         "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
+        BOUND_NAME: [_fixed(each.estimated_bound_km_s, 6) for each in shown],
         "With allowances and margin": [_fixed(each.sized_dv_km_s, 6) for each in shown]
         * has_reserves(shown),
         "Propellant, kg": [_fixed(each.propellant_kg, 1) for each in shown],

@@ -51,6 +51,8 @@ class Outcome:
         The ΔV that the propellant is sized for: that which is flown, with allowances and margin.
     passed_from
         The shorter case whose plan this one took, as it found no better: "duration 180d".
+    estimated_bound_km_s
+        With `bound`, this case's own bound under the estimate, whichever plan it took.
     """
 
     options: Mapping[str, str]
@@ -67,6 +69,7 @@ class Outcome:
     launch_mass_kg: float | None = None
     passed_from: str | None = None
     sized_dv_km_s: float | None = None
+    estimated_bound_km_s: float | None = None
     _worth: float = field(default=0.0, repr=False, compare=False)  # of the targets
     _cost: float = field(default=math.inf, repr=False, compare=False)  # that was minimised
 
@@ -87,6 +90,7 @@ class Outcome:
             route=plan.route,
             launch_mass_kg=masses.launch_kg if masses else None,
             sized_dv_km_s=budget_of(plan).total.dv_km_s,
+            estimated_bound_km_s=plan.estimated_bound_km_s,
             _worth=math.fsum(body.worth for body in plan.bodies if plan.rules.is_target(body.id)),
             _cost=masses.total_propellant_kg
             if masses and plan.rules.minimize == "propellant"
@@ -123,13 +127,19 @@ class Outcomes(list[Outcome]):
             If the library is not installed.
         """
         names = list(self[0].options) if self else []
+        results = _RESULTS | dict.fromkeys(bound_columns(self), float)
         columns: dict[str, list[Any]] = {
             **{name: [each.options[name] for each in self] for name in names},
-            **{name: [getattr(each, name) for each in self] for name in _RESULTS},
+            **{name: [getattr(each, name) for each in self] for name in results},
             "route": [" ".join(each.route) or None for each in self],
             "plan_path": [each.plan_path and str(each.plan_path) for each in self],
         }
-        return make_frame(columns, library, dict.fromkeys(columns, str) | _RESULTS)
+        return make_frame(columns, library, dict.fromkeys(columns, str) | results)
+
+
+def bound_columns(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    """The column of bounds, if any case has one."""
+    return ("estimated_bound_km_s",) * any(o.estimated_bound_km_s is not None for o in outcomes)
 
 
 def _rank(outcome: Outcome, mission: Mission) -> tuple[float, float]:
@@ -163,7 +173,11 @@ def pass_plans_on(
             else:
                 days = mission.duration_s / DAY_S
                 rows[place] = replace(
-                    best, options=own.options, duration_days=days, passed_from=best.label()
+                    best,
+                    options=own.options,
+                    duration_days=days,
+                    passed_from=best.label(),
+                    estimated_bound_km_s=own.estimated_bound_km_s,
                 )
     return rows
 

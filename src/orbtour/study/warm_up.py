@@ -66,6 +66,7 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
     _campaign,
     partial(_plan, "removal", visit=2, duration="60d", tow_perigee=100),
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", method="published", effort=None),
+    partial(_plan, "coplanar-10", only="1,2,3", duration="12h", bound="yes"),
     _tsp,
 )
 

@@ -242,6 +242,8 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "default, or published: the method of AAS 19-701 as printed."),
         Option("effort", "X", "effort", q.amount(),
                "Scales the work of the default method. Default: 1."),
+        Option("bound", "", "bound", q.switch,
+               "Also find a lower bound under the estimate, and the plan's gap to it."),
         Option("seed", "N", "seed", q.whole(0), "The same seed gives the same plan. Default: 0."),
         Option("time-limit", "T", "time_limit_s", q.amount(q.SECONDS),
                "Stop after this time, such as 90s, with the best verified plan so far.",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from orbtour.errors import InputError
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import MAX_LABELS, line
+from orbtour.report.gap import BOUND_NAME
 from orbtour.report.theme import COLOURS, Chart, chart, literal
 from orbtour.report.wording import STAGE_NAMES
 
@@ -38,6 +39,8 @@ def stage_totals(plan: Plan) -> Chart:
     ]
     if all(stage.name == "search" for stage in plan.stages):
         rows.append(("Flown", plan.total_dv_km_s, "blue"))
+    if plan.estimated_bound_km_s is not None:
+        rows.append((BOUND_NAME, plan.estimated_bound_km_s, "faint"))
     if plan.lower_bound_km_s is not None:
         rows.append(("Lower bound", plan.lower_bound_km_s, "teal"))
     names, totals_km_s, colours = zip(*rows, strict=True)

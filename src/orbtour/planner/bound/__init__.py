@@ -1,0 +1,1 @@
+"""A lower bound under the estimate: time is split into cells, and the relaxed tour is solved."""
