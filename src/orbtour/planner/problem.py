@@ -11,7 +11,6 @@ from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.rules import Rules, Stop
 from orbtour.planner.leg_model import LegModel
-from orbtour.planner.thrust_legs import ThrustLegModel
 
 
 class NoTourError(InfeasibleError):
@@ -37,7 +36,11 @@ class Problem:
     @cached_property
     def leg_model(self) -> LegModel:
         model = LegModel.of(self.motion, self.rules, self.bodies)
-        return ThrustLegModel.like(model, self.engine, self.chaser_kg) if self.engine else model
+        if self.engine is None:
+            return model
+        from orbtour.planner.thrust_legs import ThrustLegModel  # impulses need not load its kernels
+
+        return ThrustLegModel.like(model, self.engine, self.chaser_kg)
 
     @property
     def engine(self) -> Engine | None:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.thrust_rules import duty_faults
@@ -21,7 +22,6 @@ from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import TourSearch
-from orbtour.planner.thrust_legs import ThrustLegModel
 
 _SCOUTING_EFFORT = 0.1
 _MOST_GUESSES = 4
@@ -109,8 +109,7 @@ def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> L
             fitting.append(replace(fitted, estimate_km_s=leg.estimate_km_s))
             if mass_kg > (1.0 - _SAME_MASS) * _flown_kg(trial):
                 break
-        model = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model
-        assert isinstance(model, ThrustLegModel)
+        model: Any = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model  # a ThrustLegModel
         design = partial(replace(model, later=later).design, *ends)
         trial = next(
             filter(None, (design(leg.depart_s, t_s) for t_s in arrivals_s if number)), None
