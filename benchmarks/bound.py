@@ -74,12 +74,12 @@ def sampling() -> Table:
     }
     for name, mission in missions.items():
         problem = set_up(mission)
-        for count in (24, 128, 640, 2048):
+        for count in (24, 128, 640) if problem.rules.stay_s else (24, 128, 640, 2048):
             cells = Cells(problem, count)
             excesses = np.concatenate(list(audit(problem, cells)))
             yield (
                 name, count, f"{cells.spacing_turns:.2f}", f"{100 * cells.margin:.1f}",
-                len(excesses), f"{100 * excesses.max(initial=-1.0):.2f}",
+                len(excesses), f"{100 * excesses.max():.2f}",
             )  # fmt: skip
 
 

@@ -27,7 +27,7 @@ _DEEPEST = 0.5  # of the lower sample; at the edge of what can be flown, slopes 
 # Margins exceed the worst miss that denser samples have shown: see benchmarks/bound.py.
 LEAST_MARGIN, _MOST_MARGIN = 0.003, 0.3
 _DRIFT_MARGIN = 0.015  # for samples a revolution apart; misses grow as the root of the spacing
-_SHORT_TURNS, _SHORT_MARGIN = 2.0, 0.02  # sparser samples miss more of so short a flight's ripple
+_SHORT_TURNS, _SHORT_MARGIN = 4.0, 0.02  # sparser samples miss more of so short a flight's ripple
 _SLACK_S = 1e-3  # for rounding, where a cell just touches a limit
 
 

@@ -40,19 +40,21 @@ def bounded(problem: Problem, draft: Draft, method: Method, run: Run) -> Bounded
     if (known_km_s := _estimate_km_s(draft)) is None:
         return _without(draft, "the estimate takes a leg of this plan to be impossible")
     run.report("bound")
-    bound, warnings = None, list[str]()
+    found, warnings = list[Bound](), list[str]()
     try:
         for bound in bounds(problem, known_km_s, run.part(_BOUNDING_SHARE)):
+            found.append(bound)
             run.report("bound", bound.km_s / known_km_s if known_km_s else None)
     except OutOfTimeError:
         warnings.append("the time limit cut the bound short, so it is looser than it could be")
-    if bound is None:
+    if not found:
         return _without(draft, "the time limit came first (--time-limit)")
+    bound_km_s = max(0.0, *(each.km_s for each in found))
     if not run.is_past(1.0):
-        draft = _cheaper(problem, draft, bound, method, run)
-    if bound.km_s > min(known_km_s, _estimate_km_s(draft) or math.inf):
+        draft = _cheaper(problem, draft, found[-1], method, run)
+    if bound_km_s > min(known_km_s, _estimate_km_s(draft) or math.inf):
         return _without(draft, "the estimate dips between the times at which it was sampled")
-    return Bounded(draft, max(bound.km_s, 0.0), tuple(warnings))
+    return Bounded(draft, bound_km_s, tuple(warnings))
 
 
 def _without(draft: Draft, cause: str) -> Bounded:

@@ -51,7 +51,7 @@ def first_cells(problem: Problem) -> int:
 
 
 def bounds(problem: Problem, known_km_s: float, run: Run) -> Iterator[Bound]:
-    """Each bound replaces the one before. `known_km_s` is the estimate of some tour.
+    """Bounds that each hold, and mostly rise. `known_km_s` is the estimate of some tour.
 
     Raises `OutOfTimeError` at the run's time limit.
     """
