@@ -13,6 +13,7 @@ import orbtour
 from orbtour import figures
 from orbtour.cli import main
 from orbtour.formats.config.options import OPTIONS
+from orbtour.mission.engine import Engine
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary
 
@@ -62,6 +63,14 @@ def test_a_sweep_compares_engines_on_circles():
     costs_km_s = {plan.spacecraft.thrust_n: plan.total_dv_km_s for plan in plans}
     assert costs_km_s[2.0] > 0.999 * costs_km_s[400.0]
     assert costs_km_s[400.0] == pytest.approx(costs_km_s[None], rel=0.01)
+
+
+def test_one_leg_takes_the_engine_and_says_when_it_is_too_weak(capsys):
+    leg = "leg example:electric 99506 99501 --depart 79d --arrive 88d --duty 50% --sunlit"
+    assert main([*leg.split(), "--thrust", "0.2N", "--out", "leg"]) == 0
+    assert orbtour.read_plan("leg").engine == Engine(0.2, 1500.0, 0.5, True)
+    assert main([*leg.split(), "--thrust", "10mN", "--out", "leg"]) == 1
+    assert "a --thrust of" in " ".join(capsys.readouterr().err.split())
 
 
 def test_the_example_is_electric():

@@ -19,7 +19,7 @@ When = Annotated[str, Parameter(metavar="T")]
 _APPLY = (
     *("duration", "epoch", "stay", "max-leg", "min-altitude", "max-burns", "two-body", "skip-bad"),
     *("dry-mass", "isp", "kit-mass", "method", "effort", "seed", "time-limit", "workers", "refine"),
-    *("gravity", "keep-station"),
+    *("gravity", "keep-station", "thrust", "duty", "sunlit"),
 )
 
 
