@@ -30,8 +30,7 @@ def campaign(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
-        or example:NAME.
+        A file of objects or - for stdin, a mission in TOML, celestrak:GROUP or example:NAME.
     out
         Folder for campaign.json, campaign.html, the checkpoint and each mission's plan.
         Default: a numbered folder.

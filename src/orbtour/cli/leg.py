@@ -40,8 +40,7 @@ def leg(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
-        or example:NAME.
+        A file of objects or - for stdin, a mission in TOML, celestrak:GROUP or example:NAME.
     origin
         Id of the object to leave.
     target

@@ -24,8 +24,7 @@ def plan(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP,
-        or example:NAME.
+        A file of objects or - for stdin, a mission in TOML, celestrak:GROUP or example:NAME.
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """

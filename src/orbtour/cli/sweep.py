@@ -32,8 +32,7 @@ def sweep(
     Parameters
     ----------
     source
-        A file of objects (- for standard input), a mission in TOML, celestrak:GROUP, or
-        example:NAME.
+        A file of objects or - for stdin, a mission in TOML, celestrak:GROUP or example:NAME.
     vary
         An option and its values: NAME=V1,V2 or NAME=FROM..TO..STEP. Repeat it for each option.
     out

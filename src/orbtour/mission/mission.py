@@ -250,6 +250,8 @@ class Mission:
         """The length of the mission, however it was given."""
         if self.duration_days is not None:
             return self.duration_days * DAY_S
+        if self.time_zero is None:
+            raise InputError("circular orbits have no dates, so give --duration, not --deadline")
         return self.seconds_to(self.deadline, "deadline")
 
     def seconds_to(self, date: datetime | str | None, noun: str) -> float:

@@ -48,6 +48,11 @@ def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -
                 "the start state (--start-state) is not in the plane of the circular orbits"
             )
         state[2] = state[5] = 0.0
+        if epoch:
+            warnings.append(
+                "a circular table has no date, so the start state is taken to be at its time zero, "
+                "where the targets have the phases that the table gives"
+            )
     elif frame not in ("plan", "TEME" if motion.kind in ("sgp4", "slots") else "EME2000") and (
         date := epoch or motion.epoch
     ):
