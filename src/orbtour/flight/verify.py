@@ -16,7 +16,7 @@ from orbtour.flight.thrust_rules import arc_faults, shadow_faults
 from orbtour.flight.tour_rules import schedule_faults, times_s, tour_faults
 from orbtour.flight.trajectory import Arc, arcs, state_at
 from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
+from orbtour.mission.catalog import Body, by_id
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Altitudes, Check, Leg, Plan
 from orbtour.mission.rules import Rules
@@ -51,7 +51,7 @@ def verify(plan: Plan) -> Verdict:
     Verdict
         `ok`, the `faults` in words, and the `plan` with each leg's `check` filled in.
     """
-    bodies, motion, rules = {body.id: body for body in plan.bodies}, Motion.of(plan), plan.rules
+    bodies, motion, rules = by_id(plan.bodies), Motion.of(plan), plan.rules
     faults, legs = list(tour_faults(plan)), []
     arrived_s, engine, masses = 0.0, plan.engine, plan.masses
     for number, leg in enumerate(plan.legs, 1):

@@ -1,6 +1,7 @@
 """Objects in orbit, as a file describes them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -221,6 +222,11 @@ class Catalog:
             columns = dict(_in_gtoc9_units(*item) for item in columns.items())
         types = {"id": str, "name": str, "designator": str, "epoch": datetime}
         return make_frame(columns, library, {name: types.get(name, float) for name in columns})
+
+
+def by_id(bodies: Iterable[Body]) -> dict[str | None, Body]:
+    """For looking up the ends of legs. An open end has None for its id, and is never found."""
+    return {body.id: body for body in bodies}
 
 
 def _kind_of(bodies: tuple[Body, ...]) -> Kind:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from orbtour.dynamics.forces import Gravity
 from orbtour.frames import Library
@@ -28,11 +28,6 @@ _FRAMES: dict[Kind, str] = {
 _LAWDEN_PEAK = 1.005
 MISS_LIMIT_M = 1.0
 MISS_LIMIT_M_S = 1e-3
-
-if TYPE_CHECKING:
-    LegEnd = Any
-else:
-    LegEnd = str | None
 
 
 @dataclass(frozen=True)
@@ -130,8 +125,8 @@ class Leg:
         the engine and the mass that they are flown with.
     """
 
-    origin: LegEnd
-    target: LegEnd
+    origin: str | None
+    target: str | None
     depart_s: float
     arrive_s: float
     burns: tuple[Burn, ...]

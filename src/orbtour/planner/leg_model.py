@@ -21,7 +21,8 @@ from orbtour.jit import Floats, Ints, Singles
 from orbtour.mission.catalog import Body
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Release
-from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, Rules
+from orbtour.mission.rules import Rules
+from orbtour.planner.leg_steps import LegSteps, burns_of
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.estimates.apsides import MeanPath
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
@@ -30,9 +31,7 @@ from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.estimates.phasing import PhasingEstimate
 from orbtour.transfers.impulsive.designer import Designer
 from orbtour.transfers.launch import aimed_mean, launch_state
-from orbtour.transfers.orbit_change import Climb, Coast, FlownPath, OrbitChanges, Step
-
-_SWING_KM = 25.0  # J2 can take an osculating perigee this far below the least altitude flown
+from orbtour.transfers.orbit_change import Climb, FlownPath, OrbitChanges
 
 
 class Track(NamedTuple):
@@ -54,6 +53,7 @@ class LegModel:
     estimate: Estimate
     designer: Designer
     changes: OrbitChanges
+    steps: LegSteps
 
     longest_turns: ClassVar[int] = LONG_FLIGHT_TURNS  # of a leg
     finest_span_turns: ClassVar[float] = 0.008  # by which it pays to move an epoch
@@ -62,7 +62,8 @@ class LegModel:
     @classmethod
     def of(cls, motion: Motion, rules: Rules, bodies: Sequence[Body] = ()) -> "LegModel":
         """Choose the estimate and the designer that suit these orbits."""
-        floor_km = _floor_km(rules, rules.tow.altitude_km if rules.tow else math.inf)
+        steps = LegSteps(rules, oblate=bool(motion.zonals.j2))
+        floor_km = steps.usual_floor_km
         estimate: Estimate = DriftEstimate(motion.zonals, floor_km)
         kind = CoplanarDesigner if motion.kind == "circular" else Designer
         ellipses = rules.start_state or (rules.tow and rules.tow.shape == "perigee")
@@ -71,7 +72,7 @@ class LegModel:
         if motion.forces.epoch and 2 * sum(body.is_high for body in bodies) >= len(bodies):
             estimate = DeepSpaceEstimate(motion.forces.epoch)
         designer = kind(motion, rules.min_radius_km, rules.max_burns)
-        return cls(motion, rules, estimate, designer, OrbitChanges(motion))
+        return cls(motion, rules, estimate, designer, OrbitChanges(motion), steps)
 
     def reaching(self, target: Body | None, t_s: Floats) -> Track:
         """Arrivals. None gives the start orbit or state, if only to find its neighbours."""
@@ -80,7 +81,9 @@ class LegModel:
     def leaving(self, origin: Body | None, t_s: Floats) -> Track:
         """Where the rendezvous begins, for departures at these times."""
         mean = self._mean(origin, t_s)
-        return self.track(self._changes(origin).estimated(t_s, mean, self._steps(origin)))
+        return self.track(
+            self._changes(origin).estimated(t_s, mean, self.steps.before_rendezvous(origin))
+        )
 
     def track(self, path: MeanPath) -> Track:
         drag, ballistic_kg_m2 = np.empty((len(path.t_s), 0)), self.rules.ballistic_kg_m2
@@ -111,38 +114,23 @@ class LegModel:
 
     def launch_km_s(self, reaching: Track) -> Singles:
         """The estimate from the start orbit at time zero to each row, aimed at that row."""
-        leaving, rows = (
-            self.track(self._launched(reaching.mean, reaching.t_s)),
-            np.arange(len(reaching.t_s)),
-        )
+        leaving = self.track(self._launched(reaching.mean, reaching.t_s))
+        rows = np.arange(len(reaching.t_s))
         each = Track(*(part[:, None] for part in reaching))
         costs_km_s = self.costs_km_s(leaving, rows, each, rows, np.zeros_like(rows), 1)[:, 0]
         return np.where(leaving.t_s < reaching.t_s, costs_km_s, np.float32(NO_LEG_KM_S))
 
     def closing(self, origin: Body, t_s: Floats) -> MeanPath:
         """The last leg, to an orbit, for departures at these times."""
-        return self._changes(origin).estimated(t_s, self._mean(origin, t_s), self._closing_steps())
+        return self._changes(origin).estimated(t_s, self._mean(origin, t_s), self.steps.closing)
 
     def closing_s(self, origin: Body) -> float:
         """The time to keep for that leg."""
-        return self.changes.longest_s(origin.a_km, self._closing_steps())
-
-    def fewest_burns(self, target: Body) -> int:
-        """How many burns some leg of a tour through this target must be allowed."""
-        rules, burns = self.rules, self.changes.burns
-        meets = rules.visit > 1 or rules.returns
-        return max(
-            2 + burns(self._steps(None)) if rules.begins_on_orbit else 0,
-            2 + burns(self._steps(target)) if meets else 0,
-            burns(self._closing_steps()) if rules.ends_on_orbit else 0,
-        )
+        return self.changes.longest_s(origin.a_km, self.steps.closing)
 
     def tow_km_s(self, body: Body) -> float:
         """The estimate of the part of a leg from this body that is flown with it in tow."""
-        t_s, steps = (
-            np.zeros(1),
-            [self.rules.tow] if self.rules.tow and self.rules.tows(body.id) else [],
-        )
+        t_s, steps = np.zeros(1), self.steps.tow(body)
         return float(self._changes(body).estimated(t_s, self._mean(body, t_s), steps).spent_km_s[0])
 
     def estimated_km_s(
@@ -152,10 +140,8 @@ class LegModel:
         if target is None:
             cost_km_s = self.rough_km_s(origin, target, depart_s, arrive_s)
         else:
-            reaching, zero = (
-                self.reaching(target, np.array([arrive_s], np.float64)),
-                np.zeros(1, np.int64),
-            )
+            reaching = self.reaching(target, np.array([arrive_s], np.float64))
+            zero = np.zeros(1, np.int64)
             leaving = self.track(self._prelude(origin, reaching.mean, depart_s, arrive_s))
             only = Track(*(part[None] for part in reaching))
             cost_km_s = float(self.costs_km_s(leaving, zero, only, zero, zero, 1)[0, 0])
@@ -167,12 +153,9 @@ class LegModel:
         """The cost of a design in mean elements, which takes milliseconds; infinite if none."""
         if target is None:
             assert origin is not None
-            fits = depart_s + self.closing_s(origin) <= arrive_s + 1e-5
-            return (
-                float(self.closing(origin, np.array([depart_s])).spent_km_s[0])
-                if fits
-                else math.inf
-            )
+            if depart_s + self.closing_s(origin) > arrive_s + 1e-5:
+                return math.inf
+            return float(self.closing(origin, np.array([depart_s])).spent_km_s[0])
         ballistic_kg_m2 = self.rules.ballistic_kg_m2
         if origin and self._is_plain(origin) and not ballistic_kg_m2:
             return self.designer.cost_km_s(origin, target, depart_s, arrive_s)
@@ -213,7 +196,10 @@ class LegModel:
     def _composed(
         self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
     ) -> Leg | None:
-        rules, steps = self.rules, self._steps(origin) if target else self._closing_steps()
+        rules, steps = (
+            self.rules,
+            self.steps.before_rendezvous(origin) if target else self.steps.closing,
+        )
         state = (
             self.motion.state(origin, depart_s) if origin else self._start_state(target, arrive_s)
         )
@@ -245,7 +231,7 @@ class LegModel:
     def _rough_rendezvous_km_s(
         self, origin: Body | None, first: Floats, last: Floats, ready_s: float, arrive_s: float
     ) -> float:
-        designer = self._designer_after(origin, self.changes.burns(self._steps(origin)))
+        designer = self._designer_after(origin, burns_of(self.steps.before_rendezvous(origin)))
         return designer.rough_km_s(first, last, ready_s, arrive_s) if designer else math.inf
 
     def _is_plain(self, origin: Body | None) -> bool:
@@ -260,9 +246,8 @@ class LegModel:
         if body:
             return self.motion.mean_elements(body, t_s)
         if self.rules.start_orbit:
-            start = self._aimed(
-                np.array([[EARTH_RADIUS_KM, 0.0, 0.0, 0.0, 0.0, 0.0]]), np.zeros(1)
-            )[0]
+            equator = np.array([[EARTH_RADIUS_KM, 0.0, 0.0, 0.0, 0.0, 0.0]])  # for what is free
+            [start] = self._aimed(equator, np.zeros(1))
         else:
             start = self.changes.mean(FlownPath(0.0, np.array(self.rules.start_state)))
         return self.motion.drifted(start, 0.0, t_s)
@@ -273,17 +258,23 @@ class LegModel:
         if origin is None and self.rules.start_orbit:
             return self._launched(goal, np.array([arrive_s], np.float64))
         t_s = np.array([depart_s], np.float64)
-        return self._changes(origin).estimated(t_s, self._mean(origin, t_s), self._steps(origin))
+        return self._changes(origin).estimated(
+            t_s, self._mean(origin, t_s), self.steps.before_rendezvous(origin)
+        )
 
     def _launched(self, goals: Floats, arrive_s: Floats) -> MeanPath:
         return self.changes.estimated(
-            np.zeros(len(goals)), self._aimed(goals, arrive_s), self._steps(None)
+            np.zeros(len(goals)), self._aimed(goals, arrive_s), self.steps.before_rendezvous(None)
         )
 
     def _aimed(self, goals: Floats, arrive_s: Floats) -> Floats:
         orbit = self.rules.start_orbit
         assert orbit is not None
-        climbs_km = [step.altitude_km for step in self._steps(None) if isinstance(step, Climb)]
+        climbs_km = [
+            step.altitude_km
+            for step in self.steps.before_rendezvous(None)
+            if isinstance(step, Climb)
+        ]
         return aimed_mean(
             orbit, self.motion.zonals, max([orbit.altitude_km, *climbs_km]), goals, arrive_s
         )
@@ -295,47 +286,9 @@ class LegModel:
         [mean] = self._aimed(self._mean(target, t_s), t_s)
         return launch_state(self.rules.start_orbit, mean, self.changes)
 
-    def _steps(self, origin: Body | None) -> list[Step]:
-        """The changes of orbit before a rendezvous."""
-        rules, steps = self.rules, list[Step]()
-        if origin and rules.tow and rules.tows(origin.id):
-            steps += [rules.tow, Coast(SEPARATION_S)]
-        if self._asked_km(origin) < NO_WAITING_KM:
-            steps.append(
-                Climb(
-                    (rules.min_altitude_km or 0.0) + _SWING_KM * bool(self.motion.zonals.j2) + 1.0
-                )
-            )
-        return steps
-
-    def _closing_steps(self) -> Sequence[Step]:
-        tow, end = self.rules.tow, self.rules.end
-        if tow and end and not (end.shape == "perigee" and end.altitude_km >= tow.altitude_km):
-            return [
-                tow,
-                Coast(SEPARATION_S),
-                *[Climb(0.0)] * (tow.altitude_km < NO_WAITING_KM),
-                end,
-            ]
-        return [goal for goal in (tow, end) if goal][:1]
-
-    def _asked_km(self, origin: Body | None) -> float:
-        """The lowest orbit that a leg from here to a target is told to use."""
-        return self.rules.lowest_asked_km(origin.id if origin else None, "a target")
-
     def _designer_after(self, origin: Body | None, burns: int) -> Designer | None:
         """The designer of a rendezvous that follows some burns. None if they leave too few."""
         left = self.rules.max_burns and self.rules.max_burns - burns
         if left is not None and left < 2:
             return None
-        return replace(self.designer, min_radius_km=self._floor_after_km(origin), max_burns=left)
-
-    def _floor_after_km(self, origin: Body | None) -> float:
-        return _floor_km(self.rules, self._asked_km(origin))
-
-
-def _floor_km(rules: Rules, asked_km: float) -> float:
-    """The least radius at which a leg may wait that is told to use an orbit this low."""
-    if asked_km < NO_WAITING_KM:
-        return rules.min_radius_km
-    return min(rules.min_radius_km, EARTH_RADIUS_KM + asked_km - GIVE_WAY_KM)
+        return replace(self.designer, min_radius_km=self.steps.floor_km(origin), max_burns=left)

@@ -11,6 +11,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, InputError, hint
 from orbtour.flight.verify import verify
 from orbtour.jit import on_compile
+from orbtour.mission.catalog import by_id
 from orbtour.mission.checks import option_name
 from orbtour.mission.filters import known_id
 from orbtour.mission.limits import Bounds, check_number
@@ -151,7 +152,7 @@ def _tour(problem: Problem, run: Run) -> Draft:
 
 def _with_primers(problem: Problem, draft: Draft) -> Draft:
     designer = CoplanarDesigner(problem.motion, problem.rules.min_radius_km)
-    bodies = {body.id: body for body in problem.bodies}
+    bodies = by_id(problem.bodies)
     legs = (designer.with_primer(bodies[leg.origin], bodies[leg.target], leg) for leg in draft.legs)
     return replace(draft, legs=tuple(legs))
 
@@ -234,7 +235,7 @@ def _check_method(problem: Problem, settings: Settings) -> None:
 
 
 def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Draft) -> Plan:
-    route, by_id = draft.route, {body.id: body for body in problem.bodies}
+    route, bodies = draft.route, by_id(problem.bodies)
     rest = [body for body in problem.bodies if body.id not in route]
     problem = problem.visiting(sum(map(problem.rules.is_target, route)))
     stops = tuple(stop for stop in problem.rules.stops if stop.id in route or stop.required)
@@ -245,7 +246,7 @@ def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Dr
         epoch=problem.motion.epoch,
         kind=problem.motion.kind,
         gravity=problem.motion.gravity,
-        bodies=tuple(by_id[i] for i in route),
+        bodies=tuple(bodies[i] for i in route),
         others=tuple(rest)[:: len(rest) // _OTHERS_KEPT + 1],
         candidates=len(problem.targets),
         stages=draft.stages,

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 from orbtour.jit import Floats
+from orbtour.mission.catalog import by_id
 from orbtour.mission.geostationary import looks_kept_on_station
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
@@ -54,7 +55,7 @@ def _of_the_spacecraft(plan: Plan) -> Iterator[str]:
 
 
 def _of_the_objects(plan: Plan) -> Iterator[str]:
-    motion, bodies = Motion.of(plan), list({body.id: body for body in plan.bodies}.values())
+    motion, bodies = Motion.of(plan), list(by_id(plan.bodies).values())
     states = np.array([motion.state(body, 0.0) for body in bodies])
     at_rest = _close(states[:, :3], _DOCKED_KM) & _close(states[:, 3:], _DOCKED_KM_S)
     if docked := [body.id for body, row in zip(bodies, at_rest, strict=True) if row.any()]:

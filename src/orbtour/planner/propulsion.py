@@ -13,7 +13,7 @@ from typing import Any
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.thrust_rules import duty_faults
 from orbtour.mission.arc_masses import flown_with
-from orbtour.mission.catalog import Body
+from orbtour.mission.catalog import Body, by_id
 from orbtour.mission.engine import Propulsion
 from orbtour.mission.masses import masses_of
 from orbtour.mission.plan import Leg, total_km_s
@@ -88,7 +88,7 @@ def closed(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
 
 def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> Leg | None:
     """The best design of a leg for its own mass, and for the duty that later legs leave it."""
-    engine, rules, bodies = problem.engine, problem.rules, {b.id: b for b in problem.bodies}
+    engine, rules, bodies = problem.engine, problem.rules, by_id(problem.bodies)
     assert engine is not None
     later = tuple(a for each in after for a in each.thrust_arcs if a.start_s < leg.arrive_s + DAY_S)
     ends, arrivals_s = (bodies.get(leg.origin), bodies.get(leg.target)), [leg.arrive_s]

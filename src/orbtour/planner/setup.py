@@ -238,7 +238,7 @@ def _visit(
 def _check_burns(problem: Problem) -> None:
     rules = problem.rules
     if rules.max_burns and not problem.is_plain:
-        needed = problem.leg_model.fewest_burns(problem.targets[0])
+        needed = problem.leg_model.steps.fewest_burns(problem.targets[0])
         if rules.max_burns < needed:
             option = (
                 "--start-altitude"

@@ -46,7 +46,7 @@ class ThrustLegModel(LegModel):
     def closing_s(self, origin: Body) -> float:
         dates_s = np.linspace(0.0, self.rules.duration_s, _CLOSING_DATES)
         mean = self.motion.mean_elements(origin, dates_s)
-        return self._changes(origin).longest_from_s(mean, self._closing_steps())
+        return self._changes(origin).longest_from_s(mean, self.steps.closing)
 
     def _changes(self, origin: Body | None) -> ThrustChanges:
         towed_kg = self.rules.stop(origin.id if origin else None).mass_kg or 0.0
@@ -93,4 +93,4 @@ class ThrustLegModel(LegModel):
         return Propulsion(self.engine.thrust_n, self.engine.isp_s, self.mass_kg)
 
     def _thrust_designer(self, origin: Body | None, mass_kg: float) -> ThrustDesigner:
-        return ThrustDesigner(self.motion, self._floor_after_km(origin), self.engine, mass_kg)
+        return ThrustDesigner(self.motion, self.steps.floor_km(origin), self.engine, mass_kg)

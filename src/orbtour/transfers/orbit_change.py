@@ -104,11 +104,6 @@ class OrbitChanges:
             is_round = False
         return total_s
 
-    def burns(self, steps: Sequence[Step]) -> int:
-        """How many burns the steps usually make."""
-        goals = [step for step in steps if not isinstance(step, Coast)]
-        return sum(1 + (isinstance(goal, Climb) or goal.shape == "circle") for goal in goals)
-
     def altitudes_km(self, path: FlownPath) -> tuple[float, float, float]:
         """The least, mean and greatest altitude in the next revolution."""
 
