@@ -20,9 +20,6 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Stream = NDArray[np.uint64]  # the one word of a random generator's state
 
-variable: Callable[[int], int] = np.int64  # type: ignore[assignment]
-"""Wraps a whole-number constant in a kernel. Passed on bare, it gets its own compiled copy."""
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("orbtour"))

@@ -20,7 +20,7 @@ from orbtour.campaign.routes import (
 )
 from orbtour.campaign.ruin import Taken, recall, ruin, substitute
 from orbtour.campaign.tariff import Load, loaded
-from orbtour.jit import Floats, Ints, Stream, kernel, variable
+from orbtour.jit import Floats, Ints, Stream, kernel
 from orbtour.planner.search.cost_table import LegCostTable
 from orbtour.planner.search.ruin_recreate import below
 from orbtour.planner.search.windowed_dp import back, best_step, expect, forth, through_km_s
@@ -83,7 +83,7 @@ def walk(
 def _retime_stale(table: LegCostTable, terms: Terms, routes: Routes, whole: bool) -> None:
     for vehicle in range(len(routes.stale)):
         if routes.untimed[vehicle] or (whole and routes.idle_km_s[vehicle]):
-            retime(table, terms, routes, vehicle, variable(0), whole or not routes.stale[vehicle])
+            retime(table, terms, routes, vehicle, 0, whole or not routes.stale[vehicle])
 
 
 @inner_kernel
@@ -105,7 +105,7 @@ def _worth(terms: Terms, routes: Routes) -> float:
 @inner_kernel
 def _noted_energy(terms: Terms, chain: Chain, routes: Routes) -> float:
     """The energy of the kept campaign, which becomes the best if it flies and is better."""
-    energy = _energy(terms, routes, _worth(terms, routes), variable(0))
+    energy = _energy(terms, routes, _worth(terms, routes), 0)
     lack = terms.visit - routes.visits.sum()
     cost = energy - terms.fines[0] * lack
     better = lack < chain.record[0] or (lack == chain.record[0] and cost <= chain.record[1])
@@ -153,7 +153,7 @@ def _recreated(
         else:
             worth -= terms.worths[target]
     _retime_stale(table, terms, routes, True)
-    return _energy(terms, routes, worth, variable(0))
+    return _energy(terms, routes, worth, 0)
 
 
 @inner_kernel
@@ -169,7 +169,7 @@ def _best_origin(
         if routes.visits[vehicle] == 0:
             begin = beginning(terms, vehicle)
             first, last = links.limits[begin], links.limits[begin + 1]
-            if not first < links.steps[target] < last or below(stream, variable(2)):
+            if not first < links.steps[target] < last or below(stream, 2):
                 expect(table, timing, target, first + below(stream, max(last - first, 1)))
             return begin
     _shortlist(table, terms, chain, routes, target)
@@ -185,7 +185,7 @@ def _best_origin(
         # In a gap of several legs it takes one of the spots, so that the others still fit.
         leaves, gap = links.steps[origin], links.steps[onward] - links.steps[origin]
         legs = max((gap + table.pace // 2) // table.pace, 2)
-        spot = gap // legs if below(stream, variable(2)) else gap - gap // legs
+        spot = gap // legs if below(stream, 2) else gap - gap // legs
         expect(table, timing, target, leaves + spot)
         forth(table, timing, origin, target, False)
         back(table, timing, target, onward, False)
@@ -221,7 +221,7 @@ def _shortlist(
         detour_km_s += guess_km_s(terms, onward, step + gap, target)
         detour_km_s -= relief_km_s * min(max(gap - table.longest, 0), table.pace)
         guess, place = detour_km_s * routes.per_km_s[vehicle], len(origins) - 1
-        if guess < guesses[place] and below(chain.stream, variable(_BLINK_ODDS)):
+        if guess < guesses[place] and below(chain.stream, _BLINK_ODDS):
             while place and guess < guesses[place - 1]:
                 origins[place], guesses[place] = origins[place - 1], guesses[place - 1]
                 place -= 1

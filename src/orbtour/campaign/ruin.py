@@ -13,7 +13,7 @@ from orbtour.campaign.routes import (
     touch,
     unlink,
 )
-from orbtour.jit import Ints, Stream, variable
+from orbtour.jit import Ints, Stream
 from orbtour.planner.search.cost_table import LegCostTable
 from orbtour.planner.search.ruin_recreate import below
 
@@ -41,9 +41,9 @@ def ruin(table: LegCostTable, terms: Terms, routes: Routes, taken: Taken, stream
     could go. So the objects can change places in a ring, across routes and dates.
     """
     links, vehicles = routes.links, len(routes.visits)
-    wanted = 1 + below(stream, variable(_MOST_TAKEN))
-    longest = 1 + below(stream, variable(_LONGEST_STRING))
-    if terms.consecutive and vehicles > 1 and below(stream, variable(_BORDER_ODDS)) == 0:
+    wanted = 1 + below(stream, _MOST_TAKEN)
+    longest = 1 + below(stream, _LONGEST_STRING)
+    if terms.consecutive and vehicles > 1 and below(stream, _BORDER_ODDS) == 0:
         _move_border(table, terms, routes, taken, stream)
     for _ in range(wanted):
         if taken.size[0] >= wanted:
@@ -52,7 +52,7 @@ def ruin(table: LegCostTable, terms: Terms, routes: Routes, taken: Taken, stream
             centre = _any_visited(terms, routes, stream)
         else:
             out = taken.objects[below(stream, taken.size[0])]
-            inward = below(stream, variable(2)) == 0
+            inward = below(stream, 2) == 0
             centre = _near(terms, routes, taken, out, inward, True, stream)
         size = min(1 + below(stream, longest), wanted - taken.size[0])
         for _ in range(below(stream, size) if centre else 0):
@@ -71,7 +71,7 @@ def recall(terms: Terms, routes: Routes, taken: Taken, everyone: bool, stream: S
     for target in range(1, objects + 1):
         present = routes.links.vehicle[target] != NOBODY or taken.held[target]
         lack -= present and not terms.required[target]
-    left = objects if everyone else below(stream, variable(_MOST_RECALLED + 1))
+    left = objects if everyone else below(stream, _MOST_RECALLED + 1)
     for _ in range(min(left, lack)):
         beside = _any_visited(terms, routes, stream)
         other = _near(terms, routes, taken, beside, True, False, stream)
@@ -95,7 +95,7 @@ def substitute(
     for _ in range(below(stream, min(taken.size[0], _MOST_SUBSTITUTED) + 1)):
         place = below(stream, taken.size[0])
         out = taken.objects[place]
-        beside = out if below(stream, variable(2)) else _any_visited(terms, routes, stream)
+        beside = out if below(stream, 2) else _any_visited(terms, routes, stream)
         if beside and not terms.required[out]:
             other = _near(terms, routes, taken, beside, True, False, stream)
             if other:
@@ -140,7 +140,7 @@ def _near(
             leg_km_s = guess_km_s(terms, here, links.steps[here], there)
             if leg_km_s < best_km_s * terms.worths[other]:
                 free = visited or not (taken.held[other] or terms.required[other])
-                if free and below(stream, variable(_NEAR_ODDS)) == 0:
+                if free and below(stream, _NEAR_ODDS) == 0:
                     best_km_s, best = leg_km_s / terms.worths[other], other
     return best
 

@@ -20,7 +20,7 @@ from orbtour.astro.constants import (
     S33,
 )
 from orbtour.dynamics.sky import SUN, TERMS, Sky, day_of, earth_angle_rad
-from orbtour.jit import Floats, kernel, variable
+from orbtour.jit import Floats, kernel
 
 LONGEST_STEP_S = DAY_S / 4  # a step may then run a little past the day of its polynomials
 
@@ -137,4 +137,4 @@ def _tesserals(c: Floats, n: int) -> tuple[float, float, float]:
 @kernel(inline="always")
 def _times(c: Floats, left: int, right: int, n: int) -> float:
     """`product` for rows that are constants, which would each compile a copy of it."""
-    return product(c, variable(left), variable(right), n)
+    return product(c, left, right, n)

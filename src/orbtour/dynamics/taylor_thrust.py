@@ -3,7 +3,7 @@
 import math
 
 from orbtour.dynamics.taylor_deep_space import product
-from orbtour.jit import Floats, kernel, variable
+from orbtour.jit import Floats, kernel
 
 # Rows of the table of series. The caller writes the first: the radial, transverse and normal
 # acceleration at the start of the step, and the share of the mass that goes in a second.
@@ -18,7 +18,7 @@ def add_thrust(position: Floats, n: int, c: Floats) -> None:
     for axis in range(3):
         c[_R + axis, n], c[_V + axis, n] = position[axis, n], (n + 1) * position[axis, n + 1]
     for axis in range(3):
-        c[_H + axis, n] = _cross(c, variable(_R), variable(_V), axis, n)
+        c[_H + axis, n] = _cross(c, _R, _V, axis, n)
     for vector, square, unit in ((_R, _SQUARE_R, _OUT), (_H, _SQUARE_H, _POLE)):
         c[square, n] = 0.0
         for row in range(vector, vector + 3):
@@ -31,7 +31,7 @@ def add_thrust(position: Floats, n: int, c: Floats) -> None:
             c[unit + axis, n] = product(c, vector + axis, square + 1, n)
     for axis in range(3):
         push = c[SETTING, 0] * c[_OUT + axis, n] + c[SETTING, 2] * c[_POLE + axis, n]
-        push += c[SETTING, 1] * _cross(c, variable(_POLE), variable(_OUT), axis, n)
+        push += c[SETTING, 1] * _cross(c, _POLE, _OUT, axis, n)
         # Dividing by a mass that falls evenly is this recurrence.
         c[_PUSH + axis, n] = push + (c[SETTING, 3] * c[_PUSH + axis, n - 1] if n else 0.0)
         position[axis, n + 2] += c[_PUSH + axis, n] / ((n + 1) * (n + 2))

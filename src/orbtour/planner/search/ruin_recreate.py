@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, Singles, Stream, bare_kernel, random_bits, variable
+from orbtour.jit import Floats, Ints, Singles, Stream, bare_kernel, random_bits
 from orbtour.planner.search.cost_table import BUCKET, STRIDE, LegCostTable
 from orbtour.planner.search.windowed_dp import (
     Route,
@@ -98,7 +98,7 @@ def _ruin(table: LegCostTable, chain: Chain, route: Route) -> int:
     for place in range(len(order)):
         places[order[place]] = place
     wanted = 1 + below(stream, min(_MOST_TAKEN, len(order) - 1))
-    longest = 1 + below(stream, variable(_LONGEST_STRING))
+    longest = 1 + below(stream, _LONGEST_STRING)
     seed, count = order[1 + below(stream, len(order) - 1)], 0
     for n in range(-1, table.related.shape[1]):
         centre = places[seed if n < 0 else table.related[seed, n]]
@@ -129,7 +129,7 @@ def _substitute(
     for n in range(below(chain.stream, min(count, 3) + 1)):
         place, best_km_s = below(chain.stream, length), math.inf
         for other in range(1, len(prizes_km_s)):
-            if chain.places[other] < 0 and below(chain.stream, variable(3)) == 0:
+            if chain.places[other] < 0 and below(chain.stream, 3) == 0:
                 guess_km_s = _detour_km_s(table, route, length, place, other) - prizes_km_s[other]
                 if guess_km_s < best_km_s:
                     best_km_s, chain.taken[n] = guess_km_s, other
@@ -142,7 +142,7 @@ def _recreated_km_s(
 ) -> float:
     """Insert the targets taken, in a random order. Gives up when the cost passes the limit."""
     order, taken = route.order, chain.taken
-    cost_km_s = retimed_km_s(table, route, length, variable(0), length == len(order))
+    cost_km_s = retimed_km_s(table, route, length, 0, length == len(order))
     for left in range(len(order) - length, 0, -1):
         # A detour never saves, but it may make a leg possible.
         if limit_km_s < cost_km_s < NO_LEG_KM_S:

@@ -14,7 +14,7 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
-from orbtour.jit import Floats, Ints, Singles, kernel, variable
+from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.transfers.coplanar.hohmann import (
     hohmann_dv_km_s,
     hohmann_time_s,
@@ -90,7 +90,7 @@ def _solved_table() -> Floats:
         for column in range(_SHARES):
             share = (column / (_SHARES - 1)) ** 2
             wanted[0], wanted[3] = 1.0 - share, share + (1.0 - share) * _free_lead(angle_rad)
-            cost = cheapest_burns(effects, wanted, variable(4), empty_basis(len(wanted)))[0]
+            cost = cheapest_burns(effects, wanted, 4, empty_basis(len(wanted)))[0]
             table[row, column] = cost / _flattening(angle_rad)
     return table
 

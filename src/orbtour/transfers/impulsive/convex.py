@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.mean import equinoctial_rates_rad_s
-from orbtour.jit import Floats, kernel, variable
+from orbtour.jit import Floats, kernel
 from orbtour.transfers.impulsive.linear import (
     FLOOR_MARGIN_KM,
     Linear,
@@ -99,7 +99,7 @@ def offered_places(leg: MeanLeg, schedule: Floats, spread_rad: float, spacing_ra
         turned_rad = abs(periapsis_rad_s - raan_rad_s) * leg.duration_s
         middles = min(1 + int(turned_rad), _MOST_MIDDLE_TURNS)
     places_rad = np.empty(2 * end_count + middles * middle_count + 3 * len(schedule))
-    count = variable(0)
+    count = 0
     for n in range(end_count):
         count = _insert(places_rad, count, first_rad + n * spacing_rad)
         count = _insert(places_rad, count, last_rad - n * spacing_rad)
@@ -132,7 +132,7 @@ def _insert(rising: Floats, count: int, value: float) -> int:
 def _convex_step(
     leg: MeanLeg, schedule: Floats, model: Linear, trust: float, enough_km_s: float
 ) -> tuple[float, MeanLeg, Floats]:
-    turns = variable(0)
+    turns = 0
     cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions, enough_km_s)
     if leg.zonals.j2 != 0.0:
         # A higher or lower drift orbit turns the plane too, so many more or fewer revolutions

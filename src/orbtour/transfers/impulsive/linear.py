@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, rotated
 from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
-from orbtour.jit import Floats, Ints, kernel, variable
+from orbtour.jit import Floats, Ints, kernel
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
 from orbtour.transfers.impulsive.schedule import (
     PROBE_KM_S,
@@ -54,7 +54,7 @@ def linearised(leg: MeanLeg, schedule: Floats, places_rad: Floats, margin_km: fl
         np.zeros((arcs, count, 3, 3)), leg.floor_km + margin_km,
     )  # fmt: skip
     shapes, probed_shapes = np.zeros((arcs, 3)), np.zeros((arcs, 3))
-    orbit, t_s, burn = leg.start, 0.0, variable(0)
+    orbit, t_s, burn = leg.start, 0.0, 0
     _traced(leg, schedule, burn, orbit, t_s, model.shapes)
     for place in range(count):
         here, coast_s = mean_coast(orbit, places_rad[place], leg.zonals)
