@@ -73,7 +73,8 @@ def gtoc9_record() -> Rows:
 def gtoc9() -> Rows:
     """With counted work, in two minutes, and from an epoch that guided no tuning."""
     yield HEADER
-    yield gtoc9_row("counted")
+    for seed in range(3):
+        yield gtoc9_row(f"counted-seed-{seed}", seed=seed)
     yield gtoc9_row("2min", time_limit="2min")
     yield gtoc9_row("2min-from-2067", time_limit="2min", epoch="2067-09-15")
 
