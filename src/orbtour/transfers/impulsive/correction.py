@@ -9,6 +9,7 @@ from orbtour.astro.elements import State, Vector, blend, inertial_of
 from orbtour.jit import Floats
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
+from orbtour.transfers.impulsive.quadratic import descended
 from orbtour.transfers.impulsive.schedule import (
     NO_MISS,
     MeanLeg,
@@ -46,9 +47,12 @@ class FlownSchedule(NamedTuple):
 
 
 def corrected(
-    leg: MeanLeg, schedule: Floats, ends: Ends, tolerance: float, most_burns: float
+    leg: MeanLeg, schedule: Floats, ends: Ends, tolerance: float, most_burns: float, curved: bool
 ) -> tuple[MeanLeg, FlownSchedule] | None:
-    """Correct a schedule that meets the goal in mean elements. None if that does not converge."""
+    """Correct a schedule that meets the goal in mean elements. None if that does not converge.
+
+    A `curved` schedule is of a kind that a convex step would spoil.
+    """
     flight = _flown(leg, schedule, ends)
     perturbed = leg.zonals.j2 != 0.0
     for approach in range(_MOST_APPROACHES if perturbed else 1):
@@ -58,8 +62,10 @@ def corrected(
             biased = leg._replace(bias=tuple(bias.tolist()))
             # Burns all on one line can hardly turn the plane about another: look for one more.
             exploring = approach > 0 and len(flight.schedule) < most_burns
-            km_s, biased, better = optimised(
-                biased, flight.schedule, exploring, tolerance, math.inf
+            km_s, biased, better = (
+                descended(biased, flight.schedule, tolerance)
+                if curved and not approach
+                else optimised(biased, flight.schedule, exploring, tolerance, math.inf)
             )
             if math.isfinite(km_s) and len(better) <= most_burns:
                 leg, flight = biased, _flown(biased, better, ends)

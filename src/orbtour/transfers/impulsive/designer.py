@@ -1,12 +1,13 @@
 """The leg designer for any near-circular orbits: convex steps, then correction in true flight."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, State, inclination_rad, wrapped_rad
 from orbtour.dynamics.mean import equinoctial_rates_rad_s, orbit_of_mean
 from orbtour.jit import Floats
@@ -16,14 +17,21 @@ from orbtour.mission.plan import Burn, Leg, Primer
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.correction import Ends, corrected
 from orbtour.transfers.impulsive.deep_space import DeepSpaceDynamics
+from orbtour.transfers.impulsive.far_out import apoapsis_seeds
+from orbtour.transfers.impulsive.far_way import drift_seeds
+from orbtour.transfers.impulsive.few_burns import capped, with_one_burn_less
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM
 from orbtour.transfers.impulsive.primer import primer_of
-from orbtour.transfers.impulsive.schedule import NO_MISS, Design, MeanLeg, with_goal_at
+from orbtour.transfers.impulsive.quadratic import descended, improved
+from orbtour.transfers.impulsive.schedule import NO_MISS, Design, MeanLeg, cheapest, with_goal_at
 
 ROUGH = 1e-3  # relative tolerances of the cost
 FINE = 1e-5
 _SPARE_SHARE = 2e-4  # a burn that saves less of the cost than this is not worth making
+_WIDE_SHARE = 0.04  # of the orbital speed, across the track: convex steps stall on such a leg
+_FAR_OUT_SHARE = 0.12  # the same, from which it may pay to turn the plane at a high apoapsis
+_TRIES = {ROUGH: 2, FINE: 6}  # pairs of places that are optimised, for a leg of two burns
 
 
 class Rendezvous(NamedTuple):
@@ -62,7 +70,7 @@ class Designer:
         mirror = _mirror(first[3], last[3])
         start, goal = orbit_of_mean(first, mirror), orbit_of_mean(last, mirror)
         dynamics = self._dynamics(depart_s, arrive_s, mirror)
-        return self._cheapest(dynamics, start, goal, arrive_s - depart_s, ROUGH).cost_km_s
+        return self._designs(dynamics, start, goal, arrive_s - depart_s, ROUGH)[0].cost_km_s
 
     def rendezvous(
         self, first: Floats, last: Floats, depart_s: float, arrive_s: float
@@ -73,11 +81,10 @@ class Designer:
         ends = Ends(dynamics, _mirrored(first, mirror), _mirrored(last, mirror))
         start = dynamics.mean_orbit(ends.start, 0.0, 0.0)
         goal = dynamics.mean_orbit(ends.goal, arrive_s - depart_s, 0.0)
-        design = self._cheapest(dynamics, start, goal, arrive_s - depart_s, FINE)
-        if math.isinf(design.cost_km_s):
-            return None
-        for _, leg, schedule in (dynamics.settled(_without_spare_burns(design), FINE), design):
-            if result := corrected(leg, schedule, ends, FINE, self.max_burns or math.inf):
+        for design in self._choices(dynamics, start, goal, arrive_s - depart_s):
+            _, leg, schedule = design
+            curved = self._is_curved(design)
+            if result := corrected(leg, schedule, ends, FINE, self.max_burns or math.inf, curved):
                 leg, flight = result
                 burns = tuple(
                     Burn(min(depart_s + t_s, arrive_s), (x, mirror * y, z))
@@ -103,19 +110,75 @@ class Designer:
             return LegDynamics(forces, depart_s, mirror)
         return DeepSpaceDynamics(forces, float(depart_s), mirror, sky)
 
-    def _cheapest(
+    def _choices(
+        self, dynamics: LegDynamics, start: Orbit, goal: Orbit, duration_s: float
+    ) -> Iterator[Design]:
+        """Designs to correct in true flight. Each is for the case that those before it fail."""
+        for design in self._designs(dynamics, start, goal, duration_s, FINE):
+            if math.isfinite(design.cost_km_s):
+                yield dynamics.settled(_without_spare_burns(design), FINE)
+                yield design
+
+    def _designs(
         self, dynamics: LegDynamics, start: Orbit, goal: Orbit, duration_s: float, tolerance: float
-    ) -> Design:
+    ) -> list[Design]:
+        """The cheapest design, and after it any that it improves on by bolder means."""
         leg = self.mean_leg(start, goal, float(duration_s))
-        best = Design(math.inf, leg, np.zeros((0, 4)))
+        best = coast = Design(math.inf, leg, np.zeros((0, 4)))
         for goal_rad in _ways_round_rad(leg):
-            way = dynamics.biased(with_goal_at(leg, goal_rad), np.zeros((0, 4)))
-            found = optimised(way, np.zeros((0, 4)), True, tolerance, 1.2 * best.cost_km_s)
-            design = Design(*found)
-            while self.max_burns and len(design.schedule) > self.max_burns:
-                design = _with_one_burn_less(design, tolerance)
-            best = min(best, dynamics.settled(design, tolerance), key=lambda each: each.cost_km_s)
-        return best
+            seed = coast._replace(leg=with_goal_at(leg, goal_rad))
+            best = cheapest([best, self._explored(dynamics, seed, tolerance, best)])
+        designs = [best]
+        for seed in drift_seeds(leg, best.cost_km_s):
+            best = cheapest([best, self._explored(dynamics, seed, tolerance, best)])
+        if _is_wide(best, _FAR_OUT_SHARE):
+            best = cheapest([best, *self._far_out(dynamics, leg, best, tolerance)])
+        if tolerance == FINE and self._is_curved(best):
+            better = improved(best, FINE, self.max_burns or math.inf)
+            best = cheapest([best, dynamics.settled(better, FINE)])
+        return designs if best is designs[0] else [best, *designs]
+
+    def _is_curved(self, design: Design) -> bool:
+        """Whether convex steps stall on it: it is wide, or has all of the few burns allowed."""
+        return self.max_burns == len(design.schedule) < 4 or _is_wide(design, _WIDE_SHARE)
+
+    def _explored(
+        self, dynamics: LegDynamics, seed: Design, tolerance: float, rival: Design
+    ) -> Design:
+        leg = dynamics.biased(seed.leg, seed.schedule)
+        found = optimised(leg, seed.schedule, True, tolerance, 1.2 * rival.cost_km_s)
+        return self._finished(dynamics, Design(*found), tolerance, rival)
+
+    def _far_out(
+        self, dynamics: LegDynamics, leg: MeanLeg, rival: Design, tolerance: float
+    ) -> Iterator[Design]:
+        for promise_km_s, way, schedule in apoapsis_seeds(leg):
+            if promise_km_s < rival.cost_km_s * (1.0 - tolerance):
+                found = descended(dynamics.biased(way, schedule), schedule, tolerance)
+                yield self._finished(dynamics, found, tolerance, rival)
+
+    def _finished(
+        self, dynamics: LegDynamics, design: Design, tolerance: float, rival: Design
+    ) -> Design:
+        if self.max_burns and len(design.schedule) > self.max_burns:
+            if not design.cost_km_s < rival.cost_km_s:  # fewer burns would cost still more
+                return rival
+            design = capped(design, self.max_burns, tolerance, _TRIES[tolerance])
+        return dynamics.settled(design, tolerance)
+
+
+def _is_wide(design: Design, share: float) -> bool:
+    """Whether its burns across the track exceed a share of the orbital speed, or would have to."""
+    cost_km_s, leg, schedule = design
+    start, goal = leg[:2]
+    if leg.conditions == 4:
+        return False
+    if math.isinf(cost_km_s):
+        tilts = math.hypot(start.h, start.k) - math.hypot(goal.h, goal.k)
+        apart = tilts if leg.zonals.j2 else math.hypot(start.h - goal.h, start.k - goal.k)
+        return math.hypot(2.0 * apart, 0.5 * math.log(goal.a_km / start.a_km)) > share
+    across_km_s = sum(map(abs, schedule[:, 3].tolist()))
+    return bool(across_km_s > share * math.sqrt(MU_KM3_S2 / min(start.a_km, goal.a_km)))
 
 
 def _mirror(from_i_rad: float, to_i_rad: float) -> float:
@@ -139,16 +202,10 @@ def _ways_round_rad(leg: MeanLeg) -> list[float]:
     return [way_rad for way_rad in ways_rad if way_rad > leg.start.true_longitude_rad]
 
 
-def _with_one_burn_less(design: Design, tolerance: float) -> Design:
-    trials = (np.delete(design.schedule, burn, axis=0) for burn in range(len(design.schedule)))
-    designs = (Design(*optimised(design.leg, each, False, tolerance, math.inf)) for each in trials)
-    return min(designs, key=lambda each: each.cost_km_s)
-
-
 def _without_spare_burns(design: Design) -> Design:
     limit_km_s = design.cost_km_s * (1.0 + _SPARE_SHARE)
     while len(design.schedule) > 2:
-        fewer = _with_one_burn_less(design, FINE)
+        fewer = with_one_burn_less(design, FINE)
         if fewer.cost_km_s > limit_km_s:
             break
         design = fewer

@@ -7,6 +7,7 @@ The leg ends at the target's longitude, and being there on time is one of the co
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,11 @@ class Design(NamedTuple):
     cost_km_s: float
     leg: MeanLeg
     schedule: Floats
+
+
+def cheapest(designs: Iterable[Design]) -> Design:
+    """Of equals, the first."""
+    return min(designs, key=lambda design: design.cost_km_s)
 
 
 @kernel

@@ -1,0 +1,159 @@
+"""Make do with fewer burns than the cheapest design has."""
+
+import math
+
+import numpy as np
+
+from orbtour.astro.elements import TURN_RAD
+from orbtour.dynamics.mean import mean_coast
+from orbtour.jit import Floats, kernel
+from orbtour.transfers.impulsive.convex import offered_places, optimised
+from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, linearised, survey_spacing_rad
+from orbtour.transfers.impulsive.quadratic import KM_S_PER_KM, descended
+from orbtour.transfers.impulsive.schedule import (
+    Design,
+    MeanLeg,
+    cheapest,
+    ends_rad,
+    kicked,
+    lowest_km,
+    mended,
+    miss_of,
+    swept_rad,
+    with_goal_at,
+)
+
+_SLIGHT_SHARE = 0.002  # of the cost: a cap that adds less is not worth a search
+_PROMISE = 1.1  # a pair that linear theory prices at this many times the best is still tried
+_ALIKE_RAD = 1.0  # pairs this near to one that was tried lead to the same optimum
+_TRUSTED_SHARE = 0.02  # of the revolutions, by which a pair may change their count
+_DIP_PRICE = 4.0  # times the burn that would lift a periapsis to the floor
+_HOPELESS_DIP = 0.04  # that burn, as a share of the cost: no move of the places mends a deeper dip
+
+
+def with_one_burn_less(design: Design, tolerance: float) -> Design:
+    """Leave out the burn that is missed least."""
+    trials = (np.delete(design.schedule, burn, axis=0) for burn in range(len(design.schedule)))
+    return cheapest(
+        Design(*optimised(design.leg, each, False, tolerance, math.inf)) for each in trials
+    )
+
+
+def capped(design: Design, most_burns: int, tolerance: float, tries: int) -> Design:
+    """The cheapest design found with no more burns. More `tries` find a cheaper pair at times."""
+    fewer = design
+    while len(fewer.schedule) > max(most_burns, 3):
+        fewer = with_one_burn_less(fewer, tolerance)
+    if most_burns > 3:
+        return fewer
+    if most_burns == 3:
+        if fewer.cost_km_s < design.cost_km_s * (1.0 + _SLIGHT_SHARE):
+            return fewer
+        return cheapest([_polished(fewer, tolerance), _best_pair(design, tolerance, tries)])
+    pair = _best_pair(design, tolerance, tries)
+    if math.isinf(pair.cost_km_s) and math.isfinite(fewer.cost_km_s):
+        return _polished(with_one_burn_less(fewer, tolerance), tolerance)
+    return pair
+
+
+def _polished(design: Design, tolerance: float) -> Design:
+    if math.isinf(design.cost_km_s):
+        return design
+    return cheapest([design, descended(design.leg, design.schedule, tolerance)])
+
+
+def _best_pair(design: Design, tolerance: float, tries: int) -> Design:
+    """Two burns have no freedom but their places, so try all of those in linear theory."""
+    _, leg, schedule = design
+    first_rad, last_rad = ends_rad(leg)
+    places_rad = offered_places(leg, schedule, 0.0, 0.75 * survey_spacing_rad(leg))
+    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+    effects, miss = model.effects[: leg.conditions], np.array(miss_of(leg, schedule))
+    wanted = np.einsum("rap,pa->r", effects, model.present_km_s) - miss[: leg.conditions]
+    per_turn = (miss - miss_of(with_goal_at(leg, last_rad + TURN_RAD), schedule))[: leg.conditions]
+    reach = int(_TRUSTED_SHARE * swept_rad(leg) / TURN_RAD + 0.9) if leg.zonals.j2 else 0
+    pairs = _pairs(leg, places_rad, effects, wanted, per_turn, reach)
+    best = Design(math.inf, leg, schedule[:0])
+    for _ in range(tries):
+        cost_km_s, turns, *burns = pairs[pairs[:, 0].argmin()].tolist()
+        if not cost_km_s < _PROMISE * best.cost_km_s:
+            break
+        seed = np.reshape(burns, (2, 4))
+        pairs[np.abs(pairs[:, 2::4] - seed[:, 0]).max(axis=1) < _ALIKE_RAD, 0] = math.inf
+        seed[:, 0] += TURN_RAD * np.round(turns * (seed[:, 0] - first_rad) / swept_rad(leg))
+        way = with_goal_at(leg, last_rad + turns * TURN_RAD)
+        seed, met = mended(way, seed)
+        dip_km_s = KM_S_PER_KM * (leg.floor_km - lowest_km(way, seed))
+        if met and dip_km_s < _HOPELESS_DIP * cost_km_s:
+            best = cheapest([best, descended(way, seed, tolerance)])
+    return best
+
+
+@kernel
+def _pairs(
+    leg: MeanLeg, places_rad: Floats, effects: Floats, wanted: Floats, per_turn: Floats, reach: int
+) -> Floats:
+    """A row for each two places: the cost, the revolutions added, and a schedule's two rows."""
+    count, rows, axes = len(places_rad), len(wanted), len(wanted) // 2
+    pairs, system = np.zeros((count * (count - 1) // 2, 10)), np.empty((rows, rows + 2))
+    at = 0
+    for first in range(count):
+        here = mean_coast(leg.start, places_rad[first], leg.zonals)[0]
+        for second in range(first + 1, count):
+            for row in range(rows):
+                for axis in range(axes):
+                    system[row, axis] = effects[row, axis, first]
+                    system[row, axes + axis] = effects[row, axis, second]
+                system[row, rows], system[row, rows + 1] = wanted[row], per_turn[row]
+            _solve(system)
+            pair, turns = pairs[at], min(max(_best_turns(system), -reach), reach)
+            pair[1], pair[2], pair[6] = turns, places_rad[first], places_rad[second]
+            for row in range(rows):
+                part = system[row, rows] + turns * system[row, rows + 1]
+                pair[3 + 4 * (row // axes) + row % axes] = part
+            a_km, f, g = kicked(here, (pair[3], pair[4], pair[5]))[:3]
+            dip_km = max(leg.floor_km - a_km * (1.0 - math.hypot(f, g)), 0.0)
+            cost_km_s = (
+                math.sqrt(pair[3] ** 2 + pair[4] ** 2 + pair[5] ** 2)
+                + math.sqrt(pair[7] ** 2 + pair[8] ** 2 + pair[9] ** 2)
+                + _DIP_PRICE * KM_S_PER_KM * dip_km
+            )
+            pair[0] = cost_km_s if cost_km_s < math.inf else math.inf  # NaN, if singular
+            at += 1
+    return pairs
+
+
+@kernel
+def _best_turns(system: Floats) -> float:
+    """The whole multiple of the last column that, added to the one before, leaves least burn."""
+    rows, turns = len(system), 0.0
+    for _ in range(3):  # reweighted least squares
+        pull = stiffness = 0.0
+        for burn in range(2):
+            size2 = across = along = 0.0
+            for row in range(burn * rows // 2, (burn + 1) * rows // 2):
+                base, slope = system[row, rows], system[row, rows + 1]
+                size2 += (base + turns * slope) ** 2
+                across, along = across + base * slope, along + slope * slope
+            pull, stiffness = pull - across / math.sqrt(size2), stiffness + along / math.sqrt(size2)
+        turns = pull / stiffness
+    return float(np.floor(turns + 0.5))
+
+
+@kernel
+def _solve(system: Floats) -> None:
+    """Gauss-Jordan elimination with pivoting, in place: the last columns become the solutions."""
+    rows, columns = system.shape
+    for pivot in range(rows):
+        largest = pivot
+        for row in range(pivot + 1, rows):
+            if abs(system[row, pivot]) > abs(system[largest, pivot]):
+                largest = row
+        scale = 1.0 / system[largest, pivot]
+        for column in range(pivot, columns):
+            value = scale * system[largest, column]
+            system[largest, column], system[pivot, column] = system[pivot, column], value
+        for row in range(rows):
+            factor = system[row, pivot] * (row != pivot)
+            for column in range(pivot, columns):
+                system[row, column] -= factor * system[pivot, column]
