@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
@@ -11,8 +12,10 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -47,18 +50,31 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return lambda function: kernel(function, **options)
     if numba.config.DISABLE_JIT:
         return function
-    compiled = _Kernel(function, {}, _OPTIONS | options)
-    # Numba reads this setting here and now, so other users of Numba are not affected.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_ROOT / _digest(function))
-    try:
-        with suppress(RuntimeError):  # no folder is writable
-            compiled.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = theirs
-    return compiled
+    return _Kernel(function, _OPTIONS | options, CACHE_ROOT / _digest(function))
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that compiling needs, which takes a third of a second."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Any, options: dict[str, Any], folder: Path) -> None:
+        super().__init__(function, {}, options)
+        self._folder = folder
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """Kernels call a twin that Python cannot: to unpack arguments is a quarter of compiling."""
+        if self.targetoptions.get("no_cpython_wrapper"):
+            return numba.types.Dispatcher(self)
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        self._twin = _Kernel(self.py_func, options, self._folder / "inner")
+        return self._twin._numba_type_
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Each constant argument would else get a compiled copy of its own."""
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
@@ -66,7 +82,18 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         """Numba looks in its cache here, so a process that had to wait for its turn only loads."""
         with global_compiler_lock, _turns[-1](f"{self.__module__}.{self.py_func.__name__}"):
+            if not isinstance(self._cache, _Cache):
+                self._open_cache()
             return super().compile(signature)
+
+    def _open_cache(self) -> None:
+        # Numba reads this setting here and now, so other users of Numba are not affected.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder)
+        try:
+            with suppress(RuntimeError):  # no folder is writable
+                self._cache = _Cache(self.py_func)
+        finally:
+            numba.config.CACHE_DIR = theirs
 
 
 def take_turns(turn: Callable[[str], AbstractContextManager[object]]) -> None:
@@ -82,6 +109,14 @@ def bare_kernel(function: Any = None, /, **options: Any) -> Any:
     """A kernel for inner loops. It is inlined and counts no references, so it cannot allocate."""
     compiled = kernel(forceinline=True, _nrt=False, **options)
     return compiled if function is None else compiled(function)
+
+
+def single_literals(function: Function) -> Function:
+    """Make a kernel's float literals single, so that they do not widen arithmetic on singles."""
+    code = function.__code__
+    literals = (np.float32(each) if type(each) is float else each for each in code.co_consts)
+    function.__code__ = code.replace(co_consts=tuple(literals))
+    return function
 
 
 def _digest(function: Callable[..., Any]) -> str:

@@ -53,7 +53,7 @@ def shortlist(whole: CampaignProblem, run: Run) -> tuple[str, ...]:
         for _ in range(math.ceil(scouts / periods)):
             prizes_km_s = (-_USED_KM_S * np.isin(members, used)).astype(np.float32)
             width = _BEAM_LABELS // scouts
-            [orders] = beam_search(
+            orders = beam_search(
                 graph, prizes_km_s, [width], _ORDERS, rng, lambda: run.is_past(0.3)
             )
             used += [place for order in orders[:1] for place in order[problem.has_start :]]

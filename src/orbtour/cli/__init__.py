@@ -3,6 +3,8 @@
 A command imports what it needs inside its function, so that `--help` stays quick.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -13,6 +15,7 @@ from orbtour.errors import InputError, OrbtourError
 from orbtour.parallel.cores import ONE_THREAD_EACH
 from orbtour.report.terminal import print_error
 
+_OBJECTS_A_COLLECTION = 100_000  # at Python's 700, a tenth of importing and compiling is collecting
 _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 
 
@@ -22,6 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal can show every name
     os.environ.update({name: os.environ.get(name, one) for name, one in ONE_THREAD_EACH.items()})
+    if argv is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
+        atexit.register(gc.freeze)  # or Python searches every library for cycles as it ends
     try:
         with prompt_interrupt():
             from orbtour.cli.app import run_command

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -87,10 +88,16 @@ def arcs(motion: Motion, origin: Body | None, leg: Leg) -> list[Arc]:
     if leg.thrust_arcs:
         return _powered(motion.forces, state, leg)
     for end_s, dv_km_s in [*((b.t_s, b.dv_km_s) for b in leg.burns), (leg.arrive_s, (0, 0, 0))]:
-        end_state = fly(motion.forces, state, start_s, end_s)
+        end_state = np.array(_coast(motion.forces, tuple(state.tolist()), start_s, end_s))
         flown.append(Arc(start_s, end_s, state, end_state, motion.forces))
         start_s, state = end_s, end_state + np.array([0, 0, 0, *dv_km_s])
     return flown
+
+
+@lru_cache(maxsize=4096)
+def _coast(forces: ForceModel, state: tuple[float, ...], start_s: float, end_s: float) -> Floats:
+    """The designer's check, the verifier, the cautions and the report all fly the same coasts."""
+    return fly(forces, np.array(state), start_s, end_s)
 
 
 def _powered(forces: ForceModel, state: Floats, leg: Leg) -> list[Arc]:

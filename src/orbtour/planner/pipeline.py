@@ -23,7 +23,6 @@ from orbtour.planner.diagnosis import binding_rule
 from orbtour.planner.gravity import under_the_sky
 from orbtour.planner.lower_bound import lower_bound_km_s
 from orbtour.planner.problem import Draft, NoTourError, Problem
-from orbtour.planner.published.method import plan_published, published_leg
 from orbtour.planner.run import Progress, Run, start_run
 from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import default_leg, plan_default
@@ -127,6 +126,8 @@ def plan_leg(
         start, end = problem.bodies
         leg = problem, start, end, float(depart_s), float(arrive_s), run
         if run.settings.method == "published":
+            from orbtour.planner.published.method import published_leg
+
             return _with_primers(problem, published_leg(*leg))
         one = default_leg(*leg)
         check_affordable(problem, one)
@@ -138,6 +139,8 @@ def plan_leg(
 
 def _tour(problem: Problem, run: Run) -> Draft:
     if run.settings.method == "published":
+        from orbtour.planner.published.method import plan_published  # its solvers load slowly
+
         return _with_primers(problem, plan_published(problem, run))
     try:
         if problem.most_visits:

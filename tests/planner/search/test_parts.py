@@ -110,10 +110,10 @@ def test_the_beam_finds_the_best_order_and_the_ng_bound_bounds_it(small, seed, r
         np.zeros(7, "f4"),
     )
     costs_km_s = every_order(context.problem, pool)
-    [orders] = beam_search(graph, prizes_km_s, [5000], 10, np.random.default_rng(0), context.stop)
+    orders = beam_search(graph, prizes_km_s, [5000], 10, np.random.default_rng(0), context.stop)
     assert len(set(orders)) == len(orders) > 1
     assert costs_km_s[orders[0]] == pytest.approx(min(costs_km_s.values()), rel=1e-5)
-    roots_km_s = ng_bounds(graph, Memory.of(graph), prizes_km_s)[0].to_go_km_s[:, 0, 0]
+    roots_km_s = ng_bounds(graph, Memory.of(graph, prizes_km_s), prizes_km_s)[0].to_go_km_s[:, 0, 0]
     bound_km_s = roots_km_s[: 1 if graph.has_start else None].min()
     # With so few objects every one is a companion of every other, so the bound is exact.
     assert bound_km_s == pytest.approx(min(costs_km_s.values()), rel=1e-4)

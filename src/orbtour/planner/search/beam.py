@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from orbtour.jit import Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.planner.search.ng_bound import Memory, NgBound, ng_bounds
+from orbtour.planner.search.timetable import Order
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _LEAST_WIDTH = 64
@@ -18,6 +19,7 @@ _LEAST_WIDTH = 64
 _RIVALS = 4
 _RIVAL_SHARE = 0.25
 _PARENTS_PER_CALL = 20_000
+_ROUNDING_KM_S = 1e-5
 
 _LABEL = np.dtype(
     [
@@ -48,20 +50,37 @@ def beam_search(
     count: int,
     rng: np.random.Generator,
     stop: Callable[[], bool],
-) -> list[list[tuple[int, ...]]]:
-    """For each width, up to `count` distinct orders of the graph's members, the best first.
+) -> list[Order]:
+    """Up to `count` distinct orders of the graph's members, the best first.
 
-    If every label runs out of neighbours or time, they are the longest that were reached.
+    The beam is run at each width in turn, until a wider one has found nothing better. If every
+    label runs out of neighbours or time, the orders are the longest that were reached.
     """
-    memory = Memory.of(graph)
-    ahead, found = ng_bounds(graph, memory, prizes_km_s), []
+    memory = Memory.of(graph, prizes_km_s)
+    ahead, ranks_km_s = ng_bounds(graph, memory, prizes_km_s), dict[Order, float]()
+    best_km_s, ceiling_km_s = math.inf, 0.5 * NO_LEG_KM_S
     for width in widths:
         beam = _Beam(graph, memory, prizes_km_s, ahead, max(width, _LEAST_WIDTH), rng)
-        while beam.level < graph.grid.legs and beam.advance():
+        while beam.level < graph.grid.legs and beam.advance(ceiling_km_s):
             if stop():
                 beam.width = _LEAST_WIDTH
-        found.append(beam.orders(count))
-    return found
+        ranks_km_s = _longest(ranks_km_s | beam.ranks_km_s(count), count)
+        (best, km_s), *_ = ranks_km_s.items()
+        if len(best) <= graph.grid.legs:
+            continue
+        if stop() or km_s > best_km_s - _ROUNDING_KM_S:
+            break
+        best_km_s = km_s
+        if len(ranks_km_s) == count:  # no label that ranks worse can lead to a better order
+            ceiling_km_s = max(ranks_km_s.values()) + _ROUNDING_KM_S
+    return list(ranks_km_s)
+
+
+def _longest(ranks_km_s: dict[Order, float], count: int) -> dict[Order, float]:
+    """The best of the longest orders."""
+    length = max(map(len, ranks_km_s))
+    by_rank = sorted((km_s, order) for order, km_s in ranks_km_s.items() if len(order) == length)
+    return {order: km_s for km_s, order in by_rank[:count]}
 
 
 class _Beam:
@@ -90,12 +109,12 @@ class _Beam:
         self.near_km_s = float(_RIVAL_SHARE * abs(labels["rank_km_s"].min()) / grid.legs)
         self._push(self._best(labels))
 
-    def advance(self) -> bool:
+    def advance(self, worst_km_s: float) -> bool:
         """Extend the labels by one leg. False if none can be."""
         parents, width = self.labels[: self.width], self.width
         arrays = self.graph.arrays(self.level)
         children = np.empty(3 * width + arrays[1][0, 0].size, _LABEL)
-        done, count, worst_km_s = 0, 0, 0.5 * NO_LEG_KM_S
+        done = count = 0
         # A child never ranks better than its parent, so the rest of the parents cannot matter.
         while done < len(parents) and parents["rank_km_s"][done] <= worst_km_s:
             done, count = _expand(
@@ -105,23 +124,27 @@ class _Beam:
             )  # fmt: skip
             if count > 2 * width:
                 kept = self._best(children[:count])
-                count, children[: len(kept)] = len(kept), kept
+                count, children[: len(kept)].view(np.uint8)[:] = len(kept), kept.view(np.uint8)
                 if count == width:
                     worst_km_s = float(kept["rank_km_s"][-1])
         if count:
             self._push(self._best(children[:count]))
         return count > 0
 
-    def orders(self, count: int) -> list[tuple[int, ...]]:
-        at, backwards = np.arange(min(len(self.labels), 20 * count)), []
+    def ranks_km_s(self, count: int) -> dict[Order, float]:
+        """The distinct orders of the first labels, which are as a rule more than `count`."""
+        labels, backwards = self.labels[: 20 * count], []
+        at = np.arange(len(labels))
         for level in range(self.level, -1, -1):
             backwards.append(self.graph.members[self.trail.last[level, at]])
             at = self.trail.parent[level, at]
-        return list(dict.fromkeys(map(tuple, np.transpose(backwards[::-1]).tolist())))[:count]
+        orders = map(tuple, np.transpose(backwards[::-1])[::-1].tolist())  # so the best is kept
+        return dict(zip(orders, labels["rank_km_s"][::-1].tolist(), strict=True))
 
     def _best(self, labels: Labels) -> Labels:
-        by_rank = np.argsort(np.ascontiguousarray(labels["rank_km_s"]))
-        return labels.take(_survivors(labels, by_rank, self.width, self.near_km_s))
+        keys, kept = _sort_keys(labels), np.empty(min(self.width, len(labels)), _LABEL)
+        keys.sort()  # NumPy sorts integers several times as fast as it sorts indices
+        return kept[: _survivors(labels, keys, kept, self.near_km_s)]
 
     def _push(self, labels: Labels) -> None:
         self.labels, self.level = labels, self.level + 1
@@ -191,28 +214,37 @@ def _expand(
 
 
 @kernel
-def _survivors(labels: Labels, by_rank: Ints, width: int, near_km_s: float) -> Ints:
-    """The first `width` labels that are the best of their state, or one of its rivals."""
-    slots = 4
-    while slots < 2 * width:
+def _sort_keys(labels: Labels) -> Ints:
+    """Integers that sort as the ranks do, with each label's place in their lower half."""
+    keys = np.empty(len(labels), np.int64)
+    for at in range(len(labels)):
+        bits = np.int64(np.float32(labels[at].rank_km_s).view(np.int32))
+        keys[at] = ((bits ^ 0x7FFFFFFF if bits < 0 else bits) << 32) + at
+    return keys
+
+
+@kernel
+def _survivors(labels: Labels, keys: Ints, kept: Labels, near_km_s: float) -> int:
+    """Fill `kept` with the first that are the best of their state, or its rivals. How many?"""
+    slots, count = 4, 0
+    while slots < 2 * len(kept):
         slots *= 2
-    states, firsts = np.zeros(slots, np.uint64), np.empty(slots, np.int64)
-    kept, count = np.empty(width, np.int64), 0
-    for at in by_rank:
-        label = labels[at]
+    states, firsts = np.zeros(slots, np.uint64), np.empty(slots, np.int32)
+    for key in keys:
+        label = labels[key & 0xFFFFFFFF]
         place = np.uint64((label.last << 24) + label.cell)
         state = (label.set_hash ^ place * np.uint64(0x9E3779B97F4A7C15)) | np.uint64(1)
         slot, rivals = np.int64(state >> np.uint64(32)) & (slots - 1), 0
         while states[slot] != 0 and rivals <= _RIVALS:  # open addressing
             if states[slot] == state:
-                other, rivals = labels[firsts[slot]], rivals + 1
+                other, rivals = kept[firsts[slot]], rivals + 1
                 behind_km_s = label.rank_km_s - other.rank_km_s
                 if other.order_hash == label.order_hash or behind_km_s > near_km_s:
                     rivals += _RIVALS
             slot = (slot + 1) & (slots - 1)
         if rivals <= _RIVALS:
-            states[slot], firsts[slot], kept[count] = state, at, at
+            states[slot], firsts[slot], kept[count] = state, count, label
             count += 1
-            if count == width:
+            if count == len(kept):
                 break
-    return kept[:count]
+    return count

@@ -4,7 +4,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.problem import Problem
@@ -52,7 +51,7 @@ def build_graph(costs: LegCosts, members: Ints, fan: int, threads: Executor) -> 
                 points_of(problem.leg_model.estimate, rows[:, midway], grid.mean_leg_s)
                 for rows in (tracks.reaching.rows, seekers)
             )
-            neighbours[step] = first + KDTree(points[first:]).query(sought, k=range(1, fan + 1))[1]
+            neighbours[step] = first + _nearest(points[first:], sought, range(1, fan + 1))[1]
             for n, target in enumerate(required[: fan // 2], 1):  # in reach from everywhere
                 neighbours[step, (neighbours[step, :, : fan // 2] != target).all(axis=1), -n] = (
                     target
@@ -66,6 +65,14 @@ def build_graph(costs: LegCosts, members: Ints, fan: int, threads: Executor) -> 
         launch_km_s = costs.block_km_s(tracks, zeros, tracks, np.arange(count), zeros)[None, None]
     ends = costs.finish_km_s(tracks), launch_km_s, required
     return Graph(members, problem.has_start, grid, neighbours, costs_km_s, *ends)
+
+
+def _nearest(points: Floats, sought: Floats, ranks: range | int) -> tuple[Floats, Ints]:
+    """The distances and the numbers of the points that are so near to each one sought."""
+    from scipy.spatial import KDTree  # a fifth of a second, which a tour of all targets is spared
+
+    distances, numbers = KDTree(points).query(sought, k=ranks)
+    return distances, numbers
 
 
 def most_promising(problem: Problem, count: int, threads: Executor) -> Ints:
@@ -82,8 +89,8 @@ def most_promising(problem: Problem, count: int, threads: Executor) -> Ints:
 
     def remoteness_km_s(glance: int) -> tuple[Floats, Floats]:
         points = points_of(model.estimate, rows[:, glance], rules.duration_s / rules.visit)
-        distances, _ = KDTree(points).query(points, k=range(2, company + 2))
-        away = KDTree(points[anchors]).query(points)[0] if anchors else np.zeros(len(points))
+        distances, _ = _nearest(points, points, range(2, company + 2))
+        away = _nearest(points[anchors], points, 1)[0] if anchors else np.zeros(len(points))
         return np.mean(distances, axis=1), away
 
     alone, away = np.array(list(threads.map(remoteness_km_s, range(_GLANCES)))).swapaxes(0, 1)

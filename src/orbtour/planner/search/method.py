@@ -20,6 +20,11 @@ from orbtour.planner.weak_engine import too_weak_for_leg
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
+_ROUGH_ERROR = 0.002  # of a tour: by so much a full design may undercut a rough one
+_REFINING_SHARE = 0.92  # of a time limit; the rest is for flying
+_KEPT_SHARE = 0.6  # of the tours, from one span of the refinement to the next
+# What a tour may yet gain: a multiple of the most that any gained at this span, or a fading share.
+_GAINS_TO_COME, _LEAST_HOPE, _FADING = 2.0, 0.005, 0.7
 _MISLED = 1.01  # designed over estimated cost
 
 
@@ -132,6 +137,8 @@ class _Planner:
         for tour in tours:
             if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
                 break
+            if flights and not self._may_beat(tour, flights[0][0], _ROUGH_ERROR):
+                break
             if legs := self._fly(tour):
                 flights.append((_as_flown(tour, legs), legs))
         self._lap("free-epochs")
@@ -170,21 +177,34 @@ class _Planner:
         return Draft(legs, stages, search)
 
     def _refined(self, tours: list[Tour]) -> list[Tour]:
-        """Refine with ever smaller spans, and drop the tours that fall behind."""
+        """Refine with ever smaller spans. Tours that cannot catch up are left as they are."""
         if not tours:
             return []
         period_s = next(filter(None, self._route(tours[0]))).period_s
         finest_s = self.problem.leg_model.finest_span_turns * period_s
         widest_s = 0.6 * self.search.evaluator.pool.grid.step_s
-        levels = max(math.ceil(math.log2(widest_s / finest_s)), 3)
+        levels, behind = max(math.ceil(math.log2(widest_s / finest_s)), 3), list[Tour]()
         for level in range(levels + 1):
-            if self.run.is_past(0.92):
+            if self.run.is_past(_REFINING_SHARE):
                 break
             self.run.report("free-epochs", level / (levels + 1), tours[0].cost_km_s)
-            task = partial(refined, self.rough, widest_s / 2**level)
-            kept = max(math.ceil(0.6 * len(tours)), 2)
-            tours = self._best(self.run.map(task, map(self._refinement, tours), tours), kept)
-        return [tour for tour in tours if math.isfinite(tour.cost_km_s)]
+            task, about = partial(refined, self.rough, widest_s / 2**level), self._refinement
+            if len(tours) == 1:
+                better = [task(about(tours[0]), tours[0], self.run.threads.map)]
+            else:
+                better = self.run.map(task, map(about, tours), tours)
+            gain = max(map(_gain, tours, better))
+            hope = max(_GAINS_TO_COME * gain, _LEAST_HOPE * _FADING**level)
+            ranked = self._best(better, len(better))
+            rivals = sum(self._may_beat(tour, ranked[0], hope) for tour in ranked[1:])
+            kept = min(1 + rivals, max(math.ceil(_KEPT_SHARE * len(ranked)), 2))
+            tours, behind = ranked[:kept], ranked[kept:] + behind
+        return [tour for tour in tours + behind[:1] if math.isfinite(tour.cost_km_s)]
+
+    def _may_beat(self, tour: Tour, other: Tour, hope: float) -> bool:
+        """Whether a tour would rank better if it gained this share of its cost."""
+        hoped = tour.costing((1.0 - hope) * km_s for km_s in tour.legs_km_s) if hope < 1 else None
+        return hoped is None or self._rank(hoped) < self._rank(other)
 
     def _fly(self, tour: Tour) -> tuple[Leg, ...]:
         """Every leg, designed in full and checked; or nothing, and a correction, if one fails."""
@@ -221,6 +241,13 @@ class _Planner:
     def _lap(self, stage: str) -> None:
         before_s, self._lap_s = self._lap_s, self.run.elapsed_s
         self.seconds[stage] += self._lap_s - before_s
+
+
+def _gain(before: Tour, after: Tour) -> float:
+    """The share of its cost that a tour has saved; all of it, if it had none that flies."""
+    if math.isinf(before.cost_km_s):
+        return float(math.isfinite(after.cost_km_s))
+    return 1.0 - after.cost_km_s / before.cost_km_s if before.cost_km_s else 0.0
 
 
 def _as_flown(tour: Tour, legs: tuple[Leg, ...]) -> Tour:

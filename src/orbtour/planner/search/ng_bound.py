@@ -14,7 +14,8 @@ from orbtour.jit import Floats, Ints, Singles, bare_kernel, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
-_BOUND_ENTRIES = 30e6
+# Without prizes a path gains little by coming back, and a short memory guides a beam as well.
+_BOUND_ENTRIES, _ENTRIES_WITH_PRIZES = 5e6, 30e6
 _MOST_COMPANIONS = 8
 
 
@@ -25,11 +26,12 @@ class Memory(NamedTuple):
     masks: NDArray[np.int16]  # [object, other]: the bit of `other`, or 0 if it is no companion
 
     @classmethod
-    def of(cls, graph: Graph) -> "Memory":
+    def of(cls, graph: Graph, prizes_km_s: Singles) -> "Memory":
         """An object's companions are those to which it has cheap legs most often."""
         grid = graph.grid
         states = len(graph.members) * grid.legs * len(max(grid.windows, key=len))
-        bits = int(np.clip(np.log2(_BOUND_ENTRIES / states), 2, _MOST_COMPANIONS))
+        entries = _ENTRIES_WITH_PRIZES if prizes_km_s.any() else _BOUND_ENTRIES
+        bits = int(np.clip(np.log2(entries / states), 2, _MOST_COMPANIONS))
         closeness = _closeness(graph.neighbours, graph.costs_km_s)
         closeness += closeness.T
         closeness[:, graph.required] = np.inf  # or a path would earn their prizes again and again

@@ -7,13 +7,14 @@ wherever a Hohmann transfer just fits, and a jump wherever a revolution is added
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
 from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.leg_model import LegModel
@@ -25,6 +26,7 @@ _SLACK_S = 1e-6
 
 
 Route = Sequence[Body | None]
+Map = Callable[..., Iterable[Any]]
 
 
 class RoughCosts:
@@ -61,16 +63,18 @@ class Refinement(NamedTuple):
         return float(sum(map(operator.mul, self.weights, tour.legs_km_s)))
 
 
-def refined(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> Tour:
-    """Move the epochs by multiples of `span_s` while that pays."""
+def refined(
+    costs: RoughCosts, span_s: float, about: Refinement, tour: Tour, each: Map = map
+) -> Tour:
+    """Move the epochs by multiples of `span_s` while that pays. `each` goes over the legs."""
     for _ in range(_MOST_SWEEPS):
-        before, tour = tour, _swept(costs, span_s, about, tour)
+        before, tour = tour, _swept(costs, span_s, about, tour, each)
         if not about.total(tour) < about.total(before) * (1.0 - _WORTHWHILE):
             return min(before, tour, key=about.total)
     return tour
 
 
-def _swept(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> Tour:
+def _swept(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour, each: Map) -> Tour:
     rules, route, arrivals_s = costs.model.rules, about.route, [[0.0]]
     for arrive_s, (first_s, last_s) in zip(tour.arrives_s, about.windows_s, strict=True):
         arrivals_s.append(
@@ -95,16 +99,15 @@ def _swept(costs: RoughCosts, span_s: float, about: Refinement, tour: Tour) -> T
         trials = [(costs.leg_km_s(origin, target, t_s, reach_s), t_s) for t_s in possible_s]
         return min(trials, key=lambda trial: trial[0], default=(math.inf, reach_s))
 
-    tables = [
-        np.array(
-            [[cheapest(leg, arrived_s, t_s) for t_s in reach_s] for arrived_s in arrivals_s[leg]]
-        )
-        for leg, reach_s in enumerate(arrivals_s[1:])
-    ]
+    def table(leg: int) -> Floats:
+        before_s, after_s = arrivals_s[leg : leg + 2]
+        return np.array([[cheapest(leg, t_s, reach_s) for reach_s in after_s] for t_s in before_s])
+
+    tables = list(each(table, range(len(tour.arrives_s))))
     _, columns = cheapest_arrivals(
         lambda leg: about.weights[leg] * tables[leg][..., 0], len(tables)
     )
-    chosen = (table[at].tolist() for table, at in zip(tables, pairwise([0, *columns]), strict=True))
+    chosen = (leg[at].tolist() for leg, at in zip(tables, pairwise([0, *columns]), strict=True))
     legs_km_s, departs_s = zip(*chosen, strict=True)
     arrives_s = tuple(map(operator.getitem, arrivals_s[1:], columns))
     return replace(tour, departs_s=departs_s, arrives_s=arrives_s).costing(legs_km_s)

@@ -15,6 +15,7 @@ from orbtour.planner.search.timetable import Order
 
 _LEEWAYS = (0.15, 0.4)  # a beam for each, whatever the number of workers
 _SHORTLIST = 120  # objects of a large catalogue, after its first round
+_NARROWER = 80, 16, 4, 1  # than the widest beam; on most grids the first two agree
 _REPRICINGS = 5
 _FAN, _LEAST_FAN = 24, 8  # neighbours of an object
 _FEWEST_STEPS = 3  # in the mean leg
@@ -44,22 +45,20 @@ def beam_orders(
     count: int,
     rng: np.random.Generator,
 ) -> list[Order]:
-    """The pilots' orders, then `count` of each wide beam, the best first. They may be short."""
+    """`count` orders of each beam, the best first. They may be short."""
     rngs = rng.spawn(len(_LEEWAYS))
     graphs = [_graph(context, members, share, rng) for share in _LEEWAYS]
     priced = _settle_price(context, evaluator, graphs[0], rng) if context.objective.valued else []
-    # Narrow pilot beams cost little, and leave good orders if time runs out in a wide one.
-    widths = [context.effort.beam.width // share for share in (500, 100, 20, 1)]
+    widths = [context.effort.beam.width // share for share in _NARROWER]
 
-    def beam(graph: Graph, rng: np.random.Generator) -> list[list[Order]]:
+    def beam(graph: Graph, rng: np.random.Generator) -> list[Order]:
         return beam_search(
             graph, context.objective.prizes_km_s(members), widths, count, rng, context.stop
         )
 
-    *pilots, wide = zip(*context.run.threads.map(beam, graphs, rngs), strict=True)
-    by_rank = sorted((rank, order) for orders in wide for rank, order in enumerate(orders))
-    firsts = [orders[0] for orders in chain(*pilots) if len(orders[0]) > graphs[0].grid.legs]
-    return [*priced, *firsts, *(order for _, order in by_rank)]
+    found = context.run.threads.map(beam, graphs, rngs)
+    by_rank = sorted((rank, order) for orders in found for rank, order in enumerate(orders))
+    return [*priced, *(order for _, order in by_rank)]
 
 
 def _settle_price(
@@ -69,7 +68,7 @@ def _settle_price(
     met = []
     for _ in range(_REPRICINGS):
         prizes_km_s = context.objective.prizes_km_s(graph.members)
-        [best] = beam_search(
+        best = beam_search(
             graph, prizes_km_s, [context.effort.beam.width // 8], 1, rng, context.stop
         )
         for order, cost_km_s in evaluator.costs_km_s(best, "beam").items():

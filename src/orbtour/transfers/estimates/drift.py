@@ -18,7 +18,7 @@ from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
 from orbtour.dynamics.forces import Zonals
 from orbtour.dynamics.mean import frozen_eccentricity, secular_rates_rad_s
-from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.jit import Floats, Ints, Singles, kernel, single_literals
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 
@@ -56,8 +56,12 @@ class Gap(NamedTuple):
 
 COLUMNS = len(_Row._fields)
 LANES = 8  # rows are padded to a multiple of this, so that no arrival is left to scalar code
-_TINY_KM_S = 1e-5
+_BATCH = 136  # legs that are worked on together
+_GUESS, _GAP, _WORK_ROWS = 1, 5, 15  # rows of the work on a batch; row 0 has the costs
+_TINY_KM_S, _TURN_RAD, _INFINITY = np.array([1e-5, TURN_RAD, math.inf], np.float32)
 _DEAREST = 1.4  # of the orbital speed: about a right angle between planes, where designs fail
+
+Four = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -116,20 +120,59 @@ inlined = kernel(forceinline=True, fastmath=ARITHMETIC)
 def _costs_km_s(
     leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int, floor_km_s: float
 ) -> Singles:
-    costs_km_s = np.full((len(leaving), width), NO_LEG_KM_S, np.float32)
-    arrivals, row_km_s = np.zeros((COLUMNS, width + LANES)), np.empty(width + LANES)
+    """`gap_km_s`, in single precision once the gap is known.
+
+    Each step waits for the divisions and roots of the last. In loops of one step each, the
+    processor fills that wait with other legs.
+    """
+    costs_km_s = np.empty((len(leaving), width), np.float32)
+    work = np.empty(_WORK_ROWS * _BATCH, np.float32)
+    arrivals = np.empty(COLUMNS * _BATCH)
     for n in range(len(leaving)):
-        count = min(width, tracks.shape[1] - firsts[n])
-        for m in range(count):
-            for column in range(COLUMNS):
-                arrivals[column, m] = tracks[targets[n], firsts[n] + m, column]
-        here = row_of(leaving.T, n)
-        for m in range(-(-count // LANES) * LANES):
-            row_km_s[m] = gap_km_s(gap_between(here, row_of(arrivals, m), floor_km_s))
-        for m in range(count):
-            if row_km_s[m] < _DEAREST * here.speed_km_s:  # and not NaN, where SGP4 failed
-                costs_km_s[n, m] = row_km_s[m]
+        here, stop = row_of(leaving.T, n), min(width, tracks.shape[1] - firsts[n])
+        for m in range(max(stop, 0), width):
+            costs_km_s[n, m] = NO_LEG_KM_S
+        for first in range(0, stop, _BATCH):
+            count, track = min(stop - first, _BATCH), tracks[targets[n], firsts[n] + first :]
+            padded, row_km_s = -(-count // LANES) * LANES, costs_km_s[n, first:]
+            for m in range(padded):
+                for column in range(COLUMNS):
+                    arrivals[column * _BATCH + m] = track[np.uint64(min(m, count - 1)), column]
+            for m in range(padded):
+                there = _Row(
+                    *(_four(arrivals, 0, m) + _four(arrivals, 4, m) + _four(arrivals, 8, m))
+                )
+                gap = gap_between(here, there, floor_km_s)
+                _store(work, _GUESS, m, _first_guess(gap))
+                _store(work, _GAP, m, gap[:4])
+                _store(work, _GAP + 4, m, gap[4:8])
+                _store(work, _GAP + 6, m, gap[6:])
+            for _ in range(3):
+                for m in range(padded):
+                    _store(work, _GUESS, m, freer(_stored_gap(work, m), _four(work, _GUESS, m)))
+            for m in range(padded):
+                work[m] = _in_phase_km_s(_stored_gap(work, m), _four(work, _GUESS, m))
+            for m in range(count):  # a cost is NaN where SGP4 failed
+                row_km_s[m] = work[m] if work[m] < _DEAREST * here.speed_km_s else NO_LEG_KM_S
     return costs_km_s
+
+
+@inlined
+def _store(rows: Singles, row: int, m: int, values: Four) -> None:
+    """Rows lie a constant apart in one flat array, so the compiler knows that none overlap."""
+    at = row * _BATCH + m
+    rows[at], rows[at + _BATCH], rows[at + 2 * _BATCH], rows[at + 3 * _BATCH] = values
+
+
+@inlined
+def _four(rows: Any, row: int, m: int) -> Four:
+    at = row * _BATCH + m
+    return rows[at], rows[at + _BATCH], rows[at + 2 * _BATCH], rows[at + 3 * _BATCH]
+
+
+@inlined
+def _stored_gap(work: Singles, m: int) -> Gap:
+    return Gap(*(_four(work, _GAP, m) + _four(work, _GAP + 4, m)[:2] + _four(work, _GAP + 6, m)))
 
 
 @inlined
@@ -187,18 +230,30 @@ def _cos_sin(angle_rad: float) -> tuple[float, float]:
 @inlined
 def gap_km_s(gap: Gap) -> float:
     """Find the best drift orbit with the phase left free, then try the two nearest in phase."""
-    x1, first, second = freer(gap, freer(gap, freer(gap, (0.5 * gap.x, 1.0, 1.0, 1.0))))[:3]
+    return _in_phase_km_s(gap, freer(gap, freer(gap, freer(gap, _first_guess(gap)))))
+
+
+@inlined
+def _first_guess(gap: Gap) -> Four:
+    return 0.5 * gap.x, 1.0, 1.0, 1.0
+
+
+@inlined
+@single_literals
+def _in_phase_km_s(gap: Gap, guess: Four) -> float:
+    x1, first, second, _ = guess
     rise = 1.0 + min(x1, max(gap.most_x, 0.0)) / gap.speed_km_s
     ahead_rad = gap.lead_rad - gap.drifting_rad * (rise * rise * rise - 1.0)  # rate goes as speed³
-    ahead_rad -= TURN_RAD * np.floor(ahead_rad / TURN_RAD)
+    ahead_rad -= _TURN_RAD * np.floor(ahead_rad / _TURN_RAD)
     return min(
         _phased_km_s(gap, rise, ahead_rad, first, second),
-        _phased_km_s(gap, rise, ahead_rad - TURN_RAD, first, second),
+        _phased_km_s(gap, rise, ahead_rad - _TURN_RAD, first, second),
     )
 
 
 @inlined
-def freer(gap: Gap, guess: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+@single_literals
+def freer(gap: Gap, guess: Four) -> Four:
     """One step of reweighted least squares, from and to (x1, both manoeuvres' sizes, ease)."""
     x1, first, second, ease = guess
     by_x = gap.z_by_x * (1.0 + 3.0 * x1 / gap.speed_km_s)
@@ -219,6 +274,7 @@ def freer(gap: Gap, guess: tuple[float, float, float, float]) -> tuple[float, fl
 
 
 @inlined
+@single_literals
 def _phased_km_s(gap: Gap, rise: float, ahead_rad: float, first: float, second: float) -> float:
     """The cost by the drift orbit that gains `ahead_rad` on one `rise` times as fast."""
     step = ahead_rad / (3.0 * gap.drifting_rad * rise * rise)
@@ -231,10 +287,11 @@ def _phased_km_s(gap: Gap, rise: float, ahead_rad: float, first: float, second: 
     # Burns along the track change the eccentricity for free, up to their own size. A change of
     # plane ties them to its nodes, where they suit the eccentricity less.
     total2 += max(gap.e2 - along2, 0.0) + 0.5 * gap.e2 * (total2 - along2) / (total2 + gap.e2)
-    return math.sqrt(total2) if x1 <= gap.most_x else math.inf
+    return math.sqrt(total2) if x1 <= gap.most_x else _INFINITY
 
 
 @inlined
+@single_literals
 def _split(
     gap: Gap, x1: float, z: float, by_y: float, sizes: tuple[float, float]
 ) -> tuple[float, float]:
@@ -247,5 +304,6 @@ def _split(
 
 
 @inlined
+@single_literals
 def _size(x: float, y: float, z2: float) -> float:
     return math.sqrt(x * x + y * y + z2) + _TINY_KM_S
