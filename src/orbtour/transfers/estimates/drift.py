@@ -306,4 +306,4 @@ def _split(
 @inlined
 @single_literals
 def _size(x: float, y: float, z2: float) -> float:
-    return math.sqrt(x * x + y * y + z2) + _TINY_KM_S
+    return math.sqrt(x * x + y * y + z2) + _TINY_KM_S  # type: ignore[no-any-return]

@@ -28,6 +28,8 @@ _ANGLES = 8 * 32 + 2  # eight revolutions; further ones repeat the last, fading
 _SHARES = 21
 _FASTEST_DASH = 0.4  # of the orbital speed; a faster one may escape
 
+_NEVER_S = 1e300  # fast arithmetic has no infinity
+
 _T_S, _RADIUS_KM, _PHASE_RAD = range(3)  # columns of a track
 
 
@@ -131,8 +133,12 @@ def _costs_km_s(
         )
         hohmann_km_s, transfer_s = hohmann_dv_km_s(from_km, to_km), hohmann_time_s(from_km, to_km)
         climb = abs(from_rad_s - to_rad_s) / (3.0 * rate_rad_s)  # in units of the speed
-        for m in range(min(width, tracks.shape[1] - firsts[n])):
-            arrive_s, _, to_rad = tracks[targets[n], firsts[n] + m]
+        fits_s, track = _NEVER_S, tracks[targets[n], firsts[n] :]
+        for m in range(min(width, len(track))):
+            arrive_s, to_rad = track[m, _T_S], track[m, _PHASE_RAD]
+            if arrive_s >= fits_s:  # a Hohmann transfer that fits a shorter leg fits this one
+                costs_km_s[n, m] = hohmann_km_s
+                continue
             # The angle flown with a Hohmann transfer in the middle of the leg. Counting the lead
             # from this makes the test for such a transfer exact, however far apart the radii are.
             spare_s = arrive_s - depart_s - transfer_s
@@ -147,8 +153,9 @@ def _costs_km_s(
                 phasing = 2.0 * abs(lead_rad) / (3.0 * angle_rad) - climb * _free_lead(angle_rad)
                 drift = lead_rad / max(angle_rad - math.pi, 0.5 * angle_rad)
                 if phasing <= 0.0 and angle_rad >= math.pi:
-                    best_km_s = hohmann_km_s
-                elif (
+                    best_km_s, fits_s = hohmann_km_s, arrive_s
+                    break
+                if (
                     rate_rad_s * (1.0 + drift) <= floor_rad_s
                     and angle_rad + lead_rad > _ANGLE_STEP_RAD
                 ):
