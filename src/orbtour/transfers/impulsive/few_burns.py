@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.mean import mean_coast
+from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
 from orbtour.jit import Floats, kernel
 from orbtour.transfers.impulsive.convex import offered_places, optimised
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, linearised, survey_spacing_rad
@@ -22,8 +22,10 @@ from orbtour.transfers.impulsive.schedule import (
     swept_rad,
     with_goal_at,
 )
+from orbtour.transfers.impulsive.sketch import Sketch
 
 _SLIGHT_SHARE = 0.002  # of the cost: a cap that adds less is not worth a search
+_SPACING_SHARE = 0.75  # of the survey's: the cost of a pair has narrow valleys
 _PROMISE = 1.1  # a pair that linear theory prices at this many times the best is still tried
 _ALIKE_RAD = 1.0  # pairs this near to one that was tried lead to the same optimum
 _TRUSTED_SHARE = 0.02  # of the revolutions, by which a pair may change their count
@@ -65,23 +67,22 @@ def _polished(design: Design, tolerance: float) -> Design:
 def _best_pair(design: Design, tolerance: float, tries: int) -> Design:
     """Two burns have no freedom but their places, so try all of those in linear theory."""
     _, leg, schedule = design
-    first_rad, last_rad = ends_rad(leg)
-    places_rad = offered_places(leg, schedule, 0.0, 0.75 * survey_spacing_rad(leg))
-    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
-    effects, miss = model.effects[: leg.conditions], np.array(miss_of(leg, schedule))
-    wanted = np.einsum("rap,pa->r", effects, model.present_km_s) - miss[: leg.conditions]
-    per_turn = (miss - miss_of(with_goal_at(leg, last_rad + TURN_RAD), schedule))[: leg.conditions]
+    spacing_rad = _SPACING_SHARE * survey_spacing_rad(leg)
     reach = int(_TRUSTED_SHARE * swept_rad(leg) / TURN_RAD + 0.9) if leg.zonals.j2 else 0
-    pairs = _pairs(leg, places_rad, effects, wanted, per_turn, reach)
-    best = Design(math.inf, leg, schedule[:0])
+    scans = [_scanned(leg, schedule, offered_places(leg, schedule, 0.0, spacing_rad), reach)]
+    for turns in range(-min(reach, tries), min(reach, tries) + 1):
+        way = with_goal_at(leg, leg.goal.true_longitude_rad + turns * TURN_RAD)
+        if (hohmann := _hohmann_in_phase(way)) is not None:
+            near_rad = hohmann[0, 0] + np.arange(-0.75 * math.pi, 1.75 * math.pi, spacing_rad)
+            places_rad = np.union1d(near_rad.clip(*ends_rad(way)), hohmann[:, 0])
+            scans.append(_scanned(way, hohmann, places_rad, 0))
+    pairs, best = np.vstack(scans), Design(math.inf, leg, schedule[:0])
     for _ in range(tries):
-        cost_km_s, turns, *burns = pairs[pairs[:, 0].argmin()].tolist()
+        cost_km_s, goal_rad, *burns = pairs[pairs[:, 0].argmin()].tolist()
         if not cost_km_s < _PROMISE * best.cost_km_s:
             break
-        seed = np.reshape(burns, (2, 4))
+        seed, way = np.reshape(burns, (2, 4)), with_goal_at(leg, goal_rad)
         pairs[np.abs(pairs[:, 2::4] - seed[:, 0]).max(axis=1) < _ALIKE_RAD, 0] = math.inf
-        seed[:, 0] += TURN_RAD * np.round(turns * (seed[:, 0] - first_rad) / swept_rad(leg))
-        way = with_goal_at(leg, last_rad + turns * TURN_RAD)
         seed, met = mended(way, seed)
         dip_km_s = KM_S_PER_KM * (leg.floor_km - lowest_km(way, seed))
         if met and dip_km_s < _HOPELESS_DIP * cost_km_s:
@@ -89,11 +90,42 @@ def _best_pair(design: Design, tolerance: float, tries: int) -> Design:
     return best
 
 
+def _hohmann_in_phase(leg: MeanLeg) -> Floats | None:
+    """The transfer that splits the time between the two ends' orbits so as to arrive on time."""
+    from_rad_s, to_rad_s = (equinoctial_rates_rad_s(end, leg.zonals)[2] for end in leg[:2])
+    wait_s = (swept_rad(leg) - to_rad_s * leg.duration_s) / (from_rad_s - to_rad_s + 1e-30)
+    first_rad, last_rad = ends_rad(leg)
+    place_rad = first_rad + from_rad_s * wait_s - 0.5 * math.pi
+    if not first_rad < place_rad < last_rad - math.pi:
+        return None
+    sketch = Sketch(leg)
+    sketch.burn(place_rad, leg.goal.a_km, 0.0)
+    sketch.burn(place_rad + math.pi, leg.goal.a_km, 0.0)
+    return np.array(sketch.schedule)
+
+
+def _scanned(leg: MeanLeg, schedule: Floats, places_rad: Floats, reach: int) -> Floats:
+    """A row for each two places: the cost, the goal's longitude, and a schedule's two rows.
+
+    They are linear about `schedule`, and may add or drop up to `reach` revolutions.
+    """
+    (first_rad, last_rad), rows = ends_rad(leg), leg.conditions
+    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+    effects, miss = model.effects[:rows], np.array(miss_of(leg, schedule))
+    wanted = np.einsum("rap,pa->r", effects, model.present_km_s) - miss[:rows]
+    per_turn = (miss - miss_of(with_goal_at(leg, last_rad + TURN_RAD), schedule))[:rows]
+    pairs = _pairs(leg, places_rad, effects, wanted, per_turn, reach)
+    shares = (pairs[:, 2::4] - first_rad) / swept_rad(leg)
+    pairs[:, 2::4] += TURN_RAD * np.round(pairs[:, 1:2] * shares)
+    pairs[:, 1] = last_rad + TURN_RAD * pairs[:, 1]
+    return pairs
+
+
 @kernel
 def _pairs(
     leg: MeanLeg, places_rad: Floats, effects: Floats, wanted: Floats, per_turn: Floats, reach: int
 ) -> Floats:
-    """A row for each two places: the cost, the revolutions added, and a schedule's two rows."""
+    """As `_scanned`, with the revolutions added in place of the goal's longitude."""
     count, rows, axes = len(places_rad), len(wanted), len(wanted) // 2
     pairs, system = np.zeros((count * (count - 1) // 2, 10)), np.empty((rows, rows + 2))
     at = 0
