@@ -1,21 +1,143 @@
-"""The leg designer on more hard legs than the tests have time for. A leg that fails ends it."""
+"""The leg designer and the estimates on more hard legs than the tests have time for."""
 
+import math
 import sys
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from common import run_parts
+import numpy as np
+from common import reference_data, run_parts
+
+import orbtour
+from orbtour.astro.constants import DAY_S
+from orbtour.mission.catalog import Body
+from orbtour.mission.motion import Motion
+from orbtour.planner.leg_model import LegModel
+from orbtour.planner.setup import set_up
+from orbtour.transfers.estimates.drift import DriftEstimate
+from orbtour.transfers.impulsive.designer import Designer
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from sample_legs import assert_drift_closes_the_gap
+from best_legs import coplanar_legs, inclined_circles, lambert_scan_km_s, three_impulses_km_s
+from sample_legs import (
+    EPOCH,
+    PLANE,
+    SPACE,
+    assert_drift_closes_the_gap,
+    cheap_legs,
+    designed,
+    long_legs,
+    model_of,
+)
+
+Table = Iterator[Sequence[object]]
+Legs = Iterable[tuple[Body, Body, float, float]]
+
+FLOOR_KM = 6578.137
+ERRORS = "Legs", "No design", "Estimate", "Within 10 %", "Mean error, %", "5th, 50th, 95th centile"
 
 
-def wide_gaps() -> Iterator[Sequence[object]]:
-    """Legs of four or five months between nodes that are 50° to 80° apart."""
+def wide_gaps() -> Table:
+    """Legs of four or five months between nodes that are 50° to 80° apart. A failure ends it."""
     yield "Legs flown", "Estimate / design: least", "Most"
     ratios = [assert_drift_closes_the_gap(seed) for seed in range(40)]
     yield len(ratios), f"{min(ratios):.3f}", f"{max(ratios):.3f}"
 
 
+def few_burns() -> Table:
+    """Estimate / design with two and three burns, and the same for an estimate blind to that."""
+    yield "Orbits", "Burns", *ERRORS
+    circles = [(*ends, 0.0, duration_s) for *ends, duration_s in coplanar_legs(100, seed=1)]
+    families = [("Circles", model_of(PLANE, FLOOR_KM, DAY_S), (), circles)]
+    for name, days, most_km_s in (
+        ("iridium-33-debris", (1, 8), 0.08),
+        ("iridium-33-debris", (5, 60), 0.08),
+        ("cosmos-2251-debris", (5, 60), 0.3),
+        ("geo", (2, 60), 0.1),
+    ):
+        catalog = orbtour.read_catalog(reference_data() / "catalogs" / f"{name}.tle")
+        mission = orbtour.Mission(catalog, duration_days=sum(days), epoch="2026-05-01", visit=3)
+        problem = set_up(mission)
+        legs = list(cheap_legs(problem.leg_model, problem.bodies, days, most_km_s, 60))
+        title = f"{name}, {days[0]} to {days[1]} d"
+        families.append((title, problem.leg_model, problem.bodies, legs))
+    for name, blind, bodies, legs in families:
+        for burns in (2, 3):
+            model = LegModel.of(blind.motion, replace(blind.rules, max_burns=burns), bodies)
+            for row in errors(legs, model, {"blind": blind, "aware": model}):
+                yield name, burns, *row
+
+
+def far_way() -> Table:
+    """Estimate / design on legs of 100 to 300 days, by the nearer way in node and by either."""
+    yield "Cheaper way", *ERRORS
+    either = model_of(SPACE, 6728.137, 300 * DAY_S)
+    near = replace(either, estimate=DriftEstimate(SPACE.zonals, 6728.137))
+    legs = [(*ends, 0.0, duration_s) for *ends, duration_s in long_legs(100, seed=1)]
+    far = [leg for leg in legs if near.estimated_km_s(*leg) != either.estimated_km_s(*leg)]
+    for name, some in (("Far", far), ("Near", [leg for leg in legs if leg not in far])):
+        for row in errors(some, either, {"near way": near, "either way": either}):
+            yield name, *row
+
+
+def plane_changes() -> Table:
+    """Design / the best three impulses between inclined circles; the primer's peak under J2."""
+    yield "Legs", "Turn", "Count", "Median", "Worst"
+    two_body, rng = (
+        Designer(Motion("elements", "two-body", EPOCH), FLOOR_KM),
+        np.random.default_rng(1),
+    )
+    for least_deg, most_deg in ((3, 10), (10, 30), (30, 55)):
+        ratios, peaks = [], []
+        for seed in range(20):
+            to_km, angle_deg = rng.uniform([7000, least_deg], [9000, most_deg]).tolist()
+            ends = inclined_circles(to_km, angle_deg, seed)
+            leg = designed(two_body, *ends, 10 * DAY_S)
+            ratios.append(leg.dv_km_s / three_impulses_km_s(7000.0, to_km, angle_deg))
+            ends = (replace(end, e=0.005, argp_deg=rng.uniform(0, 360)) for end in ends)
+            peaks.append(designed(Designer(SPACE, FLOOR_KM), *ends, 2 * DAY_S).primer.peak)
+        for name, values in (("Design / optimum", ratios), ("Primer's peak", peaks)):
+            spread = f"{np.median(values):.4f}", f"{max(values):.4f}"
+            yield name, f"{least_deg}° to {most_deg}°", len(values), *spread
+
+
+def pairs() -> Table:
+    """Two burns between circles, against a scan of Lambert arcs over both their times."""
+    yield "Legs", "Design / scan: median", "Worst"
+    designer = model_of(PLANE, FLOOR_KM, DAY_S, max_burns=2).designer
+    ratios = [
+        designed(designer, *leg).dv_km_s / lambert_scan_km_s(*leg, FLOOR_KM)
+        for leg in coplanar_legs(60, seed=1)
+    ]
+    yield len(ratios), f"{np.median(ratios):.4f}", f"{max(ratios):.4f}"
+
+
+def tours() -> Table:
+    """Whole tours with two and three burns a leg, on one worker."""
+    yield "Mission", "Burns", "Flown, km/s", "Estimates / flown", "CPU seconds"
+    for name in ("coplanar-10", "sun-synchronous", "geostationary"):
+        mission = orbtour.read_mission(f"example:{name}")[0]
+        for burns in (2, 3):
+            started_s = time.process_time()
+            plan = orbtour.plan(replace(mission, max_burns=burns), workers=1)
+            share = sum(leg.estimate_km_s or math.nan for leg in plan.legs) / plan.total_dv_km_s
+            seconds = time.process_time() - started_s
+            yield name, burns, f"{plan.total_dv_km_s:.6f}", f"{share:.3f}", f"{seconds:.1f}"
+
+
+def errors(legs: Legs, designing: LegModel, estimating: dict[str, LegModel]) -> Table:
+    """A leg that is designed, but estimated to be impossible, counts as not within 10 %."""
+    designs = [(leg, designing.design(*leg)) for leg in legs]
+    flown = [(leg, design.dv_km_s) for leg, design in designs if design]
+    for name, model in estimating.items():
+        ratios = np.array([(model.estimated_km_s(*leg) or math.nan) / km_s for leg, km_s in flown])
+        spread = ", ".join(f"{ratio:.2f}" for ratio in np.nanpercentile(ratios, [5, 50, 95]))
+        off = np.abs(ratios - 1)
+        counts = len(designs), len(designs) - len(flown)
+        yield *counts, name, np.sum(off < 0.1), f"{100 * np.nanmean(off):.1f}", spread
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, wide_gaps)
+    run_parts(__doc__, wide_gaps, few_burns, far_way, plane_changes, pairs, tours)

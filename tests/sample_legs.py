@@ -64,3 +64,34 @@ def assert_drift_closes_the_gap(seed):
     estimate = estimated_km_s(SPACE, 6778.137, origin, target, 0.0, duration_s)
     assert abs(estimate / leg.dv_km_s - 1) <= 0.2
     return estimate / leg.dv_km_s
+
+
+def model_of(motion, floor_km, duration_s, bodies=(), max_burns=None):
+    rules = Rules(duration_s, 1, min_altitude_km=floor_km - EARTH_RADIUS_KM, max_burns=max_burns)
+    return LegModel.of(motion, rules, bodies)
+
+
+def cheap_legs(model, bodies, days, most_km_s, count, seed=0):
+    """Random legs that the model estimates at under `most_km_s`, as a tour's are."""
+    rng = np.random.default_rng(seed)
+    while count:
+        ends = [bodies[n] for n in rng.choice(len(bodies), 2, replace=False)]
+        epochs_s = (DAY_S * np.cumsum(rng.uniform([0, days[0]], [100, days[1]]))).tolist()
+        if (model.estimated_km_s(*ends, *epochs_s) or math.inf) < most_km_s:
+            count -= 1
+            yield *ends, *epochs_s
+
+
+def long_legs(count, seed=0):
+    """Origins, targets and durations of 100 to 300 days, at 20° to 55° and with any nodes."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        i_deg = rng.uniform(20, 55)
+        origin, target = (
+            Body(
+                name, rng.uniform(6800, 7400), rng.uniform(0, 0.003),
+                i_deg + rng.uniform(-0.3, 0.3), *rng.uniform(0, 360, 3).tolist(), EPOCH,
+            )
+            for name in ("origin", "target")
+        )  # fmt: skip
+        yield origin, target, rng.uniform(100, 300) * DAY_S

@@ -7,7 +7,8 @@ start orbit or state, and a target of None is the end orbit, which needs no rend
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -25,13 +26,17 @@ from orbtour.mission.rules import Rules
 from orbtour.planner.leg_steps import LegSteps, burns_of
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.estimates.apsides import MeanPath
-from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
+from orbtour.transfers.estimates.base import ENOUGH_BURNS, NO_LEG_KM_S, Estimate
 from orbtour.transfers.estimates.deep_space import DeepSpaceEstimate
 from orbtour.transfers.estimates.drift import DriftEstimate
+from orbtour.transfers.estimates.far_way import EitherWayEstimate, is_long
+from orbtour.transfers.estimates.few_burns import has_short_legs, with_burns
 from orbtour.transfers.estimates.phasing import PhasingEstimate
 from orbtour.transfers.impulsive.designer import Designer
 from orbtour.transfers.launch import aimed_mean, launch_state
 from orbtour.transfers.orbit_change import Climb, FlownPath, OrbitChanges
+
+_LONG_LEG = 3  # times the mean: few legs of a good tour are longer
 
 
 class Track(NamedTuple):
@@ -42,6 +47,7 @@ class Track(NamedTuple):
     spent_km_s: Floats  # on the changes of orbit before a departure
     rows: Floats  # the estimate's
     drag: Floats
+    burns: Floats  # that the rendezvous from here may have; no column if they are enough
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class LegModel:
     designer: Designer
     changes: OrbitChanges
     steps: LegSteps
+    scans_pairs: bool = field(default=False, kw_only=True)  # to estimate a leg of two burns
 
     longest_turns: ClassVar[int] = LONG_FLIGHT_TURNS  # of a leg
     finest_span_turns: ClassVar[float] = 0.008  # by which it pays to move an epoch
@@ -64,15 +71,22 @@ class LegModel:
         """Choose the estimate and the designer that suit these orbits."""
         steps = LegSteps(rules, oblate=bool(motion.zonals.j2))
         floor_km = steps.usual_floor_km
-        estimate: Estimate = DriftEstimate(motion.zonals, floor_km)
+        leg_s = min(
+            _LONG_LEG * rules.duration_s / max(rules.legs, _LONG_LEG), rules.max_leg_s or math.inf
+        )
+        drift = EitherWayEstimate if is_long(bodies, motion.zonals, leg_s) else DriftEstimate
+        estimate: Estimate = drift(motion.zonals, floor_km)
         kind = CoplanarDesigner if motion.kind == "circular" else Designer
         ellipses = rules.start_state or (rules.tow and rules.tow.shape == "perigee")
         if motion.kind == "circular" and not ellipses:
             estimate = PhasingEstimate(floor_km)
         if motion.forces.epoch and 2 * sum(body.is_high for body in bodies) >= len(bodies):
             estimate = DeepSpaceEstimate(motion.forces.epoch)
+        scans_pairs = bool(rules.max_burns) and has_short_legs(bodies, _flight_s(rules))
         designer = kind(motion, rules.min_radius_km, rules.max_burns)
-        return cls(motion, rules, estimate, designer, OrbitChanges(motion), steps)
+        return cls(
+            motion, rules, estimate, designer, OrbitChanges(motion), steps, scans_pairs=scans_pairs
+        )
 
     def reaching(self, target: Body | None, t_s: Floats) -> Track:
         """Arrivals. None gives the start orbit or state, if only to find its neighbours."""
@@ -82,14 +96,18 @@ class LegModel:
         """Where the rendezvous begins, for departures at these times."""
         mean = self._mean(origin, t_s)
         return self.track(
-            self._changes(origin).estimated(t_s, mean, self.steps.before_rendezvous(origin))
+            self._changes(origin).estimated(t_s, mean, self.steps.before_rendezvous(origin)), origin
         )
 
-    def track(self, path: MeanPath) -> Track:
+    def track(self, path: MeanPath, origin: Body | None = None) -> Track:
+        """`origin` matters only to departures."""
         drag, ballistic_kg_m2 = np.empty((len(path.t_s), 0)), self.rules.ballistic_kg_m2
         if ballistic_kg_m2:
             drag = drag_track(path.mean, self.motion.zonals, ballistic_kg_m2)
-        return Track(*path, self.estimate.track(path.t_s, path.mean), drag)
+        burns = np.empty((len(path.t_s), 0))
+        if self._is_short_of_burns:
+            burns = np.full((len(path.t_s), 1), float(self.steps.burns_left(origin)))
+        return Track(*path, self.estimate.track(path.t_s, path.mean), drag, burns)
 
     def costs_km_s(
         self, leaving: Track, at: Any, reaching: Track, targets: Ints, firsts: Ints, width: int
@@ -98,9 +116,16 @@ class LegModel:
 
         It includes the allowance for drag, so that the search weighs that too.
         """
-        costs_km_s = self.estimate.costs_km_s(
-            leaving.rows[at], reaching.rows, targets, firsts, width
-        )
+        rows = leaving.rows[at]
+        if self._is_short_of_burns:
+            costs_km_s, burns = np.empty((len(rows), width), np.float32), leaving.burns[at][:, 0]
+            for count in np.unique(burns).tolist():
+                own = burns == count
+                costs_km_s[own] = with_burns(
+                    self.estimate, int(count), self.scans_pairs
+                ).costs_km_s(rows[own], reaching.rows, targets[own], firsts[own], width)
+        else:
+            costs_km_s = self.estimate.costs_km_s(rows, reaching.rows, targets, firsts, width)
         if self.rules.tow or self.rules.begins_on_orbit:
             costs_km_s += np.nan_to_num(leaving.spent_km_s[at])[:, None]
         if self.rules.ballistic_kg_m2:
@@ -142,7 +167,7 @@ class LegModel:
         else:
             reaching = self.reaching(target, np.array([arrive_s], np.float64))
             zero = np.zeros(1, np.int64)
-            leaving = self.track(self._prelude(origin, reaching.mean, depart_s, arrive_s))
+            leaving = self.track(self._prelude(origin, reaching.mean, depart_s, arrive_s), origin)
             only = Track(*(part[None] for part in reaching))
             cost_km_s = float(self.costs_km_s(leaving, zero, only, zero, zero, 1)[0, 0])
         return cost_km_s if cost_km_s < NO_LEG_KM_S else None
@@ -192,6 +217,15 @@ class LegModel:
     def without_drag(self) -> "LegModel":
         """The model whose costs are of flown ΔV alone."""
         return replace(self, rules=replace(self.rules, ballistic_kg_m2=None))
+
+    @cached_property
+    def fewest_burns_left(self) -> int:
+        """For any rendezvous of the mission, as far as an estimate tells them apart."""
+        return min(self.steps.usual_burns_left, self.steps.burns_left(None))
+
+    @cached_property
+    def _is_short_of_burns(self) -> bool:
+        return self.fewest_burns_left < ENOUGH_BURNS
 
     def _composed(
         self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
@@ -292,3 +326,8 @@ class LegModel:
         if left is not None and left < 2:
             return None
         return replace(self.designer, min_radius_km=self.steps.floor_km(origin), max_burns=left)
+
+
+def _flight_s(rules: Rules) -> float:
+    """Of the mean leg, less its stay."""
+    return min(rules.duration_s / max(rules.legs, 1), rules.max_leg_s or math.inf) - rules.stay_s

@@ -7,6 +7,7 @@ from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.mission.catalog import Body
 from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, Rules
 from orbtour.transfers.estimates.apsides import SAFE_KM
+from orbtour.transfers.estimates.base import ENOUGH_BURNS
 from orbtour.transfers.orbit_change import Climb, Coast, Step
 
 _SWING_KM = 25.0  # J2 can take an osculating perigee this far below the least altitude flown
@@ -26,10 +27,27 @@ class LegSteps:
         return [rules.tow] if origin and rules.tow and rules.tows(origin.id) else []
 
     def before_rendezvous(self, origin: Body | None) -> list[Step]:
-        steps = self.tow(origin)
-        steps += [Coast(SEPARATION_S)] * len(steps)
+        return self._after(self.tow(origin), self._asked_km(origin))
+
+    def burns_left(self, origin: Body | None) -> int:
+        """For the rendezvous from here, as far as an estimate tells them apart."""
+        return self._burns_left(self.before_rendezvous(origin))
+
+    @property
+    def usual_burns_left(self) -> int:
+        """The same after any target."""
+        tow = self.rules.tow
+        return self._burns_left(self._after([tow], tow.altitude_km) if tow else [])
+
+    def _burns_left(self, steps: list[Step]) -> int:
+        most = self.rules.max_burns
+        left = most - burns_of(steps) if most else ENOUGH_BURNS
+        return min(max(left, 2), ENOUGH_BURNS)
+
+    def _after(self, tow: list[Step], asked_km: float) -> list[Step]:
+        steps = tow + [Coast(SEPARATION_S)] * len(tow)
         waiting_km = (self.rules.min_altitude_km or 0.0) + _SWING_KM * self.oblate + _SPARE_KM
-        if self._asked_km(origin) < min(NO_WAITING_KM, max(waiting_km, SAFE_KM)):
+        if asked_km < min(NO_WAITING_KM, max(waiting_km, SAFE_KM)):
             steps.append(Climb(waiting_km))
         return steps
 

@@ -38,6 +38,12 @@ MISSIONS = {
     "orbits": replace(PAPER, visit=2, start=None, start_altitude_km=480, end_altitude_km=420),
     "debris": DEBRIS,
     "towing": replace(DEBRIS, visit=2, start_altitude_km=600, tow_altitude_km=500),
+    "three burns": replace(PAPER, max_burns=3),
+    "two burns": replace(PAPER, max_burns=2),
+    "two burns to debris": replace(DEBRIS, max_burns=2, max_leg_days=11),
+    "two burns after a tow": replace(
+        DEBRIS, visit=2, start_altitude_km=600, tow_altitude_km=500, max_burns=4
+    ),
 }
 
 
@@ -91,6 +97,7 @@ def test_no_bound_is_above_brute_force_and_the_last_is_near_it(name):
         found_km_s = [bound.km_s for bound in bounds(problem, 1.02 * best_km_s, run)]
     assert max(found_km_s) <= best_km_s
     margin = 0.0 if problem.motion.kind == "circular" else 0.04  # for samples so far apart
+    margin += 0.06 * (problem.leg_model.fewest_burns_left == 2)
     assert found_km_s[-1] > (0.97 - margin) * best_km_s
 
 

@@ -128,3 +128,18 @@ def test_a_flight_of_two_years_states_its_wider_tolerance():
     assert check.tolerance_m == pytest.approx((turns / 10_000) ** 2, rel=0.1)
     assert check.tolerance_m_s == pytest.approx(1e-3 * check.tolerance_m)
     assert check.miss_m < 1.0
+
+
+def test_a_spiral_to_geostationary_orbit_is_estimated_between_impulses_and_edelbaum_s():
+    motion, engine = Motion("elements", "deep-space", EPOCH), Engine(0.4, 1800)
+    ends = Body("low", 7000.0, epoch=EPOCH, i_deg=28.5), Body("high", 42164.0, epoch=EPOCH)
+    impulsive = LegModel.of(motion, Rules(1e8, 1), ends[1:])
+    model = ThrustLegModel.like(impulsive, engine, 1000.0)
+    first, last = (math.sqrt(MU_KM3_S2 / end.a_km) for end in ends)
+    cos = math.cos(0.5 * math.pi * math.radians(28.5))
+    edelbaum_km_s = math.sqrt(first**2 + last**2 - 2 * first * last * cos)
+    spiral_s = 1e6 * edelbaum_km_s / engine.thrust_n
+    short, tight, ample = (model.estimated_km_s(*ends, 0.0, n * spiral_s) for n in (0.9, 1.25, 3))
+    assert short is None
+    assert impulsive.estimated_km_s(*ends, 0.0, 3 * spiral_s) < ample < tight < edelbaum_km_s
+    assert tight > 0.85 * edelbaum_km_s

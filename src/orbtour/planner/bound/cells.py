@@ -7,7 +7,7 @@ and does not fall to half between them. A margin is taken off for ripples that t
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,7 @@ _STRIP_ROWS = 96  # are estimated at once, so that few legs that go back in time
 _DEEPEST = 0.5  # of the lower sample; at the edge of what can be flown, slopes mean nothing
 # Margins exceed the worst miss that denser samples have shown: see benchmarks/bound.py.
 LEAST_MARGIN, _MOST_MARGIN = 0.003, 0.3
+_PAIR_MARGIN = 0.04  # for two burns between circles, whose cost has narrow valleys
 _DRIFT_MARGIN = 0.015  # for samples a revolution apart; misses grow as the root of the spacing
 _SHORT_TURNS, _SHORT_MARGIN = 4.0, 0.02  # sparser samples miss more of so short a flight's ripple
 _SLACK_S = 1e-3  # for rounding, where a cell just touches a limit
@@ -63,7 +64,7 @@ class Cells:
     def margin(self) -> float:
         """The share that is taken off every cost."""
         if isinstance(self._model.estimate, PhasingEstimate):
-            return LEAST_MARGIN
+            return _PAIR_MARGIN if self._model.fewest_burns_left == 2 else LEAST_MARGIN
         return min(LEAST_MARGIN + _DRIFT_MARGIN * math.sqrt(self.spacing_turns), _MOST_MARGIN)
 
     def legs_mm_s(self, origin: int, target: int, leaves: range, arrives: range) -> Costs:
@@ -101,7 +102,8 @@ class Cells:
 
     @cached_property
     def _model(self) -> LegModel:
-        return self.problem.leg_model.without_drag
+        """A scan for two burns only raises a cost, and its valleys are too narrow to sample."""
+        return replace(self.problem.leg_model.without_drag, scans_pairs=False)
 
     @cached_property
     def _lattice_s(self) -> Floats:

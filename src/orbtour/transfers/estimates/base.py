@@ -7,6 +7,9 @@ from orbtour.jit import Floats, Ints, Singles
 NO_LEG_KM_S = 1e3
 """The cost of a leg that cannot be flown. It is finite so that kernels may use fast arithmetic."""
 
+ENOUGH_BURNS = 4
+"""With this many a leg can enter a round drift orbit and leave it. More gain little."""
+
 
 class Estimate(Protocol):
     """Costs legs in well under a microsecond each, from tracks that are worked out beforehand."""

@@ -71,10 +71,7 @@ def _costs_km_s(
         here = row_of(leaving[n])
         for m in range(min(width, tracks.shape[1] - firsts[n])):
             there = row_of(tracks[targets[n], firsts[n] + m])
-            first, last = here, there
-            if min(_norm2(here.tilt), _norm2(there.tilt)) > 1.0:
-                first, last = mirrored(here), mirrored(there)
-            changes, angle_rad = _changes(first, last)
+            changes, from_rad, angle_rad = changes_between(here, there)
             if not angle_rad > 0.0:  # or NaN, where SGP4 failed
                 continue
             cost_km_s = long_leg_km_s(changes, 1.0 - _UNUSED_RAD / max(angle_rad, TURN_RAD))
@@ -82,7 +79,7 @@ def _costs_km_s(
             # A short leg is worked out in full unless that formula shows it to be dear.
             worth = _DEAR if angle_rad > TURN_RAD else 2.0 * _FASTEST_DASH
             if angle_rad <= SHORT_RAD and cost_km_s < worth * here.speed_km_s:
-                changes = _seen_from(changes, first.longitude_rad + 0.5 * angle_rad)
+                changes = _seen_from(changes, from_rad + 0.5 * angle_rad)
                 cost_km_s = short_leg_km_s(changes, angle_rad, _DEAR * here.speed_km_s, work)
             cost_km_s *= _hohmann_share(here.speed_km_s, there.speed_km_s)
             if cost_km_s < dearest * here.speed_km_s:
@@ -91,8 +88,10 @@ def _costs_km_s(
 
 
 @_inlined
-def _changes(here: Row, there: Row) -> tuple[Changes, float]:
-    """What is left to do after a plain coast, in equinoctial axes; and the angle flown."""
+def changes_between(here: Row, there: Row) -> tuple[Changes, float, float]:
+    """What a coast leaves to do, in equinoctial axes; the first longitude, and the angle flown."""
+    if min(_norm2(here.tilt), _norm2(there.tilt)) > 1.0:
+        here, there = mirrored(here), mirrored(there)
     t_s, speed_km_s = there.t_s - here.t_s, 0.5 * (here.speed_km_s + there.speed_km_s)
     tide = there.tide_zz - here.tide_zz, there.tide_z - here.tide_z, there.tide_xy - here.tide_xy
     # Both ends coast to the middle of the leg, and are compared there.
@@ -113,7 +112,8 @@ def _changes(here: Row, there: Row) -> tuple[Changes, float]:
     early, late = _bulge_push_km_s(here, there, angle_rad - EARTH_RATE_RAD_S * t_s, speed_km_s)
     first, last = 0.5 * rise_km_s - drift_km_s - early, 0.5 * rise_km_s + drift_km_s - late
     plane = _eased(plane, tilt1 + tilt2, 0.5 * (here.raan_rad_s + there.raan_rad_s) * t_s)
-    return Changes(first, last, e.real, e.imag, plane.real, plane.imag), angle_rad
+    changes = Changes(first, last, e.real, e.imag, plane.real, plane.imag)
+    return changes, here.longitude_rad, angle_rad
 
 
 @_inlined

@@ -19,11 +19,9 @@ from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.mission.arc_tables import share_of_turn
 from orbtour.mission.engine import Engine
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
-from orbtour.transfers.estimates.drift import (
+from orbtour.transfers.estimates.drift import COLUMNS, LANES, DriftEstimate
+from orbtour.transfers.estimates.drift_orbit import (
     ARITHMETIC,
-    COLUMNS,
-    LANES,
-    DriftEstimate,
     Gap,
     freer,
     gap_between,
@@ -35,13 +33,17 @@ from orbtour.transfers.estimates.drift import (
 _THRUST_SHARE = 0.95  # the designer keeps the rest for its correction
 _MOST_LOAD = 0.8  # of the ΔV that the time allows: beyond it, one random leg in five fails
 _MOST_PLAIN_LOAD = 0.42  # the same for the impulsive ΔV. At a half, there is no time to drift.
+_MOST_SPIRAL_LOAD = 0.9  # the same for a spiral between far radii, which needs no such time
+_FAR_SHARE = 0.15  # of the orbital speed, by which it changes between far radii
+_SPEED = -6  # a column of a track
 _DARK_LOSS = 0.1  # of a change of plane, for each share of the revolution that is in shadow
 
 
 @dataclass(frozen=True)
 class ThrustEstimate:
-    """An `Estimate` for a chaser of one mass. Its tracks have two columns more than `impulsive`'s:
-    the share of a revolution that the duty allows, and the share that is too dark."""
+    """An `Estimate` for a chaser of one mass. Its tracks end in two more columns: the share
+    of a revolution that the duty allows, and the share that is too dark. Before those, unless
+    `impulsive` is a `DriftEstimate`, come the orbit's speed and its pole."""
 
     impulsive: Estimate
     engine: Engine
@@ -55,7 +57,10 @@ class ThrustEstimate:
         if self.engine.sunlit and self.epoch:
             dark = dark_shares(mean[:, 0], np.abs(away_from_sun(self.epoch, t_s, mean)))
         shares = share_of_turn(self.engine.duty, periods_s), dark
-        return np.column_stack([self.impulsive.track(t_s, mean), *shares])
+        sin_i, raan_rad = np.sin(mean[:, 3]), mean[:, 4]
+        pole = sin_i * np.sin(raan_rad), -sin_i * np.cos(raan_rad), np.cos(mean[:, 3])
+        columns = np.sqrt(MU_KM3_S2 / mean[:, 0]), *pole, *shares
+        return np.column_stack([self.impulsive.track(t_s, mean), *columns[self._own :]])
 
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int
@@ -64,11 +69,16 @@ class ThrustEstimate:
         legs = leaving, tracks, targets, firsts
         if isinstance(self.impulsive, DriftEstimate):
             return _drift_costs_km_s(*legs, width, self.impulsive.floor_km_s, push_km_s2)
-        plain = leaving[:, :-2], tracks[:, :, :-2], targets, firsts
+        plain = leaving[:, : self._own], tracks[:, :, : self._own], targets, firsts
         return _slowed(self.impulsive.costs_km_s(*plain, width), *legs, push_km_s2)
 
     def points_km_s(self, rows: Floats, leg_s: float) -> Floats:
-        return self.impulsive.points_km_s(np.ascontiguousarray(rows[:, :-2]), leg_s)
+        return self.impulsive.points_km_s(np.ascontiguousarray(rows[:, : self._own]), leg_s)
+
+    @property
+    def _own(self) -> int:
+        """The first of the added columns, counted from the end."""
+        return -2 if isinstance(self.impulsive, DriftEstimate) else _SPEED
 
 
 @kernel(fastmath=ARITHMETIC)
@@ -80,18 +90,38 @@ def _slowed(
     firsts: Ints,
     push_km_s2: float,
 ) -> Singles:
-    """Charge every leg as one of pure phasing, whose drift orbit is used for less time."""
+    """Charge a leg as one of pure phasing, whose drift orbit is used for less time.
+
+    Between far radii the phase comes free. Such a leg costs the more nearly what Edelbaum's spiral
+    does, the more of its time the engine runs.
+    """
     for n in range(len(leaving)):
         for m in range(min(costs_km_s.shape[1], tracks.shape[1] - firsts[n])):
             there = tracks[targets[n], firsts[n] + m]
             t_s, dark = there[0] - leaving[n, 0], 0.5 * (there[-1] + leaving[n, -1])
             most_km_s = push_km_s2 * t_s * min(there[-2], 1.0 - dark)
-            load = costs_km_s[n, m] / most_km_s
-            if costs_km_s[n, m] < NO_LEG_KM_S and 0.0 <= load < _MOST_PLAIN_LOAD:
-                costs_km_s[n, m] *= 2.0 / (1.0 + math.sqrt(1.0 - 2.0 * load))
-            else:
-                costs_km_s[n, m] = NO_LEG_KM_S
+            cost_km_s, load = costs_km_s[n, m], costs_km_s[n, m] / most_km_s
+            costs_km_s[n, m] = NO_LEG_KM_S
+            if not (cost_km_s < NO_LEG_KM_S and load >= 0.0):
+                continue
+            if abs(there[_SPEED] - leaving[n, _SPEED]) > _FAR_SHARE * leaving[n, _SPEED]:
+                spare = 1.0 - max(_spiral_km_s(leaving[n], there) - cost_km_s, 0.0) / most_km_s
+                if load < _MOST_SPIRAL_LOAD * spare:
+                    costs_km_s[n, m] = cost_km_s / spare
+            elif load < _MOST_PLAIN_LOAD:
+                costs_km_s[n, m] = 2.0 * cost_km_s / (1.0 + math.sqrt(1.0 - 2.0 * load))
     return costs_km_s
+
+
+@inlined
+def _spiral_km_s(here: Floats, there: Floats) -> float:
+    """Edelbaum's ΔV (1961) between two circles."""
+    cosine = 0.0
+    for axis in range(_SPEED + 1, _SPEED + 4):
+        cosine += here[axis] * there[axis]
+    turn_rad = min(0.5 * math.pi * math.acos(min(max(cosine, -1.0), 1.0)), math.pi)
+    both = 2.0 * here[_SPEED] * there[_SPEED]
+    return math.sqrt(here[_SPEED] ** 2 + there[_SPEED] ** 2 - both * math.cos(turn_rad))
 
 
 @kernel(fastmath=ARITHMETIC)
