@@ -3,7 +3,7 @@
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,7 +33,7 @@ from sample_legs import (
 )
 
 Table = Iterator[Sequence[object]]
-Legs = Iterable[tuple[Body, Body, float, float]]
+Legs = Sequence[tuple[Body, Body, float, float]]
 
 FLOOR_KM = 6578.137
 ERRORS = "Legs", "No design", "Estimate", "Within 10 %", "Mean error, %", "5th, 50th, 95th centile"
@@ -46,28 +46,26 @@ def wide_gaps() -> Table:
     yield len(ratios), f"{min(ratios):.3f}", f"{max(ratios):.3f}"
 
 
-def few_burns() -> Table:
+def few_burns_circles() -> Table:
     """Estimate / design with two and three burns, and the same for an estimate blind to that."""
-    yield "Orbits", "Burns", *ERRORS
-    circles = [(*ends, 0.0, duration_s) for *ends, duration_s in coplanar_legs(100, seed=1)]
-    families = [("Circles", model_of(PLANE, FLOOR_KM, DAY_S), (), circles)]
-    for name, days, most_km_s in (
-        ("iridium-33-debris", (1, 8), 0.08),
-        ("iridium-33-debris", (5, 60), 0.08),
-        ("cosmos-2251-debris", (5, 60), 0.3),
-        ("geo", (2, 60), 0.1),
-    ):
-        catalog = orbtour.read_catalog(reference_data() / "catalogs" / f"{name}.tle")
-        mission = orbtour.Mission(catalog, duration_days=sum(days), epoch="2026-05-01", visit=3)
-        problem = set_up(mission)
-        legs = list(cheap_legs(problem.leg_model, problem.bodies, days, most_km_s, 60))
-        title = f"{name}, {days[0]} to {days[1]} d"
-        families.append((title, problem.leg_model, problem.bodies, legs))
-    for name, blind, bodies, legs in families:
-        for burns in (2, 3):
-            model = LegModel.of(blind.motion, replace(blind.rules, max_burns=burns), bodies)
-            for row in errors(legs, model, {"blind": blind, "aware": model}):
-                yield name, burns, *row
+    yield "Burns", *ERRORS
+    legs = [(*ends, 0.0, duration_s) for *ends, duration_s in coplanar_legs(100, seed=1)]
+    yield from with_few_burns(model_of(PLANE, FLOOR_KM, DAY_S), (), legs)
+
+
+def few_burns_short() -> Table:
+    """The same for Iridium 33 debris, on legs of 1 to 8 days and under 80 m/s."""
+    return of_catalogue("iridium-33-debris", (1, 8), 0.08, 30)
+
+
+def few_burns_long() -> Table:
+    """The same for Cosmos 2251 debris, on legs of 5 to 60 days and under 300 m/s."""
+    return of_catalogue("cosmos-2251-debris", (5, 60), 0.3, 60)
+
+
+def few_burns_high() -> Table:
+    """The same for geosynchronous objects, on legs of 2 to 60 days and under 100 m/s."""
+    return of_catalogue("geo", (2, 60), 0.1, 40)
 
 
 def far_way() -> Table:
@@ -127,6 +125,21 @@ def tours() -> Table:
             yield name, burns, f"{plan.total_dv_km_s:.6f}", f"{share:.3f}", f"{seconds:.1f}"
 
 
+def of_catalogue(name: str, days: tuple[int, int], most_km_s: float, count: int) -> Table:
+    yield "Burns", *ERRORS
+    catalog = orbtour.read_catalog(reference_data() / "catalogs" / f"{name}.tle")
+    problem = set_up(orbtour.Mission(catalog, duration_days=sum(days), epoch="2026-05-01", visit=3))
+    legs = list(cheap_legs(problem.leg_model, problem.bodies, days, most_km_s, count))
+    yield from with_few_burns(problem.leg_model, problem.bodies, legs)
+
+
+def with_few_burns(blind: LegModel, bodies: Sequence[Body], legs: Legs) -> Table:
+    for burns in (2, 3):
+        model = LegModel.of(blind.motion, replace(blind.rules, max_burns=burns), bodies)
+        for row in errors(legs, model, {"blind": blind, "aware": model}):
+            yield burns, *row
+
+
 def errors(legs: Legs, designing: LegModel, estimating: dict[str, LegModel]) -> Table:
     """A leg that is designed, but estimated to be impossible, counts as not within 10 %."""
     designs = [(leg, designing.design(*leg)) for leg in legs]
@@ -140,4 +153,5 @@ def errors(legs: Legs, designing: LegModel, estimating: dict[str, LegModel]) -> 
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, wide_gaps, few_burns, far_way, plane_changes, pairs, tours)
+    few_burns = few_burns_circles, few_burns_short, few_burns_long, few_burns_high
+    run_parts(__doc__, wide_gaps, *few_burns, far_way, plane_changes, pairs, tours)
