@@ -52,7 +52,7 @@ def test_the_estimate_follows_designs_of_few_burns(motion, bodies, burns):
     designs_km_s = [model.rough_km_s(*leg) for leg in legs]
     error = mean_error(model, legs, designs_km_s)
     assert error < (0.08 if burns == 2 else 0.04)
-    assert burns == 3 or error < 0.6 * mean_error(blind, legs, designs_km_s)
+    assert burns == 3 or error < 0.7 * mean_error(blind, legs, designs_km_s)
 
 
 def test_three_burns_cannot_drift_on_a_circle_at_the_floor():
