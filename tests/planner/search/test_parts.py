@@ -22,7 +22,7 @@ from orbtour.planner.search.ng_bound import Memory, ng_bounds
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.ruin_recreate import Chain, walk
 from orbtour.planner.search.timetable import Timetable
-from orbtour.planner.search.tuning import SearchEffort
+from orbtour.planner.search.tuning import Population, SearchEffort
 from orbtour.planner.search.windowed_dp import Route
 from orbtour.planner.setup import set_up
 
@@ -160,13 +160,26 @@ def test_windows_time_a_long_tour_as_the_whole_grid_does(small, rules, per_leg):
 def test_chains_are_paid_for_value(small, rules):
     context, _ = small(4, 7, values=True, **rules)
     context.objective.price_km_s, rng = 0.3, np.random.default_rng(0)
-    annealer = Annealer(context, everyone(context), rng)
+    annealer = Annealer(context, everyone(context), 0.5, rng)
     costs_km_s = every_order(context.problem, pool_of(context, annealer.grid))
     best = min(
         costs_km_s, key=lambda o: costs_km_s[o] - context.objective.prizes_km_s(list(o)).sum()
     )
     assert set(best) != set(min(costs_km_s, key=costs_km_s.get))
     assert best in annealer.orders((0,) * context.problem.has_start, rng)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_population_finds_the_best_order_on_any_number_of_threads(small, seed):
+    context, _ = small(seed, 6)
+    many = context.effort.annealing._replace(population=Population.at(50)._replace(leeway=0.1))
+    context.effort = context.effort._replace(annealing=many._replace(trials=5000))
+    annealer = Annealer(context, everyone(context), 0.5, np.random.default_rng(0))
+    costs_km_s = every_order(context.problem, pool_of(context, annealer.grid))
+    alone = annealer.orders((0,), np.random.default_rng(seed))
+    with start_run(Settings(workers=3)) as context.run:
+        assert annealer.orders((0,), np.random.default_rng(seed)) == alone
+    assert min(costs_km_s, key=costs_km_s.get) in alone
 
 
 @pytest.mark.parametrize("rules", [{}, {"launched": True}, {"visit": 4, "launched": True}])
@@ -176,7 +189,7 @@ def test_local_search_tries_only_tours_and_costs_them_rightly(small, rules):
     worst = max(
         (order for order in costs_km_s if np.isfinite(costs_km_s[order])), key=costs_km_s.get
     )
-    near = Annealer(context, everyone(context), np.random.default_rng(0)).near
+    near = Annealer(context, everyone(context), 0.5, np.random.default_rng(0)).near
     tried, improvements = improve(worst, near, pool, context)
     assert tried == pytest.approx({order: costs_km_s[order] for order in tried}, rel=1e-5)
     assert min(tried.values()) < np.quantile(list(costs_km_s.values()), 0.02)

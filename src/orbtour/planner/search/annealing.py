@@ -1,6 +1,12 @@
-"""Annealing by ruin and recreate, on one coarse grid: good orders of any length."""
+"""Annealing by ruin and recreate, on one coarse grid: good orders of any length.
+
+A lone chain freezes into whatever sweep through the targets it happened to have while it was hot.
+So on a long tour many cool together, and at each level the worst become copies of the best: this
+is population annealing (Hukushima and Iba, 2003).
+"""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -13,45 +19,72 @@ from orbtour.planner.search.timetable import Order
 from orbtour.planner.search.windowed_dp import Route
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
-# Each grid favours some orders over others, so each is drawn anew between these bounds.
-_PER_LEG = 3.75, 6.25
-_LEEWAYS = 0.25, 0.45
-_HOT, _COLD = 2.0, 0.2  # temperatures, in mean legs of the best tour so far
-_LEVELS = 40
+_LEAST_PER_LEG = 3.75  # steps
+_MORE_LEEWAY = -0.1, 0.1  # each grid favours some orders over others, so each is drawn anew
+_LEVELS, _FREE_LEVELS = 40, 4  # at the first few, no chain is replaced
+_REPLACED_SHARE = 1 / 8  # of the chains, at each level
 _LEAST_FREE_SHARE = 0.03  # of a tour's cost, that the order is taken to decide
-_LEGS_A_CALL = 200_000  # trials times their length: some tenths of a second
-_HURRY = 50
+_LEGS_A_CALL = 100_000  # trials times their length: about a tenth of a second
 
 
 class Annealer:
-    """Runs chains over `members`. The table numbers them after the dummy depot, if there is one."""
+    """Runs chains over `members`, on a grid whose `fineness` is from 0 to 1.
 
-    def __init__(self, context: SearchContext, members: Ints, rng: np.random.Generator) -> None:
+    The table numbers them after the dummy depot, if there is one.
+    """
+
+    def __init__(
+        self, context: SearchContext, members: Ints, fineness: float, rng: np.random.Generator
+    ) -> None:
         self.context, self.depot = context, int(not context.problem.has_start)
-        self.grid = _grid(context, rng.uniform(*_PER_LEG))
-        costs = context.costs(self.grid, rng.uniform(*_LEEWAYS))
+        self.population = population = context.effort.annealing.population
+        per_leg = _LEAST_PER_LEG + fineness * (population.most_per_leg - _LEAST_PER_LEG)
+        self.grid = _grid(context, per_leg)
+        costs = context.costs(self.grid, population.leeway + rng.uniform(*_MORE_LEEWAY))
         self.table = build_cost_table(context, costs, members)
         self.bodies = np.pad(members, (self.depot, 0))
         self.numbers = {body: number for number, body in enumerate(members.tolist(), self.depot)}
         self.prizes_km_s = context.objective.prizes_km_s(self.bodies)
 
     def orders(self, first: Order, rng: np.random.Generator) -> list[Order]:
-        """The best orders that one chain meets. It starts at `first`, filled up at random."""
+        """The best orders that a population meets. It starts at `first`, filled up at random."""
+        context, effort = self.context, self.context.effort.annealing
+        chains = [self._chain(first, rng) for _ in range(int(self.population.chains))]
+        routes = [Route.of(self.table, len(chain.order)) for chain in chains]
+        energies_km_s, leg_km_s = [math.inf] * len(chains), 0.0  # so the first level is a descent
+        trials = math.ceil(effort.trials / len(chains) / _LEVELS)
+        for level, heat in enumerate(
+            np.geomspace(self.population.hot, self.population.cold, _LEVELS)
+        ):
+            walked = partial(self._walked, heat * leg_km_s, trials)
+            energies_km_s = list(context.run.threads.map(walked, chains, routes, energies_km_s))
+            leg_km_s = min(map(self._mean_leg_km_s, chains))
+            if level >= _FREE_LEVELS:
+                _replace_worst(chains, energies_km_s)
+        met_km_s = np.concatenate([chain.best_km_s for chain in chains])
+        met = np.vstack([chain.best_orders for chain in chains])[
+            np.argsort(met_km_s, kind="stable")
+        ]
+        orders = map(tuple, self.bodies[met[:, self.depot :]].tolist())
+        return list(dict.fromkeys(orders))[: effort.orders]
+
+    def _chain(self, first: Order, rng: np.random.Generator) -> Chain:
         numbers = [0, *map(self.numbers.__getitem__, first), *rng.permutation(len(self.bodies))]
         order = np.array(list(dict.fromkeys(numbers))[: self.depot + self.grid.legs + 1])
-        chain = Chain.of(self.table, order, self.context.effort.annealing.orders, rng)
-        route, trials = Route.of(self.table, len(order)), self.context.effort.annealing.trials
-        levels = max(_LEVELS, trials * len(order) // _LEGS_A_CALL)
-        energy_km_s, leg_km_s = math.inf, 0.0  # so the first level is a descent
-        for heat in np.geomspace(_HOT, _COLD, levels):
-            # When time is up, the rest of the cooling is hurried, as a hot tour is a poor one.
-            each = math.ceil(trials / levels / (_HURRY if self.context.stop() else 1))
+        return Chain.of(self.table, order, self.context.effort.annealing.orders, rng)
+
+    def _walked(
+        self, heat_km_s: float, trials: int, chain: Chain, route: Route, energy_km_s: float
+    ) -> float:
+        """A chain's energy after some trials. When time is up, it makes one, and only downhill."""
+        most = math.ceil(_LEGS_A_CALL / len(chain.order))
+        for left in range(trials, 0, -most):
+            if self.context.stop():
+                return walk(self.table, self.prizes_km_s, chain, route, energy_km_s, 0.0, 1)
             energy_km_s = walk(
-                self.table, self.prizes_km_s, chain, route, energy_km_s, heat * leg_km_s, each
+                self.table, self.prizes_km_s, chain, route, energy_km_s, heat_km_s, min(left, most)
             )
-            leg_km_s = self._mean_leg_km_s(chain)
-        best = chain.best_orders[np.argsort(chain.best_km_s, kind="stable"), self.depot :]
-        return list(map(tuple, self.bodies[best].tolist()))
+        return energy_km_s
 
     def near(self, body: int, depart_s: float) -> list[int]:
         """The other members, by the cost of a leg from `body` about then."""
@@ -73,6 +106,13 @@ class Annealer:
                 / self.grid.legs
             )
         return self.table.typical_km_s
+
+
+def _replace_worst(chains: list[Chain], energies_km_s: list[float]) -> None:
+    ranks = np.argsort(energies_km_s, kind="stable")
+    for best, worst in zip(ranks[: int(_REPLACED_SHARE * len(ranks))], ranks[::-1], strict=False):
+        chains[worst].order[:], chains[worst].steps[:] = chains[best].order, chains[best].steps
+        energies_km_s[worst] = energies_km_s[best]
 
 
 def _grid(context: SearchContext, per_leg: float) -> TimeGrid:

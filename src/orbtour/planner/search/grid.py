@@ -11,7 +11,10 @@ from orbtour.jit import Floats
 from orbtour.mission.rules import Rules
 
 _MOST_STEPS = 12_000
-_PACE_LEGS = 8
+_PACE_LEGS, _PACE_SHARE = (
+    8,
+    0.2,
+)  # a tour may run so many legs, or this share of them, off an even pace
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class TimeGrid:
         later_width = min(steps(longest_s) - shortest + 1, width)
         return cls(
             step_s, steps(span_s), origin_s, stay_s, shortest, width, later_width, rules.legs,
-            max(_PACE_LEGS, reach),
+            max(_PACE_LEGS, reach, _PACE_SHARE * legs),
         )  # fmt: skip
 
     @cached_property

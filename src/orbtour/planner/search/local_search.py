@@ -12,6 +12,7 @@ from orbtour.planner.search.timetable import Order, Timetable
 _NEAR = 12  # objects tried after each place
 _LONGEST_SHIFT = 3
 _LONGEST_TURN = 12
+_LONG_TOUR = 4 * _LONGEST_TURN
 
 Near = Callable[[int, float], list[int]]
 """The objects to which one has its cheapest legs at a time, the cheapest first."""
@@ -60,15 +61,15 @@ def _moves(
                 yield "replace", (body, *order[:-1]), 0
             continue
         at = order.index(body)
-        if at == place + 1:
+        # A move is timed over all the legs that it spans, so long tours leave far ones out.
+        if at == place + 1 or (abs(at - place) > _LONGEST_TURN and len(order) > _LONG_TOUR):
             continue
         for end in range(at + 1, min(at + _LONGEST_SHIFT, place if at < place else len(order)) + 1):
             rest = order[:at] + order[end:]
             after = rest.index(order[place]) + 1
             yield "insert", rest[:after] + order[at:end] + rest[after:], after
-        if abs(at - place) <= _LONGEST_TURN or len(order) < 4 * _LONGEST_TURN:
-            swapped = list(order)
-            swapped[place + 1], swapped[at] = body, order[place + 1]
-            yield "swap", tuple(swapped), place + 1
+        swapped = list(order)
+        swapped[place + 1], swapped[at] = body, order[place + 1]
+        yield "swap", tuple(swapped), place + 1
         if place + 2 < at <= place + _LONGEST_TURN:
             yield "reverse", head + order[at:place:-1] + order[at + 1 :], place + 1

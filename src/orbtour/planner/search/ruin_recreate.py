@@ -25,6 +25,7 @@ from orbtour.transfers.estimates.base import NO_LEG_KM_S
 _MOST_TAKEN = 12
 _LONGEST_STRING = 5
 _SQUEEZED_LEGS = 3  # whose flights may make room for a stay
+_RETIMED_LEGS = 5  # each way from an insertion; further ones wait until the trial is whole
 _PLACES = 4  # that are timed for each target, of those with the best guesses
 
 
@@ -142,25 +143,30 @@ def _recreated_km_s(
 ) -> float:
     """Insert the targets taken, in a random order. Gives up when the cost passes the limit."""
     order, taken = route.order, chain.taken
-    cost_km_s = retimed_km_s(table, route, length, 0, length == len(order))
+    cost_km_s = retimed_km_s(table, route, length, 0, length, False)
     for left in range(len(order) - length, 0, -1):
         # A detour never saves, but it may make a leg possible.
         if limit_km_s < cost_km_s < NO_LEG_KM_S:
             return math.inf
         drawn = below(chain.stream, left)
         target, taken[drawn] = taken[drawn], taken[left - 1]
-        place = 1 + _best_place(table, chain, route, length, target)
-        for at in range(length, place, -1):
+        after, detour_km_s = _best_place(table, chain, route, length, target)
+        for at in range(length, after + 1, -1):
             order[at] = order[at - 1]
-        order[place], length = target, length + 1
-        cost_km_s = retimed_km_s(table, route, length, place * (left > 1), left == 1)
-    return cost_km_s
+        order[after + 1], length, cost_km_s = target, length + 1, cost_km_s + detour_km_s
+        if left > 1:
+            retimed_km_s(table, route, length, after + 1, _RETIMED_LEGS, False)
+    if limit_km_s < cost_km_s < NO_LEG_KM_S:
+        return math.inf
+    return retimed_km_s(table, route, length, 0, length, True)
 
 
 @bare_kernel
-def _best_place(table: LegCostTable, chain: Chain, route: Route, length: int, target: int) -> int:
-    """The place after which a target costs least. Its window is left at its best step there."""
-    guesses_km_s, whole = chain.guesses_km_s, length == len(route.order)
+def _best_place(
+    table: LegCostTable, chain: Chain, route: Route, length: int, target: int
+) -> tuple[int, float]:
+    """Where a target adds least, and what it adds. Its window is left at its best step there."""
+    guesses_km_s = chain.guesses_km_s
     for place in range(length):
         guesses_km_s[place] = _detour_km_s(table, route, length, place, target)
     best_km_s, best, step = math.inf, 0, 0
@@ -175,13 +181,14 @@ def _best_place(table: LegCostTable, chain: Chain, route: Route, length: int, ta
         legs = max((gap + table.pace // 2) // table.pace, 2)
         spot = 1 + below(chain.stream, min(legs - 1, 2))
         expect(table, route, target, route.steps[origin] + gap * spot // legs)
-        forth(table, route, origin, target, whole)
-        back(table, route, target, onward, whole)
-        cost_km_s = through_km_s(table, route, target)
+        forth(table, route, origin, target, False)
+        back(table, route, target, onward, False)
+        back(table, route, origin, onward, False)
+        cost_km_s = through_km_s(table, route, target) - through_km_s(table, route, origin)
         if cost_km_s < best_km_s:
             best_km_s, best, step = cost_km_s, place, best_step(table, route, target)
     expect(table, route, target, step)
-    return best
+    return best, best_km_s
 
 
 @bare_kernel

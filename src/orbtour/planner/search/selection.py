@@ -47,7 +47,8 @@ def beam_orders(
 ) -> list[Order]:
     """`count` orders of each beam, the best first. They may be short."""
     rngs = rng.spawn(len(_LEEWAYS))
-    graphs = [_graph(context, members, share, rng) for share in _LEEWAYS]
+    graphs = [_graph(context, members, _LEEWAYS[0], rng)]
+    graphs += (_graph(context, members, share, rng) for share in _LEEWAYS[1:] if not context.stop())
     priced = _settle_price(context, evaluator, graphs[0], rng) if context.objective.valued else []
     widths = [context.effort.beam.width // share for share in _NARROWER]
 

@@ -16,7 +16,7 @@ from orbtour.planner.search.local_search import Near, improve
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.selection import beam_orders, shortlist
 from orbtour.planner.search.timetable import Order, Timetable, Tour
-from orbtour.planner.search.tuning import CHAINS, SearchEffort
+from orbtour.planner.search.tuning import SearchEffort
 
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps
@@ -83,17 +83,28 @@ class TourSearch:
             return evaluator.ranked(evaluator.costs_km_s(every, "enumeration"))
         if self._members is None:
             self._members, self._kept = shortlist(context, evaluator, self._rng)
-        if self.problem.is_choice:
+        if self.problem.is_choice and not self._must_do(self._kept):
             chosen = beam_orders(
                 context, evaluator, self._members, self.effort.beam.orders, self._rng
             )
         costs_km_s = evaluator.costs_km_s([*self._kept, *chosen], "beam")
+        if self._must_do(evaluator.ranked(costs_km_s)):
+            return evaluator.ranked(costs_km_s)
         known = [*evaluator.ranked(costs_km_s), *chosen, self._first_guess(self._members)]
         annealed, near = self._annealed(self._members, known[0])
         costs_km_s |= evaluator.costs_km_s(annealed, "annealing")
 
         starts = _unlike(evaluator.ranked(costs_km_s), self.effort.descents)
         return evaluator.ranked(costs_km_s | evaluator.costs_km_s(self._descended(starts, near)))
+
+    def _must_do(self, orders: list[Order]) -> bool:
+        """Whether time is up, and the first of these orders is a tour that meets the rules."""
+        return (
+            self.context.stop()
+            and bool(orders)
+            and set(self.problem.required).issubset(orders[0])
+            and math.isfinite(Timetable(self.evaluator.pool).cost_km_s(orders[0], 0))
+        )
 
     def _first_guess(self, members: Ints) -> Order:
         """The start, and the targets that must come, in the order of their windows."""
@@ -115,12 +126,12 @@ class TourSearch:
         return _in_turn(found)
 
     def _annealed(self, members: Ints, first: Order) -> tuple[list[Order], Near]:
-        """The orders of chains on several grids, each one's best first; and who is near whom."""
+        """The orders found on several grids, each one's best first; and who is near whom."""
         context, found = self.context, list[list[Order]]()
-        for _ in range(self.effort.annealing.grids):
-            annealer = Annealer(context, members, self._rng)
-            rngs = self._rng.spawn(CHAINS)
-            found += context.run.threads.map(annealer.orders, [first] * len(rngs), rngs)
+        grids = self.effort.annealing.grids
+        for fineness in (np.arange(grids) + self._rng.random(grids)) / grids:
+            annealer = Annealer(context, members, fineness, self._rng)
+            found.append(annealer.orders(first, self._rng))
             if context.stop():
                 break
         return _in_turn(found), annealer.near

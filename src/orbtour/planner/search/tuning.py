@@ -6,6 +6,8 @@ Each `Size` below is the amount at an effort of 1, for an estimate as quick as a
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from orbtour.planner.problem import Problem
 
 
@@ -21,7 +23,6 @@ class Size(NamedTuple):
         return max(min(self.most, self.each_leg * legs, self.all_legs / legs), self.least)
 
 
-CHAINS = 2  # on each grid, whatever the number of workers
 MOST_EFFORT_A_ROUND = 4.0  # memory bounds a round, so more effort buys more rounds
 COARSENING = 0.3  # steps of a grid go as the effort, and as the estimate's speed, to this power
 REACH_FLIGHTS = Size(8, all_legs=1600)  # a good tour may wait this long for two planes to meet
@@ -33,15 +34,18 @@ BEAM_WIDTH = Size(30_000, each_leg=2500, all_legs=8e6)  # labels
 BEAM_ORDERS = 250  # timed on the fine grid, where their ranking changes
 TIMED_LEGS_SQUARED = 1e5  # bounds those orders: timing one takes the square of its legs
 AFTER_BEAMS = 0.3  # of the annealing, which adds little to a beam's choice
-ANNEALING_GRIDS = Size(6, all_legs=180)  # many short chains suit few legs, few long ones many
-ANNEALING_TRIALS = Size(5e5, each_leg=5000, all_legs=1e8)
-TRIALS_A_PAIR = 150  # of legs; this bounds the trials of a short tour, which has few orders
-ANNEALING_ENTRIES = Size(200e6, each_leg=1e6, least=20e6)  # costs of 2 bytes in a table
-ANNEALING_ORDERS = Size(10, all_legs=400)  # from each chain, timed on the fine grid
+ANNEALING_GRIDS = Size(6, all_legs=200, least=2)  # each has its own errors, and its own chains
+ANNEALING_TRIALS = Size(5.5e5, all_legs=7e7)
+TRIALS_A_PAIR = Size(
+    150, each_leg=6.5, all_legs=4500, least=80
+)  # of legs, as a short tour has few orders
+ANNEALING_ENTRIES = Size(200e6, each_leg=1.5e6, least=20e6)  # costs of 2 bytes in a table
+ANNEALING_ORDERS = Size(12, all_legs=300, least=3)  # from each grid, timed on the fine one
 FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops
 FINE_STEPS = Size(all_legs=240, least=32)  # in a leg; enough to rank orders within a percent
 FINER_IN_DEEP_SPACE = 2.0  # between neighbouring slots the best leg lasts only a day
 MOST_FINE_STEPS = 2400  # in a tour, for memory
+MORE_DESCENTS = range(21, 50)  # legs; annealing settles fewer, and more take too long
 MOVES_A_LEG = 200  # orders that a descent may try; most settle sooner
 DESIGNED_TOURS = Size(40, all_legs=800)  # the estimate cannot tell so many of the best apart
 REFINED_TOURS = Size(20, all_legs=400)  # refinement can reorder so many
@@ -57,13 +61,37 @@ class BeamEffort(NamedTuple):
     orders: int
 
 
+class Population(NamedTuple):
+    """The chains on one grid, and the grids that they get."""
+
+    chains: float
+    hot: float  # the first temperature, in mean legs of the best tour so far
+    cold: float
+    most_per_leg: float  # steps; few enough that the legs between all pairs fit
+    leeway: float  # of a step
+
+    @classmethod
+    def at(cls, legs: int) -> "Population":
+        columns = zip(*_POPULATIONS.values(), strict=True)
+        return cls(*(float(np.interp(legs, list(_POPULATIONS), each)) for each in columns))
+
+
+# By legs. A short tour is best served by lone chains, which do not all settle in the widest basin.
+_POPULATIONS = {
+    30: Population(2, 2.0, 0.2, 6.25, 0.35),
+    50: Population(24, 3.5, 0.4, 6.0, 0.25),
+    80: Population(24, 5.0, 0.4, 4.25, 0.25),
+}
+
+
 class AnnealingEffort(NamedTuple):
     """The sizes of ruin and recreate, which orders them."""
 
     grids: int
     entries: float
     least_fan: int  # whatever the entries
-    trials: int  # of each chain
+    population: Population
+    trials: int  # on each grid
     orders: int
 
 
@@ -95,14 +123,18 @@ class SearchEffort(NamedTuple):
             width=max(round(each * BEAM_WIDTH.at(legs)), 200),
             orders=max(round(each * min(BEAM_ORDERS, TIMED_LEGS_SQUARED / legs**2) / fewer), 2),
         )
-        share = each * (AFTER_BEAMS if problem.is_choice else 1.0)
-        grids = max(round(math.sqrt(share) * ANNEALING_GRIDS.at(legs) / slow**COARSENING), 1)
-        trials = share * min(TRIALS_A_PAIR * legs**2, ANNEALING_TRIALS.at(legs))
+        part = AFTER_BEAMS if problem.is_choice else 1.0
+        share, grids = each * part, math.sqrt(each) * part * ANNEALING_GRIDS.at(legs)
+        grids = max(round(grids / slow**COARSENING), 1)
+        trials = share * min(TRIALS_A_PAIR.at(legs) * legs**2, ANNEALING_TRIALS.at(legs))
+        population = Population.at(legs)
+        chains = 2 * max(round(math.sqrt(share) * population.chains / 2), 1)  # even, for two cores
         annealing = AnnealingEffort(
             grids=grids,
             entries=below_one * ANNEALING_ENTRIES.at(legs),
             least_fan=FAN_IN_CHOICE if problem.is_choice else FAN_IN_FULL_TOUR,
-            trials=max(round(trials / grids / CHAINS), 100),
+            population=population._replace(chains=chains),
+            trials=max(round(trials / grids), 200),
             orders=max(round(ANNEALING_ORDERS.at(legs) / fewer), 2),
         )
         return cls(
@@ -113,7 +145,7 @@ class SearchEffort(NamedTuple):
             beam=beam,
             annealing=annealing,
             fine_per_leg=max(finer * coarser * min(FINE_STEPS.at(legs), MOST_FINE_STEPS / legs), 6),
-            descents=CHAINS * max(round(each * (2 if legs < 50 and slow == 1 else 1)), 1),
+            descents=2 * max(round(each * (2 if legs in MORE_DESCENTS and slow == 1 else 1)), 1),
             moves=round(each * MOVES_A_LEG * legs / slow),
             designed=max(round(each * DESIGNED_TOURS.at(legs)), 2),
             refined=max(round(effort * REFINED_TOURS.at(legs) / fewer), 2),

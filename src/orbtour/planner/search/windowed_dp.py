@@ -65,15 +65,18 @@ def through_km_s(table: LegCostTable, route: Route, target: int) -> float:
 
 
 @bare_kernel
-def retimed_km_s(table: LegCostTable, route: Route, length: int, place: int, whole: bool) -> float:
-    """The cost after a change at `place`, or everywhere if that is 0.
+def retimed_km_s(
+    table: LegCostTable, route: Route, length: int, place: int, legs: int, whole: bool
+) -> float:
+    """The cost after a change at `place`, felt for some `legs` each way; or everywhere, if it is 0.
 
     A route that is not `whole` may idle in the gaps that its missing targets leave.
     """
     order = route.order
-    for at in range(max(place, 1), length):
+    for at in range(max(place, 1), min(place + legs + 1, length)):
         forth(table, route, order[at - 1], order[at], whole)
-    for at in range(place or length - 1, -1, -1):
+    last = place or length - 1
+    for at in range(last, max(last - legs, 0) - 1, -1):
         back(table, route, order[at], order[at + 1] if at + 1 < length else 0, whole)
     return float(route.to_go_km_s[0, LANES])
 
