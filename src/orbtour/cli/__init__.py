@@ -8,8 +8,10 @@ import gc
 import io
 import os
 import sys
+import time
 from collections.abc import Sequence
 
+from orbtour.cli.clock import started_s
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.errors import InputError, OrbtourError
 from orbtour.parallel.cores import ONE_THREAD_EACH
@@ -21,6 +23,7 @@ _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code: 0 done, 1 the rules are not met, 2 bad input."""
+    started_s.set(time.monotonic())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal can show every name

@@ -2,11 +2,13 @@
 
 import math
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from orbtour.astro.constants import DAY_S
+from orbtour.cli.clock import planned_in_time
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
 from orbtour.errors import InputError
@@ -67,8 +69,8 @@ def leg(
     from orbtour.report.progress import planning_progress
 
     with planning_progress() as progress:
-        settings = request.settings()
-        plan = plan_leg(mission, origin, target, depart_s, arrive_s, progress=progress, **settings)
+        planner = partial(plan_leg, mission, origin, target, depart_s, arrive_s, progress=progress)
+        plan = planned_in_time(planner, request.settings())
     deliver(plan, out)
 
 

@@ -1,7 +1,9 @@
 """`orbtour plan`."""
 
+from functools import partial
 from typing import Any
 
+from orbtour.cli.clock import planned_in_time
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import check_folder, deliver
@@ -42,7 +44,6 @@ def plan(
         from orbtour.study.warm_up import compiling_on_two_cores
 
         with planning_progress() as progress, compiling_on_two_cores(request.values.get("workers")):
-            tour = pipeline.plan(
-                mission, executor=executor, progress=progress, **request.settings()
-            )
+            planner = partial(pipeline.plan, mission, executor=executor, progress=progress)
+            tour = planned_in_time(planner, request.settings())
     deliver(tour, out)

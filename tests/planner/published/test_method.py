@@ -128,6 +128,18 @@ def test_a_time_limit_leaves_a_plan_that_flies():
     assert not result.search.proven_optimal
 
 
+@pytest.mark.parametrize("rules", [{"start": "0"}, {"stay_days": 0.05}])
+def test_a_given_order_on_a_fine_grid_gets_equal_legs_when_time_is_up(rules):
+    catalog = circles(*((7000.0 + 10 * k, 5.0 * k) for k in range(8)))
+    order = list("01234567")["start" in rules :]
+    mission = Mission(catalog, duration_days=4, order=order, **rules)
+    late = published(mission, grid=100, time_limit_s=1e-6)
+    equal = published(mission, grid=1, refine="none")
+    assert (late.search.stopped, late.search.proven_optimal) == ("time-limit", False)
+    assert [leg.arrive_s for leg in late.legs] == pytest.approx([g.arrive_s for g in equal.legs])
+    assert late.total_dv_km_s == pytest.approx(equal.total_dv_km_s)
+
+
 def test_one_target_and_twins_are_ordinary():
     assert published(Mission(circles((7000.0, 0.0)), duration_days=1)).legs == ()
     twins = published(Mission(circles(*[(7000.0, 10.0)] * 3), duration_days=1, start="0"))

@@ -1,7 +1,7 @@
 """The paper's time grid, and its tensor of leg estimates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class UniformGrid:
             longest=longest,
             charged=min(longest, cap or longest),
         )
+
+    def undivided(self) -> "UniformGrid":
+        """The grid of one step a leg, on which an order has only one timetable."""
+        launched, steps = self.cities[0] is None, len(self.cities) - 1
+        step_s = self.step_s * (self.steps - launched) / max(steps - launched, 1)
+        zero_s = self.zero_s + (self.step_s - step_s) * launched
+        return replace(self, steps=steps, step_s=step_s, zero_s=zero_s, longest=1, charged=1)
 
     def arrive_s(self, step: int) -> float:
         return min(self.zero_s + step * self.step_s, self.rules.duration_s) - self.rules.stay_s

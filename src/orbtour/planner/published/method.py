@@ -28,7 +28,7 @@ def plan_published(problem: Problem, run: Run) -> Draft:
     started_s = run.elapsed_s
     grid = UniformGrid.of(problem, settings.grid, settings.cap)
     found = search_grid(grid, run)
-    tour, search = _transfers(grid, found), found.search
+    tour, search = _transfers(found), found.search
     stages = [Stage("search", found.estimate_km_s, run.elapsed_s - started_s)]
 
     if settings.refine != "none" and run.remaining_s > 0.0:
@@ -77,9 +77,9 @@ def _check_burns(rules: Rules) -> None:
         )
 
 
-def _transfers(grid: UniformGrid, found: GridTour) -> list[FourBurnLeg]:
+def _transfers(found: GridTour) -> list[FourBurnLeg]:
     """The legs of a grid tour, flown as the estimate flies them."""
-    tour = []
+    grid, tour = found.grid, []
     for (i, start), (j, end) in pairwise(zip(found.cities, found.steps, strict=True)):
         origin, target = grid.cities[i], grid.cities[j]
         if origin and target:

@@ -1,6 +1,7 @@
 """The paper's outer level: the order of the targets, and their epochs on the grid."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,12 +17,14 @@ from orbtour.planner.run import Run
 
 _MAX_TENSOR_BYTES = 1e9
 _SHARE_OF_TIME = 0.6  # of a time limit, when a refinement is to follow
+_QUICK_ESTIMATES = 2e6  # take about a tenth of a second, so they are made whatever the time
 
 
 @dataclass(frozen=True)
 class GridTour:
     """Cities of a grid from city 0 on, and the step at which each is left."""
 
+    grid: UniformGrid
     cities: tuple[int, ...]
     steps: tuple[int, ...]
     estimate_km_s: float
@@ -36,13 +39,13 @@ def search_grid(grid: UniformGrid, run: Run) -> GridTour:
     if fixed_order:
         city = {body.id: index for index, body in enumerate(grid.cities) if body}
         order = [city[i] for i in grid.rules.order or ()] or [1]
-        tour = _in_order(grid, order, Search(proven_optimal=True))
+        tour = _in_order(grid, order, Search(proven_optimal=True), run)
     elif (costs := cost_tensor(grid, run)) is not None:
         tour = _solved(grid, costs, run)
     else:
         radius_km = {index: body.a_km for index, body in enumerate(grid.cities) if body and index}
         rising = sorted(radius_km, key=radius_km.__getitem__)
-        tour = _in_order(grid, rising, Search(stopped="time-limit"))
+        tour = _in_order(grid, rising, Search(stopped="time-limit"), run)
     if tour is None:
         raise InfeasibleError(_no_tour(grid, run))
     run.report("search", 1.0, tour.estimate_km_s)
@@ -77,7 +80,7 @@ def _solved(grid: UniformGrid, costs: Floats, run: Run) -> GridTour | None:
     settings = run.settings
     uniform = grid.steps == len(grid.cities) - 1
     kind, costs = (tsp.TDTSPA, costs[..., 0]) if uniform else (tsp.TDTSPB, costs)
-    limit_s = max(run.remaining_s, 0.0) * (1.0 if settings.refine == "none" else _SHARE_OF_TIME)
+    limit_s = max(run.remaining_s, 0.0) * _share(run)
     try:
         found = tsp.solve(
             kind(costs, closed=False),
@@ -96,22 +99,39 @@ def _solved(grid: UniformGrid, costs: Floats, run: Run) -> GridTour | None:
         trace=tuple((float(moves), cost) for moves, cost in found.trace),
         moves=dict(found.improvements),
     )
-    return GridTour(found.tour, found.times, found.cost, search)
+    return GridTour(grid, found.tour, found.times, found.cost, search)
 
 
-def _in_order(grid: UniformGrid, order: list[int], search: Search) -> GridTour | None:
+def _in_order(grid: UniformGrid, order: list[int], search: Search, run: Run) -> GridTour | None:
+    """The best epochs of an order; or, if the time runs out first, legs of equal length."""
+    is_quick = len(order) * grid.steps**2 < _QUICK_ESTIMATES
+    try:
+        return _timed(grid, order, search, lambda: not is_quick and run.is_past(_share(run)))
+    except TimeoutError:
+        return _timed(grid.undivided(), order, Search(stopped="time-limit"), lambda: False)
+
+
+def _share(run: Run) -> float:
+    return 1.0 if run.settings.refine == "none" else _SHARE_OF_TIME
+
+
+def _timed(
+    grid: UniformGrid, order: list[int], search: Search, stop: Callable[[], bool]
+) -> GridTour | None:
     @lru_cache(int(_MAX_TENSOR_BYTES / (32 * (grid.steps + 1) ** 2)))
     def leg(number: int) -> Floats:
+        if stop():
+            raise TimeoutError
         return grid.pair_table(order[number - 1] if number else 0, order[number])
 
     total_km_s, steps = cheapest_arrivals(leg, len(order))
-    return (
-        None if math.isinf(total_km_s) else GridTour((0, *order), (0, *steps), total_km_s, search)
-    )
+    if math.isinf(total_km_s):
+        return None
+    return GridTour(grid, (0, *order), (0, *steps), total_km_s, search)
 
 
 def _no_tour(grid: UniformGrid, run: Run) -> str:
-    if run.remaining_s <= 0.0:
+    if run.is_past(_share(run)):
         return "the time limit passed before the published method found a tour; raise --time-limit"
     rules = grid.rules
     limit, lift = "the duration is", "--duration"

@@ -21,7 +21,7 @@ from orbtour.planner.weak_engine import too_weak_for_leg
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
 _ROUGH_ERROR = 0.002  # of a tour: by so much a full design may undercut a rough one
-_REFINING_SHARE = 0.92  # of a time limit; the rest is for flying
+_REFINING_SHARE = 0.85  # of a time limit; the rest is for flying
 _KEPT_SHARE = 0.6  # of the tours, from one span of the refinement to the next
 # What a tour may yet gain: a multiple of the most that any gained at this span, or a fading share.
 _GAINS_TO_COME, _LEAST_HOPE, _FADING = 2.0, 0.005, 0.7
@@ -135,7 +135,7 @@ class _Planner:
         tours = self._refined(self._best(list(self.costed.values()), self.search.effort.refined))
         flights: list[tuple[Tour, tuple[Leg, ...]]] = []
         for tour in tours:
-            if len(flights) == _FLOWN or (flights and self.run.is_past(1.0)):
+            if len(flights) == _FLOWN or (flights and self.run.is_past(_REFINING_SHARE)):
                 break
             if flights and not self._may_beat(tour, flights[0][0], _ROUGH_ERROR):
                 break
@@ -146,7 +146,7 @@ class _Planner:
             return None
         tour, legs = min(flights, key=lambda each: self._rank(each[0]), default=(tours[0], ()))
         on_grid = self.costed[tour.order]
-        fixed = self._fly(on_grid)
+        fixed = () if legs and self.run.is_past(_REFINING_SHARE) else self._fly(on_grid)
         self._lap("fixed-epochs")
         if fixed and (not legs or self._rank(_as_flown(on_grid, fixed)) < self._rank(tour)):
             legs = fixed
