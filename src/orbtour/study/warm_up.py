@@ -18,6 +18,17 @@ from orbtour.parallel.cores import usable_cores
 _QUICK = {"effort": 0.02, "workers": 1}
 
 
+def _flights() -> None:
+    """The two integrators. They share no kernel with the search, so neither waits for the other."""
+    from orbtour.dynamics.stormer import coasted
+    from orbtour.dynamics.taylor import fly
+    from orbtour.mission.motion import Motion
+
+    forces, state = Motion("circular", "two-body", None).forces, ((7e3, 0.0, 0.0), (0.0, 7.5, 0.0))
+    fly(forces, np.ravel(state), 0.0, 1.0)
+    coasted(forces, state, 0.0, 1.0)
+
+
 def _legs() -> None:
     """The designer and the verifier, which every plan needs after its search."""
     from orbtour.flight.verify import flown
@@ -25,6 +36,7 @@ def _legs() -> None:
     from orbtour.mission.motion import Motion
     from orbtour.transfers.impulsive.designer import Designer
 
+    _flights()
     motion = Motion("circular", "two-body", None)
     ends = Body("from", 7000.0), Body("to", 7050.0, mean_anomaly_deg=20.0)
     if leg := Designer(motion).design(*ends, 0.0, 0.3 * DAY_S):
@@ -67,6 +79,10 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
     partial(_plan, "removal", visit=2, duration="60d", tow_perigee=100),
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", method="published", effort=None),
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", bound="yes"),
+    partial(_plan, "coplanar-10", only="1,2,3", duration="12h", max_burns=2),
+    partial(_plan, "sun-synchronous", visit=2, duration="3d", max_burns=2),
+    partial(_plan, "geostationary", visit=2, duration="20d", max_burns=2),
+    partial(_plan, "removal", visit=2),
     _tsp,
 )
 
