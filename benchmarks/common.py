@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 COPLANAR = Path(__file__).parents[1] / "tests" / "data" / "coplanar"
@@ -39,12 +40,14 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def measure(argv: Sequence[object]) -> tuple[float, float, subprocess.CompletedProcess[str]]:
+def measure(
+    argv: Sequence[object], environment: dict[str, str] | None = None
+) -> tuple[float, float, subprocess.CompletedProcess[str]]:
     """Run a command. Return its seconds, the sampled peak memory of its process in MB, and it."""
     words, peak_bytes = [str(word) for word in argv], 0
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         started_s = time.perf_counter()
-        process = psutil.Popen(words, stdout=out, stderr=err)
+        process = psutil.Popen(words, stdout=out, stderr=err, env=environment)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak_bytes = max(peak_bytes, process.memory_info().rss)
@@ -56,7 +59,9 @@ def measure(argv: Sequence[object]) -> tuple[float, float, subprocess.CompletedP
     return seconds, peak_bytes / 1e6, done
 
 
-def run_plan(name: str, *arguments: object) -> tuple[dict[str, Any], float, float]:
+def run_plan(
+    name: str, *arguments: object, environment: dict[str, str] | None = None
+) -> tuple[dict[str, Any], float, float]:
     """Run `orbtour ARGUMENTS`. Return its plan.json, its seconds and its peak memory in MB.
 
     With ORBTOUR_KEEP_PLANS set to a folder, the plan stays there, under `name`.
@@ -64,11 +69,23 @@ def run_plan(name: str, *arguments: object) -> tuple[dict[str, Any], float, floa
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(os.environ.get("ORBTOUR_KEEP_PLANS") or scratch) / name
         seconds, peak_mb, done = measure(
-            [sys.executable, "-m", "orbtour", *arguments, "--out", out]
+            [sys.executable, "-m", "orbtour", *arguments, "--out", out], environment
         )
         if done.returncode:
             sys.exit(f"{name}: {done.stderr}")
         return json.loads((out / "plan.json").read_text(encoding="utf-8")), seconds, peak_mb
+
+
+def random_circles(number: int, targets: int, folder: str) -> tuple[object, ...]:
+    """Write the random coplanar mission of this number. Returns the arguments that plan it."""
+    rng = np.random.default_rng([19701, number])
+    radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
+    phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
+    days = targets * rng.uniform(0.25, 1.0)
+    lines = map("{},{},{}".format, ["chaser", *range(1, targets + 1)], radii_km, phases_deg)
+    table = Path(folder, f"random-{number}.csv")
+    table.write_text("\n".join(["id,radius_km,phase_deg", *lines]), encoding="utf-8")
+    return table, "--duration", days
 
 
 def run_parts(description: str | None, *parts: Callable[[], Iterator[Sequence[object]]]) -> None:

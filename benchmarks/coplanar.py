@@ -1,15 +1,12 @@
 """The default method on circular coplanar targets, beside the published one."""
 
 import math
-import os
 import statistics
 import tempfile
 from collections.abc import Iterator, Sequence
 from functools import cache
-from pathlib import Path
 
-import numpy as np
-from common import COPLANAR, read_rows, run_parts, run_plan
+from common import COPLANAR, random_circles, read_rows, run_parts, run_plan
 
 import orbtour
 from orbtour.astro.constants import MU_KM3_S2
@@ -23,16 +20,6 @@ Table = Iterator[Sequence[object]]
 SEEDS = range(5)
 SIZES = [5 + round(25 * k / 29) for k in range(30)]
 SCRATCH = tempfile.TemporaryDirectory()
-
-
-def first_run() -> Table:
-    """The wait for compiling, as the difference between a first run and a second."""
-    yield "Mission", "First run, s", "Second run, s", "Compiling, s"
-    for example in ("coplanar-10", "sun-synchronous"):
-        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-            cold_s, warm_s = (run_plan(example, "plan", f"example:{example}")[1] for _ in range(2))
-        del os.environ["NUMBA_CACHE_DIR"]
-        yield example, f"{cold_s:.0f}", f"{warm_s:.0f}", f"{cold_s - warm_s:.0f}"
 
 
 def paper() -> Table:
@@ -121,15 +108,6 @@ def longer() -> Table:
         yield number, SIZES[number], *totals, excess, f"{long_s / seconds:.0f}"
 
 
-def growth() -> Table:
-    """Time and memory against the number of targets."""
-    yield "Targets", "Total, km/s", "Seconds", "Peak MB"
-    compile_both()
-    for targets in (25, 50, 100, 200):
-        total_km_s, seconds, peak_mb = random_total(100 + targets, targets)
-        yield targets, f"{total_km_s:.4f}", f"{seconds:.0f}", f"{peak_mb:.0f}"
-
-
 @cache
 def compile_both() -> None:
     for method in ("default", "published"):
@@ -138,17 +116,11 @@ def compile_both() -> None:
 
 def random_total(number: int, targets: int, *options: str) -> tuple[float, float, float]:
     """Plan the random mission of this number. Returns its total in km/s, seconds and peak MB."""
-    rng = np.random.default_rng([19701, number])
-    radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
-    phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
-    days = targets * rng.uniform(0.25, 1.0)
-    lines = map("{},{},{}".format, ["chaser", *range(1, targets + 1)], radii_km, phases_deg)
-    table = Path(SCRATCH.name) / f"random-{number}.csv"
-    table.write_text("\n".join(["id,radius_km,phase_deg", *lines]), encoding="utf-8")
-    name = "".join([table.stem, *options])
-    plan, seconds, peak_mb = run_plan(name, "plan", table, "--duration", days, *options)
+    mission = random_circles(number, targets, SCRATCH.name)
+    name = "".join([f"random-{number}", *options])
+    plan, seconds, peak_mb = run_plan(name, "plan", *mission, *options)
     return plan["total_dv_km_s"], seconds, peak_mb
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, first_run, paper, single_legs, random, longer, growth)
+    run_parts(__doc__, paper, single_legs, random, longer)

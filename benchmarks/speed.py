@@ -1,0 +1,151 @@
+"""Whole commands beside the first release, which is taken from git's history and run in turn."""
+
+import compileall
+import io
+import os
+import statistics
+import subprocess
+import tarfile
+import tempfile
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+from common import random_circles, reference_data, run_parts, run_plan
+
+Table = Iterator[Sequence[object]]
+
+RELEASE = "5611651"
+SCRATCH = tempfile.TemporaryDirectory()
+YEAR = "--duration=365d", "--stay=5d", "--epoch=2026-05-01", "--min-altitude=200"
+CLOUDS = {"iridium-33": 10, "cosmos-2251": 10, "fengyun-1c": 15}
+RATIO_COLUMNS = (
+    "Mission", "Seconds", "The release's", "Ratios", "Totals, km/s", "The release's", "Peak MB",
+)  # fmt: skip
+
+
+def first_run() -> Table:
+    """With an empty cache."""
+    yield RATIO_COLUMNS
+    yield "coplanar-10", *beside_release(("example:coplanar-10",), seeds=2, is_first=True)
+
+
+def warm() -> Table:
+    """Once compiled."""
+    yield RATIO_COLUMNS
+    yield "coplanar-20", *beside_release(("example:coplanar-20",), seeds=5)
+    for name, visit in CLOUDS.items():
+        yield name, *beside_release((cloud(name), *YEAR, "--visit", visit), seeds=2)
+
+
+def seeds() -> Table:
+    """Five seeds on long tours of random circles, and one of the release."""
+    yield "Targets", "Totals, km/s", "Spread, %", "Seconds", "Peak MB", "The release's", "Its s"
+    for targets in (50, 100):
+        mission = random_circles(100 + targets, targets, SCRATCH.name)
+        compiled(mission, ours(), released())
+        totals_km_s, seconds, peaks_mb = zip(*(run(mission, n) for n in range(5)), strict=True)
+        old_km_s, old_s, _ = run(mission, 0, released())
+        spread = 100 * (max(totals_km_s) / min(totals_km_s) - 1)
+        yield (
+            targets, listed(totals_km_s, 4), f"{spread:.2f}",
+            listed(seconds, 0), f"{max(peaks_mb):.0f}", f"{old_km_s:.4f}", f"{old_s:.0f}",
+        )  # fmt: skip
+
+
+def time_limit() -> Table:
+    """Three seeds with `--time-limit 10s`."""
+    yield "Mission", "Seconds", "Totals, km/s"
+    fifty = random_circles(150, 50, SCRATCH.name)
+    order = ",".join(map(str, range(1, 21)))
+    missions = {
+        "50 circles": fifty,
+        "Fengyun 1C": (cloud("fengyun-1c"), *YEAR, "--visit=15"),
+        "Published, in order": (
+            "example:coplanar-20", "--method=published", "--grid=100", "--order", order,
+        ),
+    }  # fmt: skip
+    for name, mission in missions.items():
+        compiled(mission, ours())
+        runs = [run((*mission, "--time-limit=10s"), seed) for seed in range(3)]
+        yield name, listed([each[1] for each in runs], 1), listed([each[0] for each in runs], 4)
+
+
+def tenfold() -> Table:
+    """A usual mission, and the same with ten times as much of one thing."""
+    yield "Ten times the", "Seconds before", "After", "Peak MB before", "After"
+    lines, fewer = cloud("fengyun-1c").read_text().splitlines(True), Path(SCRATCH.name, "tenth.tle")
+    fewer.write_text("".join(line for n, line in enumerate(lines) if n // 3 % 10 == 0))
+    iridium = cloud("iridium-33"), *YEAR[1:], "--visit=10"
+    sources = fewer, cloud("fengyun-1c")
+    pairs = {
+        "objects, 187 of Fengyun 1C": [(source, *YEAR, "--visit=10") for source in sources],
+        "targets, 10 circles": [random_circles(100 + n, n, SCRATCH.name) for n in (10, 100)],
+        "duration, coplanar-10": [("example:coplanar-10", f"--duration={n}d") for n in (4.7, 47)],
+        "duration, Iridium 33": [(*iridium, f"--duration={days}d") for days in (365, 3650)],
+    }  # fmt: skip
+    for name, missions in pairs.items():
+        compiled(missions[0], ours())
+        _, seconds, peaks_mb = zip(*(run(mission, 0) for mission in missions), strict=True)
+        yield name, *(f"{s:.1f}" for s in seconds), *(f"{mb:.0f}" for mb in peaks_mb)
+
+
+def beside_release(mission: Sequence[object], seeds: int, is_first: bool = False) -> list[str]:
+    if not is_first:
+        compiled(mission, ours(), released())
+    new, old = [], []
+    for seed in range(seeds):  # in turn, as the machine's speed drifts
+        for runs, environment in ((new, ours()), (old, released())):
+            empty = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=SCRATCH.name)} if is_first else {}
+            runs.append(run(mission, seed, environment | empty))
+    (new_km_s, new_s, peaks_mb), (old_km_s, old_s, _) = (
+        zip(*new, strict=True),
+        zip(*old, strict=True),
+    )
+    return [
+        *(f"{statistics.median(seconds):.1f}" for seconds in (new_s, old_s)),
+        listed([mine / theirs for mine, theirs in zip(new_s, old_s, strict=True)], 2),
+        *(listed(totals_km_s, 6) for totals_km_s in (new_km_s, old_km_s)),
+        f"{max(peaks_mb):.0f}",
+    ]
+
+
+def run(
+    mission: Sequence[object], seed: int, environment: dict[str, str] | None = None
+) -> tuple[float, float, float]:
+    """The total in km/s, the seconds and the peak MB of one plan."""
+    plan, *used = run_plan("speed", "plan", *mission, "--seed", seed, environment=environment)
+    return plan["total_dv_km_s"], *used
+
+
+def compiled(mission: Sequence[object], *environments: dict[str, str]) -> None:
+    quick = "--time-limit=5s" if "--method=published" in mission else "--effort=0.02"
+    for environment in environments:
+        run((*mission, quick), 0, environment)
+
+
+def ours() -> dict[str, str]:
+    return dict(os.environ)
+
+
+@cache
+def released() -> dict[str, str]:
+    """The environment in which `python -m orbtour` is the release, with the same libraries."""
+    command, folder = ["git", "archive", RELEASE], Path(SCRATCH.name, "release")
+    archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    compileall.compile_dir(folder / "src", quiet=1)
+    return ours() | {"PYTHONPATH": str(folder / "src"), "NUMBA_CACHE_DIR": str(folder / "cache")}
+
+
+def cloud(name: str) -> Path:
+    return reference_data() / "catalogs" / f"{name}-debris.tle"
+
+
+def listed(numbers: Sequence[float], decimals: int) -> str:
+    return " ".join(f"{number:.{decimals}f}" for number in numbers)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, first_run, warm, seeds, time_limit, tenfold)
