@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 
@@ -25,6 +26,12 @@ def test_a_changed_table_of_constants_is_compiled_again(tmp_path, table):
         (tmp_path / "constants.py").write_text(f"import numpy as np\nTABLE = {table.format(value)}")
         command = [sys.executable, "-c", "import user; print(user.last())"]
         assert float(subprocess.check_output(command, cwd=tmp_path, env=env)) == value
+
+
+def test_a_kernel_is_sent_to_a_worker_by_name():
+    sent = pickle.dumps(jit.random_bits)
+    assert len(sent) < 100
+    assert pickle.loads(sent) is jit.random_bits
 
 
 def test_a_kernel_rounds_alike_whichever_caller_compiles_it(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
@@ -65,6 +66,10 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, options: dict[str, Any], folder: Path) -> None:
         super().__init__(function, {}, options)
         self._folder = folder
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It goes to a worker by name, so that the worker finds it in its own cache."""
+        return pkgutil.resolve_name, (f"{self.__module__}:{self.py_func.__qualname__}",)
 
     @cached_property
     def _numba_type_(self) -> Any:
