@@ -80,8 +80,8 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", method="published", effort=None),
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", bound="yes"),
     partial(_plan, "coplanar-10", only="1,2,3", duration="12h", max_burns=2),
-    partial(_plan, "sun-synchronous", visit=2, duration="3d", max_burns=2),
-    partial(_plan, "geostationary", visit=2, duration="20d", max_burns=2),
+    partial(_plan, "sun-synchronous", visit=2, duration="3d", stay="0d", max_burns=2),
+    partial(_plan, "geostationary", visit=2, duration="20d", stay="0d", max_burns=2),
     partial(_plan, "removal", visit=2),
     _tsp,
 )
