@@ -38,19 +38,26 @@ def warm() -> Table:
         yield name, *beside_release((cloud(name), *YEAR, "--visit", visit), seeds=2)
 
 
-def seeds() -> Table:
-    """Five seeds on long tours of random circles, and one of the release."""
+def fifty() -> Table:
+    return long_tour(50)
+
+
+def hundred() -> Table:
+    return long_tour(100)
+
+
+def long_tour(targets: int) -> Table:
+    """Five seeds on random circles, and one of the release."""
     yield "Targets", "Totals, km/s", "Spread, %", "Seconds", "Peak MB", "The release's", "Its s"
-    for targets in (50, 100):
-        mission = random_circles(100 + targets, targets, SCRATCH.name)
-        compiled(mission, ours(), released())
-        totals_km_s, seconds, peaks_mb = zip(*(run(mission, n) for n in range(5)), strict=True)
-        old_km_s, old_s, _ = run(mission, 0, released())
-        spread = 100 * (max(totals_km_s) / min(totals_km_s) - 1)
-        yield (
-            targets, listed(totals_km_s, 4), f"{spread:.2f}",
-            listed(seconds, 0), f"{max(peaks_mb):.0f}", f"{old_km_s:.4f}", f"{old_s:.0f}",
-        )  # fmt: skip
+    mission = random_circles(100 + targets, targets, SCRATCH.name)
+    compiled(("example:coplanar-10",), ours(), released())
+    totals_km_s, seconds, peaks_mb = zip(*(run(mission, n) for n in range(5)), strict=True)
+    old_km_s, old_s, _ = run(mission, 0, released())
+    spread = 100 * (max(totals_km_s) / min(totals_km_s) - 1)
+    yield (
+        targets, listed(totals_km_s, 4), f"{spread:.2f}", listed(seconds, 0),
+        f"{max(peaks_mb):.0f}", f"{old_km_s:.4f}", f"{old_s:.0f}",
+    )  # fmt: skip
 
 
 def time_limit() -> Table:
@@ -72,7 +79,7 @@ def time_limit() -> Table:
 
 
 def tenfold() -> Table:
-    """A usual mission, and the same with ten times as much of one thing."""
+    """A usual mission, and the same with ten times as much of one thing. `hundred` has targets."""
     yield "Ten times the", "Seconds before", "After", "Peak MB before", "After"
     lines, fewer = cloud("fengyun-1c").read_text().splitlines(True), Path(SCRATCH.name, "tenth.tle")
     fewer.write_text("".join(line for n, line in enumerate(lines) if n // 3 % 10 == 0))
@@ -80,7 +87,6 @@ def tenfold() -> Table:
     sources = fewer, cloud("fengyun-1c")
     pairs = {
         "objects, 187 of Fengyun 1C": [(source, *YEAR, "--visit=10") for source in sources],
-        "targets, 10 circles": [random_circles(100 + n, n, SCRATCH.name) for n in (10, 100)],
         "duration, coplanar-10": [("example:coplanar-10", f"--duration={n}d") for n in (4.7, 47)],
         "duration, Iridium 33": [(*iridium, f"--duration={days}d") for days in (365, 3650)],
     }  # fmt: skip
@@ -148,4 +154,4 @@ def listed(numbers: Sequence[float], decimals: int) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, first_run, warm, seeds, time_limit, tenfold)
+    run_parts(__doc__, first_run, warm, fifty, hundred, time_limit, tenfold)
