@@ -3,10 +3,9 @@
 import math
 import tempfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
-from common import reference_data, run_parts, run_plan
+from common import random_circles, reference_data, run_parts, run_plan
 
 import orbtour
 from orbtour.planner.bound.cells import Cells
@@ -24,6 +23,7 @@ GAP_COLUMNS = (
 YEAR = "--duration=365d", "--stay=5d", "--visit=10", "--min-altitude=200"
 PAIRS, CELLS, DENSER = 100, 40, 16  # of the audit: cells along a pair's block, and times in a cell
 SHORTEST_TURNS = 0.1  # the samples do not follow the estimate of a dash of minutes
+SERIES = 1701  # of random missions, other than those of the search's benchmarks
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -38,8 +38,8 @@ def random() -> Table:
     """Random coplanar missions."""
     yield GAP_COLUMNS
     for number, targets in enumerate((12, 14, 14, 14, 20, 30)):
-        table, days = random_mission(number, targets)
-        yield gap(f"random-{targets}-{number}", table, f"--duration={days}")
+        mission = random_circles(number, targets, SCRATCH.name, SERIES)
+        yield gap(f"random-{targets}-{number}", *mission)
 
 
 def examples() -> Table:
@@ -62,7 +62,7 @@ def sampling() -> Table:
     An excess above zero would be a cell whose cost is above the true least.
     """
     yield "Mission", "Cells", "Turns a sample", "Margin, %", "Pairs of cells", "Worst excess, %"
-    table, days = random_mission(1, 14)
+    table, _, days = random_circles(1, 14, SCRATCH.name, SERIES)
     circles = orbtour.read_catalog(table)
     iridium = orbtour.read_catalog(reference_data() / "catalogs" / "iridium-33-debris.tle")
     missions = {
@@ -115,17 +115,6 @@ def gap(name: str, *arguments: object) -> Sequence[object]:
     totals_km_s = flown_km_s, sum(leg["estimate_km_s"] for leg in plan["legs"])
     gaps = (f"{100 * (1 - bound_km_s / km_s):.2f}" for km_s in totals_km_s)
     return name, f"{flown_km_s:.6f}", f"{bound_km_s:.6f}", *gaps, f"{seconds:.0f}", f"{peak_mb:.0f}"
-
-
-def random_mission(number: int, targets: int) -> tuple[Path, float]:
-    """A table of circles, and a duration in days."""
-    rng = np.random.default_rng([1701, number])
-    radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
-    phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
-    lines = map("{},{},{}".format, ["chaser", *range(1, targets + 1)], radii_km, phases_deg)
-    table = Path(SCRATCH.name) / f"random-{number}.csv"
-    table.write_text("\n".join(["id,radius_km,phase_deg", *lines]), encoding="utf-8")
-    return table, targets * rng.uniform(0.25, 1.0)
 
 
 if __name__ == "__main__":

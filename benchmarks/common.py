@@ -76,9 +76,11 @@ def run_plan(
         return json.loads((out / "plan.json").read_text(encoding="utf-8")), seconds, peak_mb
 
 
-def random_circles(number: int, targets: int, folder: str) -> tuple[object, ...]:
+def random_circles(
+    number: int, targets: int, folder: str, series: int = 19701
+) -> tuple[object, ...]:
     """Write the random coplanar mission of this number. Returns the arguments that plan it."""
-    rng = np.random.default_rng([19701, number])
+    rng = np.random.default_rng([series, number])
     radii_km = rng.uniform(6750, 7600) + rng.choice([100, 300, 800]) * rng.random(targets + 1)
     phases_deg = rng.choice([50, 90, 180]) * rng.uniform(-1, 1, targets + 1)
     days = targets * rng.uniform(0.25, 1.0)
