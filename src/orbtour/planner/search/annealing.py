@@ -53,18 +53,15 @@ class Annealer:
         routes = [Route.of(self.table, len(chain.order)) for chain in chains]
         energies_km_s, leg_km_s = [math.inf] * len(chains), 0.0  # so the first level is a descent
         trials = math.ceil(effort.trials / len(chains) / _LEVELS)
-        for level, heat in enumerate(
-            np.geomspace(self.population.hot, self.population.cold, _LEVELS)
-        ):
+        heats = np.geomspace(self.population.hot, self.population.cold, _LEVELS)
+        for level, heat in enumerate(heats):
             walked = partial(self._walked, heat * leg_km_s, trials)
             energies_km_s = list(context.run.threads.map(walked, chains, routes, energies_km_s))
             leg_km_s = min(map(self._mean_leg_km_s, chains))
             if level >= _FREE_LEVELS:
                 _replace_worst(chains, energies_km_s)
-        met_km_s = np.concatenate([chain.best_km_s for chain in chains])
-        met = np.vstack([chain.best_orders for chain in chains])[
-            np.argsort(met_km_s, kind="stable")
-        ]
+        by_cost = np.argsort(np.concatenate([chain.best_km_s for chain in chains]), kind="stable")
+        met = np.vstack([chain.best_orders for chain in chains])[by_cost]
         orders = map(tuple, self.bodies[met[:, self.depot :]].tolist())
         return list(dict.fromkeys(orders))[: effort.orders]
 

@@ -11,10 +11,8 @@ from orbtour.jit import Floats
 from orbtour.mission.rules import Rules
 
 _MOST_STEPS = 12_000
-_PACE_LEGS, _PACE_SHARE = (
-    8,
-    0.2,
-)  # a tour may run so many legs, or this share of them, off an even pace
+# A tour may run so many legs, or this share of them, off an even pace.
+_PACE_LEGS, _PACE_SHARE = 8, 0.2
 
 
 @dataclass(frozen=True)

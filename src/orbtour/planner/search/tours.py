@@ -83,21 +83,22 @@ class TourSearch:
             return evaluator.ranked(evaluator.costs_km_s(every, "enumeration"))
         if self._members is None:
             self._members, self._kept = shortlist(context, evaluator, self._rng)
-        if self.problem.is_choice and not self._must_do(self._kept):
+        if self.problem.is_choice and not self._is_late_with_a_tour(self._kept):
             chosen = beam_orders(
                 context, evaluator, self._members, self.effort.beam.orders, self._rng
             )
         costs_km_s = evaluator.costs_km_s([*self._kept, *chosen], "beam")
-        if self._must_do(evaluator.ranked(costs_km_s)):
-            return evaluator.ranked(costs_km_s)
-        known = [*evaluator.ranked(costs_km_s), *chosen, self._first_guess(self._members)]
+        ranked = evaluator.ranked(costs_km_s)
+        if self._is_late_with_a_tour(ranked):
+            return ranked
+        known = [*ranked, *chosen, self._first_guess(self._members)]
         annealed, near = self._annealed(self._members, known[0])
         costs_km_s |= evaluator.costs_km_s(annealed, "annealing")
 
         starts = _unlike(evaluator.ranked(costs_km_s), self.effort.descents)
         return evaluator.ranked(costs_km_s | evaluator.costs_km_s(self._descended(starts, near)))
 
-    def _must_do(self, orders: list[Order]) -> bool:
+    def _is_late_with_a_tour(self, orders: list[Order]) -> bool:
         """Whether time is up, and the first of these orders is a tour that meets the rules."""
         return (
             self.context.stop()

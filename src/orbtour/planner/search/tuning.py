@@ -36,9 +36,8 @@ TIMED_LEGS_SQUARED = 1e5  # bounds those orders: timing one takes the square of 
 AFTER_BEAMS = 0.3  # of the annealing, which adds little to a beam's choice
 ANNEALING_GRIDS = Size(6, all_legs=200, least=2)  # each has its own errors, and its own chains
 ANNEALING_TRIALS = Size(5.5e5, all_legs=7e7)
-TRIALS_A_PAIR = Size(
-    150, each_leg=6.5, all_legs=4500, least=80
-)  # of legs, as a short tour has few orders
+# Trials for each pair of legs. They bound those of a short tour, which has few orders.
+TRIALS_A_PAIR = Size(150, each_leg=6.5, all_legs=4500, least=80)
 ANNEALING_ENTRIES = Size(200e6, each_leg=1.5e6, least=20e6)  # costs of 2 bytes in a table
 ANNEALING_ORDERS = Size(12, all_legs=300, least=3)  # from each grid, timed on the fine one
 FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops

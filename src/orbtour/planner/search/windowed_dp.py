@@ -68,8 +68,9 @@ def through_km_s(table: LegCostTable, route: Route, target: int) -> float:
 def retimed_km_s(
     table: LegCostTable, route: Route, length: int, place: int, legs: int, whole: bool
 ) -> float:
-    """The cost after a change at `place`, felt for some `legs` each way; or everywhere, if it is 0.
+    """Time some `legs` each way from `place`, or from both ends if that is 0.
 
+    The cost returned is up to date only if they reach the start.
     A route that is not `whole` may idle in the gaps that its missing targets leave.
     """
     order = route.order
