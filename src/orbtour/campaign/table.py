@@ -96,7 +96,7 @@ def build_table(
     unused = np.zeros((1, 1), np.float32), np.zeros((count + 3, 0), np.int64)
     legs = LegCostTable(
         slots, costs_km_s, guesses_km_s, *unused, typical_km_s, 0, last,
-        grid.shortest, grid.shortest + grid.width - 1, calendar.pace, window,
+        grid.shortest, grid.shortest + grid.width - 1, calendar.pace, window, grid.width,
     )  # fmt: skip
     return CampaignTable(legs, *_nearness(legs))
 
@@ -129,8 +129,8 @@ def _want_likes(
 
 def _typical_km_s(slots: NDArray[np.int32], cheapest_km_s: Singles, sparse: bool) -> float:
     """The median over objects and times of the cost to a near neighbour."""
-    buckets = np.linspace(0, cheapest_km_s.shape[1] - 1, 5).astype(int)
-    legs_km_s = np.sort(cheapest_km_s[:, buckets][slots[:, 1:-2, 1:-2]], axis=2)
+    buckets = np.linspace(0, len(cheapest_km_s) - 1, 5).astype(int)
+    legs_km_s = np.sort(cheapest_km_s[buckets].T[slots[:, 1:-2, 1:-2]], axis=2)
     near_km_s = legs_km_s[:, :, : 1 if sparse else _TYPICAL_RANK + 1]
     possible_km_s = near_km_s[near_km_s < 0.5 * NO_LEG_KM_S]
     return float(np.median(possible_km_s)) + 1e-5 if possible_km_s.size else 1.0
@@ -147,6 +147,6 @@ def _nearness(legs: LegCostTable) -> tuple[BFloat16, int]:
         # A leg may lead to the node or from it, so it leaves half a leg early on average.
         step = min(max((2 * n + 1 << coarsening) - legs.pace, 0) // 2, legs.last)
         block = min(step // STRIDE, len(legs.slots) - 1)
-        either_km_s = legs.guesses_km_s[legs.slots[block], (step - block * STRIDE) // BUCKET]
+        either_km_s = legs.guesses_km_s[(step - block * STRIDE) // BUCKET, legs.slots[block]]
         nearness_km_s[:, n] = to_bfloat16(np.minimum(either_km_s, either_km_s.T))
     return nearness_km_s, coarsening

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, kernel
+from orbtour.jit import Floats, Singles, bare_kernel, kernel
 
 Costs = NDArray[np.floating[Any]]
 
@@ -28,14 +28,20 @@ def forth(leg: Costs, skew: int, before: Costs, after: Costs) -> None:
             reached[m] = min(reached[m], spent + leg[row, m])
 
 
-@kernel(fastmath=_FAST)
-def back(leg: Costs, skew: int, before: Costs, after: Costs) -> None:
-    """Lower the costs to go `before` a leg, from those `after` it."""
+@bare_kernel
+def back(leg: Singles, skew: int, before: Singles, after: Singles) -> None:
+    """Lower the costs to go `before` a leg, from those `after` it. None may be negative."""
     for row in range(len(leg)):
-        least, reached = before[row], after[skew * row :]
-        for m in range(min(leg.shape[1], len(reached))):
-            least = min(least, leg[row, m] + reached[m])
-        before[row] = least
+        least, costs, reached = sortable(before[row]), leg[row], after[skew * row :]
+        for m in range(min(len(costs), len(reached))):
+            least = min(least, sortable(costs[m] + reached[m]))
+        before[row] = np.int32(least).view(np.float32)
+
+
+@bare_kernel
+def sortable(single: float) -> np.int32:
+    """The bits of a float of zero or more. They sort as it does, and their `min` vectorises."""
+    return np.float32(single).view(np.int32)
 
 
 def cheapest_arrivals(leg: Callable[[int], Floats], legs: int) -> tuple[float, list[int]]:

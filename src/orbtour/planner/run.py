@@ -13,6 +13,9 @@ from orbtour.parallel.cores import usable_cores
 
 Result = TypeVar("Result")
 
+Map = Callable[..., Iterable[Any]]
+"""The built-in `map`, or that of a pool of threads."""
+
 
 @dataclass(frozen=True)
 class Progress:

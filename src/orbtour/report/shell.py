@@ -2,22 +2,40 @@
 
 import base64
 import json
+import pickle
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 import jinja2
 import numpy as np
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
+from orbtour.jit import CACHE_ROOT
 from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
 from orbtour.report.wording import counted
 from orbtour.version import __version__
 
+
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Compiling them is a third of the time of a report. A cache that fails only costs that."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 _PLOTLY_NAME = f"plotly-{get_plotlyjs_version()}.js"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("orbtour.report"),
+    bytecode_cache=_CompiledTemplates(str(CACHE_ROOT), f"template-{__version__}-%s"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,

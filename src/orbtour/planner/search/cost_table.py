@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.planner.run import Map
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts, points_of
@@ -35,7 +36,7 @@ class LegCostTable(NamedTuple):
 
     slots: NDArray[np.int32]  # [block, origin, target]
     costs_km_s: BFloat16  # [slot, m, column]: at step block·STRIDE + column, in shortest + m steps
-    guesses_km_s: Singles  # [slot, column // BUCKET]: the best leg about then, with its time priced
+    guesses_km_s: Singles  # [column // BUCKET, slot]: the best leg about then, with its time priced
     finish_km_s: Singles  # [object, step], with a window to spare
     related: Ints  # [object, n]: the targets, the nearest first
     typical_km_s: float  # the cost of a good leg
@@ -45,19 +46,22 @@ class LegCostTable(NamedTuple):
     longest: int
     pace: int  # steps in the mean leg
     window: int  # steps among which an arrival is chosen
+    stretch: int  # steps by which one timing may lengthen a leg
 
 
-def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> LegCostTable:
+def build_cost_table(
+    context: SearchContext, costs: LegCosts, members: Ints, each: Map = map
+) -> LegCostTable:
     """Cost the legs from each of `members` to as many of the nearest as there is room for."""
-    problem, threads, grid = context.problem, context.run.threads, costs.grid
+    problem, grid = context.problem, costs.grid
     pace, depot = round(grid.last / grid.legs), int(not problem.has_start)
     window, steps = block_layout(pace, grid.last)
     columns, steps = steps.shape[1], np.minimum(steps, grid.last)
-    tracks = costs.tracks(members, threads.map)
+    tracks = costs.tracks(members, each)
 
     seekers, rows = costs.seekers(tracks), tracks.reaching.rows
     distances = np.array(
-        [distances_km_s(context.estimate, seekers[:, each], rows[:, each], grid) for each in steps]
+        [distances_km_s(context.estimate, seekers[:, at], rows[:, at], grid) for at in steps]
     )
     distances[:, :, : 1 - depot] = np.inf  # no leg leads to the start
     room = int(context.effort.annealing.entries / (steps.size * grid.width * len(members)))
@@ -80,7 +84,7 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
         )
         costs_km_s[numbers[place]] = to_bfloat16(legs_km_s).reshape(fan, columns, -1).mT
 
-    list(threads.map(fill, np.ndindex(targets.shape[:2])))
+    list(each(fill, np.ndindex(targets.shape[:2])))
     slots = np.full((len(steps), depot + len(members), depot + len(members)), NO_SLOT, np.int32)
     slots[:, :depot] = _LAUNCH_SLOT
     np.put_along_axis(slots[:, depot:, depot:], targets, numbers, axis=2)
@@ -99,9 +103,10 @@ def build_cost_table(context: SearchContext, costs: LegCosts, members: Ints) -> 
     typical_km_s = _typical_km_s(to_singles(costs_km_s[numbers, mean_leg, ::BUCKET]))
     guesses_km_s = slot_guesses_km_s(costs_km_s, TIME_PRICE * typical_km_s / pace, pace)
     finish_km_s = np.pad(costs.finish_km_s(tracks), ((depot, 0), (0, window)), "edge")
+    stretch = math.ceil(min(context.effort.annealing.stretch_legs * pace, grid.width))
     return LegCostTable(
         slots, costs_km_s, guesses_km_s, finish_km_s, related, typical_km_s, -depot * grid.shortest,
-        grid.last, grid.shortest, grid.shortest + grid.later_width - 1, pace, window,
+        grid.last, grid.shortest, grid.shortest + grid.later_width - 1, pace, window, stretch,
     )  # fmt: skip
 
 
@@ -116,7 +121,7 @@ def guesses_km_s(table: LegCostTable, origin: int, step: int) -> Singles:
     """The guess of the leg to each object."""
     block = min(step // STRIDE, len(table.slots) - 1)
     slots, bucket = table.slots[block, origin], (step - block * STRIDE) // BUCKET
-    return np.asarray(table.guesses_km_s[slots, bucket])
+    return np.asarray(table.guesses_km_s[bucket, slots])
 
 
 def distances_km_s(estimate: Estimate, seekers: Floats, tracks: Floats, grid: TimeGrid) -> Singles:
@@ -149,7 +154,7 @@ def to_singles(halves: BFloat16) -> Singles:
 @kernel(fastmath=True)
 def slot_guesses_km_s(costs_km_s: BFloat16, step_km_s: float, reach: int) -> Singles:
     slots, width, columns = costs_km_s.shape
-    guesses_km_s = np.empty((slots, -(-columns // BUCKET)), np.float32)
+    guesses_km_s = np.empty((-(-columns // BUCKET), slots), np.float32)
     least_km_s = np.empty(columns, np.float32)
     for slot in range(slots):
         for m in range(width):
@@ -157,9 +162,9 @@ def slot_guesses_km_s(costs_km_s: BFloat16, step_km_s: float, reach: int) -> Sin
                 leg_km_s = np.uint32(costs_km_s[slot, m, column] << 16).view(np.float32)
                 leg_km_s += np.float32(m * step_km_s)
                 least_km_s[column] = min(least_km_s[column], leg_km_s) if m else leg_km_s
-        for bucket in range(guesses_km_s.shape[1]):
+        for bucket in range(len(guesses_km_s)):
             start, guess_km_s = bucket * BUCKET, np.float32(NO_LEG_KM_S)
             for column in range(max(start - reach, 0), min(start + BUCKET + reach, columns)):
                 guess_km_s = min(guess_km_s, least_km_s[column])
-            guesses_km_s[slot, bucket] = guess_km_s
+            guesses_km_s[bucket, slot] = guess_km_s
     return guesses_km_s

@@ -1,9 +1,8 @@
 """The one source of leg costs on a grid: the estimate, within the rules, and corrected."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from orbtour.flight.drag import raan_rate_rad_s
 from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.leg_model import Track
 from orbtour.planner.problem import END_ORBIT, Problem
+from orbtour.planner.run import Map
 from orbtour.planner.search.corrections import CostCorrections, Pair
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
@@ -59,8 +59,7 @@ class LegCosts:
             self.grid.stay_s if place < self.problem.has_start else self.problem.stops[place].stay_s
         )
 
-    def tracks(self, places: Ints, each: Callable[..., Iterable[Any]] = map) -> Tracks:
-        """`each` is a `map`, such as that of a pool of threads."""
+    def tracks(self, places: Ints, each: Map = map) -> Tracks:
         model, leeway_s = self.problem.leg_model, self.leeway * self.grid.step_s
 
         def one(place: int) -> tuple[Floats, Track, Track]:

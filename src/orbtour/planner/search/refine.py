@@ -7,10 +7,10 @@ wherever a Hohmann transfer just fits, and a jump wherever a revolution is added
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from orbtour.jit import Floats
 from orbtour.mission.catalog import Body
 from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.leg_model import LegModel
+from orbtour.planner.run import Map
 from orbtour.planner.search.timetable import Tour
 
 _MOST_SWEEPS = 4  # at one span
@@ -26,7 +27,6 @@ _SLACK_S = 1e-6
 
 
 Route = Sequence[Body | None]
-Map = Callable[..., Iterable[Any]]
 
 
 class RoughCosts:

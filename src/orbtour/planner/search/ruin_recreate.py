@@ -25,7 +25,7 @@ from orbtour.transfers.estimates.base import NO_LEG_KM_S
 _MOST_TAKEN = 12
 _LONGEST_STRING = 5
 _SQUEEZED_LEGS = 3  # whose flights may make room for a stay
-_RETIMED_LEGS = 5  # each way from an insertion; further ones wait until the trial is whole
+_RETIMED_LEGS = 1  # each way from an insertion; further ones wait until the trial is whole
 _PLACES = 4  # that are timed for each target, of those with the best guesses
 
 
@@ -39,6 +39,7 @@ class Chain(NamedTuple):
     stream: Stream
     places: Ints  # [object]: in the trial; -1 if it is not there
     taken: Ints
+    likely: Ints  # places
     guesses_km_s: Singles  # [place]
 
     @classmethod
@@ -49,7 +50,8 @@ class Chain(NamedTuple):
         return cls(
             order, steps, np.tile(order, (count, 1)), np.full(count, np.inf),
             rng.integers(2**64, size=1, dtype=np.uint64), places,
-            np.zeros(_MOST_TAKEN, np.int64), np.zeros(len(order), np.float32),
+            np.zeros(_MOST_TAKEN, np.int64), np.zeros(_PLACES, np.int64),
+            np.zeros(len(order), np.float32),
         )  # fmt: skip
 
 
@@ -62,8 +64,12 @@ def walk(
     energy_km_s: float,
     heat_km_s: float,
     trials: int,
-) -> float:
-    """Make trials at one temperature. The energy of a tour is its cost less its prizes."""
+) -> tuple[float, float]:
+    """Make trials at one temperature. Returns the last energy, and the sum of all that it had.
+
+    The energy of a tour is its cost less its prizes.
+    """
+    sum_km_s = 0.0
     for _ in range(trials):
         length = _ruin(table, chain, route)
         if len(prizes_km_s) > len(chain.order):
@@ -81,7 +87,8 @@ def walk(
                 target = chain.order[place] = route.order[place]
                 chain.steps[target] = best_step(table, route, target)
             _remember(chain, energy_km_s)
-    return energy_km_s
+        sum_km_s += energy_km_s
+    return energy_km_s, sum_km_s
 
 
 @bare_kernel
@@ -158,6 +165,8 @@ def _recreated_km_s(
             retimed_km_s(table, route, length, after + 1, _RETIMED_LEGS, False)
     if limit_km_s < cost_km_s < NO_LEG_KM_S:
         return math.inf
+    if limit_km_s < NO_LEG_KM_S and _are_alike(order, chain.order):  # as a third of all trials are
+        return math.inf
     return retimed_km_s(table, route, length, 0, length, True)
 
 
@@ -166,15 +175,9 @@ def _best_place(
     table: LegCostTable, chain: Chain, route: Route, length: int, target: int
 ) -> tuple[int, float]:
     """Where a target adds least, and what it adds. Its window is left at its best step there."""
-    guesses_km_s = chain.guesses_km_s
-    for place in range(length):
-        guesses_km_s[place] = _detour_km_s(table, route, length, place, target)
+    count = _likely_places(table, chain, route, length, target)
     best_km_s, best, step = math.inf, 0, 0
-    for _ in range(min(_PLACES, length)):
-        place = 0
-        for other in range(length):
-            place = other if guesses_km_s[other] < guesses_km_s[place] else place
-        guesses_km_s[place] = math.inf
+    for place in chain.likely[:count]:
         origin, onward = route.order[place], route.order[place + 1] if place + 1 < length else 0
         # In a gap of several legs it takes one of the spots, so that the others still fit.
         gap = (route.steps[onward] if onward else table.last + table.pace) - route.steps[origin]
@@ -189,6 +192,34 @@ def _best_place(
             best_km_s, best, step = cost_km_s, place, best_step(table, route, target)
     expect(table, route, target, step)
     return best, best_km_s
+
+
+@bare_kernel
+def _likely_places(
+    table: LegCostTable, chain: Chain, route: Route, length: int, target: int
+) -> int:
+    """Note the places after which a target is guessed to add least. Returns how many."""
+    order, likely, guesses_km_s = route.order, chain.likely, chain.guesses_km_s
+    # The leg to the target rules most places out. A short loop fetches these from memory together.
+    for place in range(length):
+        guesses_km_s[place] = _guess_km_s(table, order[place], target, route.steps[order[place]])
+    count, worst_km_s = 0, math.inf
+    for place in range(length):
+        origin = order[place]
+        if place + 1 < length:
+            saved_km_s = _guess_km_s(table, origin, order[place + 1], route.steps[origin])
+            if guesses_km_s[place] - saved_km_s >= worst_km_s:
+                continue
+        guesses_km_s[place] = _detour_km_s(table, route, length, place, target)
+        if guesses_km_s[place] < worst_km_s:
+            count = min(count + 1, _PLACES)
+            n = count - 1
+            while n and guesses_km_s[place] < guesses_km_s[likely[n - 1]]:
+                likely[n], n = likely[n - 1], n - 1
+            likely[n] = place
+            if count == _PLACES:
+                worst_km_s = guesses_km_s[likely[_PLACES - 1]]
+    return count
 
 
 @bare_kernel
@@ -212,10 +243,19 @@ def _detour_km_s(table: LegCostTable, route: Route, length: int, place: int, tar
 
 @bare_kernel
 def _guess_km_s(table: LegCostTable, origin: int, target: int, step: int) -> float:
-    step = max(step, 0)
-    block = min(step // STRIDE, len(table.slots) - 1)
-    slot = table.slots[block, origin, target]
-    return float(table.guesses_km_s[slot, (step - block * STRIDE) // BUCKET])
+    # Unsigned, so that no index is checked for wrapping and no quotient for its sign.
+    at, stride = np.uint64(max(step, 0)), np.uint64(STRIDE)
+    block = min(at // stride, np.uint64(len(table.slots) - 1))
+    slot = np.uint64(table.slots[block, np.uint64(origin), np.uint64(target)])
+    return float(table.guesses_km_s[(at - block * stride) // np.uint64(BUCKET), slot])
+
+
+@bare_kernel
+def _are_alike(order: Ints, other: Ints) -> bool:
+    alike = 0
+    for place in range(len(order)):
+        alike += order[place] == other[place]
+    return alike == len(order)
 
 
 @bare_kernel
@@ -225,10 +265,7 @@ def _remember(chain: Chain, energy_km_s: float) -> None:
     for other in range(len(chain.best_km_s)):
         row = other if chain.best_km_s[other] > chain.best_km_s[row] else row
     for other in range(len(chain.best_km_s) if energy_km_s < chain.best_km_s[row] else 0):
-        alike = 0
-        for place in range(len(chain.order)):
-            alike += chain.best_orders[other, place] == chain.order[place]
-        if alike == len(chain.order):
+        if _are_alike(chain.best_orders[other], chain.order):
             row = other
             break
     if energy_km_s < chain.best_km_s[row]:

@@ -128,14 +128,23 @@ class TourSearch:
 
     def _annealed(self, members: Ints, first: Order) -> tuple[list[Order], Near]:
         """The orders found on several grids, each one's best first; and who is near whom."""
-        context, found = self.context, list[list[Order]]()
-        grids = self.effort.annealing.grids
-        for fineness in (np.arange(grids) + self._rng.random(grids)) / grids:
-            annealer = Annealer(context, members, fineness, self._rng)
-            found.append(annealer.orders(first, self._rng))
-            if context.stop():
-                break
-        return _in_turn(found), annealer.near
+        context, effort = self.context, self.effort.annealing
+        coarseness = (np.arange(effort.grids) + self._rng.random(effort.grids)) / effort.grids
+        # Small tables fit side by side, and their chains are too quick to meet at every level.
+        threads = context.run.threads.map
+        each_grid, each_chain = (threads, map) if effort.side_by_side else (map, threads)
+        nears: list[Near] = []
+
+        def annealed(number: int, rng: np.random.Generator) -> list[Order]:
+            if number and context.stop():
+                return []
+            annealer = Annealer(context, members, coarseness[number], rng, each_chain)
+            if not number:  # the other tables are freed
+                nears.append(annealer.near)
+            return annealer.orders(first, rng)
+
+        found = list(each_grid(annealed, range(effort.grids), self._rng.spawn(effort.grids)))
+        return _in_turn(found), nears[0]
 
 
 def _in_turn(lists: list[list[Order]]) -> list[Order]:

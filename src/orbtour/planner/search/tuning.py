@@ -34,12 +34,12 @@ BEAM_WIDTH = Size(30_000, each_leg=2500, all_legs=8e6)  # labels
 BEAM_ORDERS = 250  # timed on the fine grid, where their ranking changes
 TIMED_LEGS_SQUARED = 1e5  # bounds those orders: timing one takes the square of its legs
 AFTER_BEAMS = 0.3  # of the annealing, which adds little to a beam's choice
-ANNEALING_GRIDS = Size(6, all_legs=200, least=2)  # each has its own errors, and its own chains
+ANNEALING_GRIDS = Size(6, all_legs=145, least=1)  # each has its own errors, and its own chains
 ANNEALING_TRIALS = Size(5.5e5, all_legs=7e7)
-# Trials for each pair of legs. They bound those of a short tour, which has few orders.
-TRIALS_A_PAIR = Size(150, each_leg=6.5, all_legs=4500, least=80)
+TRIALS_A_PAIR = Size(150, all_legs=4500, least=80)  # of legs
+TRIALS_A_TRIPLE = 6.5  # of legs; it bounds those of a short tour, which has few orders
 ANNEALING_ENTRIES = Size(200e6, each_leg=1.5e6, least=20e6)  # costs of 2 bytes in a table
-ANNEALING_ORDERS = Size(12, all_legs=300, least=3)  # from each grid, timed on the fine one
+ANNEALING_ORDERS = Size(12, all_legs=300, least=8)  # from each grid, timed on the fine one
 FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops
 FINE_STEPS = Size(all_legs=240, least=32)  # in a leg; enough to rank orders within a percent
 FINER_IN_DEEP_SPACE = 2.0  # between neighbouring slots the best leg lasts only a day
@@ -48,6 +48,20 @@ MORE_DESCENTS = range(21, 50)  # legs; annealing settles fewer, and more take to
 MOVES_A_LEG = 200  # orders that a descent may try; most settle sooner
 DESIGNED_TOURS = Size(40, all_legs=800)  # the estimate cannot tell so many of the best apart
 REFINED_TOURS = Size(20, all_legs=400)  # refinement can reorder so many
+
+
+class Terrain(NamedTuple):
+    """What the shape of the legs' costs lets the search leave out."""
+
+    stretch_legs: float  # by so many mean legs one trial may lengthen a leg
+    trials: float  # times as many, for a long tour
+    tours: float  # the share of the tours above that is designed and refined
+
+
+RUGGED = Terrain(math.inf, 1.0, 1.0)
+# Between circles more time never costs more, so a long leg can grow from trial to trial, which
+# halves their time. The estimate errs less there too, and refinement gains less.
+SMOOTH = Terrain(2.5, 2.4, 0.4)
 
 
 class BeamEffort(NamedTuple):
@@ -68,6 +82,7 @@ class Population(NamedTuple):
     cold: float
     most_per_leg: float  # steps; few enough that the legs between all pairs fit
     leeway: float  # of a step
+    scatter: float  # from 0 to 1: how much the steps and the leeway differ from grid to grid
 
     @classmethod
     def at(cls, legs: int) -> "Population":
@@ -76,10 +91,11 @@ class Population(NamedTuple):
 
 
 # By legs. A short tour is best served by lone chains, which do not all settle in the widest basin.
+# A very long one has time for one large population, which gets the finest grid that fits.
 _POPULATIONS = {
-    30: Population(2, 2.0, 0.2, 6.25, 0.35),
-    50: Population(24, 3.5, 0.4, 6.0, 0.25),
-    80: Population(24, 5.0, 0.4, 4.25, 0.25),
+    30: Population(2, 2.0, 0.2, 6.25, 0.35, 1.0),
+    50: Population(24, 3.5, 0.4, 6.0, 0.25, 1.0),
+    100: Population(64, 5.0, 0.5, 4.25, 0.25, 0.0),
 }
 
 
@@ -90,6 +106,8 @@ class AnnealingEffort(NamedTuple):
     entries: float
     least_fan: int  # whatever the entries
     population: Population
+    stretch_legs: float
+    side_by_side: bool  # the grids, or else the chains of each, share the cores
     trials: int  # on each grid
     orders: int
 
@@ -122,10 +140,13 @@ class SearchEffort(NamedTuple):
             width=max(round(each * BEAM_WIDTH.at(legs)), 200),
             orders=max(round(each * min(BEAM_ORDERS, TIMED_LEGS_SQUARED / legs**2) / fewer), 2),
         )
+        is_free = not (problem.rules.stops or problem.rules.max_burns)
+        terrain = SMOOTH if problem.motion.kind == "circular" and is_free else RUGGED
         part = AFTER_BEAMS if problem.is_choice else 1.0
         share, grids = each * part, math.sqrt(each) * part * ANNEALING_GRIDS.at(legs)
         grids = max(round(grids / slow**COARSENING), 1)
-        trials = share * min(TRIALS_A_PAIR.at(legs) * legs**2, ANNEALING_TRIALS.at(legs))
+        trials = terrain.trials * min(TRIALS_A_PAIR.at(legs) * legs**2, ANNEALING_TRIALS.at(legs))
+        trials = share * min(trials, TRIALS_A_TRIPLE * legs**3)
         population = Population.at(legs)
         chains = 2 * max(round(math.sqrt(share) * population.chains / 2), 1)  # even, for two cores
         annealing = AnnealingEffort(
@@ -133,6 +154,8 @@ class SearchEffort(NamedTuple):
             entries=below_one * ANNEALING_ENTRIES.at(legs),
             least_fan=FAN_IN_CHOICE if problem.is_choice else FAN_IN_FULL_TOUR,
             population=population._replace(chains=chains),
+            stretch_legs=terrain.stretch_legs,
+            side_by_side=chains <= 4 and grids >= 4,
             trials=max(round(trials / grids), 200),
             orders=max(round(ANNEALING_ORDERS.at(legs) / fewer), 2),
         )
@@ -146,6 +169,6 @@ class SearchEffort(NamedTuple):
             fine_per_leg=max(finer * coarser * min(FINE_STEPS.at(legs), MOST_FINE_STEPS / legs), 6),
             descents=2 * max(round(each * (2 if legs in MORE_DESCENTS and slow == 1 else 1)), 1),
             moves=round(each * MOVES_A_LEG * legs / slow),
-            designed=max(round(each * DESIGNED_TOURS.at(legs)), 2),
-            refined=max(round(effort * REFINED_TOURS.at(legs) / fewer), 2),
+            designed=max(round(terrain.tours * each * DESIGNED_TOURS.at(legs)), 2),
+            refined=max(round(terrain.tours * effort * REFINED_TOURS.at(legs) / fewer), 2),
         )

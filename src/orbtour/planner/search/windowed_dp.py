@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from orbtour.jit import Ints, Singles, bare_kernel
+from orbtour.planner.epoch_dp import sortable
 from orbtour.planner.search.cost_table import LANES, STRIDE, LegCostTable
 
 UNREACHED_KM_S = 1e7  # more than any number of legs that cannot be flown
@@ -57,10 +58,9 @@ def best_step(table: LegCostTable, route: Route, target: int) -> int:
 def through_km_s(table: LegCostTable, route: Route, target: int) -> float:
     """The cost of the route, from the two vectors of one of its objects."""
     so_far_km_s, to_go_km_s = route.so_far_km_s[target, LANES:], route.to_go_km_s[target, LANES:]
-    # Floats that are not negative sort as their bits do, and integers are vectorised more readily.
     least = np.int32(2**31 - 1)
     for column in range(table.window):
-        least = min(least, np.float32(so_far_km_s[column] + to_go_km_s[column]).view(np.int32))
+        least = min(least, sortable(so_far_km_s[column] + to_go_km_s[column]))
     return float(np.int32(least).view(np.float32))
 
 
@@ -85,8 +85,8 @@ def retimed_km_s(
 @bare_kernel
 def forth(table: LegCostTable, route: Route, origin: int, target: int, whole: bool) -> None:
     """Work out the target's cost so far from the origin's."""
-    at, lag = _leg(table, route, origin, target, whole)
-    (_, width, columns), size = table.costs_km_s.shape, route.so_far_km_s.shape[1]
+    at, lag, width = _leg(table, route, origin, target, whole)
+    columns, size = table.costs_km_s.shape[2], route.so_far_km_s.shape[1]
     for lane in range(0, table.window, LANES):
         leaves = lane + lag  # the origin's column from which the shortest leg reaches this lane
         m, stop = max(leaves - table.window + 1, 0), min(leaves + LANES, width)
@@ -105,8 +105,8 @@ def back(table: LegCostTable, route: Route, origin: int, target: int, whole: boo
         for column in range(table.window):
             route.to_go_km_s[origin, LANES + column] = finish_km_s[column]
         return
-    at, lag = _leg(table, route, origin, target, whole)
-    (_, width, columns), size = table.costs_km_s.shape, route.to_go_km_s.shape[1]
+    at, lag, width = _leg(table, route, origin, target, whole)
+    columns, size = table.costs_km_s.shape[2], route.to_go_km_s.shape[1]
     for lane in range(0, table.window, LANES):
         reaches = lane - lag  # the target's column that the shortest leg from this lane reaches
         m, stop = max(1 - LANES - reaches, 0), min(table.window - reaches, width)
@@ -120,14 +120,18 @@ def back(table: LegCostTable, route: Route, origin: int, target: int, whole: boo
 @bare_kernel
 def _leg(
     table: LegCostTable, route: Route, origin: int, target: int, whole: bool
-) -> tuple[int, int]:
-    """Where the costs of the origin's window begin, and how far the target's window lags it."""
+) -> tuple[int, int, int]:
+    """Where a leg's costs begin, how far the target's window lags, and the lengths to try."""
     first, (_, width, columns) = max(route.firsts[origin], 0), table.costs_km_s.shape
-    slot = table.slots[first // STRIDE, origin, target]
+    slot, gap = (
+        table.slots[first // STRIDE, origin, target],
+        route.steps[target] - route.steps[origin],
+    )
     longest = table.longest if origin or not table.first else table.shortest
-    idle = 0 if whole else max(route.steps[target] - route.steps[origin] - longest, 0)
+    idle = 0 if whole else max(gap - longest, 0)
     lag = route.firsts[target] - route.firsts[origin] - table.shortest - idle
-    return slot * width * columns + first % STRIDE, lag
+    lengths = min(max(gap - table.shortest, 0) + table.stretch, width)
+    return slot * width * columns + first % STRIDE, lag, lengths
 
 
 @intrinsic  # type: ignore[untyped-decorator]
