@@ -14,6 +14,8 @@ import numpy as np
 import platformdirs
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
@@ -62,9 +64,40 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return self._load_overload(signature, context)
 
 
+class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """The code of a kernel that only kernels call. Each of them links in a copy."""
+
+    is_inlined = False
+
+    def _optimize_final_module(self) -> None:
+        if not self.is_inlined:  # else it is optimised where it ends up
+            super()._optimize_final_module()
+
+    def _finalize_specific(self) -> None:
+        """Keep the code to be copied, but make no machine code of it, which would never run."""
+        self._finalized = True
+        self._get_module_for_linking()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_specific()
+
+
+class _Compiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        state = self.state
+        if state.flags.no_cpython_wrapper:
+            state.library = _InnerLibrary(state.targetctx.codegen(), function.__qualname__)
+            state.library.is_inlined = state.flags.forceinline
+            state.library.enable_object_caching()
+        else:
+            state.flags.forceinline = False  # into Python's wrapper, it would be compiled twice
+        return super().compile_extra(function)
+
+
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, options: dict[str, Any], folder: Path) -> None:
-        super().__init__(function, {}, options)
+        super().__init__(function, {}, options, pipeline_class=_Compiler)
         self._folder = folder
 
     def __reduce__(self) -> tuple[Any, ...]:

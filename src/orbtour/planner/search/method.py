@@ -77,7 +77,7 @@ def default_leg(
 
 def working_effort(problem: Problem, run: Run) -> float:
     """The effort asked for, or less under a time limit too short for one round of it."""
-    needed_s = 0.6 * problem.rules.legs + 0.01 * min(len(problem.bodies), 2500)  # on two cores
+    needed_s = 0.6 * problem.rules.legs + 0.02 * min(len(problem.bodies), 2500)  # on two cores
     share = (run.settings.time_limit_s or math.inf) / needed_s
     # A round is never larger than at an effort of 4, and further rounds can be skipped.
     return run.settings.effort if share >= 4 else min(run.settings.effort, max(share, 0.02))
