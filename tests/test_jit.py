@@ -28,6 +28,21 @@ def test_a_changed_table_of_constants_is_compiled_again(tmp_path, table):
         assert float(subprocess.check_output(command, cwd=tmp_path, env=env)) == value
 
 
+@pytest.mark.parametrize("kind", [jit.kernel, jit.bare_kernel])
+def test_a_new_caller_links_to_an_inner_kernel_from_the_cache(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(jit, "CACHE_ROOT", tmp_path)
+
+    def halved(x):
+        return x / 2
+
+    inner = kind(halved)
+    assert jit.kernel(lambda x: inner(x) + 1)(8.0) == 5.0
+    inner = kind(halved)  # as a later process has it
+    assert jit.kernel(lambda x: inner(inner(x)))(8.0) == 2.0
+    assert inner._twin.stats.cache_hits.total() == 1
+    assert inner(8.0) == 4.0
+
+
 def test_a_kernel_is_sent_to_a_worker_by_name():
     sent = pickle.dumps(jit.random_bits)
     assert len(sent) < 100

@@ -71,9 +71,7 @@ class LegModel:
         """Choose the estimate and the designer that suit these orbits."""
         steps = LegSteps(rules, oblate=bool(motion.zonals.j2))
         floor_km = steps.usual_floor_km
-        leg_s = min(
-            _LONG_LEG * rules.duration_s / max(rules.legs, _LONG_LEG), rules.max_leg_s or math.inf
-        )
+        leg_s = _leg_s(rules, min(_LONG_LEG, max(rules.legs, 1)))
         drift = EitherWayEstimate if is_long(bodies, motion.zonals, leg_s) else DriftEstimate
         estimate: Estimate = drift(motion.zonals, floor_km)
         kind = CoplanarDesigner if motion.kind == "circular" else Designer
@@ -82,7 +80,7 @@ class LegModel:
             estimate = PhasingEstimate(floor_km)
         if motion.forces.epoch and 2 * sum(body.is_high for body in bodies) >= len(bodies):
             estimate = DeepSpaceEstimate(motion.forces.epoch)
-        scans_pairs = bool(rules.max_burns) and has_short_legs(bodies, _flight_s(rules))
+        scans_pairs = bool(rules.max_burns) and has_short_legs(bodies, _leg_s(rules) - rules.stay_s)
         designer = kind(motion, rules.min_radius_km, rules.max_burns)
         return cls(
             motion, rules, estimate, designer, OrbitChanges(motion), steps, scans_pairs=scans_pairs
@@ -328,6 +326,6 @@ class LegModel:
         return replace(self.designer, min_radius_km=self.steps.floor_km(origin), max_burns=left)
 
 
-def _flight_s(rules: Rules) -> float:
-    """Of the mean leg, less its stay."""
-    return min(rules.duration_s / max(rules.legs, 1), rules.max_leg_s or math.inf) - rules.stay_s
+def _leg_s(rules: Rules, mean_legs: int = 1) -> float:
+    """How long so many mean legs last, or the longest leg allowed."""
+    return min(mean_legs * rules.duration_s / max(rules.legs, 1), rules.max_leg_s or math.inf)

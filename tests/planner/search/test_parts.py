@@ -1,5 +1,6 @@
 """The parts of the default search, against brute force."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
 
@@ -177,7 +178,8 @@ def test_a_population_finds_the_best_order_on_any_number_of_threads(small, seed)
     annealer = Annealer(context, everyone(context), 0.5, np.random.default_rng(0))
     costs_km_s = every_order(context.problem, pool_of(context, annealer.grid))
     alone = annealer.orders((0,), np.random.default_rng(seed))
-    with start_run(Settings(workers=3)) as context.run:
+    with ThreadPoolExecutor(3) as threads:
+        annealer.each = threads.map
         assert annealer.orders((0,), np.random.default_rng(seed)) == alone
     assert min(costs_km_s, key=costs_km_s.get) in alone
 
@@ -194,6 +196,18 @@ def test_local_search_tries_only_tours_and_costs_them_rightly(small, rules):
     assert tried == pytest.approx({order: costs_km_s[order] for order in tried}, rel=1e-5)
     assert min(tried.values()) < np.quantile(list(costs_km_s.values()), 0.02)
     assert improvements.total() > 0
+
+
+def test_a_leg_grows_over_many_trials_to_more_than_one_may_add(small):
+    context, pool = small(2, 6, per_leg=5)
+    context.effort = context.effort._replace(
+        annealing=context.effort.annealing._replace(stretch_legs=0.6)
+    )
+    costs_km_s = every_order(context.problem, pool)
+    best = Timetable(pool).timed(min(costs_km_s, key=costs_km_s.get))
+    assert np.diff([0.0, *best.arrives_s]).max() > 1.8 * pool.grid.mean_leg_s
+    found_km_s = walked(context, pool.grid, 3000, best.cost_km_s / 4)
+    assert min(found_km_s.values()) == pytest.approx(best.cost_km_s, rel=HALF_PRECISION)
 
 
 def test_a_correction_holds_at_its_times_and_fades(small):

@@ -35,6 +35,8 @@ BEAM_ORDERS = 250  # timed on the fine grid, where their ranking changes
 TIMED_LEGS_SQUARED = 1e5  # bounds those orders: timing one takes the square of its legs
 AFTER_BEAMS = 0.3  # of the annealing, which adds little to a beam's choice
 ANNEALING_GRIDS = Size(6, all_legs=145, least=1)  # each has its own errors, and its own chains
+# Legs of circles. Lone chains then find the best order on one grid in four, and grids are cheap.
+MORE_GRIDS, TIMES_THE_GRIDS, TIMES_THE_TRIALS = range(23, 34), 2.4, 1.6
 ANNEALING_TRIALS = Size(5.5e5, all_legs=7e7)
 TRIALS_A_PAIR = Size(150, all_legs=4500, least=80)  # of legs
 TRIALS_A_TRIPLE = 6.5  # of legs; it bounds those of a short tour, which has few orders
@@ -147,6 +149,8 @@ class SearchEffort(NamedTuple):
         grids = max(round(grids / slow**COARSENING), 1)
         trials = terrain.trials * min(TRIALS_A_PAIR.at(legs) * legs**2, ANNEALING_TRIALS.at(legs))
         trials = share * min(trials, TRIALS_A_TRIPLE * legs**3)
+        if terrain is SMOOTH and legs in MORE_GRIDS:
+            grids, trials = round(TIMES_THE_GRIDS * grids), TIMES_THE_TRIALS * trials
         population = Population.at(legs)
         chains = 2 * max(round(math.sqrt(share) * population.chains / 2), 1)  # even, for two cores
         annealing = AnnealingEffort(
