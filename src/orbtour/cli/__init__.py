@@ -14,10 +14,9 @@ from collections.abc import Sequence
 from orbtour.cli.clock import started_s
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.errors import InputError, OrbtourError
-from orbtour.parallel.cores import ONE_THREAD_EACH
+from orbtour.parallel.cores import OBJECTS_A_COLLECTION, ONE_THREAD_EACH
 from orbtour.report.terminal import print_error
 
-_OBJECTS_A_COLLECTION = 100_000  # at Python's 700, a tenth of importing and compiling is collecting
 _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 
 
@@ -29,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # not every terminal can show every name
     os.environ.update({name: os.environ.get(name, one) for name, one in ONE_THREAD_EACH.items()})
     if argv is None:  # the process is ours
-        gc.set_threshold(_OBJECTS_A_COLLECTION)
+        gc.set_threshold(OBJECTS_A_COLLECTION)
         atexit.register(gc.freeze)  # or Python searches every library for cycles as it ends
     try:
         with prompt_interrupt():

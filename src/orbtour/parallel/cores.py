@@ -6,6 +6,7 @@ ONE_THREAD_EACH = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 """An environment in which linear algebra leaves the other cores to the other workers."""
+OBJECTS_A_COLLECTION = 100_000  # at Python's 700, a tenth of importing and compiling is collecting
 
 
 def usable_cores() -> int:

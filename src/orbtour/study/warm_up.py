@@ -1,5 +1,7 @@
 """Compile kernels ahead of need, by planning the smallest missions that use them."""
 
+import gc
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import as_completed
@@ -13,34 +15,28 @@ from orbtour.astro.constants import DAY_S
 from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
 from orbtour.jit import on_compile
-from orbtour.parallel.cores import usable_cores
+from orbtour.parallel.cores import OBJECTS_A_COLLECTION, usable_cores
 
 _QUICK = {"effort": 0.02, "workers": 1}
 
 
-def _flights() -> None:
-    """The two integrators. They share no kernel with the search, so neither waits for the other."""
-    from orbtour.dynamics.stormer import coasted
-    from orbtour.dynamics.taylor import fly
-    from orbtour.mission.motion import Motion
-
-    forces, state = Motion("circular", "two-body", None).forces, ((7e3, 0.0, 0.0), (0.0, 7.5, 0.0))
-    fly(forces, np.ravel(state), 0.0, 1.0)
-    coasted(forces, state, 0.0, 1.0)
-
-
 def _legs() -> None:
-    """The designer and the verifier, which every plan needs after its search."""
+    """The designer and the verifier, but for the correction in true flight.
+
+    That is left to the process that searches, so that the two finish together.
+    """
     from orbtour.flight.verify import flown
     from orbtour.mission.catalog import Body
     from orbtour.mission.motion import Motion
-    from orbtour.transfers.impulsive.designer import Designer
+    from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
-    _flights()
-    motion = Motion("circular", "two-body", None)
+    designer = CoplanarDesigner(Motion("circular", "two-body", None))
     ends = Body("from", 7000.0), Body("to", 7050.0, mean_anomaly_deg=20.0)
-    if leg := Designer(motion).design(*ends, 0.0, 0.3 * DAY_S):
-        flown(leg, *ends, motion)
+    # From bare rows: the search is compiling what turns bodies into rows, and would hold this up.
+    rows = np.array([[body.a_km, 0, 0, 0, 0, math.radians(body.mean_anomaly_deg)] for body in ends])
+    designer.rough_km_s(rows[0], rows[1], 0.0, 0.3 * DAY_S)
+    if hohmann := designer.design(*ends, 0.0, DAY_S):
+        flown(hohmann, *ends, designer.motion)
 
 
 def _plan(example: str, **typed: Any) -> None:
@@ -87,12 +83,17 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
 )
 
 
+def _in_worker(warm_up: Callable[[], None]) -> None:
+    gc.set_threshold(OBJECTS_A_COLLECTION)
+    warm_up()
+
+
 def compile_all(workers: int | None, progress: Callable[[float], None]) -> None:
     """Fill the cache, in as many processes as there are cores, up to one for each warm-up."""
     from orbtour.parallel.executors import local_workers
 
     with local_workers(min(workers or usable_cores(), len(_WARM_UPS))) as processes:
-        tasks = [processes.submit(warm_up) for warm_up in _WARM_UPS]
+        tasks = [processes.submit(_in_worker, warm_up) for warm_up in _WARM_UPS]
         for done, task in enumerate(as_completed(tasks), 1):
             task.result()
             progress(done / len(tasks))
@@ -111,7 +112,8 @@ def compiling_on_two_cores(workers: int | None) -> Iterator[None]:
 
         started.set()
         take_turns_to_compile()
-        stack.enter_context(local_workers(1)).submit(_legs)  # if it fails, this process compiles
+        helper = stack.enter_context(local_workers(1))
+        helper.submit(_in_worker, _legs)  # if it fails, this process compiles
 
     with ExitStack() as stack, on_compile(start):
         yield

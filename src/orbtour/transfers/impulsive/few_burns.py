@@ -8,7 +8,7 @@ from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
 from orbtour.jit import Floats, kernel
 from orbtour.transfers.impulsive.convex import offered_places, optimised
-from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, linearised, survey_spacing_rad
+from orbtour.transfers.impulsive.linear import model_about, survey_spacing_rad
 from orbtour.transfers.impulsive.quadratic import KM_S_PER_KM, descended
 from orbtour.transfers.impulsive.schedule import (
     Design,
@@ -110,7 +110,7 @@ def _scanned(leg: MeanLeg, schedule: Floats, places_rad: Floats, reach: int) -> 
     They are linear about `schedule`, and may add or drop up to `reach` revolutions.
     """
     (first_rad, last_rad), rows = ends_rad(leg), leg.conditions
-    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+    model = model_about(leg, schedule, places_rad)
     effects, miss = model.effects[:rows], np.array(miss_of(leg, schedule))
     wanted = np.einsum("rap,pa->r", effects, model.present_km_s) - miss[:rows]
     per_turn = (miss - miss_of(with_goal_at(leg, last_rad + TURN_RAD), schedule))[:rows]

@@ -131,6 +131,23 @@ def solved(
         rows += 1
 
 
+# Python's ways in. To call the two kernels above from Python would compile each a second time.
+
+
+@kernel
+def model_about(leg: MeanLeg, schedule: Floats, places_rad: Floats) -> Linear:
+    """`linearised`, with the usual margin above the floor."""
+    return linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+
+
+@kernel
+def cheapest_change(
+    leg: MeanLeg, schedule: Floats, model: Linear, enough_km_s: float
+) -> tuple[float, Floats, Floats]:
+    """`solved`, for the leg's own goal and a model with no cuts yet."""
+    return solved(leg, schedule, model, 0, leg.conditions, enough_km_s)
+
+
 @kernel
 def _cut(leg: MeanLeg, model: Linear, burns_km_s: Floats, row: int) -> bool:
     """If the burns dip below the floor, write a row that forbids it, and return True."""

@@ -6,7 +6,7 @@ from orbtour.astro.elements import TURN_RAD
 from orbtour.jit import Floats
 from orbtour.mission.plan import Primer
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
-from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, linearised, solved
+from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, cheapest_change, model_about
 from orbtour.transfers.impulsive.schedule import MeanLeg, ends_rad, lowest_km, total_km_s
 
 _PER_TURN = 48
@@ -29,10 +29,10 @@ def primer_of(
         starts_rad = np.linspace(first_rad, last_rad - TURN_RAD, _WHOLE_TURNS)
         places_rad = np.add.outer(starts_rad, np.linspace(0.0, TURN_RAD, _PER_TURN))
     places_rad = np.unique(np.append(places_rad, schedule[:, 0]).clip(first_rad, last_rad))
-    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
+    model = model_about(leg, schedule, places_rad)
     if dynamics is not None:
         dynamics.correct_effects(leg, schedule, model)
-    least_km_s, _, prices = solved(leg, schedule, model, 0, leg.conditions, 0.0)  # with no cuts
+    least_km_s, _, prices = cheapest_change(leg, schedule, model, 0.0)  # with no cuts
     peak = max(1.0, total_km_s(schedule) / least_km_s)
     length = peak * np.linalg.norm(np.tensordot(prices, model.effects[: len(prices)], 1), axis=0)
     shown = np.arange(len(length))

@@ -18,9 +18,9 @@ from orbtour.jit import Floats, kernel
 from orbtour.transfers.impulsive.convex import offered_places
 from orbtour.transfers.impulsive.linear import (
     FLOOR_MARGIN_KM,
-    linearised,
+    cheapest_change,
     merging_reach_rad,
-    solved,
+    model_about,
     survey_spacing_rad,
 )
 from orbtour.transfers.impulsive.schedule import (
@@ -130,8 +130,8 @@ def _with_new_burn(design: Design) -> Iterator[Floats]:
     """The schedule, and a little of a burn that the cone program would put elsewhere."""
     cost_km_s, leg, schedule = design
     places_rad = offered_places(leg, schedule, 0.0, survey_spacing_rad(leg))
-    model = linearised(leg, schedule, places_rad, FLOOR_MARGIN_KM)
-    least_km_s, burns_km_s, _ = solved(leg, schedule, model, 0, leg.conditions, math.inf)
+    model = model_about(leg, schedule, places_rad)
+    least_km_s, burns_km_s, _ = cheapest_change(leg, schedule, model, math.inf)
     if least_km_s < (1.0 - _GLANCE) * cost_km_s:
         apart_rad = np.abs(places_rad[:, None] - schedule[:, 0]).min(axis=1)
         for place in np.flatnonzero(burns_km_s.any(axis=1) & (apart_rad > merging_reach_rad(leg))):
