@@ -92,22 +92,6 @@ def random() -> Table:
         yield name, "", "", "", f"{pick(gains):.2f}", "", ""
 
 
-def longer() -> Table:
-    """The ten largest of those missions up to 20 targets, against runs twenty times as long."""
-    yield "Mission", "Targets", "Default, km/s", "Longer, km/s", "Excess, %", "Times as long"
-    compile_both()
-    for number in [n for n, targets in enumerate(SIZES) if targets <= 20][-10:]:
-        total_km_s, seconds, _ = random_total(number, SIZES[number])
-        effort, long_s = 40, 0.0
-        while long_s < 20 * seconds:
-            effort = math.ceil(effort * (23 * seconds / long_s if long_s else 1))
-            options = f"--effort={effort}", "--seed=1"
-            long_km_s, long_s, _ = random_total(number, SIZES[number], *options)
-        totals = f"{total_km_s:.5f}", f"{long_km_s:.5f}"
-        excess = f"{100 * (total_km_s / long_km_s - 1):.3f}"
-        yield number, SIZES[number], *totals, excess, f"{long_s / seconds:.0f}"
-
-
 @cache
 def compile_both() -> None:
     for method in ("default", "published"):
@@ -123,4 +107,4 @@ def random_total(number: int, targets: int, *options: str) -> tuple[float, float
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, paper, single_legs, random, longer)
+    run_parts(__doc__, paper, single_legs, random)

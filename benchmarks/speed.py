@@ -35,7 +35,7 @@ def warm() -> Table:
     yield RATIO_COLUMNS
     yield "coplanar-20", *beside_release(("example:coplanar-20",), seeds=5)
     for name, visit in CLOUDS.items():
-        yield name, *beside_release((cloud(name), *YEAR, "--visit", visit), seeds=2)
+        yield name, *beside_release((cloud(name), *YEAR, "--visit", visit), seeds=1)
 
 
 def fifty() -> Table:
