@@ -37,3 +37,8 @@ def hint(typed: str, known: Iterable[str]) -> str:
     by_folded = {word.casefold(): word for word in known}
     near = difflib.get_close_matches(typed.casefold(), by_folded, n=1)
     return f" (did you mean {by_folded[near[0]]!r}?)" if near else ""
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 object" or "1,867 objects"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

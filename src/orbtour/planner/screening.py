@@ -10,7 +10,7 @@ from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
 from orbtour.dynamics.mean import mean_elements
 from orbtour.dynamics.taylor import sample_flight
-from orbtour.errors import InputError
+from orbtour.errors import InputError, counted
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Catalog
 from orbtour.mission.limits import MAX_ECCENTRICITY
@@ -45,7 +45,7 @@ def screen(
             left_out[flaw].append(body.id)
     if len(catalog) <= _LONGEST_LIST or not left_out:
         return usable, [f"left out {listed(ids)}: {flaw}" for flaw, ids in left_out.items()]
-    counts = "; ".join(f"{len(ids):,} objects: {flaw}" for flaw, ids in left_out.items())
+    counts = "; ".join(f"{counted(len(ids), 'object')}: {flaw}" for flaw, ids in left_out.items())
     return usable, [f"the choice is among {len(usable):,}; left out {counts}"]
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from orbtour.errors import counted
 from orbtour.flight.budget import Item, Purpose, budget_of
 from orbtour.mission.plan import Plan
-from orbtour.report.wording import Numbers, counted, goal_text
+from orbtour.report.wording import Numbers, goal_text
 
 
 class Row(NamedTuple):

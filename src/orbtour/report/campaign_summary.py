@@ -7,11 +7,11 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from orbtour.astro.constants import DAY_S
+from orbtour.errors import counted
 from orbtour.flight.campaign_rules import spans_s
 from orbtour.mission.campaign import Campaign, Fleet
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import safe_text, table
-from orbtour.report.wording import counted
 
 if TYPE_CHECKING:
     from orbtour.campaign.pipeline import CampaignProgress

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from datetime import datetime
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.errors import counted
 from orbtour.mission.catalog import Body, Catalog, Kind
 from orbtour.mission.geostationary import has_longitude, longitude_at_deg
 from orbtour.report.terminal import table
-from orbtour.report.wording import counted, longitude_text
+from orbtour.report.wording import longitude_text
 
 _Columns = dict[str, Callable[[Body], str]]
 

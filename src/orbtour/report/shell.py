@@ -14,9 +14,9 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
+from orbtour.errors import counted
 from orbtour.jit import CACHE_ROOT
 from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
-from orbtour.report.wording import counted
 from orbtour.version import __version__
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from orbtour.astro.constants import DAY_S
+from orbtour.errors import counted
 from orbtour.flight.budget import budget_of
 from orbtour.flight.itinerary import end_names, end_s
 from orbtour.mission.plan import MISS_LIMIT_M, Leg, Plan
@@ -11,7 +12,7 @@ from orbtour.report.budget import budget_rows
 from orbtour.report.gap import gap_text
 from orbtour.report.terminal import safe_text, table
 from orbtour.report.visits import longitude_deg
-from orbtour.report.wording import STAGE_NAMES, Numbers, counted, longitude_text
+from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
 
 
 def plan_summary(plan: Plan) -> str:

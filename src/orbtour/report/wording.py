@@ -17,10 +17,6 @@ STAGE_NAMES = {
 }
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def goal_text(goal: OrbitGoal | None) -> str:
     """Such as "a perigee of 350 km"."""
     if goal is None:

@@ -4,10 +4,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from orbtour.errors import counted
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.report.gap import BOUND_NAME
 from orbtour.report.terminal import table
-from orbtour.report.wording import counted
 from orbtour.study.outcomes import Outcome, bound_columns
 
 UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"

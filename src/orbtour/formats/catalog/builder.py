@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from orbtour.errors import InputError
+from orbtour.errors import InputError, counted
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.attributes import TargetRules
@@ -126,10 +126,6 @@ def check_count(records: int) -> None:
     """Readers also call this ahead with a quick count, so that a refusal comes at once."""
     if records > MAX_OBJECTS:
         raise InputError(f"holds more than the limit of {MAX_OBJECTS:,} objects")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def on_lines(numbers: Sequence[int]) -> str:
