@@ -123,10 +123,8 @@ def _leg(
 ) -> tuple[int, int, int]:
     """Where a leg's costs begin, how far the target's window lags, and the lengths to try."""
     first, (_, width, columns) = max(route.firsts[origin], 0), table.costs_km_s.shape
-    slot, gap = (
-        table.slots[first // STRIDE, origin, target],
-        route.steps[target] - route.steps[origin],
-    )
+    slot = table.slots[first // STRIDE, origin, target]
+    gap = route.steps[target] - route.steps[origin]
     longest = table.longest if origin or not table.first else table.shortest
     idle = 0 if whole else max(gap - longest, 0)
     lag = route.firsts[target] - route.firsts[origin] - table.shortest - idle
