@@ -185,6 +185,7 @@ class CampaignPlanner:
             epoch=problem.motion.epoch,
             duration_s=problem.rules.duration_s,
             visit=problem.rules.visit,
+            required=tuple(stop.id for stop in problem.rules.stops if stop.id and stop.required),
             search=search,
             settings=self.run.settings,
             warnings=problem.warnings,

@@ -1,9 +1,11 @@
-"""How `verify`, `report` and `export` begin: a stored plan is flown again."""
+"""How `verify`, `report` and `export` begin: a stored plan or campaign is flown again."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from orbtour.flight.verify import Verdict, verify
+from orbtour.flight.verify import CampaignVerdict, Verdict, verify
 from orbtour.jit import on_compile
+from orbtour.mission.campaign import Campaign
 from orbtour.mission.plan import Plan
 from orbtour.report.progress import COMPILING, progress_line
 
@@ -13,3 +15,10 @@ def fly_again(plan: Plan, contradictions: Iterable[str] = ()) -> Verdict:
     with progress_line() as show, on_compile(lambda: show(COMPILING)):
         verdict = verify(plan)
     return Verdict(verdict.plan, tuple(dict.fromkeys([*verdict.faults, *contradictions])))
+
+
+def fly_campaign_again(campaign: Campaign, contradictions: Iterable[str]) -> CampaignVerdict:
+    """The same for a campaign."""
+    with progress_line() as show, on_compile(lambda: show(COMPILING)):
+        verdict = verify(campaign)
+    return replace(verdict, faults=(*verdict.faults, *contradictions))

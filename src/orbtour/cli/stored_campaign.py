@@ -1,12 +1,10 @@
 """What `verify`, `report` and `export` do with a campaign's folder."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from orbtour.cli.output import refuse_to_replace
-from orbtour.cli.stored import fly_again
+from orbtour.cli.stored import fly_campaign_again
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.flight.campaign_rules import campaign_faults
 from orbtour.flight.verify import Verdict
 from orbtour.formats.atomic import check_writable, write_files
 from orbtour.formats.campaign_file import (
@@ -55,8 +53,6 @@ def report_campaign(path: str, out: Path | None) -> None:
 def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, float, Path]]:
     """Each mission that has a leg: its plan, its start, and where in `out` its export goes."""
     campaign = read_campaign(path)
-    for fault in campaign_faults(campaign):
-        raise InfeasibleError(f"the campaign fails verification, so it is not exported: {fault}")
     check_writable(out)
     missions = list(enumerate(zip(campaign.plans, campaign.starts_s, strict=True), 1))
     if not any(plan.legs for plan in campaign.plans):
@@ -67,10 +63,5 @@ def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, flo
 
 
 def _flown_again(path: str) -> tuple[Campaign, list[Verdict], list[str]]:
-    campaign, contradictions = inspect_campaign(path)
-    verdicts = [fly_again(plan) for plan in campaign.plans]
-    faults = [
-        f"mission {k}: {fault}" for k, each in enumerate(verdicts, 1) for fault in each.faults
-    ]
-    campaign = replace(campaign, plans=tuple(verdict.plan for verdict in verdicts))
-    return campaign, verdicts, [*faults, *campaign_faults(campaign), *contradictions]
+    verdict = fly_campaign_again(*inspect_campaign(path))
+    return verdict.campaign, list(verdict.missions), list(verdict.faults)

@@ -5,7 +5,7 @@ from orbtour.errors import InfeasibleError
 
 
 def verify(plan: Source, /) -> None:
-    """Fly a stored plan again. Exits with 1 if it misses a target or breaks a rule.
+    """Fly a stored plan again. Exits with 1 if it misses, breaks a rule or states a wrong figure.
 
     Parameters
     ----------

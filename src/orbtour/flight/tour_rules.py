@@ -32,7 +32,8 @@ def tour_faults(plan: Plan) -> Iterator[str]:
     arrivals_s = {plan.route[0]: 0.0} | {leg.target: leg.arrive_s for leg in plan.legs}
     for stop in rules.stops:
         if stop.id not in targets:
-            yield from [f"{stop.id} is required, but not visited"] * stop.required
+            if stop.required:
+                yield f"{stop.id} is required, but not visited"
         elif (off_s := stop.outside_window_s(arrivals_s.get(stop.id, 0.0))) > _SLACK_S:
             yield f"{stop.id} is reached {off_s / DAY_S:.6g} days outside its window"
     if end_s(plan) > rules.duration_s + _SLACK_S:

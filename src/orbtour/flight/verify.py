@@ -1,9 +1,10 @@
-"""Fly a plan again and check every rule."""
+"""Fly a plan or a campaign again, and check every rule."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import overload
 
 import numpy as np
 
@@ -11,14 +12,18 @@ from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
 from orbtour.astro.revolution import altitudes_km, period_s
 from orbtour.dynamics.taylor import sample_flight
+from orbtour.flight.campaign_rules import campaign_faults
+from orbtour.flight.claims import check_faults, drag_faults, search_faults
 from orbtour.flight.orbit_rules import low_flight_faults, orbit_faults
 from orbtour.flight.thrust_rules import arc_faults, shadow_faults
 from orbtour.flight.tour_rules import schedule_faults, times_s, tour_faults
 from orbtour.flight.trajectory import Arc, arcs, state_at
 from orbtour.jit import Floats
+from orbtour.mission.campaign import Campaign
 from orbtour.mission.catalog import Body, by_id
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Altitudes, Check, Leg, Plan
+from orbtour.mission.plan_ranges import impossible_rules
 from orbtour.mission.rules import Rules
 
 LONG_FLIGHT_TURNS = 10_000  # beyond some times this, rounding reaches the usual tolerance
@@ -38,39 +43,88 @@ class Verdict:
         return not self.faults
 
 
-def verify(plan: Plan) -> Verdict:
-    """Fly every leg in an integrator that no designer uses, and check the mission's rules.
+@dataclass(frozen=True)
+class CampaignVerdict:
+    """A campaign whose plans were flown, the verdict on each, and all faults together."""
+
+    campaign: Campaign
+    missions: tuple[Verdict, ...]
+    faults: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+
+@overload
+def verify(plan: Plan) -> Verdict: ...
+@overload
+def verify(plan: Campaign) -> CampaignVerdict: ...
+def verify(plan: Plan | Campaign) -> Verdict | CampaignVerdict:
+    """Fly every leg in an integrator that no designer uses, and check the rules and the figures.
+
+    A leg must end within 1 m and 1 mm/s of its target. On a leg of thrust arcs that lasts over
+    10,000 revolutions this grows, to at most 100 m and 0.1 m/s.
 
     Parameters
     ----------
     plan
-        Any plan, such as one that was stored or edited.
+        Any plan or campaign, such as one that was stored or edited.
 
     Returns
     -------
-    Verdict
-        `ok`, the `faults` in words, and the `plan` with each leg's `check` filled in.
+    Verdict or CampaignVerdict
+        `ok`, the `faults` in words, and the `plan` with each leg's `check` filled in. For a
+        campaign, the `campaign` takes the plan's place, and `missions` has a verdict on each plan.
     """
+    if isinstance(plan, Campaign):
+        return _verify_campaign(plan)
+    return _verify_plan(plan)
+
+
+def _verify_campaign(campaign: Campaign) -> CampaignVerdict:
+    verdicts = tuple(map(_verify_plan, campaign.plans))
+    faults = [
+        f"mission {number}: {fault}"
+        for number, verdict in enumerate(verdicts, 1)
+        for fault in verdict.faults
+    ]
+    campaign = replace(campaign, plans=tuple(verdict.plan for verdict in verdicts))
+    return CampaignVerdict(campaign, verdicts, (*faults, *campaign_faults(campaign)))
+
+
+def _verify_plan(plan: Plan) -> Verdict:
     bodies, motion, rules = by_id(plan.bodies), Motion.of(plan), plan.rules
+    if impossible := tuple(impossible_rules(rules)):
+        return Verdict(plan, impossible)
     faults, legs = list(tour_faults(plan)), []
     arrived_s, engine, masses = 0.0, plan.engine, plan.masses
     for number, leg in enumerate(plan.legs, 1):
         found = list(schedule_faults(leg, arrived_s, rules))
         departure_kg = masses.departure_kg[number - 1] if masses else None
+        stated, leg = leg.check, replace(leg, check=None)
         if wrong := list(arc_faults(leg, engine, departure_kg)):
-            found, leg = found + wrong, replace(leg, check=None)
+            found += wrong
         elif {leg.origin, leg.target} - {None, *bodies} or not (leg.origin or leg.start_state):
             found.append("joins objects whose elements the plan lacks")
         elif all(0 <= t_s <= 2 * rules.duration_s for t_s in times_s(leg)):
-            leg = flown(leg, bodies.get(leg.origin), bodies.get(leg.target), motion)
+            origin = bodies.get(leg.origin)
+            leg = flown(leg, origin, bodies.get(leg.target), motion)
             found += flight_faults(leg, rules)
-            found += low_flight_faults(leg, bodies.get(leg.origin), motion, rules)
-            found += shadow_faults(leg, bodies.get(leg.origin), motion, engine)
+            found += low_flight_faults(leg, origin, motion, rules)
+            found += shadow_faults(leg, origin, motion, engine)
+            # A leg that fails has wrong figures too, and to list them would bury the cause.
+            if not found:
+                found += drag_faults(leg, origin, motion, rules)
+                if stated and leg.check:
+                    found += check_faults(stated, leg.check)
         else:  # flying to a wild time could take hours
             found.append("has times outside the mission")
         faults += [f"leg {number} {fault}" for fault in found]
         legs.append(leg)
         arrived_s = leg.arrive_s
+    if not faults:
+        faults += search_faults(plan)
     return Verdict(replace(plan, legs=tuple(legs)), tuple(faults))
 
 

@@ -1,28 +1,32 @@
 """campaign.json: who goes where and when, and what it costs. The plans lie in folders beside it."""
 
 import json
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike
 from orbtour.formats.json_codec import from_json, read_document, to_json
-from orbtour.formats.plan_file import PLAN_NAME, inspect_plan, plan_text
+from orbtour.formats.plan_file import CAMPAIGN_NAME as CAMPAIGN_NAME
+from orbtour.formats.plan_file import (
+    PLAN_NAME,
+    inspect_plan,
+    plan_text,
+    refuse_mixed_folder,
+)
+from orbtour.formats.stated_figures import disagreements
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.campaign import Assignment, Campaign
-from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS
+from orbtour.mission.limits import MAX_VISITS
+from orbtour.mission.plan_ranges import LONGEST_S, impossible_calendar
 
 FORMAT, FORMAT_VERSION = "orbtour-campaign", 1
 CHECKPOINT_FORMAT = "orbtour-checkpoint"
-CAMPAIGN_NAME, CHECKPOINT_NAME = "campaign.json", "checkpoint.json"
+CHECKPOINT_NAME = "checkpoint.json"
 
-_TOLERANCE = 1e-9  # of a stated total
 _HEAD_BYTES = 200  # in which a file of ours names its format
 
 
@@ -45,14 +49,18 @@ def read_campaign(path: PathLike) -> Campaign:
     Returns
     -------
     Campaign
-        The campaign as stored. Its plans are not flown again: `verify` does that for each.
+        The campaign as stored. Its plans are not flown again: `verify` does that.
 
     Raises
     ------
     InputError
-        If a file is missing or damaged, contradicts the others, or is of a newer format.
+        If a file is missing or damaged, contradicts the others, or is of a newer format, or if
+        the folder holds a plan too.
     """
+    from orbtour.flight.campaign_rules import campaign_faults
+
     campaign, contradictions = inspect_campaign(path)
+    contradictions += campaign_faults(campaign)
     if contradictions:
         raise InputError(f"the campaign has been changed: {contradictions[0]}", source_name(path))
     return campaign
@@ -64,18 +72,22 @@ def mission_folder(number: int) -> str:
 
 def find_campaign(path: PathLike) -> Path:
     """The file of a campaign that is named by its file or by its folder."""
-    return user_path(path) / CAMPAIGN_NAME if user_path(path).is_dir() else user_path(path)
+    found = user_path(path)
+    if not found.is_dir():
+        return found
+    refuse_mixed_folder(found)
+    return found / CAMPAIGN_NAME
 
 
 def is_campaign(path: PathLike) -> bool:
-    """Whether a path that may name a plan names a campaign. A folder with both is its plan's."""
+    """Whether a path that may name a plan names a campaign."""
     if path in ("", "-"):
         return False
     found = user_path(path)
     try:
         if found.is_dir():
-            ours = (found / CAMPAIGN_NAME).exists() or (found / CHECKPOINT_NAME).exists()
-            return ours and not (found / PLAN_NAME).exists()
+            unfinished = (found / CHECKPOINT_NAME).exists() and not (found / PLAN_NAME).exists()
+            return unfinished or (found / CAMPAIGN_NAME).exists()
         if not found.is_file():  # a pipe can be read only once
             return False
         with found.open("rb") as file:
@@ -86,37 +98,13 @@ def is_campaign(path: PathLike) -> bool:
 
 def campaign_texts(campaign: Campaign) -> dict[Path, str]:
     """campaign.json and each mission's plan.json, by their paths in the campaign's folder."""
-    from orbtour.flight.campaign_rules import spans_s
-
-    missions, texts = [], {}
-    for number, (plan, (start_s, end_s), cost) in enumerate(
-        zip(campaign.plans, spans_s(campaign), campaign.costs, strict=True), 1
-    ):
-        path, masses = Path(mission_folder(number), PLAN_NAME), plan.masses
-        arrivals_s = [0.0] * plan.rules.launched
-        arrivals_s += [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
-        texts[path] = plan_text(plan)
-        missions.append({
-            "plan": path.as_posix(),
-            "start": plan.epoch,
-            "end": plan.epoch and plan.epoch + timedelta(seconds=end_s - start_s),
-            "start_s": start_s,
-            "end_s": end_s,
-            "targets": plan.targets,
-            "arrivals_s": [start_s + t_s for t_s in arrivals_s],
-            "dv_km_s": plan.total_dv_km_s,
-            "launch_mass_kg": masses and masses.launch_kg,
-            "propellant_kg": masses and masses.total_propellant_kg,
-            "cost": cost,
-        })  # fmt: skip
-    document = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "total_cost": campaign.total_cost,
-        "total_dv_km_s": campaign.total_dv_km_s,
-        **{name: getattr(campaign, name) for name in _own_fields()},
-        "missions": missions,
-    }
+    texts = {_plan_path(number): plan_text(plan) for number, plan in enumerate(campaign.plans, 1)}
+    figures = _derived_figures(campaign)
+    missions = figures.pop("missions")
+    own = to_json(replace(campaign, plans=()))
+    del own["plans"], own["starts_s"]  # the missions state them
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, **figures, **own}
+    document["missions"] = missions
     return texts | {Path(CAMPAIGN_NAME): json.dumps(to_json(document), indent=2) + "\n"}
 
 
@@ -129,19 +117,19 @@ def inspect_campaign(path: PathLike) -> tuple[Campaign, list[str]]:
     document = read_document(file, FORMAT, FORMAT_VERSION)
     missions = _orders(document, file).missions
     # By number, so that a file cannot name a plan outside its folder.
-    folders = [file.parent / mission_folder(k) for k in range(1, len(missions) + 1)]
-    plans, changes = zip(*(inspect_plan(folder / PLAN_NAME) for folder in folders), strict=True)
+    paths = [file.parent / _plan_path(number) for number in range(1, len(missions) + 1)]
+    plans, changes = zip(*map(inspect_plan, paths), strict=True)
     try:
         bare = from_json(Campaign, document | {"plans": [], "starts_s": []})
+        for key in ("total_cost", "total_dv_km_s"):  # every release states them
+            from_json(float, document.get(key), key)
+        if impossible := next(impossible_calendar(bare.epoch, bare.duration_s), None):
+            raise InputError(impossible)
     except InputError as error:
         raise InputError(f"the campaign is damaged: {error.cause}", source_name(file)) from None
-    campaign = Campaign(
-        plans=plans,
-        starts_s=tuple(each.start_s for each in missions),
-        **{name: getattr(bare, name) for name in _own_fields()},
-    )
+    campaign = replace(bare, plans=plans, starts_s=tuple(each.start_s for each in missions))
     own = [f"mission {k}: {change}" for k, each in enumerate(changes, 1) for change in each]
-    return campaign, [*own, *_contradictions(campaign, missions, document)]
+    return campaign, [*own, *disagreements(document, _derived_figures(campaign))]
 
 
 def read_orders(path: PathLike) -> Orders:
@@ -152,13 +140,47 @@ def read_orders(path: PathLike) -> Orders:
     kind = CHECKPOINT_FORMAT if file.name == CHECKPOINT_NAME else FORMAT
     orders = _orders(read_document(file, kind, FORMAT_VERSION), file)
     visits = Counter(target for each in orders.missions for target in each.targets)
-    for target in (target for target, count in visits.items() if count > 1):
-        raise InputError(f"{target!r} is visited more than once", source_name(file))
+    if repeated := [target for target, count in visits.items() if count > 1]:
+        raise InputError(f"{repeated[0]!r} is visited more than once", source_name(file))
     return orders
 
 
-def _own_fields() -> list[str]:
-    return [field.name for field in fields(Campaign) if field.name not in ("plans", "starts_s")]
+def _plan_path(number: int) -> Path:
+    return Path(mission_folder(number), PLAN_NAME)
+
+
+def _derived_figures(campaign: Campaign) -> dict[str, Any]:
+    """All that the file repeats from the plans. Writing and checking both use this."""
+    from orbtour.flight.campaign_rules import spans_s
+
+    missions = []
+    for number, (plan, (start_s, end_s), cost) in enumerate(
+        zip(campaign.plans, spans_s(campaign), campaign.costs, strict=True), 1
+    ):
+        masses = plan.masses
+        arrivals_s = [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
+        if plan.rules.launched:
+            arrivals_s.insert(0, 0.0)
+        missions.append(
+            {
+                "plan": _plan_path(number).as_posix(),
+                "start": plan.epoch,
+                "end": plan.epoch + timedelta(seconds=end_s - start_s) if plan.epoch else None,
+                "start_s": start_s,
+                "end_s": end_s,
+                "targets": list(plan.targets),
+                "arrivals_s": [start_s + t_s for t_s in arrivals_s],
+                "dv_km_s": plan.total_dv_km_s,
+                "launch_mass_kg": masses.launch_kg if masses else None,
+                "propellant_kg": masses.total_propellant_kg if masses else None,
+                "cost": cost,
+            }
+        )
+    return {
+        "total_cost": campaign.total_cost,
+        "total_dv_km_s": campaign.total_dv_km_s,
+        "missions": missions,
+    }
 
 
 def _orders(document: dict[str, Any], file: Path) -> Orders:
@@ -167,23 +189,8 @@ def _orders(document: dict[str, Any], file: Path) -> Orders:
         if not 0 < len(orders.missions) <= MAX_VISITS:
             raise InputError(f"it has {len(orders.missions)} missions")
         for k, each in enumerate(orders.missions):
-            if not each.targets or not 0 <= each.start_s <= MAX_DURATION_DAYS * DAY_S:
+            if not each.targets or not 0 <= each.start_s <= LONGEST_S:
                 raise InputError(f"missions[{k}] has no target, or a start that is out of range")
     except InputError as error:
         raise InputError(f"the campaign is damaged: {error.cause}", source_name(file)) from None
     return orders
-
-
-def _contradictions(
-    campaign: Campaign, missions: Sequence[Assignment], document: dict[str, Any]
-) -> Iterator[str]:
-    def differs(stated: Any, value: float) -> bool:
-        return type(stated) is not float or not math.isclose(stated, value, rel_tol=_TOLERANCE)
-
-    for k, (plan, mission) in enumerate(zip(campaign.plans, missions, strict=True), 1):
-        if plan.targets != mission.targets:
-            yield f"the targets of mission {k} are not those of its plan"
-    for key in ("total_cost", "total_dv_km_s"):
-        stated, total = document.get(key), getattr(campaign, key)
-        if stated != total and differs(stated, total):
-            yield f"{key} is {stated!r:.40}, but the plans add up to {total!r}"

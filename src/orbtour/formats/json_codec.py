@@ -35,7 +35,7 @@ def read_document(source: Source, format_name: str, newest_version: int) -> dict
     if not isinstance(document, dict) or document.get("format") != format_name:
         raise InputError(f'{foreign}: it lacks "format": "{format_name}"', name)
     version: Any = document.get("format_version")
-    if type(version) not in (int, float) or not version >= 1:
+    if type(version) not in (int, float) or not (version >= 1 and version % 1 == 0):
         raise InputError(_misfit("a whole number from 1 on", version, "format_version").cause, name)
     if version > newest_version:
         cause = f"format_version {version} is newer than this orbtour reads ({newest_version})"

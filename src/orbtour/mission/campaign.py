@@ -9,6 +9,7 @@ from orbtour.errors import InputError
 from orbtour.mission.limits import check_fields
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
+from orbtour.mission.stored import added
 from orbtour.version import __version__
 
 
@@ -93,6 +94,8 @@ class Campaign:
         The calendar. A circular table has no epoch.
     visit
         How many objects all vehicles together were to visit.
+    required
+        The ids of the objects that one of the vehicles had to visit.
     search
         The work done, and the estimated cost of each number of vehicles that was tried.
     settings, warnings, source, command, version
@@ -111,6 +114,7 @@ class Campaign:
     source: str | None = None
     command: str | None = None
     version: str = __version__
+    required: tuple[str, ...] = added(())
 
     def __repr__(self) -> str:
         cost = f", cost {self.total_cost:.6g}" if self.fleet.is_priced else ""

@@ -1,0 +1,118 @@
+"""Values that no plan can hold. The code that flies and draws a plan relies on not meeting them."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from datetime import datetime
+
+from orbtour.astro.constants import (
+    DAY_S,
+    EARTH_RADIUS_KM,
+    SPHERE_OF_INFLUENCE_KM,
+    STANDARD_GRAVITY_KM_S2,
+)
+from orbtour.mission.catalog import Body
+from orbtour.mission.checks import body_flaw
+from orbtour.mission.limits import MAX_DURATION_DAYS
+from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.rules import Rules
+
+LONGEST_S = MAX_DURATION_DAYS * DAY_S
+_YEARS = range(1001, 9000)  # of an epoch, so that no date of a mission overflows
+_OLDEST_ELEMENTS_DAYS = 200 * 365  # to fly an object for longer than this takes minutes
+_MOST_DV_KM_S = 1e6
+
+
+def impossible_values(plan: Plan) -> Iterator[str]:
+    """Name each by its place in plan.json."""
+    if not plan.route:
+        yield "route is empty"
+    if plan.gravity == "deep-space" and plan.epoch is None:
+        yield "deep-space gravity needs an epoch"
+    if (plan.epoch is None) != (plan.kind == "circular"):
+        yield f"epoch does not fit objects of the kind {plan.kind!r}"
+    if plan.epoch and plan.epoch.year not in _YEARS:
+        yield "epoch is out of range"
+    yield from _impossible_bodies(plan)
+    yield from impossible_rules(plan.rules)
+    for index, leg in enumerate(plan.legs):
+        yield from _impossible_leg(leg, f"legs[{index}]")
+    for index, stage in enumerate(plan.stages):
+        if not (0 <= stage.dv_km_s <= _MOST_DV_KM_S and 0 <= stage.seconds <= LONGEST_S):
+            yield f"stages[{index}] is out of range"
+    craft = plan.spacecraft
+    if craft and plan.total_dv_km_s > 500 * craft.isp_s * STANDARD_GRAVITY_KM_S2:
+        yield "spacecraft.isp_s is too low for these burns"
+
+
+def impossible_rules(rules: Rules) -> Iterator[str]:
+    if not 0 <= rules.duration_s <= LONGEST_S:
+        yield "rules.duration_s is out of range"
+    if not 0 <= rules.stay_s <= LONGEST_S:
+        yield "rules.stay_s is out of range"
+    if not all(0 <= stop.stay_s <= LONGEST_S for stop in rules.stops):
+        yield "rules.stops has a stay that is out of range"
+    if not 0 <= rules.stay_dv_km_s < 1e3:
+        yield "rules.stay_dv_km_s is out of range"
+    if not 0 <= rules.margin_percent <= 1e3:
+        yield "rules.margin_percent is out of range"
+    if rules.ballistic_kg_m2 is not None and rules.ballistic_kg_m2 <= 0:
+        yield "rules.ballistic_kg_m2 is out of range"
+    for key, orbit in (("start_orbit", rules.start_orbit), ("tow", rules.tow), ("end", rules.end)):
+        if orbit and not -EARTH_RADIUS_KM < orbit.altitude_km < SPHERE_OF_INFLUENCE_KM:
+            yield f"rules.{key}.altitude_km is out of range"
+
+
+def impossible_calendar(epoch: datetime | None, duration_s: float) -> Iterator[str]:
+    """The same for a campaign's own time zero and duration."""
+    if epoch and epoch.year not in _YEARS:
+        yield "epoch is out of range"
+    if not 0 < duration_s <= LONGEST_S:
+        yield "duration_s is out of range"
+
+
+def _impossible_bodies(plan: Plan) -> Iterator[str]:
+    is_flown = plan.kind == "elements" and plan.gravity != "two-body"
+    for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
+        for index, body in enumerate(bodies):
+            if body_flaw(body, plan.kind) or not _is_near_earth(body):
+                yield f"{key}[{index}] is no {plan.kind} orbit about the Earth"
+            elif is_flown and _age_days(body, plan) > _OLDEST_ELEMENTS_DAYS:
+                yield f"{key}[{index}].epoch is centuries from the plan's epoch"
+
+
+def _age_days(body: Body, plan: Plan) -> int:
+    return abs(plan.epoch - body.epoch).days if plan.epoch and body.epoch else 0
+
+
+def _is_near_earth(body: Body) -> bool:
+    sized = EARTH_RADIUS_KM / 2 < body.a_km <= SPHERE_OF_INFLUENCE_KM
+    return sized and body.e < 1 and (body.mean_motion_rev_day or 0) < 100
+
+
+def _impossible_leg(leg: Leg, place: str) -> Iterator[str]:
+    times_s = [leg.depart_s, leg.arrive_s, *(each.t_s for each in leg.manoeuvres)]
+    times_s += [arc.start_s for arc in leg.thrust_arcs]
+    if leg.primer:
+        times_s += leg.primer.t_s
+    if max(map(abs, times_s)) > 2 * LONGEST_S:
+        yield f"{place} has a time that is out of range"
+    if (leg.origin is None) != (leg.start_state is not None):
+        yield f"{place} must have either an origin or a start_state"
+    if leg.start_state and max(map(abs, leg.start_state)) > SPHERE_OF_INFLUENCE_KM:
+        yield f"{place}.start_state is out of range"
+    if leg.release and not (
+        0 <= leg.release.t_s <= 2 * LONGEST_S and 0 <= (leg.release.mass_kg or 0) < 1e9
+    ):
+        yield f"{place}.release is out of range"
+    if not 0 <= leg.drag_km_s < _MOST_DV_KM_S:
+        yield f"{place}.drag_km_s is out of range"
+    if abs(leg.estimate_km_s or 0) > _MOST_DV_KM_S:
+        yield f"{place}.estimate_km_s is out of range"
+    if not all(0 <= each.size_km_s <= _MOST_DV_KM_S for each in leg.manoeuvres):
+        yield f"{place} has a burn that is out of range"
+    if any(arc.throttle > 1e6 for arc in leg.thrust_arcs):
+        yield f"{place} has a thrust that is out of range"
+    if leg.thrust_arcs and not (leg.propulsion and min(astuple(leg.propulsion)) > 0):
+        yield f"{place} has thrust arcs, so it needs a propulsion with positive values"
+    if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
+        yield f"{place}.primer has lists of different lengths"
