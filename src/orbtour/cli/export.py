@@ -109,7 +109,8 @@ def export(
             write_file(path, oem_text(context, syntax, oem_version or "2.0", step_s))
         else:
             write_file(path, burn_table_text(context))
-    print_warnings(dict.fromkeys(filter(None, (each.assumption for each in contexts.values()))))
+    warnings = (text for each in contexts.values() for text in each.warnings(ccsds=kind != "csv"))
+    print_warnings(dict.fromkeys(warnings))
     if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
         print(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 

@@ -101,6 +101,18 @@ class ExportContext:
         )
         return f"The table of targets names no frame: {assumed}."
 
+    def warnings(self, *, ccsds: bool) -> list[str]:
+        """What the user should know of the frame. `ccsds` says that an OPM or OEM is written."""
+        if self.assumption:
+            return [self.assumption]
+        if self.eme2000 or not ccsds:
+            return []
+        if self.frame == "TEME":
+            fault = "The CCSDS standard allows TEME only in an OMM"
+        else:
+            fault = f"{self.frame} is no CCSDS frame"
+        return [f"{fault}, so other tools may refuse this message; --frame eme2000 avoids that."]
+
     def require(self, message: str, *, mass: bool = False) -> None:
         """Raise one error that names all that is lacking for this kind of message."""
         lacking = {}
@@ -148,7 +160,10 @@ class ExportContext:
                 "date's pole as the axis of gravity, not the z axis of EME2000."
             )
         if self.plan.frame == "TEME":
-            return "TEME is taken as inertial, and its z axis as the axis of gravity."
+            return (
+                "TEME is taken as inertial, and its z axis as the axis of gravity. "
+                "The CCSDS standard allows this frame only in an OMM."
+            )
         own_axes = f"{self.frame} is no CCSDS frame, but the inertial axes of the table of targets."
         sky = " The Earth's angle, the Sun and the Moon were placed as if these axes were TEME."
         is_deep = self.plan.gravity == "deep-space"
