@@ -4,7 +4,7 @@ import hashlib
 import os
 import pkgutil
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -13,13 +13,13 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
+
+from orbtour.runtime.kernel_cache import open_cache
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -54,14 +54,6 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if numba.config.DISABLE_JIT:
         return function
     return _Kernel(function, _OPTIONS | options, CACHE_ROOT / _digest(function))
-
-
-class _Cache(FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba would first import all that compiling needs, which takes a third of a second."""
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
 
 
 class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -99,6 +91,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, options: dict[str, Any], folder: Path) -> None:
         super().__init__(function, {}, options, pipeline_class=_Compiler)
         self._folder = folder
+        self._has_cache = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It goes to a worker by name, so that the worker finds it in its own cache."""
@@ -120,18 +113,10 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         """Numba looks in its cache here, so a process that had to wait for its turn only loads."""
         with global_compiler_lock, _turns[-1](f"{self.__module__}.{self.py_func.__name__}"):
-            if not isinstance(self._cache, _Cache):
-                self._open_cache()
+            if not self._has_cache:
+                self._cache = open_cache(self.py_func, self._folder)
+                self._has_cache = True
             return super().compile(signature)
-
-    def _open_cache(self) -> None:
-        # Numba reads this setting here and now, so other users of Numba are not affected.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder)
-        try:
-            with suppress(RuntimeError):  # no folder is writable
-                self._cache = _Cache(self.py_func)
-        finally:
-            numba.config.CACHE_DIR = theirs
 
 
 def take_turns(turn: Callable[[str], AbstractContextManager[object]]) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-from orbtour.formats.atomic import abandon_writes
+from orbtour.runtime.drafts import abandon_writes
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_S = 0.7

@@ -2,21 +2,16 @@
 
 import os
 import shutil
-import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from orbtour.errors import InputError
+from orbtour.runtime.drafts import draft_in, publish, remove_abandoned_drafts
 
 PathLike = str | os.PathLike[str]
 Content = str | bytes | Iterable[str]
 """Text is written as UTF-8, with its line ends as they are."""
-
-DRAFT_SUFFIX = ".orbtour-draft"
-
-_drafts: set[Path] = set()
-_lock = threading.Lock()
 
 
 def write_file(path: PathLike, content: Content) -> None:
@@ -28,7 +23,9 @@ def write_files(contents: Mapping[PathLike, Content] | Mapping[Path, Content]) -
     """Write a set of files. None is replaced until all are complete on disk."""
     drafts: dict[Path, Path] = {}
     made: list[Path] = []
-    try:
+    folders: set[Path] = set()
+    with ExitStack() as cleanup:
+        cleanup.callback(_remove_folders, made)
         for name, content in contents.items():
             with _blaming(name):
                 if Path(name).is_char_device() or Path(name).is_fifo():
@@ -37,18 +34,19 @@ def write_files(contents: Mapping[PathLike, Content] | Mapping[Path, Content]) -
                 path = Path(os.path.realpath(name))  # keep a link, and replace what it names
                 if path.is_dir():
                     raise InputError("is a folder, where a file is to be written", str(name))
-                made += _make_folders(path.parent)
-                drafts[path] = _start_draft(path.parent)
+                if path.parent not in folders:
+                    folders.add(path.parent)
+                    made += _make_folders(path.parent)
+                    remove_abandoned_drafts(path.parent)
+                drafts[path] = cleanup.enter_context(draft_in(path.parent))
                 _write(drafts[path], content, sync=True)
                 if path.exists():
                     shutil.copymode(path, drafts[path])
-        with _lock:
-            for path, draft in drafts.items():
-                with _blaming(path):
-                    draft.replace(path)
+        try:
+            publish(drafts)
+        except OSError as error:
+            raise _unwritable(error.filename2, error) from error
         made.clear()
-    finally:
-        _discard(drafts.values(), made)
 
 
 def check_writable(folder: PathLike, names: Iterable[str] = ()) -> None:
@@ -59,16 +57,20 @@ def check_writable(folder: PathLike, names: Iterable[str] = ()) -> None:
     existing = next(path for path in (Path(folder), *Path(folder).parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError("is a file, where a folder is needed", str(existing))
+    remove_abandoned_drafts(existing)
+    with _blaming(folder), draft_in(existing):
+        pass
+
+
+@contextmanager
+def folder_made(folder: Path) -> Iterator[None]:
+    """Make a folder for the block. If it is new and stays empty, it is taken away again."""
     with _blaming(folder):
-        _discard([_start_draft(existing)], [])
-
-
-def abandon_writes() -> None:
-    """Delete every unfinished file and block further writes. For a process that is about to end."""
-    _lock.acquire()
-    for draft in list(_drafts):
-        with suppress(OSError):
-            draft.unlink()
+        made = _make_folders(folder)
+    try:
+        yield
+    finally:
+        _remove_folders(made)
 
 
 @contextmanager
@@ -78,7 +80,11 @@ def _blaming(path: PathLike) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from error
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: PathLike, error: OSError) -> InputError:
+    return InputError(f"cannot be written: {error.strerror or error}", str(path))
 
 
 def _make_folders(folder: Path) -> list[Path]:
@@ -88,12 +94,11 @@ def _make_folders(folder: Path) -> list[Path]:
     return missing[::-1]
 
 
-def _start_draft(folder: Path) -> Path:
-    draft = folder / f".{os.urandom(6).hex()}{DRAFT_SUFFIX}"
-    with _lock:
-        _drafts.add(draft)
-        draft.touch(exist_ok=False)
-    return draft
+def _remove_folders(folders: list[Path]) -> None:
+    """Remove those that are empty, innermost first."""
+    for folder in reversed(folders):
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def _write(path: Path, content: Content, *, sync: bool) -> None:
@@ -104,13 +109,3 @@ def _write(path: Path, content: Content, *, sync: bool) -> None:
         if sync:
             file.flush()
             os.fsync(file.fileno())
-
-
-def _discard(drafts: Iterable[Path], folders: list[Path]) -> None:
-    for draft in drafts:
-        with suppress(OSError):
-            draft.unlink()
-        _drafts.discard(draft)
-    for folder in reversed(folders):
-        with suppress(OSError):
-            folder.rmdir()

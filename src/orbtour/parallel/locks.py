@@ -6,30 +6,68 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from filelock import BaseFileLock, FileLock
+from filelock import BaseFileLock, FileLock, Timeout
 
 from orbtour.jit import CACHE_ROOT, take_turns
+from orbtour.runtime.drafts import draft_in, remove_abandoned_drafts
+
+FOLDER_LOCK_NAME = ".lock"
 
 _POLL_S = 0.01
+_PATIENCE_S = 0.3  # for a run that is just giving a folder up
+_OUR_LOCK = b"orbtour holds this file while it writes into this folder.\n"
 
 
-def file_lock(path: Path) -> BaseFileLock | None:
-    """A lock that all threads of this process share, or None if its file system has no locks.
+@contextmanager
+def folder_lock(folder: Path) -> Iterator[bool]:
+    """Hold a folder for the block. Yield False if another run holds it.
 
-    What filelock does without them depends on its version and on the system's error: it may raise,
-    or wait as if the lock were held. So it is tried first on a file that nobody else can hold.
+    Where the file system has no locks, every run is let in.
     """
+    if not _has_locks(folder):
+        yield True
+        return
+    path = folder / FOLDER_LOCK_NAME
+    with suppress(OSError), path.open("xb") as file:
+        file.write(_OUR_LOCK)
+    with ExitStack() as held:
+        is_free = True
+        try:
+            held.enter_context(_lock(path).acquire(timeout=_PATIENCE_S, poll_interval=_POLL_S))
+        except Timeout:
+            is_free = False
+        except OSError:  # the file is another user's, which is no reason to give up
+            pass
+        else:
+            # The file goes while it is still held. A waiting filelock notices, and makes a new one.
+            held.callback(_remove_if_ours, path)
+        yield is_free
+
+
+def _remove_if_ours(path: Path) -> None:
+    with suppress(OSError):
+        if path.read_bytes() == _OUR_LOCK:
+            path.unlink()
+
+
+def _lock(path: Path) -> BaseFileLock:
+    """A lock that all threads of this process share.
+
+    It never falls back to a marker file, which would outlive a holder killed on another machine.
+    """
+    return FileLock(path, thread_local=False, fallback_to_soft=False)
+
+
+def _has_locks(folder: Path) -> bool:
+    """Try a file that nobody else can hold: some systems refuse a lock as if it were taken."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with (
-            TemporaryDirectory(prefix=".", dir=path.parent, ignore_cleanup_errors=True) as folder,
-            FileLock(Path(folder, "trial")).acquire(timeout=0),
-        ):
-            return FileLock(path, thread_local=False)
+        folder.mkdir(parents=True, exist_ok=True)
+        remove_abandoned_drafts(folder)
+        with draft_in(folder) as trial, _lock(trial).acquire(timeout=0):
+            return True
     except (OSError, NotImplementedError):
-        return None
+        return False
 
 
 @cache
@@ -43,7 +81,7 @@ def take_turns_to_compile() -> None:
 
     @cache
     def lock_of(name: str) -> BaseFileLock:
-        return FileLock(folder / re.sub(r"[^\w.]", "", name), thread_local=False)
+        return _lock(folder / re.sub(r"[^\w.]", "", name))
 
     @contextmanager
     def turn(name: str) -> Iterator[None]:
@@ -52,5 +90,5 @@ def take_turns_to_compile() -> None:
                 held.enter_context(lock_of(name).acquire(poll_interval=_POLL_S))
             yield
 
-    if file_lock(folder / "trial"):
+    if _has_locks(folder):
         take_turns(turn)

@@ -3,31 +3,30 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from filelock import Timeout
-
 from orbtour.errors import InputError
-from orbtour.formats.atomic import DRAFT_SUFFIX, check_writable, write_file, write_files
+from orbtour.formats.atomic import check_writable, write_file, write_files
 from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
 from orbtour.mission.filters import filter_catalog
 from orbtour.mission.plan import Plan
-from orbtour.parallel.locks import file_lock
+from orbtour.runtime.drafts import remove_abandoned_drafts
 from orbtour.study.cases import Case
+from orbtour.study.folders import held_folder
 from orbtour.study.outcomes import Outcome
 from orbtour.study.question import Question
-from orbtour.study.reports import report_path
+from orbtour.study.reports import REPORTS, report_path
 from orbtour.version import __version__
 
 FORMAT, FORMAT_VERSION = "orbtour-sweep", 1
 TABLE, PAGE = "sweep.csv", "sweep.html"
 
-_MANIFEST, _LOCK, _CASES = "sweep.json", ".lock", "cases"
+_MANIFEST, _CASES = "sweep.json", "cases"
 _HIGH_GRAVITY = "gravity_in_high_orbits"  # a key of the manifest that the first release lacked
 _BEGUN_LOW = (
     "this sweep was begun without Sun and Moon, and goes on under j2-j4 gravity so that its cases "
@@ -57,21 +56,11 @@ class Store:
     @contextmanager
     def opened(self) -> Iterator[None]:
         """Hold the folder for this sweep alone, if its file system has locks."""
-        check_writable(self.folder, [_MANIFEST, TABLE, PAGE])
-        check_writable(self.folder / _CASES)
-        self.folder.mkdir(parents=True, exist_ok=True)
-        lock = file_lock(self.folder / _LOCK)
-        try:
-            held = lock.acquire(timeout=0) if lock else nullcontext()
-        except Timeout:
-            raise InputError(
-                "another sweep is writing into this folder", str(self.folder)
-            ) from None
-        with held:
+        with held_folder(self.folder, [_MANIFEST, TABLE, PAGE]):
+            check_writable(self.folder / _CASES)
+            remove_abandoned_drafts(self.folder / REPORTS)
             for path in (self.folder / _CASES).glob("*"):
-                if path.suffix == DRAFT_SUFFIX:
-                    path.unlink()
-                elif found := _CASE_FILE.fullmatch(path.name):
+                if found := _CASE_FILE.fullmatch(path.name):
                     self._files[found[1]] = path
             self._claim()
             yield

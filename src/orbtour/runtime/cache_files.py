@@ -1,0 +1,31 @@
+"""Cached code on disk. Each file ends in a checksum, since damaged code may crash or miscompute."""
+
+import hashlib
+from pathlib import Path
+
+from orbtour.runtime.drafts import draft_in, publish, remove_abandoned_drafts
+
+_MARK = b"\norbtour-sha256:"
+
+
+def write_cached(path: Path, data: bytes) -> None:
+    """Write a file whole, or raise OSError."""
+    remove_abandoned_drafts(path.parent)
+    with draft_in(path.parent) as draft:
+        draft.write_bytes(data + _MARK + _checksum(data))
+        publish({path: draft})
+
+
+def read_cached(path: Path, *, needs_checksum: bool = True) -> bytes:
+    """Return what was written. Raise OSError if the file is missing or damaged."""
+    content = path.read_bytes()
+    data, mark, checksum = content.rpartition(_MARK)
+    if not mark and not needs_checksum:
+        return content
+    if checksum != _checksum(data):
+        raise OSError(f"{path} is damaged")
+    return data
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()

@@ -1,0 +1,104 @@
+"""Drafts: hidden files that are renamed once they are whole, and that outlive no run for long.
+
+A draft's name says which process writes it, so a later run can tell whether it was abandoned.
+"""
+
+import hashlib
+import os
+import re
+import socket
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+_SUFFIX = ".orbtour-draft"
+_OWNER = re.compile(r"\.(?P<machine>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-")
+_ABANDONED_S = 86_400.0  # no write takes a day, so an older draft is abandoned on any machine
+_CROWDED_FILES = 1000  # to search a fuller folder before every write would slow a sweep down
+
+_drafts: set[Path] = set()
+_crowded_folders: set[Path] = set()
+_lock = threading.Lock()
+
+
+@contextmanager
+def draft_in(folder: Path) -> Iterator[Path]:
+    """Yield a new, empty draft. It is deleted afterwards, unless `publish` has renamed it."""
+    draft = folder / f".{_machine()}-{os.getpid()}-{os.urandom(6).hex()}{_SUFFIX}"
+    try:
+        with _lock:
+            _drafts.add(draft)
+            draft.touch(exist_ok=False)
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+        _drafts.discard(draft)
+
+
+def publish(drafts: Mapping[Path, Path]) -> None:
+    """Give each draft the path that is its key. `abandon_writes` waits until all have theirs."""
+    with _lock:
+        for path, draft in drafts.items():
+            draft.replace(path)
+
+
+def abandon_writes() -> None:
+    """Delete every unfinished file and block further writes. For a process that is about to end."""
+    _lock.acquire()
+    for draft in list(_drafts):
+        with suppress(OSError):
+            draft.unlink()
+
+
+def is_draft(name: str) -> bool:
+    return name.startswith(".") and name.endswith(_SUFFIX)
+
+
+def remove_abandoned_drafts(folder: Path) -> None:
+    """Delete the drafts that killed runs left in a folder. Those of living runs stay."""
+    if folder in _crowded_folders:
+        return
+    try:
+        names = [path.name for path in folder.iterdir()]
+    except OSError:
+        return
+    if len(names) > _CROWDED_FILES:
+        _crowded_folders.add(folder)
+    for name in filter(is_draft, names):
+        with suppress(OSError):
+            if _is_abandoned(folder / name):
+                (folder / name).unlink()
+
+
+def _is_abandoned(draft: Path) -> bool:
+    owner = _OWNER.match(draft.name)
+    if owner is None:  # an earlier release wrote it
+        return True
+    if time.time() - draft.stat().st_mtime > _ABANDONED_S:
+        return True
+    return owner["machine"] == _machine() and not _is_running(int(owner["pid"]))
+
+
+def _is_running(pid: int) -> bool:
+    import psutil
+
+    try:
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.AccessDenied:
+        return True
+    except psutil.NoSuchProcess:
+        # Some systems hide other users' processes from all but this question.
+        return bool(psutil.pid_exists(pid))
+
+
+@cache
+def _machine() -> str:
+    """Names the place in which a process id has its meaning: a host, or a container on it."""
+    place = socket.gethostname()
+    with suppress(OSError):
+        place += str(Path("/proc/self/ns/pid").readlink())
+    return hashlib.sha256(os.fsencode(place)).hexdigest()[:8]
