@@ -29,14 +29,20 @@ def state(row, true_rad):
     return np.ravel(state_of(Orbit(p_km / (1 - f * f - g * g), f, g, h, k, true_rad)))
 
 
-def random_flight(seed, forces, p_km, e):
+def random_flight(seed, forces, p_km, e, strong=False):
     """Twenty arcs by collocation: the first and last state, and what the verifier needs."""
     rng = np.random.default_rng(seed)
     edges_rad, dv_km_s = np.cumsum(rng.uniform(0.01, 4.0, 42)), rng.normal(0.0, 0.01, (20, 3))
     start = np.array([p_km, 0.6 * e, -0.8 * e, *rng.uniform(-0.6, 0.6, 2), 1000.0])
-    rows, sizes_km_s = powered_flight(
-        start, edges_rad, dv_km_s, EXHAUST_KM_S, forces.zonals, forces.sky(0.0, 2e6), 1.0
+    if strong:  # burns of a second or so, far above gravity; some touch, and some nearly do
+        spans_rad = np.diff(edges_rad, prepend=0.0)
+        spans_rad[2::2] = rng.uniform(2e-4, 1e-3, 20)
+        spans_rad[[5, 9, 13, 17]] = 0.0, 0.0, 1e-5, 1e-5
+        edges_rad = np.cumsum(spans_rad)
+    rows, sizes_km_s, shifts_rad = powered_flight(
+        start, edges_rad, dv_km_s, EXHAUST_KM_S, forces.zonals, forces.sky(0.0, 2e6), 1.0, strong
     )
+    assert (np.diff(rows[:, 5]) >= 0.0).all() and shifts_rad[-1] == 0.0
     assert sizes_km_s == pytest.approx(np.linalg.norm(dv_km_s, axis=1), rel=0.01 + 0.1 * e)
     flows = -np.expm1(-sizes_km_s / EXHAUST_KM_S) / np.diff(rows[:, 5])[1::2]
     settings = np.zeros((41, 4))
@@ -50,9 +56,12 @@ def random_flight(seed, forces, p_km, e):
     ("gravity", "p_km", "e"),
     [("two-body", 7e3, 0.0), ("j2-j4", 7e3, 0.01), ("j2-j4", 12e3, 0.6), ("deep-space", 42e3, 0.0)],
 )
-def test_the_designer_s_and_the_verifier_s_integrator_agree_to_a_millimetre(gravity, p_km, e):
+@pytest.mark.parametrize("strong", [False, True])
+def test_the_designer_s_and_the_verifier_s_integrator_agree_to_a_millimetre(
+    gravity, p_km, e, strong
+):
     forces = ForceModel(gravity, EPOCH)
-    first, last, edges_s, settings = random_flight(1, forces, p_km, e)
+    first, last, edges_s, settings = random_flight(1, forces, p_km, e, strong)
     [end] = sample_powered_flight(forces, first, edges_s, settings, edges_s[-1:])
     assert math.dist(end[:3], last[:3]) < 1e-6
     assert math.dist(end[3:], last[3:]) < 1e-9

@@ -142,15 +142,20 @@ def narrowed(edges_rad: Floats, shares: Floats) -> Floats:
     return edges_rad + ((1.0 - shares) * (edges_rad[:, 1] - edges_rad[:, 0]))[:, None] * (0.5, -0.5)
 
 
-def out_of_shadow(course: Course, longitudes_rad: Floats, rows: Floats) -> Floats:
+def out_of_shadow(
+    course: Course, longitudes_rad: Floats, shifts_rad: Floats, rows: Floats
+) -> Floats:
     """The true longitudes of arcs, cut where they come near the shadow.
 
-    `rows` holds the flown (p_km, f, g, h, k, t_s) at both edges of each.
+    `rows` holds the flown (p_km, f, g, h, k, t_s) at both edges of each, and `shifts_rad` what
+    the thrust had added to the longitude there.
     """
-    for edge in rows.swapaxes(0, 1):
+    for edge, shift_rad in zip(rows.swapaxes(0, 1), shifts_rad.T, strict=True):
         sun = course.dynamics.sun(edge[:, 5])
         near, clear = (
-            lit_parts_rad(longitudes_rad, shadow_rad(edge[:, :5], sun, margin_km))
+            lit_parts_rad(
+                longitudes_rad, shadow_rad(edge[:, :5], sun, margin_km) - shift_rad[:, None]
+            )
             for margin_km in (_NEAR_SHADOW_KM, _CLEAR_SHADOW * edge[:, 0])
         )
         longitudes_rad = np.where((near != longitudes_rad).any(axis=1)[:, None], clear, near)

@@ -100,9 +100,10 @@ def _within_rules(course: Course, flight: Flight, narrow: bool) -> Arcs | None:
         shares *= shares_within_duty(narrowed(edges_s, shares), others_s, course.engine.duty)
     kept_rad = narrowed(flight.longitudes_rad, shares)
     if course.engine.sunlit:
-        kept_rad = out_of_shadow(course, kept_rad, flight.rows)
+        kept_rad = out_of_shadow(course, kept_rad, flight.shifts_rad, flight.rows)
     if isinstance(course.goal, Meeting):
-        late_rad = kept_rad[-1, 1] - course.goal.true_rad + _END_MARGIN_RAD
+        last_rad = kept_rad[-1, 1] + flight.shifts_rad[-1, 1]
+        late_rad = last_rad - course.goal.true_rad + _END_MARGIN_RAD
         if late_rad > 0.9 * _END_MARGIN_RAD:
             kept_rad[-1] -= late_rad
             kept_rad = np.minimum.accumulate(kept_rad.ravel()[::-1])[::-1].reshape(-1, 2)

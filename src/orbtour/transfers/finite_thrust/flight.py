@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, State, orbit_of, rotated, state_of
 from orbtour.dynamics.collocation import powered_flight
 from orbtour.jit import Floats, Ints
@@ -16,9 +17,11 @@ from orbtour.transfers.finite_thrust.goals import Meeting, miss_and_slopes
 from orbtour.transfers.finite_thrust.model import (
     ANGLE,
     FRAME,
+    SPEED,
     TIME,
     F,
     H,
+    K,
     Stages,
     mean_state,
     pulled_back,
@@ -28,6 +31,9 @@ _CLOSE_KM = 2e-5  # far inside the verifier's metre
 _CLOSE_TURNS = 2000  # beyond this, rounding grows with the power 1.5 of the length
 _CLOSE_KM_S = 1e-6  # for an orbit with no target on it
 _PIECE_RAD = 0.6  # of an arc, which the mean model takes as one place
+# An engine is strong if it can change the rate of the true longitude by this share. Arcs that were
+# tied to that longitude would change their length by more than their throttle can make up.
+_STRONG_TWIST = 0.005
 
 
 class Flight(NamedTuple):
@@ -36,6 +42,7 @@ class Flight(NamedTuple):
     arcs: Arcs
     path: Floats  # in the mean model
     longitudes_rad: Floats  # [arc, edge]
+    shifts_rad: Floats  # [arc, edge]: what a strong engine has added to those, as flown
     rows: Floats  # [arc, edge]: (p_km, f, g, h, k, t_s)
     sizes_km_s: Floats
     throttles: Floats
@@ -76,14 +83,22 @@ class TrueCourse:
                 path[-1] = dynamics.path(path[-2], end, arcs.dv_km_s)[-1]
         known_rad = np.append(course.first_rad, np.maximum.accumulate(path[1:, ANGLE]))
         longitudes_rad = arcs.edges_rad + np.interp(arcs.edges_rad, known_rad, path[:, FRAME])
-        edges_rad = np.append(course.first_rad, longitudes_rad)
+        # Rounding must not start an arc before the leg does, or before the last arc ends.
+        edges_rad = np.maximum.accumulate(np.append(course.first_rad, longitudes_rad))
+        longitudes_rad = edges_rad[1:].reshape(-1, 2)
         end_rad = float(goal.true_rad if isinstance(goal, Meeting) else edges_rad[-1])
         a_km, f, g, h, k, _ = orbit_of(*self.start, course.first_rad)
-        rows, sizes_km_s = powered_flight(
-            np.array([a_km * (1.0 - f * f - g * g), f, g, h, k, course.start[TIME]]),
-            np.append(edges_rad, end_rad), arcs.dv_km_s, course.engine.exhaust_km_s,
-            dynamics.forces.zonals, dynamics.sky, dynamics.mirror,
-        )  # fmt: skip
+        rows, sizes_km_s, shifts_rad = powered_flight(
+            start=np.array([a_km * (1.0 - f * f - g * g), f, g, h, k, course.start[TIME]]),
+            edges_rad=np.append(edges_rad, end_rad),
+            dv_km_s=arcs.dv_km_s,
+            exhaust_km_s=course.engine.exhaust_km_s,
+            zonals=dynamics.forces.zonals,
+            sky=dynamics.sky,
+            mirror=dynamics.mirror,
+            strong=_is_strong(course),
+        )
+        end_rad += float(shifts_rad[-1])
         p_km, f, g, h, k, end_s = rows[-1].tolist()
         state = state_of(Orbit(p_km / (1.0 - f * f - g * g), f, g, h, k, end_rad))
         miss = goal.misses(self._mean(state, end_s, end_rad, path[-1, FRAME])[None])[0]
@@ -98,9 +113,18 @@ class TrueCourse:
         rows = rows[1:-1].reshape(-1, 2, 6)
         throttles = throttles_for(rows[:, :, 5], sizes_km_s, course.engine, course.mass_kg)
         return Flight(
-            arcs, path, longitudes_rad, rows, sizes_km_s, throttles, state, end_s, miss,
-            farness if farness < math.inf else math.inf,
-        )  # fmt: skip
+            arcs=arcs,
+            path=path,
+            longitudes_rad=longitudes_rad,
+            shifts_rad=shifts_rad[1:-1].reshape(-1, 2),
+            rows=rows,
+            sizes_km_s=sizes_km_s,
+            throttles=throttles,
+            end=state,
+            end_s=end_s,
+            miss=miss,
+            farness=farness if farness < math.inf else math.inf,
+        )
 
     def effects(self, flight: Flight) -> Floats:
         """At [row, arc, axis], what the mean model says that a change of ΔV does to the miss."""
@@ -119,6 +143,17 @@ class TrueCourse:
         for first in (F, H):
             mean[first : first + 2] = rotated(mean[first], mean[first + 1], -frame_rad)
         return mean
+
+
+def _is_strong(course: Course) -> bool:
+    """Whether thrust across the plane moves the true longitude by much, at either end."""
+    ends = [course.start]
+    if isinstance(course.goal, Meeting):
+        ends.append(course.goal.state)
+    tan_half_i = max(math.hypot(end[H], end[K]) for end in ends)
+    gravity_km_s2 = min(end[SPEED] for end in ends) ** 4 / MU_KM3_S2
+    push_km_s2 = course.engine.acceleration_km_s2(course.mass_kg)
+    return bool(tan_half_i * push_km_s2 > _STRONG_TWIST * gravity_km_s2)
 
 
 def _stages(arcs: Arcs, first_rad: float) -> tuple[Stages, Ints, Floats]:
