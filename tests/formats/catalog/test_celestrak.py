@@ -25,6 +25,8 @@ class Handler(BaseHTTPRequestHandler):
             self.server.hang_up.wait(5)
             return
         self.send_response(status)
+        if 300 <= status < 400:
+            self.send_header("Location", "/moved")
         self.end_headers()
         self.wfile.write(body)
 
@@ -94,6 +96,66 @@ def test_a_failure_is_not_retried_and_falls_back_on_the_copy(
     assert len(catalog) == 3 and f"copy of {catalog.downloaded:%Y-%m-%d}" in catalog.warnings[0]
     assert (datetime.now(UTC) - catalog.downloaded).days == 2
     assert len(server.asked) <= 3 and len(list(tmp_path.rglob("*.json"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("typed", "query"),
+    [
+        ("gpz", "SPECIAL=gpz"),
+        ("GPZ-Plus", "SPECIAL=gpz-plus"),
+        ("SPECIAL=DECAYING", "SPECIAL=decaying"),
+        ("25544", "CATNR=25544"),
+        ("CATNR=00005", "CATNR=5"),
+        ("A0001", "CATNR=100001"),
+        ("2012-044", "GROUP=2012-044"),
+    ],
+)
+def test_lists_and_single_objects_have_their_own_queries(server, typed, query):
+    read_catalog(f"celestrak:{typed}")
+    assert server.asked == [f"/NORAD/elements/gp.php?{query}&FORMAT=json"]
+
+
+@pytest.mark.parametrize("status", [202, 206, 301, 302, 308, 403, 404, 429, 500, 503])
+def test_any_answer_but_200_is_shown_and_remembered_for_two_hours(server, tmp_path, status):
+    server.answer = status, b"<html><style>p {}</style><p>Too many\x1b[2J tries &amp; more</p>"
+    words = rf"answered {status} .* said 'Too many\\x1b\[2J tries & more'"
+    with pytest.raises(InputError, match=words):
+        read_catalog("celestrak:debris")
+    server.answer = 200, ANSWER
+    (refusal,) = tmp_path.rglob("*.refused")
+    os.utime(refusal, (time.time() - 1.9 * 3600,) * 2)
+    with pytest.raises(InputError, match=f"{words}.*until"):
+        read_catalog("celestrak:debris")
+    assert len(server.asked) == 1
+    os.utime(refusal, (time.time() - 2.1 * 3600,) * 2)
+    assert len(read_catalog("celestrak:debris")) == 3
+
+
+@pytest.mark.parametrize(
+    ("answer", "requests"),
+    [
+        ((403, b"Your address is blocked"), 1),
+        ((503, b""), 1),
+        ((404, b"No GP data found"), 2),
+        ((403, b"GP data has not updated since your last download"), 2),
+    ],
+)
+def test_a_refusal_bars_other_groups_unless_it_concerns_one(server, answer, requests):
+    server.answer = answer
+    for group in ("debris", "other", "debris", "other"):
+        with pytest.raises(InputError, match=str(answer[0])):
+            read_catalog(f"celestrak:{group}")
+    assert len(server.asked) == requests
+
+
+def test_a_remembered_refusal_falls_back_on_the_copy(server, tmp_path):
+    read_catalog("celestrak:debris")
+    age_the_copy(tmp_path, 50)
+    server.answer = 403, b"Slow down"
+    for _ in range(2):
+        catalog = read_catalog("celestrak:debris")
+        assert len(catalog) == 3 and "Slow down" in catalog.warnings[0]
+    assert len(server.asked) == 2
 
 
 def test_a_cache_that_cannot_be_written_loses_no_download(server, tmp_path):
