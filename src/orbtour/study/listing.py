@@ -8,9 +8,9 @@ from orbtour.errors import counted
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.report.gap import BOUND_NAME
 from orbtour.report.terminal import table
-from orbtour.study.outcomes import Outcome, bound_columns
+from orbtour.study.outcomes import Cost, Outcome, bound_columns, ranked_by
 
-UNBEATEN = "no other case is better in ΔV, duration or targets without being worse in another"
+COST_NAMES: dict[Cost, str] = {"total_dv_km_s": "ΔV", "launch_mass_kg": "launch mass"}
 
 _MOST_ROWS = 40
 _MOST_WARNINGS = 8
@@ -21,6 +21,13 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(each.status for each in outcomes).most_common()
     parts = ", ".join(f"{count:,} {status}" for status, count in counts)
     return f"{counted(len(outcomes), 'case')}: {parts}"
+
+
+def unbeaten_meaning(cost: Cost) -> str:
+    return (
+        f"no other case is better in {COST_NAMES[cost]}, duration or targets "
+        "without being worse in another"
+    )
 
 
 def has_reserves(outcomes: Sequence[Outcome]) -> bool:
@@ -80,7 +87,7 @@ def sweep_csv(outcomes: Sequence[Outcome]) -> str:
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     """What `sweep` prints: every case, or of a long sweep only the unbeaten."""
-    shown = outcomes
+    shown, cost = outcomes, ranked_by(outcomes)
     if len(outcomes) > _MOST_ROWS:
         shown = [each for each in outcomes if each.unbeaten][:_MOST_ROWS]
     columns = {
@@ -90,9 +97,11 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
         "With allowances and margin": [_fixed(each.sized_dv_km_s, 6) for each in shown]
         * has_reserves(shown),
         "Propellant, kg": [_fixed(each.propellant_kg, 1) for each in shown],
-        "": [_remark(each) for each in shown],
     }
-    columns = {title: cells for title, cells in columns.items() if any(cells) or not title}
+    if cost == "launch_mass_kg":
+        columns["Launch mass, kg"] = [_fixed(each.launch_mass_kg, 1) for each in shown]
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    columns[""] = [_remark(each) for each in shown]
     header = [*outcomes[0].options, *columns]
     rows = [
         [*each.options.values(), *cells]
@@ -100,7 +109,7 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     ]
     lines = [table(header, rows, left=[len(header) - 1])] if rows else []
     if any(each.unbeaten for each in shown):
-        lines.append(f"* {UNBEATEN}\n")
+        lines.append(f"* {unbeaten_meaning(cost)}\n")
     left_out = f"; {len(shown)} are shown" if len(shown) < len(outcomes) else ""
     return "\n".join([*lines, f"{tally(outcomes)}{left_out}."])
 

@@ -9,12 +9,17 @@ from typing import Any, Literal
 
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.budget import budget_of
+from orbtour.formats.config.options import GROUPS
 from orbtour.frames import Library, make_frame
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.study.cases import Case
 from orbtour.version import __version__
 
+Cost = Literal["total_dv_km_s", "launch_mass_kg"]
+"""The field of `Outcome` by which a sweep's cases are compared."""
+
+_SPACECRAFT_OPTIONS = (*(option.name for option in GROUPS["Spacecraft"]), "ballistic")
 _TIME_ALLOWED = ("duration_days", "deadline")  # more of either forbids no plan
 _RESULTS = {
     "status": str,
@@ -46,7 +51,8 @@ class Outcome:
     duration_days
         The time allowed. The plan may end sooner.
     unbeaten
-        Whether the case is on the Pareto front of ΔV, duration and targets.
+        Whether the case is on the Pareto front of cost, duration and targets. The cost is the
+        launch mass or the ΔV, as `Outcomes.ranked_by` says.
     sized_dv_km_s
         The ΔV that the propellant is sized for: that which is flown, with allowances and margin.
     passed_from
@@ -72,6 +78,7 @@ class Outcome:
     estimated_bound_km_s: float | None = None
     _worth: float = field(default=0.0, repr=False, compare=False)  # of the targets
     _cost: float = field(default=math.inf, repr=False, compare=False)  # that was minimised
+    _minimizes_propellant: bool = field(default=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
@@ -95,6 +102,7 @@ class Outcome:
             _cost=masses.total_propellant_kg
             if masses and plan.rules.minimize == "propellant"
             else plan.total_dv_km_s,
+            _minimizes_propellant=plan.rules.minimize == "propellant",
         )
 
     def label(self, without: str = "") -> str:
@@ -104,6 +112,15 @@ class Outcome:
 
 class Outcomes(list[Outcome]):
     """The list of a sweep's outcomes, in the order of its cases."""
+
+    @property
+    def ranked_by(self) -> Cost:
+        """The field that decides which cases are `unbeaten`.
+
+        It is "launch_mass_kg" where plans minimise propellant or the spacecraft varies, and else
+        "total_dv_km_s".
+        """
+        return ranked_by(self)
 
     def to_frame(self, library: Library | None = None) -> Any:
         """The outcomes as a data frame, one row each.
@@ -140,6 +157,17 @@ class Outcomes(list[Outcome]):
 def bound_columns(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
     """The column of bounds, if any case has one."""
     return ("estimated_bound_km_s",) * any(o.estimated_bound_km_s is not None for o in outcomes)
+
+
+def ranked_by(outcomes: Sequence[Outcome]) -> Cost:
+    """ΔV is a fair cost only for one spacecraft, and for plans that tried to save it."""
+    planned = [each for each in outcomes if each.status == "ok"]
+    if not planned or any(each.launch_mass_kg is None for each in planned):
+        return "total_dv_km_s"
+    spacecraft = {tuple(map(each.options.get, _SPACECRAFT_OPTIONS)) for each in outcomes}
+    if len(spacecraft) > 1 or any(each._minimizes_propellant for each in planned):
+        return "launch_mass_kg"
+    return "total_dv_km_s"
 
 
 def _rank(outcome: Outcome, mission: Mission) -> tuple[float, float]:
@@ -183,9 +211,10 @@ def pass_plans_on(
 
 
 def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
-    """Yield the places of the Pareto front in ΔV, duration and number of targets."""
+    """Yield the places of the Pareto front in cost, duration and number of targets."""
+    cost = ranked_by(outcomes)
     scores = [
-        ((each.total_dv_km_s, each.duration_days, -each.targets), place)
+        ((getattr(each, cost), each.duration_days, -each.targets), place)
         for place, each in enumerate(outcomes)
         if each.total_dv_km_s is not None and each.duration_days and each.targets
     ]

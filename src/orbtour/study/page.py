@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,8 +15,14 @@ from orbtour.report.shell import render_page
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.report.wording import SpeedUnit, file_name
 from orbtour.study.cases import Case
-from orbtour.study.listing import UNBEATEN, distinct_warnings, has_reserves, tally
-from orbtour.study.outcomes import Outcome
+from orbtour.study.listing import (
+    COST_NAMES,
+    distinct_warnings,
+    has_reserves,
+    tally,
+    unbeaten_meaning,
+)
+from orbtour.study.outcomes import Outcome, ranked_by
 
 _DASHES = ("solid", "dash")  # with the theme's six colours
 _MOST_CURVES = 12
@@ -38,6 +45,7 @@ class _Measure(NamedTuple):
 
 
 _KG = _Measure("Propellant", "propellant_kg", "kg", 1.0, 1)
+_LAUNCH_MASS = _Measure("Launch mass", "launch_mass_kg", "kg", 1.0, 1)
 
 
 def render_sweep(
@@ -53,10 +61,14 @@ def render_sweep(
     axes = [each.option for each in request.variations if len(each.values) > 1 and planned]
     dv = _Measure("Total ΔV", "total_dv_km_s", unit.name, unit.size_km_s, unit.digits)
     figures = {option.name: _curves(option, rows, dv) for option in axes}
+    cost = ranked_by(outcomes)
+    by_mass = cost == _LAUNCH_MASS.field
+    if by_mass:
+        figures |= {f"{each.name} launch mass": _curves(each, rows, _LAUNCH_MASS) for each in axes}
     if _propellant_tells_more(planned):
         figures |= {f"{option.name} propellant": _curves(option, rows, _KG) for option in axes}
     if len({each.targets for each in planned}) > 1 and "visit" not in figures:
-        figures["front"] = _against_targets(planned, dv)
+        figures["front"] = _against_targets(planned, _LAUNCH_MASS if by_mass else dv)
     varied = {each.option.field for each in request.variations}
     return render_page(
         "sweep.html",
@@ -69,10 +81,12 @@ def render_sweep(
         names=list(outcomes[0].options),
         axes=[option.name for option in axes],
         count=len(outcomes),
-        planned=sorted(planned, key=lambda each: each.total_dv_km_s or 0.0),
+        planned=sorted(planned, key=attrgetter(cost)),
         shown=outcomes[:_MOST_ROWS],
         most_rows=_MOST_ROWS,
-        meaning=UNBEATEN,
+        by_mass=by_mass,
+        cost_name=COST_NAMES[cost],
+        meaning=unbeaten_meaning(cost),
         warnings=distinct_warnings(outcomes),
         fixed={
             _title(option): option.text(request.values[option.field])
