@@ -7,6 +7,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.flight.itinerary import end_names
 from orbtour.mission.plan import Plan
 from orbtour.report.budget import budget_rows
+from orbtour.report.terminal import safe_text
 
 
 def plan_html(plan: Plan) -> str:
@@ -41,4 +42,4 @@ def _row(tag: str, *cells: object) -> str:
 
 def _text(cell: object) -> str:
     """A notebook would read the text between two dollar signs as TeX."""
-    return escape(str(cell)).replace("$", "<span>$</span>")
+    return escape(safe_text(str(cell))).replace("$", "<span>$</span>")

@@ -2,10 +2,10 @@
 
 import base64
 import json
-import pickle
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -16,7 +16,9 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from orbtour.errors import counted
 from orbtour.jit import CACHE_ROOT
+from orbtour.report.terminal import safe_text
 from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
+from orbtour.runtime.cache_files import read_cached, write_cached
 from orbtour.version import __version__
 
 
@@ -24,19 +26,30 @@ class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
     """Compiling them is a third of the time of a report. A cache that fails only costs that."""
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().load_bytecode(bucket)
+        with suppress(OSError):
+            bucket.bytecode_from_string(read_cached(self._path(bucket)))
 
     def dump_bytecode(self, bucket: Bucket) -> None:
         with suppress(OSError):
-            super().dump_bytecode(bucket)
+            write_cached(self._path(bucket), bucket.bytecode_to_string())
+
+    def _path(self, bucket: Bucket) -> Path:
+        return Path(self.directory, self.pattern % bucket.key)
+
+
+def _shown(value: object) -> str:
+    """Every value that a template prints passes through here before HTML escapes it."""
+    return value if isinstance(value, Markup) else safe_text(str(value))
 
 
 _PLOTLY_NAME = f"plotly-{get_plotlyjs_version()}.js"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("orbtour.report"),
-    bytecode_cache=_CompiledTemplates(str(CACHE_ROOT), f"template-{__version__}-%s"),
+    # Jinja compiles the settings below into a template, but its cache does not notice a change of
+    # them. Such a change needs a new name here.
+    bytecode_cache=_CompiledTemplates(str(CACHE_ROOT), f"page-{__version__}-%s"),
     autoescape=True,
+    finalize=_shown,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

@@ -135,7 +135,7 @@ def _budget(plan: Plan) -> str:
 
 
 def _orbits(plan: Plan) -> list[str]:
-    return [f"{name}: {text}." for name, text in basis.orbits(plan).items()]
+    return [safe_text(f"{name}: {text}.") for name, text in basis.orbits(plan).items()]
 
 
 def _totals(plan: Plan) -> Iterator[str]:

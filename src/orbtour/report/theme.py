@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
+from orbtour.report.terminal import safe_text
+
 Trace = dict[str, Any]
 Chart = dict[str, Any]
 """A figure as Plotly's JSON. A page takes it as it is, since Plotly's classes would check every
@@ -97,4 +99,4 @@ def figure(traces: Iterable[Any], x_title: str, y_title: str, **layout: Any) -> 
 
 def literal(text: str) -> str:
     """Users' text for a figure, where Plotly would read tags, templates and TeX in it."""
-    return " ".join(text.split()).translate(_ENTITIES)
+    return safe_text(" ".join(text.split())).translate(_ENTITIES)
