@@ -1,6 +1,7 @@
 """`orbtour verify`."""
 
 from orbtour.cli.options import Source
+from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError
 
 
@@ -28,7 +29,7 @@ def verify(plan: Source, /) -> None:
     from orbtour.report.summary import verdict_summary
 
     verdict = fly_again(stored, contradictions)
-    print(verdict_summary(verdict.plan, verdict.faults))
+    print_summary(verdict_summary(verdict.plan, verdict.faults))
     if faults := verdict.faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         raise InfeasibleError(f"the plan fails verification: {faults[0]}{more}")

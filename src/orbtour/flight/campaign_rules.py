@@ -7,7 +7,7 @@ from itertools import pairwise
 from orbtour.astro.constants import DAY_S
 from orbtour.flight.itinerary import end_s
 from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan_ranges import impossible_calendar
+from orbtour.mission.plan_ranges import impossible_campaign_values
 
 _SLACK_S = 0.01
 # Every vehicle is given the same. The other rules depend on a mission's dates or on its objects.
@@ -37,7 +37,7 @@ def spans_s(campaign: Campaign) -> list[tuple[float, float]]:
 def campaign_faults(campaign: Campaign) -> Iterator[str]:
     yield from _visit_faults(campaign)
     yield from _vehicle_faults(campaign)
-    if impossible := list(impossible_calendar(campaign.epoch, campaign.duration_s)):
+    if impossible := list(impossible_campaign_values(campaign)):
         yield from impossible
     else:
         yield from _calendar_faults(campaign)

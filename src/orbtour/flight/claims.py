@@ -67,8 +67,9 @@ def search_faults(plan: Plan) -> Iterator[str]:
     bound_km_s = plan.estimated_bound_km_s
     if is_estimated and bound_km_s and not 0 <= bound_km_s <= estimate_km_s + _TOTAL_SLACK_KM_S:
         yield f"the estimated bound of {bound_km_s:g} km/s is negative or above the legs' estimates"
-    if plan.candidates and plan.candidates < len(plan.targets):  # 0 says that it is not known
-        yield f"{len(plan.targets)} targets are visited, of only {plan.candidates} candidates"
+    known = len(plan.targets) + len(plan.others)
+    if plan.candidates and plan.candidates < known:  # 0 says that the number is not known
+        yield f"it states {plan.candidates} candidates, but holds {known}"
 
 
 def _altitudes_km(value: Altitudes | float | None) -> tuple[float, ...]:

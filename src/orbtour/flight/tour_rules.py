@@ -24,6 +24,8 @@ def tour_faults(plan: Plan) -> Iterator[str]:
         yield f"the route does not begin at the start, {rules.start!r}"
     if rules.returns and plan.route[-1] != rules.start:
         yield f"the route does not return to the start, {rules.start!r}"
+    if len(set(plan.bodies)) > len({body.id for body in plan.bodies}):
+        yield "an object is stored twice, with different elements"
     if len(targets) != rules.visit:
         yield f"{len(targets)} targets are visited, not {rules.visit}"
     if rules.order is not None and targets != rules.order:

@@ -21,7 +21,7 @@ from orbtour.formats.stated_figures import disagreements
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.campaign import Assignment, Campaign
 from orbtour.mission.limits import MAX_VISITS
-from orbtour.mission.plan_ranges import LONGEST_S, impossible_calendar
+from orbtour.mission.plan_ranges import LONGEST_S, impossible_campaign_values
 
 FORMAT, FORMAT_VERSION = "orbtour-campaign", 1
 CHECKPOINT_FORMAT = "orbtour-checkpoint"
@@ -123,7 +123,7 @@ def inspect_campaign(path: PathLike) -> tuple[Campaign, list[str]]:
         bare = from_json(Campaign, document | {"plans": [], "starts_s": []})
         for key in ("total_cost", "total_dv_km_s"):  # every release states them
             from_json(float, document.get(key), key)
-        if impossible := next(impossible_calendar(bare.epoch, bare.duration_s), None):
+        if impossible := next(impossible_campaign_values(bare), None):
             raise InputError(impossible)
     except InputError as error:
         raise InputError(f"the campaign is damaged: {error.cause}", source_name(file)) from None

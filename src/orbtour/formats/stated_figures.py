@@ -30,7 +30,8 @@ def disagreements(stated: Any, worked_out: Any, place: str = "") -> Iterator[str
         for index, value in enumerate(worked_out):
             yield from disagreements(stated[index], value, f"{place}[{index}]")
     elif not _agrees(stated, worked_out):
-        yield f"{place} is {_shown(stated)}, but works out as {_shown(to_json(worked_out))}"
+        origin = "the burns add up to" if place.endswith("dv_km_s") else "works out as"
+        yield f"{place} is {_shown(stated)}, but {origin} {_shown(to_json(worked_out))}"
 
 
 def _agrees(stated: Any, worked_out: Any) -> bool:

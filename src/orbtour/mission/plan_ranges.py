@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
-from datetime import datetime
 
 from orbtour.astro.constants import (
     DAY_S,
@@ -10,9 +9,10 @@ from orbtour.astro.constants import (
     SPHERE_OF_INFLUENCE_KM,
     STANDARD_GRAVITY_KM_S2,
 )
+from orbtour.mission.campaign import Campaign
 from orbtour.mission.catalog import Body
 from orbtour.mission.checks import body_flaw
-from orbtour.mission.limits import MAX_DURATION_DAYS
+from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import Rules
 
@@ -20,6 +20,7 @@ LONGEST_S = MAX_DURATION_DAYS * DAY_S
 _YEARS = range(1001, 9000)  # of an epoch, so that no date of a mission overflows
 _OLDEST_ELEMENTS_DAYS = 200 * 365  # to fly an object for longer than this takes minutes
 _MOST_DV_KM_S = 1e6
+_LARGEST_DRAWN = 1e30  # charts hold their points in single precision
 
 
 def impossible_values(plan: Plan) -> Iterator[str]:
@@ -39,6 +40,10 @@ def impossible_values(plan: Plan) -> Iterator[str]:
     for index, stage in enumerate(plan.stages):
         if not (0 <= stage.dv_km_s <= _MOST_DV_KM_S and 0 <= stage.seconds <= LONGEST_S):
             yield f"stages[{index}] is out of range"
+    if any(abs(number) > _LARGEST_DRAWN for point in plan.search.trace for number in point):
+        yield "search.trace is out of range"
+    if any(count < 0 for count in plan.search.moves.values()):
+        yield "search.moves is out of range"
     craft = plan.spacecraft
     if craft and plan.total_dv_km_s > 500 * craft.isp_s * STANDARD_GRAVITY_KM_S2:
         yield "spacecraft.isp_s is too low for these burns"
@@ -60,14 +65,24 @@ def impossible_rules(rules: Rules) -> Iterator[str]:
     for key, orbit in (("start_orbit", rules.start_orbit), ("tow", rules.tow), ("end", rules.end)):
         if orbit and not -EARTH_RADIUS_KM < orbit.altitude_km < SPHERE_OF_INFLUENCE_KM:
             yield f"rules.{key}.altitude_km is out of range"
+    if start := rules.start_orbit:
+        angles_deg = start.inclination_deg or 0.0, start.node_deg or 0.0
+        if max(map(abs, angles_deg)) > 360:
+            yield "rules.start_orbit has an angle that is out of range"
 
 
-def impossible_calendar(epoch: datetime | None, duration_s: float) -> Iterator[str]:
-    """The same for a campaign's own time zero and duration."""
-    if epoch and epoch.year not in _YEARS:
+def impossible_campaign_values(campaign: Campaign) -> Iterator[str]:
+    """The same for what a campaign holds beside its plans."""
+    if campaign.epoch and campaign.epoch.year not in _YEARS:
         yield "epoch is out of range"
-    if not 0 < duration_s <= LONGEST_S:
+    if not 0 < campaign.duration_s <= LONGEST_S:
         yield "duration_s is out of range"
+    search = campaign.search
+    if search.trials < 0 or not 0 <= search.seconds <= LONGEST_S:
+        yield "search.trials or search.seconds is out of range"
+    for index, size in enumerate(search.sizes):
+        if not (0 <= size.vehicles <= MAX_VISITS and 0 <= size.missing <= MAX_VISITS):
+            yield f"search.sizes[{index}] is out of range"
 
 
 def _impossible_bodies(plan: Plan) -> Iterator[str]:
@@ -116,3 +131,7 @@ def _impossible_leg(leg: Leg, place: str) -> Iterator[str]:
         yield f"{place} has thrust arcs, so it needs a propulsion with positive values"
     if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
         yield f"{place}.primer has lists of different lengths"
+    if leg.primer and not all(
+        0 <= length <= _LARGEST_DRAWN for length in (leg.primer.peak, *leg.primer.length)
+    ):
+        yield f"{place}.primer is out of range"
