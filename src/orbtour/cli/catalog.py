@@ -8,12 +8,12 @@ from orbtour.formats.config.options import OPTIONS
 _FILTERS = ("only", "name", "altitude", "inclination", "eccentricity", "longitude")
 
 
-@with_options("epoch", *_FILTERS, "skip-bad")
+@with_options("epoch", *_FILTERS, "keep-station", "skip-bad")
 def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     """Show the objects in a file, as they were read.
 
     Of an object that is listed several times, --epoch picks the nearest set. An object that
-    has decayed by then is left out.
+    has decayed by then is left out. With --keep-station, geostationary objects are shown as slots.
 
     Parameters
     ----------
@@ -28,7 +28,8 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     from orbtour.formats.catalog.builder import some
     from orbtour.formats.config.request import read_request
     from orbtour.mission.filters import filter_catalog
-    from orbtour.report.listing import catalog_json, catalog_table
+    from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
+    from orbtour.report.listing import catalog_json, catalog_table, doubts_at
     from orbtour.report.terminal import print_warnings
 
     request = read_request(source, read_options(typed))
@@ -37,8 +38,17 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     epoch = values.get("epoch") or whole.newest_epoch
     fields = values.keys() & {OPTIONS[name].field for name in _FILTERS}
     kept = filter_catalog(
-        whole.nearest_to(values.get("epoch")), epoch=epoch, **{f: values[f] for f in fields}
+        whole.nearest_to(values.get("epoch")),
+        epoch=epoch,
+        keep_station=values.get("keep_station", False),
+        **{field: values[field] for field in fields},
     )
+    if values.get("keep_station"):
+        kept, adrift = kept_on_station(kept, named=())
+        if adrift:
+            print_warnings([f"left out {some(adrift)}: {NOT_GEOSTATIONARY}"])
+    if date := values.get("epoch"):
+        print_warnings(doubts_at(kept, date))
     gone = kept.decayed_by(epoch)
     if gone:
         print_warnings([f"left out {some(list(gone))}: past the decay date that the file gives"])

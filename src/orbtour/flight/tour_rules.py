@@ -1,6 +1,7 @@
 """The rules that need no flight: the route, the times and the tank."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from itertools import pairwise
 
 from orbtour.astro.constants import DAY_S
@@ -8,6 +9,7 @@ from orbtour.flight.itinerary import end_s
 from orbtour.flight.thrust_rules import duty_faults
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import SEPARATION_S, Rules
+from orbtour.mission.sgp4_orbit import first_failure
 
 _SLACK_S = 1e-4
 
@@ -38,6 +40,7 @@ def tour_faults(plan: Plan) -> Iterator[str]:
                 yield f"{stop.id} is required, but not visited"
         elif (off_s := stop.outside_window_s(arrivals_s.get(stop.id, 0.0))) > _SLACK_S:
             yield f"{stop.id} is reached {off_s / DAY_S:.6g} days outside its window"
+    yield from _lost_object_faults(plan, arrivals_s)
     if end_s(plan) > rules.duration_s + _SLACK_S:
         yield f"the mission ends after {end_s(plan) / DAY_S:.6g} days, later than its duration"
     if rules.budget_km_s is not None and plan.total_dv_km_s > rules.budget_km_s:
@@ -46,6 +49,19 @@ def tour_faults(plan: Plan) -> Iterator[str]:
     masses, tank_kg = plan.masses, plan.spacecraft and plan.spacecraft.propellant_kg
     if masses and tank_kg and masses.total_propellant_kg > tank_kg:
         yield f"it needs {masses.total_propellant_kg:.6g} kg, and the tank holds {tank_kg:g}"
+
+
+def _lost_object_faults(plan: Plan, arrivals_s: Mapping[str | None, float]) -> Iterator[str]:
+    """Objects that are met at a place that SGP4 gives them only by failing."""
+    for body in plan.bodies:
+        arrive_s = arrivals_s.get(body.id, 0.0)
+        if plan.epoch is None or body.mean_motion_rev_day is None:
+            continue
+        if not 0.0 <= arrive_s <= plan.rules.duration_s:  # That is a fault of its own.
+            continue
+        if found := first_failure(body, plan.epoch + timedelta(seconds=arrive_s)):
+            failure, date = found
+            yield f"{body.id} cannot be met: by SGP4 it {failure.value} by {date:%Y-%m-%d}"
 
 
 def times_s(leg: Leg) -> list[float]:

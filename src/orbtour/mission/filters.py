@@ -9,7 +9,7 @@ from datetime import datetime
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError, hint
 from orbtour.mission.catalog import Body, Catalog
-from orbtour.mission.geostationary import lies_between, longitude_at_deg
+from orbtour.mission.geostationary import lies_between, longitude_at_deg, slot_longitude_deg
 from orbtour.mission.identifiers import plain_designator, plain_number
 from orbtour.mission.mission import Range
 
@@ -46,15 +46,22 @@ def filter_catalog(
     eccentricity: Range | None = None,
     longitude_deg: Range | None = None,
     epoch: datetime | None = None,
+    keep_station: bool = False,
     spare: Collection[str] = (),
 ) -> Catalog:
     """Keep the objects that pass every filter, and those in `spare` in any case.
 
-    Longitudes are those at `epoch`, by default the catalogue's newest.
+    Longitudes are those at `epoch`, by default the catalogue's newest. With `keep_station` they
+    are those of the objects' slots.
     """
     ids = None if only is None else {known_id(catalog, typed, "only") for typed in only}
     texts = None if name is None else [*map(_plain, [name] if isinstance(name, str) else name)]
     epoch = epoch or catalog.newest_epoch
+
+    def east_deg(body: Body) -> float | None:
+        if keep_station:
+            return slot_longitude_deg(body, catalog.kind)
+        return longitude_at_deg(body, catalog.kind, epoch)
 
     def passes(body: Body) -> bool:
         return (
@@ -63,10 +70,7 @@ def filter_catalog(
             and _within(body.a_km - EARTH_RADIUS_KM, altitude_km)
             and _within(body.i_deg, inclination_deg)
             and _within(body.e, eccentricity)
-            and (
-                longitude_deg is None
-                or lies_between(longitude_at_deg(body, catalog.kind, epoch), *longitude_deg)
-            )
+            and (longitude_deg is None or lies_between(east_deg(body), *longitude_deg))
         )
 
     kept = tuple(body for body in catalog.bodies if body.id in spare or passes(body))

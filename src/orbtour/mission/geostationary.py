@@ -67,6 +67,14 @@ def longitude_at_deg(body: Body, kind: Kind, epoch: datetime | None) -> float | 
     return None if math.isnan(east_deg) else east_deg
 
 
+def slot_longitude_deg(body: Body, kind: Kind) -> float | None:
+    """Where its operator holds a satellite: the longitude at the epoch of its own elements.
+
+    On any other date the model has let it drift, which a working satellite does not.
+    """
+    return longitude_at_deg(body, kind, body.epoch)
+
+
 def lies_between(east_deg: float | None, west_end_deg: float, east_end_deg: float) -> bool:
     """Whether a longitude is passed on the way east from one end, both included, to the other."""
     if east_deg is None:
@@ -81,10 +89,8 @@ def lies_between(east_deg: float | None, west_end_deg: float, east_end_deg: floa
     return (east_deg - low + 1e-9) % 360.0 <= width + 2e-9
 
 
-def kept_on_station(
-    catalog: Catalog, epoch: datetime | None, named: Collection[str | None]
-) -> tuple[Catalog, list[str]]:
-    """Turn each geostationary object into the slot where it is at `epoch`.
+def kept_on_station(catalog: Catalog, named: Collection[str | None]) -> tuple[Catalog, list[str]]:
+    """Turn each geostationary object into its slot.
 
     Also returns the ids of the other objects. If one of those was `named`, that is an InputError.
     """
@@ -92,7 +98,7 @@ def kept_on_station(
         return catalog, []
     slots, left_out = [], []
     for body in catalog.bodies:
-        east_deg = longitude_at_deg(body, catalog.kind, epoch) if is_geostationary(body) else None
+        east_deg = slot_longitude_deg(body, catalog.kind) if is_geostationary(body) else None
         if east_deg is not None:
             kept = slot(body.id, east_deg, body.name, body.value)
             slots.append(replace(kept, designator=body.designator))

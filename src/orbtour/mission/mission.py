@@ -149,7 +149,8 @@ class Mission:
     gravity
         "two-body", "j2", "j2-j4" or "deep-space". Default: what suits the objects visited.
     keep_station
-        Turn each geostationary object into the slot where it is at time zero. Others are left out.
+        Hold each geostationary object at the longitude that it has at the epoch of its elements.
+        Others are left out.
     longitude_deg
         Keep the near-geostationary objects from the first longitude eastwards to the second.
 

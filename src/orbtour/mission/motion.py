@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sgp4.api import WGS72, Satrec
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEOSTATIONARY_KM, J2
 from orbtour.astro.elements import keplerian_states
@@ -21,8 +20,8 @@ from orbtour.dynamics.taylor import sample_flight
 from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.plan import Plan
+from orbtour.mission.sgp4_orbit import sgp4_states
 
-_SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _CHECKPOINT_BATCH_DAYS = 128
 _ANCHOR_DAYS = 8  # the mean model of deep space keeps the phase to 0.02° for this long
 
@@ -65,7 +64,7 @@ class Motion:
             assert body.longitude_deg is not None
             return _slot_states(self._greenwich_rad(t_s) + math.radians(body.longitude_deg))
         if self.kind == "sgp4":
-            return _sgp4_states(body, age_s)
+            return sgp4_states(body, age_s)
         if self.kind == "elements" and self.gravity != "two-body":
             return _flown_states(body, age_s, self.forces, self._born_s(body))
         return _kepler_states(body, age_s, J2 if self.kind == "gtoc9" else 0.0)
@@ -144,23 +143,6 @@ def _kepler_states(body: Body, age_s: Floats, j2: float) -> Floats:
 @lru_cache(maxsize=4096)
 def _mean_at_epoch(body: Body, zonals: Zonals) -> Floats:
     return mean_elements(_kepler_states(body, np.zeros(1), 0.0), zonals).reshape(6)
-
-
-def _sgp4_states(body: Body, age_s: Floats) -> Floats:
-    assert body.epoch is not None and body.mean_motion_rev_day is not None
-    # A Satrec changes as it propagates, so threads cannot share one; a new one takes microseconds.
-    satellite = Satrec()
-    satellite.sgp4init(
-        WGS72, "i", 0, (body.epoch - _SGP4_ORIGIN) / timedelta(days=1), body.bstar or 0.0, 0.0, 0.0,
-        body.e, math.radians(body.argp_deg), math.radians(body.i_deg),
-        math.radians(body.mean_anomaly_deg), body.mean_motion_rev_day / (1440 / math.tau),
-        math.radians(body.raan_deg),
-    )  # fmt: skip
-    whole_days = np.full(len(age_s), satellite.jdsatepoch)
-    errors, r_km, v_km_s = satellite.sgp4_array(whole_days, satellite.jdsatepochF + age_s / DAY_S)
-    states = np.hstack([r_km, v_km_s])
-    states[errors != 0] = np.nan
-    return states
 
 
 def _flown_states(body: Body, age_s: Floats, forces: ForceModel, born_s: float) -> Floats:

@@ -1,6 +1,7 @@
 """The chaser's own state, carried into a plan's frame and to its time zero."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from orbtour.astro.revolution import period_s
 from orbtour.dynamics.taylor import fly
 from orbtour.errors import InputError
 from orbtour.jit import Floats
+from orbtour.mission.catalog import Body
 from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_ECCENTRICITY
 from orbtour.mission.mission import in_utc
 from orbtour.mission.motion import Motion
 from orbtour.mission.rules import StateVector
+from orbtour.mission.sgp4_orbit import REENTRY_ALTITUDE_KM, first_failure
 from orbtour.mission.start_state import StartState
 
 _IN_PLANE_KM, _IN_PLANE_KM_S = 1e-3, 1e-6
@@ -36,6 +39,7 @@ def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -
             f"the start state is carried {way} by {abs(age_s) / DAY_S:.3g} days, to time zero"
         )
     if start.element_set and motion.epoch:
+        _check_element_set(start.element_set, motion.epoch)
         state = Motion("sgp4", "j2-j4", motion.epoch).state(start.element_set, 0.0)
         epoch, frame, age_s = motion.epoch, "TEME", 0.0
     if motion.kind == "circular":
@@ -59,10 +63,30 @@ def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -
         rotation = teme_to_eme2000(date)
         state = rotated(rotation if frame == "TEME" else rotation.T, state)
     if age_s:
+        _check_stays_in_orbit(state, age_s)
         state = fly(motion.forces, state, -age_s, 0.0)
     _check(state)
     x, y, z, vx, vy, vz = state.tolist()
     return x, y, z, vx, vy, vz
+
+
+def _check_element_set(element_set: Body, time_zero: datetime) -> None:
+    if found := first_failure(element_set, time_zero):
+        failure, date = found
+        raise InputError(
+            f"the start state (--start-state) cannot be carried to time zero: by SGP4 it "
+            f"{failure.value} by {date:%Y-%m-%d}; give elements of a date nearer to --epoch"
+        )
+
+
+def _check_stays_in_orbit(state: Floats, age_s: float) -> None:
+    """The chaser feels no air, so it would be carried through a re-entry unharmed."""
+    perigee_km = float(periapsis_km(state)) - EARTH_RADIUS_KM
+    if perigee_km < REENTRY_ALTITUDE_KM and abs(age_s) > period_s(state):
+        raise InputError(
+            f"the start state (--start-state) cannot be carried to time zero: with a perigee of "
+            f"{perigee_km:.0f} km it re-enters; leave out --epoch to begin at its own date"
+        )
 
 
 def _check(state: Floats) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbtour.dynamics.sky import SERIES_YEARS
 from orbtour.flight.itinerary import end_s, stays
-from orbtour.mission.geostationary import looks_kept_on_station, wrapped_deg
+from orbtour.mission.geostationary import looks_kept_on_station, slot_longitude_deg, wrapped_deg
 from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 from orbtour.planner.plausibility import listed
@@ -38,9 +38,10 @@ def _of_working_satellites(plan: Plan) -> Iterator[str]:
     motion, strayed_deg = Motion.of(plan), {}
     for stay in stays(plan):
         if looks_kept_on_station(stay.body):
-            t_s = np.array([0.0, stay.end_s])
-            first_deg, last_deg = motion.longitudes_deg(stay.states(t_s), t_s)
-            strayed_deg[stay.body.id] = abs(wrapped_deg(last_deg - first_deg))
+            slot_deg = slot_longitude_deg(stay.body, plan.kind) or 0.0
+            t_s = np.array([stay.start_s, stay.end_s])
+            east_deg = motion.longitudes_deg(stay.states(t_s), t_s)
+            strayed_deg[stay.body.id] = max(abs(wrapped_deg(each - slot_deg)) for each in east_deg)
     if strayed_deg:
         yield (
             f"{listed(list(strayed_deg))} look{'s' * (len(strayed_deg) == 1)} kept on station, "

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -15,11 +15,18 @@ from orbtour.jit import Floats
 from orbtour.mission.catalog import Body, Catalog
 from orbtour.mission.limits import MAX_ECCENTRICITY
 from orbtour.mission.motion import Motion
+from orbtour.mission.sgp4_orbit import Sgp4Failure, first_failure
 from orbtour.planner.plausibility import listed
 
 _SAMPLES = 33  # of each object's path through the mission
 _SOONER = "(a shorter --duration may do)"
 _DECAYS = f"the file gives a decay date before the end of the mission {_SOONER}"
+_SGP4_DECAYS = f"SGP4 fails before the mission ends, most likely by decay {_SOONER}"
+_SGP4_DECAYED = "SGP4 fails before the mission begins, most likely by decay: it has re-entered"
+_SGP4_STRAYS = (
+    "SGP4 takes it too far from its elements to be believed (elements of a date nearer to the "
+    "mission's would do)"
+)
 _LONGEST_LIST = 500  # objects; those of a longer catalogue were not picked one by one
 
 
@@ -54,9 +61,12 @@ def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None
         return f"eccentricity above {MAX_ECCENTRICITY}, beyond the range of the leg designer"
     lowest_km = body.a_km * (1.0 - body.e)
     if motion.kind == "sgp4":
+        assert motion.epoch is not None
+        if flaw := _sgp4_flaw(body, motion.epoch, motion.epoch + timedelta(seconds=t_s[-1])):
+            return flaw
         lowest_km = periapsis_km(motion.states(body, t_s)).min()
         if not lowest_km > 0.0:
-            return f"SGP4 fails before the mission ends, most likely by decay {_SOONER}"
+            return _SGP4_DECAYS
     elif motion.kind == "elements" and motion.gravity != "two-body":
         lowest_km = _lowest_in_flight_km(body, motion, t_s)
     if min_altitude_km is not None and lowest_km < EARTH_RADIUS_KM + min_altitude_km - 1e-9:
@@ -65,6 +75,22 @@ def _flaw(body: Body, motion: Motion, t_s: Floats, min_altitude_km: float | None
             "(--min-altitude lowers that)"
         )
     return None
+
+
+def _sgp4_flaw(body: Body, begins: datetime, ends: datetime) -> str | None:
+    """Follow an object from the epoch of its own elements, to both ends of the mission."""
+    assert body.epoch is not None
+    found = first_failure(body, ends)
+    if found is None and begins < body.epoch:
+        found = first_failure(body, begins)
+    if found is None:
+        return None
+    failure, _ = found
+    if failure is Sgp4Failure.STRAYS:
+        return _SGP4_STRAYS
+    if body.epoch <= begins and first_failure(body, begins):
+        return _SGP4_DECAYED
+    return _SGP4_DECAYS
 
 
 def _lowest_in_flight_km(body: Body, motion: Motion, t_s: Floats) -> float:

@@ -44,8 +44,9 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
     named = {start, *(order or ()), *only, *required}
     certain, left_out = {start, *(order or ()), *required}, []
     if mission.keep_station:
-        catalog, adrift = kept_on_station(catalog, mission.time_zero, named)
-        left_out = [f"left out {listed(adrift)}: {NOT_GEOSTATIONARY}"] * bool(adrift)
+        catalog, adrift = kept_on_station(catalog, named)
+        if adrift:
+            left_out.append(f"left out {listed(adrift)}: {NOT_GEOSTATIONARY}")
     motion = motion_for(mission, catalog.kind, catalog.bodies, certain)
     bodies, warnings = screen(catalog, motion, mission.duration_s, min_altitude_km, named)
     motion, warnings = motion_for(mission, catalog.kind, bodies, certain), left_out + warnings
@@ -185,6 +186,7 @@ def _filtered(
         eccentricity=mission.eccentricity,
         longitude_deg=mission.longitude_deg,
         epoch=mission.time_zero,
+        keep_station=mission.keep_station,
         spare=spare,
     )
     if excluded:

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import counted
 from orbtour.mission.catalog import Body, Catalog, Kind
-from orbtour.mission.geostationary import has_longitude, longitude_at_deg
+from orbtour.mission.geostationary import has_longitude, longitude_at_deg, looks_kept_on_station
+from orbtour.mission.sgp4_orbit import first_failure
 from orbtour.report.terminal import table
 from orbtour.report.wording import longitude_text
 
 _Columns = dict[str, Callable[[Body], str]]
 
+_NOTABLE_DRIFT = timedelta(days=30)  # In this time, a satellite that is let go strays by a degree.
 _KINDS: dict[Kind, str] = {
     "circular": "on circular orbits in one plane",
     "sgp4": "with SGP4 mean elements",
@@ -75,6 +77,30 @@ def catalog_json(catalog: Catalog, epoch: datetime | None = None) -> str:
         for body in catalog.bodies
     )
     return "[\n" + ",\n".join(lines) + "\n]"
+
+
+def doubts_at(catalog: Catalog, date: datetime) -> list[str]:
+    """Warnings about objects that will not be where their elements put them on a date."""
+    lost, let_drift = 0, 0
+    for body in catalog.bodies:
+        if body.epoch is None:
+            continue
+        if body.mean_motion_rev_day is not None and first_failure(body, date):
+            lost += 1
+        elif looks_kept_on_station(body) and abs(date - body.epoch) > _NOTABLE_DRIFT:
+            let_drift += 1
+    doubts = []
+    if lost:
+        doubts.append(
+            f"SGP4 cannot carry {counted(lost, 'object')} to {date:%Y-%m-%d}, most likely by "
+            "decay; no mission of that date visits those"
+        )
+    if let_drift:
+        doubts.append(
+            f"the longitudes of {counted(let_drift, 'object')} that look kept on station have "
+            f"drifted freely until {date:%Y-%m-%d}; --keep-station shows their slots"
+        )
+    return doubts
 
 
 def _longitudes_deg(catalog: Catalog, epoch: datetime | None) -> dict[str, float]:

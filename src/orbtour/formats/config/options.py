@@ -198,7 +198,7 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "Take each target to a circle this high, and release it there.",
                none="none", sensible="170..40000km"),
         Option("tow-perigee", "KM", "tow_perigee_km", q.signed(q.KM),
-               "Instead, lower its perigee to this altitude; 60 is a controlled re-entry.",
+               "Instead, lower its perigee to this altitude; at 60 it re-enters, unaimed.",
                none="none", sensible="-500..2000km"),
         Option("target-mass", "KG", "target_mass_kg", q.amount(q.KG),
                "The mass of targets that have none of their own.",
@@ -234,7 +234,7 @@ GROUPS: dict[str, tuple[Option, ...]] = {
                "two-body, j2, j2-j4, or deep-space, which adds Sun, Moon and tesserals. "
                "Default: deep-space for high orbits, else as suits the file.", none="default"),
         Option("keep-station", "", "keep_station", q.switch,
-               "Hold each geostationary object at its longitude of time zero, as its operator "
+               "Hold each geostationary object at the longitude of its elements, as its operator "
                "does. Other objects are left out."),
     ),
     "Planner": (
