@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from orbtour.astro.constants import DAY_S
-from orbtour.planner.problem import END_ORBIT, Problem
+from orbtour.planner.failed_leg import why_no_tour
+from orbtour.planner.problem import END_ORBIT, NO_TOUR, NoTourError, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.tours import TourSearch
@@ -13,7 +14,16 @@ _EFFORT = 0.1
 _ATTEMPTS = 20  # tours, of which the nearest to its windows is named
 
 
-def binding_rule(problem: Problem, run: Run) -> str | None:
+def diagnosed(problem: Problem, error: NoTourError, run: Run) -> str:
+    """The message for a search that found no tour."""
+    if rule := _binding_rule(problem, run):
+        return rule
+    if str(error) != NO_TOUR:  # The search knew the cause itself.
+        return str(error)
+    return f"{NO_TOUR}: {why_no_tour(problem, error.failed_leg, run)}"
+
+
+def _binding_rule(problem: Problem, run: Run) -> str | None:
     """The cause in words, if it lies in the engine, the windows or the time for the last leg."""
     if weak := too_weak_for_tour(problem, run):
         return weak

@@ -19,7 +19,7 @@ from orbtour.mission.mission import TOUR_RULES, Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.cautions import cautions
-from orbtour.planner.diagnosis import binding_rule
+from orbtour.planner.diagnosis import diagnosed
 from orbtour.planner.gravity import under_the_sky
 from orbtour.planner.lower_bound import lower_bound_km_s
 from orbtour.planner.problem import Draft, NoTourError, Problem
@@ -148,7 +148,7 @@ def _tour(problem: Problem, run: Run) -> Draft:
         draft = plan_default(problem, run)
     except NoTourError as error:
         tried = problem.visiting(max(len(problem.required), 1)) if problem.most_visits else problem
-        raise InfeasibleError(binding_rule(tried, run) or str(error)) from None
+        raise InfeasibleError(diagnosed(tried, error, run)) from None
     check_affordable(problem, draft)
     return draft
 

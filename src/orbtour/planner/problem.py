@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
@@ -12,9 +13,27 @@ from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.rules import Rules, Stop
 from orbtour.planner.leg_model import LegModel
 
+NO_TOUR = "no tour was found"
+
+
+class PlannedLeg(NamedTuple):
+    """A leg's ends and times, before it has a design. An end of None is an orbit."""
+
+    origin: Body | None
+    target: Body | None
+    depart_s: float
+    arrive_s: float
+
 
 class NoTourError(InfeasibleError):
-    """The search found no tour that fits the times and the limits on a leg."""
+    """The search found no tour that fits the times and the limits on a leg.
+
+    `failed_leg` is the leg of its best attempt that could not be designed, if it made an attempt.
+    """
+
+    def __init__(self, cause: str = NO_TOUR, failed_leg: PlannedLeg | None = None) -> None:
+        super().__init__(cause)
+        self.failed_leg = failed_leg
 
 
 END_ORBIT = -1

@@ -3,11 +3,11 @@
 import math
 from functools import partial
 
-from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
-from orbtour.planner.problem import Draft, NoTourError, Problem
+from orbtour.planner.failed_leg import why_no_leg
+from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.propulsion import plan_powered, weighed, weighed_for_leg
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
@@ -54,7 +54,7 @@ def _launched_to_one(problem: Problem, run: Run) -> Draft:
             return Draft((), (), Search(), leg[0].id)
         if last := model.design(*leg):
             return Draft((last,), (Stage("fixed-epochs", last.dv_km_s, run.elapsed_s),), Search())
-    raise NoTourError(f"no tour was found within the duration (--duration){_limits(problem)}")
+    raise NoTourError(failed_leg=PlannedLeg(*min(ranked)[2]) if ranked else None)
 
 
 def default_leg(
@@ -66,8 +66,10 @@ def default_leg(
 
     def drafted(problem: Problem, run: Run) -> Draft:
         if (leg := problem.leg_model.design(*ends)) is None:
-            cause = f"no transfer was found in the time given{_limits(problem)}"
-            raise InfeasibleError(too_weak_for_leg(problem, *ends) or cause)
+            raise InfeasibleError(
+                too_weak_for_leg(problem, *ends)
+                or f"no transfer was found: {why_no_leg(problem, PlannedLeg(*ends))}"
+            )
         return Draft((leg,), (Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s),), Search())
 
     if problem.engine:
@@ -91,9 +93,10 @@ class _Planner:
         self.costed: dict[Order, Tour] = {}  # at grid epochs, by rough designs
         self.seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
         self._lap_s = run.elapsed_s
+        self._failed_leg: PlannedLeg | None = None  # The first is of the most promising tour.
 
     def draft(self) -> Draft:
-        rounds, limits = self.search.effort.rounds, _limits(self.problem)
+        rounds = self.search.effort.rounds
         for number in range(1, rounds + _SPARE_ROUNDS + 1):
             best_km_s = min((tour.cost_km_s for tour in self.costed.values()), default=math.inf)
             fraction = min((number - 1) / rounds, 1.0)
@@ -103,9 +106,9 @@ class _Planner:
                 if draft := self._finish():
                     return draft
                 if self.run.is_past(1.0):
-                    raise InfeasibleError(f"no tour was found before the time limit{limits}")
+                    raise InfeasibleError("no tour was found before the time limit (--time-limit)")
                 self.search.widen()
-        raise NoTourError(f"no tour was found within the duration (--duration){limits}")
+        raise NoTourError(failed_leg=self._failed_leg)
 
     def _search_round(self) -> bool:
         """Find good orders, design their legs roughly, and tell the search where it was wrong.
@@ -217,6 +220,8 @@ class _Planner:
 
     def _learn(self, pair: Pair, depart_s: float, arrive_s: float, cost_km_s: float) -> None:
         origin, target = map(self.problem.at, pair)
+        if math.isinf(cost_km_s) and self._failed_leg is None:
+            self._failed_leg = PlannedLeg(origin, target, depart_s, arrive_s)
         estimate_km_s = self.problem.leg_model.estimated_km_s(origin, target, depart_s, arrive_s)
         if estimate_km_s is not None and target:
             costs = self.search.evaluator.pool.costs
@@ -252,17 +257,3 @@ def _gain(before: Tour, after: Tour) -> float:
 
 def _as_flown(tour: Tour, legs: tuple[Leg, ...]) -> Tour:
     return tour.costing(leg.dv_km_s + leg.drag_km_s for leg in legs)
-
-
-def _limits(problem: Problem) -> str:
-    """The rules that a failure may be due to, as the end of a sentence."""
-    rules, limits = problem.rules, ["on bound orbits"]
-    if rules.min_altitude_km is not None:
-        limits.append(f"above the least altitude of {rules.min_altitude_km:g} km (--min-altitude)")
-    if rules.max_leg_s is not None:
-        limits.append(f"with no leg longer than {rules.max_leg_s / DAY_S:g} days (--max-leg)")
-    if rules.max_burns is not None:
-        limits.append(f"with at most {rules.max_burns} burns a leg (--max-burns)")
-    if problem.motion.kind != "circular":
-        limits.append("with no change of plane beyond the designer's range of about 60°")
-    return ", " + ", ".join(limits)
