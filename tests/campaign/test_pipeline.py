@@ -7,18 +7,24 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from support import DATA
 
 import orbtour
 from orbtour import InfeasibleError, InputError, Mission, Spacecraft, TargetRules
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign import flights
+from orbtour.campaign.calendar import Calendar
+from orbtour.campaign.horizon import within_horizon
+from orbtour.campaign.problem import CampaignProblem
 from orbtour.flight.campaign_rules import campaign_faults, spans_s
+from orbtour.mission.campaign import Fleet
 from orbtour.mission.motion import Motion
 
 pytestmark = pytest.mark.slow
 
 TEN = orbtour.read_catalog("example:coplanar-10")
 SUN = orbtour.read_catalog("example:sun-synchronous")
+SIX_STAGES = orbtour.read_catalog(DATA / "missions/six-stages.tle")
 FOUR = ("2", "5", "8", "10")
 QUICK = {"effort": 0.1, "workers": 1}
 
@@ -172,3 +178,47 @@ def test_each_vehicle_may_have_an_engine_of_finite_thrust():
     assert leg.thrust_arcs
     assert not leg.burns
     assert campaign.search.estimate == pytest.approx(leg.dv_km_s, rel=0.1)
+
+
+def test_the_fleet_grows_until_every_object_fits():
+    mission = Mission(SIX_STAGES, duration_days=60, budget_km_s=0.01)
+    assert len(verified(mission, vehicles="auto", launch_cost=10).plans) == 6
+
+
+def test_a_mission_that_fails_in_flight_does_not_end_the_campaign():
+    mission = Mission(
+        orbtour.read_catalog(DATA / "missions/twins-and-one.tle"),
+        duration_days=80,
+        max_leg_days=27,
+        tow_altitude_km=200,
+        end_perigee_km=200,
+        target_mass_kg=300,
+        spacecraft=Spacecraft(300, 1600, thrust_n=1, sunlit=True),
+    )
+    assert sorted(verified(mission).targets) == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("gap_days", [None, 0.1])
+def test_the_next_best_sharing_is_tried_when_the_best_never_flies(monkeypatch, gap_days):
+    def failing(budget_km_s, settings, mission):
+        if tuple(mission.order) == barred:
+            return flights.NoPlan("barred by the test")
+        return flown(budget_km_s, settings, mission)
+
+    best = verified(circles(), gap_days=gap_days)
+    flown, barred = flights.flown, max((plan.targets for plan in best.plans), key=len)
+    monkeypatch.setattr(flights, "flown", failing)
+    other = verified(circles(), gap_days=gap_days)
+    assert barred not in [plan.targets for plan in other.plans]
+
+
+def test_short_legs_in_a_long_calendar_are_searched_for_in_its_first_part():
+    mission = Mission(SIX_STAGES, duration_days=10_000, max_leg_days=1 / 24)
+    whole = CampaignProblem.of(mission, Fleet(vehicles=2))
+    hurried = within_horizon(whole, time_limit_s=10)
+    assert Calendar.of(hurried, 2, fine=True).grid.last < 40_000
+    assert "only the first" in hurried.problem.warnings[-1]
+    assert within_horizon(whole, time_limit_s=None) is whole
+    late = replace(mission, attributes=[TargetRules("3", earliest=9000)])
+    windowed = within_horizon(CampaignProblem.of(late, Fleet(vehicles=2)), time_limit_s=10)
+    assert windowed.rules.duration_s > 9000 * DAY_S

@@ -15,7 +15,8 @@ _FEW_VISITS = 40  # fewer get a finer grid, as their errors do not average out
 _FINE_PACE = 32  # steps in the mean leg, at the most, when the best schedules are polished
 _REACH = 4.0  # the longest flight, in mean flights
 _WIDEST = 96  # lengths of leg, where windows or few visits may call for any
-_MOST_STEPS = 4000
+USUAL_MOST_STEPS = 4000  # Only a limit on the length of a leg makes a calendar finer.
+_MOST_FINE_STEPS = 32_000
 ROUNDING = 1e-6  # of a step
 
 
@@ -59,7 +60,10 @@ class Calendar:
         reach_s = min(reach_s, rules.duration_s + stay_s, rules.max_leg_s or math.inf)
         mean_leg_s = min(mean_stay_s + flight_s, reach_s)
         if fine:  # its steps include the coarse ones, so what flies there flies here
-            step_s /= max(round(_FINE_PACE * step_s / mean_leg_s), 2)
+            parts = min(
+                round(_FINE_PACE * step_s / mean_leg_s), _MOST_FINE_STEPS * step_s // span_s
+            )
+            step_s /= max(parts, 2)
         shortest, last = steps(stay_s) + 1, steps(span_s)
         width = max(steps(reach_s) - shortest + 1, 1)
         pace = max(round(mean_leg_s / step_s), shortest)
@@ -98,7 +102,7 @@ def _step_s(
     finer = min(max(math.sqrt(_FEW_VISITS / visit), 1.0), 2.5)
     whole_s = min(max_leg_s or math.inf, span_s)
     steps_s = (stay_s + flight_s) / (finer * np.linspace(*_PER_LEG, 9))
-    steps_s = np.maximum(np.minimum(steps_s, flight_s / 2), span_s / _MOST_STEPS)
+    steps_s = np.maximum(np.minimum(steps_s, flight_s / 2), span_s / USUAL_MOST_STEPS)
     steps_s = whole_s / np.ceil(whole_s / steps_s)
     shortest_flights = 1.0 - (stay_s / steps_s + ROUNDING) % 1.0  # in steps
     return float(steps_s[shortest_flights.round(1).argmin()])

@@ -26,6 +26,10 @@ _SIZE_SHARE, _LEAST_SIZE, _MOST_SIZE = 0.35, 6, 48  # a population, by the root 
 _RIVAL_SHARE = 0.25  # of a generation, for another number of vehicles that may yet win
 _RIVAL_MARGIN = 0.15  # how far its outlook may be behind at first, in the cost that is no launch
 _STRIDE = 0.1  # of the number of vehicles: how far apart those tried are at first
+_PATIENCE = (
+    0.3  # If no fleet takes every object after this share of the work, much larger are tried.
+)
+_GROWTH = 1.5  # Each of those fleets is this many times the last.
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class Evolution:
         def done() -> float:
             return (state.seconds + lap_s / 2) / limit_s if limit_s else state.births / self.births
 
-        while not state.generation or done() < 1.0:
+        while not state.generation or done() < 1.0 or self._size_to_fit(state):
             before_s, state = state.seconds, self._next(state, min(done(), 1.0), bool(limit_s))
             state = replace(state, seconds=time.monotonic() - began_s)
             lap_s = state.seconds - before_s if state.generation > 1 else 0.0  # with no table built
@@ -126,6 +130,8 @@ class Evolution:
         whole, launch_cost = self.whole, self.whole.fleet.launch_cost
         if whole.fleet.vehicles != "auto" or not state.generation:
             return {whole.first_guess: 1.0}
+        if done >= _PATIENCE and (vehicles := self._size_to_fit(state)):
+            return {vehicles: 1.0}
         outlooks = {p.vehicles: p.outlook(launch_cost, births_left) for p in state.populations}
         leader, *others = sorted(outlooks, key=outlooks.__getitem__)
         stride = max(int(_STRIDE * leader * (1.0 - 3.0 * done)), 1)
@@ -140,6 +146,24 @@ class Evolution:
         if rivals:
             return {leader: 1.0 - _RIVAL_SHARE, rivals[0]: _RIVAL_SHARE}
         return {leader: 1.0}
+
+    def _size_to_fit(self, state: SearchState) -> int | None:
+        """A number of vehicles that must be tried, however little work is left.
+
+        The fleet grows until every visit fits. Then the gap to the next smaller one is halved.
+        """
+        if self.whole.fleet.vehicles != "auto":
+            return None
+        tried = [each.vehicles for each in state.populations]
+        fitting = [each.vehicles for each in state.populations if not each.best.lack]
+        if not fitting:
+            larger = min(math.ceil(_GROWTH * max(tried)), self.whole.most_vehicles)
+            return larger if larger > max(tried) else None
+        fewest = min(fitting)
+        too_few = max((vehicles for vehicles in tried if vehicles < fewest), default=fewest)
+        if fewest - too_few > max(int(_STRIDE * fewest), 1):
+            return (fewest + too_few) // 2
+        return None
 
     def _bred(
         self,

@@ -76,7 +76,7 @@ def mission_of(
         mission,
         catalog=replace(catalog, older=(), warnings=(), attributes=()),
         gravity="deep-space" if is_high else mission.gravity,
-        keep_station=False,  # the bodies are the slots of the campaign's time zero
+        keep_station=False,  # The bodies are slots already.
         attributes=[_later(stop, start_s) for stop in whole.rules.stops if stop.id in own],
         start_node_deg=node_deg and node_deg % 360.0,
         minimize=objective_of(mission, whole),

@@ -9,10 +9,12 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from orbtour.campaign.evolution import Evolution, SearchState
-from orbtour.campaign.flights import Flights, flown
+from orbtour.campaign.flights import FailedMissionsError, Flights, NoPlan, flown
+from orbtour.campaign.horizon import within_horizon
 from orbtour.campaign.missions import assignments_of, objective_of
 from orbtour.campaign.polish import learn, polished
 from orbtour.campaign.problem import CampaignProblem
+from orbtour.campaign.recovery import begun_earlier, learn_failure
 from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.shortfall import shortfall
 from orbtour.campaign.shortlist import shortlist
@@ -65,6 +67,7 @@ class CampaignPlanner:
 
     def __post_init__(self) -> None:
         self._flights = Flights(self.mission, self.run)
+        self._warnings = self.whole.problem.warnings
 
     def planned(self, state: SearchState | None) -> Campaign:
         """Search, from a state if there is one, and fly the best."""
@@ -84,8 +87,6 @@ class CampaignPlanner:
         """Fly given orders from given dates."""
         self.report(CampaignProgress("flight"))
         plans = self._flights.plans(self.whole, assignments, _FLYING)
-        if isinstance(plans, str):
-            raise InfeasibleError(plans)
         return self._campaign(assignments, plans, CampaignSearch(stopped="replayed"))
 
     def _alone(self) -> Campaign | None:
@@ -94,7 +95,7 @@ class CampaignPlanner:
         mission = replace(self.mission, visit=self.whole.rules.visit, budget_km_s=None)
         mission = replace(mission, minimize=objective_of(mission, self.whole))
         found = flown(self.whole.budget_km_s, vars(self.run.settings), mission)
-        if isinstance(found, str):
+        if isinstance(found, NoPlan):
             return None
         search = CampaignSearch(seconds=self.run.elapsed_s, stopped=found.search.stopped)
         return self._campaign([Assignment(0.0, found.targets)], [found], search)
@@ -103,12 +104,15 @@ class CampaignPlanner:
         if state is None:
             self.report(CampaignProgress("shortlist"))
             targets = shortlist(self.whole, self.run)
-            mass_kg = weighed_kg(self.whole.among(frozenset(targets)), self.run)
+            mass_kg = weighed_kg(self._searchable(targets), self.run)
             state = SearchState(targets, mass_kg=mass_kg)
+        searchable = self._searchable(state.targets)
         self.whole = self.whole.among(frozenset(state.targets))
+        self._warnings = searchable.problem.warnings
+        redated: list[Campaign] = []
         corrections, mass_kg, failure = CostCorrections(), state.mass_kg, ""
         for reserve in _RESERVES:
-            whole = replace(self.whole, reserve=reserve)
+            whole = replace(searchable, reserve=reserve)
             whole = whole.weighing(mass_kg and mass_kg * (1.0 + reserve))
             with closing(Evolution(whole, self.run, corrections)) as evolution:
                 state = evolution.reviewed(state) if reserve else self._evolved(evolution, state)
@@ -122,11 +126,23 @@ class CampaignPlanner:
                 if leader.best.lack:  # else the coarse grid was too kind, which a reserve mends
                     break
                 continue
-            campaigns, failure = self._campaigns(schedules, state)
-            if campaigns:
-                return min(campaigns, key=self._rank)
+            campaigns, failures = self._campaigns(schedules, state)
+            if campaigns or redated:
+                return min(campaigns + redated, key=self._rank)
+            # A mission that is begun earlier may be dear, so the search gets another turn too.
+            for schedule, error in failures:
+                failure = str(error)
+                redated += self._redated(schedule, error, state)
+                assignments = assignments_of(self.whole, schedule)
+                for place in error.failed:
+                    learn_failure(whole, assignments[place], corrections)
             learn(whole, schedules[:_MOST_FLOWN], self.run, corrections)
+        if redated:
+            return min(redated, key=self._rank)
         raise InfeasibleError(failure)
+
+    def _searchable(self, targets: Sequence[str]) -> CampaignProblem:
+        return within_horizon(self.whole.among(frozenset(targets)), self.run.settings.time_limit_s)
 
     def _evolved(self, evolution: Evolution, state: SearchState) -> SearchState:
         def note(state: SearchState, done: float) -> None:
@@ -154,25 +170,44 @@ class CampaignPlanner:
 
     def _campaigns(
         self, schedules: Sequence[Schedule], state: SearchState
-    ) -> tuple[list[Campaign], str]:
-        """Those of the best schedules that fly, and why the last that did not failed."""
-        best, campaigns, failure = schedules[0], list[Campaign](), ""
-        rivals = [each for each in schedules if each.rank <= (0, _RIVAL * best.cost)]
+    ) -> tuple[list[Campaign], list[tuple[Schedule, FailedMissionsError]]]:
+        """Those of the best schedules that fly, and why the others that were tried did not."""
+        campaigns: list[Campaign] = []
+        failures = []
+        whole_ones = [schedule for schedule in schedules if not schedule.lack]
+        for schedule in whole_ones[:_MOST_FLOWN]:
+            if campaigns:
+                is_rival = schedule.cost <= _RIVAL * schedules[0].cost
+                if not is_rival or len(campaigns) == self._flown_count() or self.run.is_past(0.9):
+                    break
+            try:
+                campaigns.append(self._flown(schedule, assignments_of(self.whole, schedule), state))
+            except FailedMissionsError as error:
+                failures.append((schedule, error))
+        return campaigns, failures
+
+    def _redated(
+        self, schedule: Schedule, error: FailedMissionsError, state: SearchState
+    ) -> list[Campaign]:
+        """The schedule's campaign, if it flies once its failed missions begin earlier."""
+        earlier = begun_earlier(self.whole, assignments_of(self.whole, schedule), error.failed)
+        if earlier is None:
+            return []
+        try:
+            return [self._flown(schedule, earlier, state)]
+        except FailedMissionsError:
+            return []
+
+    def _flown(
+        self, schedule: Schedule, assignments: Sequence[Assignment], state: SearchState
+    ) -> Campaign:
+        self.report(CampaignProgress("flight", None, self._size(schedule)))
+        plans = self._flights.plans(self.whole, assignments, _FLYING)
         sizes = tuple(self._size(each.best) for each in state.populations if each.best.flies)
         stopped = "time-limit" if self.run.settings.time_limit_s else "finished"
-        for schedule in rivals[:_MOST_FLOWN]:
-            if len(campaigns) == self._flown_count() or (campaigns and self.run.is_past(0.9)):
-                break
-            self.report(CampaignProgress("flight", None, self._size(schedule)))
-            assignments = assignments_of(self.whole, schedule)
-            plans = self._flights.plans(self.whole, assignments, _FLYING)
-            if isinstance(plans, str):
-                failure = plans
-                continue
-            estimate = self._size(schedule).cost
-            search = CampaignSearch(state.trials, state.seconds, stopped, estimate, sizes)
-            campaigns.append(self._campaign(assignments, plans, search))
-        return campaigns, failure
+        estimate = self._size(schedule).cost
+        search = CampaignSearch(state.trials, state.seconds, stopped, estimate, sizes)
+        return self._campaign(assignments, plans, search)
 
     def _campaign(
         self, assignments: Sequence[Assignment], plans: Sequence[Plan], search: CampaignSearch
@@ -188,7 +223,7 @@ class CampaignPlanner:
             required=tuple(stop.id for stop in problem.rules.stops if stop.id and stop.required),
             search=search,
             settings=self.run.settings,
-            warnings=problem.warnings,
+            warnings=self._warnings,
             source=self.mission.catalog.source,
         )
         for fault in campaign_faults(campaign):

@@ -29,6 +29,7 @@ _ENTRIES = 60e6  # of two bytes each: all pairs of GTOC9 just fit
 _FINE_ENTRIES = 15e6
 _LEAST_FAN = 30  # neighbours of an object, whatever the entries
 _MOST_GUESSES = 100e6
+_GUESSES_AT_ONCE = 1_000_000
 _TYPICAL_RANK = 2  # a typical leg leads to the third cheapest neighbour
 
 Each = Callable[..., Iterable[Any]]
@@ -143,10 +144,15 @@ def _nearness(legs: LegCostTable) -> tuple[BFloat16, int]:
         coarsening += 1
     times = (max(legs.last, legs.window) >> coarsening) + 1  # a window may outlast the calendar
     nearness_km_s = np.empty((nodes, times, nodes), np.uint16)
-    for n in range(times):
-        # A leg may lead to the node or from it, so it leaves half a leg early on average.
-        step = min(max((2 * n + 1 << coarsening) - legs.pace, 0) // 2, legs.last)
-        block = min(step // STRIDE, len(legs.slots) - 1)
-        either_km_s = legs.guesses_km_s[(step - block * STRIDE) // BUCKET, legs.slots[block]]
-        nearness_km_s[:, n] = to_bfloat16(np.minimum(either_km_s, either_km_s.T))
+    # A leg may lead to the node or from it, so it leaves half a leg early on average.
+    middles = (2 * np.arange(times) + 1) << coarsening
+    steps = np.minimum(np.maximum(middles - legs.pace, 0) // 2, legs.last)
+    blocks = np.minimum(steps // STRIDE, len(legs.slots) - 1)
+    buckets = (steps - blocks * STRIDE) // BUCKET
+    batch = max(_GUESSES_AT_ONCE // nodes**2, 1)
+    for first in range(0, times, batch):
+        some = slice(first, first + batch)
+        either_km_s = legs.guesses_km_s[buckets[some, None, None], legs.slots[blocks[some]]]
+        least_km_s = np.minimum(either_km_s, either_km_s.mT)
+        nearness_km_s[:, some] = to_bfloat16(least_km_s).swapaxes(0, 1)
     return nearness_km_s, coarsening
