@@ -103,7 +103,8 @@ def test_the_least_propellant_is_that_of_the_best_order():
     best = min(each, key=lambda plan: plan.masses.launch_kg)
     assert by_mass.route == best.route
     assert by_mass.masses.launch_kg == pytest.approx(best.masses.launch_kg, rel=1e-3)
-    assert by_mass.masses.launch_kg < by_dv.masses.launch_kg - 5
+    # Of all 24 orders, the lightest saves 9.93 kg on that of the least ΔV, so 10 cannot be asked.
+    assert by_mass.masses.launch_kg < by_dv.masses.launch_kg - 9
     assert by_dv.total_dv_km_s < by_mass.total_dv_km_s
 
 
