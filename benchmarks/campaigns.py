@@ -9,7 +9,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -18,6 +20,7 @@ from typing import Any
 import numpy as np
 from common import measure, reference_data, run_parts, run_plan
 from distributed import LocalCluster
+from gtoc9_scorer import read_debris, score_folder
 
 import orbtour
 from orbtour.campaign.evolution import Evolution, SearchState
@@ -38,29 +41,45 @@ GTOC9 = {
     "max-leg": "30d", "max-burns": "5", "min-altitude": "221.863", "dry-mass": "2000", "isp": "340",
     "kit-mass": "30", "propellant": "5000", "launch-cost": "55", "cost-per-kg2": "2e-6",
 }  # fmt: skip
-HEADER = "Run", "Missions", "MEUR", "Estimate", "Trials", "Seconds", "Peak MB"
+HEADER = "Run", "Missions", "MEUR", "Scorer", "Estimate", "Trials", "Seconds", "Peak MB"
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 
 
-def run_campaign(name: str, *arguments: object) -> tuple[dict[str, Any], float, float]:
-    """Run `orbtour campaign ARGUMENTS`. Return its campaign.json, its seconds and its peak MB."""
+@contextmanager
+def folder_for(name: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as scratch:
-        out = Path(os.environ.get("ORBTOUR_KEEP_PLANS") or scratch) / name
-        argv = [sys.executable, "-m", "orbtour", "campaign", *arguments, "--out", out]
-        seconds, peak_mb, done = measure(argv)
-        if done.returncode:
-            sys.exit(f"{name}: {done.stderr}")
-        return json.loads((out / "campaign.json").read_text(encoding="utf-8")), seconds, peak_mb
+        yield Path(os.environ.get("ORBTOUR_KEEP_PLANS") or scratch) / name
+
+
+def run_campaign(out: Path, *arguments: object) -> tuple[dict[str, Any], float, float]:
+    """Run `orbtour campaign ARGUMENTS`. Return its campaign.json, its seconds and its peak MB."""
+    argv = [sys.executable, "-m", "orbtour", "campaign", *arguments, "--out", out]
+    seconds, peak_mb, done = measure(argv)
+    if done.returncode:
+        sys.exit(f"{out.name}: {done.stderr}")
+    return json.loads((out / "campaign.json").read_text(encoding="utf-8")), seconds, peak_mb
 
 
 def gtoc9_row(name: str, **options: object) -> Sequence[object]:
-    words = (f"--{key.replace('_', '-')}={value}" for key, value in (GTOC9 | options).items())
-    found, seconds, peak_mb = run_campaign(name, reference_data() / "gtoc9" / "debris.csv", *words)
+    """Plan a campaign and score it. The benchmark ends if the scorer finds a fault."""
+    table, options = reference_data() / "gtoc9" / "debris.csv", GTOC9 | options
+    words = (f"--{key.replace('_', '-')}={value}" for key, value in options.items())
+    first_day = datetime.fromisoformat(f"{options['epoch']}T00:00Z")
+    with folder_for(name) as out:
+        found, seconds, peak_mb = run_campaign(out, table, *words)
+        score = score_folder(out, read_debris(table), first_day)
+    if score.faults:
+        sys.exit(f"{name}: {'; '.join(score.faults)}")
     search = found["search"]
     return (
-        *(name, len(found["missions"]), f"{found['total_cost']:.2f}"),
+        name,
+        len(found["missions"]),
+        f"{found['total_cost']:.2f}",
+        f"{score.cost_meur:.2f}",
         f"{search['estimate']:.2f}" if search["estimate"] else "",
-        *(f"{search['trials']:,}", f"{seconds:.0f}", f"{peak_mb:.0f}"),
+        f"{search['trials']:,}",
+        f"{seconds:.0f}",
+        f"{peak_mb:.0f}",
     )
 
 
@@ -71,11 +90,16 @@ def gtoc9_record() -> Rows:
 
 
 def gtoc9() -> Rows:
-    """With counted work, in two minutes, and from an epoch that guided no tuning."""
+    """With counted work, and in two minutes."""
     yield HEADER
     for seed in range(3):
         yield gtoc9_row(f"counted-seed-{seed}", seed=seed)
     yield gtoc9_row("2min", time_limit="2min")
+
+
+def gtoc9_other_epoch() -> Rows:
+    """The same objects and rules from an epoch that guided no tuning, in two minutes."""
+    yield HEADER
     yield gtoc9_row("2min-from-2067", time_limit="2min", epoch="2067-09-15")
 
 
@@ -91,7 +115,8 @@ def fengyun() -> Rows:
     source = reference_data() / "catalogs" / "fengyun-1c-debris.tle"
     rules = [source, "--epoch", "2026-05-01", "--duration", "365d", "--stay", "5d"]
     yield "Planned", "Objects of each", "km/s", "Seconds", "Peak MB"
-    found, seconds, peak_mb = run_campaign("fengyun", *rules, "--visit", 24, "--vehicles", 3)
+    with folder_for("fengyun") as out:
+        found, seconds, peak_mb = run_campaign(out, *rules, "--visit", 24, "--vehicles", 3)
     counts = [len(mission["targets"]) for mission in found["missions"]]
     yield "together", counts, f"{found['total_dv_km_s']:.4f}", f"{seconds:.0f}", f"{peak_mb:.0f}"
     taken, runs = [], []
@@ -154,4 +179,4 @@ def dask() -> Rows:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, gtoc9_record, gtoc9, fengyun, small, dask, gtoc9_long)
+    run_parts(__doc__, gtoc9_record, gtoc9, gtoc9_other_epoch, fengyun, small, dask, gtoc9_long)
