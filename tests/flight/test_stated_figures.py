@@ -17,6 +17,9 @@ from orbtour import InputError
 from orbtour.cli import main
 from orbtour.formats.atomic import write_files
 from orbtour.formats.campaign_file import campaign_texts
+from orbtour.report.basis import models
+from orbtour.report.campaign_summary import campaign_summary
+from orbtour.report.summary import plan_summary
 
 STORED = DATA / "stored"
 FOLDERS = [*sorted(path for path in STORED.iterdir() if path.is_dir()), DATA / "campaign-1"]
@@ -263,3 +266,14 @@ def test_a_folder_with_a_plan_and_a_campaign_is_refused(tmp_path, capsys):
             reader(folder)
     assert main(["verify", str(folder / "plan.json")]) == 0
     assert main(["verify", str(folder / "campaign.json")]) == 0
+
+
+def test_a_looser_tolerance_is_said_wherever_a_result_is_shown():
+    campaign = read(STORED / "priced-campaign")
+    plan = next(plan for plan in campaign.plans if plan.legs)
+    check = replace(plan.legs[0].check, tolerance_m=100.0, tolerance_m_s=0.1)
+    long = replace(plan, legs=(replace(plan.legs[0], check=check), *plan.legs[1:]))
+    assert "allowed" not in models(plan)["Verification"] + campaign_summary(campaign)
+    assert "allowed 100 m and 100 mm/s" in models(long)["Verification"]
+    assert "allowed 100 m" in plan_summary(long)
+    assert "allowed 100 m" in campaign_summary(replace(campaign, plans=(long, long)))

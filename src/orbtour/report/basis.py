@@ -34,9 +34,6 @@ _TOWS = "A target moves with the chaser as one point mass; it is not followed af
 
 def models(plan: Plan) -> dict[str, str]:
     lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
-    looser = (
-        max((leg.check.tolerance_m for leg in plan.legs if leg.check), default=0) / MISS_LIMIT_M
-    )
     return {
         "Targets": _TARGETS[plan.kind],
         "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
@@ -46,11 +43,23 @@ def models(plan: Plan) -> dict[str, str]:
         **({"Tows": _TOWS} if plan.rules.tow else {}),
         "Frame": _FRAMES[plan.frame],
         "Earth": f"GM {MU_KM3_S2} km³/s², radius {EARTH_RADIUS_KM} km",
-        "Verification": "Each leg is flown again in an integrator that did not design it, and "
-        f"must end within {MISS_LIMIT_M:g} m and {1e3 * MISS_LIMIT_M_S:g} mm/s of its target"
-        + f", or a very long one within {looser:g} times that"
-        * (looser > 1.0),
+        "Verification": _verification(plan),
     }
+
+
+def _verification(plan: Plan) -> str:
+    text = (
+        "Each leg is flown again in an integrator that did not design it, and "
+        f"must end within {MISS_LIMIT_M:g} m and {1e3 * MISS_LIMIT_M_S:g} mm/s of its target"
+    )
+    checks = [leg.check for leg in plan.legs if leg.check]
+    loosest = max(checks, key=lambda check: check.tolerance_m, default=None)
+    if loosest and loosest.tolerance_m > MISS_LIMIT_M:
+        text += (
+            ", except that a very long leg of this plan is allowed "
+            f"{loosest.tolerance_m:g} m and {1e3 * loosest.tolerance_m_s:g} mm/s"
+        )
+    return text
 
 
 def rules(plan: Plan) -> dict[str, str]:

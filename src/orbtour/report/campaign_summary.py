@@ -10,6 +10,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
 from orbtour.flight.campaign_rules import spans_s
 from orbtour.mission.campaign import Campaign, Fleet
+from orbtour.mission.plan import MISS_LIMIT_M
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import safe_text, table
 
@@ -98,8 +99,12 @@ def campaign_summary(campaign: Campaign, faults: Sequence[str] = ()) -> str:
     )
     cost = f"a cost of {cost_text(campaign.fleet, campaign.total_cost)} and "
     total = f"Total: {cost * campaign.fleet.is_priced}{campaign.total_dv_km_s:.6f} km/s for {size}."
-    misses_m = [leg.check.miss_m for plan in campaign.plans for leg in plan.legs if leg.check]
+    checks = [leg.check for plan in campaign.plans for leg in plan.legs if leg.check]
     verified = "Verified: each vehicle is launched to its only target, so no leg is flown."
-    if misses_m:
-        verified = f"Verified: every mission flown again, the worst miss is {max(misses_m):.2g} m."
+    if checks:
+        worst_m = max(check.miss_m for check in checks)
+        verified = f"Verified: every mission flown again, the worst miss is {worst_m:.2g} m"
+        if (loosest_m := max(check.tolerance_m for check in checks)) > MISS_LIMIT_M:
+            verified += f", where so long a flight is allowed {loosest_m:g} m"
+        verified += "."
     return "\n".join([text, "", total, verified])
