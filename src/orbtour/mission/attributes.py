@@ -1,6 +1,7 @@
 """Rules for single targets."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 
 from orbtour.mission.limits import check_fields
@@ -26,6 +27,10 @@ class TargetRules:
         Whether it must be visited.
     warnings
         What the reader found doubtful in the table. A plan passes them on.
+    source
+        The table that it was read from.
+    waived
+        Whether the table says outright that it is not required, which lifts an earlier rule.
 
     Raises
     ------
@@ -42,6 +47,27 @@ class TargetRules:
     latest: float | datetime | None = None
     required: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False, metadata={"stored": False})
+    source: str | None = field(default=None, compare=False, metadata={"stored": False})
+    waived: bool = field(default=False, compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
         check_fields(self)
+
+
+def overridden(earlier: TargetRules, later: TargetRules) -> TargetRules:
+    """The earlier rules of a target, with those that are given later in their place."""
+    names = ("value", "mass_kg", "stay_days", "earliest", "latest")
+    given = {name: getattr(later, name) for name in names if getattr(later, name) is not None}
+    required = later.required or (earlier.required and not later.waived)
+    return replace(earlier, **given, required=required)
+
+
+def one_after_another(tables: Iterable[Sequence[TargetRules]]) -> tuple[TargetRules, ...]:
+    """The rows of several tables. They stay apart, as only a catalogue tells which ids are one."""
+    rows: list[TargetRules] = []
+    for table in tables:
+        # `waived` is not stored, so a sweep can tell such tables from others only by this change.
+        waived = {row.id for row in table if row.waived}
+        rows = [replace(row, required=False) if row.id in waived else row for row in rows]
+        rows += table
+    return tuple(rows)

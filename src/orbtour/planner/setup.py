@@ -79,8 +79,11 @@ def _doubts_of_files(mission: Mission) -> list[str]:
     rows, start = mission.attributes, mission.start_state
     doubts = [doubt for row in rows for doubt in row.warnings]
     doubts += start.warnings if start else ()
-    if rows and all(find_id(mission.catalog, str(row.id).strip()) is None for row in rows):
-        doubts.append("no id of the attributes is in the catalogue, so they have no effect")
+    for source in dict.fromkeys(row.source for row in rows):
+        ids = (str(row.id).strip() for row in rows if row.source == source)
+        if all(find_id(mission.catalog, id) is None for id in ids):
+            doubt = "no id of the attributes is in the catalogue, so they have no effect"
+            doubts.append(f"{source}: {doubt}" if source else doubt)
     return list(dict.fromkeys(doubts))
 
 

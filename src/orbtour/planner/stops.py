@@ -1,13 +1,12 @@
 """The rules of single targets, gathered from the catalogue, the attributes and the options."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.mission.attributes import TargetRules
+from orbtour.mission.attributes import TargetRules, overridden
 from orbtour.mission.catalog import Body, Catalog
 from orbtour.mission.filters import find_id, known_id
 from orbtour.mission.limits import Bounds, check_number
@@ -26,13 +25,7 @@ def own_rules(mission: Mission, catalog: Catalog) -> dict[str, TargetRules]:
         *(TargetRules(id, required=True) for id in required),
     ):
         if (id := find_id(catalog, str(row.id).strip())) is not None:
-            given: dict[str, Any] = {
-                f.name: getattr(row, f.name)
-                for f in fields(row)
-                if getattr(row, f.name) != f.default
-            }
-            given["id"] = id
-            merged[id] = replace(merged.get(id, row), **given)
+            merged[id] = overridden(merged.get(id) or TargetRules(id), row)
     return merged
 
 

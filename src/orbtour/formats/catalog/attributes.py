@@ -1,50 +1,71 @@
-"""A table of rules for single targets, as `--attributes` names it."""
+"""Tables of rules for single targets, as `--attributes` names them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog import delimited
+from orbtour.formats.catalog.attribute_columns import (
+    WANTED,
+    AttributeColumns,
+    attribute_likeness,
+    find_attributes,
+)
+from orbtour.formats.catalog.attribute_ids import RowIds
+from orbtour.formats.catalog.attribute_json import is_json, json_rows
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.data_frame import DataFrame, frame_rows, name_of
-from orbtour.formats.catalog.header import Header, choose
-from orbtour.formats.catalog.labels import Row, find_columns, looks_like_data, near_miss
-from orbtour.formats.catalog.orbits import row_id
+from orbtour.formats.catalog.labels import Row, looks_like_data
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.rule_cells import RULES, check_window, has_grouped_mass, read_rule
-from orbtour.formats.catalog.table import ABOVE_HEADER, Table, check_width, is_remark, is_summary
+from orbtour.formats.catalog.table import (
+    ABOVE_HEADER,
+    HEAD_ROWS,
+    check_width,
+    is_remark,
+    is_summary,
+)
 from orbtour.formats.catalog.unreadable import refuse_binary
 from orbtour.formats.catalog.xlsx import is_xlsx, sheet_rows
 from orbtour.formats.text import Source, decode, naming_file, quoted, read_bytes
-from orbtour.mission.attributes import TargetRules
+from orbtour.mission.attributes import TargetRules, one_after_another
 
-_IDS = ("number", "id", "designator", "name", "row")  # beside a NORAD number, "id" may count rows
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}  # by delimiter
-_WANTED = "id and any of value, mass_kg, stay, earliest, latest and required"
+_ZERO_MASS = "a mass of 0 is taken as unknown"
+
+Rules = tuple[TargetRules, ...]
 
 
-def read_attributes(source: Source | DataFrame) -> tuple[TargetRules, ...]:
-    """Read a table of rules for single targets.
+def read_attributes(source: Source | DataFrame, *later: Source | DataFrame) -> Rules:
+    """Read tables of rules for single targets.
 
     Parameters
     ----------
     source
         A text file or workbook, "-" for standard input, or a pandas or polars frame. It has `id`
         or `norad_id`, and any of `value`, `mass_kg`, `stay`, `earliest`, `latest` and `required`.
-        Other columns are passed over, and an empty cell sets no rule.
+        The tables of DISCOS, GCAT and UCS give masses as they are. An empty cell sets no rule.
+    *later
+        More tables. In a plan, each overrides those before it, cell by cell.
 
     Returns
     -------
     tuple of TargetRules
-        One for each id, in the table's order. Each holds the table's `warnings`, such as of a
-        column that may be misspelt.
+        One for each id of each table, in their order. Each holds its table's `warnings`, which
+        name the columns that are passed over.
 
     Raises
     ------
     InputError
         If there is no such header, a cell cannot be read, or an id has two different rows.
     """
+    return one_after_another([_read_table(each) for each in (source, *later)])
+
+
+def _read_table(source: Source | DataFrame) -> Rules:
     builder = CatalogBuilder(name_of(source))
     with naming_file(builder.source):
         if isinstance(source, str | os.PathLike):
@@ -52,79 +73,131 @@ def read_attributes(source: Source | DataFrame) -> tuple[TargetRules, ...]:
         else:
             rules = _read_rows(frame_rows(source), builder)
     warnings = builder.warnings()
-    return tuple(replace(each, warnings=warnings) for each in rules) if warnings else rules
+    return tuple(replace(each, warnings=warnings, source=builder.source) for each in rules)
 
 
-def _read_file(data: bytes, builder: CatalogBuilder) -> tuple[TargetRules, ...]:
+def _read_file(data: bytes, builder: CatalogBuilder) -> Rules:
     refuse_binary(data)
     if is_xlsx(data):
-        with sheet_rows(data, builder) as rows:
+        with sheet_rows(data, builder, attribute_likeness) as rows:
             return _read_rows(rows, builder)
     text = decode(data, builder.source, builder.warn)
-    if not (delimiter := delimited.find_delimiter(text[: delimited.HEAD_CHARACTERS])):
-        raise InputError(f"has no header with {_WANTED}", line=1)
+    if is_json(text):
+        return _read_rows(json_rows(text), builder)
+    delimiter = _delimiter(text[: delimited.HEAD_CHARACTERS])
     rows = delimited.split_rows(text, delimiter, 1, builder.reject)
     return _read_rows(rows, builder, _USUAL_DECIMAL_MARK.get(delimiter))
 
 
+def _delimiter(head: str) -> str:
+    def likeness(delimiter: str) -> int:
+        rows = delimited.split_rows(head, delimiter, 1, lambda _: None)
+        return max((attribute_likeness(cells) for _, cells in islice(rows, HEAD_ROWS)), default=0)
+
+    best = max(",;\t|", key=likeness)
+    if likeness(best) >= 2:
+        return best
+    # This one also knows blanks and LaTeX, and finds a header that only lacks a column.
+    if delimiter := delimited.find_delimiter(head):
+        return delimiter
+    if likeness(" ") >= 2:
+        return " "
+    if likeness(best) == 1 and best in head:
+        return best
+    raise InputError(f"has no header with {WANTED}", line=1)
+
+
 def _read_rows(
     rows: Iterable[Row], builder: CatalogBuilder, usual_mark: str | None = None
-) -> tuple[TargetRules, ...]:
-    table = Table.find(rows, comma_is_decimal=usual_mark == ",")
-    header = _header(table, builder)
+) -> Rules:
+    table, columns = find_attributes(rows, comma_is_decimal=usual_mark == ",")
+    header = columns.header
+    for warning in columns.warnings:
+        builder.warn(warning)
     for line, cells in table.title:
         if looks_like_data(cells):
             builder.note(line, ABOVE_HEADER)
+    if columns.is_database:
+        usual_mark = usual_mark or "."  # all three are published in English
+    ids, masses = RowIds(columns, table.sample, usual_mark), _Masses(columns, usual_mark, builder)
     found: dict[str, tuple[TargetRules, int]] = {}
     for cells, record in table.records(header):
         if is_summary(cells) or is_remark(header, cells):
             continue
         check_width(header, cells, record.line)
-        if not record.decimal_mark and has_grouped_mass(
-            usual := replace(record, decimal_mark=usual_mark)
-        ):
-            record = usual
-            builder.note(record.line, "the mass's point or comma was taken to mark thousands")
-        rules = _rules(header, record)
-        first, line = found.setdefault(rules.id, (rules, record.line))
+        id_ = ids.read(record, cells)
+        if id_ is None:
+            builder.note(record.line, "a row without a catalogue number is passed over")
+            continue
+        rules = _rules(id_, record, masses.read(record, cells))
+        first, line = found.setdefault(id_, (rules, record.line))
         if first != rules:
-            cause = f"the id {quoted(rules.id)} is repeated, and line {line} has other rules for it"
-            raise InputError(cause, line=record.line)
+            if not columns.is_database or replace(first, mass_kg=rules.mass_kg) != rules:
+                cause = f"the id {quoted(id_)} is repeated, and line {line} has other rules for it"
+                raise InputError(cause, line=record.line)
+            found[id_] = replace(first, mass_kg=None), line
+            builder.note(
+                record.line, "an earlier row has this id and another mass; neither is used"
+            )
         check_count(len(found))
     if not found:
-        raise InputError("has a header but no rows", line=table.line)
+        raise InputError("has a header but no rows with an id", line=table.line)
+    if masses.first_zero_line and all(each == TargetRules(each.id) for each, _ in found.values()):
+        raise InputError(f"{_ZERO_MASS}, so no row sets a rule", line=masses.first_zero_line)
     return tuple(rules for rules, _ in found.values())
 
 
-def _header(table: Table, builder: CatalogBuilder) -> Header:
-    found = find_columns(table.labels, table.sample)
-    letters = [pair for pair in found.get("mean_anomaly", ()) if pair[1].name == "m"]
-    if letters and "mass" not in found and "raan" not in found:  # with no orbit, m is a mass
-        found["mass"] = [(k, replace(column, quantity="mass", unit=None)) for k, column in letters]
-    doubts = [
-        f"there is no column {field}; {advice}"
-        for quantity, (field, _) in RULES.items()
-        if quantity not in found and (advice := near_miss((quantity,), table.labels))
-    ]
-    if found.keys().isdisjoint(RULES) or found.keys().isdisjoint(_IDS):
-        raise InputError("; ".join([f"the header needs {_WANTED}", *doubts]), line=table.line)
-    try:
-        needs = [_IDS, *((quantity,) for quantity in RULES if quantity in found)]
-        used = {each: found[each][0] for each in (choose(n, found, table.labels) for n in needs)}
-    except InputError as error:
-        raise InputError(error.cause, line=table.line) from None
-    for doubt in doubts:
-        builder.warn(doubt)
-    columns = {quantity: column for quantity, (_, column) in used.items()}
-    return Header("rules", table.labels, columns, {q: place for q, (place, _) in used.items()})
+class _Masses:
+    """Reads the masses of one table, and notes what it assumes of them."""
+
+    def __init__(
+        self, columns: AttributeColumns, usual_mark: str | None, builder: CatalogBuilder
+    ) -> None:
+        self._columns, self._usual_mark, self._builder = columns, usual_mark, builder
+        self.first_zero_line: int | None = None
+
+    def read(self, record: Record, cells: Sequence[str]) -> float | None:
+        mass_kg = self._cell(record)
+        if mass_kg is not None or self._columns.launch_mass is None:
+            return mass_kg
+        place, column = self._columns.launch_mass
+        record = record.with_cell("mass", cells[place] if place < len(cells) else "")
+        mass_kg = self._cell(replace(record, columns={**record.columns, "mass": column}))
+        if mass_kg is not None:
+            self._builder.note(record.line, "there is no dry mass, so the launch mass is used")
+        return mass_kg
+
+    def _cell(self, record: Record) -> float | None:
+        if not record.has("mass"):
+            return None
+        if not record.decimal_mark:
+            usual = replace(record, decimal_mark=self._usual_mark)
+            if has_grouped_mass(usual):
+                record = usual
+                self._builder.note(
+                    record.line, "the mass's point or comma was taken to mark thousands"
+                )
+        try:
+            mass_kg: float | None = read_rule(record, "mass")
+            TargetRules("", mass_kg=mass_kg)  # checks its range
+        except InputError as error:
+            if not self._columns.is_database:
+                raise InputError(error.cause, line=record.line) from None
+            label = quoted(record.columns["mass"].label)
+            self._builder.note(record.line, f"{label} is not one mass, and is taken as unknown")
+            return None
+        if mass_kg is None and "0" in record.cells["mass"]:
+            self.first_zero_line = self.first_zero_line or record.line
+            self._builder.note(record.line, _ZERO_MASS)
+        return mass_kg
 
 
-def _rules(header: Header, record: Record) -> TargetRules:
-    given = {RULES[q][0]: read_rule(record, q) for q in RULES if q in header.columns}
-    rules = {field: value for field, value in given.items() if value is not None}
+def _rules(id_: str, record: Record, mass_kg: float | None) -> TargetRules:
+    others = (each for each in RULES if each in record.columns and each != "mass")
+    given = {RULES[each][0]: read_rule(record, each) for each in others}
+    rules: dict[str, Any] = {field: value for field, value in given.items() if value is not None}
     check_window(rules, record.line)
-    id_ = row_id(header, record)
     try:
-        return TargetRules(id_, **rules)
+        return TargetRules(id_, **rules, mass_kg=mass_kg, waived=rules.get("required") is False)
     except InputError as error:
         raise InputError(error.cause, line=record.line) from None

@@ -22,6 +22,7 @@ from orbtour.formats.catalog.labels import (
     precedence,
     unknown,
 )
+from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Kind
 
@@ -117,6 +118,9 @@ def read_header(
     places = {quantity: place for quantity, (place, _) in used.items()}
     is_plain = for_start and form in ("elements", "state")  # its reader refuses what is lacking
     warnings = [] if is_plain else list(_warnings(form, columns, found, labels, sample))
+    if not for_start:
+        taken = set(places.values())
+        warnings += option_warnings(label for k, label in enumerate(labels) if k not in taken)
     systems = {
         "time_system" if column.quantity == "epoch" else "frame": column.system
         for column in columns.values()

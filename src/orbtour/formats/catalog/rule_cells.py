@@ -60,12 +60,13 @@ def _amount(record: Record, quantity: str, units: q.Units) -> float:
         ) from None
 
 
-def _mass_kg(record: Record, quantity: str) -> float:
+def _mass_kg(record: Record, quantity: str) -> float | None:
+    """Databases write 0 for a mass that they do not know."""
     if has_grouped_mass(record):
         record = record.with_cell(quantity, re.sub("[.,]", "", record.cells[quantity]))
     if (mass_kg := _amount(record, quantity, q.KG)) < 0.0:
         raise record.error(quantity, "is negative")
-    return mass_kg
+    return mass_kg or None
 
 
 def _days(record: Record, quantity: str) -> float:

@@ -1,7 +1,7 @@
 """Finds the table in an Excel workbook."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby, islice
 from zipfile import ZipFile
@@ -16,6 +16,9 @@ from orbtour.formats.text import check_size, quoted
 
 _MAX_COLUMNS = 1024
 
+Likeness = Callable[[Sequence[str]], int]
+"""Counts the columns that a row names, to tell a header from other rows."""
+
 
 def is_xlsx(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
@@ -29,13 +32,15 @@ def read_xlsx(data: bytes, builder: CatalogBuilder) -> None:
 
 
 @contextmanager
-def sheet_rows(data: bytes, builder: CatalogBuilder) -> Iterator[Iterator[Row]]:
+def sheet_rows(
+    data: bytes, builder: CatalogBuilder, likeness: Likeness = likeness
+) -> Iterator[Iterator[Row]]:
     """The rows of the first visible sheet that holds a table."""
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), builder.source)
             book = Workbook(archive)
-            yield _table_rows(book, *_choose_sheet(book, builder))
+            yield _table_rows(book, *_choose_sheet(book, builder, likeness))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile alone has a dozen kinds for a damaged archive
@@ -63,9 +68,11 @@ def _table_rows(book: Workbook, title: str, header: Sequence[str]) -> Iterator[R
     return (row for row in book.rows(title, width + 1) if any(row[1][:width]))
 
 
-def _choose_sheet(book: Workbook, builder: CatalogBuilder) -> tuple[str, Sequence[str]]:
+def _choose_sheet(
+    book: Workbook, builder: CatalogBuilder, likeness: Likeness
+) -> tuple[str, Sequence[str]]:
     """The title of the sheet to read, and its header."""
-    headers = {title: _likeliest_header(book, title) for title in book.sheets}
+    headers = {title: _likeliest_header(book, title, likeness) for title in book.sheets}
     best = max(map(likeness, headers.values()), default=0)
     if best < 2:
         for title in book.sheets:
@@ -81,6 +88,6 @@ def _choose_sheet(book: Workbook, builder: CatalogBuilder) -> tuple[str, Sequenc
     return tables[0], headers[tables[0]]
 
 
-def _likeliest_header(book: Workbook, title: str) -> Sequence[str]:
+def _likeliest_header(book: Workbook, title: str, likeness: Likeness) -> Sequence[str]:
     head = islice(book.rows(title, _MAX_COLUMNS), HEAD_ROWS)
     return max((cells for _, cells in head), key=likeness, default=())

@@ -103,11 +103,7 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
     plain = plain_key(key)
     if plain in OPTIONS and OPTIONS[plain].is_file:
         paths = typed.split(",") if varied and isinstance(typed, str) else typed
-        typed = (
-            [_beside(folder, each) for each in paths]
-            if isinstance(paths, list)
-            else _beside(folder, typed)
-        )
+        typed = _beside(folder, paths)
     if varied:
         found.variations.append(parse_variation(key, typed))
         return found.variations[-1].option.name
@@ -137,7 +133,9 @@ def _take(found: MissionFile, key: str, typed: Any, varied: bool, folder: Path) 
 
 
 def _beside(folder: Path, typed: Any) -> Any:
-    """A path as the mission file means it."""
+    """A path, or a list of them, as the mission file means it."""
+    if isinstance(typed, list):
+        return [_beside(folder, each) for each in typed]
     if not isinstance(typed, str) or typed.strip().lower() in ("", "none") or "\0" in typed:
         return typed
     return str(folder / user_path(typed.strip(" ").translate(_PATH_REPAIRS)))

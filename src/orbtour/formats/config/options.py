@@ -1,13 +1,13 @@
 """The one table of options. It serves `plan`, `leg`, mission files and `sweep --vary`."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, is_dataclass
 from datetime import timedelta
 from importlib import import_module
 from os import PathLike
-from typing import Any, get_args, get_type_hints
+from typing import Any, TypeGuard, get_args, get_type_hints
 
 from orbtour.dynamics.forces import Gravity
 from orbtour.errors import InputError, hint
@@ -16,6 +16,7 @@ from orbtour.formats.json_codec import fingerprint
 from orbtour.formats.longitudes import parse_longitudes
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_epoch
+from orbtour.mission.attributes import one_after_another
 from orbtour.mission.settings import Settings
 
 Values = dict[str, Any]
@@ -54,6 +55,8 @@ class Option:
 
     def read(self, typed: object) -> Any:
         """Parse what was typed, or the number, date or list that TOML or Python made of it."""
+        if self._is_several_files(typed):
+            return one_after_another(self.read(each) for each in typed)
         if self.is_file and not isinstance(typed, str | PathLike | None):
             return _records(typed)
         if self.is_list and isinstance(typed, list | tuple):
@@ -68,6 +71,8 @@ class Option:
 
     def text(self, typed: object) -> str:
         """Write a value as a user would type it."""
+        if self._is_several_files(typed):
+            return " + ".join(map(self.text, typed))
         if self.is_file and not isinstance(typed, str | PathLike | None):
             return f"{self.name}-{fingerprint(typed)[:6]}"
         if self.repeats and isinstance(typed, list | tuple):
@@ -78,6 +83,12 @@ class Option:
                 return ",".join(texts)
             return "..".join("" if text.lstrip("+-") == "inf" else text for text in texts)
         return _single(typed)
+
+    def _is_several_files(self, typed: object) -> TypeGuard[Sequence[object]]:
+        """Whether it lists tables, each as its path or as the rows that were read from it."""
+        if not (self.is_file and self.repeats and isinstance(typed, list | tuple) and typed):
+            return False
+        return all(isinstance(each, str | PathLike | list | tuple) for each in typed)
 
 
 def _records(typed: object) -> object:
@@ -208,7 +219,8 @@ GROUPS: dict[str, tuple[Option, ...]] = {
     ),
     "Single targets": (
         Option("attributes", "FILE", "attributes", _reader("read_attributes"),
-               "A table of id and any of value, mass_kg, stay, earliest, latest and required."),
+               "A table of id and any of value, mass_kg, stay, earliest, latest and required. "
+               "Repeat it for several; the later one wins, cell by cell.", repeats=True),
         Option("require", "ID,ID", "require", q.ids, "These must be visited."),
         Option("exclude", "ID,ID", "exclude", q.ids, "These must not."),
     ),
