@@ -1,13 +1,14 @@
 """Plan multi-target rendezvous missions: which objects, in what order, when, with which burns."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.version import __version__
 
+# Not even `typing` is imported here: until the command runs, Ctrl-C would give a traceback.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from orbtour import figures
+    from orbtour.errors import InfeasibleError, InputError, OrbtourError
     from orbtour.flight.verify import verify
     from orbtour.formats.campaign_file import read_campaign
     from orbtour.formats.catalog import read_catalog
@@ -61,6 +62,7 @@ __all__ = [
 
 # Imported on first use, so that `orbtour --help` does not wait for Numba.
 _HOMES = {
+    "errors": ["InfeasibleError", "InputError", "OrbtourError"],
     "formats.catalog": ["read_catalog"],
     "formats.catalog.attributes": ["read_attributes"],
     "formats.catalog.start_state": ["read_start_state"],
@@ -82,9 +84,11 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name == "figures":
-        return import_module("orbtour.figures")
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
+    if name in ("errors", "figures"):
+        return import_module(f"orbtour.{name}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"orbtour.{module}"), name)

@@ -4,9 +4,11 @@ import os
 import signal
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from command_line import ORBTOUR, PATIENCE_S, running
+from support import DATA
 
 import orbtour
 
@@ -69,3 +71,69 @@ def test_a_closed_pipe_is_no_error_to_shout_about():
         process.stdout.close()
         assert process.stderr.read() == ""
         assert process.wait(PATIENCE_S) == 141
+
+
+@posix_only
+@pytest.mark.parametrize("module", ["signal", "typing", "orbtour.errors", "rich", "cyclopts"])
+def test_ctrl_c_among_the_first_imports_gives_no_traceback(module):
+    script = f"""if True:
+        import os, sys
+
+        class Interrupter:
+            def find_spec(self, name, *_):
+                if name == {module!r}:
+                    os.kill(os.getpid(), {signal.SIGINT.value})
+
+        sys.modules.pop({module!r}, None)
+        sys.meta_path.insert(0, Interrupter())
+        from orbtour.cli import main
+        sys.exit(main())
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8")
+    assert done.returncode == 130
+    assert "Traceback" not in done.stderr
+
+
+@posix_only
+@pytest.mark.slow
+def test_a_worker_that_is_still_starting_leaves_ctrl_c_to_its_parent(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, signal, sys\n"
+        "if '--process-name' in sys.orig_argv:\n"
+        "    os.kill(os.getpid(), signal.SIGINT)\n"
+        "    open('interrupted', 'w').close()\n"
+    )
+    script = """if True:
+        from orbtour.parallel.executors import local_workers
+
+        with local_workers(1) as workers:
+            print(workers.submit(abs, -3).result())
+    """
+    # An empty PATH is a container without pgrep, in which loky needs psutil to end its workers.
+    env = os.environ | {"PYTHONPATH": str(tmp_path), "PATH": ""}
+    with running(sys.executable, "-c", script, cwd=tmp_path, env=env) as process:
+        assert process.communicate(timeout=PATIENCE_S) == ("3\n", "")
+    assert (tmp_path / "interrupted").exists()
+
+
+def test_psutil_is_installed_with_orbtour():
+    project = tomllib.loads((DATA.parents[1] / "pyproject.toml").read_text())["project"]
+    assert any(each.startswith("psutil") for each in project["dependencies"])
+
+
+@pytest.mark.slow
+def test_a_run_says_that_its_kernels_could_not_be_kept(tmp_path):
+    (tmp_path / "file").touch()
+    script = """if True:
+        import sys
+        import numpy as np
+        from orbtour import jit
+        from orbtour.cli import app, main
+
+        app.run_command = lambda _: 0 * int(jit.split_mix(np.uint64(1))[0])
+        sys.exit(main([]))
+    """
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file")}
+    with running(sys.executable, "-c", script, env=env) as process:
+        assert process.stderr.read().startswith("Warning: compiled code cannot be kept in ")
+        assert process.wait(PATIENCE_S) == 0

@@ -62,7 +62,8 @@ def test_each_leg_gets_a_numbered_opm(more, suffix, tmp_path, capsys):
     assert "names no frame" in capsys.readouterr().err
 
     assert main(["export", "opm", "dated", "--out", "legs", *more]) == 0
-    assert f"also holds leg-03.{suffix} to leg-10.{suffix}" in capsys.readouterr().err
+    assert f"removed leg-03.{suffix} to leg-10.{suffix}" in capsys.readouterr().err
+    assert sorted((tmp_path / "legs").iterdir()) == files[:2]
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,13 @@ def test_a_page_is_the_same_from_a_whole_or_a_cut_off_cache(page_with, tmp_path,
     assert page_with(tmp_path) == first
 
 
+def test_changed_text_in_the_cache_does_not_reach_a_page(page_with, tmp_path):
+    first = page_with(tmp_path)
+    (file,) = (file for file in tmp_path.iterdir() if b"<!doctype html>" in file.read_bytes())
+    file.write_bytes(file.read_bytes().replace(b"<!doctype html>", b"<!doctype xxxx>"))
+    assert page_with(tmp_path) == first
+
+
 def test_a_page_needs_no_cache(page_with, tmp_path):
     (tmp_path / "file").touch()
     assert page_with(tmp_path / "file" / "cache") == page_with(tmp_path)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from orbtour import jit
-from orbtour.runtime import kernel_cache
+from orbtour.runtime.cache_files import unkept_kernels
 
 
 def tripled(x):
@@ -18,7 +18,7 @@ def tripled(x):
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(jit, "CACHE_ROOT", tmp_path / "cache")
-    monkeypatch.setattr(kernel_cache, "write_failures", [])
+    unkept_kernels.clear()
     return tmp_path / "cache"
 
 
@@ -70,7 +70,8 @@ def test_a_damaged_file_is_compiled_again_once(cache, pattern, damage):
 def test_a_full_disk_is_noted_and_leaves_no_part_of_a_file(cache, monkeypatch):
     fill_disk(monkeypatch)
     assert not is_loaded()
-    assert kernel_cache.write_failures == [os.strerror(errno.ENOSPC)]
+    (warning,) = unkept_kernels
+    assert os.strerror(errno.ENOSPC) in warning
     assert not any(path.is_file() for path in cache.rglob("*"))
 
 
@@ -87,7 +88,7 @@ def test_a_file_in_place_of_the_cache_only_costs_time(cache):
     cache.touch()
     assert not is_loaded()
     assert not is_loaded()
-    assert len(kernel_cache.write_failures) == 2
+    assert len(unkept_kernels) == 2
 
 
 def test_a_new_index_never_names_the_code_of_another_signature(cache, monkeypatch):

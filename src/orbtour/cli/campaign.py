@@ -2,11 +2,13 @@
 
 import shlex
 import sys
+from pathlib import Path
 from typing import Any
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
 from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import typed_words
+from orbtour.cli.streams import print_summary
 from orbtour.formats.config.options import FLEET, OPTIONS
 from orbtour.report.terminal import print_warnings, safe_text
 
@@ -55,21 +57,27 @@ def campaign(
             campaign_warnings,
         )
         from orbtour.study.campaign import CampaignRun
+        from orbtour.study.campaign_folder import claimed_folder, numbered_folder
 
         run = CampaignRun(mission, fleet, Settings(**request.settings()))
-        out = out or request.out or run.default_folder()
-        command = shlex.join(["orbtour", *typed_words.get()])
-        try:
-            with campaign_progress(fleet) as progress:
-                found = run.finish(out, replay, executor, progress, command)
-        except KeyboardInterrupt:
-            if (checkpoint := out / CHECKPOINT_NAME).exists():
-                kept = f"The best so far is kept in {checkpoint}. The same command goes on from it"
-                flown = f"with --replay {shlex.quote(str(checkpoint))} it flies it as it is"
-                print(safe_text(f"{kept}; {flown}."), file=sys.stderr, flush=True)
-            raise
+        claim = run.claim(replay, command=shlex.join(["orbtour", *typed_words.get()]))
+        out = out or request.out
+        with claimed_folder(out, claim) if out else numbered_folder(claim) as folder:
+            print_warnings(folder.warnings)
+            try:
+                with campaign_progress(fleet) as progress:
+                    found = run.finish(claim, folder, executor, progress)
+            except KeyboardInterrupt:
+                _say_what_is_kept(folder.path / CHECKPOINT_NAME)
+                raise
     print_warnings(campaign_warnings(found))
-    print(campaign_summary(found))
-    print(
-        safe_text(f"Wrote {out / CAMPAIGN_NAME}, {out / PAGE_NAME} and a folder for each mission")
-    )
+    print_summary(campaign_summary(found))
+    files = f"{folder.path / CAMPAIGN_NAME}, {folder.path / PAGE_NAME}"
+    print_summary(safe_text(f"Wrote {files} and a folder for each mission"))
+
+
+def _say_what_is_kept(checkpoint: Path) -> None:
+    if checkpoint.exists():
+        kept = f"The best so far is kept in {checkpoint}. The same command goes on from it"
+        flown = f"with --replay {shlex.quote(str(checkpoint))} it flies it as it is"
+        print(safe_text(f"{kept}; {flown}."), file=sys.stderr, flush=True)

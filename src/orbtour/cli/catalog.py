@@ -3,6 +3,7 @@
 from typing import Any
 
 from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.streams import print_result
 from orbtour.formats.config.options import OPTIONS
 
 _FILTERS = ("only", "name", "altitude", "inclination", "eccentricity", "longitude")
@@ -55,4 +56,4 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
         kept = replace(kept, bodies=tuple(body for body in kept.bodies if body.id not in gone))
     if doomed := [id_ for id_, _ in kept.decays if id_ in kept.ids]:
         print_warnings([f"{some(doomed)}: no mission that ends after its decay date visits it"])
-    print(catalog_json(kept, epoch) if json else catalog_table(kept, len(whole), epoch))
+    print_result(catalog_json(kept, epoch) if json else catalog_table(kept, len(whole), epoch))

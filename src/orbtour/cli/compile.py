@@ -3,6 +3,7 @@
 from typing import Any
 
 from orbtour.cli.options import read_options, with_options
+from orbtour.cli.streams import print_summary
 from orbtour.report.terminal import safe_text
 
 
@@ -22,4 +23,4 @@ def compile(**typed: Any) -> None:
     with progress_line() as show:
         show(COMPILING, 0.0)
         compile_all(workers, lambda done: show(COMPILING, done))
-    print(safe_text(f"The kernels are compiled, in {CACHE_ROOT}"))
+    print_summary(safe_text(f"The kernels are compiled, in {CACHE_ROOT}"))

@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from cyclopts import App, Parameter
 
+from orbtour.cli.streams import print_result
+
 
 def completion(
     shell: Literal["bash", "zsh", "fish"], /, *, app: Annotated[App, Parameter(parse=False)]
@@ -17,4 +19,4 @@ def completion(
     shell
         The shell to write for.
     """
-    print(app.generate_completion(shell=shell))
+    print_result(app.generate_completion(shell=shell))

@@ -1,12 +1,13 @@
 """`orbtour export`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
 
 from orbtour.cli.options import TO_WRITE, Source
-from orbtour.cli.output import refuse_to_replace
+from orbtour.cli.output import clear_leftovers, refuse_to_replace, warn_of_strangers
+from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.config.options import OPTIONS, naming
 from orbtour.formats.config.quantities import ISP_S, KG, SECONDS, amount, doubted
@@ -14,6 +15,8 @@ from orbtour.formats.values import parse_epoch
 from orbtour.report.terminal import print_warnings, safe_text
 
 Value = TypeVar("Value")
+
+_MISSION_ENDINGS = (".csv", ".oem", ".xml", "/leg-#.opm", "/leg-#.xml")
 
 
 def export(
@@ -57,7 +60,7 @@ def export(
         Longest time between the states of an oem, such as 60s. Default: to suit each orbit.
     """
     from orbtour.cli.stored import fly_again
-    from orbtour.formats.atomic import write_file
+    from orbtour.formats.atomic import Content, check_writable, write_files
     from orbtour.formats.campaign_file import is_campaign
     from orbtour.formats.export.ccsds import Kvn, Xml
     from orbtour.formats.export.context import ExportContext
@@ -78,11 +81,12 @@ def export(
     time_zero = _parsed("--epoch", epoch, parse_epoch)
     mass_kg = _parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].sensible)
     isp_s = _parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].sensible)
-    if is_campaign(plan):
+    suffix = ".xml" if xml and kind != "csv" else f".{kind}"
+    of_campaign = is_campaign(plan)
+    if of_campaign:
         from orbtour.cli.stored_campaign import exported_missions
 
-        suffix = "" if kind == "opm" else ".xml" if xml and kind == "oem" else f".{kind}"
-        parts = exported_missions(plan, out, suffix)
+        parts = exported_missions(plan, out, "" if kind == "opm" else suffix)
     else:
         parts = [(read_plan(plan), 0.0, out)]
     contexts = {
@@ -102,17 +106,24 @@ def export(
             )
 
     syntax = Xml() if xml else Kvn()
+    files: dict[Path, Content] = {}
     for path, context in contexts.items():
         if kind == "opm":
-            _write_folder(path, opm_texts(context, syntax), "xml" if xml else "opm")
+            check_writable(path)
+            files.update(_leg_files(path, opm_texts(context, syntax), suffix))
         elif kind == "oem":
-            write_file(path, oem_text(context, syntax, oem_version or "2.0", step_s))
+            files[path] = oem_text(context, syntax, oem_version or "2.0", step_s)
         else:
-            write_file(path, burn_table_text(context))
+            files[path] = burn_table_text(context)
+    write_files(files)
+    if of_campaign:
+        _clear_other_missions(out, f"/leg-#{suffix}" if kind == "opm" else suffix, files)
+    elif kind == "opm":
+        _clear_other_files(out, f"leg-#{suffix}", files)
     warnings = (text for each in contexts.values() for text in each.warnings(ccsds=kind != "csv"))
     print_warnings(dict.fromkeys(warnings))
     if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
-        print(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
+        print_summary(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 
 
 def _parsed(
@@ -126,13 +137,28 @@ def _parsed(
     return value
 
 
-def _write_folder(folder: Path, texts: list[str], suffix: str) -> None:
-    from orbtour.formats.atomic import check_writable, write_files
-
+def _leg_files(folder: Path, texts: list[str], suffix: str) -> dict[Path, str]:
     digits = max(2, len(str(len(texts))))
-    files = {folder / f"leg-{k:0{digits}}.{suffix}": text for k, text in enumerate(texts, 1)}
-    check_writable(folder)
-    write_files(files)
-    if stale := sorted(set(folder.glob(f"leg-*.{suffix}")) - set(files)):
-        names = stale[0].name if len(stale) == 1 else f"{stale[0].name} to {stale[-1].name}"
-        print_warnings([f"{folder} also holds {names}, left from another export"])
+    return {folder / f"leg-{k:0{digits}}{suffix}": text for k, text in enumerate(texts, 1)}
+
+
+def _clear_other_files(folder: Path, pattern: str, written: Collection[Path]) -> None:
+    from orbtour.formats.export.leftovers import numbered_paths
+
+    others = [path for path in numbered_paths(folder, pattern) if path not in written]
+    clear_leftovers(folder, others)
+
+
+def _clear_other_missions(folder: Path, ending: str, written: Collection[Path]) -> None:
+    """Exports of another kind are not replaced. Those of missions that this one lacks are named."""
+    from orbtour.formats.export.leftovers import numbered_paths
+
+    def mission_of(path: Path) -> str:
+        return Path(path.relative_to(folder).parts[0]).stem
+
+    _clear_other_files(folder, f"mission-#{ending}", written)
+    missions = set(map(mission_of, written))
+    for other in _MISSION_ENDINGS:
+        if other != ending:
+            found = numbered_paths(folder, f"mission-#{other}")
+            warn_of_strangers(folder, [path for path in found if mission_of(path) not in missions])

@@ -2,6 +2,7 @@
 
 from orbtour.cli.options import Out, Source
 from orbtour.cli.output import REPORT_NAME, refuse_to_replace
+from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError
 from orbtour.formats.text import user_path
 from orbtour.report.terminal import safe_text
@@ -40,6 +41,6 @@ def report(plan: Source, /, *, out: Out = None) -> None:
     verdict = fly_again(stored, contradictions)
     write_file(out, render_verdict(verdict))
     if out.is_file():  # and not /dev/stdout, which has just got the page itself
-        print(f"Wrote {safe_text(str(out))}.")
+        print_summary(f"Wrote {safe_text(str(out))}.")
     if faults := verdict.faults:
         raise InfeasibleError(f"the plan fails verification, as the report says: {faults[0]}")

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from orbtour.cli.output import refuse_to_replace
+from orbtour.cli.output import clear_leftovers, refuse_to_replace
 from orbtour.cli.stored import fly_campaign_again
+from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.flight.verify import Verdict
 from orbtour.formats.atomic import check_writable, write_files
@@ -13,6 +14,7 @@ from orbtour.formats.campaign_file import (
     mission_folder,
     read_campaign,
 )
+from orbtour.formats.export.leftovers import numbered_paths
 from orbtour.formats.plan_file import PLAN_NAME
 from orbtour.mission.campaign import Campaign
 from orbtour.mission.plan import Plan
@@ -22,7 +24,7 @@ from orbtour.report.terminal import print_warnings, safe_text
 
 def verify_campaign(path: str) -> None:
     campaign, _, faults = _flown_again(path)
-    print(campaign_summary(campaign, faults))
+    print_summary(campaign_summary(campaign, faults))
     if faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         raise InfeasibleError(f"the campaign fails verification: {faults[0]}{more}")
@@ -45,7 +47,10 @@ def report_campaign(path: str, out: Path | None) -> None:
         refuse_to_replace(find_campaign(path).parent / mission_folder(number) / PLAN_NAME, out)
         pages[out.parent / mission_folder(number) / REPORT_NAME] = render_verdict(verdict)
     write_files(pages)
-    print(f"Wrote {safe_text(str(out))}, and a report for each mission beside it.")
+    # A report that lies beside a plan is that plan's, and no leftover.
+    others = sorted(set(numbered_paths(out.parent, f"mission-#/{REPORT_NAME}")) - pages.keys())
+    clear_leftovers(out.parent, [path for path in others if not path.with_name(PLAN_NAME).exists()])
+    print_summary(f"Wrote {safe_text(str(out))}, and a report for each mission beside it.")
     if faults:
         raise InfeasibleError(f"the campaign fails verification, as its page says: {faults[0]}")
 

@@ -7,6 +7,7 @@ from cyclopts import Parameter
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
 from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.formats.config.options import OPTIONS
 from orbtour.formats.config.variations import Variation, parse_variation
@@ -56,8 +57,8 @@ def sweep(
 
             outcomes = run_sweep(request, out, executor, progress)
     print_warnings(distinct_warnings(outcomes))
-    print(sweep_summary(outcomes))
-    print(safe_text(f"Wrote {out / TABLE} and {out / PAGE}"))
+    print_summary(sweep_summary(outcomes))
+    print_summary(safe_text(f"Wrote {out / TABLE} and {out / PAGE}"))
     statuses = {each.status for each in outcomes}
     if "failed" in statuses:
         raise OrbtourError("some cases failed; the same command tries them again")

@@ -6,6 +6,7 @@ from cyclopts import Parameter
 
 from orbtour.cli.options import Out, Source, read_options
 from orbtour.cli.output import refuse_to_replace
+from orbtour.cli.streams import print_result, print_summary
 from orbtour.errors import InputError
 
 
@@ -110,6 +111,9 @@ def tsp(
             progress=lambda done, best: show("Solving", done, f"best {best:.8g}" if best else ""),
             **settings,
         )
-    print(solution_json(solution) if json else solution_summary(problem, solution))
+    text = solution_json(solution) if json else solution_summary(problem, solution)
     if out:
+        print_summary(text)
         write_file(out, tour_text(solution.tour, out.name, f"Cost {cost_verdict(solution)}"))
+    else:
+        print_result(text)

@@ -32,8 +32,12 @@ def question_of(whole: CampaignProblem, seed: int) -> dict[str, Any]:
 
 
 def checkpoint_text(
-    question: dict[str, Any], state: SearchState, best: FleetSize, missions: Sequence[Assignment]
+    question: dict[str, Any],
+    state: SearchState | None,
+    best: FleetSize,
+    missions: Sequence[Assignment],
 ) -> str:
+    """A campaign that was made without a search has no `state`."""
     search = to_json(state)
     document = {
         "format": CHECKPOINT_FORMAT,
@@ -49,23 +53,20 @@ def checkpoint_text(
     return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
 
-def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState:
-    """Raise InputError if it is damaged, or answers another question."""
-    name, advice = source_name(file), "give another --out, or delete this file to start afresh"
-    try:
-        document = read_document(file, CHECKPOINT_FORMAT, FORMAT_VERSION)
-    except InputError as error:
-        raise InputError(f"{error.cause}; {advice}", error.file, error.line) from None
+def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState | None:
+    """Return its search, if any. Raise InputError if it is damaged, or answers another question."""
+    name = source_name(file)
+    document = read_document(file, CHECKPOINT_FORMAT, FORMAT_VERSION)
     asked = document.get("question")
     # Kernels index by its numbers unchecked, so not one may have changed.
     if not isinstance(asked, dict) or document.get("checksum") != _digest(document.get("search")):
-        raise InputError(f"the checkpoint is damaged; {advice}", name)
+        raise InputError("the checkpoint is damaged", name)
     for key in dict.fromkeys([*reversed(question), *asked]):
         if (was := asked.get(key)) != (now := question.get(key)):
             short = key != "objects" and not isinstance(was or now, list | dict)
             change = f"{key} was {was}, and is now {now}" if short else f"it has other {key}"
-            raise InputError(f"is the checkpoint of another campaign: {change}; {advice}", name)
-    state: SearchState = from_json(SearchState, document["search"])
+            raise InputError(f"is the checkpoint of another campaign: {change}", name)
+    state: SearchState | None = from_json(SearchState | None, document.get("search"))
     return state
 
 

@@ -7,10 +7,12 @@ import operator
 import pickle
 import pkgutil
 import queue
+import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 from orbtour.errors import InputError
@@ -87,7 +89,8 @@ class _Process:
                 self._pool = self._pool or ProcessPoolExecutor(
                     1, initializer=follow_parent, initargs=(self._lifeline,), env=ONE_THREAD_EACH
                 )
-                future = self._pool.submit(*task)
+                with _interrupt_blocked():  # the first task starts the process
+                    future = self._pool.submit(*task)
             return future.result()
         except BrokenExecutor:
             self._pool = None
@@ -99,6 +102,21 @@ class _Process:
                 pool.shutdown(kill_workers=True)
             self._held_end.close()
             self._lifeline.close()
+
+
+@contextmanager
+def _interrupt_blocked() -> Iterator[None]:
+    """A process that starts in this block is deaf to Ctrl-C even while Python is starting up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # loky would start this helper later, and that unblocks the signal before the worker starts.
+    resource_tracker.ensure_running()
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 @contextmanager

@@ -7,6 +7,9 @@ from orbtour.runtime.drafts import draft_in, publish, remove_abandoned_drafts
 
 _MARK = b"\norbtour-sha256:"
 
+unkept_kernels: list[str] = []
+"""A warning for each kernel that this process compiled and could not keep."""
+
 
 def write_cached(path: Path, data: bytes) -> None:
     """Write a file whole, or raise OSError."""

@@ -58,20 +58,23 @@ def is_draft(name: str) -> bool:
     return name.startswith(".") and name.endswith(_SUFFIX)
 
 
-def remove_abandoned_drafts(folder: Path) -> None:
-    """Delete the drafts that killed runs left in a folder. Those of living runs stay."""
+def remove_abandoned_drafts(folder: Path) -> bool:
+    """Delete the drafts that killed runs left in a folder, and return whether there were any."""
     if folder in _crowded_folders:
-        return
+        return False
     try:
         names = [path.name for path in folder.iterdir()]
     except OSError:
-        return
+        return False
     if len(names) > _CROWDED_FILES:
         _crowded_folders.add(folder)
+    found = False
     for name in filter(is_draft, names):
         with suppress(OSError):
             if _is_abandoned(folder / name):
                 (folder / name).unlink()
+                found = True
+    return found
 
 
 def _is_abandoned(draft: Path) -> bool:

@@ -11,10 +11,7 @@ import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime import rtsys
 
-from orbtour.runtime.cache_files import read_cached, write_cached
-
-write_failures: list[str] = []
-"""Why kernels that this process compiled could not be kept, such as "No space left on device"."""
+from orbtour.runtime.cache_files import read_cached, unkept_kernels, write_cached
 
 # This locator uses `numba.config.CACHE_DIR`. Its name differs between versions of Numba.
 _ConfiguredFolder: Any = CompileResultCacheImpl._locator_classes[0]
@@ -92,4 +89,7 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         try:
             super().save_overload(signature, compiled)
         except OSError as error:
-            write_failures.append(error.strerror or str(error))
+            unkept_kernels.append(
+                f"compiled code cannot be kept in {self.cache_path}: {error.strerror or error}; "
+                "every run will compile, unless NUMBA_CACHE_DIR names a folder that can take it"
+            )

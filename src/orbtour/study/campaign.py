@@ -3,9 +3,8 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,16 +12,9 @@ from orbtour.campaign.evolution import SearchState
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.formats.atomic import PathLike, check_writable, write_file, write_files
-from orbtour.formats.campaign_file import (
-    CAMPAIGN_NAME,
-    CHECKPOINT_NAME,
-    campaign_texts,
-    mission_folder,
-    read_orders,
-)
-from orbtour.formats.checkpoint_file import checkpoint_text, question_of, read_checkpoint
-from orbtour.formats.plan_file import PLAN_NAME
+from orbtour.formats.atomic import PathLike, write_file
+from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
+from orbtour.formats.checkpoint_file import checkpoint_text, question_of
 from orbtour.formats.text import source_name, user_path
 from orbtour.jit import on_compile
 from orbtour.mission.campaign import Assignment, Campaign, Fleet, FleetSize
@@ -30,8 +22,7 @@ from orbtour.mission.mission import Mission
 from orbtour.mission.settings import Settings
 from orbtour.planner.pipeline import settings_of
 from orbtour.planner.run import start_run
-from orbtour.report.campaign_page import PAGE_NAME, REPORT_NAME, render_campaign
-from orbtour.report.page import render_report
+from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
 
 _CHECKPOINT_S = 3.0  # between two writes, unless the best has improved
 _SAME_DATE_S = 1e-3
@@ -88,7 +79,7 @@ def plan_campaign(
     Raises
     ------
     InputError
-        If the rules contradict each other, or `out` holds another campaign's checkpoint.
+        If the rules contradict each other, or `out` is in use or holds another result.
     InfeasibleError
         If not all objects fit. The message says how many do.
 
@@ -100,7 +91,9 @@ def plan_campaign(
     prices = {"launch_cost": launch_cost, "cost_per_kg": cost_per_kg, "cost_per_kg2": cost_per_kg2}
     fleet = Fleet(vehicles=vehicles, gap_days=gap_days, **prices)
     run = CampaignRun(mission, fleet, settings_of(settings))
-    return run.finish(None if out is None else user_path(out), replay, executor, progress)
+    claim = run.claim(replay)
+    with nullcontext() if out is None else claimed_folder(user_path(out), claim) as folder:
+        return run.finish(claim, folder, executor, progress)
 
 
 class CampaignRun:
@@ -118,45 +111,34 @@ class CampaignRun:
         self.whole = CampaignProblem.of(mission, fleet)
         self._question = question_of(self.whole, settings.seed)
 
-    def default_folder(self) -> Path:
-        """The first of campaign-1, campaign-2, ... that is new, or holds this one's checkpoint."""
-        for folder in (Path(f"campaign-{number}") for number in count(1)):
-            if not folder.exists():
-                break
-            with suppress(InputError):
-                read_checkpoint(folder / CHECKPOINT_NAME, self._question)
-                break
-        return folder
+    def claim(self, replay: PathLike | None, command: str | None = None) -> Claim:
+        replayed = None if replay is None else self._assignments(replay)
+        return Claim(self._question, replayed, command)
 
     def finish(
         self,
-        out: Path | None,
-        replay: PathLike | None,
+        claim: Claim,
+        folder: CampaignFolder | None,
         executor: Executor | None,
         progress: Callable[[CampaignProgress], None] | None,
-        command: str | None = None,
     ) -> Campaign:
-        state, report = None, progress or (lambda _: None)
-        if out and (out / CHECKPOINT_NAME).exists():
-            state = read_checkpoint(out / CHECKPOINT_NAME, self._question)
-        if out:
-            check_writable(out, [CAMPAIGN_NAME, CHECKPOINT_NAME, PAGE_NAME])
+        report = progress or (lambda _: None)
         with (
             start_run(self.settings, executor) as run,
             on_compile(lambda: report(CampaignProgress("compiling"))),
-            self._checkpoints(out) as keep,
+            self._checkpoints(folder.path if folder else None) as keep,
         ):
             run = replace(run, started_s=self._started_s)
             planner = CampaignPlanner(self.mission, self.whole, run, report, keep)
-            if replay is None:
-                campaign = planner.planned(state)
+            if claim.replayed is None:
+                campaign = planner.planned(folder.state if folder else None)
             else:
-                campaign = planner.replayed(self._assignments(replay))
-        plans = tuple(replace(plan, command=command) for plan in campaign.plans)
-        campaign = replace(campaign, plans=plans, command=command)
-        if out:
+                campaign = planner.replayed(claim.replayed)
+        plans = tuple(replace(plan, command=claim.command) for plan in campaign.plans)
+        campaign = replace(campaign, plans=plans, command=claim.command)
+        if folder:
             report(CampaignProgress("writing"))
-            _store(campaign, out)
+            folder.store(campaign)
         return campaign
 
     def _assignments(self, replay: PathLike) -> Sequence[Assignment]:
@@ -194,32 +176,15 @@ class CampaignRun:
             if best != stored[0] or time.monotonic() > stored[1] + _CHECKPOINT_S:
                 flush()
 
-        new = [path for path in (out / CHECKPOINT_NAME, out) if not path.exists()] if out else []
+        is_new = out is not None and not (out / CHECKPOINT_NAME).exists()
         try:
             yield keep
         except InfeasibleError:
             if not self.settings.time_limit_s:  # it would only bar the folder to looser rules
                 waiting.clear()
-                with suppress(OSError):
-                    for path in new:
-                        path.rmdir() if path.is_dir() else path.unlink(missing_ok=True)
+                if out and is_new:
+                    with suppress(OSError):
+                        (out / CHECKPOINT_NAME).unlink()
             raise
         finally:
             flush()
-
-
-def _store(campaign: Campaign, out: Path) -> None:
-    """Write all files together. Then take away the missions of an earlier, larger result."""
-    texts = campaign_texts(campaign) | {Path(PAGE_NAME): render_campaign(campaign)}
-    for number, plan in enumerate(campaign.plans, 1):
-        texts[Path(mission_folder(number), REPORT_NAME)] = render_report(plan)
-    earlier = 0
-    if (out / CAMPAIGN_NAME).exists():
-        with suppress(InputError):
-            earlier = len(read_orders(out / CAMPAIGN_NAME).missions)
-    write_files({out / path: text for path, text in texts.items()})
-    for folder in (out / mission_folder(k + 1) for k in range(len(campaign.plans), earlier)):
-        with suppress(OSError):
-            (folder / PLAN_NAME).unlink(missing_ok=True)
-            (folder / REPORT_NAME).unlink(missing_ok=True)
-            folder.rmdir()  # unless the user has put something there

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from orbtour.astro.constants import DAY_S
+from orbtour.errors import InputError
 from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
 from orbtour.jit import on_compile
 from orbtour.parallel.cores import OBJECTS_A_COLLECTION, usable_cores
+from orbtour.runtime.cache_files import unkept_kernels
 
 _QUICK = {"effort": 0.02, "workers": 1}
 
@@ -86,6 +88,8 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
 def _in_worker(warm_up: Callable[[], None]) -> None:
     gc.set_threshold(OBJECTS_A_COLLECTION)
     warm_up()
+    if unkept_kernels:  # to fill the cache was the whole purpose
+        raise InputError(unkept_kernels[0])
 
 
 def compile_all(workers: int | None, progress: Callable[[float], None]) -> None:

@@ -55,6 +55,7 @@ _LEGS: dict[str, type] = {
     "towed_kg": float,
     "drag_allowance_km_s": float,
 }
+BURN_TABLE_HEADERS = (",".join(_BURNS), ",".join(_ARCS))
 
 
 def burn_table_text(context: ExportContext) -> str:
