@@ -271,6 +271,14 @@ def test_a_crash_is_tried_again_and_never_stored():
     assert sweep({"duration": "1d"}, Counting(crashes=[1]))[0].status == "ok"
 
 
+def test_a_rerun_clears_the_drafts_of_a_killed_sweep():
+    sweep({"duration": "1d"})
+    for folder in ("study", "study/cases", "study/reports"):
+        Path(folder, ".0123456789ab.orbtour-draft").touch()
+    sweep({"duration": "1d"})
+    assert not list(Path("study").rglob(".*"))
+
+
 def test_two_sweeps_cannot_share_a_folder():
     def intrude(*_):
         with pytest.raises(InputError, match="another sweep"):

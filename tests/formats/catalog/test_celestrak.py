@@ -193,3 +193,12 @@ def test_a_download_a_plan_and_an_export_take_two_commands(server, tmp_path, mon
 def test_without_a_mock_no_test_can_download():
     with pytest.raises(InputError, match="ORBTOUR_CELESTRAK_URL"):
         celestrak._service()
+
+
+def test_a_copy_that_is_damaged_inside_is_downloaded_again(server, tmp_path):
+    read_catalog("celestrak:debris")
+    (copy,) = tmp_path.rglob("debris.json")
+    whole = copy.read_bytes()
+    copy.write_bytes(whole[:50] + bytes(50) + whole[100:])
+    assert len(read_catalog("celestrak:debris")) == 3
+    assert copy.read_bytes() == whole

@@ -6,6 +6,7 @@ is followed, and a refusal is kept for two hours too.
 
 import hashlib
 import html
+import json
 import os
 import re
 import time
@@ -160,9 +161,10 @@ def _kept(path: Path) -> Download | None:
     try:
         with path.open("rb") as file:
             data, date = file.read(), _date(os.fstat(file.fileno()).st_mtime)
-    except OSError:
+        is_whole = isinstance(json.loads(data), list)
+    except (OSError, ValueError, RecursionError):  # a damaged copy is as good as none
         return None
-    return Download(data, date) if data.rstrip().endswith(b"]") else None
+    return Download(data, date) if is_whole else None
 
 
 def _date(timestamp: float) -> datetime:
