@@ -180,6 +180,10 @@ def lines(text: str, start: int = 0, end: int = sys.maxsize) -> Iterator[str]:
     return (match[0] for match in _LINE.finditer(text, start, end))
 
 
+def too_deep(line: int) -> InputError:
+    return InputError(f"is nested deeper than the limit of {MAX_NESTING} levels", line=line)
+
+
 def quoted(text: str) -> str:
     """A user's text for a message: in quotes, on one line, and short."""
     return repr(text if len(text) <= 80 else text[:77] + "...")

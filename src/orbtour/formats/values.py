@@ -14,6 +14,7 @@ from itertools import islice
 
 from orbtour.errors import InputError
 from orbtour.formats.text import quoted
+from orbtour.mission.identifiers import full_year
 
 _DASHES = dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013\u2014"), "-")
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' _]+)(?:[eEdD]([+-]?\d+))?", re.ASCII)
@@ -26,6 +27,7 @@ DAY_COUNTS = {
     "jd": (datetime(2000, 1, 1, 12, tzinfo=UTC), 2451545.0),
     "mjd": (datetime(2000, 1, 1, tzinfo=UTC), 51544.0),
     "mjd2000": (datetime(2000, 1, 1, tzinfo=UTC), 0.0),
+    "modjulian": (datetime(2000, 1, 1, 12, tzinfo=UTC), 21545.0),  # GMAT's, from JD 2430000
 }
 """For each way to count days, an instant and its count."""
 
@@ -179,6 +181,14 @@ def day_of_year(year: int, day: int) -> datetime:
     if not 1 <= day <= 365 + calendar.isleap(year):
         raise InputError(f"names day {day}, which {year} does not have")
     return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
+
+
+def tle_epoch(year: str, day: str) -> datetime:
+    """The instant of a year in two digits and a day of it, such as "26" and "101.25"."""
+    whole, _, fraction = day.replace(" ", "0").partition(".")
+    # The eighth decimal of a day is 864 µs, so whole microseconds lose nothing of a TLE's.
+    microseconds = 864 * int(fraction[:12].ljust(12, "0")) // 10_000
+    return day_of_year(full_year(year), int(whole)) + timedelta(microseconds=microseconds)
 
 
 def _within_years(epoch: datetime) -> datetime:

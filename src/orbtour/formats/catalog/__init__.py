@@ -1,8 +1,10 @@
 """Reads any file of objects, choosing the reader by the content and never by the name.
 
-`parts` cuts a text into its formats. A reader cuts its format into a `Record` of text for each
-object, `objects` makes a Body of that, and a `CatalogBuilder` gathers the bodies, the faults and
-the warnings. To add a format, write such a reader and give it a sign in `parts`.
+`parts` cuts a text into its formats. A reader only finds fields: it cuts its format into a
+`Record` of text for each object, with the `statements` that stand around it, and hands that to
+`objects`. There `conventions` checks its units, frame and clock, and it becomes a Body. A
+`CatalogBuilder` gathers the bodies, the faults and the warnings. To add a format, write such a
+reader and give it a sign in `parts`, or for the path of one spacecraft a row in `ephemerides`.
 """
 
 import os
@@ -12,6 +14,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog import celestrak
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.data_frame import DataFrame, frame_rows, name_of
+from orbtour.formats.catalog.objects import finish
 from orbtour.formats.catalog.parts import read_parts
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.catalog.unreadable import refuse_binary
@@ -51,7 +54,7 @@ def read_catalog(source: Source | DataFrame, *, skip_bad: bool = False) -> Catal
         builder = CatalogBuilder(name_of(source), skip_bad)
         with naming_file(builder.source):
             read_table(frame_rows(source), builder)
-        return builder.catalog()
+        return finish(builder)
     if example := find_example(source):
         return example.catalog
     if group := celestrak.find_group(source):
@@ -70,7 +73,7 @@ def parse_catalog(data: bytes, name: str, *, skip_bad: bool = False) -> Catalog:
             text = decode(data, name, builder.warn)
             del data  # a large file need not be in memory twice
             read_parts(text, builder)
-    return builder.catalog()
+    return finish(builder)
 
 
 def _downloaded(group: str, skip_bad: bool) -> Catalog:

@@ -4,10 +4,10 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from orbtour.astro.constants import EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
 from orbtour.formats.catalog.systems import FRAMES, TIME_SYSTEMS
 
 
@@ -27,7 +27,15 @@ METRES = _unit("m metres meters", 1000.0)
 RADIANS = _unit("rad radian radians", math.pi / 180.0)
 MJD2000 = _unit("mjd2000")
 _LENGTH = (_unit("km kilometres kilometers"), METRES)
-_SPEED = (_unit("km/s km/sec kmps km/s-1"), _unit("m/s m/sec mps m/s-1", 1000.0))
+METRES_A_SECOND = _unit("m/s m/sec mps m/s-1", 1000.0)
+_SPEED = (_unit("km/s km/sec kmps km/s-1"), METRES_A_SECOND)
+_MEAN_MOTION = (
+    _unit("rev/day revs/day rev/d rev_per_day revs_per_day"),
+    _unit("rad/min rad_per_min radians/minute", math.tau / 1440.0),
+    _unit("rad/s rad/sec rad_per_s", math.tau / DAY_S),
+    _unit("deg/day deg/d", 360.0),
+    _unit("deg/s deg/sec", 360.0 / DAY_S),
+)
 _ANGLE = (_unit("deg degree degrees degs °"), RADIANS)
 _EAST = (_unit("deg degree degrees degs ° deg_e deg_east degrees_east e east e/w deg_e/w"), RADIANS)
 _DATE = (_unit("utc utcg gmt z iso"), MJD2000, _unit("mjd"), _unit("jd"))
@@ -73,22 +81,33 @@ def _velocity(axis: str) -> Quantity:
 # fmt: off
 QUANTITIES = {
     "number": Quantity("norad_cat_id norad_id norad norad_number catalog_number catnr satno "
-                       "norad_no catalogue_number satnum"),
+                       "norad_no catalogue_number satnum satcat"),
     "id": Quantity("id target_id debris_id identifier target object debris label"),
     "name": Quantity("name object_name target_name satname satellite satellite_name "
-                     "tle_line0 line0 tle0"),
+                     "tle_line0 line0 tle0 current_official_name_of_satellite "
+                     "official_name_of_satellite name_of_satellite "
+                     "name_of_satellite_alternate_names"),
     "designator": Quantity("object_id designator intldes cospar_id cospar "
-                           "international_designator"),
+                           "international_designator cospar_number"),
     "row": Quantity("no nr number num index debris_no debris_number target_no object_no sat_id"),
-    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date t0",
-                      _DATE),
-    "clock": Quantity("time time_of_day", _DATE[:1]),  # beside a column of dates
+    "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date t0 "
+                      "epoch_time calendar_date", _DATE),
+    "clock": Quantity("time time_of_day", _DATE),  # beside a column of dates
+    "elapsed": Quantity(""),  # seconds after the epoch, which only an ephemeris gives
     "radius": _radius("radius orbit_radius orbital_radius r", "r"),
     "altitude": _altitude("altitude alt height h mean_altitude orbit_altitude", "h"),
     "phase": _angle("phase phase_angle initial_phase theta theta0 θ θ0 angle", "θ"),
     "longitude": Quantity("longitude east_longitude longitude_east slot_longitude lon long lng "
                           "orbital_longitude geo_longitude longitude_of_geo orbital_slot "
-                          "orbital_position", _EAST, (-360.0, 360.0), "λ"),
+                          "orbital_position longitude_of_geosynchronous_orbit orbital_location",
+                          _EAST, (-360.0, 360.0), "λ"),
+    "place": Quantity("location position geo_position", _EAST),  # a longitude, if it looks like one
+    "side": Quantity("e/w w/e east/west hemisphere"),
+    "latitude": _angle("latitude lat"),
+    "drift": Quantity("drift drift_rate longitude_drift", (_unit("deg/day deg/d"),)),
+    "orbit_class": Quantity("class_of_orbit orbit_class orbit_type regime orbit_regime orbit "
+                            "op_orbit type_of_orbit"),
+    "status": Quantity("status"),
     "slot": Quantity("slot", _EAST),
     "west_longitude": _angle("west_longitude longitude_west longitude_w longitude_deg_w lon_w "
                              "longitude_deg_west longitude_degrees_west lon_deg_w"),
@@ -97,12 +116,12 @@ QUANTITIES = {
     "i": _angle("i inclination inc incl", "i"),
     "raan": _angle("raan ra_of_asc_node right_ascension_of_ascending_node ascending_node node "
                    "right_ascension_of_the_ascending_node longitude_of_ascending_node "
-                   "longitude_of_the_ascending_node lan", "ω omega raan"),
+                   "longitude_of_the_ascending_node lan ra_of_node", "ω omega raan"),
     "argp": _angle("argp arg_of_pericenter argument_of_perigee argument_of_periapsis "
                    "arg_of_perigee arg_perigee arg_periapsis aop arg_of_periapsis arg_per "
-                   "argument_of_pericenter argument_of_pericentre arg_peri", "ω omega w"),
+                   "argument_of_pericenter argument_of_pericentre arg_peri a_per", "ω omega w"),
     "omega": _angle("ω omega w om"),  # either of the two above
-    "mean_anomaly": _angle("mean_anomaly mean_anom ma m m0", "m m0"),
+    "mean_anomaly": _angle("mean_anomaly mean_anom ma m m0 m_ano", "m m0"),
     "true_anomaly": _angle("true_anomaly true_anom ta nu \u03bd f v", "\u03bd nu f v θ"),
     "eccentric_anomaly": _angle("eccentric_anomaly ecc_anomaly ea e", "e"),
     "arg_latitude": _angle("arg_latitude argument_of_latitude arg_of_latitude arg_lat aol u", "u"),
@@ -115,16 +134,18 @@ QUANTITIES = {
     "period": Quantity("period orbital_period", _PERIOD, (80.0, 1e5), "t p"),
     **{axis: _position(axis) for axis in "xyz"},
     **{f"v{axis}": _velocity(axis) for axis in "xyz"},
-    "mean_motion": Quantity("mean_motion n", (_unit("rev/day revs/day rev/d rev_per_day"),),
-                            (0.0, 20.0), "n"),
+    "mean_motion": Quantity("mean_motion n", _MEAN_MOTION, (0.0, 20.0), "n"),
     "bstar": Quantity("bstar b_star", (_unit("1/er 1/earth_radii"),), (-10.0, 10.0)),
     "tle": Quantity("tle tle_line1 tle_line2 line1 line2 tle1 tle2"),
     "theory": Quantity("mean_element_theory"),
     "ephemeris_type": Quantity("ephemeris_type"),
     "center": Quantity("center_name centre_name central_body"),
-    "frame": Quantity("ref_frame reference_frame frame coordinate_system coordinate_frame"),
-    "frame_epoch": Quantity("ref_frame_epoch", _DATE[:1]),
-    "time_system": Quantity("time_system time_scale"),
+    "frame": Quantity("ref_frame reference_frame frame coordinate_system coordinate_frame "
+                      "reference_system"),
+    "frame_epoch": Quantity("ref_frame_epoch frame_epoch reference_frame_epoch equinox "
+                            "coordinate_system_epoch epoch_of_frame", _DATE[:1]),
+    "time_system": Quantity("time_system time_scale time_standard time_zone"),
+    "units": Quantity("units"),
     "decay": Quantity("decay_date decay reentry_date decay_epoch date_of_decay", _DATE[:1]),
     "value": Quantity("value"),
     "mass": Quantity("mass target_mass dry_mass object_mass m", _MASS, (0.0, 1e6), "m"),
@@ -137,6 +158,7 @@ QUANTITIES = {
 STATE = ("x", "y", "z", "vx", "vy", "vz")
 _NEED_A_UNIT = {("n", "mean_motion")}  # a bare N numbers the rows
 _DECORATED_RANK = 100  # "a0" and "Inclination i" yield to a column with the plain name
+_OWNED_RANK = 200  # and so does "obj_x"
 
 
 @dataclass(frozen=True)
@@ -149,6 +171,7 @@ class Column:
     rank: int  # of the name among the quantity's names
     name: str = ""  # that name, squashed
     system: str | None = None  # a frame or time system in the header, as in x_ecef or epoch_tai
+    owner: str = ""  # what precedes the name, as in obj_x or Sat.EarthFixed.X
 
     @cached_property
     def read_as(self) -> Unit:
@@ -177,8 +200,24 @@ def _names() -> dict[str, list[tuple[str, int]]]:
     return dict(names)
 
 
+def _time_labels() -> dict[str, tuple[str, Unit | None, str | None]]:
+    """Headers such as "UTC", "MJD" and "JDTDB", with the quantity, unit and time system of each."""
+    counts = {unit.spellings[0]: unit for unit in _DATE[1:]}
+    labels: dict[str, tuple[str, Unit | None, str | None]] = {}
+    for system in TIME_SYSTEMS.keys() - {"z", "a1"}:
+        labels[system] = labels[f"{system}time"] = "clock", None, system
+        for name in ("date", "datetime", "epoch", "timestamp"):
+            labels[system + name] = "epoch", None, system
+        for count, unit in counts.items():
+            labels[count + system] = labels[system + count] = "epoch", unit, system
+    for system in ("utc", "tai", "tt", "tdb", "a1"):  # as GMAT has them
+        labels[f"{system}gregorian"] = "epoch", None, system
+        labels[f"{system}modjulian"] = "epoch", _unit("modjulian"), system
+    return labels | {count: ("epoch", unit, None) for count, unit in counts.items()}
+
+
 _NAMES = _names()
-_DAY_COUNTS = {unit.spellings[0]: unit for unit in _DATE[1:]}
+_TIME_LABELS = _time_labels()
 _DOTTED = str.maketrans({"ẋ": "vx", "ẏ": "vy", "ż": "vz"})
 
 
@@ -186,13 +225,28 @@ _DOTTED = str.maketrans({"ẋ": "vx", "ẏ": "vy", "ż": "vz"})
 def recognise(label: str) -> Column | None:
     """What a header means, or None if it is none of ours.
 
-    A header is a name, and then at will a symbol, a frame or time system, and a unit.
+    A header is a name, and then at will a symbol, a frame or time system, and a unit. An owner
+    may come first: with a dot before any name, and else before the part of a vector.
     """
     if len(label) >= 100 or label[:1].isdigit():
         return None
+    if column := _without_owner(label):
+        return column
+    label = label.strip()
+    for gap in re.finditer(r"(?<=\w)[._ ](?=\w)", label):
+        column = _without_owner(label[gap.end() :])
+        if column and (gap[0] == "." or column.quantity in STATE):
+            owner = label[: gap.start()]
+            return replace(column, label=label, rank=column.rank + _OWNED_RANK, owner=owner)
+    return None
+
+
+def _without_owner(label: str) -> Column | None:
     word = "bstar" if label.strip().upper() == "B*" else squashed(label.translate(_DOTTED))
-    if word in _DAY_COUNTS:  # a count of days needs no other name
-        return Column(label.strip(), "epoch", _DAY_COUNTS[word], 1)
+    if word in _TIME_LABELS:
+        quantity, unit, system = _TIME_LABELS[word]
+        # A calendar date is more exact than a count of days.
+        return Column(label.strip(), quantity, unit, 2 if unit else 1, word, system)
     for length in range(len(word), 0, -1):
         name, rest = word[:length], word[length:]
         for quantity, rank in _NAMES.get(name, ()):
@@ -211,11 +265,13 @@ def _endings(key: str) -> dict[str, tuple[Unit | None, str | None, bool]]:
     units: dict[str, Unit | None] = {"": None}
     for unit in quantity.units:
         units |= {before + squashed(s): unit for s in unit.spellings for before in ("", "in")}
-    systems = TIME_SYSTEMS if key == "epoch" else FRAMES if key in (*STATE, "raan") else {}
+    systems = FRAMES if key in (*STATE, "i", "raan", "argp") else {}
+    if key in ("epoch", "clock"):
+        systems = TIME_SYSTEMS
     symbols = [*quantity.symbols.split(), *["0"] * bool(quantity.likely)]
     endings: dict[str, tuple[Unit | None, str | None, bool]] = {}
     for spelling, meant in units.items():
-        endings[spelling] = meant, None, False
+        endings[spelling] = meant, spelling if spelling in systems else None, False
         for symbol in symbols:
             endings.setdefault(symbol + spelling, (meant, None, True))
         for system in systems:

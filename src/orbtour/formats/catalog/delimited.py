@@ -17,6 +17,12 @@ HEAD_CHARACTERS = 1 << 16
 """That show a text's format."""
 
 _DELIMITERS = ",;\t|&"  # the last is LaTeX's
+_COLUMNS = "  "  # two blanks or more, between cells that may hold single ones
+_GAPS_IN_CELLS = (  # in a date, before its time of day, and before the side of a longitude
+    re.compile(r"\b\d\d?\t[A-Za-z]{3}\t\d{4}\b"),
+    re.compile(r"\d\t\d\d?:\d\d"),
+    re.compile(r"[\d°]\t[EW]\b"),
+)
 _LATEX = re.compile(r"\\\\|\\(?:hline|\w+rule|end\{\w+\*?\})|\$")
 _MAX_LINE_LENGTH = 100_000
 _MAX_ROW_LINES = 50  # a quoted cell may hold line breaks
@@ -40,9 +46,21 @@ def find_delimiter(head: str) -> str | None:
     if scores[best] >= 2:
         return best
     # Prose splits at blanks too, so they come last, and their header must be mostly known words.
+    if _is_in_columns(first_rows(_COLUMNS), max(map(likeness, first_rows(" ")), default=0)):
+        return _COLUMNS
     if any(likeness(cells) > max(1, len(cells) / 2) for cells in first_rows(" ")):
         return " "
     return None
+
+
+def _is_in_columns(rows: Sequence[Sequence[str]], likeness_at_blanks: int) -> bool:
+    """Whether wide gaps make as good a header as single blanks do, and rows that fit it."""
+    header = max(rows, key=likeness, default=())
+    if likeness(header) < max(2, likeness_at_blanks - 1):
+        return False
+    below = rows[rows.index(header) + 1 : -1] or rows[rows.index(header) + 1 :]
+    widths = [len(cells) for cells in below if re.search(r"^[^#]*\d", "".join(cells))]
+    return bool(widths) and widths.count(len(header)) >= 0.9 * len(widths)
 
 
 def is_header(line: str) -> bool:
@@ -72,13 +90,38 @@ def read_delimited(text: str, delimiter: str, first_line: int, builder: CatalogB
         check_count(sum(1 for _ in re.finditer(r"[0-9].*", text)) - HEAD_ROWS)
     # Spreadsheets write semicolons just where the comma is taken for decimals.
     rows = split_rows(text, delimiter, first_line, builder.reject)
+    if delimiter == " ":
+        rows = _with_whole_cells(rows)
     read_table(rows, builder, comma_is_decimal=delimiter == ";")
+
+
+def _with_whole_cells(rows: Iterator[Row]) -> Iterator[Row]:
+    """Mend what splitting at blanks broke: titles, and cells such as "11 Apr 2026" or "97.2 W"."""
+    head = list(islice(rows, HEAD_ROWS))
+    header_line, header = max(head, key=lambda row: likeness(row[1]))
+    for line, cells in chain(head, rows):
+        is_title = line < header_line and not looks_like_data(cells)
+        is_comment = line != header_line and cells[0].startswith("#") and len(cells) != len(header)
+        if is_title or is_comment:
+            yield line, [" ".join(cells)]
+        elif len(cells) > len(header):
+            text = "\t".join(cells)
+            for gap in _GAPS_IN_CELLS:
+                if text.count("\t") >= len(header):
+                    text = gap.sub(lambda found: found[0].replace("\t", " "), text)
+            yield line, text.split("\t")
+        else:
+            yield line, cells
 
 
 def split_rows(
     text: str, delimiter: str, first_line: int, reject: Callable[[InputError], None]
 ) -> Iterator[Row]:
     source = _tidy_lines(text, delimiter, first_line)
+    if delimiter == _COLUMNS:
+        for number, line in enumerate(source, first_line):
+            yield number, re.split(r"\s{2,}", line.strip())
+        return
     if '"' not in text:  # then a row is a line, and there is no need to look ahead
         for number, line in enumerate(source, first_line):
             yield number, line.removesuffix("\n").split(delimiter)

@@ -1,5 +1,8 @@
 """What TLEs and OMMs share: catalogue numbers, and the rules for a set of SGP4 elements."""
 
+import re
+from datetime import datetime
+
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import squashed
@@ -11,12 +14,9 @@ from orbtour.mission.identifiers import plain_number
 # An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.
 _MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
 
-_MODEL = {  # what a record may say of its model, squashed, and why nothing else will do
-    "theory": ({"sgp4", "sgpsgp4", "sdp4", "sgp4sdp4", "tle"}, "only SGP4 elements can be read"),
-    "center": ({"earth"}, "only orbits about the Earth can be read"),
-    "frame": ({"teme", "temeofdate", "eci"}, "SGP4 elements are in TEME"),
-    "time_system": ({"utc"}, "SGP4 epochs are in UTC"),
-}
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+(?<!\.000)")  # 5.000 may be 5 with decimals
+_SGP4_NAMES = ("sgp4", "sgpsgp4", "sdp4", "sgp4sdp4", "tle")
+_ONLY_SGP4 = "only SGP4 elements can be read"
 _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ephemeris type
 
 
@@ -27,9 +27,16 @@ def catalog_number(text: str) -> str:
     raise InputError(f"{quoted(text)} is not a catalogue number")
 
 
-def sgp4_body(record: Record, builder: CatalogBuilder) -> Body:
+def without_thousands(number: str) -> str:
+    """A catalogue number that a spreadsheet wrote as 22,566, in plain digits."""
+    if number.isdigit() or not _GROUPED.fullmatch(number.strip()):
+        return number
+    return re.sub(r"\D", "", number)
+
+
+def sgp4_body(record: Record, epoch: datetime | None, builder: CatalogBuilder) -> Body:
     """Check an element set and keep its values exactly as written, which is how SGP4 wants them."""
-    _check_model(record, builder)
+    _check_theory(record, builder)
     mean_motion_rev_day = record.number("mean_motion")
     if not _MEAN_MOTIONS_REV_DAY[0] <= mean_motion_rev_day <= _MEAN_MOTIONS_REV_DAY[1]:
         raise record.error("mean_motion", "is not that of an Earth orbit, in revolutions a day")
@@ -44,7 +51,7 @@ def sgp4_body(record: Record, builder: CatalogBuilder) -> Body:
         record.angle_deg("raan"),
         record.angle_deg("argp"),
         record.angle_deg("mean_anomaly"),
-        epoch=record.date("epoch"),
+        epoch=epoch,
         name=name,
         designator=designator,
         bstar=record.number("bstar") if "bstar" in record.columns else 0.0,
@@ -53,21 +60,16 @@ def sgp4_body(record: Record, builder: CatalogBuilder) -> Body:
     )
 
 
-def _check_model(record: Record, builder: CatalogBuilder) -> None:
-    for quantity, (accepted, reason) in _MODEL.items():
-        if (
-            (said := record.cells.get(quantity))
-            and (word := squashed(said))
-            and word not in accepted
-        ):
-            raise record.error(quantity, f"is refused: {reason}")
+def _check_theory(record: Record, builder: CatalogBuilder) -> None:
+    theory = record.cells.get("theory")
+    if theory and squashed(theory) not in ("", *_SGP4_NAMES):
+        raise record.error("theory", f"is refused: {_ONLY_SGP4}")
     said = record.cells.get("ephemeris_type", "0")
     if said != "0" and record.has("ephemeris_type"):
-        sgp4_names, reason = _MODEL["theory"]
-        code = 0 if squashed(said) in sgp4_names else record.number("ephemeris_type")
+        code = 0 if squashed(said) in _SGP4_NAMES else record.number("ephemeris_type")
         if code > 3:
             theory = _OTHER_THEORIES.get(int(code), "another theory")
-            raise record.error("ephemeris_type", f"means {theory}: {reason}")
+            raise record.error("ephemeris_type", f"means {theory}: {_ONLY_SGP4}")
         if code:  # they once named SGP, SGP4 and SDP4, but some writers mean other things by them
             doubt = "where catalogues have 0; read as SGP4, which its maker may not have meant"
             builder.note(record.line, f"the ephemeris type is {code:g}, {doubt}")
@@ -77,7 +79,7 @@ def _id(record: Record, fallback: str | None) -> str:
     """The catalogue number. The standard makes it optional, so other labels may stand in."""
     if record.has("number"):
         try:
-            return catalog_number(record.cells["number"])
+            return catalog_number(without_thousands(record.cells["number"]))
         except InputError:
             raise record.error("number", "is not a catalogue number") from None
     if label := record.text("id") or fallback or record.text("row"):

@@ -1,11 +1,13 @@
 """Decides from a table's columns what kind of table it is, and which columns are read."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from orbtour.errors import InputError
+from orbtour.formats.catalog.builder import IdMeaning
 from orbtour.formats.catalog.columns import METRES, MJD2000, RADIANS, STATE, Column, usual_header
 from orbtour.formats.catalog.labels import (
     ANOMALIES,
@@ -14,6 +16,7 @@ from orbtour.formats.catalog.labels import (
     Found,
     Row,
     are_alike,
+    cells_at,
     find_columns,
     labelled_width,
     missing,
@@ -22,6 +25,7 @@ from orbtour.formats.catalog.labels import (
     precedence,
     unknown,
 )
+from orbtour.formats.catalog.statements import STATED, Statement, Statements, statements_in
 from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.formats.text import quoted
 from orbtour.mission.catalog import Kind
@@ -32,6 +36,12 @@ one of the form "rules" has no orbit."""
 
 ANGLES = ("i", "raan", "argp", "mean_anomaly")
 ATTRIBUTES = ("mass", "stay", "earliest", "latest", "required")
+BESIDE_A_SLOT = (
+    *("a", "radius", "altitude", "perigee", "perigee_radius", "apogee", "apogee_radius"),
+    *("period", "mean_motion", "drift", "e", "i", "latitude"),
+)
+"""The numbers in a table of slots that may show an object to be in none."""
+
 WHAT_TO_BRING = (
     "bring TLEs or OMMs, as from celestrak:GROUP, and choose among them with --only or --attributes"
 )
@@ -54,12 +64,14 @@ _GTOC9_UNITS = {"epoch": MJD2000, "a": METRES} | dict.fromkeys(ANGLES, RADIANS)
 _ALWAYS_READ = {
     *LABELS,
     *ATTRIBUTES,
-    *("value", "decay", "epoch", "clock", "center", "frame", "time_system"),
-    *("theory", "ephemeris_type", "bstar"),
+    *STATED,
+    *("value", "decay", "epoch", "clock", "theory", "ephemeris_type", "bstar"),
 }
+_READ_WITH_SLOTS = {*BESIDE_A_SLOT, "side", "orbit_class", "status"}
+_TIME_OF_DAY = re.compile(r"\d{4}.*\d:\d\d")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Header:
     """What a table's columns mean, and where they are. The mappings are keyed by quantity."""
 
@@ -68,9 +80,11 @@ class Header:
     columns: dict[str, Column]
     places: dict[str, int]
     warnings: Sequence[str] = ()
-    stated: dict[str, str] = field(default_factory=dict)  # for all rows, such as the frame
+    stated: Statements = ()  # by the labels themselves, as by x_ecef
+    tle_place: int | None = None  # of a TLE that stands beside a whole OMM
+    subject: str | None = None  # the one object of all rows, where the labels name it
 
-    @property
+    @cached_property
     def kind(self) -> Kind:
         return _KINDS[self.form]
 
@@ -83,50 +97,119 @@ class Header:
         return next((quantity for quantity in LABELS if quantity in self.columns), None)
 
     @cached_property
+    def id_means(self) -> IdMeaning:
+        if self.subject and not self.id_quantity:
+            return "subject"
+        is_name = self.id_quantity == "name" and self.form != "tle"
+        return "name" if is_name else "object"
+
+    @cached_property
+    def stating_columns(self) -> list[str]:
+        return [quantity for quantity in STATED if quantity in self.columns]
+
+    @cached_property
+    def orbit_columns(self) -> list[str]:
+        """The quantities that make up the orbit, and so must be numbers in every row."""
+        aside = _ALWAYS_READ | _READ_WITH_SLOTS if self.form == "slots" else _ALWAYS_READ
+        return [quantity for quantity in self.columns if quantity not in aside]
+
+    @cached_property
+    def for_tle(self) -> "Header":
+        """The same header for a row whose TLE is read in place of its elements."""
+        return replace(self, form="tle", tle_place=None)
+
+    @cached_property
     def attributes(self) -> list[str]:
         return [quantity for quantity in ATTRIBUTES if quantity in self.columns]
 
     def first_of(self, *quantities: str) -> str:
         return next(quantity for quantity in quantities if quantity in self.columns)
 
-    def stating(self, said: dict[str, str]) -> "Header":
-        """Add what is said of all rows. A column of its own goes first."""
-        new = {quantity: text for quantity, text in said.items() if quantity not in self.columns}
-        columns = {q: Column(f"the {q.replace('_', ' ')}", q, None, 0) for q in new}
-        return replace(self, columns=self.columns | columns, stated=self.stated | new)
-
 
 def read_header(
-    labels: Sequence[str], line: int, sample: Sequence[Row], *, holds_tle: bool, for_start: bool
+    labels: Sequence[str],
+    line: int,
+    sample: Sequence[Row],
+    *,
+    tle_place: int | None,
+    for_start: bool,
 ) -> Header:
     """The meaning of a header. The `sample` of its rows settles what the labels leave open.
 
-    A table `for_start` holds the chaser alone, which needs no id and no date.
+    `tle_place` is the column with line 2 of a TLE, if the rows hold one. A table `for_start`
+    holds the chaser alone, which needs no id and no date.
     """
     found = find_columns(labels, sample)
+    subject = _gmat_subject(found)
     try:
-        form, needs = _form_and_needs(found, labels, sample, holds_tle)
-        read = {
-            choose(choices, found, labels)
-            for choices in needs
-            if not (for_start and choices == LABELS)
-        }
+        form, needs = _form_and_needs(found, labels, sample, tle_place is not None)
+        if for_start or subject:
+            needs = [choices for choices in needs if choices != LABELS]
+        read = {choose(choices, found, labels) for choices in needs}
+        if form in ("elements", "state") and "epoch" not in found and for_start:
+            _refuse_unread_date(labels, sample)
     except InputError as error:
         raise InputError(error.cause, line=line) from None
-    used = {q: rivals[0] for q, rivals in found.items() if q in read or q in _ALWAYS_READ}
+    read |= _ALWAYS_READ | _READ_WITH_SLOTS if form == "slots" else _ALWAYS_READ
+    if form in ("tle", "omm") and "x" in found:  # then they describe the vector, which is not read
+        read -= set(STATED)
+    used = {quantity: rivals[0] for quantity, rivals in found.items() if quantity in read}
     columns = {quantity: column for quantity, (_, column) in used.items()}
-    places = {quantity: place for quantity, (place, _) in used.items()}
+    if form == "state" and len({columns[axis].owner.partition(".")[0] for axis in STATE}) > 1:
+        named = ", ".join(columns[axis].label for axis in STATE)
+        raise InputError(f"{named} are not parts of one state", line=line)
     is_plain = for_start and form in ("elements", "state")  # its reader refuses what is lacking
+    places = {quantity: place for quantity, (place, _) in used.items()}
     warnings = [] if is_plain else list(_warnings(form, columns, found, labels, sample))
     if not for_start:
         taken = set(places.values())
         warnings += option_warnings(label for k, label in enumerate(labels) if k not in taken)
-    systems = {
-        "time_system" if column.quantity == "epoch" else "frame": column.system
-        for column in columns.values()
-        if column.system
-    }
-    return Header(form, labels, columns, places, warnings).stating(systems)
+    return Header(
+        form,
+        labels,
+        columns,
+        places,
+        warnings,
+        stated=tuple(_stated_by_labels(columns, line, is_gmat=bool(subject))),
+        tle_place=tle_place if form == "omm" else None,
+        subject=subject,
+    )
+
+
+def _gmat_subject(found: Found) -> str | None:
+    """The spacecraft of a report from GMAT, whose times have labels such as Sat.UTCGregorian."""
+    if "epoch" in found:
+        _, column = found["epoch"][0]
+        if column.owner and column.name.endswith(("gregorian", "modjulian")):
+            return column.owner
+    return None
+
+
+def _stated_by_labels(
+    columns: dict[str, Column], line: int, *, is_gmat: bool
+) -> Iterator[Statement]:
+    for quantity, column in columns.items():
+        is_time = quantity in ("epoch", "clock")
+        if column.system:
+            said = "time_system" if is_time else "frame"
+            yield Statement(said, column.system.upper(), f"in {column.label},", line)
+        if not column.owner or is_time or quantity in _ALWAYS_READ:
+            continue
+        # GMAT puts the axes or the central body between the spacecraft and the quantity.
+        between = column.owner.partition(".")[2]
+        if is_gmat and quantity in (*STATE, "i", "raan", "argp"):
+            yield Statement("frame", between or "EarthMJ2000Eq", f"in {column.label},", line)
+        elif is_gmat:
+            yield Statement("center", between or "Earth", f"in {column.label},", line)
+        else:
+            yield from statements_in(f"{column.owner} frame", line)
+
+
+def _refuse_unread_date(labels: Sequence[str], sample: Sequence[Row]) -> None:
+    """A start without a date holds at time zero, which must not befall one that has a date."""
+    for place, label in enumerate(labels):
+        if _TIME_OF_DAY.search(next(cells_at(place, sample), "")[:100]):
+            raise InputError(f"the column 'epoch' is missing; is it {quoted(label.strip())}?")
 
 
 def choose(choices: tuple[str, ...], found: Found, labels: Sequence[str]) -> str:
@@ -150,15 +233,18 @@ def _form_and_needs(
         return "tle", []
     if "theory" in found:  # each row will be refused by its theory's name, or else need the rest
         return "omm", [("number", *LABELS), *six, *[("mean_motion",)] * ("mean_motion" in found)]
+    if "bstar" not in found and _are_slots(found, labels, sample):
+        return "slots", [LABELS, LONGITUDES, *_if_given(found, (), "side")]
     if "bstar" in found or ("mean_motion" in found and _are_mean_elements(found)):
         return "omm", [("number", *LABELS), ("mean_motion",), *six]
-    if _are_slots(found, labels, sample):
-        return "slots", [LABELS, LONGITUDES]
     if "phase" in found and not _is_spatial(found, sample):
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
     if len(found.keys() & set(STATE)) >= (4 if "i" in found else 2) and not has_six:
         return "state", [LABELS, *((axis,) for axis in STATE), *_if_given(found, labels, "epoch")]
-    if found.keys().isdisjoint(("i", "raan", "omega", "perigee")) and found.keys() & set(_SIZES):
+    # In a list of catalogued objects, a height or a radius may well be the object's own.
+    is_list = found.keys() & {"number", "designator"} and not near_miss(("phase",), labels)
+    is_flat = found.keys().isdisjoint(("i", "raan", "omega", "perigee"))
+    if is_flat and found.keys() & set(_SIZES) and not is_list:
         return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
     is_gtoc9 = all(q in found and found[q][0][1].unit == u for q, u in _GTOC9_UNITS.items())
     return "gtoc9" if is_gtoc9 and has_six else "elements", _needs_of_elements(found, labels)
@@ -171,7 +257,11 @@ def _are_slots(found: Found, labels: Sequence[str], sample: Sequence[Row]) -> bo
     sizes = [found[each][0][0] for each in _SIZES if each in found and each != "period"]
     if found.keys().isdisjoint(LONGITUDES):  # then the error should name the misspelt column
         return not sizes and "i" not in found and bool(near_miss(LONGITUDES, labels))
-    return all(km > _LEAST_SLOT_KM for place in sizes for km in numbers_at(place, sample))
+    if not found.keys().isdisjoint(("perigee", "orbit_class", "latitude")):
+        return True  # a list of satellites, whose rows tell which are in slots
+    # Beside low circles alone, a longitude is more likely meant as their phase.
+    sizes_km = [km for place in sizes for km in numbers_at(place, sample)]
+    return not sizes_km or max(sizes_km) > _LEAST_SLOT_KM
 
 
 def _are_mean_elements(found: Found) -> bool:
@@ -255,8 +345,6 @@ def _warnings(
             )
     if form == "slots" and (shapes := [found[q][0][1].label for q in ("e", "i") if q in found]):
         yield f"{', '.join(shapes)} not used: each longitude is a slot above the equator"
-    if form in ("elements", "state") and "epoch" not in read:
-        yield "there is no epoch column: the orbits are taken to hold at time zero (--epoch)"
     if form != "elements":
         return
     if "mean_motion" in found or "number" in found:

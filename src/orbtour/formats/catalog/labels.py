@@ -1,7 +1,7 @@
 """A row of labels as columns: which rows are headers, and what an ambiguous letter means."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from orbtour.formats.catalog.columns import (
     squashed,
     usual_header,
 )
+from orbtour.formats.catalog.statements import stated_by
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_number
 
@@ -31,10 +32,15 @@ LONGITUDES = ("longitude", "west_longitude")
 _ORBITAL = {"radius", "altitude", "a", "perigee", "mean_motion", "e", "i", "raan", "phase", *STATE}
 _UNITS = {squashed(s) for each in QUANTITIES.values() for u in each.units for s in u.spellings}
 _NUMBER = re.compile(r"""[\s"']*[+-]?\d*[.,]?\d+(?:[eE][+-]?\d+)?[\s"']*""")
+_SIDE = re.compile(r"°?(?:e|w|east|west)", re.IGNORECASE)
+_WITH_SIDE = re.compile(
+    r"[\d°º'\"] ?(?:deg\w* )?(?:e|w|east|west)$|^[ew] ?\d|\d ?[°º]$", re.IGNORECASE
+)
+_LEAST_DOTTED = 3  # columns of one owner; fewer are asides, as "launch.date" is
 _CAPITAL_MEANS = {"m": "mean_anomaly", "e": "eccentric_anomaly"}
 _SMALL_MEANS = {"m": "mass", "e": "e", "a": "a", "i": "i", "r": "radius", "h": "altitude"}
 _TELLTALES = {  # in a header that is not understood, and may yet hold the quantity
-    "epoch": "epoch|^date|^time|^t$|jd",
+    "epoch": "epoch|^date|^time|^t$|jd|elapsed|^sec(ond)?s$",
     "e": "ecc|^exc",
     "argp": "arg.*per|per.*arg|long.*per|^π|varpi",
     "mean_anomaly": "anom|meanlong|truelong|^phi|^φ",
@@ -59,6 +65,11 @@ def heads_orbits(cells: Sequence[str]) -> bool:
     return (
         orbital >= 4 or (len(named) >= 3 and has_id and orbital > 0) or (has_id and "tle" in named)
     )
+
+
+def count_orbital(cells: Sequence[str]) -> int:
+    """How many different parts of an orbit a row names."""
+    return len(_quantities(cells) & _ORBITAL)
 
 
 def _quantities(cells: Sequence[str]) -> set[str]:
@@ -108,9 +119,16 @@ def numbers_at(place: int, sample: Sequence[Row]) -> list[float]:
     return numbers
 
 
+def cells_at(place: int, sample: Sequence[Row]) -> Iterator[str]:
+    """The cells in one column of some rows, but for empty ones."""
+    return filter(None, (cells[place].strip() for _, cells in sample if place < len(cells)))
+
+
 def find_columns(labels: Sequence[str], sample: Sequence[Row]) -> Found:
     """Sort the labels by quantity, and settle the ambiguous ones by the others."""
     columns = {k: column for k, label in enumerate(labels) if (column := recognise(label))}
+    _settle_owners(columns)
+    _settle_by_cells(columns, labels, sample)
     _settle_letters(columns, sample)
     _settle_omegas(columns)
     found: Found = {}
@@ -118,6 +136,12 @@ def find_columns(labels: Sequence[str], sample: Sequence[Row]) -> Found:
         found.setdefault(column.quantity, []).append((place, column))
     if "clock" in found and "epoch" not in found:  # with no date beside it, a time is the epoch
         found["epoch"] = [(k, replace(each, quantity="epoch")) for k, each in found.pop("clock")]
+    elif "clock" in found and all(":" in date for date in cells_at(found["epoch"][0][0], sample)):
+        del found["clock"]  # the dates have their times, so this one is of something else
+    if "place" in found and found.keys().isdisjoint(LONGITUDES):
+        place, column = found.pop("place")[0]
+        if column.unit or any(map(_WITH_SIDE.search, cells_at(place, sample))):
+            found["longitude"] = [(place, replace(column, quantity="longitude"))]
     if "slot" in found:  # it gives the longitude, or else names it
         meaning = "longitude" if found.keys().isdisjoint(LONGITUDES) else "row"
         found.setdefault(meaning, [(k, replace(c, quantity=meaning)) for k, c in found.pop("slot")])
@@ -128,13 +152,44 @@ def find_columns(labels: Sequence[str], sample: Sequence[Row]) -> Found:
 
 def precedence(column: Column) -> tuple[int, int]:
     units = QUANTITIES[column.quantity].units
-    return column.rank, units.index(column.unit) if column.unit else len(units)
+    return column.rank, units.index(column.unit) if column.unit in units else len(units)
 
 
 def _capitals(column: Column) -> int:
     """The count of capital letters in a column's name, leaving its unit aside."""
     letters = [letter for letter in column.label if letter.isalpha()]
     return sum(map(str.isupper, letters[: len(column.name)]))
+
+
+def _settle_owners(columns: dict[int, Column]) -> None:
+    """Keep obj_x only with the rest of its state, and Sat.SMA only among more of Sat's."""
+    places_by_owner: dict[str, list[int]] = {}
+    for place, column in columns.items():
+        if column.owner:
+            places_by_owner.setdefault(column.owner.partition(".")[0], []).append(place)
+    for owner, places in places_by_owner.items():
+        is_dotted = columns[places[0]].label.startswith(f"{owner}.")
+        has_state = {columns[place].quantity for place in places} >= set(STATE)
+        is_subject = len(places) >= _LEAST_DOTTED or owner == "attributes"  # as DISCOS has it
+        if not has_state and not (is_dotted and is_subject):
+            for place in places:
+                del columns[place]
+
+
+def _settle_by_cells(
+    columns: dict[int, Column], labels: Sequence[str], sample: Sequence[Row]
+) -> None:
+    """Under any label, cells may show that they hold a frame, a time system, or E and W."""
+    for place, label in enumerate(labels):
+        first = next(cells_at(place, sample), "")
+        if place in columns or not first:
+            continue
+        quantity = stated_by(label, first)
+        is_side = _SIDE.fullmatch(first) and not re.search("drift|mov", label, re.IGNORECASE)
+        if is_side and all(_SIDE.fullmatch(c) or c == label for c in cells_at(place, sample)):
+            quantity = "side"
+        if quantity:
+            columns[place] = Column(label.strip() or f"column {place + 1}", quantity, None, 50)
 
 
 def _settle_letters(columns: dict[int, Column], sample: Sequence[Row]) -> None:

@@ -1,9 +1,9 @@
-"""A record as an object: a circle, a slot, osculating elements in any form, or a state."""
+"""A record as an object: a circle, osculating elements in any form, or a state."""
 
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 
 from orbtour.astro.classical import (
     Elements,
@@ -15,23 +15,24 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import STATE, usual_header
+from orbtour.formats.catalog.conventions import Reference
+from orbtour.formats.catalog.element_set import without_thousands
 from orbtour.formats.catalog.header import Header
-from orbtour.formats.catalog.labels import LONGITUDES
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.systems import TABLE_AXES
 from orbtour.mission.catalog import Body, semi_major_axis_km
-from orbtour.mission.geostationary import slot
 
-ROUGH_FRAME = "turned from the Earth's frame with UT1 = UTC, which may be 0.5 km off in low orbit"
+_ROUGH_FRAME = "turned from the Earth's frame with UT1 = UTC, which may be 0.5 km off in low orbit"
 
 _WHOLE_NUMBER = re.compile(r"([0-9]+)(?:[.,]0)?")  # data frames write 12 as 12.0
+_MOST_ECCENTRICITY = 0.995  # an orbit from the ground to the sphere of influence has less
 _ALTITUDES = ("altitude", "perigee", "apogee")
 # A table's axes count as EME2000, from which GCRF differs by less than a metre in low orbit.
 _AS_THEY_STAND = (TABLE_AXES, "EME2000", "GCRF")
+_ANY_DATE = datetime(2000, 1, 1, tzinfo=UTC)  # for axes that do not move
 
 
 def circular_body(header: Header, record: Record) -> Body:
-    record.check_center()
     return Body(
         row_id(header, record),
         _size_km(record, header.first_of("radius", "altitude", "a")),
@@ -41,27 +42,31 @@ def circular_body(header: Header, record: Record) -> Body:
     )
 
 
-def slot_body(header: Header, record: Record) -> Body:
-    east_deg = record.longitude_deg(header.first_of(*LONGITUDES))
-    return slot(row_id(header, record), east_deg, record.text("name"), record.value())
-
-
-def osculating_body(header: Header, record: Record, builder: CatalogBuilder) -> Body:
+def osculating_body(
+    header: Header, record: Record, reference: Reference, builder: CatalogBuilder
+) -> Body:
     """An object with its elements in EME2000 and its epoch in UTC, whatever the row states."""
-    id_, frame = row_id(header, record), record.frame()
-    epoch = record.epoch_utc() if "epoch" in header.columns else None
-    if header.form == "state":
-        elements = bound_elements(_turned(state_vector(record), frame, epoch, record), record)
+    id_, (frame, epoch, _) = row_id(header, record), reference
+    # A start in TEME is kept so, and needs no date to be turned at.
+    is_turned = frame not in _AS_THEY_STAND and not (builder.for_start and frame == "TEME")
+    if is_turned:
+        elements = bound_elements(in_eme2000(state_of(record), reference, record), record)
+    elif header.form == "state":
+        elements = bound_elements(state_of(record), record)
     else:
         elements = keplerian_elements(record)
-        if frame not in _AS_THEY_STAND:
-            turned = _turned(state_of_elements(elements, record), frame, epoch, record)
-            elements = bound_elements(turned, record)
+    if frame == "ITRF":
+        builder.note(record.line, _ROUGH_FRAME)
     if builder.for_start:
-        builder.start_records[id_, epoch] = record
-    elif frame not in _AS_THEY_STAND:
-        how = ROUGH_FRAME if frame == "ITRF" else f"turned from {frame} to EME2000, a table's frame"
-        builder.note(record.line, how)
+        builder.start_records[id_, epoch] = record, reference
+    elif not epoch:
+        builder.warn(
+            "there is no epoch column: the orbits are taken to hold at time zero (--epoch)"
+        )
+    elif "epoch" not in record.columns:
+        builder.warn(f"the objects have no epochs, so the file's was taken: {epoch:%Y-%m-%d %H:%M}")
+    if is_turned and frame != "ITRF" and not builder.for_start:
+        builder.note(record.line, f"turned from {frame} to EME2000, a table's frame")
     return Body(
         id_,
         *elements,
@@ -75,19 +80,26 @@ def osculating_body(header: Header, record: Record, builder: CatalogBuilder) -> 
 
 def row_id(header: Header, record: Record) -> str:
     if header.id_quantity is None:
-        return "chaser"
+        return header.subject or "chaser"
     id_ = record.text(header.id_quantity)
     if not id_:
         raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)
+    if header.id_quantity == "number":
+        id_ = without_thousands(id_)
     if whole := _WHOLE_NUMBER.fullmatch(id_):
         is_catalogued = header.form == "gtoc9" or header.id_quantity == "number"
         return (whole[1].lstrip("0") or "0") if is_catalogued else whole[1]
     return "chaser" if id_.casefold() == "chaser" else id_
 
 
-def state_vector(record: Record) -> list[float]:
+def state_of(record: Record) -> list[float]:
     """Position in km and velocity in km/s, in the record's own frame."""
-    return [record.number(axis) for axis in STATE]
+    if "x" in record.columns:
+        return [record.number(axis) for axis in STATE]
+    from orbtour.mission.motion import Motion  # loads the compiler, which few tables need
+
+    body = Body("", *keplerian_elements(record))
+    return [*map(float, Motion("elements", "two-body", None).state(body, 0.0))]
 
 
 def keplerian_elements(record: Record) -> Elements:
@@ -109,21 +121,14 @@ def keplerian_elements(record: Record) -> Elements:
     return Elements(a_km, e, i_deg, raan_deg, argp_deg, mean_deg)
 
 
-def state_of_elements(elements: Elements, record: Record) -> list[float]:
-    from orbtour.mission.motion import Motion  # loads the compiler, which few tables need
-
-    if record.frame() == "ITRF":
-        raise record.error(
-            "frame", "turns with the Earth; give elements in an inertial frame, or a state vector"
-        )
-    return [*map(float, Motion("elements", "two-body", None).state(Body("", *elements), 0.0))]
-
-
 def bound_elements(state: Sequence[float], record: Record) -> Elements:
     """The elements of a state, which must be on an orbit about the Earth."""
     r_km, v_km_s = math.hypot(*state[:3]), math.hypot(*state[3:])
     elements = elements_of_state(state)
-    if elements and r_km > EARTH_RADIUS_KM < elements.a_km <= SPHERE_OF_INFLUENCE_KM:
+    is_bound = (
+        elements and elements.e < _MOST_ECCENTRICITY and elements.a_km <= SPHERE_OF_INFLUENCE_KM
+    )
+    if elements and is_bound and min(r_km, elements.a_km) > EARTH_RADIUS_KM:
         return elements
     raise InputError(
         f"a state at {r_km:.6g} km from the centre with {v_km_s:.4g} km/s is on no orbit about "
@@ -132,16 +137,14 @@ def bound_elements(state: Sequence[float], record: Record) -> Elements:
     )
 
 
-def _turned(
-    state: Sequence[float], frame: str, epoch: datetime | None, record: Record
-) -> Sequence[float]:
-    if frame in _AS_THEY_STAND:
-        return state
-    if epoch is None:
-        raise record.error("frame", "depends on the date, so the table needs an epoch column")
+def in_eme2000(state: Sequence[float], reference: Reference, record: Record) -> list[float]:
     from orbtour.astro.reference_systems import to_eme2000  # slow to import
 
-    return [*map(float, to_eme2000(state, frame, epoch))]
+    date = reference.frame_epoch or reference.epoch
+    if date is None and reference.frame not in ("EME2000", "GCRF", "ECLIPJ2000"):
+        cause = f"the frame {reference.frame} depends on the date, so an epoch column is needed"
+        raise InputError(cause, line=record.line)
+    return [*map(float, to_eme2000(state, reference.frame, date or _ANY_DATE))]
 
 
 def _size_and_shape(record: Record) -> tuple[float, float]:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog import delimited, omm_json, omm_kvn, omm_xml, tle
+from orbtour.formats.catalog import delimited, json_records, labelled, omm, tle
 from orbtour.formats.catalog.builder import CatalogBuilder
+from orbtour.formats.catalog.conventions import check_for_sgp4
 from orbtour.formats.catalog.delimited import HEAD_CHARACTERS
+from orbtour.formats.catalog.statements import statements_in_lines
 from orbtour.formats.catalog.table import ABOVE_HEADER
 from orbtour.formats.catalog.unreadable import FAILED_DOWNLOAD, not_a_catalogue, refuse_known
 from orbtour.formats.text import lines
@@ -27,7 +29,7 @@ class _LinePattern:
 
 
 _JSON = r'(?:\[\s*){0,3}\{\s*"|(?:\[\s*){1,3}"[^\n]{0,80}",\s*"[12] '
-_XML = r"<\?xml|<(?:\w+:)?(?:ndm|omm|opm|oem)[\s>]"
+_XML = r"<\?xml|<(?:\w+:)?(?:ndm|omm|opm|oem|ocm)[\s>]"
 _KVN = r"(?i:CCSDS_\w{3}_VERS|OBJECT_NAME|MEAN_MOTION)[ \t]*="
 _TLE = rf'(?:{tle.LINE_START})(?![^\n]*[,;|"]|[^\n]*\t2 )'  # a whole line, and not a row's cell
 _NUMBERS = r'[^\n]*?(?:[,;\t|] *"?[-+]?\.?\d| [-+]?\.?\d\S* +[-+]?\.?\d)'
@@ -40,7 +42,7 @@ _STRAYS = {  # the lines at which a part may end
     "tle": _LinePattern(rf"{_JSON}|(?![12]\s|#)\S(?![^\n]*\n\s*1\s)"),
     "kvn": _LinePattern(r"(?!\w+[ \t]*=|(?i:COMMENT|META_ST)|#)\S"),
 }
-_READERS = {"tle": tle.read_tle, "kvn": omm_kvn.read_kvn, "xml": omm_xml.read_xml}
+_READERS = {"tle": tle.read_tle, "kvn": omm.read_kvn, "xml": omm.read_xml}
 _ANY_JSON = re.compile(r'\[\s*([\[\]{"]|$)|\{')
 _ANY_XML = re.compile(r"<[?!]|<[\w:]+[\s>]")
 _ROOT = re.compile(r"<([\w:]+)[\s>]")
@@ -73,13 +75,24 @@ def _read_part(text: str, at: int, line: int, builder: CatalogBuilder) -> int:
         refuse_known(text[:HEAD_CHARACTERS].lstrip())
     if opening.format == "table":
         return _read_rows(text, at, opening.end, line, builder)
-    _check_title(text[at : opening.start], line, builder)
+    title = text[at : opening.start]
+    if opening.format != "kvn" and labelled.is_labelled(title[:HEAD_CHARACTERS]):
+        end = opening.start
+        last_line = text.rfind("\n", at, at + len(title.rstrip())) + 1
+        if opening.format == "tle" and not re.search("[:=]", text[last_line:end]):
+            end = last_line  # it names the first TLE
+        labelled.read_labelled(text[at:end], line, builder)
+        return end
+    _check_title(title, line, builder, ends_in_name=opening.format == "tle")
+    stated = statements_in_lines(enumerate(lines(title[:HEAD_CHARACTERS]), line))
+    if opening.format != "json":
+        check_for_sgp4(stated, heed_prose=False)
     if opening.format in _STRAYS:  # their readers pass over a title, whose last line may be a name
         start, end = at, _end_of_lines(text, opening)
     else:
-        start, line = opening.start, line + text.count("\n", at, opening.start)
+        start, line = opening.start, line + title.count("\n")
         if opening.format == "json":
-            return omm_json.read_json(text, start, line, builder)
+            return json_records.read_json(text, start, line, stated, builder)
         end = _end_of_xml(text, start)
     _READERS[opening.format](text[start:end], line, builder)
     return end
@@ -87,7 +100,9 @@ def _read_part(text: str, at: int, line: int, builder: CatalogBuilder) -> int:
 
 def _read_rows(text: str, at: int, end: int, line: int, builder: CatalogBuilder) -> int:
     head = text[at : min(end, at + HEAD_CHARACTERS)]
-    if delimiter := delimited.find_delimiter(head):
+    if labelled.is_labelled(head) and not any(map(delimited.is_header, lines(head))):
+        labelled.read_labelled(text[at:end], line, builder)
+    elif delimiter := delimited.find_delimiter(head):
         delimited.read_delimited(text[at:end], delimiter, line, builder)
     elif tle.looks_like_tle(head):
         tle.read_tle(text[at:end], line, builder)
@@ -172,9 +187,12 @@ def _end_of_xml(text: str, start: int) -> int:
     return closing.end() if closing else len(text)
 
 
-def _check_title(title: str, first_line: int, builder: CatalogBuilder) -> None:
+def _check_title(
+    title: str, first_line: int, builder: CatalogBuilder, *, ends_in_name: bool
+) -> None:
+    name_line = first_line + title.rstrip().count("\n") if ends_in_name else None
     for number, line in enumerate(lines(title), first_line):
-        if delimited.is_data(line):
+        if number != name_line and delimited.is_data(line):
             builder.note(number, ABOVE_HEADER)
         elif FAILED_DOWNLOAD.search(line):
             builder.note(number, "is a server's error reply; did one of the downloads fail?")

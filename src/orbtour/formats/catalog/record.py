@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import RADIANS, Column, squashed, usual_header
-from orbtour.formats.catalog.systems import FRAMES, TABLE_AXES, TIME_SYSTEMS
-from orbtour.formats.longitudes import parse_longitude
+from orbtour.formats.catalog.columns import QUANTITIES, Column, Unit, usual_header
+from orbtour.formats.catalog.statements import Statements
 from orbtour.formats.text import quoted
 from orbtour.formats.values import DAY_COUNTS, epoch_from_days, parse_epoch, parse_number
 
@@ -26,6 +25,7 @@ class Record:
     decimal_mark: str | None = None
     line_of: Callable[[Column], int] | None = None  # for a record of several lines
     day_first: bool | None = None  # in a date such as 03/04/2026, where other rows show it
+    stated: Statements = ()  # by the title, the comments or the wrapper around the record
 
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""
@@ -43,18 +43,30 @@ class Record:
         """Whether an optional field holds more than a sign for "nothing"."""
         return self.cells.get(quantity, "").strip().lower() not in _BLANKS
 
+    def is_bare(self, quantity: str) -> bool:
+        """Whether a field is a number whose unit neither its column nor its cell gives."""
+        text = self.cells.get(quantity, "").rstrip()
+        return text[-1:].isdigit() and not self.columns[quantity].unit
+
     def number(self, quantity: str) -> float:
-        """A field in kilometres, degrees or its only unit. The cell may repeat its unit."""
+        """A field in kilometres, degrees or its only unit.
+
+        The cell may repeat its column's unit, or give one where the column has none.
+        """
         text = self.cells.get(quantity)
-        if not (text and text[-1].isdigit()):  # nearly always it is
-            text = _without_unit(self._required(quantity), self.columns[quantity].read_as.spellings)
-        column = self.columns[quantity]
+        if text and text[-1].isdigit():  # nearly always it is
+            column = self.columns[quantity]
+        else:
+            text = self.required(quantity)
+            column = self.columns[quantity]
+            text, unit = _split_unit(text, column)
+            if unit and unit != column.read_as:
+                column = replace(column, unit=unit)
         try:
-            return (
-                parse_number(text, self.decimal_mark, column.likely) / column.read_as.per_standard
-            )
+            number = parse_number(text, self.decimal_mark, column.likely)
         except InputError as error:
-            raise self._placed(quantity, error.cause) from None
+            raise self.placed(quantity, error.cause) from None
+        return number / column.read_as.per_standard
 
     def inclination_deg(self) -> float:
         i_deg = self.number("i")
@@ -67,16 +79,6 @@ class Record:
         if abs(angle_deg) > _MAX_ANGLE_DEG:
             raise self.error(quantity, "is too large for an angle")
         return angle_deg
-
-    def longitude_deg(self, quantity: str) -> float:
-        """Degrees east, from a number or from such as 61.5W."""
-        text, west = self._required(quantity), quantity == "west_longitude"
-        if self.columns[quantity].unit == RADIANS:
-            text = repr(self.number(quantity))
-        try:
-            return parse_longitude(text, self.decimal_mark, west=west)
-        except InputError as error:
-            raise self._placed(quantity, error.cause) from None
 
     def eccentricity(self) -> float:
         e = self.number("e")
@@ -92,10 +94,14 @@ class Record:
             raise self.error("value", "is negative")
         return value
 
+    def is_day_count(self, quantity: str) -> bool:
+        unit = self.columns[quantity].unit
+        return unit is not None and unit.spellings[0] in DAY_COUNTS
+
     def date(self, quantity: str) -> datetime:
         """A date as it is written, whatever the time system."""
-        text, unit = self._required(quantity), self.columns[quantity].unit
-        if unit and unit.spellings[0] in DAY_COUNTS:
+        text, unit = self.required(quantity), self.columns[quantity].unit
+        if unit and self.is_day_count(quantity):
             days = self.number(quantity)
             try:
                 return epoch_from_days(days, unit.spellings[0])
@@ -106,58 +112,35 @@ class Record:
         try:
             return parse_epoch(text, self.day_first)
         except InputError as error:
-            raise self._placed(quantity, error.cause) from None
-
-    def epoch_utc(self) -> datetime:
-        """The epoch, from the time system that the record states."""
-        epoch, system = self.date("epoch"), self._system("time_system", TIME_SYSTEMS, "UTC")
-        if system == "UTC":
-            return epoch
-        if system == "UT1":
-            raise self.error("time_system", "follows the Earth's turning; give the epoch in UTC")
-        from orbtour.astro.reference_systems import to_utc  # slow to import
-
-        return to_utc(epoch, system)
-
-    def frame(self) -> str:
-        """The frame that the record states, which must have the Earth at its centre."""
-        self.check_center()
-        return self._system("frame", FRAMES, TABLE_AXES)
-
-    def check_center(self) -> None:
-        is_stated = "center" in self.cells and self.has("center")
-        if is_stated and squashed(self.cells["center"]) not in ("earth", "399", "earth399", "ea"):
-            raise self.error("center", "is refused: only orbits about the Earth can be read")
-
-    def _system(self, quantity: str, known: Mapping[str, str], default: str) -> str:
-        if quantity not in self.cells or not self.has(quantity):
-            return default
-        if system := known.get(squashed(self.cells[quantity])):
-            return system
-        names = ", ".join(dict.fromkeys(s for s in known.values() if s not in (TABLE_AXES, "UT1")))
-        raise self.error(quantity, f"is not known; use one of {names}")
+            raise self.placed(quantity, error.cause) from None
 
     def error(self, quantity: str, cause: str) -> InputError:
         """An error that reads "radius_km '622' <cause>"."""
-        return self._placed(quantity, f"{quoted(self.cells[quantity].strip())} {cause}")
+        return self.placed(quantity, f"{quoted(self.cells[quantity].strip())} {cause}")
 
-    def _required(self, quantity: str) -> str:
+    def required(self, quantity: str) -> str:
         if text := self.cells.get(quantity, "").strip():
             return text
-        raise self._placed(quantity, "is empty" if quantity in self.cells else "is missing")
+        raise self.placed(quantity, "is empty" if quantity in self.cells else "is missing")
 
-    def _placed(self, quantity: str, cause: str) -> InputError:
+    def placed(self, quantity: str, cause: str) -> InputError:
+        """An error that reads "radius_km <cause>"."""
         column = self.columns.get(quantity)
-        on_own_line = column and self.line_of and quantity in self.cells and self.line_of(column)
         label = column.label if column else usual_header(quantity)
-        return InputError(f"{label} {cause}", line=on_own_line or self.line)
+        return InputError(f"{label} {cause}", line=self.line_of_field(quantity))
+
+    def line_of_field(self, quantity: str) -> int:
+        if self.line_of and quantity in self.cells and quantity in self.columns:
+            return self.line_of(self.columns[quantity])
+        return self.line
 
 
-def _without_unit(text: str, spellings: tuple[str, ...]) -> str:
-    bare = text.lower().replace("º", "°").removesuffix("]").rstrip()
-    for spelling in spellings:
-        if bare.endswith(spelling):
-            number = bare.removesuffix(spelling).rstrip().removesuffix("[").rstrip()
-            if number[-1:].isdigit() or number.endswith("."):
-                return number
-    return text
+def _split_unit(text: str, column: Column) -> tuple[str, Unit | None]:
+    bare = text.lower().replace("º", "°").rstrip("]) ")
+    for unit in (column.unit,) if column.unit else QUANTITIES[column.quantity].units:
+        for spelling in unit.spellings:
+            if bare.endswith(spelling):
+                number = bare.removesuffix(spelling).rstrip("[( ")
+                if number[-1:].isdigit() or number.endswith("."):
+                    return number, unit
+    return text, None

@@ -1,4 +1,4 @@
-"""The chaser's own state, as `--start-state` names it: an OPM, an OEM, a TLE or a table's row."""
+"""The chaser's own state, as `--start-state` names it: a message, an ephemeris or a row."""
 
 import math
 import os
@@ -9,19 +9,15 @@ from typing import cast
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, some
+from orbtour.formats.catalog.conventions import Reference
 from orbtour.formats.catalog.data_frame import DataFrame, frame_rows, name_of
 from orbtour.formats.catalog.delimited import HEAD_CHARACTERS
+from orbtour.formats.catalog.ephemerides import ephemeris_format
 from orbtour.formats.catalog.labels import ANOMALIES
-from orbtour.formats.catalog.orbits import (
-    ROUGH_FRAME,
-    bound_elements,
-    keplerian_elements,
-    state_of_elements,
-    state_vector,
-)
+from orbtour.formats.catalog.objects import finish, take
+from orbtour.formats.catalog.orbits import in_eme2000, keplerian_elements, state_of
 from orbtour.formats.catalog.parts import read_parts
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.state_message import is_state_message, read_state_message
 from orbtour.formats.catalog.systems import TABLE_AXES
 from orbtour.formats.catalog.table import read_table
 from orbtour.formats.catalog.unreadable import refuse_binary
@@ -38,8 +34,8 @@ def read_start_state(source: Source | DataFrame) -> StartState:
     ----------
     source
         A file, "-" for standard input, or a pandas or polars frame. It holds an OPM, whose burns
-        are ignored; an OEM, whose last state is taken; a TLE or OMM of one object; or a table
-        with one row of a state vector or of elements.
+        are ignored; an ephemeris, whose last state is taken (OEM, OCM, STK, GMAT, Horizons or
+        Starlink); a TLE or OMM of one object; or a table with a state vector or elements.
 
     Returns
     -------
@@ -69,24 +65,24 @@ def _read_file(data: bytes, builder: CatalogBuilder) -> StartState:
         read_xlsx(data, builder)
         return _of_the_one_object(builder)
     text = decode(data, builder.source, builder.warn)
-    if is_state_message(text[:HEAD_CHARACTERS]):
-        message = read_state_message(text)
-        record = message.record()
-        return _in_known_frame(state_vector(record), record, builder, message.turned_at())
+    if ephemeris := ephemeris_format(text[:HEAD_CHARACTERS]):
+        last = ephemeris.read(text)
+        take(last.header(), last.record(), (), builder)
+        return _of_the_one_object(builder, last.turned_at)
     try:
         read_parts(text, builder)
     except InputError as error:
         if error.line:
             raise
-        forms = "an OPM, an OEM, a TLE, or one row under a header such as epoch,x_km,y_km,z_km,"
+        forms = "an OPM, an ephemeris, a TLE, or a row under a header such as epoch,x_km,y_km,z_km,"
         raise InputError(f"holds no state; give {forms}vx_km_s,vy_km_s,vz_km_s") from None
     return _of_the_one_object(builder)
 
 
-def _of_the_one_object(builder: CatalogBuilder) -> StartState:
+def _of_the_one_object(builder: CatalogBuilder, turned_at: datetime | None = None) -> StartState:
     from orbtour.mission.motion import Motion  # loads the compiler
 
-    catalog = builder.catalog()
+    catalog = finish(builder)
     if len(catalog) > 1:
         ids = some([body.id for body in catalog.bodies])
         raise InputError(f"holds {len(catalog):,} objects ({ids}), and a start state is one")
@@ -98,46 +94,34 @@ def _of_the_one_object(builder: CatalogBuilder) -> StartState:
         if catalog.kind == "sgp4":
             return StartState(state, body.epoch, "TEME", body)
         return StartState(state, body.epoch)
-    record = builder.start_records[body.id, body.epoch]
+    record, reference = builder.start_records[body.id, body.epoch]
     given = record.columns.keys()
-    if "x" in given:
-        return _in_known_frame(state_vector(record), record, builder)
-    elements = keplerian_elements(record)
-    if given.isdisjoint(ANOMALIES) or (elements.e and "argp" not in given):
+    if "x" not in given and (
+        given.isdisjoint(ANOMALIES) or (keplerian_elements(record).e and "argp" not in given)
+    ):
         raise InputError(
             "a start state needs the anomaly, and on an ellipse the argument of perigee; "
             "to let the planner pick the phase, give --start-altitude instead",
             line=record.line,
         )
-    return _in_known_frame(state_of_elements(elements, record), record, builder)
+    return _in_known_frame(record, reference, turned_at)
 
 
-def _in_known_frame(
-    state: list[float], record: Record, builder: CatalogBuilder, turned_at: datetime | None = None
-) -> StartState:
+def _in_known_frame(record: Record, reference: Reference, turned_at: datetime | None) -> StartState:
     """Keep a frame that plans use, and turn any other into EME2000."""
-    from orbtour.astro.frames import rotated, teme_to_eme2000  # these are slow to import
-    from orbtour.astro.reference_systems import to_eme2000
+    import numpy as np  # these are slow to import
 
-    frame = record.frame()
-    epoch = record.epoch_utc() if "epoch" in record.columns else None
-    is_frozen = record.has("frame_epoch") and frame != "ITRF"  # its axes are those of another date
+    from orbtour.astro.frames import rotated, teme_to_eme2000
+
+    state, (frame, epoch, frame_epoch) = state_of(record), reference
     if frame == TABLE_AXES:
-        start = StartState(_six(state), epoch)
-    elif frame == "TEME" and not is_frozen:
-        start = StartState(_six(state), epoch, "TEME")
-    elif frame == "EME2000" and turned_at:
-        vectors = to_eme2000(state, frame, turned_at)
-        start = StartState(_six(rotated(teme_to_eme2000(turned_at).T, vectors)), epoch, "TEME")
-    else:
-        date = record.date("frame_epoch") if is_frozen else epoch
-        start = StartState(
-            _six(to_eme2000(state, frame, date) if date else state), epoch, "EME2000"
-        )
-    if frame == "ITRF":
-        builder.warn(ROUGH_FRAME)
-    bound_elements(start.state, record)
-    return start
+        return StartState(_six(state), epoch)
+    if frame == "TEME" and not frame_epoch:
+        return StartState(_six(state), epoch, "TEME")
+    if frame == "EME2000" and turned_at:
+        in_teme = rotated(teme_to_eme2000(turned_at).T, np.array(state))
+        return StartState(_six(in_teme), epoch, "TEME")
+    return StartState(_six(in_eme2000(state, reference, record)), epoch, "EME2000")
 
 
 def _six(numbers: Iterable[float]) -> StateVector:

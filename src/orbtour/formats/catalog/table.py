@@ -1,21 +1,19 @@
 """Rows of cells as objects: finds the header, learns the table's habits, and reads each row."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.columns import QUANTITIES, RADIANS, recognise, squashed
+from orbtour.formats.catalog.columns import QUANTITIES
 from orbtour.formats.catalog.header import Header, read_header
-from orbtour.formats.catalog.labels import Row, likeness, looks_like_data, numbers_at, with_units
-from orbtour.formats.catalog.objects import body_of, hand_over
+from orbtour.formats.catalog.labels import Row, likeness, looks_like_data, with_units
+from orbtour.formats.catalog.objects import SAMPLE_RECORDS, add
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.systems import FRAMES, TIME_SYSTEMS
-from orbtour.formats.catalog.tle_cells import count_tles
-from orbtour.formats.text import quoted
+from orbtour.formats.catalog.statements import Statements, statements_in_lines
+from orbtour.formats.catalog.tle_cells import count_tles, place_of_tle
 from orbtour.formats.values import day_first_in, decimal_mark_of, has_open_order
 
 HEAD_ROWS = 200
@@ -25,11 +23,7 @@ ABOVE_HEADER = "looks like data but has no header above it, and was not read"
 
 _FILLER = " \t\xa0-:="  # all that an empty row or a ruled line holds
 _SUMMARIES = frozenset(["total", "totals", "subtotal", "grand total", "sum", "average"])
-_SAMPLE_ROWS = 2000  # that show a table's habits: its decimal mark, and the size of its angles
 _DATES = ("epoch", "decay", "earliest", "latest")
-_STATEMENT = re.compile(r"([^\W\d][\w ]{3,30}?) ?[:=,] ?([\w-]+)")
-_KNOWN_SYSTEMS = {"frame": FRAMES, "time_system": TIME_SYSTEMS, "center": {}}
-_LOW_RADII_KM = (6500.0, 8400.0)  # of low orbits; few objects stay at such altitudes
 
 
 @dataclass
@@ -57,17 +51,15 @@ class Table:
         (line, cells), below = head[top], head[top + 1 :]
         if below and (joined := with_units(cells, below[0][1])):
             cells, below = joined, below[1:]
-        sample = [*below, *islice(rows, _SAMPLE_ROWS - len(below))]
+        sample = [*below, *islice(rows, SAMPLE_RECORDS - len(below))]
         return cls(head[:top], line, cells, sample, rows, comma_is_decimal)
 
     def records(self, header: Header) -> Iterator[tuple[Sequence[str], Record]]:
         """Each row's cells, and the same as a record that is read by the table's habits."""
         mark, day_first = self._decimal_mark(header), self._day_first(header)
-        places, columns, stated = header.places.items(), header.columns, header.stated
+        places, columns = header.places.items(), header.columns
         for line, cells in chain(self.sample, self.rest):
             by_quantity = {q: cells[place] for q, place in places if place < len(cells)}
-            if stated:
-                by_quantity |= stated
             yield cells, Record(by_quantity, columns, line, mark, None, day_first)
 
     def _cells(self, header: Header, quantities: Iterable[str]) -> list[str]:
@@ -87,54 +79,88 @@ class Table:
 
 
 def read_table(
-    rows: Iterable[Row], builder: CatalogBuilder, comma_is_decimal: bool = False
+    rows: Iterable[Row],
+    builder: CatalogBuilder,
+    comma_is_decimal: bool = False,
+    stated: Statements = (),
 ) -> None:
-    """Read a table of objects whose header may lie below a title."""
+    """Read a table of objects whose header may lie below a title. `stated` is said beside it."""
     table = Table.find(rows, comma_is_decimal)
     header = _header_of(table, builder.for_start)
     for line, cells in table.title:
         if looks_like_data(cells):
             builder.note(line, ABOVE_HEADER)
+    stated += _stated_in(table.title) + _stated_in(_footer(header, table.sample))
+    between: Statements = ()  # since the last object
+    has_objects = False
     for cells, record in table.records(header):
         if is_summary(cells):
             builder.note(record.line, "a total or an average is no object, and was left out")
             continue
+        if between and not _is_note(header, cells):
+            # Files that were joined may each have a title of their own.
+            restated = {each.quantity for each in between} if has_objects else set()
+            stated = (*(each for each in stated if each.quantity not in restated), *between)
+            between = ()
+        record.stated = stated
         try:
             check_width(header, cells, record.line)
-            body = body_of(header, record, cells, builder)
+            add(header, record, cells, builder)
         except InputError as error:
-            if not is_remark(header, cells):
+            if _is_note(header, cells):
+                between += _stated_in([] if _is_header(header, cells) else [(record.line, cells)])
+            else:
                 builder.reject(error)
             continue
-        hand_over(header, record, body, builder)
+        has_objects = True
         if cells[0].lstrip().startswith("#"):
             advice = "to leave it out, delete the row"
             builder.note(record.line, f"a whole object follows the #, and was read; {advice}")
         elif len(cells) < header.width:
             fault = "fewer cells than the header has; the last columns were taken as empty"
             builder.note(record.line, fault)
-    for warning in (*header.warnings, *doubts(header, table.sample)):
-        builder.warn(warning)
+    said = {(each.quantity, each.text) for each in stated}
+    if late := [each for each in between if (each.quantity, each.text) not in said]:
+        cause = f"{late[0].label} is stated below the rows; move this line above the header"
+        raise InputError(cause, line=late[0].line)
 
 
 def _header_of(table: Table, for_start: bool) -> Header:
-    """The meaning of a table of orbits, with the frame and time system that its title states."""
-    holds_tle = any(count_tles(cells) for _, cells in table.sample[:HEAD_ROWS])
-    header = read_header(
-        table.labels, table.line, table.sample, holds_tle=holds_tle, for_start=for_start
+    places = (place_of_tle(cells) for _, cells in table.sample[:HEAD_ROWS])
+    tle_place = next((place for place in places if place is not None), None)
+    # A comment among the rows must not pass for the first cell of a column.
+    sample = [row for row in table.sample if not row[1][0].lstrip().startswith("#")]
+    return read_header(
+        table.labels, table.line, sample or table.sample, tle_place=tle_place, for_start=for_start
     )
-    if header.form not in ("elements", "state", "omm"):
-        return header
-    said = {}
-    for _, cells in table.title:
-        for words, value in _STATEMENT.findall(" ".join(",".join(cells)[:1000].split())):
-            column = recognise(words) or recognise(words.split()[-1])
-            if not column or column.quantity not in _KNOWN_SYSTEMS:
-                continue
-            # Prose may hold such words too, but a keyword such as REF_FRAME is meant.
-            if "_" in column.label or squashed(value) in _KNOWN_SYSTEMS[column.quantity]:
-                said[column.quantity] = value
-    return header.stating(said)
+
+
+def _stated_in(rows: Iterable[Row]) -> Statements:
+    return statements_in_lines((line, _as_line(cells)) for line, cells in rows)
+
+
+def _as_line(cells: Sequence[str]) -> str:
+    return ",".join(filter(str.strip, cells))
+
+
+def _footer(header: Header, sample: Sequence[Row]) -> list[Row]:
+    """The notes below the last row, if the sample reaches so far."""
+    if len(sample) >= SAMPLE_RECORDS:
+        return []
+    notes = takewhile(lambda row: _is_note(header, row[1]), reversed(sample))
+    return [row for row in notes if not _is_header(header, row[1])]
+
+
+def _is_note(header: Header, cells: Sequence[str]) -> bool:
+    """Whether a row is a remark, or only says such as "Frame: TEME"."""
+    if is_remark(header, cells):
+        return True
+    is_short = sum(bool(cell.strip()) for cell in cells) <= 2 < header.width
+    return is_short and any(not each.is_prose for each in _stated_in([(0, cells)]))
+
+
+def _is_header(header: Header, cells: Sequence[str]) -> bool:
+    return header.width > 0 and list(cells[: header.width]) == list(header.labels[: header.width])
 
 
 def is_summary(cells: Sequence[str]) -> bool:
@@ -143,7 +169,7 @@ def is_summary(cells: Sequence[str]) -> bool:
 
 def is_remark(header: Header, cells: Sequence[str]) -> bool:
     """Whether a row that cannot be read is a comment, or the header of a joined file."""
-    if header.width and list(cells[: header.width]) == list(header.labels[: header.width]):
+    if _is_header(header, cells):
         return True
     # An id may begin with # too, so a full row with numbers in it is no comment.
     has_numbers = any(re.match(r"\s*[+-]?[0-9]", cell) for cell in cells[1:])
@@ -165,33 +191,3 @@ def check_width(header: Header, cells: Sequence[str], line: int) -> None:
         if spilled:
             why = "is there a stray or decimal comma, or a column without a name?"
         raise InputError(f"the row has {len(cells)} cells and the header {named}; {why}", line=line)
-
-
-def doubts(header: Header, sample: Sequence[Row]) -> Iterator[str]:
-    """Warn of what was read by the rules but may not be what the user meant."""
-    columns = header.columns
-    if "value" not in columns:
-        for label in header.labels:
-            if squashed(label).startswith("value") or sorted(squashed(label)) == sorted("value"):
-                yield f"the column {quoted(label)} is not used; to prefer objects, name it value"
-    if header.kind == "sgp4":
-        return
-
-    def sizes(*quantities: str) -> list[float]:
-        return [abs(n) for q in quantities for n in numbers_at(header.places[q], sample)]
-
-    unitless = [
-        q for q, each in columns.items() if not each.unit and RADIANS in QUANTITIES[q].units
-    ]
-    if 0 < max(sizes(*unitless), default=0) <= 2 * math.pi:
-        label = columns[unitless[0]].label
-        yield f"{label} has no unit and was read in degrees; for radians, name it {label}_rad"
-    is_letter = "mean_anomaly" in unitless and columns["mean_anomaly"].name == "m"
-    if is_letter and max(sizes("mean_anomaly"), default=0) > 360:
-        label = columns["mean_anomaly"].label
-        yield f"{label} was read as the mean anomaly; if it is a mass, name it mass_kg"
-    if "perigee" in columns and columns["perigee"].name in ("perigee", "periapsis"):
-        scale = columns["perigee"].read_as.per_standard
-        if _LOW_RADII_KM[0] < min(sizes("perigee"), default=0) / scale < _LOW_RADII_KM[1]:
-            label = columns["perigee"].label
-            yield f"{label} was read as an altitude; for a radius, name it perigee_radius_km"

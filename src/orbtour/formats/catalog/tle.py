@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from datetime import datetime
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
+from orbtour.formats.catalog.conventions import check_for_sgp4
 from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
 from orbtour.formats.catalog.record import Record
+from orbtour.formats.catalog.statements import statements_in
 from orbtour.formats.text import lines, quoted
-from orbtour.formats.values import day_of_year
+from orbtour.formats.values import tle_epoch
 from orbtour.mission.catalog import Body
-from orbtour.mission.identifiers import full_year, plain_designator
+from orbtour.mission.identifiers import plain_designator
 
 _Line = tuple[int, str]  # its number in the file, and its text
 
@@ -24,7 +26,11 @@ LINE_START = (
 """A pattern for the start of either line that nothing else matches."""
 
 _LOOKS_LIKE = re.compile(rf"^[^\S\n]*(?:{LINE_START})", re.MULTILINE)
-_ROW_OF_NUMBERS = re.compile(r"(?:[,;\t|] ?[-+]?[\d.]+){4}")
+_ROW_OF_NUMBERS = re.compile(r"(?:[,;| ] ?[-+]?[\d.]+){4}")
+_DAMAGED_LINE = re.compile(
+    r"[12](?:$| {1,5}[A-Z]?\d{1,5}[UCS]?$| [ \dA-Z][ \d]{3}\d[A-Z ])|.*\d\.\d{8}"
+)
+_LONGEST_NAME = 24
 
 _ANGLE = r"\d{1,3}\.\d{4}"
 
@@ -60,13 +66,13 @@ _SECOND = (
 _LINE_LENGTH = 69
 _MAX_LINE_LENGTH = 200
 _BSTAR = re.compile(r" *([+-]?)0?( *\d{1,5})(?:([ +-])(\d\d?))? *", re.ASCII)
+_UNSIGNED_EXPONENT = re.compile(r"([ +-])(\d{5})()(0\d)", re.ASCII)  # as old archives have it
 _CHECKSUM_WORTH = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
 
 _COLUMNS = {
     quantity: Column(label, quantity, None, 0)
     for quantity, label in {
         "number": "the catalogue number",
-        "epoch": "the epoch",
         "bstar": "the drag term",
         "ephemeris_type": "the ephemeris type",
         "i": "the inclination",
@@ -77,7 +83,7 @@ _COLUMNS = {
         "mean_motion": "the mean motion",
     }.items()
 }
-_ON_FIRST_LINE = {"number", "epoch", "bstar", "ephemeris_type"}
+_ON_FIRST_LINE = {"number", "bstar", "ephemeris_type"}
 
 
 def looks_like_tle(head: str) -> bool:
@@ -102,46 +108,80 @@ def read_lines(numbered: Iterable[_Line], builder: CatalogBuilder) -> None:
             builder.reject(error)
         else:
             builder.add(body, "sgp4", first[0])
-            if "," in name and _ROW_OF_NUMBERS.search(name):
+            if ("," in name or name.count(" ") > 3) and _ROW_OF_NUMBERS.search(name):
                 builder.note(first[0], "the line above looks like data, but was read as a name")
 
 
 def _element_sets(
     numbered: Iterable[_Line], builder: CatalogBuilder
 ) -> Iterator[tuple[str, _Line, _Line]]:
-    """Group the lines into (name, line 1, line 2), and reject those that belong to no group."""
-    name: _Line | None = None
+    """Group the lines into (name, line 1, line 2). Any other line is a note, or else damage."""
+    words: list[_Line] = []  # since the last element set; the last of them may name the next
     first: _Line | None = None
-    in_title = True
+    in_title, is_named = True, False
 
     def reject(line: _Line, cause: str) -> None:
         builder.reject(InputError(cause, line=line[0]))
 
     for number, raw in numbered:
         line = number, raw.strip().replace("\xa0", " ").replace("\t", " ")
-        if not line[1] or line[1].startswith("#"):
+        if not line[1]:
+            continue
+        if line[1].startswith("#"):
+            _check_note(line)
             continue
         role = line_role(line[1])
         if first and (role == "2" or (role == "name" and line[1].split()[0] == "2")):
-            yield name[1] if name else "", first, line
-            name = first = None
+            is_named = bool(words)
+            yield words.pop()[1] if words else "", first, line
+            first = None
             continue
         if first:
             reject(first, "line 1 of an element set is not followed by its line 2")
-            name = first = None
+            words, first = [], None
         if role == "1":
+            if len(words) > 1:
+                _pass_over(words[:-1], builder, is_title=in_title)
+                del words[:-1]
+            if words and ":" in words[0][1]:
+                _check_note(words[0])
             first, in_title = line, False
         elif role == "2":
             reject(line, "line 2 of an element set does not follow a line 1")
-            name, in_title = None, False
+            words, in_title = [], False
         else:
-            if name and not in_title:
-                reject(name, f"{quoted(name[1])} is not followed by an element set")
-            name = line
+            words.append(line)
     if first:
         reject(first, "the file ends before line 2 of this element set; is it cut off?")
-    elif name:
-        reject(name, f"{quoted(name[1])} is not followed by an element set; is the file cut off?")
+    elif len(words) == 1 and is_named and _looks_like_name(words[0][1]):
+        cause = "is not followed by an element set; is the file cut off?"
+        reject(words[0], f"{quoted(words[0][1])} {cause}")
+    else:
+        _pass_over(words, builder, is_title=False)
+
+
+def _looks_like_name(text: str) -> bool:
+    """Catalogues write names short and in capitals, and notes are seldom so."""
+    name = text.removeprefix("0 ")
+    return len(name) <= _LONGEST_NAME and name.isupper() and name[0].isalnum() and ":" not in name
+
+
+def _pass_over(notes: Iterable[_Line], builder: CatalogBuilder, *, is_title: bool) -> None:
+    for number, text in notes:
+        _check_note((number, text))
+        if is_title:
+            continue
+        if _DAMAGED_LINE.match(text):
+            cause = f"{quoted(text)} is a piece of an element set; is it cut off?"
+            builder.reject(InputError(cause, line=number))
+        else:
+            builder.note(number, "is no part of an element set, and was passed over as a note")
+
+
+def _check_note(note: _Line) -> None:
+    """The format fixes a TLE's units, frame and clock, and no note may state others."""
+    if ":" in note[1] or "=" in note[1]:
+        check_for_sgp4(list(statements_in(note[1], note[0])), heed_prose=False)
 
 
 def tle_body(name: str, first: _Line, second: _Line, builder: CatalogBuilder) -> Body:
@@ -149,11 +189,11 @@ def tle_body(name: str, first: _Line, second: _Line, builder: CatalogBuilder) ->
     one = _fields(first, _FIRST, is_padded, builder)
     two = _fields(second, _SECOND, is_padded, builder)
     try:
+        epoch = _epoch(one["year"], one["day"])
         cells = two | {
             "number": catalog_number(one["number"]),
             "name": name.removeprefix("0 ") if name != "0" else "",
             "designator": plain_designator(one["designator"]) or "",
-            "epoch": _epoch(one["year"], one["day"]),
             "bstar": _bstar(one["bstar"]),
             "ephemeris_type": one["ephemeris_type"],
             "e": "0." + two["e"].replace(" ", "0"),
@@ -167,7 +207,7 @@ def tle_body(name: str, first: _Line, second: _Line, builder: CatalogBuilder) ->
     def line_of(column: Column) -> int:
         return first[0] if column.quantity in _ON_FIRST_LINE else second[0]
 
-    return sgp4_body(Record(cells, _COLUMNS, first[0], ".", line_of), builder)
+    return sgp4_body(Record(cells, _COLUMNS, first[0], ".", line_of), epoch, builder)
 
 
 def _fields(
@@ -203,22 +243,18 @@ def _checksum_holds(match: re.Match[str]) -> bool:
     return sum(summed.translate(_CHECKSUM_WORTH)) % 10 == int(match["checksum"])
 
 
-def _epoch(year: str, day: str) -> str:
-    whole, _, fraction = day.replace(" ", "0").partition(".")
+def _epoch(year: str, day: str) -> datetime:
     try:
-        midnight = day_of_year(full_year(year), int(whole))
+        return tle_epoch(year, day)
     except InputError as error:
         raise InputError(f"the epoch {error.cause}") from None
-    # The eighth decimal of a day is 864 µs, so whole microseconds lose nothing.
-    epoch = midnight + timedelta(microseconds=864 * int(fraction))
-    return epoch.replace(tzinfo=None).isoformat()
 
 
 def _bstar(field: str) -> str:
     """Spell out the assumed point and exponent: "-11606-4" is -0.11606e-4."""
     if not field.strip():
         return "0"
-    match = _BSTAR.fullmatch(field)
+    match = _BSTAR.fullmatch(field) or _UNSIGNED_EXPONENT.fullmatch(field)
     if not match:
         raise InputError(f"the drag term {quoted(field)} is not a number like 12345-4")
     sign, digits, exponent_sign, exponent = match.groups("")

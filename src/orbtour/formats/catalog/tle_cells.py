@@ -1,7 +1,7 @@
 """The lines of a TLE inside the cells of a table or the strings of JSON, under any name."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from orbtour.errors import InputError
@@ -12,6 +12,7 @@ from orbtour.mission.catalog import Body
 from orbtour.mission.identifiers import plain_number
 
 _BREAK = re.compile(r"[\r\n]+|(?:\\[rn])+|(?<=[ \d]{4}\d) +(?=2 [ \w]{5} [ \d]{3}\.\d{4} )")
+_NODE_AND_MOTION = re.compile(r"2 .{5} .{8} ( *\d+\.\d{4}) \d{7} .{8} .{8} ( ?\d+\.\d{8})")
 _LEAST_LENGTH = 100  # of a text that holds both lines
 
 
@@ -26,6 +27,25 @@ def count_tles(texts: Iterable[str]) -> int:
     """The count of element sets that have both their lines among `texts`."""
     roles = [line_role(line) for line in split_lines(text for text in texts if len(text) > 20)]
     return min(roles.count("1"), roles.count("2"))
+
+
+def place_of_tle(texts: Sequence[str]) -> int | None:
+    """Which of `texts` holds line 2 of an element set, if they hold both lines of one."""
+    if not count_tles(texts):
+        return None
+    return next(k for k, text in enumerate(texts) if "2" in map(line_role, split_lines([text])))
+
+
+def contradicts_tle(record: Record, text: str) -> bool:
+    """Whether a record's node or mean motion is not that of the line 2 in `text`."""
+    if not (line := _NODE_AND_MOTION.search(text)):
+        return False
+    try:
+        node_deg = abs(record.number("raan") - float(line[1])) % 360.0
+        motion_rev_day = abs(record.number("mean_motion") - float(line[2]))
+    except InputError:
+        return False  # the reader of the elements names the fault
+    return 0.01 < node_deg < 359.99 or motion_rev_day > 0.01
 
 
 def embedded_body(record: Record, texts: Iterable[str], builder: CatalogBuilder) -> Body:

@@ -4,6 +4,7 @@ import re
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog import delimited
+from orbtour.formats.catalog.ephemerides import ephemeris_format, orbit_messages
 from orbtour.formats.catalog.header import WHAT_TO_BRING
 from orbtour.formats.text import quoted
 
@@ -37,9 +38,13 @@ def refuse_binary(data: bytes) -> None:
 
 
 def refuse_known(head: str) -> None:
-    """Refuse one of our own files, and an error reply that was saved in place of a download."""
+    """Refuse one of our own files, an ephemeris, and an error reply that was saved as a file."""
     if ours := _OWN_FILE.match(head):
         raise InputError(f"is an orbtour {ours[1]}, not a catalogue")
+    ephemeris = ephemeris_format(head)
+    if ephemeris and not orbit_messages.is_message(head):  # the reader of OMMs names those
+        advice = "for the chaser's own state, give it to --start-state"
+        raise InputError(f"is {ephemeris.name}, not a catalogue; {advice}")
     if reply := server_reply(head):
         raise InputError(f"is a server's error reply, not a catalogue: {quoted(reply)}")
 

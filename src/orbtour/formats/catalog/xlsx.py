@@ -10,6 +10,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.delimited import find_delimiter
 from orbtour.formats.catalog.labels import Row, heads_orbits, labelled_width, likeness
+from orbtour.formats.catalog.statements import Statements, statements_in_lines
 from orbtour.formats.catalog.table import HEAD_ROWS, read_table
 from orbtour.formats.catalog.workbook import Workbook
 from orbtour.formats.text import check_size, quoted
@@ -26,9 +27,11 @@ def is_xlsx(data: bytes) -> bool:
 
 def read_xlsx(data: bytes, builder: CatalogBuilder) -> None:
     """Read the tables of objects on the first visible sheet that holds one."""
-    with sheet_rows(data, builder) as rows:
-        for table in _stacked_tables(rows):
-            read_table(table, builder)
+    with _workbook(data, builder) as book:
+        title, header = _choose_sheet(book, builder, likeness)
+        stated = _stated_beside(book, title, labelled_width(header))
+        for table in _stacked_tables(_table_rows(book, title, header)):
+            read_table(table, builder, stated=stated)
 
 
 @contextmanager
@@ -36,15 +39,27 @@ def sheet_rows(
     data: bytes, builder: CatalogBuilder, likeness: Likeness = likeness
 ) -> Iterator[Iterator[Row]]:
     """The rows of the first visible sheet that holds a table."""
+    with _workbook(data, builder) as book:
+        yield _table_rows(book, *_choose_sheet(book, builder, likeness))
+
+
+@contextmanager
+def _workbook(data: bytes, builder: CatalogBuilder) -> Iterator[Workbook]:
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), builder.source)
-            book = Workbook(archive)
-            yield _table_rows(book, *_choose_sheet(book, builder, likeness))
+            yield Workbook(archive)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile alone has a dozen kinds for a damaged archive
         raise InputError(f"the workbook is damaged ({quoted(str(error))})") from error
+
+
+def _stated_beside(book: Workbook, title: str, width: int) -> Statements:
+    """What a sheet's name says, and the notes to the right of its table."""
+    head = islice(book.rows(title, _MAX_COLUMNS), HEAD_ROWS)
+    notes = ((line, ",".join(filter(None, cells[width:]))) for line, cells in head)
+    return statements_in_lines([(1, title), *notes])
 
 
 def _stacked_tables(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:

@@ -9,17 +9,25 @@ from typing import Any
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
-from orbtour.formats.catalog.header import Header, read_header
-from orbtour.formats.catalog.labels import likeness
-from orbtour.formats.catalog.objects import body_of, hand_over
-from orbtour.formats.catalog.omm import too_deep
+from orbtour.formats.catalog.conventions import check_for_sgp4
+from orbtour.formats.catalog.header import Header
+from orbtour.formats.catalog.json_members import flattened, text_of
+from orbtour.formats.catalog.keyed import header_of_keys, keyed_record
+from orbtour.formats.catalog.labels import count_orbital, likeness
+from orbtour.formats.catalog.objects import take
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.table import doubts
+from orbtour.formats.catalog.statements import (
+    Statement,
+    Statements,
+    statements_in,
+    statements_of_key,
+)
 from orbtour.formats.catalog.tle import line_role, read_lines
 from orbtour.formats.catalog.tle_cells import count_tles, split_lines
-from orbtour.formats.text import MAX_NESTING, quoted
+from orbtour.formats.text import MAX_NESTING, quoted, too_deep
 
 _GAP = re.compile(r"[\s,:]*")
+_COLON = re.compile(r"\s*:")
 _SCALAR = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^\s,:\[\]{}"]+')
 _WINDOW = 1 << 15  # characters; the longest OMM that the services send has 2,000
 _LEAST_QUANTITIES = 4  # of an object that was surely meant as an orbit, and is no metadata
@@ -36,13 +44,21 @@ class _Container:
     strays: list[InputError] = field(default_factory=list)  # members that are no records
     tle_lines: list[tuple[int, str]] = field(default_factory=list)
     last_text: str = ""  # a key or a string, which may name the TLE that follows
+    key: str = ""  # of the member that is being read
+    stated: list[Statement] = field(default_factory=list)  # of all the records in it
+    # A key may follow the records that it speaks of, so they wait for the end. Those of SGP4, which
+    # may be very many, need not: nothing changes their meaning.
+    waiting: list[tuple[Header, Record]] = field(default_factory=list)
+    has_sgp4: bool = False
 
 
-def read_json(text: str, start: int, first_line: int, builder: CatalogBuilder) -> int:
+def read_json(
+    text: str, start: int, first_line: int, title: Statements, builder: CatalogBuilder
+) -> int:
     """Read the JSON values from `start` on, and return where they end."""
     if first_line == 1 and not start:
         check_count(text.count('"MEAN_ANOMALY"'))
-    return _Walk(text, start, first_line, builder).run()
+    return _Walk(text, start, first_line, builder).run(title)
 
 
 class _Walk:
@@ -53,7 +69,8 @@ class _Walk:
         self._open = [_Container(True, 0)]  # the values of the text count as one list
         self._records = 0
 
-    def run(self) -> int:
+    def run(self, title: Statements) -> int:
+        self._open[0].stated += title
         text, is_cut_off = self._text, False
         while True:
             gap = _GAP.match(text, self._at)
@@ -75,6 +92,9 @@ class _Walk:
             self._builder.reject(InputError(cause, line=self._line))
         while len(self._open) > 1:
             self._leave()
+        self._apply_statements(self._open[0])
+        for header, record in self._open[0].waiting:
+            take(header, record, (), self._builder)
         for stray in self._open[0].strays:
             self._builder.reject(stray)
         return self._at
@@ -86,8 +106,12 @@ class _Walk:
     def _enter(self, is_list: bool, fault: InputError | None = None) -> None:
         if len(self._open) > MAX_NESTING:
             raise too_deep(self._line)
-        name = self._open[-1].last_text
-        self._open.append(_Container(is_list, self._records, fault, last_text=name))
+        outer = self._open[-1]
+        inner = _Container(is_list, self._records, fault, last_text=outer.last_text)
+        inner.stated += statements_in(outer.key, self._line)  # as "ecef_states" makes one
+        if is_list:
+            inner.key = outer.key
+        self._open.append(inner)
         self._advance(self._at + 1)
 
     def _leave(self) -> None:
@@ -97,14 +121,28 @@ class _Walk:
         closed = self._open.pop()
         if closed.tle_lines:
             self._records += 1
+            closed.has_sgp4 = True
             read_lines(closed.tle_lines, self._builder)
+        outer = self._open[-1]
+        self._apply_statements(closed)
+        outer.waiting += closed.waiting
+        outer.has_sgp4 |= closed.has_sgp4
         if self._records == closed.first_record:
+            if "cov" not in outer.key.lower():  # metadata speaks of the records beside it
+                outer.stated += closed.stated
             is_broken = closed.fault and (not closed.strays or "damaged" in closed.fault.cause)
             faults = [closed.fault] if closed.fault and is_broken else closed.strays
-            self._open[-1].strays += faults if closed.is_list else faults[:1]
+            outer.strays += faults if closed.is_list else faults[:1]
         elif closed.is_list:
             for stray in closed.strays:
                 self._builder.reject(stray)
+
+    def _apply_statements(self, container: _Container) -> None:
+        if container.has_sgp4:
+            check_for_sgp4(container.stated, heed_prose=False)
+        if container.stated:
+            for _, record in container.waiting:
+                record.stated += tuple(container.stated)
 
     def _scalar(self) -> None:
         token, inside = _SCALAR.match(self._text, self._at), self._open[-1]
@@ -114,7 +152,11 @@ class _Walk:
         except json.JSONDecodeError as error:
             inside.strays.append(_damage(error, self._line))
         else:
-            for line in filter(None, split_lines([_text(value)])):
+            if _COLON.match(self._text, token.end()):
+                inside.key = text_of(value)
+            elif value is not None and inside.key:
+                inside.stated += statements_of_key(inside.key, text_of(value), self._line)
+            for line in filter(None, split_lines([text_of(value)])):
                 role = line_role(line)
                 if role == "1" and re.search("[A-Za-z]{2}", inside.last_text):
                     inside.tle_lines.append((self._line, inside.last_text))
@@ -136,19 +178,23 @@ class _Walk:
         source = window[:length]
         if is_nested := source.count("[") + source.count("{") > 1:
             _check_depth(fields, self._line)
-            fields = _flattened(fields)
-        keys, texts = tuple(fields), [v if type(v) is str else _text(v) for v in fields.values()]
-        header = self._header(keys, texts)
+            fields = flattened(fields)
+        keys, texts = tuple(fields), [v if type(v) is str else text_of(v) for v in fields.values()]
+        header = header_of_keys(keys, texts, self._builder)
+        is_metadata = not count_orbital(keys) and not self._open[-1].is_list
         if isinstance(header, Header):
             self._take(header, texts, source)
         elif (is_nested and _has_containers(fields)) or count_tles(texts) > 1:
             self._enter(False, self._fault(header, keys, source))
             return True
-        elif likeness(keys) >= _LEAST_QUANTITIES or any(line_role(t) != "name" for t in texts):
+        elif any(line_role(text) != "name" for text in texts) or (
+            likeness(keys) >= _LEAST_QUANTITIES and not is_metadata
+        ):
             self._records += 1
             self._builder.reject(self._fault(header, keys, source))
         else:
             self._open[-1].strays.append(self._fault(header, keys, source))
+            self._heed_metadata(keys, texts)
         self._advance(self._at + length)
         return True
 
@@ -169,50 +215,34 @@ class _Walk:
             return following >= 0
         return True
 
-    def _header(self, keys: tuple[str, ...], texts: list[str]) -> Header | InputError:
-        """Records with the same keys share a header."""
-        known = self._builder.headers
-        plain = known.get((keys, False))
-        if isinstance(plain, Header) and plain.form == "omm" and "bstar" in plain.columns:
-            return plain
-        shape = keys, count_tles(texts) == 1
-        if shape not in known:
-            try:
-                labels = [key.rpartition(":")[2] for key in keys]
-                known[shape] = read_header(
-                    labels, 0, [(0, texts)], holds_tle=shape[1], for_start=self._builder.for_start
-                )
-            except InputError as error:
-                known[shape] = error
-            header = known[shape]
-            if isinstance(header, Header):
-                for warning in (*header.warnings, *doubts(header, ())):
-                    self._builder.warn(warning)
-                if header.form == "omm" and "bstar" in header.columns:
-                    known[keys, False] = header
-        found: Header | InputError = known[shape]
-        return found
+    def _heed_metadata(self, keys: tuple[str, ...], texts: list[str]) -> None:
+        """An object that is no record may speak of those beside it."""
+        outer = self._open[-1]
+        for key, text in zip(keys, texts, strict=True):
+            if text and "cov" not in outer.key.lower():
+                label = outer.key if outer.key.lower().endswith(("unit", "units")) else key
+                outer.stated += statements_of_key(label, text, self._line)
 
     def _fault(self, error: InputError, keys: tuple[str, ...], source: str) -> InputError:
         if likeness(keys) < 2:
             return InputError(f"{quoted(' '.join(source.split()))} is no OMM", line=self._line)
-        return InputError(error.cause.replace("the column", "the key"), line=self._line)
+        return InputError(error.cause, line=self._line)
 
     def _take(self, header: Header, texts: list[str], source: str) -> None:
         self._records += 1
-        cells = {quantity: texts[place] for quantity, place in header.places.items()}
-        if header.stated:
-            cells |= header.stated
-        if header.form == "tle" and "name" not in cells and not self._open[-1].is_list:
-            texts = [self._open[-1].last_text * (len(self._open) > 1), *texts]  # its key
+        inside = self._open[-1]
         line_of = partial(_line_of_key, source, self._line)
-        record = Record(cells, header.columns, self._line, None, line_of)
-        try:
-            body = body_of(header, record, texts, self._builder)
-        except InputError as error:
-            self._builder.reject(error)
-        else:
-            hand_over(header, record, body, self._builder)
+        record = keyed_record(header, texts, self._line, line_of)
+        if header.kind != "sgp4":
+            if not inside.is_list:
+                record.stated = tuple(statements_in(inside.key, self._line))
+            inside.waiting.append((header, record))
+            check_count(self._records)
+            return
+        if header.form == "tle" and "name" not in record.cells and not inside.is_list:
+            texts = [inside.last_text, *texts]  # its key
+        inside.has_sgp4 = True
+        take(header, record, texts, self._builder)
 
 
 def _damage(error: json.JSONDecodeError, first_line: int) -> InputError:
@@ -220,31 +250,8 @@ def _damage(error: json.JSONDecodeError, first_line: int) -> InputError:
     return InputError(cause, line=first_line + error.lineno - 1)
 
 
-def _text(value: object) -> str:
-    if isinstance(value, str):  # as numbers are too, which the decoder leaves as written
-        return value
-    return "" if value is None else json.dumps(value)
-
-
 def _has_containers(fields: dict[str, Any]) -> bool:
     return any(isinstance(value, dict | list) for value in fields.values())
-
-
-def _flattened(fields: dict[str, Any]) -> dict[str, Any]:
-    """Lift the members of inner objects, unless their keys repeat as those of records do."""
-    flat: dict[str, Any] = {}
-    lifted: set[str] = set()
-    for key, value in fields.items():
-        if isinstance(value, dict):
-            if not lifted.isdisjoint(value):
-                return fields
-            lifted.update(value)
-            flat |= value
-        elif isinstance(value, list) and len(value) <= 3 and all(type(v) is str for v in value):
-            flat[key] = "\n".join(value)  # as the lines of one TLE are
-        else:
-            flat.setdefault(key, value)
-    return flat
 
 
 def _line_of_key(source: str, first_line: int, column: Column) -> int:
