@@ -128,7 +128,7 @@ def test_ucs(rules_in, content):
     [
         json.dumps({"links": {}, "data": DISCOS, "meta": {}}, indent=1),
         json.dumps({"data": DISCOS[:2]}) + "\n" + json.dumps({"data": DISCOS[2:]}),
-        json.dumps(DISCOS),
+        "// Saved in May\n" + json.dumps(DISCOS),
         "\n".join(json.dumps(each["attributes"]) for each in DISCOS),
         "DISCOS ID,SATNO,COSPAR ID,Mass (kg)\n501,99801.0,1999-901A,1434\n502,99802.0,1999-901B,\n"
         "503,,1999-901C,2.5\n504,,,9",
@@ -152,6 +152,7 @@ def test_the_id_of_discos_is_no_norad_number(rules_in):
         ('[\n{"id": 7, "mass": 1},\n{"id": 8, "mass": 2}', 3, "cut off"),
         ('{"data": [\n{"id": 7, "mass": 1},\n{"id": 8', 3, "cut off"),
         ("id,deadline\n7,2026-05-01", 1, "the column is latest"),
+        ("Satcat,Mass\n2.26E+04,1", 2, "write all its digits"),
         ("Satcat,Owner\n7,A", 1, "the header needs"),
         ("id,launch_mass,wet_mass\n7,1,2", 1, "twice"),
     ],
@@ -187,6 +188,15 @@ def test_grouped_ids(tmp_path_factory, numbers, mark, label):
     path = tmp_path_factory.getbasetemp() / "grouped.csv"
     path.write_text("\n".join([f"{label};mass_kg", *lines]), encoding="utf-8")
     assert [each.id for each in read_attributes(path)] == list(map(str, numbers))
+
+
+@pytest.mark.parametrize("typed", ["2.2566E+04", "2.256600e4", "'22566", "\uff12\uff12566"])
+def test_a_number_as_a_spreadsheet_or_a_keyboard_leaves_it(rules_in, typed):
+    assert masses(rules_in(f"Satcat,Mass\n{typed},1")) == {"22566": 1}
+
+
+def test_a_table_of_empty_cells_says_so(rules_in):
+    assert "no row sets a rule" in rules_in("id,mass\n7,\n8,")[0].warnings[0]
 
 
 def test_decimals_and_own_ids_are_no_thousands(rules_in):

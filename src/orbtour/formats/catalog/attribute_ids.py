@@ -1,6 +1,7 @@
 """The id of a row of attributes, as spreadsheets and databases write catalogue numbers."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from orbtour.formats.catalog.attribute_columns import AttributeColumns
@@ -11,6 +12,7 @@ from orbtour.mission.identifiers import plain_designator
 
 _GROUPED = re.compile(r"([1-9]\d{0,2}([,.'\u2019 ])\d{3}(?:\2\d{3})?)(?:(?!\2)[.,]0+)?", re.ASCII)
 _PADDED_NUMBER = re.compile(r"\d+[.,]000", re.ASCII)
+_SCIENTIFIC = re.compile(r"([1-9])[.,](\d+)[eE]\+?0?(\d)", re.ASCII)
 _STANDARD_JCAT = re.compile(r"S(\d{5}|\d{9})", re.ASCII)  # GCAT's S46112 is NORAD's 46112
 
 
@@ -36,6 +38,7 @@ class RowIds:
         """The row's id, or None if it is of an object that has no catalogue number."""
         text = (record.text(self._quantity) or "").removeprefix("'")
         if self._quantity == "number":
+            text = _written_out(unicodedata.normalize("NFKC", text), record)
             if jcat := _STANDARD_JCAT.fullmatch(text):
                 return str(int(jcat[1]))
             if not record.has("number") and self._columns.has_other_ids:
@@ -65,3 +68,14 @@ class RowIds:
         if not grouped or (grouped[2] == "." and not self._points_group):
             return text
         return grouped[1].replace(grouped[2], "")
+
+
+def _written_out(text: str, record: Record) -> str:
+    """A catalogue number that a spreadsheet wrote as 2.2566E+04, if it kept every digit."""
+    scientific = _SCIENTIFIC.fullmatch(text)
+    if not scientific:
+        return text
+    digits, length = scientific[1] + scientific[2], int(scientific[3]) + 1
+    if len(digits) < length or digits[length:].strip("0"):
+        raise record.error("number", "is rounded, or no whole number; write all its digits")
+    return digits[:length]

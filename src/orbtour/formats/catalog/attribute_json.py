@@ -11,19 +11,21 @@ from orbtour.formats.catalog.labels import Row
 
 _START = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
+_COMMENT_LINE = re.compile(r"^[ \t]*(?://|#).*", re.MULTILINE)
+_HEAD_CHARACTERS = 10_000
 _DAMAGED = "the JSON is cut off or damaged"
 _MOST_KEYS = 1024
 
 
 def is_json(text: str) -> bool:
-    return bool(_START.match(text))
+    return bool(_START.match(_COMMENT_LINE.sub("", text[:_HEAD_CHARACTERS])))
 
 
 def json_rows(text: str) -> list[Row]:
     """A header of all keys, and a row for each record, with its line."""
     records: list[tuple[int, dict[str, str]]] = []
     labels: dict[str, None] = {}
-    for line, record in _records(text):
+    for line, record in _records(_COMMENT_LINE.sub("", text)):
         cells = _cells(record)
         records.append((line, cells))
         labels |= dict.fromkeys(cells)
@@ -59,7 +61,8 @@ def _outermost_objects(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
         try:
             found, end = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
-            raise InputError(_DAMAGED, line=error.lineno) from None
+            cause = f"{_DAMAGED}: {error.msg.removesuffix(' at').lower()}"
+            raise InputError(cause, line=error.lineno) from None
         except (RecursionError, ValueError):
             raise InputError("the JSON's nesting or a number is too large") from None
         if not isinstance(found, dict):

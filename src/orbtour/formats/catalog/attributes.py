@@ -32,6 +32,7 @@ from orbtour.formats.catalog.unreadable import refuse_binary
 from orbtour.formats.catalog.xlsx import is_xlsx, sheet_rows
 from orbtour.formats.text import Source, decode, naming_file, quoted, read_bytes
 from orbtour.mission.attributes import TargetRules, one_after_another
+from orbtour.mission.limits import BOUNDS, check_number
 
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}  # by delimiter
 _ZERO_MASS = "a mass of 0 is taken as unknown"
@@ -69,11 +70,8 @@ def _read_table(source: Source | DataFrame) -> Rules:
     builder = CatalogBuilder(name_of(source))
     with naming_file(builder.source):
         if isinstance(source, str | os.PathLike):
-            rules = _read_file(read_bytes(source), builder)
-        else:
-            rules = _read_rows(frame_rows(source), builder)
-    warnings = builder.warnings()
-    return tuple(replace(each, warnings=warnings, source=builder.source) for each in rules)
+            return _read_file(read_bytes(source), builder)
+        return _read_rows(frame_rows(source), builder)
 
 
 def _read_file(data: bytes, builder: CatalogBuilder) -> Rules:
@@ -120,7 +118,7 @@ def _read_rows(
     if columns.is_database:
         usual_mark = usual_mark or "."  # all three are published in English
     ids, masses = RowIds(columns, table.sample, usual_mark), _Masses(columns, usual_mark, builder)
-    found: dict[str, tuple[TargetRules, int]] = {}
+    found: dict[str, tuple[dict[str, Any], int]] = {}  # by id: its rules, and its first line
     for cells, record in table.records(header):
         if is_summary(cells) or is_remark(header, cells):
             continue
@@ -129,22 +127,28 @@ def _read_rows(
         if id_ is None:
             builder.note(record.line, "a row without a catalogue number is passed over")
             continue
-        rules = _rules(id_, record, masses.read(record, cells))
+        rules = _rules(record, masses.read(record, cells))
         first, line = found.setdefault(id_, (rules, record.line))
         if first != rules:
-            if not columns.is_database or replace(first, mass_kg=rules.mass_kg) != rules:
+            if not columns.is_database or first | {"mass_kg": rules["mass_kg"]} != rules:
                 cause = f"the id {quoted(id_)} is repeated, and line {line} has other rules for it"
                 raise InputError(cause, line=record.line)
-            found[id_] = replace(first, mass_kg=None), line
+            first["mass_kg"] = None
             builder.note(
                 record.line, "an earlier row has this id and another mass; neither is used"
             )
         check_count(len(found))
     if not found:
         raise InputError("has a header but no rows with an id", line=table.line)
-    if masses.first_zero_line and all(each == TargetRules(each.id) for each, _ in found.values()):
-        raise InputError(f"{_ZERO_MASS}, so no row sets a rule", line=masses.first_zero_line)
-    return tuple(rules for rules, _ in found.values())
+    if all(value is None for rules, _ in found.values() for value in rules.values()):
+        if masses.first_zero_line:
+            raise InputError(f"{_ZERO_MASS}, so no row sets a rule", line=masses.first_zero_line)
+        builder.warn("no row sets a rule")
+    warnings = builder.warnings()
+    return tuple(
+        TargetRules(id_, **rules, warnings=warnings, source=builder.source)
+        for id_, (rules, _) in found.items()
+    )
 
 
 class _Masses:
@@ -179,7 +183,8 @@ class _Masses:
                 )
         try:
             mass_kg: float | None = read_rule(record, "mass")
-            TargetRules("", mass_kg=mass_kg)  # checks its range
+            if mass_kg is not None:
+                check_number(mass_kg, BOUNDS["mass_kg"])
         except InputError as error:
             if not self._columns.is_database:
                 raise InputError(error.cause, line=record.line) from None
@@ -192,12 +197,12 @@ class _Masses:
         return mass_kg
 
 
-def _rules(id_: str, record: Record, mass_kg: float | None) -> TargetRules:
+def _rules(record: Record, mass_kg: float | None) -> dict[str, Any]:
+    """The fields of `TargetRules` that a row gives."""
     others = (each for each in RULES if each in record.columns and each != "mass")
     given = {RULES[each][0]: read_rule(record, each) for each in others}
-    rules: dict[str, Any] = {field: value for field, value in given.items() if value is not None}
+    rules = {field: value for field, value in given.items() if value is not None}
     check_window(rules, record.line)
-    try:
-        return TargetRules(id_, **rules, mass_kg=mass_kg, waived=rules.get("required") is False)
-    except InputError as error:
-        raise InputError(error.cause, line=record.line) from None
+    if rules.get("required") is False:
+        rules["waived"] = True
+    return rules | {"mass_kg": mass_kg}
