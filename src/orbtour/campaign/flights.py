@@ -13,7 +13,7 @@ from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
-from orbtour.planner.pipeline import plan
+from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
 
 _LEAST_S = 1.0  # One mission gets this long, however late it is.
@@ -104,7 +104,7 @@ class Flights:
 def flown(budget_km_s: float | None, settings: dict[str, Any], mission: Mission) -> Plan | NoPlan:
     """A task for any worker: the plan, or why there is none."""
     try:
-        found = plan(mission, **settings)
+        found = plan_without_advice(mission, **settings)
     except InputError as error:  # The stays may not fit the dates, for example.
         return NoPlan(error.cause)
     except InfeasibleError as error:

@@ -8,14 +8,15 @@ from orbtour.planner.problem import END_ORBIT, NO_TOUR, NoTourError, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.tours import TourSearch
-from orbtour.planner.weak_engine import too_weak_for_tour
+from orbtour.planner.weak_engine import check_engine_for_tour
 
 _EFFORT = 0.1
 _ATTEMPTS = 20  # tours, of which the nearest to its windows is named
 
 
 def diagnosed(problem: Problem, error: NoTourError, run: Run) -> str:
-    """The message for a search that found no tour."""
+    """The message for a search that found no tour. Raises WeakEngineError if that is the cause."""
+    check_engine_for_tour(problem, run)
     if rule := _binding_rule(problem, run):
         return rule
     if str(error) != NO_TOUR:  # The search knew the cause itself.
@@ -24,9 +25,7 @@ def diagnosed(problem: Problem, error: NoTourError, run: Run) -> str:
 
 
 def _binding_rule(problem: Problem, run: Run) -> str | None:
-    """The cause in words, if it lies in the engine, the windows or the time for the last leg."""
-    if weak := too_weak_for_tour(problem, run):
-        return weak
+    """The cause in words, if it lies in the windows or the time for the last leg."""
     return _unreachable(problem) or _late_in_any_order(problem) or _late_in_flight(problem, run)
 
 

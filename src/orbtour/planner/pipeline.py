@@ -27,6 +27,7 @@ from orbtour.planner.run import Progress, Run, start_run
 from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import default_leg, plan_default
 from orbtour.planner.setup import set_up
+from orbtour.planner.weak_engine import WeakEngineError, advice
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
 _WHOLE_MISSION = (
@@ -73,7 +74,21 @@ def plan(
     InfeasibleError
         If no tour that meets them is found.
     """
-    return _planned(mission, _tour, settings_of(settings), executor, progress)
+    chosen = settings_of(settings)
+
+    def replan(trial: Mission, days: float, settings: Settings) -> Plan:
+        return _planned(replace(trial, duration_days=days), _tour, settings, executor, None)
+
+    try:
+        return _planned(mission, _tour, chosen, executor, progress)
+    except WeakEngineError as weak:
+        with start_run(chosen, executor, progress) as run:
+            raise InfeasibleError(advice(weak, mission, replan, run)) from None
+
+
+def plan_without_advice(mission: Mission, **settings: Any) -> Plan:
+    """As `plan`, but spend no time on which thrust or duration would do if the engine is weak."""
+    return _planned(mission, _tour, settings_of(settings), None, None)
 
 
 def plan_leg(
@@ -117,6 +132,30 @@ def plan_leg(
         raise InputError(f"the leg starts and ends at the same object, {origin!r}")
     check_number(depart_s, Bounds("the departure, in seconds from time zero,", 0))
     check_number(arrive_s - depart_s, Bounds("the time from departure to arrival", 0, above=True))
+    chosen = replace(settings_of(settings), bound=False)
+
+    def replan(trial: Mission, days: float, settings: Settings) -> Plan:
+        later_s = depart_s + days * DAY_S
+        return _planned_leg(trial, origin, target, (depart_s, later_s), settings, executor, None)
+
+    try:
+        times_s = depart_s, arrive_s
+        return _planned_leg(mission, origin, target, times_s, chosen, executor, progress)
+    except WeakEngineError as weak:
+        with start_run(chosen, executor, progress) as run:
+            raise InfeasibleError(advice(weak, mission, replan, run)) from None
+
+
+def _planned_leg(
+    mission: Mission,
+    origin: str,
+    target: str,
+    times_s: tuple[float, float],
+    settings: Settings,
+    executor: Executor | None,
+    progress: Callback | None,
+) -> Plan:
+    depart_s, arrive_s = times_s
     rules = {name: getattr(Mission, name) for name in TOUR_RULES}
     rules |= {"duration_days": arrive_s / DAY_S, "start": origin, "order": [target]}
     rules["epoch"] = mission.time_zero if mission.start_state else mission.epoch
@@ -133,8 +172,7 @@ def plan_leg(
         check_affordable(problem, one)
         return one
 
-    unbounded = replace(settings_of(settings), bound=False)
-    return replace(_planned(alone, draft, unbounded, executor, progress), lower_bound_km_s=None)
+    return replace(_planned(alone, draft, settings, executor, progress), lower_bound_km_s=None)
 
 
 def _tour(problem: Problem, run: Run) -> Draft:

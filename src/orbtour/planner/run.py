@@ -21,7 +21,7 @@ Map = Callable[..., Iterable[Any]]
 class Progress:
     """A report to the progress callback."""
 
-    stage: str  # "compiling", "search", "fixed-epochs", "free-epochs" or "verify"
+    stage: str  # "compiling", "search", "fixed-epochs", "free-epochs", "verify" or "advice"
     fraction: float | None = None  # of the stage
     best_km_s: float | None = None
 

@@ -20,6 +20,7 @@ _STAGES = {
     "free-epochs": "Refining the epochs",
     "bound": "Bounding all tours",
     "verify": "Flying the plan again",
+    "advice": "The engine is too weak: planning with more thrust, and with more time",
 }
 
 

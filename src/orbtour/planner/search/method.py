@@ -16,7 +16,7 @@ from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refine import Refinement, RoughCosts, refined
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
-from orbtour.planner.weak_engine import too_weak_for_leg
+from orbtour.planner.weak_engine import check_engine_for_leg
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from
@@ -66,10 +66,9 @@ def default_leg(
 
     def drafted(problem: Problem, run: Run) -> Draft:
         if (leg := problem.leg_model.design(*ends)) is None:
-            raise InfeasibleError(
-                too_weak_for_leg(problem, *ends)
-                or f"no transfer was found: {why_no_leg(problem, PlannedLeg(*ends))}"
-            )
+            failed = PlannedLeg(*ends)
+            check_engine_for_leg(problem, failed, run)
+            raise InfeasibleError(f"no transfer was found: {why_no_leg(problem, failed)}")
         return Draft((leg,), (Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s),), Search())
 
     if problem.engine:
