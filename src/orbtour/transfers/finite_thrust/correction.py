@@ -53,11 +53,13 @@ def _closest(true: TrueCourse, flight: Flight, enough: float) -> Flight:
     It stops when the ΔV still to be changed is the share `enough` of the whole.
     """
     stale, reach, setbacks = True, 1.0, 0
+    binding = true.course.goal.binding
     for _ in range(_MOST_FLIGHTS if len(flight.sizes_km_s) else 0):
         sizes_km_s = np.linalg.norm(flight.arcs.dv_km_s, axis=1)
         if stale:
             weights = (sizes_km_s + 0.1 * sizes_km_s.mean()) / sizes_km_s.sum()
-            effects, whitening = _whitened(true.effects(flight), weights)
+            effects, whitening = _whitened(np.tensordot(binding, true.effects(flight), 1), weights)
+            whitening = whitening @ binding
             response = np.eye(len(effects))
         miss = whitening @ flight.miss
         error = float(np.linalg.norm(miss)) / sizes_km_s.sum()

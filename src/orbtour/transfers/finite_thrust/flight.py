@@ -102,7 +102,7 @@ class TrueCourse:
         p_km, f, g, h, k, end_s = rows[-1].tolist()
         state = state_of(Orbit(p_km / (1.0 - f * f - g * g), f, g, h, k, end_rad))
         miss = goal.misses(self._mean(state, end_s, end_rad, path[-1, FRAME])[None])[0]
-        farness = float(np.linalg.norm(miss)) / _CLOSE_KM_S
+        farness = float(np.linalg.norm(goal.binding @ miss)) / _CLOSE_KM_S
         if self.goal is not None and isinstance(goal, Meeting) and farness < math.inf:
             miss_km = max(
                 math.dist(state[0], self.goal[0]), 1e3 * math.dist(state[1], self.goal[1])

@@ -26,6 +26,11 @@ class Meeting:
     # all its turns. Drift moves the node along a circle, so polar coordinates keep it linear.
     nodes_rad: tuple[float, float] | None
 
+    @property
+    def binding(self) -> Floats:
+        """The combinations of the misses that a flight must close: all of them."""
+        return np.eye(6)
+
     def turned(self, turns: int) -> "Meeting":
         """The same target, so many revolutions further."""
         state = self.state.copy()
@@ -72,10 +77,22 @@ class Shape:
     a_km: float
     e: complex  # in the turning frame
     end_rad: float
+    circle: bool  # if not, only the height of its periapsis is asked for
 
-    def lowered(self, drop_km: float, whole: bool) -> "Shape":
-        """The orbit lower all round, or else with a lower periapsis and the same apoapsis."""
-        if whole:
+    @property
+    def binding(self) -> Floats:
+        """The combinations of the misses that a flight must close.
+
+        A strong engine moves a periapsis with one burn, which cannot also set the apoapsis.
+        """
+        if self.circle:
+            return np.eye(3)
+        side = self.e / abs(self.e)
+        return np.array([[1.0 - abs(self.e), -side.real, -side.imag]])
+
+    def lowered(self, drop_km: float) -> "Shape":
+        """A circle lower all round, or else a lower periapsis with the same apoapsis."""
+        if self.circle:
             return replace(self, a_km=self.a_km - drop_km)
         a_km = self.a_km - 0.5 * drop_km
         e = self.a_km * (1.0 + abs(self.e)) / a_km - 1.0

@@ -122,10 +122,15 @@ class ThrustChanges(OrbitChanges):
                 coast[0, TIME + 1 :] + lasts_s * (np.array([1, 4, 1]) @ speeds / 6)[::2]
             )
             course = Course(
-                coast[0], orbit_of(*state, orbit.true_longitude_rad).true_longitude_rad,
-                Shape(goal.a_km, complex(goal.f, goal.g), coast[1, ANGLE]), dynamics, self.engine,
-                spiral.mass_kg, periapses_km(coast).min() - _DIP_KM, path.thrust_arcs,
-            )  # fmt: skip
+                start=coast[0],
+                first_rad=orbit_of(*state, orbit.true_longitude_rad).true_longitude_rad,
+                goal=Shape(goal.a_km, complex(goal.f, goal.g), coast[1, ANGLE], circle),
+                dynamics=dynamics,
+                engine=self.engine,
+                mass_kg=spiral.mass_kg,
+                floor_km=periapses_km(coast).min() - _DIP_KM,
+                others=path.thrust_arcs,
+            )
             true = TrueCourse(course, state, None)
             with np.errstate(all="ignore"):
                 [survey] = surveyed(course, coast, ATTEMPTS[0].aim)
@@ -146,7 +151,7 @@ class ThrustChanges(OrbitChanges):
             miss_km = self.altitudes_km(end)[circle] - altitude_km
             if abs(miss_km) < _AIMED_KM:
                 return end
-            true = replace(true, course=replace(course, goal=shape.lowered(miss_km, circle)))
+            true = replace(true, course=replace(course, goal=shape.lowered(miss_km)))
             again = corrected(true, true.flown(flight.arcs), narrow=False)
             if again is None:
                 break

@@ -72,12 +72,14 @@ def _in_phase(free: Survey, turns: int, aim: Aim, rival_km_s: float) -> Survey:
 def improved(survey: Survey, aim: Aim, free: bool = False, rival_km_s: float = math.inf) -> Survey:
     """Take steps until the aim is met, or there is no hope of it or of beating a rival."""
     softness, sharpness = _FIRST_SOFTNESS, 0.0
-    survey = replace(survey, leanings=0.0, error=math.inf)
+    survey = soundest = replace(survey, leanings=0.0, error=math.inf)
     for number in range(_MOST_STEPS):
         before = _refitted(survey, aim.grain) if free or survey.error > 0.01 else survey
         survey = stepped(before, aim.thrust_share, softness, free)
         if not survey.error < math.inf:
             break
+        if survey.error < soundest.error and survey.flies:
+            soundest = survey
         sharpness += 1.0 / softness
         if survey.error > POOR_ERROR:
             survey, sharpness = replace(survey, leanings=0.0), 0.0
@@ -95,6 +97,10 @@ def improved(survey: Survey, aim: Aim, free: bool = False, rival_km_s: float = m
             softness = max(0.45 * softness, _LEAST_SOFTNESS)
         elif survey.error > 0.6 * before.error:
             softness = min(2.0 * softness, _MOST_SOFTNESS)
+    else:
+        # The large burns of a strong engine can make sharp steps swing to and fro for ever.
+        if soundest.flies and not (survey.flies or free):
+            return soundest
     return survey
 
 
