@@ -36,7 +36,7 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {"sept": 9} | {
     spelling: k for k, name in enumerate(_MONTHS.split(), 1) for spelling in (name, name[:3])
 }
-_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
+_PLAIN_ISO = re.compile(r"20\d\d-\d\d-\d\d[T ](?!24)\d\d:\d\d:[0-5]\d(?:\.\d{1,6})?Z?", re.ASCII)
 _YEAR_LAST = re.compile(r"[\s']*(?:[A-Za-z]{3,9},? )?(\d\d?)[-/ ](\d\d?)[-/ ]\d{4}", re.ASCII)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
@@ -154,10 +154,8 @@ def parse_epoch(text: str, day_first: bool | None = None) -> datetime:
     """
     try:
         if _PLAIN_ISO.fullmatch(text):
-            epoch = datetime.fromisoformat(text.removesuffix("Z") + "Z")
-        else:
-            epoch = _spelled_epoch(_plain(text).lower().removeprefix("'"), day_first)
-        return _within_years(epoch)
+            return datetime.fromisoformat(text if text[-1] == "Z" else text + "Z")
+        return _within_years(_spelled_epoch(_plain(text).lower().removeprefix("'"), day_first))
     except InputError as error:
         raise InputError(f"{quoted(text.strip())} {error.cause}") from None
     except (ValueError, OverflowError):

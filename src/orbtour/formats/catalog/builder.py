@@ -1,6 +1,7 @@
 """Gathers what a reader finds into a Catalog: objects, repeats, damaged records and warnings."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
@@ -40,7 +41,9 @@ class CatalogBuilder:
         self.decays: dict[str, datetime] = {}  # by id
         self.headers: dict[Any, Any] = {}  # what each set of keys in JSON means
         self.conventions: dict[Any, Any] = {}  # what follows from each set of statements
-        self.samples: dict[Any, list[Record]] = {}  # the first records under each header
+        self.samples: dict[Any, list[Record]] = defaultdict(
+            list
+        )  # the first records under each header
         self._off_station: list[tuple[str, int]] = []  # ids and lines
         self._lines_of_names: dict[str, int] = {}
         self._lines_of_repeats: list[int] = []

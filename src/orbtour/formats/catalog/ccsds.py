@@ -1,7 +1,7 @@
 """The fields of any CCSDS message, in either of its encodings: KVN or XML."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from orbtour.errors import InputError
@@ -40,14 +40,17 @@ def kvn_fields(text: str, first_line: int) -> Iterator[Field]:
             yield DATA_LINE, raw, number
 
 
-def xml_fields(text: str, first_line: int) -> Iterator[Field]:
-    """Expat is used bare, because only so does it tell the line of each element."""
+def xml_fields(
+    text: str, first_line: int, is_wanted: Callable[[str], object] = bool
+) -> Iterator[Field]:
+    """The marks, and the fields whose keywords are wanted."""
+    # Expat is used bare, because only so does it tell the line of each element.
     parser = parser_without_entities()
     above = first_line - 1
     found: list[Field] = []
     opened: list[dict[str, str]] = []  # the attributes of each element that is open
     characters: list[str] = []
-    marks = _Marks()
+    marks = _Marks(is_wanted)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         opened.append(attributes)
@@ -58,8 +61,11 @@ def xml_fields(text: str, first_line: int) -> Iterator[Field]:
             raise too_deep(parser.CurrentLineNumber + above)
 
     def end(tag: str) -> None:
-        keyword, value = marks[tag][1], "".join(characters).strip()
-        if attributes := opened.pop():
+        keyword, attributes = marks[tag][1], opened.pop()
+        if not keyword:
+            return
+        value = "".join(characters).strip()
+        if attributes:
             if "parameter" in attributes:
                 keyword = f"USER_DEFINED_{attributes['parameter']}"
             elif value and "units" in attributes:
@@ -92,6 +98,9 @@ class DamagedXmlError(InputError):
 class _Marks(dict[str, tuple[str, str]]):
     """For each tag, the keywords of its start, if that has one, and of its end."""
 
+    def __init__(self, is_wanted: Callable[[str], object]) -> None:
+        self._is_wanted = is_wanted
+
     def __missing__(self, tag: str) -> tuple[str, str]:
         name = tag.rpartition(":")[2].lower()
         if name in _BLOCKS:
@@ -99,5 +108,6 @@ class _Marks(dict[str, tuple[str, str]]):
         elif name in ("omm", "opm", "oem", "ocm", "cdm", "tdm", "aem", "apm"):
             self[tag] = f"CCSDS_{name.upper()}_VERS", "SEGMENT_STOP"
         else:
-            self[tag] = "", name.upper()
+            is_kept = name == "user_defined" or self._is_wanted(name.upper())
+            self[tag] = "", name.upper() if is_kept else ""
         return self[tag]

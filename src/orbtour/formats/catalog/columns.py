@@ -179,9 +179,13 @@ class Column:
         return self.unit or next(iter(QUANTITIES[self.quantity].units), Unit(()))
 
     @cached_property
+    def per_standard(self) -> float:
+        return self.read_as.per_standard
+
+    @cached_property
     def likely(self) -> tuple[float, float] | None:
         """The quantity's likely range, in the column's unit."""
-        ends, scale = QUANTITIES[self.quantity].likely, self.read_as.per_standard
+        ends, scale = QUANTITIES[self.quantity].likely, self.per_standard
         return (ends[0] * scale, ends[1] * scale) if ends else None
 
 

@@ -7,9 +7,9 @@ is stated is weighed here, and it is used or the record is refused.
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import NamedTuple
+from functools import cached_property
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError
@@ -47,7 +47,8 @@ MOST_RAD_MIN = 0.08
 """The mean motion of the lowest orbit. As revolutions a day, it would reach the Moon."""
 
 
-class Reference(NamedTuple):
+@dataclass(slots=True)
+class Reference:
     """The axes and the instant of a record's orbit."""
 
     frame: str  # one of the values of `FRAMES`
@@ -55,7 +56,8 @@ class Reference(NamedTuple):
     frame_epoch: datetime | None = None  # where the axes are those of another date
 
 
-class _Conventions(NamedTuple):
+@dataclass(frozen=True)
+class _Conventions:
     """What follows from all that is stated. Most files state the same of every record."""
 
     columns: Mapping[str, Column]
@@ -64,22 +66,34 @@ class _Conventions(NamedTuple):
     time_system: str | None = None
     epoch: Statement | None = None  # of records that have none of their own
 
+    @cached_property
+    def bare_lengths(self) -> Sequence[str]:
+        """The columns that give the orbit's size, if they have no unit."""
+        lengths = STATE[:3] if "x" in self.columns else self.columns.keys() & {"a", "radius"}
+        return () if any(self.columns[quantity].unit for quantity in lengths) else tuple(lengths)
+
 
 def check(header: Header, record: Record, builder: CatalogBuilder) -> Reference:
     """Give a record's columns their units, and return its axes and its instant."""
-    key = header, record.stated, *map(record.cells.get, header.stating_columns)
+    key: object = header
+    if record.stated or header.stating_columns:
+        key = header, record.stated, *map(record.cells.get, header.stating_columns)
     conventions = builder.conventions.get(key)
     if conventions is None:
         stated = [*_own_statements(header, record), *record.stated]
         conventions = builder.conventions[key] = _weigh(header, stated, builder)
     record.columns = conventions.columns
-    if header.form in ("elements", "state", "circular"):
-        _notice_metres(record, builder)
-    elif header.form == "omm":
-        _refuse_radians(record)
     epoch = None
-    if header.form not in ("circular", "slots", "tle"):
-        epoch = _epoch_utc(header, record, conventions, builder)
+    if header.form == "omm":
+        _refuse_radians(record)
+        epoch = _sgp4_epoch(record, conventions, builder)
+    elif header.form not in ("slots", "tle"):
+        if conventions.bare_lengths:
+            _notice_metres(record, conventions.bare_lengths, builder)
+        elif header.form == "state" and record.columns["x"].unit == METRES:
+            _notice_metres(record, (), builder)
+        if header.form != "circular":
+            epoch = _epoch_utc(record, conventions)
     return Reference(conventions.frame, epoch, conventions.frame_epoch)
 
 
@@ -227,20 +241,16 @@ def _with_stated_units(
     return with_units
 
 
-def _notice_metres(record: Record, builder: CatalogBuilder) -> None:
+def _notice_metres(record: Record, lengths: Sequence[str], builder: CatalogBuilder) -> None:
     """Read bare numbers as metres where they cannot be kilometres."""
-    columns = record.columns
-
-    def are_bare(quantities: Sequence[str]) -> bool:
-        return all(record.is_bare(quantity) for quantity in quantities)
-
-    units = {}
-    lengths = STATE[:3] if "x" in columns else [q for q in ("a", "radius") if q in columns]
-    if lengths and are_bare(lengths) and math.hypot(*map(record.number, lengths)) > _LEAST_RADIUS_M:
-        units = dict.fromkeys(lengths, METRES)
-    speeds = STATE[3:]
-    may_be_metres = "x" in columns and (units or columns["x"].unit == METRES) and are_bare(speeds)
-    if may_be_metres and (units or math.hypot(*map(record.number, speeds)) > _MOST_SPEED_KM_S):
+    if lengths and math.hypot(*map(record.number, lengths)) < _LEAST_RADIUS_M:
+        return
+    if not all(map(record.is_bare, lengths)):
+        return
+    columns, speeds = record.columns, STATE[3:]
+    units = dict.fromkeys(lengths, METRES)
+    has_bare_speeds = "x" in columns and all(map(record.is_bare, speeds))
+    if has_bare_speeds and (units or math.hypot(*map(record.number, speeds)) > _MOST_SPEED_KM_S):
         units |= dict.fromkeys(speeds, METRES_A_SECOND)
     if units:
         labels = ", ".join(columns[quantity].label for quantity in units)
@@ -250,7 +260,10 @@ def _notice_metres(record: Record, builder: CatalogBuilder) -> None:
 
 def _refuse_radians(record: Record) -> None:
     """SGP4's own libraries keep radians and radians a minute, and tables get made from them."""
-    if not record.is_bare("mean_motion") or record.number("mean_motion") > MOST_RAD_MIN:
+    text = record.cells.get("mean_motion")
+    if not text or text[:2].isdigit():  # as in all low orbits, which need no closer look
+        return
+    if record.number("mean_motion") > MOST_RAD_MIN or not record.is_bare("mean_motion"):
         return
     if all(abs(record.number(q)) <= math.tau or record.columns[q].unit == RADIANS for q in ANGLES):
         raise record.error(
@@ -260,9 +273,7 @@ def _refuse_radians(record: Record) -> None:
         )
 
 
-def _epoch_utc(
-    header: Header, record: Record, conventions: _Conventions, builder: CatalogBuilder
-) -> datetime | None:
+def _epoch_utc(record: Record, conventions: _Conventions) -> datetime | None:
     system = conventions.time_system
     if "epoch" not in record.columns:
         if not conventions.epoch:
@@ -276,8 +287,6 @@ def _epoch_utc(
     if not text[-1:].isdigit() and (suffixed := _TIME_SYSTEM_AFTER_DATE.fullmatch(text)):
         system = _same_time_system(record, suffixed[2], system)
         record = record.with_cell("epoch", suffixed[1])
-    if header.form == "omm":
-        return _sgp4_epoch(record, text, conventions, builder)
     epoch = record.date("epoch")
     if system in (None, "UTC") and "elapsed" not in record.columns:
         return epoch
@@ -299,9 +308,8 @@ def _same_time_system(record: Record, spelling: str, stated: str | None) -> str:
     return system
 
 
-def _sgp4_epoch(
-    record: Record, text: str, conventions: _Conventions, builder: CatalogBuilder
-) -> datetime:
+def _sgp4_epoch(record: Record, conventions: _Conventions, builder: CatalogBuilder) -> datetime:
+    text = record.cells.get("epoch", "").strip()
     as_in_tle = text[5:6] in (".", ",") and _AS_IN_A_TLE.fullmatch(text)
     if as_in_tle and not record.is_day_count("epoch"):
         try:

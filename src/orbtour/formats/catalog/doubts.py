@@ -31,7 +31,9 @@ def doubts(header: Header, sample: Sequence[Record]) -> Iterator[str]:
     angles = [q for q in angles if not columns[q].unit]
     if all(size <= math.tau for size in sizes(*angles)) and any(sizes(*angles)):
         label = columns[angles[0]].label
-        yield f"{label} has no unit and was read in degrees; for radians, name it {label}_rad"
+        doubt = f"{label} has no unit and was read in degrees; for radians, name it {label}_rad"
+        others = ", ".join(columns[quantity].label for quantity in angles[1:])
+        yield f"{doubt}, and likewise {others}" if others else doubt
     if "mean_motion" in columns and 0 < max(sizes("mean_motion"), default=0) <= MOST_RAD_MIN:
         label = columns["mean_motion"].label
         yield f"{label} was read in revolutions a day; for radians, name it mean_motion_rad_min"

@@ -62,7 +62,7 @@ def sgp4_body(record: Record, epoch: datetime | None, builder: CatalogBuilder) -
 
 def _check_theory(record: Record, builder: CatalogBuilder) -> None:
     theory = record.cells.get("theory")
-    if theory and squashed(theory) not in ("", *_SGP4_NAMES):
+    if theory and theory != "SGP4" and squashed(theory) not in ("", *_SGP4_NAMES):
         raise record.error("theory", f"is refused: {_ONLY_SGP4}")
     said = record.cells.get("ephemeris_type", "0")
     if said != "0" and record.has("ephemeris_type"):
@@ -77,11 +77,10 @@ def _check_theory(record: Record, builder: CatalogBuilder) -> None:
 
 def _id(record: Record, fallback: str | None) -> str:
     """The catalogue number. The standard makes it optional, so other labels may stand in."""
+    if number := plain_number(without_thousands(record.cells.get("number", ""))):
+        return number
     if record.has("number"):
-        try:
-            return catalog_number(without_thousands(record.cells["number"]))
-        except InputError:
-            raise record.error("number", "is not a catalogue number") from None
+        raise record.error("number", "is not a catalogue number")
     if label := record.text("id") or fallback or record.text("row"):
         return label
     raise InputError("the object has no NORAD_CAT_ID, OBJECT_ID or OBJECT_NAME", line=record.line)

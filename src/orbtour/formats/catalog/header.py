@@ -122,6 +122,19 @@ class Header:
     def attributes(self) -> list[str]:
         return [quantity for quantity in ATTRIBUTES if quantity in self.columns]
 
+    def cells_of(self, texts: Sequence[str]) -> dict[str, str]:
+        """A row's cells by quantity. A short row lacks its last ones."""
+        try:
+            return {quantity: texts[place] for quantity, place in self._placed}
+        except IndexError:
+            return {
+                quantity: texts[place] for quantity, place in self._placed if place < len(texts)
+            }
+
+    @cached_property
+    def _placed(self) -> list[tuple[str, int]]:
+        return list(self.places.items())
+
     def first_of(self, *quantities: str) -> str:
         return next(quantity for quantity in quantities if quantity in self.columns)
 
@@ -344,7 +357,7 @@ def _warnings(
                 "every orbit is circular and in one plane"
             )
     if form == "slots" and (shapes := [found[q][0][1].label for q in ("e", "i") if q in found]):
-        yield f"{', '.join(shapes)} not used: each longitude is a slot above the equator"
+        yield f"{', '.join(shapes)} not used in a plan: each longitude is a slot above the equator"
     if form != "elements":
         return
     if "mean_motion" in found or "number" in found:

@@ -12,13 +12,13 @@ from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.conventions import check_for_sgp4
 from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.json_members import flattened, text_of
-from orbtour.formats.catalog.keyed import header_of_keys, keyed_record
+from orbtour.formats.catalog.keyed import header_of_keys
 from orbtour.formats.catalog.labels import count_orbital, likeness
 from orbtour.formats.catalog.objects import take
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.statements import (
-    Statement,
     Statements,
+    stated_by,
     statements_in,
     statements_of_key,
 )
@@ -45,7 +45,7 @@ class _Container:
     tle_lines: list[tuple[int, str]] = field(default_factory=list)
     last_text: str = ""  # a key or a string, which may name the TLE that follows
     key: str = ""  # of the member that is being read
-    stated: list[Statement] = field(default_factory=list)  # of all the records in it
+    said: list[tuple[str, str, int]] = field(default_factory=list)  # keys, values and their lines
     # A key may follow the records that it speaks of, so they wait for the end. Those of SGP4, which
     # may be very many, need not: nothing changes their meaning.
     waiting: list[tuple[Header, Record]] = field(default_factory=list)
@@ -70,7 +70,6 @@ class _Walk:
         self._records = 0
 
     def run(self, title: Statements) -> int:
-        self._open[0].stated += title
         text, is_cut_off = self._text, False
         while True:
             gap = _GAP.match(text, self._at)
@@ -92,7 +91,7 @@ class _Walk:
             self._builder.reject(InputError(cause, line=self._line))
         while len(self._open) > 1:
             self._leave()
-        self._apply_statements(self._open[0])
+        self._apply_statements(self._open[0], title)
         for header, record in self._open[0].waiting:
             take(header, record, (), self._builder)
         for stray in self._open[0].strays:
@@ -108,7 +107,7 @@ class _Walk:
             raise too_deep(self._line)
         outer = self._open[-1]
         inner = _Container(is_list, self._records, fault, last_text=outer.last_text)
-        inner.stated += statements_in(outer.key, self._line)  # as "ecef_states" makes one
+        inner.said.append(("", outer.key, self._line))  # a key such as "ecef_states" speaks too
         if is_list:
             inner.key = outer.key
         self._open.append(inner)
@@ -129,7 +128,7 @@ class _Walk:
         outer.has_sgp4 |= closed.has_sgp4
         if self._records == closed.first_record:
             if "cov" not in outer.key.lower():  # metadata speaks of the records beside it
-                outer.stated += closed.stated
+                outer.said += closed.said
             is_broken = closed.fault and (not closed.strays or "damaged" in closed.fault.cause)
             faults = [closed.fault] if closed.fault and is_broken else closed.strays
             outer.strays += faults if closed.is_list else faults[:1]
@@ -137,12 +136,18 @@ class _Walk:
             for stray in closed.strays:
                 self._builder.reject(stray)
 
-    def _apply_statements(self, container: _Container) -> None:
+    def _apply_statements(self, container: _Container, title: Statements = ()) -> None:
+        """Pass on what a container says to the records in it."""
+        said = container.said
+        if not container.waiting:  # prose says nothing of SGP4's elements, and is slow to search
+            said = [each for each in said if each[0] and (":" in each[1] or stated_by(*each[:2]))]
+        if not (said or title) or not (container.waiting or container.has_sgp4):
+            return
+        stated = (*title, *(found for each in said for found in statements_of_key(*each)))
         if container.has_sgp4:
-            check_for_sgp4(container.stated, heed_prose=False)
-        if container.stated:
-            for _, record in container.waiting:
-                record.stated += tuple(container.stated)
+            check_for_sgp4(stated, heed_prose=False)
+        for _, record in container.waiting:
+            record.stated += stated
 
     def _scalar(self) -> None:
         token, inside = _SCALAR.match(self._text, self._at), self._open[-1]
@@ -152,11 +157,12 @@ class _Walk:
         except json.JSONDecodeError as error:
             inside.strays.append(_damage(error, self._line))
         else:
-            if _COLON.match(self._text, token.end()):
-                inside.key = text_of(value)
-            elif value is not None and inside.key:
-                inside.stated += statements_of_key(inside.key, text_of(value), self._line)
-            for line in filter(None, split_lines([text_of(value)])):
+            text = text_of(value)
+            if not inside.is_list and _COLON.match(self._text, token.end()):
+                inside.key = text
+            elif text and inside.key and line_role(text) == "name":
+                inside.said.append((inside.key, text, self._line))
+            for line in filter(None, split_lines([text])):
                 role = line_role(line)
                 if role == "1" and re.search("[A-Za-z]{2}", inside.last_text):
                     inside.tle_lines.append((self._line, inside.last_text))
@@ -181,14 +187,13 @@ class _Walk:
             fields = flattened(fields)
         keys, texts = tuple(fields), [v if type(v) is str else text_of(v) for v in fields.values()]
         header = header_of_keys(keys, texts, self._builder)
-        is_metadata = not count_orbital(keys) and not self._open[-1].is_list
         if isinstance(header, Header):
             self._take(header, texts, source)
         elif (is_nested and _has_containers(fields)) or count_tles(texts) > 1:
             self._enter(False, self._fault(header, keys, source))
             return True
         elif any(line_role(text) != "name" for text in texts) or (
-            likeness(keys) >= _LEAST_QUANTITIES and not is_metadata
+            likeness(keys) >= _LEAST_QUANTITIES and (count_orbital(keys) or self._open[-1].is_list)
         ):
             self._records += 1
             self._builder.reject(self._fault(header, keys, source))
@@ -221,7 +226,7 @@ class _Walk:
         for key, text in zip(keys, texts, strict=True):
             if text and "cov" not in outer.key.lower():
                 label = outer.key if outer.key.lower().endswith(("unit", "units")) else key
-                outer.stated += statements_of_key(label, text, self._line)
+                outer.said.append((label, text, self._line))
 
     def _fault(self, error: InputError, keys: tuple[str, ...], source: str) -> InputError:
         if likeness(keys) < 2:
@@ -232,7 +237,7 @@ class _Walk:
         self._records += 1
         inside = self._open[-1]
         line_of = partial(_line_of_key, source, self._line)
-        record = keyed_record(header, texts, self._line, line_of)
+        record = Record(header.cells_of(texts), header.columns, self._line, None, line_of)
         if header.kind != "sgp4":
             if not inside.is_list:
                 record.stated = tuple(statements_in(inside.key, self._line))

@@ -1,12 +1,10 @@
 """Records that name each of their fields, as objects in JSON and blocks of labelled lines do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.header import Header, read_header
-from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.tle_cells import count_tles, place_of_tle
 
 
@@ -35,10 +33,3 @@ def header_of_keys(
                 builder.headers[keys, False] = header
     found: Header | InputError = builder.headers[shape]
     return found
-
-
-def keyed_record(
-    header: Header, texts: Sequence[str], line: int, line_of: Callable[[Column], int]
-) -> Record:
-    cells = {quantity: texts[place] for quantity, place in header.places.items()}
-    return Record(cells, header.columns, line, None, line_of)

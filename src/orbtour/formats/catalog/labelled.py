@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.keyed import header_of_keys, keyed_record
+from orbtour.formats.catalog.columns import Column
+from orbtour.formats.catalog.keyed import header_of_keys
 from orbtour.formats.catalog.labels import count_orbital
 from orbtour.formats.catalog.objects import take
+from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.statements import Statement, statements_in, statements_of_key
 from orbtour.formats.catalog.tle_cells import count_tles
 from orbtour.formats.text import lines
@@ -71,6 +73,11 @@ def _take_block(
     if isinstance(header, InputError):
         builder.reject(InputError(header.cause, line=first_line))
         return
-    record = keyed_record(header, texts, first_line, lambda column: block[column.label][1])
-    record.stated = stated
+
+    def line_of(column: Column) -> int:
+        return block.get(column.label, ("", first_line))[1]
+
+    record = Record(
+        header.cells_of(texts), header.columns, first_line, None, line_of, stated=stated
+    )
     take(header, record, texts, builder)

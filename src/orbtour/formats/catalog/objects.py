@@ -43,7 +43,7 @@ def add(header: Header, record: Record, texts: Sequence[str], builder: CatalogBu
         return
     body = _body(header, record, reference, texts, builder)
     builder.add(body, header.kind, record.line, header.id_means)
-    sample = builder.samples.setdefault(header, [])
+    sample = builder.samples[header]
     if len(sample) < SAMPLE_RECORDS:
         sample.append(record)
     if record.cells.get("decay") and record.has("decay"):

@@ -36,7 +36,7 @@ def read_kvn(text: str, first_line: int, builder: CatalogBuilder) -> None:
 def read_xml(text: str, first_line: int, builder: CatalogBuilder) -> None:
     check_count(text.count("</MEAN_ANOMALY>"))
     try:
-        _read(xml_fields(text, first_line), builder)
+        _read(xml_fields(text, first_line, _quantity_of), builder)
     except DamagedXmlError as error:
         cause = f"{error.cause}, and the rest of it is not read"
         builder.reject(InputError(cause, line=error.line))

@@ -46,7 +46,7 @@ def osculating_body(
     header: Header, record: Record, reference: Reference, builder: CatalogBuilder
 ) -> Body:
     """An object with its elements in EME2000 and its epoch in UTC, whatever the row states."""
-    id_, (frame, epoch, _) = row_id(header, record), reference
+    id_, frame, epoch = row_id(header, record), reference.frame, reference.epoch
     # A start in TEME is kept so, and needs no date to be turned at.
     is_turned = frame not in _AS_THEY_STAND and not (builder.for_start and frame == "TEME")
     if is_turned:
@@ -84,6 +84,8 @@ def row_id(header: Header, record: Record) -> str:
     id_ = record.text(header.id_quantity)
     if not id_:
         raise InputError(f"{header.columns[header.id_quantity].label} is empty", line=record.line)
+    if id_.isdigit() and id_[0] != "0":  # as most are, and then nothing is to be tidied
+        return id_
     if header.id_quantity == "number":
         id_ = without_thousands(id_)
     if whole := _WHOLE_NUMBER.fullmatch(id_):
@@ -95,7 +97,7 @@ def row_id(header: Header, record: Record) -> str:
 def state_of(record: Record) -> list[float]:
     """Position in km and velocity in km/s, in the record's own frame."""
     if "x" in record.columns:
-        return [record.number(axis) for axis in STATE]
+        return list(map(record.number, STATE))
     from orbtour.mission.motion import Motion  # loads the compiler, which few tables need
 
     body = Body("", *keplerian_elements(record))

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
+from math import isfinite
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import QUANTITIES, Column, Unit, usual_header
@@ -29,9 +30,9 @@ class Record:
 
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""
-        if quantity not in self.cells:
+        if not (cell := self.cells.get(quantity)):
             return None
-        text = " ".join(self.cells[quantity].split())
+        text = " ".join(cell.split())
         if not text.isascii():  # JSON can spell half a character, which nothing can write again
             text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
         return text or None
@@ -53,12 +54,17 @@ class Record:
 
         The cell may repeat its column's unit, or give one where the column has none.
         """
-        text = self.cells.get(quantity)
-        if text and text[-1].isdigit():  # nearly always it is
-            column = self.columns[quantity]
-        else:
-            text = self.required(quantity)
-            column = self.columns[quantity]
+        # Nearly every field is a plain number, and a large catalogue has millions of them.
+        try:
+            text = self.cells[quantity]
+            number = float(text)
+            if self.decimal_mark != "," and "_" not in text and isfinite(number):
+                return number / self.columns[quantity].per_standard
+        except (KeyError, ValueError):
+            pass
+        text = self.required(quantity)
+        column = self.columns[quantity]
+        if not text[-1].isdigit():
             text, unit = _split_unit(text, column)
             if unit and unit != column.read_as:
                 column = replace(column, unit=unit)
@@ -66,7 +72,7 @@ class Record:
             number = parse_number(text, self.decimal_mark, column.likely)
         except InputError as error:
             raise self.placed(quantity, error.cause) from None
-        return number / column.read_as.per_standard
+        return number / column.per_standard
 
     def inclination_deg(self) -> float:
         i_deg = self.number("i")
@@ -76,7 +82,7 @@ class Record:
 
     def angle_deg(self, quantity: str) -> float:
         angle_deg = self.number(quantity)
-        if abs(angle_deg) > _MAX_ANGLE_DEG:
+        if not -_MAX_ANGLE_DEG <= angle_deg <= _MAX_ANGLE_DEG:
             raise self.error(quantity, "is too large for an angle")
         return angle_deg
 

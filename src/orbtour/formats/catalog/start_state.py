@@ -113,10 +113,10 @@ def _in_known_frame(record: Record, reference: Reference, turned_at: datetime | 
 
     from orbtour.astro.frames import rotated, teme_to_eme2000
 
-    state, (frame, epoch, frame_epoch) = state_of(record), reference
+    state, frame, epoch = state_of(record), reference.frame, reference.epoch
     if frame == TABLE_AXES:
         return StartState(_six(state), epoch)
-    if frame == "TEME" and not frame_epoch:
+    if frame == "TEME" and not reference.frame_epoch:
         return StartState(_six(state), epoch, "TEME")
     if frame == "EME2000" and turned_at:
         in_teme = rotated(teme_to_eme2000(turned_at).T, np.array(state))

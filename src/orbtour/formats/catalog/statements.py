@@ -72,7 +72,7 @@ def stated_by(key: str, value: str) -> str | None:
 def statements_of_key(key: str, value: str, line: int) -> Iterator[Statement]:
     """What a key that stands around records says, as those of a wrapper in JSON do."""
     column = recognise(key)
-    if quantity := stated_by(key, value):
+    if key and (quantity := stated_by(key, value)):
         yield from _keyed(quantity, value, key, line)
     elif column and column.quantity in ("epoch", "clock") and not column.owner:
         yield Statement("epoch", value, key, line)

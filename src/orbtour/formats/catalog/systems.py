@@ -60,6 +60,11 @@ _TIME_WORDS = re.compile(r"time|epoch|date|clock")
 _FRAME_WORDS_AT_MOST = 7  # as in "true equator and equinox of date"
 _FRAME_SPELLINGS = FRAMES.keys() | _OTHER_FRAMES
 _TIME_SPELLINGS = TIME_SYSTEMS.keys() - {"z"} | _OTHER_TIME_SYSTEMS
+_BEGINNINGS = {
+    spelling[:length]
+    for spelling in _FRAME_SPELLINGS | _TIME_SPELLINGS | _OTHER_CENTERS
+    for length in range(1, len(spelling) + 1)
+}
 
 
 def is_surely_frame(spelling: str) -> bool:
@@ -126,6 +131,9 @@ def _phrases(words: list[str], spellings: Collection[str]) -> Iterator[tuple[str
     """Each longest run of words that is one of `spellings`, with the words before and after it."""
     start = 0
     while start < len(words):
+        if words[start] not in _BEGINNINGS:
+            start += 1
+            continue
         for end in range(min(start + _FRAME_WORDS_AT_MOST, len(words)), start, -1):
             spelling = "".join(words[start:end])
             if spelling in spellings:

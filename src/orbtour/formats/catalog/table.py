@@ -57,10 +57,8 @@ class Table:
     def records(self, header: Header) -> Iterator[tuple[Sequence[str], Record]]:
         """Each row's cells, and the same as a record that is read by the table's habits."""
         mark, day_first = self._decimal_mark(header), self._day_first(header)
-        places, columns = header.places.items(), header.columns
         for line, cells in chain(self.sample, self.rest):
-            by_quantity = {q: cells[place] for q, place in places if place < len(cells)}
-            yield cells, Record(by_quantity, columns, line, mark, None, day_first)
+            yield cells, Record(header.cells_of(cells), header.columns, line, mark, None, day_first)
 
     def _cells(self, header: Header, quantities: Iterable[str]) -> list[str]:
         places = [header.places[each] for each in quantities if each in header.places]

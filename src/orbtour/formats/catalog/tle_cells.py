@@ -12,7 +12,6 @@ from orbtour.mission.catalog import Body
 from orbtour.mission.identifiers import plain_number
 
 _BREAK = re.compile(r"[\r\n]+|(?:\\[rn])+|(?<=[ \d]{4}\d) +(?=2 [ \w]{5} [ \d]{3}\.\d{4} )")
-_NODE_AND_MOTION = re.compile(r"2 .{5} .{8} ( *\d+\.\d{4}) \d{7} .{8} .{8} ( ?\d+\.\d{8})")
 _LEAST_LENGTH = 100  # of a text that holds both lines
 
 
@@ -38,13 +37,14 @@ def place_of_tle(texts: Sequence[str]) -> int | None:
 
 def contradicts_tle(record: Record, text: str) -> bool:
     """Whether a record's node or mean motion is not that of the line 2 in `text`."""
-    if not (line := _NODE_AND_MOTION.search(text)):
-        return False
+    line = text
+    if not line.startswith("2 "):
+        line = next((each for each in split_lines([text]) if each.startswith("2 ")), "")
     try:
-        node_deg = abs(record.number("raan") - float(line[1])) % 360.0
-        motion_rev_day = abs(record.number("mean_motion") - float(line[2]))
-    except InputError:
-        return False  # the reader of the elements names the fault
+        node_deg = abs(record.number("raan") - float(line[17:25])) % 360.0
+        motion_rev_day = abs(record.number("mean_motion") - float(line[52:63]))
+    except ValueError:  # the line is out of its columns, or the reader of the elements will object
+        return False
     return 0.01 < node_deg < 359.99 or motion_rev_day > 0.01
 
 
