@@ -193,8 +193,8 @@ GROUPS: dict[str, tuple[Option, ...]] = {
         Option("start-node", "DEG", "start_node_deg", q.signed(q.DEG),
                "That circle's ascending node. Default: the planner picks.", none="none"),
         Option("start-state", "FILE", "start_state", _reader("read_start_state"),
-               "The chaser's own state: an OPM, the last state of an OEM, a TLE or a one-row "
-               "table. Its epoch is the default time zero.", none="none"),
+               "The chaser's own state: an OPM, the last state of an ephemeris, a TLE or a "
+               "one-row table. Its epoch is the default time zero.", none="none"),
         Option("end-altitude", "KM", "end_altitude_km", q.amount(q.KM),
                "After its last stay the chaser goes to a circle this high.",
                none="none", sensible="170..50000km"),
