@@ -83,6 +83,7 @@ def check_reading(tmp_path):
     return check_reading
 
 
+FROZEN = {"name": "TOD", "epoch": "2020-01-01T12:00"}
 OBLIQUITY_RAD = math.radians(84381.448 / 3600)
 STATEMENTS = [
     ("frame", "TOD", row(true_of_date(2026, 4, 10))),
@@ -110,6 +111,7 @@ def test_a_statement_is_used_wherever_it_stands(check_reading, key, value, field
         ("frame", "MCI J2000", row()),
         ("frame", "TEME", renamed(row(), "{}_ecef")),
         ("frame", "ECI", renamed(row(), "ecef_{}")),
+        ("frame", "TEME", row(ref_frame="J2000")),
         ("frame", "TrueOfEpoch", row()),
         ("equinox", "1950", row()),
         ("time_system", "UT1", row()),
@@ -139,6 +141,8 @@ def test_a_statement_that_cannot_be_used_is_refused_wherever_it_stands(key, valu
         "States in TOD, epochs in TT\n"
         + as_csv([row(true_of_date(2026, 4, 10), "2026-04-10T12:01:09.184")]),
         "# Frame: TOD (epoch 2020-01-01 12:00)\n" + as_csv([row(true_of_date(2020, 1, 1))]),
+        "The frame is TOD, frame epoch 2020-01-01 12:00\n"
+        + as_csv([row(true_of_date(2020, 1, 1))]),
         "Turned from TEME to J2000\n" + as_csv([row(frame="EME2000")]),
         "Fixed costs of GPS satellites, MOD report\nMade 2026-01-01 UTC\n" + as_csv([row()]),
         "Covariance frame: RTN\n" + as_csv([row(cov_frame="RTN")]),
@@ -153,6 +157,11 @@ def test_a_statement_that_cannot_be_used_is_refused_wherever_it_stands(key, valu
         as_csv([with_epoch_as("MJD_TT", row(epoch=61140.5 + 69.184 / 86400))]),
         as_csv([{"date": "2026-04-10"} | with_epoch_as("UTC", row(epoch="12:00:00"))]),
         as_csv([row(1000 * STATE)]),
+        as_csv([row([*STATE[:3], *1000 * STATE[3:]], position_unit="km", velocity_unit="m/s")]),
+        as_csv([row(operator="TAI")]),
+        as_json([with_epoch_as("t", row(true_of_date(2020, 1, 1), frame=FROZEN))]),
+        as_json({"frame": FROZEN, "data": [row(true_of_date(2020, 1, 1))]}),
+        as_json({"units": {"position": "m", "velocity": "m/s"}, "data": [row(1000 * STATE)]}),
         as_json({"tod_states": [row(true_of_date(2026, 4, 10))]}),
         workbook(TOD=[list(row()), list(row(true_of_date(2026, 4, 10)).values())]),
     ],
@@ -193,6 +202,8 @@ def test_vectors_in_json(check_reading, vectors):
 @pytest.mark.parametrize(
     ("title", "cause"),
     [
+        ("Satellite-Tug:  MyAxes Position & Velocity", "'MyAxes' is not known"),
+        ("States in the VNC frame", "'VNC' is not known"),
         ("Ecliptic coordinates", "'ECLIPTIC' is not known"),
         ("Frame: J2000 (ecliptic)", "at odds"),
         ("Turned from TEME to J2000", "at odds"),
@@ -270,7 +281,7 @@ def test_an_epoch_as_in_a_tle_is_told_from_a_count_of_days():
     def epoch_of(text):
         return read(as_csv([MEAN | ANGLES | {"mean_motion": 14.3, "epoch": text}])).newest_epoch
 
-    assert epoch_of("26100.50000000") == epoch_of("26100.5") == NOON
+    assert epoch_of("26100.50000000") == epoch_of("26100.5") == epoch_of("2.61005E+04") == NOON
     with pytest.raises(InputError, match="ambiguous"):
         epoch_of("61140.50000000")
 

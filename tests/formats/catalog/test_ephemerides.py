@@ -189,6 +189,17 @@ def test_keplerian_elements_in_an_ocm_and_from_horizons(start_in):
         assert start_in(text).state == pytest.approx((0, 7200, 0, 0, 0, 7.4405), abs=1e-3)
 
 
+def test_a_report_of_elements_whose_labels_hold_blanks(start_in):
+    start = start_in(
+        "Satellite-Tug:  Inertial Classical Orbit Elements\n\n"
+        "Time (UTCG)   Semi-major Axis (km)   Eccentricity   Inclination (deg)   RAAN (deg)   "
+        "Arg of Perigee (deg)   True Anomaly (deg)\n-----   -----\n"
+        "10 Apr 2026 12:00:00.000   7200   0   90   90   0   0\n"
+    )
+    assert (start.frame, start.epoch) == ("EME2000", NOON)
+    assert start.state == pytest.approx((0, 7200, 0, 0, 0, 7.4405), abs=1e-3)
+
+
 def test_stk_turns_with_the_earth_unless_it_says_otherwise(start_in):
     unnamed = start_in(STK.replace("CoordinateSystem J2000", ""))
     assert unnamed == start_in(gmat("UTCGregorian", "10 Apr 2026 12:00:00", axes="EarthFixed."))

@@ -18,6 +18,7 @@ def longitudes(catalog):
         "id,hemisphere,longitude\nA,w,-97.2\nB,e,42.5\n",
         "id,longitude,E/W\nA,262.8,W\nB,42.5,\n",
         "id,longitude,Drift direction\nA,-97.2,E\nB,42.5,W\n",
+        "id,longitude,E/W\nA,9.72E+01,W\nB,42.5°E,E\n",
         "id longitude\nA 97.2 W\nB 42.5 E\n",
         "Position,Satellite\n97.2 W,A\n42.5 E,B\n",
         as_json([{"id": "A", "lon": 97.2, "ew": "W"}, {"id": "B", "lon": 42.5, "ew": "E"}]),
@@ -40,6 +41,9 @@ def test_a_side_that_does_not_fit_is_refused(cells, cause):
     [
         ("Class of Orbit", "GEO", "Elliptical"),
         ("status", "active", "drifting"),
+        ("type", "GEO", "LEO"),
+        ("notes", "low on fuel", "drifting west"),
+        ("Drift rate", "0.0", "4.1W"),
         ("altitude_km", 36000, 550),
         ("a_km", 42165, 42464),
         ("Period (minutes)", 1436.1, 1451.5),

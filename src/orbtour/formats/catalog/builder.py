@@ -45,14 +45,14 @@ class CatalogBuilder:
             list
         )  # the first records under each header
         self._off_station: list[tuple[str, int]] = []  # ids and lines
-        self._lines_of_names: dict[str, int] = {}
+        self._first_lines: dict[str, int] = {}  # by id, where a repeat may be an error
         self._lines_of_repeats: list[int] = []
         self._kinds: dict[Kind, int] = {}  # with the first line of each
         self._skip_bad = skip_bad
         self._records = 0
         self._newest: dict[str, Body] = {}
         self._older: list[Body] = []
-        self._rows: dict[object, tuple[Body, int]] = {}  # of a table, by id and epoch
+        self._rows: dict[object, tuple[Body, int]] = {}  # of repeated ids, by id and epoch
         self._first_skipped: InputError | None = None
         self._skipped_lines: list[int] = []
         self._warnings: dict[str, list[int]] = {}  # with the lines that each is about
@@ -82,7 +82,8 @@ class CatalogBuilder:
             if body.epoch and kept.epoch and body.epoch >= kept.epoch:
                 self._newest[body.id], body = body, kept
             self._older.append(body)
-            self._lines_of_repeats.append(line)
+            if id_means != "subject":
+                self._lines_of_repeats.append(line)
 
     def leave_out_of_slots(self, id_: str, line: int) -> None:
         self._records += 1
@@ -90,7 +91,7 @@ class CatalogBuilder:
         self._off_station.append((id_, line))
 
     def _check_name(self, body: Body, line: int) -> None:
-        first_line = self._lines_of_names.setdefault(body.id, line)
+        first_line = self._first_lines.setdefault(body.id, line)
         kept = self._newest.get(body.id)
         if kept and _are_different_objects(kept, body):
             raise InputError(
@@ -110,6 +111,10 @@ class CatalogBuilder:
         self._kinds[kind] = line
 
     def _clash(self, body: Body, kind: Kind, line: int) -> int | None:
+        line_of_id = self._first_lines.setdefault(body.id, line)
+        if not (kept := self._newest.get(body.id)):
+            return None
+        self._rows.setdefault((kept.id, kept.epoch), (kept, line_of_id))
         first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
         clashes = first is not body and (kind in ("circular", "slots") or first != body)
         return first_line if clashes else None
@@ -144,12 +149,16 @@ class CatalogBuilder:
                 f"skipped {counted(len(self._skipped_lines), 'damaged record')} "
                 f"({on_lines(self._skipped_lines)}); line {first.line}: {first.cause}"
             )
-        # An ephemeris lists the chaser many times, and its latest state is the start.
-        if self._older and not self.for_start:
+        if self.for_start:
+            if self._lines_of_repeats:
+                self.warn(f"holds {len(self._older) + 1:,} states, and the latest is the start")
+        elif self._older:
             repeated = list(dict.fromkeys(body.id for body in self._older))
+            which = some(repeated)
+            if self._lines_of_repeats:
+                which += f"; again on {on_lines(self._lines_of_repeats)}"
             self.warn(
-                f"{counted(len(repeated), 'object')} listed more than once ({some(repeated)}; "
-                f"again on {on_lines(self._lines_of_repeats)}); "
+                f"{counted(len(repeated), 'object')} listed more than once ({which}); "
                 "of each, the element set nearest to the epoch is kept"
             )
         return Catalog(

@@ -41,7 +41,7 @@ def kvn_fields(text: str, first_line: int) -> Iterator[Field]:
 
 
 def xml_fields(
-    text: str, first_line: int, is_wanted: Callable[[str], object] = bool
+    text: str, first_line: int, is_wanted: Callable[[str], bool] = bool
 ) -> Iterator[Field]:
     """The marks, and the fields whose keywords are wanted."""
     # Expat is used bare, because only so does it tell the line of each element.
@@ -98,7 +98,7 @@ class DamagedXmlError(InputError):
 class _Marks(dict[str, tuple[str, str]]):
     """For each tag, the keywords of its start, if that has one, and of its end."""
 
-    def __init__(self, is_wanted: Callable[[str], object]) -> None:
+    def __init__(self, is_wanted: Callable[[str], bool]) -> None:
         self._is_wanted = is_wanted
 
     def __missing__(self, tag: str) -> tuple[str, str]:

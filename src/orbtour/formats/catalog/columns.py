@@ -102,12 +102,12 @@ QUANTITIES = {
                           "orbital_position longitude_of_geosynchronous_orbit orbital_location",
                           _EAST, (-360.0, 360.0), "λ"),
     "place": Quantity("location position geo_position", _EAST),  # a longitude, if it looks like one
-    "side": Quantity("e/w w/e east/west hemisphere"),
+    "side": Quantity("e/w w/e east/west e_or_w hemisphere side longitude_direction lon_dir"),
     "latitude": _angle("latitude lat"),
     "drift": Quantity("drift drift_rate longitude_drift", (_unit("deg/day deg/d"),)),
     "orbit_class": Quantity("class_of_orbit orbit_class orbit_type regime orbit_regime orbit "
                             "op_orbit type_of_orbit"),
-    "status": Quantity("status"),
+    "status": Quantity("status notes note remarks"),
     "slot": Quantity("slot", _EAST),
     "west_longitude": _angle("west_longitude longitude_west longitude_w longitude_deg_w lon_w "
                              "longitude_deg_west longitude_degrees_west lon_deg_w"),
@@ -209,7 +209,7 @@ def _time_labels() -> dict[str, tuple[str, Unit | None, str | None]]:
     counts = {unit.spellings[0]: unit for unit in _DATE[1:]}
     labels: dict[str, tuple[str, Unit | None, str | None]] = {}
     for system in TIME_SYSTEMS.keys() - {"z", "a1"}:
-        labels[system] = labels[f"{system}time"] = "clock", None, system
+        labels[system] = labels[f"{system}time"] = labels[f"t{system}"] = "clock", None, system
         for name in ("date", "datetime", "epoch", "timestamp"):
             labels[system + name] = "epoch", None, system
         for count, unit in counts.items():

@@ -26,21 +26,21 @@ from orbtour.formats.catalog.columns import (
 )
 from orbtour.formats.catalog.header import ANGLES, Header
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.statements import Statement, statements_of_key
+from orbtour.formats.catalog.statements import Statement, statements_in, statements_of_key
 from orbtour.formats.catalog.systems import FRAMES, TABLE_AXES, TIME_SYSTEMS
 from orbtour.formats.text import quoted
-from orbtour.formats.values import parse_epoch, tle_epoch
+from orbtour.formats.values import parse_epoch, parse_number, tle_epoch
 
 _EARTH = ("earth", "399", "earth399", "ea", "geocentric", "bodycenter")
 _FRAMES_OF_DATE = ("MOD", "TOD", "TEME")
 _SGP4_RULES = {
-    "frame": (FRAMES, ("TEME", TABLE_AXES), "SGP4 elements are in TEME"),
-    "time_system": (TIME_SYSTEMS, ("UTC",), "SGP4 epochs are in UTC"),
+    "frame": (FRAMES, "TEME", "SGP4 elements are in TEME"),
+    "time_system": (TIME_SYSTEMS, "UTC", "SGP4 epochs are in UTC"),
 }
 _OTHER_UNIT = re.compile(r"au(?:/d\w*)?|f(?:ee)?t(?:/s)?|n?mi|miles|nm|er|du|canonical|km/[hdm]\w*")
 _TIME_SYSTEM_AFTER_DATE = re.compile(r"(.*\d) ?\(?(TAI|GPST?|TT|TDT|TDB|UT1|UTC)\)?", re.IGNORECASE)
-# Years that are left out would pass for modified Julian dates, or for a spreadsheet's.
-_AS_IN_A_TLE = re.compile(r"([0-37-9]\d)(\d{3}[.,]\d+)")
+# The epochs that are left out would pass for modified Julian dates, or for a spreadsheet's.
+_AS_IN_A_TLE = re.compile(r"([0-37-9]\d)(\d{3}\.\d{8})")
 _LEAST_RADIUS_M = 1000.0 * EARTH_RADIUS_KM  # as kilometres, this is far outside any Earth orbit
 _MOST_SPEED_KM_S = 12.0
 MOST_RAD_MIN = 0.08
@@ -88,8 +88,9 @@ def check(header: Header, record: Record, builder: CatalogBuilder) -> Reference:
         _refuse_radians(record)
         epoch = _sgp4_epoch(record, conventions, builder)
     elif header.form not in ("slots", "tle"):
-        if conventions.bare_lengths:
-            _notice_metres(record, conventions.bare_lengths, builder)
+        if lengths := conventions.bare_lengths:
+            if math.hypot(*map(record.number, lengths)) > _LEAST_RADIUS_M:
+                _notice_metres(record, lengths, builder)
         elif header.form == "state" and record.columns["x"].unit == METRES:
             _notice_metres(record, (), builder)
         if header.form != "circular":
@@ -103,17 +104,24 @@ def check_for_sgp4(stated: Sequence[Statement], *, heed_prose: bool) -> None:
     _check_center(stated)
     for quantity, (known, allowed, reason) in _SGP4_RULES.items():
         said = [each for each in stated if each.quantity == quantity]
-        wrong = [each for each in said if known.get(squashed(each.text)) not in allowed]
+        said = [each for each in said if known.get(squashed(each.text)) != TABLE_AXES]
+        wrong = [each for each in said if known.get(squashed(each.text)) != allowed]
         keyed = [each for each in wrong if not each.is_prose]
         if keyed or (wrong and len(wrong) == len(said)):
             raise _error((keyed or wrong)[0], f"is refused: {reason}")
 
 
+def check_note_on_sgp4(note: str, line: int) -> None:
+    """Refuse a note among element sets that says such as "Frame: J2000"."""
+    if ":" in note or "=" in note:
+        check_for_sgp4(list(statements_in(note, line)), heed_prose=False)
+
+
 def _own_statements(header: Header, record: Record) -> Iterator[Statement]:
-    for quantity in header.stating_columns:
-        if record.has(quantity):
-            text, label = record.cells[quantity].strip(), header.columns[quantity].label
-            line = record.line_of_field(quantity)
+    for key in header.stating_columns:
+        if record.has(key):
+            text, line = record.cells[key].strip(), record.line_of_field(key)
+            quantity, label = header.columns[key].quantity, header.columns[key].label
             if quantity == "frame" and squashed(text) not in FRAMES:  # such as "TOD of 2020-01-01"
                 for each in statements_of_key("frame", text, line):
                     yield each if each.is_prose else each._replace(label=label)
@@ -233,7 +241,7 @@ def _with_stated_units(
         words |= {"m", "m/s"}
     with_units = dict(columns)
     for quantity, column in columns.items():
-        units = QUANTITIES[quantity].units
+        units = QUANTITIES[column.quantity].units
         named = [unit for unit in units if not words.isdisjoint(unit.spellings)]
         is_orbital = not {METRES, METRES_A_SECOND, RADIANS}.isdisjoint(units)
         if is_orbital and len(named) == 1 and not column.unit:
@@ -242,9 +250,7 @@ def _with_stated_units(
 
 
 def _notice_metres(record: Record, lengths: Sequence[str], builder: CatalogBuilder) -> None:
-    """Read bare numbers as metres where they cannot be kilometres."""
-    if lengths and math.hypot(*map(record.number, lengths)) < _LEAST_RADIUS_M:
-        return
+    """Read `lengths` that cannot be kilometres as metres, and bare speeds beside metres too."""
     if not all(map(record.is_bare, lengths)):
         return
     columns, speeds = record.columns, STATE[3:]
@@ -284,7 +290,8 @@ def _epoch_utc(record: Record, conventions: _Conventions) -> datetime | None:
         if column.system:
             system = _same_time_system(record, column.system, system)
     text = record.cells.get("epoch", "").strip()
-    if not text[-1:].isdigit() and (suffixed := _TIME_SYSTEM_AFTER_DATE.fullmatch(text)):
+    may_name_clock = text[-1:] not in "0123456789Z"
+    if may_name_clock and (suffixed := _TIME_SYSTEM_AFTER_DATE.fullmatch(text)):
         system = _same_time_system(record, suffixed[2], system)
         record = record.with_cell("epoch", suffixed[1])
     epoch = record.date("epoch")
@@ -310,19 +317,28 @@ def _same_time_system(record: Record, spelling: str, stated: str | None) -> str:
 
 def _sgp4_epoch(record: Record, conventions: _Conventions, builder: CatalogBuilder) -> datetime:
     text = record.cells.get("epoch", "").strip()
-    as_in_tle = text[5:6] in (".", ",") and _AS_IN_A_TLE.fullmatch(text)
-    if as_in_tle and not record.is_day_count("epoch"):
-        try:
-            epoch = tle_epoch(as_in_tle[1], as_in_tle[2].replace(",", "."))
-        except InputError as error:
-            raise record.error("epoch", error.cause) from None
-        if len(text) != len("26101.25000000"):
-            builder.note(record.line, "the epoch was read as in a TLE: a year, and a day of it")
-    else:
-        epoch = record.date("epoch")
+    is_plain = text[4:5] == "-" or record.is_day_count("epoch")
+    epoch = (None if is_plain else _as_in_a_tle(text, record, builder)) or record.date("epoch")
     if conventions.frame_epoch and abs(conventions.frame_epoch - epoch).total_seconds() > 1.0:
         raise record.error("epoch", "is not the frame's epoch, as it is for all SGP4 elements")
     return epoch
+
+
+def _as_in_a_tle(text: str, record: Record, builder: CatalogBuilder) -> datetime | None:
+    """An epoch such as 26101.25000000, if it is one."""
+    try:
+        number = parse_number(text, record.decimal_mark)
+    except InputError:
+        return None
+    found = _AS_IN_A_TLE.fullmatch(f"{number:014.8f}")
+    if not found or (number < 10_000 and not text.startswith("0")):
+        return None
+    if text != found[0]:
+        builder.note(record.line, "the epoch was read as in a TLE: a year, and a day of it")
+    try:
+        return tle_epoch(found[1], found[2])
+    except InputError as error:
+        raise record.error("epoch", error.cause) from None
 
 
 def _error(statement: Statement, cause: str) -> InputError:

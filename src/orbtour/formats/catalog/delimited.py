@@ -58,7 +58,7 @@ def _is_in_columns(rows: Sequence[Sequence[str]], likeness_at_blanks: int) -> bo
     header = max(rows, key=likeness, default=())
     if likeness(header) < max(2, likeness_at_blanks - 1):
         return False
-    below = rows[rows.index(header) + 1 : -1] or rows[rows.index(header) + 1 :]
+    below = rows[rows.index(header) + 1 :]
     widths = [len(cells) for cells in below if re.search(r"^[^#]*\d", "".join(cells))]
     return bool(widths) and widths.count(len(header)) >= 0.9 * len(widths)
 

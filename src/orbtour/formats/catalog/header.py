@@ -73,7 +73,10 @@ _TIME_OF_DAY = re.compile(r"\d{4}.*\d:\d\d")
 
 @dataclass(frozen=True, eq=False)
 class Header:
-    """What a table's columns mean, and where they are. The mappings are keyed by quantity."""
+    """What a table's columns mean, and where they are. The mappings are keyed by quantity.
+
+    A second column for one of the `STATED` has a key such as "frame 2".
+    """
 
     form: Form
     labels: Sequence[str]
@@ -105,13 +108,13 @@ class Header:
 
     @cached_property
     def stating_columns(self) -> list[str]:
-        return [quantity for quantity in STATED if quantity in self.columns]
+        return [key for key, column in self.columns.items() if column.quantity in STATED]
 
     @cached_property
     def orbit_columns(self) -> list[str]:
         """The quantities that make up the orbit, and so must be numbers in every row."""
         aside = _ALWAYS_READ | _READ_WITH_SLOTS if self.form == "slots" else _ALWAYS_READ
-        return [quantity for quantity in self.columns if quantity not in aside]
+        return [key for key, column in self.columns.items() if column.quantity not in aside]
 
     @cached_property
     def for_tle(self) -> "Header":
@@ -167,6 +170,8 @@ def read_header(
     if form in ("tle", "omm") and "x" in found:  # then they describe the vector, which is not read
         read -= set(STATED)
     used = {quantity: rivals[0] for quantity, rivals in found.items() if quantity in read}
+    for quantity in read.intersection(STATED, found):  # all that state one of these must agree
+        used |= {f"{quantity} {k}": rival for k, rival in enumerate(found[quantity][1:], 2)}
     columns = {quantity: column for quantity, (_, column) in used.items()}
     if form == "state" and len({columns[axis].owner.partition(".")[0] for axis in STATE}) > 1:
         named = ", ".join(columns[axis].label for axis in STATE)
@@ -206,7 +211,7 @@ def _stated_by_labels(
         if column.system:
             said = "time_system" if is_time else "frame"
             yield Statement(said, column.system.upper(), f"in {column.label},", line)
-        if not column.owner or is_time or quantity in _ALWAYS_READ:
+        if not column.owner or is_time or column.quantity in _ALWAYS_READ:
             continue
         # GMAT puts the axes or the central body between the spacecraft and the quantity.
         between = column.owner.partition(".")[2]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from orbtour.formats.catalog.columns import STATE, recognise
+from orbtour.formats.catalog.statements import STATED, stated_by
 from orbtour.formats.catalog.systems import frames_in
 
 # A vector's key may have a frame before its name, and a frame or a unit after it.
@@ -36,6 +37,9 @@ def flattened(fields: dict[str, Any]) -> dict[str, Any]:
         if any(flat[name] != members[name] or _is_field(name) for name in lifted & members.keys()):
             return fields
         lifted.update(members)
+        for name in members.keys() & fields.keys():
+            if not _is_field(name):  # the check must see both statements
+                members[f"{key}:{name}"] = members.pop(name)
         flat |= members
     return flat
 
@@ -43,7 +47,7 @@ def flattened(fields: dict[str, Any]) -> dict[str, Any]:
 def _is_field(key: str) -> bool:
     """Whether a key is a record's own, where a position and a velocity may share their frame."""
     column = recognise(key)
-    return not column or column.quantity not in ("frame", "epoch", "time_system", "center")
+    return not column or column.quantity not in STATED
 
 
 def _members(key: str, value: dict[str, Any] | list[Any]) -> Iterator[tuple[str, Any]]:
@@ -57,7 +61,13 @@ def _members(key: str, value: dict[str, Any] | list[Any]) -> Iterator[tuple[str,
     elif "value" in value and value.keys() <= {"value", "unit", "units"} and recognise(key):
         unit = value.get("unit") or value.get("units")
         yield key, f"{text_of(value['value'])} {unit}" if unit else value["value"]
-    elif "cov" not in key.lower():
+    elif stated_by(key, "") == "frame":  # such as {"name": "TOD", "epoch": "2020-01-01"}
+        for name, member in value.items():
+            if name.lower() in ("name", "id", "type", "value", "axes"):
+                yield f"{key} {name}:frame", member
+            else:
+                yield "frame_epoch" if name.lower() == "epoch" else name, member
+    elif not key.lower().startswith("cov"):
         yield from flattened(value).items()
         for frame in frames_in(key):  # as in {"ecef": {"x": ...}}
             yield f"{key} frame", frame

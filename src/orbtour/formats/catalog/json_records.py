@@ -10,7 +10,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.conventions import check_for_sgp4
-from orbtour.formats.catalog.header import Header
+from orbtour.formats.catalog.header import Form, Header
 from orbtour.formats.catalog.json_members import flattened, text_of
 from orbtour.formats.catalog.keyed import header_of_keys
 from orbtour.formats.catalog.labels import count_orbital, likeness
@@ -18,6 +18,7 @@ from orbtour.formats.catalog.objects import take
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.statements import (
     Statements,
+    distinct,
     stated_by,
     statements_in,
     statements_of_key,
@@ -49,7 +50,7 @@ class _Container:
     # A key may follow the records that it speaks of, so they wait for the end. Those of SGP4, which
     # may be very many, need not: nothing changes their meaning.
     waiting: list[tuple[Header, Record]] = field(default_factory=list)
-    has_sgp4: bool = False
+    sgp4_forms: set[Form] = field(default_factory=set)
 
 
 def read_json(
@@ -120,14 +121,14 @@ class _Walk:
         closed = self._open.pop()
         if closed.tle_lines:
             self._records += 1
-            closed.has_sgp4 = True
+            closed.sgp4_forms.add("tle")
             read_lines(closed.tle_lines, self._builder)
         outer = self._open[-1]
         self._apply_statements(closed)
         outer.waiting += closed.waiting
-        outer.has_sgp4 |= closed.has_sgp4
+        outer.sgp4_forms |= closed.sgp4_forms
         if self._records == closed.first_record:
-            if "cov" not in outer.key.lower():  # metadata speaks of the records beside it
+            if not outer.key.lower().startswith("cov"):  # metadata speaks of the records beside it
                 outer.said += closed.said
             is_broken = closed.fault and (not closed.strays or "damaged" in closed.fault.cause)
             faults = [closed.fault] if closed.fault and is_broken else closed.strays
@@ -138,14 +139,14 @@ class _Walk:
 
     def _apply_statements(self, container: _Container, title: Statements = ()) -> None:
         """Pass on what a container says to the records in it."""
-        said = container.said
-        if not container.waiting:  # prose says nothing of SGP4's elements, and is slow to search
+        said, heeds_prose = container.said, "omm" in container.sgp4_forms
+        if not container.waiting and not heeds_prose:  # names of TLEs are many, and slow to search
             said = [each for each in said if each[0] and (":" in each[1] or stated_by(*each[:2]))]
-        if not (said or title) or not (container.waiting or container.has_sgp4):
+        if not (said or title) or not (container.waiting or container.sgp4_forms):
             return
-        stated = (*title, *(found for each in said for found in statements_of_key(*each)))
-        if container.has_sgp4:
-            check_for_sgp4(stated, heed_prose=False)
+        stated = title + distinct(found for each in said for found in statements_of_key(*each))
+        if container.sgp4_forms:
+            check_for_sgp4(stated, heed_prose=heeds_prose)
         for _, record in container.waiting:
             record.stated += stated
 
@@ -160,7 +161,7 @@ class _Walk:
             text = text_of(value)
             if not inside.is_list and _COLON.match(self._text, token.end()):
                 inside.key = text
-            elif text and inside.key and line_role(text) == "name":
+            elif inside.key and _may_say_something(text, inside.is_list):
                 inside.said.append((inside.key, text, self._line))
             for line in filter(None, split_lines([text])):
                 role = line_role(line)
@@ -174,15 +175,20 @@ class _Walk:
     def _object(self) -> bool:
         """Take a record or step into a wrapper. Return False if the text ends inside a record."""
         # An error counts the lines before it, so the decoder is shown only a window of the text.
-        window = self._text[self._at : self._at + _WINDOW]
+        # Most objects end at the first brace, and then little needs to be copied.
+        window = self._text[self._at : self._text.find("}", self._at, self._at + _WINDOW) + 1]
         try:
-            fields, length = _DECODER.raw_decode(window)
+            try:
+                fields, length = _DECODER.raw_decode(window)
+            except json.JSONDecodeError:
+                window = self._text[self._at : self._at + _WINDOW]
+                fields, length = _DECODER.raw_decode(window)
         except RecursionError:
             raise too_deep(self._line) from None
         except json.JSONDecodeError as error:
             return self._recover(window, error)
         source = window[:length]
-        if is_nested := source.count("[") + source.count("{") > 1:
+        if is_nested := "[" in source or source.rfind("{") > 0:
             _check_depth(fields, self._line)
             fields = flattened(fields)
         keys, texts = tuple(fields), [v if type(v) is str else text_of(v) for v in fields.values()]
@@ -199,7 +205,7 @@ class _Walk:
             self._builder.reject(self._fault(header, keys, source))
         else:
             self._open[-1].strays.append(self._fault(header, keys, source))
-            self._heed_metadata(keys, texts)
+            self._heed_metadata(fields)
         self._advance(self._at + length)
         return True
 
@@ -220,13 +226,12 @@ class _Walk:
             return following >= 0
         return True
 
-    def _heed_metadata(self, keys: tuple[str, ...], texts: list[str]) -> None:
+    def _heed_metadata(self, fields: dict[str, Any]) -> None:
         """An object that is no record may speak of those beside it."""
         outer = self._open[-1]
-        for key, text in zip(keys, texts, strict=True):
-            if text and "cov" not in outer.key.lower():
-                label = outer.key if outer.key.lower().endswith(("unit", "units")) else key
-                outer.said.append((label, text, self._line))
+        for key, value in flattened({outer.key: fields}).items():
+            if value:
+                outer.said.append((key.rpartition(":")[2], text_of(value), self._line))
 
     def _fault(self, error: InputError, keys: tuple[str, ...], source: str) -> InputError:
         if likeness(keys) < 2:
@@ -246,8 +251,13 @@ class _Walk:
             return
         if header.form == "tle" and "name" not in record.cells and not inside.is_list:
             texts = [inside.last_text, *texts]  # its key
-        inside.has_sgp4 = True
+        inside.sgp4_forms.add(header.form)
         take(header, record, texts, self._builder)
+
+
+def _may_say_something(text: str, is_in_list: bool) -> bool:
+    is_one_of_many_numbers = is_in_list and not text[:1].isalpha()
+    return bool(text) and line_role(text) == "name" and not is_one_of_many_numbers
 
 
 def _damage(error: json.JSONDecodeError, first_line: int) -> InputError:

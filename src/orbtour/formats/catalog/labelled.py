@@ -10,7 +10,7 @@ from orbtour.formats.catalog.keyed import header_of_keys
 from orbtour.formats.catalog.labels import count_orbital
 from orbtour.formats.catalog.objects import take
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.statements import Statement, statements_in, statements_of_key
+from orbtour.formats.catalog.statements import Statement, distinct, statements_in, statements_of_key
 from orbtour.formats.catalog.tle_cells import count_tles
 from orbtour.formats.text import lines
 
@@ -37,8 +37,9 @@ def read_labelled(text: str, first_line: int, builder: CatalogBuilder) -> None:
         else:  # a heading, which speaks of all objects
             for key, (value, line) in block.items():
                 stated += statements_of_key(key, value, line)
+    of_all = distinct(stated)
     for block, texts in blocks:
-        _take_block(block, texts, tuple(stated), builder)
+        _take_block(block, texts, of_all, builder)
 
 
 def _blocks(text: str, first_line: int, stated: list[Statement]) -> Iterator[_Block]:

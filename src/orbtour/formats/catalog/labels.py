@@ -1,11 +1,12 @@
 """A row of labels as columns: which rows are headers, and what an ambiguous letter means."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import (
@@ -36,6 +37,7 @@ _SIDE = re.compile(r"°?(?:e|w|east|west)", re.IGNORECASE)
 _WITH_SIDE = re.compile(
     r"[\d°º'\"] ?(?:deg\w* )?(?:e|w|east|west)$|^[ew] ?\d|\d ?[°º]$", re.IGNORECASE
 )
+_TELLING_CELLS = 20
 _LEAST_DOTTED = 3  # columns of one owner; fewer are asides, as "launch.date" is
 _CAPITAL_MEANS = {"m": "mean_anomaly", "e": "eccentric_anomaly"}
 _SMALL_MEANS = {"m": "mass", "e": "e", "a": "a", "i": "i", "r": "radius", "h": "altitude"}
@@ -179,17 +181,25 @@ def _settle_owners(columns: dict[int, Column]) -> None:
 def _settle_by_cells(
     columns: dict[int, Column], labels: Sequence[str], sample: Sequence[Row]
 ) -> None:
-    """Under any label, cells may show that they hold a frame, a time system, or E and W."""
+    """Under any label, cells may show what they hold, as TEME or W does."""
     for place, label in enumerate(labels):
-        first = next(cells_at(place, sample), "")
-        if place in columns or not first:
+        cells = [] if place in columns else list(islice(cells_at(place, sample), _TELLING_CELLS))
+        if not cells:
             continue
-        quantity = stated_by(label, first)
-        is_side = _SIDE.fullmatch(first) and not re.search("drift|mov", label, re.IGNORECASE)
-        if is_side and all(_SIDE.fullmatch(c) or c == label for c in cells_at(place, sample)):
-            quantity = "side"
+        # Most must agree: one alone proves nothing, as in a list of operators that has TAI.
+        [(quantity, _)] = Counter(_shown_by(label, cell) for cell in cells).most_common(1)
         if quantity:
             columns[place] = Column(label.strip() or f"column {place + 1}", quantity, None, 50)
+
+
+def _shown_by(label: str, cell: str) -> str | None:
+    if _SIDE.fullmatch(cell) and not re.search("drift|mov", label, re.IGNORECASE):
+        return "side"
+    if cell in ("GEO", "LEO", "MEO", "HEO", "GTO"):
+        return "orbit_class"
+    if label.strip() == "t" and re.match(r"\d{4}-\d\d-", cell):
+        return "epoch"
+    return stated_by(label, cell)
 
 
 def _settle_letters(columns: dict[int, Column], sample: Sequence[Row]) -> None:

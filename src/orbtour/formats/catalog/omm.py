@@ -8,6 +8,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.ccsds import DATA_LINE, DamagedXmlError, Field, kvn_fields, xml_fields
 from orbtour.formats.catalog.columns import Column, recognise, squashed
+from orbtour.formats.catalog.conventions import check_note_on_sgp4
 from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.objects import take
 from orbtour.formats.catalog.record import Record
@@ -36,7 +37,7 @@ def read_kvn(text: str, first_line: int, builder: CatalogBuilder) -> None:
 def read_xml(text: str, first_line: int, builder: CatalogBuilder) -> None:
     check_count(text.count("</MEAN_ANOMALY>"))
     try:
-        _read(xml_fields(text, first_line, _quantity_of), builder)
+        _read(xml_fields(text, first_line, _is_wanted), builder)
     except DamagedXmlError as error:
         cause = f"{error.cause}, and the rest of it is not read"
         builder.reject(InputError(cause, line=error.line))
@@ -71,6 +72,8 @@ def _read(fields: Iterable[Field], builder: CatalogBuilder) -> None:
             hand_over()
             if value:  # so that a message in KVN that is cut off here is noticed
                 lines["version"] = line
+        elif keyword == "COMMENT":
+            check_note_on_sgp4(value, line)
         elif keyword == DATA_LINE and lines and not fault:
             cause = f"{quoted(value.strip())} is not of the form KEYWORD = value"
             fault = InputError(cause, line=line)
@@ -88,6 +91,10 @@ def _record(cells: dict[str, str], lines: dict[str, int]) -> Record:
 def _quantity_of(keyword: str) -> str | None:
     word = squashed(keyword)
     return "decay" if word == "userdefineddecaydate" else _QUANTITIES.get(word)
+
+
+def _is_wanted(keyword: str) -> bool:
+    return keyword == "COMMENT" or _quantity_of(keyword) is not None
 
 
 def _refuse_other_message(keyword: str, line: int) -> None:

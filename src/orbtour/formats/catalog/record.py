@@ -142,7 +142,7 @@ class Record:
 
 
 def _split_unit(text: str, column: Column) -> tuple[str, Unit | None]:
-    bare = text.lower().replace("º", "°").rstrip("]) ")
+    bare = " ".join(text.split()).lower().replace("º", "°").rstrip("]) ")
     for unit in (column.unit,) if column.unit else QUANTITIES[column.quantity].units:
         for spelling in unit.spellings:
             if bare.endswith(spelling):

@@ -14,11 +14,15 @@ from orbtour.formats.longitudes import parse_longitude
 from orbtour.mission.catalog import Body, semi_major_axis_km
 from orbtour.mission.geostationary import is_geostationary, slot
 
-_NOT_ON_STATION = re.compile(
-    r"\b(?:[lv]?leo|meo|heo|gto|sso|igso|ngso|low|medium|elliptical|molniya|polar|sun.sync\w*"
-    r"|non.geo\w*|drift\w*|graveyard|disposal|re.?orbited|decayed|geo/i?d)\b",
-    re.IGNORECASE,
-)
+_GONE = r"drifting|drift(?: orbit)?$|graveyard|disposal|re.?orbited|decayed"
+_OTHER_CLASS = r"[lv]?leo|meo|heo|gto|sso|igso|ngso|low|medium|elliptical|molniya|polar|geo/i?d"
+_NOT_ON_STATION = {  # by the quantity whose cell may say so
+    "status": re.compile(rf"\b(?:{_GONE})\b", re.IGNORECASE),
+    "orbit_class": re.compile(
+        rf"\b(?:{_GONE}|{_OTHER_CLASS}|sun.sync\w*|non.geo\w*)\b", re.IGNORECASE
+    ),
+}
+_OWN_SIDE = re.compile(r"^[ew]|(?<![a-z])(?:e|w|east|west)[. l]*$", re.IGNORECASE)
 _SYNCHRONOUS_DEG_DAY = 360.9856  # the Earth's turn
 
 
@@ -29,8 +33,10 @@ def slot_body(header: Header, record: Record) -> Body:
 
 def is_on_station(record: Record) -> bool:
     """Whether all else that a row says fits a slot. Lists give low satellites a longitude of 0."""
-    if any(_NOT_ON_STATION.search(record.cells.get(q, "")) for q in ("orbit_class", "status")):
+    if any(words.search(record.cells.get(q, "")) for q, words in _NOT_ON_STATION.items()):
         return False
+    if record.has("drift"):  # its size is what counts, and not its E or W
+        record = record.with_cell("drift", record.cells["drift"].strip("EWew° "))
     given: dict[str, float] = {}
     for quantity in BESIDE_A_SLOT:
         if record.has(quantity):
@@ -78,7 +84,7 @@ def _longitude_deg(record: Record, quantity: str) -> float:
     is_west = side.startswith("w") if side else quantity == "west_longitude"
     try:
         east_deg = parse_longitude(text, record.decimal_mark)
-        has_own_side = east_deg < 0 or re.search("[ew]", re.sub(r"deg\w*", "", text.lower()))
+        has_own_side = east_deg < 0 or _OWN_SIDE.search(text)
         if not side or not has_own_side:
             return parse_longitude(text, record.decimal_mark, west=is_west)
     except InputError as error:

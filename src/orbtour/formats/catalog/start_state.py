@@ -87,6 +87,10 @@ def _of_the_one_object(builder: CatalogBuilder, turned_at: datetime | None = Non
         ids = some([body.id for body in catalog.bodies])
         raise InputError(f"holds {len(catalog):,} objects ({ids}), and a start state is one")
     (body,) = catalog.bodies
+    if catalog.kind == "slots":
+        raise InputError(
+            "holds a slot and no state; add it to the objects, and name it with --start"
+        )
     if catalog.kind != "elements":
         state = _six(Motion(catalog.kind, "two-body", body.epoch).state(body, 0.0))
         if not math.isfinite(sum(state)):

@@ -22,7 +22,10 @@ STATED = ("center", "frame", "frame_epoch", "time_system", "units")
 """The quantities that say how a record's numbers and dates are meant."""
 
 _LONGEST_LINE = 1000  # characters; the rest of a longer one is not searched
-_OF_SOMETHING_ELSE = re.compile(r"cov|^man(?:oeu|eu|ref|frame)|^att|body(?:frame|axes)|thrust|burn")
+_OF_SOMETHING_ELSE = re.compile(  # keys whose frames are not the orbit's, or whose TAI is a firm
+    r"^cov|covarian|^man(?:oeu|eu|ref|frame)|^att(?!rib)|body(?:frame|axes)|thrust|burn"
+    r"|operator|owner|manufacturer|contractor"
+)
 _FRAME_KEY = re.compile(r"frame(?:name|id)?$|^axes$|coord(?:inate)?s?sys(?:tem)?$|^refsys(?:tem)?$")
 _CENTER_KEYS = ("center", "centre", "origin", "body", "primary", "centerbody", "centerbodyname")
 _TITLE_EPOCHS = ("epoch", "refepoch", "referenceepoch", "t0")  # a title's "date" is its own
@@ -31,6 +34,9 @@ _FRAME_DATE = re.compile(
     r"(?P<frame>.*?\w)(?: frame)?[ ,(]+(?:(?:of|at|frozen|epoch)[ :=]+)+" + rf"(?P<date>{_DATE})",
     re.IGNORECASE,
 )
+_FRAME_EPOCH = re.compile(rf"(?:frame|axes)\W+epoch (?:is )?({_DATE})", re.IGNORECASE)
+_SOME_FRAME = re.compile(r"\bin (?:the )?([A-Z][A-Z\d_]{2,}) (?:frame|axes|coordinates)")
+_STK_REPORT = re.compile(r":[\s,]+(\w+) (?:Position (?:& )?Velocity|Classical Orbit Elements)")
 _FILLER = re.compile(r"\b(?:the|frame|axes|coordinates|geocentric|earth.cent\w+)\b", re.IGNORECASE)
 
 
@@ -71,7 +77,7 @@ def stated_by(key: str, value: str) -> str | None:
 
 def statements_of_key(key: str, value: str, line: int) -> Iterator[Statement]:
     """What a key that stands around records says, as those of a wrapper in JSON do."""
-    column = recognise(key)
+    column, value = recognise(key), value[:_LONGEST_LINE]
     if key and (quantity := stated_by(key, value)):
         yield from _keyed(quantity, value, key, line)
     elif column and column.quantity in ("epoch", "clock") and not column.owner:
@@ -81,7 +87,15 @@ def statements_of_key(key: str, value: str, line: int) -> Iterator[Statement]:
 
 
 def statements_in_lines(numbered: Iterable[tuple[int, str]]) -> Statements:
-    return tuple(each for line, text in numbered for each in statements_in(text, line))
+    return distinct(each for line, text in numbered for each in statements_in(text, line))
+
+
+def distinct(statements: Iterable[Statement]) -> Statements:
+    """Each statement once, where it is first made."""
+    first: dict[Statement, Statement] = {}
+    for each in statements:
+        first.setdefault(each._replace(line=0), each)
+    return tuple(first.values())
 
 
 def statements_in(text: str, line: int) -> Iterator[Statement]:
@@ -93,6 +107,8 @@ def statements_in(text: str, line: int) -> Iterator[Statement]:
             yield from _keyed(quantity, value, key, line)
         elif column and column.quantity == "epoch" and column.name in _TITLE_EPOCHS:
             yield Statement("epoch", value, key, line)
+    if report := _STK_REPORT.search(text):  # its "Inertial" is the ICRF
+        yield Statement("frame", report[1].replace("Inertial", "ICRF"), "the frame", line)
     for clause in re.split(r"[;,]|\. ", text):
         if "covarian" not in clause.lower():
             yield from _prose(clause, line)
@@ -136,11 +152,12 @@ def _keyed(quantity: str, value: str, key: str, line: int) -> Iterator[Statement
 
 
 def _prose(clause: str, line: int) -> Iterator[Statement]:
-    for spelling in frames_in(clause):
+    for spelling in frames_in(clause) or _SOME_FRAME.findall(clause):
         yield Statement("frame", spelling.upper(), "the frame", line, is_prose=True)
     dated = _FRAME_DATE.match(clause)
-    if dated and _ends_with_frame(dated["frame"]):
-        yield Statement("frame_epoch", dated["date"].strip(" ."), "the frame's epoch", line, True)
+    dates = [dated["date"]] if dated and _ends_with_frame(dated["frame"]) else []
+    for date in dates or _FRAME_EPOCH.findall(clause):
+        yield Statement("frame_epoch", date.strip(" ."), "the frame's epoch", line, is_prose=True)
     for spelling in time_systems_in(clause):
         yield Statement("time_system", spelling.upper(), "the time system", line, is_prose=True)
     for spelling in centers_in(clause):

@@ -16,9 +16,9 @@ TABLE_AXES = "TABLE"
 """Inertial axes that the file does not name."""
 
 FRAMES = _spelled(
-    TABLE="eci inertial geocentricinertial tableequatorial orbitplane",
+    TABLE="eci inertial geocentric geocentricinertial tableequatorial orbitplane",
     EME2000="eme2000 eme2k j2000 j20000 j2k emej2000 mj2000eq earthmj2000eq ecij2000 j2000eci "
-    "meme memej2000 meanequatorandequinoxofj2000",
+    "meme memej2000 meanequatorandequinoxofj2000 meanequatorandequinoxofj20000",
     GCRF="gcrf gcrs icrf icrs icrf2 icrf3 earthicrf icrfj2000 icrfj20000",
     ECLIPJ2000="eclipj2000 eclipticj2000 eclipticofj2000 eclipticofj20000 j2000ecliptic "
     "mj2000ec earthmj2000ec",
@@ -52,12 +52,12 @@ _OTHER_CENTERS = _words_of(
 )
 
 # These mean a frame only beside a word such as "position".
-_EVERYDAY_FRAMES = _words_of("fixed inertial mod tod meme ecf ecr efg pef tdr grc wgs84")
+_EVERYDAY_FRAMES = _words_of("fixed inertial geocentric mod tod meme ecf ecr efg pef tdr grc wgs84")
 # Only these mean a clock without a word such as "time" beside them.
 _PLAIN_TIME_SYSTEMS = _words_of("tai tdb tdt ut1 tcb tcg gpst gpstime terrestrialtime")
 _FRAME_WORDS = re.compile(r"frame|ax[ei]s|coord|position|velocit|state|vector|element|cartesian")
 _TIME_WORDS = re.compile(r"time|epoch|date|clock")
-_FRAME_WORDS_AT_MOST = 7  # as in "true equator and equinox of date"
+_FRAME_WORDS_AT_MOST = 7  # as in "mean equator and equinox of J2000.0"
 _FRAME_SPELLINGS = FRAMES.keys() | _OTHER_FRAMES
 _TIME_SPELLINGS = TIME_SYSTEMS.keys() - {"z"} | _OTHER_TIME_SYSTEMS
 _BEGINNINGS = {
@@ -86,8 +86,9 @@ def frames_in(sentence: str) -> list[str]:
     for spelling, before, after in _phrases(words, _FRAME_SPELLINGS):
         if before in ("since", "past", "after"):  # as in "seconds since J2000"
             continue
-        is_in_context = before in ("in", "(") or _FRAME_WORDS.match(after) or len(words) == 1
-        if is_in_context or is_surely_frame(spelling):
+        is_beside_a_sign = before in ("in", "(") or any(map(_FRAME_WORDS.match, (before, after)))
+        is_said_of_frame = before in ("is", "are") and _FRAME_WORDS.search(sentence.lower())
+        if is_surely_frame(spelling) or is_beside_a_sign or is_said_of_frame or len(words) == 1:
             found.append(spelling)
     # The ecliptic of J2000 may be named in two pieces, or beside the ICRF that it is tilted from.
     is_in_pieces = "ecliptic" in found and any("j2000" in spelling for spelling in found)
@@ -106,7 +107,7 @@ def time_systems_in(sentence: str) -> list[str]:
         # Unlike "in local time", the local time of a node is no clock.
         is_before_time = after.startswith(("time", "clock")) and spelling != "local"
         is_after_time = speaks_of_time and (
-            before in ("in", "are", "(") or _TIME_WORDS.match(before)
+            before in ("in", "is", "are", "(") or _TIME_WORDS.match(before)
         )
         if is_before_time or is_after_time or is_surely_time_system(spelling):
             found.append(spelling)

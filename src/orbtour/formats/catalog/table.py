@@ -7,7 +7,6 @@ from itertools import chain, islice, takewhile
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.columns import QUANTITIES
 from orbtour.formats.catalog.header import Header, read_header
 from orbtour.formats.catalog.labels import Row, likeness, looks_like_data, with_units
 from orbtour.formats.catalog.objects import SAMPLE_RECORDS, add
@@ -39,7 +38,7 @@ class Table:
 
     @classmethod
     def find(cls, all_rows: Iterable[Row], comma_is_decimal: bool = False) -> "Table":
-        rows = (row for row in all_rows if "".join(row[1]).strip(_FILLER))
+        rows = (row for row in all_rows if _is_filled(row[1]))
         head = list(islice(rows, HEAD_ROWS))
         if not head:
             raise InputError("is empty")
@@ -65,7 +64,7 @@ class Table:
         return [cells[place] for place in places for _, cells in self.sample if place < len(cells)]
 
     def _decimal_mark(self, header: Header) -> str | None:
-        numeric = [q for q in header.places if QUANTITIES[q].likely or q in ("value", "stay")]
+        numeric = [q for q in header.places if header.columns[q].likely or q in ("value", "stay")]
         numbers = self._cells(header, numeric)
         presumed = self.comma_is_decimal and any("," in number for number in numbers)
         return decimal_mark_of(numbers) or ("," if presumed else None)
@@ -159,6 +158,10 @@ def _is_note(header: Header, cells: Sequence[str]) -> bool:
 
 def _is_header(header: Header, cells: Sequence[str]) -> bool:
     return header.width > 0 and list(cells[: header.width]) == list(header.labels[: header.width])
+
+
+def _is_filled(cells: Sequence[str]) -> bool:
+    return bool(cells and (cells[0].strip(_FILLER) or "".join(cells).strip(_FILLER)))
 
 
 def is_summary(cells: Sequence[str]) -> bool:

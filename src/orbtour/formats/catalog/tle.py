@@ -7,10 +7,9 @@ from datetime import datetime
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
-from orbtour.formats.catalog.conventions import check_for_sgp4
+from orbtour.formats.catalog.conventions import check_note_on_sgp4
 from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
 from orbtour.formats.catalog.record import Record
-from orbtour.formats.catalog.statements import statements_in
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.values import tle_epoch
 from orbtour.mission.catalog import Body
@@ -128,7 +127,7 @@ def _element_sets(
         if not line[1]:
             continue
         if line[1].startswith("#"):
-            _check_note(line)
+            check_note_on_sgp4(line[1], number)
             continue
         role = line_role(line[1])
         if first and (role == "2" or (role == "name" and line[1].split()[0] == "2")):
@@ -143,8 +142,8 @@ def _element_sets(
             if len(words) > 1:
                 _pass_over(words[:-1], builder, is_title=in_title)
                 del words[:-1]
-            if words and ":" in words[0][1]:
-                _check_note(words[0])
+            if words:
+                check_note_on_sgp4(words[0][1], words[0][0])
             first, in_title = line, False
         elif role == "2":
             reject(line, "line 2 of an element set does not follow a line 1")
@@ -168,7 +167,7 @@ def _looks_like_name(text: str) -> bool:
 
 def _pass_over(notes: Iterable[_Line], builder: CatalogBuilder, *, is_title: bool) -> None:
     for number, text in notes:
-        _check_note((number, text))
+        check_note_on_sgp4(text, number)
         if is_title:
             continue
         if _DAMAGED_LINE.match(text):
@@ -176,12 +175,6 @@ def _pass_over(notes: Iterable[_Line], builder: CatalogBuilder, *, is_title: boo
             builder.reject(InputError(cause, line=number))
         else:
             builder.note(number, "is no part of an element set, and was passed over as a note")
-
-
-def _check_note(note: _Line) -> None:
-    """The format fixes a TLE's units, frame and clock, and no note may state others."""
-    if ":" in note[1] or "=" in note[1]:
-        check_for_sgp4(list(statements_in(note[1], note[0])), heed_prose=False)
 
 
 def tle_body(name: str, first: _Line, second: _Line, builder: CatalogBuilder) -> Body:

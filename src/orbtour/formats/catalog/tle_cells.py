@@ -40,9 +40,12 @@ def contradicts_tle(record: Record, text: str) -> bool:
     line = text
     if not line.startswith("2 "):
         line = next((each for each in split_lines([text]) if each.startswith("2 ")), "")
+    node, motion = line[17:25].lstrip(), line[52:63].lstrip()
+    if node == record.cells.get("raan") and motion == record.cells.get("mean_motion"):
+        return False  # downloads repeat the very digits
     try:
-        node_deg = abs(record.number("raan") - float(line[17:25])) % 360.0
-        motion_rev_day = abs(record.number("mean_motion") - float(line[52:63]))
+        node_deg = abs(record.number("raan") - float(node)) % 360.0
+        motion_rev_day = abs(record.number("mean_motion") - float(motion))
     except ValueError:  # the line is out of its columns, or the reader of the elements will object
         return False
     return 0.01 < node_deg < 359.99 or motion_rev_day > 0.01
