@@ -20,6 +20,7 @@ from orbtour.transfers.finite_thrust.orbit_change import ThrustChanges
 from orbtour.transfers.orbit_change import Coast, FlownPath
 
 _CLOSING_DATES = 5  # at which a target's orbit is looked at, for the time that its tow may take
+_HURRIED_SHARES = 0.975, 0.92, 0.85  # of its usual time, for a last leg that would end too late
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class ThrustLegModel(LegModel):
     engine: Engine
     mass_kg: float
     later: tuple[ThrustArc, ...] = ()  # of the legs after, which count against the duty
+    time_share: float = 1.0  # of their usual time, that changes of orbit aim to take
 
     longest_turns = LONGEST_POWERED_TURNS
     finest_span_turns = 0.25  # its manoeuvres take many revolutions, and so have no sharp best time
@@ -48,9 +50,28 @@ class ThrustLegModel(LegModel):
         mean = self.motion.mean_elements(origin, dates_s)
         return self._changes(origin).longest_from_s(mean, self.steps.closing)
 
+    def design(
+        self, origin: Body | None, target: Body | None, depart_s: float, arrive_s: float
+    ) -> Leg | None:
+        ends = origin, target, depart_s, arrive_s
+        leg = super().design(*ends)
+        if leg is None and target is None and math.isfinite(self.rough_km_s(*ends)):
+            # The time that the search keeps for a last leg is an estimate, and may be short.
+            for share in _HURRIED_SHARES:
+                if leg := LegModel.design(replace(self, time_share=share), *ends):
+                    break
+        return leg
+
     def _changes(self, origin: Body | None) -> ThrustChanges:
         towed_kg = self.rules.stop(origin.id if origin else None).mass_kg or 0.0
-        return ThrustChanges(self.motion, self.engine, self.mass_kg, self.rules.tow, towed_kg)
+        return ThrustChanges(
+            motion=self.motion,
+            engine=self.engine,
+            mass_kg=self.mass_kg,
+            tow=self.rules.tow,
+            towed_kg=towed_kg,
+            time_share=self.time_share,
+        )
 
     def _is_plain(self, origin: Body | None) -> bool:
         return False

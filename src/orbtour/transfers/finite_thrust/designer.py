@@ -13,7 +13,7 @@ from orbtour.jit import Floats
 from orbtour.mission.engine import Engine, ThrustArc
 from orbtour.mission.motion import Motion
 from orbtour.transfers.finite_thrust.course import Course, Dynamics
-from orbtour.transfers.finite_thrust.flight import TrueCourse
+from orbtour.transfers.finite_thrust.flight import Flight, TrueCourse
 from orbtour.transfers.finite_thrust.goals import Meeting
 from orbtour.transfers.finite_thrust.model import (
     ANGLE,
@@ -28,6 +28,8 @@ from orbtour.transfers.finite_thrust.model import (
 from orbtour.transfers.finite_thrust.realisation import (
     AT_FULL_THRUST,
     ATTEMPTS,
+    Attempt,
+    as_weaker_engines,
     realised,
     thrust_arcs,
 )
@@ -39,6 +41,8 @@ from orbtour.transfers.finite_thrust.windows import ROUGH
 _ROUGH_AIM = Aim(ROUGH, sharpness=100.0, tolerance=0.01, thrust_share=0.95)
 _INCLINED = 0.05  # tan(i/2), above which an orbit has a node to speak of
 _FAR_TOO_WEAK = 0.05  # of the ΔV beyond the engine, which no reserve of thrust makes up
+# A flight that costs more than this share of its survey, and so much more, is tried in other ways.
+_FAIR_SHARE, _FAIR_KM_S = 1.05, 0.001
 
 
 @dataclass(frozen=True)
@@ -74,15 +78,35 @@ class ThrustDesigner:
             orbit_of(*state, end.true_longitude_rad).true_longitude_rad
             for state, end in zip((start, goal), ends, strict=True)
         ]
-        for attempts in (ATTEMPTS, AT_FULL_THRUST):
+        designs: list[tuple[Course, Flight]] = []
+
+        def attempted(attempts: tuple[Attempt, ...]) -> Survey | None:
+            """Add the first way that flies to the designs. Returns the best survey."""
             ways = self._ways(dynamics, ends, trues_rad, times_s, attempts[0].aim)
             for way in ways:
                 true = TrueCourse(way.course, start, goal)
-                if flight := realised(way, true, self.min_radius_km, attempts):
-                    return thrust_arcs(way.course, flight)
-            if not ways or ways[0].overdrive > _FAR_TOO_WEAK:
-                break
-        return None
+                with np.errstate(all="ignore"):  # A wild step shows as a flight that misses.
+                    flight = realised(way, true, self.min_radius_km, attempts)
+                if flight:
+                    designs.append((way.course, flight))
+                    break
+            return ways[0] if ways else None
+
+        survey = attempted(ATTEMPTS)
+        if survey is None:
+            return None
+        if not (designs or survey.overdrive > _FAR_TOO_WEAK):
+            attempted(AT_FULL_THRUST)
+        if survey.flies:
+            fair_km_s = _FAIR_SHARE * survey.cost_km_s + _FAIR_KM_S
+            most_km_s = self.engine.acceleration_km_s2(self.mass_kg) * (arrive_s - depart_s)
+            for attempts in as_weaker_engines(survey.cost_km_s / most_km_s):
+                if any(flight.cost_km_s < fair_km_s for _, flight in designs):
+                    break
+                attempted(attempts)
+        if not designs:
+            return None
+        return thrust_arcs(*min(designs, key=lambda design: design[1].cost_km_s))
 
     def floor_km(self, ends: Floats) -> float:
         """The least mean periapsis between two mean states."""

@@ -38,6 +38,7 @@ class ThrustChanges(OrbitChanges):
     mass_kg: float
     tow: OrbitGoal | None = None  # the step that pushes `towed_kg` too
     towed_kg: float = 0.0
+    time_share: float = 1.0  # of its estimated time, in which a step is first tried
 
     def estimated(self, t_s: Floats, mean: Floats, steps: Sequence[Step]) -> MeanPath:
         return self._estimated(t_s, mean, steps, darkest=False)
@@ -103,7 +104,7 @@ class ThrustChanges(OrbitChanges):
         )
         [end_s], [row], _ = spiral.reached(first, circle, step.altitude_km)
         for stretch in _STRETCHES:
-            lasts_s = stretch * (end_s - path.t_s)
+            lasts_s = self.time_share * stretch * (end_s - path.t_s)
             dynamics = Dynamics.of(
                 self.motion, path.t_s, path.t_s + lasts_s, inclination_rad(path.state)
             )

@@ -1,6 +1,7 @@
 """From a survey to a flight: make arcs, correct them, and on failure try again more gently."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,6 +46,19 @@ ATTEMPTS = (
 
 AT_FULL_THRUST = (Attempt(0.996, 0, 0.004, 1e-5),) * 3
 """For a leg with no time to spare."""
+
+_SPREAD_LOADS = 0.002, 0.01, 0.04, 0.15, 0.4  # shares of the leg for which the engine runs
+
+
+def as_weaker_engines(load: float) -> Iterator[tuple[Attempt, ...]]:
+    """Attempts with ever less thrust, for a leg whose ΔV takes this share of it at full thrust.
+
+    A strong engine may put all its ΔV at the two ends of one diameter, from where the correction
+    cannot turn the plane about that line. A weaker one must spread its thrust.
+    """
+    for spread in _SPREAD_LOADS:
+        if load < 0.5 * spread:
+            yield (Attempt(load / spread, 0, 0.005, 1e-5),) * 2
 
 
 def realised(

@@ -17,6 +17,7 @@ from orbtour.dynamics.shadow import SUN_RAD_S, lit_parts_rad, shadow_rad
 from orbtour.jit import Floats, Ints
 from orbtour.mission.arc_tables import share_of_turn
 from orbtour.transfers.finite_thrust.course import Course
+from orbtour.transfers.finite_thrust.goals import Meeting
 from orbtour.transfers.finite_thrust.model import ANGLE, FRAME, SPEED, TIME, Stages, drift_rad_s
 
 _STAGES_A_TURN = 4  # in a block of one revolution, where a burn may be large
@@ -133,8 +134,13 @@ def _layout(count: int, longest: int, grain: Grain) -> tuple[Ints, Ints, Ints, F
 def _shadows_rad(course: Course, path: Floats, known_rad: Floats, angles_rad: Floats) -> Floats:
     orbits = np.array([np.interp(angles_rad, known_rad, part) for part in path.T[:7]]).T
     orbits[:, 0] = MU_KM3_S2 / orbits[:, SPEED] ** 2 * (1.0 - (orbits[:, 1:3] ** 2).sum(axis=1))
+    t_s = orbits[:, TIME]
+    if isinstance(course.goal, Meeting):
+        # A wild step may reach centuries away, and the Sun's path would be fitted all that way.
+        lasts_s = course.goal.duration_s
+        t_s = t_s.clip(course.start[TIME] - lasts_s, course.start[TIME] + 3.0 * lasts_s)
     return shadow_rad(
         orbits[:, :5],
-        course.dynamics.sun(orbits[:, TIME], orbits[:, FRAME]),
+        course.dynamics.sun(t_s, orbits[:, FRAME]),
         _SHADOW_MARGIN * orbits[:, 0],
     )
