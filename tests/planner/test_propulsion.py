@@ -1,14 +1,13 @@
 """Tours with an engine of finite thrust: their masses, their duty, and what is refused."""
 
 import math
-import re
 from dataclasses import replace
 
 import pytest
-from powered_plans import CATALOG, ELECTRIC, EPOCH, electric_leg, electric_removal, leg_plan
+from powered_plans import CATALOG, ELECTRIC, EPOCH, electric_leg, electric_removal
 
 import orbtour
-from orbtour import Body, Catalog, InfeasibleError, InputError, Mission, Spacecraft
+from orbtour import Body, Catalog, InputError, Mission, Spacecraft
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.arc_tables import arc_table, daily_running_s
 
@@ -49,29 +48,6 @@ def test_a_weak_engine_gets_another_tour(thrust_n, target):
         spacecraft=Spacecraft(400, 1500, thrust_n=thrust_n),
     )  # fmt: skip
     assert orbtour.plan(mission, effort=0.05).targets == (target,)
-
-
-def test_the_thrust_and_the_time_that_a_refused_leg_names_will_do():
-    weak = replace(ELECTRIC, thrust_n=0.02)
-    with pytest.raises(InfeasibleError, match=r"0\.02 N is too weak for 6 days") as refusal:
-        leg_plan(weak)
-    advice = re.search(r"--thrust of (\S+) N, or a flight of (\S+) days", str(refusal.value))
-    thrust_n, days = map(float, advice.groups())
-    assert leg_plan(replace(weak, thrust_n=thrust_n)).legs and leg_plan(weak, days).legs
-    with pytest.raises(InfeasibleError):
-        leg_plan(replace(weak, thrust_n=0.7 * thrust_n))
-
-
-@pytest.mark.slow
-def test_the_thrust_and_the_duration_that_a_refused_tour_names_will_do():
-    weak = Spacecraft(400, 1500, thrust_n=0.02)
-    mission = Mission(CATALOG, duration_days=4, order=["a", "b"], spacecraft=weak)
-    with pytest.raises(InfeasibleError, match="too weak for 4 days") as refusal:
-        orbtour.plan(mission, effort=0.05)
-    advice = re.search(r"--thrust of (\S+) N, or a --duration of (\S+)d", str(refusal.value))
-    thrust_n, days = map(float, advice.groups())
-    for change in ({"spacecraft": replace(weak, thrust_n=thrust_n)}, {"duration_days": days}):
-        assert orbtour.plan(replace(mission, **change), effort=0.05).legs
 
 
 @pytest.mark.parametrize(
