@@ -317,3 +317,76 @@ def test_labelled_blocks_may_have_a_heading_and_be_joined_to_tles():
     assert list(map(int, sorted(read(text + as_tle([OMM])).ids))) == [5, 6, 70001]
     with pytest.raises(InputError, match=r"line 21: mean_motion"):
         read(text[:-5] + "fast\n")
+
+
+@pytest.mark.parametrize(
+    ("title", "frame"),
+    [
+        ("States in the terrestrial frame", "ITRF"),
+        ("Reference: IGS20", "ITRF"),
+        ("TETE", "TOD"),
+        ("MEME of date", "MOD"),
+        ("True Equator, Mean Equinox", "TEME"),
+        ("Frame: true equator, mean equinox", "TEME"),
+    ],
+)
+def test_other_names_of_a_frame_in_a_title(title, frame):
+    titled = read(f"# {title}\n{as_csv([row()])}")
+    assert titled.bodies == read(as_csv([row(frame=frame)])).bodies != read(as_csv([row()])).bodies
+
+
+def test_a_frame_as_a_flag_around_json_records():
+    for flag, frame in (
+        ({"is_ecef": True}, "ITRF"),
+        ({"ecef": False}, "EME2000"),
+        ({"fixed": True}, "EME2000"),
+    ):
+        flagged = read(as_json(flag | {"states": [row()]}))
+        assert flagged.bodies == read(as_json([row(frame=frame)])).bodies
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Times are UTC+2", "local time (UTC+02:00)", "Mean of 1950", "Greenwich rotating frame"],
+)
+def test_a_title_with_a_zone_or_an_unusable_frame_is_refused(title):
+    with pytest.raises(InputError, match="is not known"):
+        read(f"# {title}\n{as_csv([row()])}")
+
+
+@pytest.mark.parametrize(
+    ("title", "early_s"),
+    [("Date of export 2026-04-11 09:00 UTC+2", 0), ("GPS time (UTC+18 s)", 18)],
+)
+def test_an_offset_that_is_not_the_zone_of_the_rows(title, early_s):
+    (body,) = read(f"# {title}\n{as_csv([row()])}").bodies
+    assert body.epoch == NOON - timedelta(seconds=early_s)
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        {"unix_time": 1775822400},
+        {"gps_week": 2413, "tow": 475218},
+        {"year": 2026, "doy": 100.5},
+        {"year": 2026, "month": 4, "day": 10, "hour": 12},
+        {"ET": 829094469.18},
+        {"t_s": 60},
+    ],
+    ids=" ".join,
+)
+def test_a_start_whose_time_is_not_read_does_not_move_to_time_zero(tmp_path, time):
+    fields = time | dict(zip(AXES, map(float, STATE), strict=True))
+    (path := tmp_path / "start.csv").write_text(as_csv([fields]), encoding="utf-8")
+    with pytest.raises(InputError, match="date"):
+        read_start_state(path)
+
+
+def test_a_non_rotating_frame_is_inertial():
+    table = as_csv([row()])
+    assert read(f"# States in a non-rotating frame\n{table}").bodies == read(table).bodies
+
+
+def test_the_time_of_day_may_stand_under_hour():
+    (body,) = read(as_csv([row(epoch="2026-04-10", Hour="12:00:00")])).bodies
+    assert body.epoch == NOON

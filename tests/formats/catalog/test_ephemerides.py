@@ -206,6 +206,37 @@ def test_stk_turns_with_the_earth_unless_it_says_otherwise(start_in):
     assert unnamed.state != pytest.approx(STATE, abs=1) and "UT1" in unnamed.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("time_format", "time"),
+    [
+        ("EpMin", "1"),
+        ("EpHr", repr(1 / 60)),
+        ("EpDay", repr(1 / 1440)),
+        ("JDate", "2.461141e+06"),
+        ("ModJDate", "61140.5"),
+        ("JED", repr(2461141 + 69.184 / 86400)),
+    ],
+)
+def test_the_time_formats_of_stk(start_in, time_format, time):
+    text = STK.replace("6.0e+01", time).replace("CentralBody Earth", f"TimeFormat {time_format}")
+    assert abs(start_in(text).epoch - NOON) < timedelta(microseconds=200)
+
+
+def test_stk_freezes_only_the_axes_of_an_epoch(start_in):
+    def state(frame):
+        return start_in(STK.replace("J2000", frame)).state
+
+    dated = "\nCoordinateSystemEpoch 1 Jan 2000 12:00:00.000"
+    assert state("MeanOfDate" + dated) == state("MeanOfDate") != pytest.approx(STATE, abs=1)
+    assert state("MeanOfEpoch" + dated) == pytest.approx(STATE, abs=1e-3)
+
+
+@pytest.mark.parametrize("frame", ["TOD", "MOD"])
+def test_an_ocm_may_name_the_earth_in_its_frame(start_in, frame):
+    named, plain = (start_in(OCM.replace("EME2000", each)) for each in (f"{frame}_EARTH", frame))
+    assert named == plain
+
+
 def test_seconds_from_an_epoch_count_a_leap_second(start_in):
     start = start_in(STK.replace("10 Apr 2026 11:59:00", "31 Dec 2016 23:59:30"))
     assert start.epoch == datetime(2017, 1, 1, 0, 0, 29, tzinfo=UTC)
@@ -217,7 +248,7 @@ def test_seconds_from_an_epoch_count_a_leap_second(start_in):
         (STK.replace("Earth", "Moon"), 6, "only orbits about the Earth"),
         (STK.replace("J2000", "TrueOfEpoch"), 7, "needs the date of its axes"),
         (STK.replace("CentralBody Earth", "DistanceUnit Feet"), 6, "Meters or Kilometers"),
-        (STK.replace("CentralBody Earth", "TimeFormat EpDay"), 6, "'EpDay' is not read"),
+        (STK.replace("CentralBody Earth", "TimeFormat LCLG"), 6, "'LCLG' is not read"),
         (STK.replace("TimePosVel", "LLATimePos"), 11, "positions and velocities"),
         (STK.partition(" 6.0e+01")[0], 4, "cut off"),
         (STK.partition("70\n")[0], 13, "cut off"),

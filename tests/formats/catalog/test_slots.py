@@ -116,3 +116,10 @@ DISCOS = {"satno": 99801, "name": "Stage", "cosparId": "2021-900A", "mass": 1400
 def test_a_list_without_orbits_is_refused_with_what_to_bring(text):
     with pytest.raises(InputError, match=r"without their orbits.*bring TLEs.*--attributes"):
         read(text)
+
+
+def test_a_status_is_read_with_its_denial():
+    gone = ["drifts west", "drifter", "in drift orbit since 2019", "Drift East"]
+    held = ["not drifting", "no drift", "disposal planned 2030", "active"]
+    rows = [f"{status},{k},{status}\n" for k, status in enumerate(gone + held)]
+    assert [body.id for body in read("name,longitude,status\n" + "".join(rows)).bodies] == held

@@ -139,3 +139,9 @@ def test_a_table_may_list_an_object_at_several_epochs_but_not_twice_at_one():
     assert [body.a_km for body in catalog.bodies + catalog.older] == [7300, 7200]
     with pytest.raises(InputError, match=r"line 3: .*repeated"):
         read(first + "A,2026-04-03,7300,0,0,0,0,0")
+
+
+@pytest.mark.parametrize("label", ["id", "norad"])
+@pytest.mark.parametrize("typed", ["22,566", "22,566.00", "22\u2019566", "22 566"])
+def test_a_grouped_id_is_the_one_that_attributes_have(label, typed):
+    assert read(f'{label},radius_km,phase_deg\n"{typed}",7000,0\n').bodies[0].id == "22566"

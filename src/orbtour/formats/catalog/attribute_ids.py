@@ -5,12 +5,12 @@ import unicodedata
 from collections.abc import Sequence
 
 from orbtour.formats.catalog.attribute_columns import AttributeColumns
+from orbtour.formats.catalog.element_set import without_thousands
 from orbtour.formats.catalog.labels import Row
 from orbtour.formats.catalog.orbits import row_id
 from orbtour.formats.catalog.record import Record
 from orbtour.mission.identifiers import plain_designator
 
-_GROUPED = re.compile(r"([1-9]\d{0,2}([,.'\u2019 ])\d{3}(?:\2\d{3})?)(?:(?!\2)[.,]0+)?", re.ASCII)
 _PADDED_NUMBER = re.compile(r"\d+[.,]000", re.ASCII)
 _SCIENTIFIC = re.compile(r"([1-9])[.,](\d+)[eE]\+?0?(\d)", re.ASCII)
 _STANDARD_JCAT = re.compile(r"S(\d{5}|\d{9})", re.ASCII)  # GCAT's S46112 is NORAD's 46112
@@ -64,10 +64,7 @@ class RowIds:
     def _ungrouped(self, text: str) -> str:
         if self._has_decimals and _PADDED_NUMBER.fullmatch(text):
             return text[:-4]
-        grouped = _GROUPED.fullmatch(text)
-        if not grouped or (grouped[2] == "." and not self._points_group):
-            return text
-        return grouped[1].replace(grouped[2], "")
+        return without_thousands(text, points_group=self._points_group)
 
 
 def _written_out(text: str, record: Record) -> str:

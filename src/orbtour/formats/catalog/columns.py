@@ -92,7 +92,7 @@ QUANTITIES = {
     "row": Quantity("no nr number num index debris_no debris_number target_no object_no sat_id"),
     "epoch": Quantity("epoch epoch_date ref_epoch reference_epoch datetime timestamp date t0 "
                       "epoch_time calendar_date", _DATE),
-    "clock": Quantity("time time_of_day", _DATE),  # beside a column of dates
+    "clock": Quantity("time time_of_day hour", _DATE),  # beside a column of dates
     "elapsed": Quantity(""),  # seconds after the epoch, which only an ephemeris gives
     "radius": _radius("radius orbit_radius orbital_radius r", "r"),
     "altitude": _altitude("altitude alt height h mean_altitude orbit_altitude", "h"),
@@ -257,7 +257,8 @@ def _without_owner(label: str) -> Column | None:
             if ending := _endings(quantity).get(rest):
                 unit, system, is_decorated = ending
                 if unit or (name, quantity) not in _NEED_A_UNIT:
-                    rank += _DECORATED_RANK * is_decorated
+                    if is_decorated:
+                        rank += _DECORATED_RANK
                     return Column(label.strip(), quantity, unit, rank, name, system)
     return None
 
@@ -272,7 +273,9 @@ def _endings(key: str) -> dict[str, tuple[Unit | None, str | None, bool]]:
     systems = FRAMES if key in (*STATE, "i", "raan", "argp") else {}
     if key in ("epoch", "clock"):
         systems = TIME_SYSTEMS
-    symbols = [*quantity.symbols.split(), *["0"] * bool(quantity.likely)]
+    symbols = quantity.symbols.split()
+    if quantity.likely:  # a number may be marked as the initial one, as in a0
+        symbols.append("0")
     endings: dict[str, tuple[Unit | None, str | None, bool]] = {}
     for spelling, meant in units.items():
         endings[spelling] = meant, spelling if spelling in systems else None, False

@@ -14,7 +14,7 @@ from orbtour.mission.identifiers import plain_number
 # An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.
 _MEAN_MOTIONS_REV_DAY = (1e-8, 25.0)
 
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+(?<!\.000)")  # 5.000 may be 5 with decimals
+_GROUPED = re.compile(r"([1-9]\d{0,2}([,.'\u2019\s])\d{3}(?:\2\d{3})?)(?:(?!\2)[.,]0+)?")
 _SGP4_NAMES = ("sgp4", "sgpsgp4", "sdp4", "sgp4sdp4", "tle")
 _ONLY_SGP4 = "only SGP4 elements can be read"
 _OTHER_THEORIES = {4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}  # by ephemeris type
@@ -27,11 +27,17 @@ def catalog_number(text: str) -> str:
     raise InputError(f"{quoted(text)} is not a catalogue number")
 
 
-def without_thousands(number: str) -> str:
-    """A catalogue number that a spreadsheet wrote as 22,566, in plain digits."""
-    if number.isdigit() or not _GROUPED.fullmatch(number.strip()):
-        return number
-    return re.sub(r"\D", "", number)
+def without_thousands(text: str, *, points_group: bool) -> str:
+    """An id that a spreadsheet wrote as 22,566 or as 22,566.00, in plain digits."""
+    grouped = _GROUPED.fullmatch(text.strip())
+    if not grouped or (grouped[2] == "." and not points_group):
+        return text
+    return grouped[1].replace(grouped[2], "")
+
+
+def ungrouped_number(text: str) -> str:
+    """The same for a catalogue number, where only 5.000 is in doubt: it may be 5 with decimals."""
+    return without_thousands(text, points_group=not text.rstrip().endswith(".000"))
 
 
 def sgp4_body(record: Record, epoch: datetime | None, builder: CatalogBuilder) -> Body:
@@ -77,7 +83,7 @@ def _check_theory(record: Record, builder: CatalogBuilder) -> None:
 
 def _id(record: Record, fallback: str | None) -> str:
     """The catalogue number. The standard makes it optional, so other labels may stand in."""
-    if number := plain_number(without_thousands(record.cells.get("number", ""))):
+    if number := plain_number(ungrouped_number(record.cells.get("number", ""))):
         return number
     if record.has("number"):
         raise record.error("number", "is not a catalogue number")

@@ -8,7 +8,15 @@ from typing import Literal
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import IdMeaning
-from orbtour.formats.catalog.columns import METRES, MJD2000, RADIANS, STATE, Column, usual_header
+from orbtour.formats.catalog.columns import (
+    METRES,
+    MJD2000,
+    RADIANS,
+    STATE,
+    Column,
+    squashed,
+    usual_header,
+)
 from orbtour.formats.catalog.labels import (
     ANOMALIES,
     LABELS,
@@ -69,6 +77,7 @@ _ALWAYS_READ = {
 }
 _READ_WITH_SLOTS = {*BESIDE_A_SLOT, "side", "orbit_class", "status"}
 _TIME_OF_DAY = re.compile(r"\d{4}.*\d:\d\d")
+_COUNT_OF_TIME = re.compile(r"(?:unix|posix|gps(?:week|sec))\w*|year|yyyy|doy|et|ts|tsec")
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,6 +237,9 @@ def _refuse_unread_date(labels: Sequence[str], sample: Sequence[Row]) -> None:
     for place, label in enumerate(labels):
         if _TIME_OF_DAY.search(next(cells_at(place, sample), "")[:100]):
             raise InputError(f"the column 'epoch' is missing; is it {quoted(label.strip())}?")
+        if _COUNT_OF_TIME.fullmatch(squashed(label)) and any(numbers_at(place, sample)):
+            advice = "give the date in a column 'epoch', as 2026-05-01T12:00:00"
+            raise InputError(f"{quoted(label.strip())} is not read as a date; {advice}")
 
 
 def choose(choices: tuple[str, ...], found: Found, labels: Sequence[str]) -> str:
@@ -250,7 +262,7 @@ def _form_and_needs(
     if holds_tle and not (has_six and found.keys() >= {"mean_motion", "bstar"}):
         return "tle", []
     if "theory" in found:  # each row will be refused by its theory's name, or else need the rest
-        return "omm", [("number", *LABELS), *six, *[("mean_motion",)] * ("mean_motion" in found)]
+        return "omm", [("number", *LABELS), *six, *_if_given(found, (), "mean_motion")]
     if "bstar" not in found and _are_slots(found, labels, sample):
         return "slots", [LABELS, LONGITUDES, *_if_given(found, (), "side")]
     if "bstar" in found or ("mean_motion" in found and _are_mean_elements(found)):
@@ -377,7 +389,8 @@ def _warnings(
     }
     if names := [name for name, is_absent in absent.items() if is_absent]:
         strange = ", ".join(map(quoted, unknown(labels)[:5]))
+        aside = f" (not used: {strange})" if strange else ""
         yield (
             f"there is no {' and no '.join(names)}: taken as 0, so a plan shows the cost of such "
-            "orbits but does not meet the real objects" + f" (not used: {strange})" * bool(strange)
+            f"orbits but does not meet the real objects{aside}"
         )

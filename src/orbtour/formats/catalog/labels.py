@@ -255,7 +255,8 @@ def missing(choices: Sequence[str], labels: Sequence[str]) -> str:
     usual = usual_header(choices[0])
     near = get_close_matches(usual, {label.casefold() for label in unknown(labels)[:200]}, n=1)
     advice = near_miss(choices, labels) or (f"the nearest is {quoted(near[0])}" if near else "")
-    return f"the column {usual!r} is missing" + f"; {advice}" * bool(advice)
+    cause = f"the column {usual!r} is missing"
+    return f"{cause}; {advice}" if advice else cause
 
 
 def near_miss(choices: Sequence[str], labels: Sequence[str]) -> str | None:

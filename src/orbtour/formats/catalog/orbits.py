@@ -16,7 +16,7 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import STATE, usual_header
 from orbtour.formats.catalog.conventions import Reference
-from orbtour.formats.catalog.element_set import without_thousands
+from orbtour.formats.catalog.element_set import ungrouped_number, without_thousands
 from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.systems import TABLE_AXES
@@ -87,7 +87,9 @@ def row_id(header: Header, record: Record) -> str:
     if id_.isdigit() and id_[0] != "0":  # as most are, and then nothing is to be tidied
         return id_
     if header.id_quantity == "number":
-        id_ = without_thousands(id_)
+        id_ = ungrouped_number(id_)
+    elif header.id_quantity == "id":  # a user's own id may be 1.100
+        id_ = without_thousands(id_, points_group=record.decimal_mark == ",")
     if whole := _WHOLE_NUMBER.fullmatch(id_):
         is_catalogued = header.form == "gtoc9" or header.id_quantity == "number"
         return (whole[1].lstrip("0") or "0") if is_catalogued else whole[1]

@@ -14,7 +14,11 @@ from orbtour.formats.longitudes import parse_longitude
 from orbtour.mission.catalog import Body, semi_major_axis_km
 from orbtour.mission.geostationary import is_geostationary, slot
 
-_GONE = r"drifting|drift(?: orbit)?$|graveyard|disposal|re.?orbited|decayed"
+_GONE = (  # but for "not drifting" and "disposal planned"
+    r"(?<!\bno )(?<!\bnot )(?<!\bnon.)(?<!\bplanned )"
+    r"(?:drift(?:ing|s|er|$| orbit| east| west)|graveyard|disposal|re.?orbited|decayed)"
+    r"(?! (?:is )?planned)"
+)
 _OTHER_CLASS = r"[lv]?leo|meo|heo|gto|sso|igso|ngso|low|medium|elliptical|molniya|polar|geo/i?d"
 _NOT_ON_STATION = {  # by the quantity whose cell may say so
     "status": re.compile(rf"\b(?:{_GONE})\b", re.IGNORECASE),

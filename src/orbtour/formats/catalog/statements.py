@@ -37,6 +37,7 @@ _FRAME_DATE = re.compile(
 _FRAME_EPOCH = re.compile(rf"(?:frame|axes)\W+epoch (?:is )?({_DATE})", re.IGNORECASE)
 _SOME_FRAME = re.compile(r"\bin (?:the )?([A-Z][A-Z\d_]{2,}) (?:frame|axes|coordinates)")
 _STK_REPORT = re.compile(r":[\s,]+(\w+) (?:Position (?:& )?Velocity|Classical Orbit Elements)")
+_CLAUSE_END = re.compile(r";|(?<![Ee]quator),|\. ")  # "true equator, mean equinox" is one name
 _FILLER = re.compile(r"\b(?:the|frame|axes|coordinates|geocentric|earth.cent\w+)\b", re.IGNORECASE)
 
 
@@ -82,6 +83,8 @@ def statements_of_key(key: str, value: str, line: int) -> Iterator[Statement]:
         yield from _keyed(quantity, value, key, line)
     elif column and column.quantity in ("epoch", "clock") and not column.owner:
         yield Statement("epoch", value, key, line)
+    elif value == "true" and is_surely_frame(flagged := squashed(key).removeprefix("is")):
+        yield Statement("frame", flagged.upper(), key, line)  # as in "is_ecef": true
     elif not _OF_SOMETHING_ELSE.search(squashed(key)):
         yield from statements_in(value, line)
 
@@ -109,7 +112,7 @@ def statements_in(text: str, line: int) -> Iterator[Statement]:
             yield Statement("epoch", value, key, line)
     if report := _STK_REPORT.search(text):  # its "Inertial" is the ICRF
         yield Statement("frame", report[1].replace("Inertial", "ICRF"), "the frame", line)
-    for clause in re.split(r"[;,]|\. ", text):
+    for clause in _CLAUSE_END.split(text):
         if "covarian" not in clause.lower():
             yield from _prose(clause, line)
 
@@ -144,7 +147,8 @@ def _keyed(quantity: str, value: str, key: str, line: int) -> Iterator[Statement
     """A key's value. A remark that follows it, as in "J2000 (ecliptic)", counts as prose."""
     if quantity in ("frame", "time_system", "center"):
         dated = _FRAME_DATE.match(value) if quantity == "frame" else None
-        name = re.split(r"[,;(\[{]|\. | - ", dated["frame"] if dated else value)[0]
+        clause = _CLAUSE_END.split(dated["frame"] if dated else value)[0]
+        name = re.split(r"[(\[{]| - ", clause)[0]
         yield Statement(quantity, _FILLER.sub("", name).strip(" .") or value, key, line)
         yield from _prose(value, line)
     else:

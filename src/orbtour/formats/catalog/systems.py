@@ -19,14 +19,17 @@ FRAMES = _spelled(
     TABLE="eci inertial geocentric geocentricinertial tableequatorial orbitplane",
     EME2000="eme2000 eme2k j2000 j20000 j2k emej2000 mj2000eq earthmj2000eq ecij2000 j2000eci "
     "meme memej2000 meanequatorandequinoxofj2000 meanequatorandequinoxofj20000",
-    GCRF="gcrf gcrs icrf icrs icrf2 icrf3 earthicrf icrfj2000 icrfj20000",
+    GCRF="gcrf gcrf2 gcrf3 gcrs icrf icrs icrf2 icrf3 earthicrf icrfj2000 icrfj20000",
     ECLIPJ2000="eclipj2000 eclipticj2000 eclipticofj2000 eclipticofj20000 j2000ecliptic "
     "mj2000ec earthmj2000ec",
-    MOD="mod meanofdate modeq earthmodeq meanofepoch meanequatorandequinoxofdate",
-    TOD="tod trueofdate todeq earthtodeq trueofepoch trueequatorandequinoxofdate",
-    TEME="teme temeofdate temeofepoch trueequatormeanequinox",
+    MOD="mod meanofdate modeq earthmodeq meanofepoch meanequatorandequinoxofdate "
+    "modearth memeofdate meanequatormeanequinoxofdate meanequatorandmeanequinoxofdate",
+    TOD="tod trueofdate todeq earthtodeq trueofepoch trueequatorandequinoxofdate "
+    "todearth tete trueequatortrueequinox trueequatorandtrueequinox",
+    TEME="teme temeofdate temeofepoch trueequatormeanequinox trueequatorandmeanequinox",
     ITRF="itrf itrs ecef ecf ecr efg pef tdr grc gtod wgs84 fixed earthfixed "
-    "itrf93 itrf97 itrf2000 itrf2005 itrf2008 itrf2014 itrf2020",
+    "itrf93 itrf1993 itrf97 itrf2000 itrf2005 itrf2008 itrf2014 itrf2020 itrf08 itrf14 itrf20 "
+    "igs08 igs14 igs20 igb08 igb14 igb20 terrestrialframe terrestrialreferenceframe",
 )
 """By each spelling in small letters and digits, as are the `TIME_SYSTEMS`."""
 
@@ -42,7 +45,8 @@ TIME_SYSTEMS = _spelled(
 
 # These cannot be used, but a sentence that names one must not be passed over.
 _OTHER_FRAMES = _words_of(
-    "ecliptic galactic b1950 m50 eme50 eme1950 fk4 cirs tirs veis equatorofdate equinoxofdate"
+    "ecliptic galactic b1950 m50 eme50 eme1950 fk4 cirs tirs veis equatorofdate equinoxofdate "
+    "meanof1950 rotatingframe"
 )
 _OTHER_TIME_SYSTEMS = _words_of(
     "tcb tcg et local glonass galileo cet cest bst est edt cst cdt pst pdt ist jst msk"
@@ -57,6 +61,7 @@ _EVERYDAY_FRAMES = _words_of("fixed inertial geocentric mod tod meme ecf ecr efg
 _PLAIN_TIME_SYSTEMS = _words_of("tai tdb tdt ut1 tcb tcg gpst gpstime terrestrialtime")
 _FRAME_WORDS = re.compile(r"frame|ax[ei]s|coord|position|velocit|state|vector|element|cartesian")
 _TIME_WORDS = re.compile(r"time|epoch|date|clock")
+_UTC_OFFSET = re.compile(r"\b(in )?((?:UTC|GMT) ?[+-] ?0?[1-9]\d?)(?!\d)")
 _FRAME_WORDS_AT_MOST = 7  # as in "mean equator and equinox of J2000.0"
 _FRAME_SPELLINGS = FRAMES.keys() | _OTHER_FRAMES
 _TIME_SPELLINGS = TIME_SYSTEMS.keys() - {"z"} | _OTHER_TIME_SYSTEMS
@@ -86,6 +91,8 @@ def frames_in(sentence: str) -> list[str]:
     for spelling, before, after in _phrases(words, _FRAME_SPELLINGS):
         if before in ("since", "past", "after"):  # as in "seconds since J2000"
             continue
+        if before == "non":  # as in "a non-rotating frame"
+            continue
         is_beside_a_sign = before in ("in", "(") or any(map(_FRAME_WORDS.match, (before, after)))
         is_said_of_frame = before in ("is", "are") and _FRAME_WORDS.search(sentence.lower())
         if is_surely_frame(spelling) or is_beside_a_sign or is_said_of_frame or len(words) == 1:
@@ -99,8 +106,6 @@ def frames_in(sentence: str) -> list[str]:
 
 def time_systems_in(sentence: str) -> list[str]:
     """The spellings of the time systems that a sentence names."""
-    if offset := re.search(r"\bin ((?:UTC|GMT) ?[+-] ?0?[1-9]\d?)", sentence):
-        return [offset[1]]
     speaks_of_time = _TIME_WORDS.search(sentence.lower())
     found = []
     for spelling, before, after in _phrases(_split(sentence), _TIME_SPELLINGS):
@@ -111,7 +116,13 @@ def time_systems_in(sentence: str) -> list[str]:
         )
         if is_before_time or is_after_time or is_surely_time_system(spelling):
             found.append(spelling)
-    return found
+    offset = _UTC_OFFSET.search(sentence)
+    if not offset:
+        return found
+    if others := [each for each in found if TIME_SYSTEMS.get(each, "UTC") != "UTC"]:
+        return others  # the offset only explains them, as in "GPS time (UTC+18 s)"
+    is_of_one_date = re.search(r"\d:\d\d", sentence[: offset.start()])
+    return [offset[2]] if offset[1] or (speaks_of_time and not is_of_one_date) else found
 
 
 def centers_in(sentence: str) -> list[str]:

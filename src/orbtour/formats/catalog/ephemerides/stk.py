@@ -2,8 +2,9 @@
 
 import re
 
+from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.formats.catalog.columns import STATE
+from orbtour.formats.catalog.columns import STATE, Unit
 from orbtour.formats.catalog.ephemerides.last_state import CUT_OFF, LastState, words_of
 from orbtour.formats.text import lines, quoted
 
@@ -16,17 +17,18 @@ _KEYWORDS = {
     "scenarioepoch": "epoch",
 }
 _TABLE = re.compile(r"ephemeris(eci|ecf)?timeposvel(acc)?")
-_SECONDS = "epsec"
-_TIME_FORMATS = {  # the time system of each, and what must precede a time to make it a date
-    "utcg": ("UTC", ""),
-    "iso-ymd": ("UTC", ""),
-    "iso-yd": ("UTC", ""),
-    "jdate": ("UTC", "JD "),
-    "modjdate": ("UTC", "MJD "),
-    "taig": ("TAI", ""),
-    "gpsg": ("GPS", ""),
-    "tdtg": ("TT", ""),
-    "tdbg": ("TDB", ""),
+_STEPS_S = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY_S}  # from ScenarioEpoch
+_TIME_FORMATS = {  # the time system of each, and the unit of those that count days
+    "utcg": ("UTC", None),
+    "iso-ymd": ("UTC", None),
+    "iso-yd": ("UTC", None),
+    "jdate": ("UTC", Unit(("jd",))),
+    "modjdate": ("UTC", Unit(("mjd",))),
+    "jed": ("TT", Unit(("jd",))),
+    "taig": ("TAI", None),
+    "gpsg": ("GPS", None),
+    "tdtg": ("TT", None),
+    "tdbg": ("TDB", None),
 }
 
 _Keywords = dict[str, tuple[str, str, int]]  # as typed, its value and its line, by small letters
@@ -43,6 +45,9 @@ def read(text: str) -> LastState:
     # Unless it says otherwise, such a file is in metres and turns with the Earth.
     state.put("units", "meters", "DistanceUnit", line)
     state.put("frame", "J2000" if table[1] == "eci" else "Fixed", "CoordinateSystem", line)
+    _, frame, _ = keywords.get("coordinatesystem", ("", "", 0))
+    if frame.lower().endswith("ofdate"):  # STK freezes only such axes as TrueOfEpoch
+        keywords.pop("coordinatesystemepoch", None)
     for keyword, quantity in _KEYWORDS.items():
         if keyword in keywords:
             label, value, keyword_line = keywords[keyword]
@@ -53,17 +58,18 @@ def read(text: str) -> LastState:
         raise state.record().error("units", "is refused: use Meters or Kilometers")
     count = 9 if table[2] else 6
     time = " ".join(words[:-count])
-    label, time_format, format_line = keywords.get("timeformat", ("", _SECONDS, line))
-    if time_format.lower() == _SECONDS:
+    label, time_format, format_line = keywords.get("timeformat", ("", "EpSec", line))
+    if time_format.lower() in _STEPS_S:
         if len(words) != count + 1:
             raise InputError(CUT_OFF, line=line)
         if "epoch" not in state.cells:
             raise InputError("ScenarioEpoch is missing, and the times count from it", line=line)
-        state.put("elapsed", time, "the time", line)
+        step = Unit((time_format,), 1 / _STEPS_S[time_format.lower()])
+        state.put("elapsed", time, "the time", line, step)
     elif time_format.lower() in _TIME_FORMATS:
-        time_system, prefix = _TIME_FORMATS[time_format.lower()]
+        time_system, day_count = _TIME_FORMATS[time_format.lower()]
         state.put("time_system", time_system, label, format_line)
-        state.put("epoch", prefix + time, "the time", line)
+        state.put("epoch", time, "the time", line, day_count)
     else:
         cause = f"{label} {quoted(time_format)} is not read; use EpSec, UTCG, ISO-YMD or JDate"
         raise InputError(cause, line=format_line)
