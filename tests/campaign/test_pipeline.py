@@ -220,5 +220,14 @@ def test_short_legs_in_a_long_calendar_are_searched_for_in_its_first_part():
     assert "only the first" in hurried.problem.warnings[-1]
     assert within_horizon(whole, time_limit_s=None) is whole
     late = replace(mission, attributes=[TargetRules("3", earliest=9000)])
-    windowed = within_horizon(CampaignProblem.of(late, Fleet(vehicles=2)), time_limit_s=10)
-    assert windowed.rules.duration_s > 9000 * DAY_S
+    with pytest.raises(InfeasibleError, match="cannot be searched in 10 s"):
+        within_horizon(CampaignProblem.of(late, Fleet(vehicles=2)), time_limit_s=10)
+    sooner = replace(mission, attributes=[TargetRules("3", earliest=1000)])
+    windowed = within_horizon(CampaignProblem.of(sooner, Fleet(vehicles=2)), time_limit_s=10)
+    assert 1000 * DAY_S < windowed.rules.duration_s < 1010 * DAY_S
+
+
+def test_a_shortfall_names_the_limit_on_legs_and_the_calendar_that_was_asked_for():
+    mission = Mission(SIX_STAGES, duration_days=10_000, max_leg_days=5 / 1440)
+    with pytest.raises(InfeasibleError, match=r"calendar of 10000 days.*--max-leg.*only the first"):
+        verified(mission, time_limit_s=1)

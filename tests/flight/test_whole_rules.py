@@ -80,3 +80,8 @@ def test_a_chaser_that_follows_its_target_down(plan):
 def test_a_tank_that_is_too_small(plan):
     craft = replace(plan.spacecraft, propellant_kg=100.0)
     assert "and the tank holds 100" in faults(replace(plan, spacecraft=craft))
+
+
+def test_a_perigee_far_above_the_one_that_was_flown_is_a_fault(plan):
+    edited = replace(plan, rules=replace(plan.rules, tow=OrbitGoal("perigee", 100.0)))
+    assert "lowers a perigee to 60 km" in orbtour.verify(edited).faults[0]

@@ -10,6 +10,8 @@ pytestmark = pytest.mark.slow
 
 LIMITS = ("--max-leg", "--duration", "--min-altitude", "--max-burns", "turn its plane")
 OPPOSITE = orbtour.read_catalog(DATA / "input-forms/flat-and-retrograde.csv")
+STAGES = orbtour.read_catalog(DATA / "missions/six-stages.tle")
+LOW_LAUNCH = {"start_altitude_km": 500, "start_inclination_deg": 28.5}
 CIRCLES = Catalog([Body("chaser", 7000.0), Body("far", 7010.0, mean_anomaly_deg=120.0)])
 
 
@@ -17,13 +19,14 @@ CIRCLES = Catalog([Body("chaser", 7000.0), Body("far", 7010.0, mean_anomaly_deg=
     ("mission", "limit"),
     [
         (Mission(OPPOSITE, duration_days=30, max_leg_days=20, max_burns=6), "turn its plane"),
+        (Mission(STAGES, duration_days=60, order=["1"], **LOW_LAUNCH), "turn its plane"),
         (Mission(CIRCLES, duration_days=0.002, max_burns=4), "--duration"),
         (Mission(CIRCLES, duration_days=2, max_leg_days=0.002), "--max-leg"),
         (Mission(CIRCLES, duration_days=0.06, min_altitude_km=600), "--duration"),
     ],
 )
 def test_one_leg_and_one_limit_are_named(mission, limit):
-    with pytest.raises(InfeasibleError, match=r"the leg from '.+' to '.+', from day 0") as refusal:
+    with pytest.raises(InfeasibleError, match=r"the leg from .+ to '.+', from day 0") as refusal:
         orbtour.plan(mission, effort=0.1)
     assert [each for each in LIMITS if each in str(refusal.value)] == [limit]
 

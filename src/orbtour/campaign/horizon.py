@@ -10,19 +10,31 @@ from dataclasses import replace
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign.calendar import USUAL_MOST_STEPS
 from orbtour.campaign.problem import CampaignProblem
+from orbtour.errors import InfeasibleError
 
 _MOST_STATES = 2e6  # Objects times steps. Their tables take about a gigabyte.
 _STATES_A_SECOND = 10e3  # Of a time limit. Their tables then take about a quarter of it.
+_MOST_EXCESS = 3.0  # With more states than this many times those, the limit would be overrun.
 
 
 def within_horizon(whole: CampaignProblem, time_limit_s: float | None) -> CampaignProblem:
-    """The problem with only as much of its calendar as the search can afford, and a warning."""
+    """The problem with only as much of its calendar as the search can afford, and a warning.
+
+    Raises InfeasibleError if windows or gaps need far more of it than a time limit allows.
+    """
     rules = whole.rules
     if rules.max_leg_s is None:
         return whole
     states = min(_MOST_STATES, _STATES_A_SECOND * (time_limit_s or math.inf))
     steps = max(states / len(whole.problem.targets), USUAL_MOST_STEPS)
-    horizon_s = max(steps * rules.max_leg_s, _needed_s(whole, rules.max_leg_s))
+    needed_s = min(_needed_s(whole, rules.max_leg_s), rules.duration_s)
+    if time_limit_s and needed_s > _MOST_EXCESS * steps * rules.max_leg_s:
+        raise InfeasibleError(
+            f"the windows and gaps span {needed_s / DAY_S:.0f} days, which cannot be searched "
+            f"in {time_limit_s:g} s with legs this short; lengthen --max-leg, or leave out "
+            "--time-limit"
+        )
+    horizon_s = max(steps * rules.max_leg_s, needed_s)
     if horizon_s >= rules.duration_s:
         return whole
     remedy = "a longer --max-leg or --time-limit" if time_limit_s else "a longer --max-leg"

@@ -122,7 +122,7 @@ class CampaignPlanner:
             self.report(CampaignProgress("polish", None, self._size(leader.best)))
             schedules = polished(whole, leader, self.run, corrections)
             if schedules[0].lack:
-                failure = failure or shortfall(whole, schedules[0], beyond)
+                failure = failure or shortfall(self.whole, schedules[0], beyond, whole)
                 if leader.best.lack:  # else the coarse grid was too kind, which a reserve mends
                     break
                 continue

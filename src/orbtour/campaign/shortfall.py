@@ -5,30 +5,53 @@ from collections.abc import Collection
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
+from orbtour.errors import counted
 from orbtour.planner.plausibility import listed
 
 
-def shortfall(whole: CampaignProblem, best: Schedule, beyond_reach: Collection[str]) -> str:
-    """How many objects fit, within which limits, and which are left over."""
-    rules, craft, targets = whole.rules, whole.spacecraft, whole.problem.targets
+def shortfall(
+    whole: CampaignProblem,
+    best: Schedule,
+    beyond_reach: Collection[str],
+    searched: CampaignProblem,
+) -> str:
+    """How many objects fit, within which limits, and which are left over.
+
+    `searched` is the same problem, with the part of its calendar that the search was given.
+    """
+    problem = whole.problem
+    vehicles = counted(len(best.tours), "vehicle")
+    visited = set()
+    if best.flies:
+        visited = {problem.targets[node - 1].id for tour in best.tours for node in tour.order}
+        count = f"only {len(visited)} of the {whole.rules.visit} objects fit"
+        parts = [f"{count}, with {vehicles}, {_limits(whole)}"]
+    else:
+        parts = [f"no object was found to fit for each of {vehicles}, with {_limits(whole)}"]
+    wanted = [stop.id for stop in whole.stops if stop.required or not problem.is_choice]
+    beyond = [id for id in beyond_reach if id in wanted]
+    if problem.is_choice and not beyond:
+        beyond = list(beyond_reach)
+    if beyond:
+        parts.append(f"no vehicle can take {listed(beyond)}, even with no other")
+    left_over = [id for id in wanted if id and id not in visited and id not in beyond_reach]
+    if left_over and best.flies:
+        parts.append(f"the best campaign found leaves {listed(left_over)} over")
+    parts += [each for each in searched.problem.warnings if each not in problem.warnings]
+    return "; ".join(parts)
+
+
+def _limits(whole: CampaignProblem) -> str:
+    rules, craft = whole.rules, whole.spacecraft
     limits = [f"a calendar of {rules.duration_s / DAY_S:g} days"]
+    if rules.max_leg_s is not None:
+        limits.append(f"legs of at most {rules.max_leg_s / DAY_S:.4g} days (--max-leg)")
     if craft and craft.propellant_kg is not None:
         limits.append(f"a tank of {craft.propellant_kg:g} kg")
     if whole.budget_km_s is not None:
         limits.append(f"a budget of {whole.budget_km_s:g} km/s each")
     if whole.problem.has_windows:
         limits.append("the objects' windows")
-    vehicles = f"{len(best.tours)} vehicle{'s' * (len(best.tours) > 1)}"
-    within = f"{', '.join(limits[:-1])}{' and ' * (len(limits) > 1)}{limits[-1]}"
-    visited = {targets[n - 1].id for tour in best.tours for n in tour.order if best.flies}
-    wanted = [stop.id for stop in whole.stops if stop.required or not whole.problem.is_choice]
-    over = [i for i in wanted if i and i not in visited and i not in beyond_reach]
-    beyond = [i for i in beyond_reach if i in wanted] or [*beyond_reach] * whole.problem.is_choice
-    parts = [f"only {len(visited)} of the {rules.visit} objects fit, with {vehicles}, {within}"]
-    if not best.flies:
-        parts = [f"no object was found to fit for each of {vehicles}, with {within}"]
-    if beyond:
-        parts.append(f"no vehicle can take {listed(beyond)}, even with no other")
-    if over and best.flies:
-        parts.append(f"the best campaign found leaves {listed(over)} over")
-    return "; ".join(parts)
+    if len(limits) == 1:
+        return limits[0]
+    return f"{', '.join(limits[:-1])} and {limits[-1]}"

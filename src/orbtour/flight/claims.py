@@ -13,6 +13,7 @@ from orbtour.mission.rules import Rules
 
 _ALTITUDE_SLACK_KM = 0.01  # far more than another machine's rounding moves a flight
 _DRAG_SLACK = 1e-3  # relative: thrust arcs are fitted to their mass after the drag is estimated
+_PERIGEE_SLACK_KM = 10.0  # Burns aim within metres, but J2 moves the perigee of a round orbit.
 _TOLERANCE_SLACK = 0.1  # relative: a long leg's tolerance is rounded to two digits
 _TOTAL_SLACK_KM_S = 1e-9
 
@@ -47,6 +48,22 @@ def drag_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rules) -> 
         yield (
             f"allows {1e3 * leg.drag_km_s:.6g} m/s for drag, "
             f"which works out as {1e3 * needed_km_s:.6g}"
+        )
+
+
+def perigee_faults(leg: Leg, check: Check, rules: Rules) -> Iterator[str]:
+    """Whether burns lowered a perigee far below the one that the rules say was aimed at."""
+    if leg.release:
+        goal, orbit = rules.tow, check.tow_orbit
+        burns = [burn for burn in leg.burns if burn.t_s <= leg.release.t_s]
+    else:
+        goal, orbit = rules.end, check.end_orbit
+        burns = list(leg.burns)
+    is_aimed = goal and goal.shape == "perigee" and burns
+    if is_aimed and goal and orbit and orbit.least_km < goal.altitude_km - _PERIGEE_SLACK_KM:
+        yield (
+            f"lowers a perigee to {orbit.least_km:.0f} km, "
+            f"but the rules state one of {goal.altitude_km:g} km"
         )
 
 

@@ -13,7 +13,7 @@ from orbtour.astro.elements import periapsis_km
 from orbtour.astro.revolution import altitudes_km, period_s
 from orbtour.dynamics.taylor import sample_flight
 from orbtour.flight.campaign_rules import campaign_faults
-from orbtour.flight.claims import check_faults, drag_faults, search_faults
+from orbtour.flight.claims import check_faults, drag_faults, perigee_faults, search_faults
 from orbtour.flight.orbit_rules import low_flight_faults, orbit_faults
 from orbtour.flight.thrust_rules import arc_faults, shadow_faults
 from orbtour.flight.tour_rules import schedule_faults, times_s, tour_faults
@@ -116,6 +116,8 @@ def _verify_plan(plan: Plan) -> Verdict:
             # A leg that fails has wrong figures too, and to list them would bury the cause.
             if not found:
                 found += drag_faults(leg, origin, motion, rules)
+                if leg.check:
+                    found += perigee_faults(leg, leg.check, rules)
                 if stated and leg.check:
                     found += check_faults(stated, leg.check)
         else:  # flying to a wild time could take hours

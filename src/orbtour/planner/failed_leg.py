@@ -92,17 +92,19 @@ def _broken_limits(problem: Problem, leg: PlannedLeg) -> str | None:
 
 
 def _too_wide_a_turn(problem: Problem, leg: PlannedLeg) -> str | None:
-    if leg.origin is None or leg.target is None:
+    if leg.target is None:
         return None
     turn_deg = min(
-        _plane_angle_deg(problem, leg.origin, leg.target, t_s)
-        for t_s in (leg.depart_s, leg.arrive_s)
+        _turn_deg(problem, leg.origin, leg.target, t_s) for t_s in (leg.depart_s, leg.arrive_s)
     )
     if turn_deg <= _WIDEST_TURN_DEG:
         return None
+    remedy = "choose objects in nearer planes, as with --inclination"
+    if leg.origin is None and problem.rules.start_orbit:
+        remedy = "start in a nearer plane (--start-inclination, --start-node)"
     return (
         f"would turn its plane by {turn_deg:.0f}°, beyond the designer's range of about "
-        f"{_WIDEST_TURN_DEG:g}°; choose objects in nearer planes, as with --inclination"
+        f"{_WIDEST_TURN_DEG:g}°; {remedy}"
     )
 
 
@@ -115,9 +117,10 @@ def _too_little_time(problem: Problem, leg: PlannedLeg) -> str | None:
         if longer.arrive_s > MAX_DURATION_DAYS * DAY_S:
             break
         if math.isfinite(problem.leg_model.rough_km_s(*longer)) and _designed(problem, longer):
+            days = math.ceil(1e4 * multiple * flight_s / DAY_S) / 1e4
             return (
-                f"has too little time ({_limit_on_time(problem, leg)}): "
-                f"it flies in {multiple * flight_s / DAY_S:.4g} days"
+                f"has too little time ({_limit_on_time(problem, leg)}): apart from any other "
+                f"legs and stays, this one flies in {days:g} days"
             )
     return None
 
@@ -181,9 +184,21 @@ def _likely_route(problem: Problem) -> list[Body | None]:
     return route
 
 
-def _plane_angle_deg(problem: Problem, one: Body, other: Body, t_s: float) -> float:
-    cosine = _pole(problem, one, t_s) @ _pole(problem, other, t_s)
-    return math.degrees(math.acos(np.clip(cosine, -1.0, 1.0)))
+def _turn_deg(problem: Problem, origin: Body | None, target: Body, t_s: float) -> float:
+    """The angle between two planes at a time. What a start orbit leaves free is at its best."""
+    goal = _pole(problem, target, t_s)
+    if origin:
+        pole = _pole(problem, origin, t_s)
+    else:
+        [[_, _, _, i_rad, raan_rad, _]] = problem.leg_model.reaching(None, np.array([t_s])).mean
+        if orbit := problem.rules.start_orbit:
+            if orbit.inclination_deg is None:
+                i_rad = math.acos(goal[2])
+            if orbit.node_deg is None:
+                raan_rad = math.atan2(goal[0], -goal[1])
+        sin_i = math.sin(i_rad)
+        pole = np.array([sin_i * math.sin(raan_rad), -sin_i * math.cos(raan_rad), math.cos(i_rad)])
+    return math.degrees(math.acos(np.clip(pole @ goal, -1.0, 1.0)))
 
 
 def _pole(problem: Problem, body: Body, t_s: float) -> np.ndarray:

@@ -22,9 +22,9 @@ _SAMPLES = 33  # of each object's path through the mission
 _SOONER = "(a shorter --duration may do)"
 _DECAYS = f"the file gives a decay date before the end of the mission {_SOONER}"
 _SGP4_DECAYS = f"SGP4 fails before the mission ends, most likely by decay {_SOONER}"
-_SGP4_DECAYED = "SGP4 fails before the mission begins, most likely by decay: it has re-entered"
+_SGP4_DECAYED = "re-entered before the mission begins, by SGP4's decay"
 _SGP4_STRAYS = (
-    "SGP4 takes it too far from its elements to be believed (elements of a date nearer to the "
+    "SGP4 strays too far from its elements to be believed (elements of a date nearer to the "
     "mission's would do)"
 )
 _LONGEST_LIST = 500  # objects; those of a longer catalogue were not picked one by one

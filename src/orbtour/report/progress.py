@@ -1,6 +1,7 @@
 """Progress on standard error: one live line on a terminal, and a few plain lines in a log."""
 
 import itertools
+import math
 import sys
 import threading
 import time
@@ -67,7 +68,8 @@ def planning_progress() -> Iterator[Callable[[Progress], None]]:
         def report(progress: Progress) -> None:
             estimated = " (estimate)" if progress.stage == "search" else ""
             best_km_s = progress.best_km_s
-            note = "" if best_km_s is None else f"best {best_km_s:.4f} km/s{estimated}"
+            is_known = best_km_s is not None and math.isfinite(best_km_s)
+            note = f"best {best_km_s:.4f} km/s{estimated}" if is_known else ""
             show(_STAGES.get(progress.stage, progress.stage), progress.fraction, note)
 
         yield report

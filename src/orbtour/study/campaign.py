@@ -113,7 +113,7 @@ class CampaignRun:
 
     def claim(self, replay: PathLike | None, command: str | None = None) -> Claim:
         replayed = None if replay is None else self._assignments(replay)
-        return Claim(self._question, replayed, command)
+        return Claim(self._question, replayed, command, self.mission.catalog.source)
 
     def finish(
         self,

@@ -40,6 +40,7 @@ class Claim:
     question: dict[str, Any]
     replayed: Sequence[Assignment] | None  # the orders to fly, or None for a search
     command: str | None
+    source: str | None  # the file of the objects
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,8 @@ def _opened_without_checkpoint(path: Path, claim: Claim) -> CampaignFolder:
     if claim.command and document.get("command") == claim.command:
         return CampaignFolder(path, claim)
     # A search always leaves a checkpoint. So the user has deleted it, to start afresh.
-    if claim.replayed is None and _search_of(document).get("trials"):
+    has_same_objects = document.get("source") == claim.source
+    if claim.replayed is None and has_same_objects and _search_of(document).get("trials"):
         warning = f"{path} has no checkpoint, so this search will replace the campaign in it"
         return CampaignFolder(path, claim, warnings=(warning,))
     raise FolderTakenError(f"holds another campaign; {_ADVICE}", str(path))
