@@ -13,7 +13,7 @@ from orbtour.campaign.problem import CampaignProblem
 from orbtour.errors import InfeasibleError
 
 _MOST_STATES = 2e6  # Objects times steps. Their tables take about a gigabyte.
-_STATES_A_SECOND = 10e3  # Of a time limit. Their tables then take about a quarter of it.
+_STATES_A_SECOND = 5e3  # Of a time limit. Building their tables then takes a small part of it.
 _MOST_EXCESS = 3.0  # With more states than this many times those, the limit would be overrun.
 
 

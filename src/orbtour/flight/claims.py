@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import astuple
 
+from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.astro.elements import periapsis_km
 from orbtour.flight.drag import drag_km_s
 from orbtour.flight.trajectory import arcs
 from orbtour.mission.catalog import Body
@@ -13,7 +15,7 @@ from orbtour.mission.rules import Rules
 
 _ALTITUDE_SLACK_KM = 0.01  # far more than another machine's rounding moves a flight
 _DRAG_SLACK = 1e-3  # relative: thrust arcs are fitted to their mass after the drag is estimated
-_PERIGEE_SLACK_KM = 10.0  # Burns aim within metres, but J2 moves the perigee of a round orbit.
+_PERIGEE_SLACK_KM = 30.0  # Burns aim within metres, but J2 swings an osculating perigee.
 _TOLERANCE_SLACK = 0.1  # relative: a long leg's tolerance is rounded to two digits
 _TOTAL_SLACK_KM_S = 1e-9
 
@@ -51,16 +53,17 @@ def drag_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rules) -> 
         )
 
 
-def perigee_faults(leg: Leg, check: Check, rules: Rules) -> Iterator[str]:
-    """Whether burns lowered a perigee far below the one that the rules say was aimed at."""
+def perigee_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rules) -> Iterator[str]:
+    """Whether a leg lowered a perigee far below the one that the rules say was aimed at."""
+    if origin is None or leg.check is None or leg.thrust_arcs:
+        return
+    goal, orbit = rules.end, leg.check.end_orbit
     if leg.release:
-        goal, orbit = rules.tow, check.tow_orbit
-        burns = [burn for burn in leg.burns if burn.t_s <= leg.release.t_s]
-    else:
-        goal, orbit = rules.end, check.end_orbit
-        burns = list(leg.burns)
-    is_aimed = goal and goal.shape == "perigee" and burns
-    if is_aimed and goal and orbit and orbit.least_km < goal.altitude_km - _PERIGEE_SLACK_KM:
+        goal, orbit = rules.tow, leg.check.tow_orbit
+    if goal is None or goal.shape != "perigee" or orbit is None:
+        return
+    own_km = float(periapsis_km(motion.state(origin, leg.depart_s))) - EARTH_RADIUS_KM
+    if orbit.least_km < min(goal.altitude_km, own_km) - _PERIGEE_SLACK_KM:
         yield (
             f"lowers a perigee to {orbit.least_km:.0f} km, "
             f"but the rules state one of {goal.altitude_km:g} km"

@@ -116,8 +116,7 @@ def _verify_plan(plan: Plan) -> Verdict:
             # A leg that fails has wrong figures too, and to list them would bury the cause.
             if not found:
                 found += drag_faults(leg, origin, motion, rules)
-                if leg.check:
-                    found += perigee_faults(leg, leg.check, rules)
+                found += perigee_faults(leg, origin, motion, rules)
                 if stated and leg.check:
                     found += check_faults(stated, leg.check)
         else:  # flying to a wild time could take hours

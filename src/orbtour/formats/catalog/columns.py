@@ -150,7 +150,9 @@ QUANTITIES = {
     "value": Quantity("value"),
     "mass": Quantity("mass target_mass dry_mass object_mass m", _MASS, (0.0, 1e6), "m"),
     "stay": Quantity("stay stay_time stay_duration", _DAYS),
-    "earliest": Quantity("earliest earliest_arrival earliest_date not_before window_start", _DAYS + _DATE),
+    "earliest": Quantity(
+        "earliest earliest_arrival earliest_date not_before window_start", _DAYS + _DATE
+    ),
     "latest": Quantity("latest latest_arrival latest_date not_after window_end", _DAYS + _DATE),
     "required": Quantity("required require mandatory must_visit"),
 }
