@@ -10,9 +10,9 @@ from common import random_circles, reference_data, run_parts, run_plan
 import orbtour
 from orbtour.planner.bound.cells import Cells
 from orbtour.planner.bound.min_plus import MM_PER_KM
-from orbtour.planner.leg_model import Track
+from orbtour.planner.legs.model import Track
 from orbtour.planner.problem import Problem
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 Table = Iterator[Sequence[object]]

@@ -29,9 +29,9 @@ from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
 from orbtour.mission.campaign import Fleet
 from orbtour.mission.settings import Settings
-from orbtour.parallel.executors import dask_workers
 from orbtour.planner.run import start_run
 from orbtour.planner.search.corrections import CostCorrections
+from orbtour.runtime.executors import dask_workers
 
 Rows = Iterator[Sequence[object]]
 

@@ -14,7 +14,7 @@ from common import measure, read_rows, reference_data, run_parts, run_plan
 
 import orbtour
 from orbtour.astro.constants import DAY_S
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 Table = Iterator[Sequence[object]]
 

@@ -10,9 +10,9 @@ from common import COPLANAR, random_circles, read_rows, run_parts, run_plan
 
 import orbtour
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.rules import Rules
-from orbtour.planner.leg_model import LegModel
+from orbtour.planner.legs.model import LegModel
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
 Table = Iterator[Sequence[object]]

@@ -12,10 +12,10 @@ from common import reference_data, run_parts
 
 import orbtour
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
-from orbtour.planner.leg_model import LegModel
-from orbtour.planner.setup import set_up
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
+from orbtour.planner.legs.model import LegModel
+from orbtour.planner.setup.from_mission import set_up
 from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.impulsive.designer import Designer
 

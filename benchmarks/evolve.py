@@ -21,7 +21,7 @@ from common import COPLANAR, print_table, read_rows
 from scipy.optimize import differential_evolution, rosen
 
 from orbtour.evolve import Params, Stop, minimize
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.coplanar.four_burn import PARAMS, STOP, shape_bounds
 from orbtour.transfers.coplanar.four_burn_cost import leg_costs
 from orbtour.transfers.coplanar.hohmann import hohmann_fits, waiting_orbit

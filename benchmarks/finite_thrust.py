@@ -16,7 +16,7 @@ from whole_missions import IRIDIUM, STAGES, random_mission
 import orbtour
 from orbtour import Body, Catalog, Mission, Spacecraft
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 Table = Iterator[Sequence[object]]
 

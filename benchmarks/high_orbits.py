@@ -15,13 +15,12 @@ from catalogues import ESTIMATE_COLUMNS, estimate_errors
 from common import reference_data, run_parts, run_plan
 
 import orbtour
+from orbtour.analysis.itinerary import coasts, end_states
 from orbtour.astro.constants import AU_KM, DAY_S, EARTH_RADIUS_KM
-from orbtour.dynamics.acceleration import acceleration_at_km_s2
-from orbtour.dynamics.forces import Zonals
+from orbtour.dynamics.forces.acceleration import acceleration_at_km_s2
+from orbtour.dynamics.forces.model import Zonals
 from orbtour.dynamics.sky import SUN, Sky, body_km
-from orbtour.flight.itinerary import coasts, end_states
-from orbtour.jit import Floats
-from orbtour.mission.motion import Motion
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.designer import Designer
 
 Table = Iterator[Sequence[object]]
@@ -119,7 +118,7 @@ def planned(name: str) -> tuple[orbtour.Plan, float, float]:
 
 def in_sunlight(plan: orbtour.Plan, index: int, area_m2_kg: float) -> tuple[float, float]:
     """How far sunlight moves the end of a leg, and the change of cost that makes up for it."""
-    motion, leg = Motion.of(plan), plan.legs[index]
+    motion, leg = plan.motion, plan.legs[index]
     start_s = leg.release.t_s if leg.release else leg.depart_s
     arcs = [arc for arc in coasts(plan, index) if arc.end_s > start_s]
     [first], goal = arcs[0].states([start_s]), end_states(plan, index)[1]

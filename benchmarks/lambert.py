@@ -20,7 +20,7 @@ from lamberthub import izzo2015
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.lambert import lambert
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 PROBLEMS, REPEATS = 10_000, 5
 NORTH = np.array([0.0, 0.0, 1.0])

@@ -13,8 +13,8 @@ from common import COPLANAR, measure, print_table, read_rows
 
 from orbtour import Plan
 from orbtour.astro.constants import DAY_S
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.formats.plan_file import read_plan
-from orbtour.mission.catalog import Body
 from orbtour.transfers.coplanar.four_burn import design_four_burn
 from orbtour.transfers.coplanar.hohmann import estimate_km_s, geometry
 

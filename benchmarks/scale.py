@@ -18,7 +18,7 @@ from common import measure, print_table
 from distributed import LocalCluster
 
 import orbtour
-from orbtour.parallel.executors import dask_workers, local_workers
+from orbtour.runtime.executors import dask_workers, local_workers
 
 SWEEP = ["sweep", "example:coplanar-10", "--method", "published"]
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

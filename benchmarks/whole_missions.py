@@ -16,8 +16,8 @@ from common import COPLANAR, reference_data, run_parts, run_plan
 import orbtour
 from orbtour import Mission, Spacecraft, StartState, TargetRules
 from orbtour.cli import main
-from orbtour.mission.motion import Motion
-from orbtour.planner.setup import set_up
+from orbtour.dynamics.motion import Motion
+from orbtour.planner.setup.from_mission import set_up
 
 Table = Iterator[Sequence[object]]
 

@@ -16,12 +16,12 @@ import plotly.graph_objects as go
 
 import orbtour
 from orbtour import tsp
+from orbtour.analysis.itinerary import coasts
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.yarc import yarc
-from orbtour.flight.itinerary import coasts
 from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.published.search import cost_tensor
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 from orbtour.report.theme import COLOURS, figure
 from orbtour.transfers.coplanar.hohmann import hohmann_dv_km_s, mean_motion_rad_s
 from orbtour.tsp.moves import PAPER_OPERATORS

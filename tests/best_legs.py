@@ -8,8 +8,8 @@ from scipy.optimize import brentq, minimize
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.lambert import conics, end_speeds, triangle
-from orbtour.jit import kernel
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.runtime.kernels import kernel
 from orbtour.transfers.coplanar.hohmann import hohmann_dv_km_s
 
 

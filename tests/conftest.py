@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from orbtour.parallel.cores import ONE_THREAD_EACH
+from orbtour.runtime.cores import ONE_THREAD_EACH
 
 # Seeded, and never timed: the first example of a test may compile a kernel.
 settings.register_profile("orbtour", derandomize=True, deadline=None, database=None)
@@ -21,7 +21,7 @@ pytest.register_assert_rewrite("salesman", "sample_legs")
 
 @pytest.fixture(scope="session", autouse=True)
 def one_worker_compiles_each_kernel():
-    from orbtour.parallel.locks import take_turns_to_compile
+    from orbtour.runtime.locks import take_turns_to_compile
 
     take_turns_to_compile()
 

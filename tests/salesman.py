@@ -10,7 +10,7 @@ from support import DATA, rows
 from orbtour import Mission, read_catalog
 from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.published.search import cost_tensor
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 from orbtour.tsp import TDTSPA, TDTSPB, TSP
 
 KINDS = ("symmetric", "asymmetric", "A", "B")

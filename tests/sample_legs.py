@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 import numpy as np
 from support import DATA, rows
 
+from orbtour.analysis.verify import flight_faults, flown
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.flight.verify import flight_faults, flown
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.rules import Rules
-from orbtour.planner.leg_model import LegModel
+from orbtour.planner.legs.model import LegModel
 from orbtour.transfers.impulsive.designer import Designer
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)

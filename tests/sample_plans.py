@@ -8,10 +8,10 @@ import numpy as np
 
 import orbtour
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.dynamics.taylor import fly
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.integrators.taylor.free_flight import fly
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Burn, Leg, Plan, Primer, Release, Search, Stage
 from orbtour.mission.rules import OrbitGoal, Rules, Stop
 
@@ -80,7 +80,7 @@ def whole_mission(**rules):
     """
     plan = invented_tour(4, spacecraft=Spacecraft(1000, 300, 20))
     first, *others = plan.legs
-    state = tuple(Motion.of(plan).state(plan.bodies[0], 0.0).tolist())
+    state = tuple(plan.motion.state(plan.bodies[0], 0.0).tolist())
     legs = [replace(first, origin=None, depart_s=0.0, start_state=state)]
     for leg, mass_kg in zip(others, (3000.0, 500.0, 3000.0), strict=True):
         legs.append(replace(leg, release=Release(leg.burns[1].t_s, mass_kg)))

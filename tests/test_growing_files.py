@@ -14,7 +14,7 @@ from orbtour.formats import plan_file
 from orbtour.formats.config.options import OPTIONS, Option
 from orbtour.formats.config.request import DEFAULTS, read_request
 from orbtour.formats.json_codec import from_json, to_json
-from orbtour.mission.stored import added, format_version
+from orbtour.stored import added, format_version
 from orbtour.study.question import Question
 
 FOLDER = DATA / "version-1"

@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from orbtour import figures
+    from orbtour.analysis.verify import verify
+    from orbtour.dynamics.ephemerides.body import Body
     from orbtour.errors import InfeasibleError, InputError, OrbtourError
-    from orbtour.flight.verify import verify
     from orbtour.formats.campaign_file import read_campaign
     from orbtour.formats.catalog import read_catalog
     from orbtour.formats.catalog.attributes import read_attributes
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from orbtour.formats.plan_file import read_plan, write_plan
     from orbtour.mission.attributes import TargetRules
     from orbtour.mission.campaign import Campaign
-    from orbtour.mission.catalog import Body, Catalog
+    from orbtour.mission.catalog import Catalog
     from orbtour.mission.engine import ThrustArc
     from orbtour.mission.mission import Mission, Spacecraft
     from orbtour.mission.plan import Burn, Leg, Plan
@@ -70,12 +71,13 @@ _HOMES = {
     "formats.config.request": ["read_mission"],
     "mission.attributes": ["TargetRules"],
     "mission.start_state": ["StartState"],
-    "mission.catalog": ["Body", "Catalog"],
+    "dynamics.ephemerides.body": ["Body"],
+    "mission.catalog": ["Catalog"],
     "mission.engine": ["ThrustArc"],
     "mission.mission": ["Mission", "Spacecraft"],
     "mission.plan": ["Burn", "Leg", "Plan"],
     "planner.pipeline": ["plan", "plan_leg"],
-    "flight.verify": ["verify"],
+    "analysis.verify": ["verify"],
     "report.page": ["write_report"],
     "study.campaign": ["plan_campaign"],
     "formats.campaign_file": ["read_campaign"],

@@ -1,7 +1,7 @@
 """The errors that orbtour raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class OrbtourError(Exception):
@@ -42,3 +42,10 @@ def hint(typed: str, known: Iterable[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 object" or "1,867 objects"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(ids: Sequence[str], noun: str = "object") -> str:
+    """Such as "7 objects (5, 11, 12, 16, 20, ...)"."""
+    shown = [*ids[:5], "..."] if len(ids) > 5 else ids
+    plural = "" if len(ids) == 1 else "s"
+    return f"{len(ids)} {noun}{plural} ({', '.join(shown)})"

@@ -11,14 +11,13 @@ from support import DATA
 
 import orbtour
 from orbtour import InfeasibleError, InputError, Mission, Spacecraft, TargetRules
+from orbtour.analysis.campaign_rules import campaign_faults, spans_s
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign import flights
 from orbtour.campaign.calendar import Calendar
 from orbtour.campaign.horizon import within_horizon
 from orbtour.campaign.problem import CampaignProblem
-from orbtour.flight.campaign_rules import campaign_faults, spans_s
 from orbtour.mission.campaign import Fleet
-from orbtour.mission.motion import Motion
 
 pytestmark = pytest.mark.slow
 
@@ -66,7 +65,7 @@ def test_one_vehicle_gets_the_ordinary_plan():
 def test_a_later_mission_meets_the_objects_where_they_are_by_then():
     campaign = verified(circles(duration_days=3, return_to_start=True), gap_days=0.3)
     (_, ended_s), (start_s, _) = spans_s(campaign)
-    later, motion = campaign.plans[1], Motion.of(campaign.plans[1])
+    later, motion = campaign.plans[1], campaign.plans[1].motion
     assert start_s >= ended_s + 0.3 * DAY_S
     assert later.route[0] == later.route[-1] == "chaser"
     for body in later.bodies:

@@ -104,7 +104,7 @@ def test_a_worker_that_is_still_starting_leaves_ctrl_c_to_its_parent(tmp_path):
         "    open('interrupted', 'w').close()\n"
     )
     script = """if True:
-        from orbtour.parallel.executors import local_workers
+        from orbtour.runtime.executors import local_workers
 
         with local_workers(1) as workers:
             print(workers.submit(abs, -3).result())

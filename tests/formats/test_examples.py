@@ -3,10 +3,10 @@ import pytest
 from support import DATA, rows
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
+from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
 from orbtour.formats.catalog import read_catalog
 from orbtour.formats.examples import find_example
-from orbtour.mission.motion import Motion
 
 
 @pytest.mark.parametrize("count", [10, 15, 20])

@@ -6,7 +6,7 @@ import pytest
 
 from orbtour import Catalog, InputError, read_catalog
 from orbtour.formats.longitudes import parse_longitude, parse_longitudes
-from orbtour.mission.filters import filter_catalog
+from orbtour.planner.setup.filters import filter_catalog
 
 SLOTS = {"A": -61.5, "B": 19.2, "C": 19.2}
 

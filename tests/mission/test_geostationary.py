@@ -5,11 +5,11 @@ import json
 import pytest
 
 import orbtour
+from orbtour.analysis.warnings.cautions import cautions
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.cli import main
 from orbtour.mission.campaign import Fleet
-from orbtour.planner.cautions import cautions
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 ASTRA_1N = "37775"  # Its operator holds it at 19.2° east.
 

@@ -9,11 +9,11 @@ from high_orbits import EPOCH, slots_tour
 
 import orbtour
 from orbtour import Body, Catalog, InputError, Mission
+from orbtour.analysis.warnings.cautions import cautions
 from orbtour.astro.constants import DAY_S
 from orbtour.cli import main
-from orbtour.mission.catalog import semi_major_axis_km
-from orbtour.planner.cautions import cautions
-from orbtour.planner.setup import set_up
+from orbtour.dynamics.ephemerides.body import semi_major_axis_km
+from orbtour.planner.setup.from_mission import set_up
 
 
 def satellite(id_, anomaly_deg, i_deg=0.03, rev_day=1.00272):

@@ -11,13 +11,13 @@ from support import PicklingExecutor
 import orbtour
 from orbtour import InfeasibleError, InputError, Mission, Spacecraft, StartState, TargetRules
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.settings import Settings
 from orbtour.planner.run import start_run
 from orbtour.planner.search import tours
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Timetable
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 TEN = orbtour.read_catalog("example:coplanar-10")
 TARGETS = replace(TEN, bodies=TEN.bodies[1:])

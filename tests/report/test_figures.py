@@ -12,9 +12,8 @@ import pytest
 from sample_plans import catalogue_tour, coplanar_tour, invented_tour
 
 from orbtour import InputError, Spacecraft, figures
+from orbtour.analysis.itinerary import coasts
 from orbtour.astro.constants import DAY_S
-from orbtour.flight.itinerary import coasts
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Search
 from orbtour.report.charts import close_up
 
@@ -62,7 +61,7 @@ def test_a_long_legs_path_counts_the_laps_that_were_flown():
     path = traces(figures.relative_path(plan, 1))["Chaser"]
     arc = coasts(plan, 0)[1]
     t_s = np.linspace(arc.start_s, arc.end_s, 100)
-    chaser, target = arc.states(t_s), Motion.of(plan).states(plan.bodies[1], t_s)
+    chaser, target = arc.states(t_s), plan.motion.states(plan.bodies[1], t_s)
     along = np.sum(chaser[:, :3] * target[:, 3:], axis=1) / np.linalg.norm(target[:, 3:], axis=1)
     up = np.sum(chaser[:, :3] * target[:, :3], axis=1) / np.linalg.norm(target[:, :3], axis=1)
     gained_deg = np.degrees(np.unwrap(np.arctan2(along, up)))

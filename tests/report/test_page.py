@@ -16,7 +16,7 @@ from sample_plans import (
 )
 
 from orbtour import Burn, Spacecraft, verify, write_report
-from orbtour.flight import trajectory
+from orbtour.analysis import trajectory
 from orbtour.mission.plan import Search
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from orbtour import jit
+from orbtour.runtime import kernels as jit
 from orbtour.runtime.cache_files import unkept_kernels
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 Vector = tuple[float, float, float]
 State = tuple[Vector, Vector]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.astro.constants import DAY_S
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 

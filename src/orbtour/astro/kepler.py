@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 
 @kernel

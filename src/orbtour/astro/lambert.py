@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Vector, blend, cross, dot
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 _SERIES_WITHIN = 0.02  # of x = 1, where the closed form of the time cancels
 _CONSTANT_SLOPE_WITHIN = 5e-4  # of x = 1, where its derivatives cancel too

@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.frames import rotated, teme_to_eme2000
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _EARTH_SPIN_RAD_S = np.array([0.0, 0.0, 7.292115146706979e-5])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 _SAMPLES = 48
 _ZOOMS, _ZOOM_SAMPLES = 3, 9  # each narrows the time of the lowest point to a quarter

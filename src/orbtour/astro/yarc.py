@@ -5,7 +5,7 @@ The drawing holds only under 180°; here y < 1/2 is the fast ellipse at every an
 """
 
 from orbtour.astro.lambert import EndSpeeds, end_speeds, flight_time, triangle
-from orbtour.jit import kernel
+from orbtour.runtime.kernels import kernel
 
 
 @kernel

@@ -15,10 +15,10 @@ from orbtour.campaign.routes import Terms
 from orbtour.campaign.schedule import Tour
 from orbtour.campaign.table import CampaignTable, Each, build_table
 from orbtour.campaign.tariff import MOST_KM_S, Load, Tariff, bill
-from orbtour.jit import Floats
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.cost_table import LegCostTable, to_singles
 from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _TABLES_KEPT = 4  # by each process: for a number of vehicles, its two neighbours, and polishing
@@ -157,7 +157,7 @@ class BoardPlan:
 
     def _table(self, each: Each) -> CampaignTable:
         problem = self.whole.problem
-        leeway = _LEEWAY * (problem.motion.kind == "circular" and not self.around)
+        leeway = _LEEWAY if problem.motion.ephemeris.is_coplanar and not self.around else 0.0
         costs = LegCosts(problem, self.calendar.grid, self.corrections, leeway)
         return build_table(costs, self.calendar, self.around, each)
 

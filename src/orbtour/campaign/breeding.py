@@ -10,7 +10,7 @@ from orbtour.campaign.annealing import anneal
 from orbtour.campaign.board import Board, BoardPlan
 from orbtour.campaign.regrowth import BARRED, Growth, regrown
 from orbtour.campaign.schedule import Schedule, Tour
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 _FOUNDER_LEGS = 10.0  # a first schedule's first temperature, in legs
 _HOT_LEGS = 0.6, 4.0  # a child's is drawn between these

@@ -7,8 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from orbtour.campaign.problem import CampaignProblem
-from orbtour.jit import Floats, Ints
 from orbtour.planner.search.grid import TimeGrid
+from orbtour.runtime.kernels import Floats, Ints
 
 _PER_LEG = 3.5, 5.5  # steps in the mean leg. Twice as many lower GTOC9's cost by only 0.3 %.
 _FEW_VISITS = 40  # fewer get a finer grid, as their errors do not average out

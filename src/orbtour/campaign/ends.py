@@ -6,11 +6,11 @@ begin and finish whenever is best, so each end is a block of costs, as a leg is.
 
 import numpy as np
 
+from orbtour.analysis.drag import raan_rate_rad_s
 from orbtour.campaign.calendar import ROUNDING
-from orbtour.flight.drag import raan_rate_rad_s
-from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.search.leg_costs import LegCosts, Tracks
+from orbtour.runtime.kernels import Floats, Ints, Singles
 from orbtour.transfers.estimates.apsides import MeanPath, mean_radius_km
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 

@@ -10,9 +10,9 @@ from orbtour.astro.constants import DAY_S
 from orbtour.campaign.ends import start_node_rate_rad_s
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.campaign import Assignment
-from orbtour.mission.catalog import Body
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import Stop
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+from orbtour.analysis.campaign_rules import campaign_faults
 from orbtour.campaign.evolution import Evolution, SearchState
 from orbtour.campaign.flights import FailedMissionsError, Flights, NoPlan, flown
 from orbtour.campaign.horizon import within_horizon
@@ -20,7 +21,6 @@ from orbtour.campaign.shortfall import shortfall
 from orbtour.campaign.shortlist import shortlist
 from orbtour.campaign.weighing import weighed_kg
 from orbtour.errors import InfeasibleError
-from orbtour.flight.campaign_rules import campaign_faults
 from orbtour.mission.campaign import Assignment, Campaign, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan

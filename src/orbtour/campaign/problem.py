@@ -12,7 +12,7 @@ from orbtour.mission.campaign import Fleet
 from orbtour.mission.mission import Mission, Spacecraft
 from orbtour.mission.rules import Rules, Stop
 from orbtour.planner.problem import Problem
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 _USUAL_VISITS = 10  # of one vehicle: where the search for their number begins
 _SAMPLED = 30

@@ -20,10 +20,10 @@ from orbtour.campaign.routes import (
 )
 from orbtour.campaign.ruin import Taken, recall, ruin, substitute
 from orbtour.campaign.tariff import Load, loaded
-from orbtour.jit import Floats, Ints, Stream, kernel
 from orbtour.planner.search.cost_table import LegCostTable
 from orbtour.planner.search.ruin_recreate import below
 from orbtour.planner.search.windowed_dp import back, best_step, expect, forth, through_km_s
+from orbtour.runtime.kernels import Floats, Ints, Stream, kernel
 
 PLACES = 6  # that are timed for an object, of those with the best guesses
 _SAME = 1e-6  # energies that differ by a smaller share are those of one campaign

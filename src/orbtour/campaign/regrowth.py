@@ -11,8 +11,8 @@ import numpy as np
 
 from orbtour.campaign.board import Board
 from orbtour.campaign.routes import Terms, guess_km_s
-from orbtour.jit import Floats, Ints, kernel
 from orbtour.planner.search.cost_table import STRIDE, LegCostTable
+from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 BARRED = -math.inf

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.campaign.tariff import Load, Tariff, bill, loaded
-from orbtour.jit import Floats, Ints, bare_kernel
 from orbtour.planner.search.cost_table import LANES, BFloat16, LegCostTable
 from orbtour.planner.search.windowed_dp import (
     UNREACHED_KM_S,
@@ -19,6 +18,7 @@ from orbtour.planner.search.windowed_dp import (
     forth,
     through_km_s,
 )
+from orbtour.runtime.kernels import Floats, Ints, bare_kernel
 
 inner_kernel = bare_kernel(no_cpython_wrapper=True)
 """For kernels that only kernels call. Unpacking these records for Python is slow to compile."""

@@ -13,9 +13,9 @@ from orbtour.campaign.routes import (
     touch,
     unlink,
 )
-from orbtour.jit import Ints, Stream
 from orbtour.planner.search.cost_table import LegCostTable
 from orbtour.planner.search.ruin_recreate import below
+from orbtour.runtime.kernels import Ints, Stream
 
 _MOST_TAKEN = 10
 _LONGEST_STRING = 4

@@ -5,8 +5,7 @@ from collections.abc import Collection
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
-from orbtour.errors import counted
-from orbtour.planner.plausibility import listed
+from orbtour.errors import counted, listed
 
 
 def shortfall(

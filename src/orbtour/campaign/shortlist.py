@@ -8,7 +8,6 @@ import numpy as np
 
 from orbtour.campaign.calendar import Calendar
 from orbtour.campaign.problem import CampaignProblem
-from orbtour.jit import Ints
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.beam import beam_search
@@ -16,6 +15,7 @@ from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.graph import build_graph, most_promising
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.runtime.kernels import Ints
 
 _LEAST_LENGTH, _LENGTH_A_VISIT = 160, 3  # of the list
 _MOST_SCOUTED = 2500  # objects in a graph

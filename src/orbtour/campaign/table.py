@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from orbtour.campaign.calendar import Calendar
 from orbtour.campaign.ends import begin_km_s, finish_km_s
 from orbtour.campaign.schedule import Tour
-from orbtour.jit import Ints, Singles
 from orbtour.planner.search.cost_table import (
     BUCKET,
     NO_SLOT,
@@ -23,6 +22,7 @@ from orbtour.planner.search.cost_table import (
     to_bfloat16,
 )
 from orbtour.planner.search.leg_costs import LegCosts, Tracks
+from orbtour.runtime.kernels import Ints, Singles
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _ENTRIES = 60e6  # of two bytes each: all pairs of GTOC9 just fit

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from orbtour.jit import Floats, bare_kernel
+from orbtour.runtime.kernels import Floats, bare_kernel
 
 MOST_KM_S = 100.0
 """A mission that takes more has a leg that cannot be flown."""

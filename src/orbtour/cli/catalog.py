@@ -28,8 +28,8 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
 
     from orbtour.formats.catalog.builder import some
     from orbtour.formats.config.request import read_request
-    from orbtour.mission.filters import filter_catalog
     from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
+    from orbtour.planner.setup.filters import filter_catalog
     from orbtour.report.listing import catalog_json, catalog_table, doubts_at
     from orbtour.report.terminal import print_warnings
 

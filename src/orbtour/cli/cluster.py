@@ -28,7 +28,7 @@ def cluster(scheduler: str | None, mpi: bool) -> Iterator[Executor | None]:
     if scheduler is None and not mpi:
         yield None
         return
-    from orbtour.parallel import executors
+    from orbtour.runtime import executors
 
     if scheduler is not None and mpi:
         raise InputError("give --scheduler or --mpi, not both")

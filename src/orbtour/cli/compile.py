@@ -14,8 +14,8 @@ def compile(**typed: Any) -> None:
     They are kept for this kind of processor, in NUMBA_CACHE_DIR or else the user's cache folder.
     """
     from orbtour.formats.atomic import check_writable
-    from orbtour.jit import CACHE_ROOT
     from orbtour.report.progress import COMPILING, progress_line
+    from orbtour.runtime.kernels import CACHE_ROOT
     from orbtour.study.warm_up import compile_all
 
     workers = read_options(typed).get("workers")

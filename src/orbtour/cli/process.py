@@ -11,9 +11,9 @@ from orbtour.cli.clock import started_s
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.cli.streams import guarded_streams
 from orbtour.errors import InputError, OrbtourError
-from orbtour.parallel.cores import OBJECTS_A_COLLECTION, ONE_THREAD_EACH
 from orbtour.report.terminal import print_error, print_warnings
 from orbtour.runtime.cache_files import unkept_kernels
+from orbtour.runtime.cores import OBJECTS_A_COLLECTION, ONE_THREAD_EACH
 
 _BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from orbtour.flight.verify import CampaignVerdict, Verdict, verify
-from orbtour.jit import on_compile
+from orbtour.analysis.verify import CampaignVerdict, Verdict, verify
 from orbtour.mission.campaign import Campaign
 from orbtour.mission.plan import Plan
 from orbtour.report.progress import COMPILING, progress_line
+from orbtour.runtime.kernels import on_compile
 
 
 def fly_again(plan: Plan, contradictions: Iterable[str] = ()) -> Verdict:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from orbtour.analysis.verify import Verdict
 from orbtour.cli.output import clear_leftovers, refuse_to_replace
 from orbtour.cli.stored import fly_campaign_again
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.flight.verify import Verdict
 from orbtour.formats.atomic import check_writable, write_files
 from orbtour.formats.campaign_file import (
     find_campaign,

@@ -70,11 +70,11 @@ def tsp(
     from orbtour.formats.atomic import check_writable, write_file
     from orbtour.formats.tsp.cost_file import read_problem
     from orbtour.formats.tsp.tsplib import tour_text
-    from orbtour.jit import on_compile
-    from orbtour.parallel.cores import usable_cores
     from orbtour.report.progress import COMPILING, progress_line
     from orbtour.report.salesman import cost_verdict, solution_json, solution_summary
     from orbtour.report.terminal import print_warnings
+    from orbtour.runtime.cores import usable_cores
+    from orbtour.runtime.kernels import on_compile
     from orbtour.tsp import mps_text, solve
 
     typed = {"time_limit": time_limit, "seed": seed, "workers": workers, "effort": effort}

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.dynamics.sky import SUN, sky_over
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 SUN_RAD_S = 2.0 * np.pi / (365.25 * DAY_S)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.astro.constants import AU_KM, DAY_S, EARTH_RATE_RAD_S, TT_MINUS_UTC_S
 from orbtour.astro.elements import Vector
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 SUN, MOON = 0, 1
 TERMS = 10  # of the polynomial for one day: it then fits ERFA's series to their rounding

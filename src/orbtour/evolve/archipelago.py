@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from orbtour.errors import InputError
 from orbtour.evolve.operators import breed, infect, select
 from orbtour.evolve.records import STRATEGIES, Params, Result, Stop, require_count
-from orbtour.jit import Floats, Ints
+from orbtour.runtime.kernels import Floats, Ints
 
 Objective = Callable[[Floats], ArrayLike]
 

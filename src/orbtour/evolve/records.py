@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Literal, get_args
 
 from orbtour.errors import InputError
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 Strategy = Literal["rand/1", "best/1", "target-to-best/1", "best/2"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)

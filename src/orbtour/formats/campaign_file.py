@@ -57,7 +57,7 @@ def read_campaign(path: PathLike) -> Campaign:
         If a file is missing or damaged, contradicts the others, or is of a newer format, or if
         the folder holds a plan too.
     """
-    from orbtour.flight.campaign_rules import campaign_faults
+    from orbtour.analysis.campaign_rules import campaign_faults
 
     campaign, contradictions = inspect_campaign(path)
     contradictions += campaign_faults(campaign)
@@ -151,7 +151,7 @@ def _plan_path(number: int) -> Path:
 
 def _derived_figures(campaign: Campaign) -> dict[str, Any]:
     """All that the file repeats from the plans. Writing and checking both use this."""
-    from orbtour.flight.campaign_rules import spans_s
+    from orbtour.analysis.campaign_rules import spans_s
 
     missions = []
     for number, (plan, (start_s, end_s), cost) in enumerate(

@@ -9,9 +9,10 @@ from functools import partial
 from pathlib import Path
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
+from orbtour.dynamics.ephemerides.body import Body, semi_major_axis_km
 from orbtour.errors import InputError, hint
 from orbtour.mission.attributes import TargetRules
-from orbtour.mission.catalog import Body, Catalog, semi_major_axis_km
+from orbtour.mission.catalog import Catalog
 from orbtour.mission.geostationary import slot
 
 _PREFIX = "example:"

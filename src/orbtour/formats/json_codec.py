@@ -13,7 +13,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from orbtour.errors import InputError
 from orbtour.formats.text import Source, read_text, source_name
-from orbtour.mission.stored import stored_fields
+from orbtour.stored import stored_fields
 
 _KEYS = {"origin": "from", "target": "to"}  # where a stored key differs from its field
 _NOUNS = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}

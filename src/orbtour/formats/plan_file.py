@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.astro import constants
-from orbtour.dynamics.forces import ZONALS
+from orbtour.dynamics.forces.model import ZONALS
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.json_codec import from_json, read_document, to_json
@@ -14,7 +14,7 @@ from orbtour.formats.stated_figures import disagreements
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.plan import Plan
 from orbtour.mission.plan_ranges import impossible_values
-from orbtour.mission.stored import format_version
+from orbtour.stored import format_version
 
 FORMAT, FORMAT_VERSION = "orbtour-plan", 2
 PLAN_NAME, CAMPAIGN_NAME = "plan.json", "campaign.json"

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbtour.jit import Floats
 from orbtour.mission.arc_tables import arc_table, throttled
 from orbtour.mission.engine import Propulsion
 from orbtour.mission.plan import Leg, Release
+from orbtour.runtime.kernels import Floats
 
 
 def arc_masses_kg(leg: Leg) -> tuple[Floats, Floats]:

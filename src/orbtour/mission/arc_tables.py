@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbtour.astro.constants import DAY_S
-from orbtour.jit import Floats
 from orbtour.mission.engine import Engine, ThrustArc
+from orbtour.runtime.kernels import Floats
 
 
 def arc_table(arcs: Sequence[ThrustArc]) -> Floats:

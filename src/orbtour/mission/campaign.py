@@ -9,7 +9,7 @@ from orbtour.errors import InputError
 from orbtour.mission.limits import check_fields
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
-from orbtour.mission.stored import added
+from orbtour.stored import added
 from orbtour.version import __version__
 
 

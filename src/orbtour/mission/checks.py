@@ -5,11 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from orbtour.astro.constants import DAY_S, GEOSTATIONARY_KM
+from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.engine import Engine
-from orbtour.mission.geostationary import is_geostationary
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import ATMOSPHERE_KM, Rules
@@ -35,7 +33,7 @@ def check_mission(mission: Mission) -> None:
     for body in catalog.bodies:
         if not isinstance(body.id, str):
             raise InputError(f"an id must be text, not {body.id!r}")
-        if flaw := body_flaw(body, catalog.kind):
+        if flaw := catalog.ephemeris.body_flaw(body):
             raise InputError(f"{body.id!r} {flaw}", catalog.source)
     _check_models(mission)
     if mission.budget_km_s is not None and (mission.visit or mission.order is not None):
@@ -46,12 +44,12 @@ def check_mission(mission: Mission) -> None:
 
 
 def _check_models(mission: Mission) -> None:
-    kind, gravity = mission.catalog.kind, mission.gravity
+    ephemeris, gravity = mission.catalog.ephemeris, mission.gravity
     if mission.two_body and gravity not in (None, "two-body"):
         raise InputError(f"--two-body and --gravity {gravity} contradict each other: give one")
-    if mission.two_body and kind not in ("circular", "elements"):
+    if mission.two_body and not (ephemeris.feels_chaser_gravity or ephemeris.is_coplanar):
         raise InputError("two-body flight is for tables of Keplerian elements only")
-    if kind == "circular":
+    if not ephemeris.is_dated:
         needs_dates = {
             f"--gravity {gravity}": gravity not in (None, "two-body"),
             "--keep-station": mission.keep_station,
@@ -59,7 +57,7 @@ def _check_models(mission: Mission) -> None:
         }
         for option in (option for option, given in needs_dates.items() if given):
             raise InputError(f"{option} needs real orbits: a table of circles has no date or pole")
-    if kind == "slots" and mission.time_zero is None:
+    if ephemeris.holds_station and mission.time_zero is None:
         raise InputError(
             "slots have no date, and Sun and Moon need one: give time zero with --epoch",
             mission.catalog.source,
@@ -76,7 +74,7 @@ def _check_options(mission: Mission) -> None:
             continue
         if mission.start_altitude_km is None:
             raise InputError(f"--{option_name(name)} is for a start orbit: add --start-altitude")
-        if mission.catalog.kind == "circular":
+        if mission.catalog.ephemeris.is_coplanar:
             raise InputError(
                 f"--{option_name(name)} needs real orbits: a table of circles has only one plane"
             )
@@ -109,27 +107,6 @@ def is_given(value: object) -> bool:
 def option_name(field: str) -> str:
     """The option that sets a field of a `Mission` or a `Spacecraft`."""
     return re.sub(r"_(km_s|kg_m2|km|kg|n|deg|days|percent|to_start)$", "", field).replace("_", "-")
-
-
-def body_flaw(body: Body, kind: Kind) -> str | None:
-    """Readers make sound bodies, but one built in Python or edited in a plan may be anything."""
-    shape = body.e, body.i_deg, body.raan_deg, body.argp_deg
-    if not math.isfinite(sum((*shape, body.a_km, body.mean_anomaly_deg, body.worth))):
-        return "has a value that is no finite number"
-    if body.a_km <= 0 or body.e < 0 or body.worth < 0:
-        return "has a negative size, eccentricity or value"
-    if (kind == "slots") != (body.longitude_deg is not None):
-        return "has no longitude, as the slots do" if kind == "slots" else "is a slot among orbits"
-    if body.longitude_deg is not None:
-        is_slot = math.isfinite(body.longitude_deg) and is_geostationary(body)
-        return None if is_slot else f"needs a finite longitude, and an a_km of {GEOSTATIONARY_KM}"
-    if kind == "circular" and any(shape):
-        return "is not on a circle in the x-y plane: give the catalogue kind='elements'"
-    if kind != "circular" and (body.epoch is None or body.epoch.tzinfo is None):
-        return "needs an epoch with a time zone"
-    if kind == "sgp4" and (body.mean_motion_rev_day or 0.0) <= 0.0:
-        return "needs a mean motion for SGP4"
-    return None
 
 
 def check_rules(rules: Rules, stays_s: Sequence[float]) -> None:

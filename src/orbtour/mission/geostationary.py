@@ -5,15 +5,22 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 
-from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEOSTATIONARY_KM
+from orbtour.astro.constants import GEOSTATIONARY_KM
+from orbtour.dynamics.ephemerides.base import Ephemeris
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.ephemerides.slot import (
+    MOST_DRIFT_DEG_DAY,
+    MOST_ECCENTRICITY,
+    MOST_INCLINATION_DEG,
+    drift_deg_day,
+    is_geostationary,
+)
 from orbtour.errors import InputError
-from orbtour.mission.catalog import Body, Catalog, Kind
+from orbtour.mission.catalog import Catalog
 
-# Beyond any of these an object is tens of m/s from a slot, and is not being held in one.
-_MOST_INCLINATION_DEG, _MOST_ECCENTRICITY, _MOST_DRIFT_DEG_DAY = 1.0, 0.01, 1.0
 NOT_GEOSTATIONARY = (
-    f"far from geostationary, with an inclination over {_MOST_INCLINATION_DEG:g}°, an eccentricity "
-    f"over {_MOST_ECCENTRICITY:g} or a drift over {_MOST_DRIFT_DEG_DAY:g}° a day, "
+    f"far from geostationary, with an inclination over {MOST_INCLINATION_DEG:g}°, an eccentricity "
+    f"over {MOST_ECCENTRICITY:g} or a drift over {MOST_DRIFT_DEG_DAY:g}° a day, "
     "so --keep-station has no slot for it"
 )
 _SYNCHRONOUS_DEG_DAY = 36.0  # a tenth of a revolution: the graveyards lie well within it
@@ -30,49 +37,30 @@ def wrapped_deg(east_deg: float) -> float:
     return east_deg if -180.0 < east_deg <= 180.0 else round(180.0 - (180.0 - east_deg) % 360.0, 12)
 
 
-def drift_deg_day(body: Body) -> float:
-    """How fast a body moves east over the Earth, by its period alone."""
-    return 360.0 * DAY_S * (1.0 / body.period_s - EARTH_RATE_RAD_S / math.tau)
-
-
 def has_longitude(body: Body) -> bool:
     """Whether a body is so nearly synchronous that its longitude says where it is."""
     return abs(drift_deg_day(body)) <= _SYNCHRONOUS_DEG_DAY and body.i_deg < 90.0
-
-
-def is_geostationary(body: Body) -> bool:
-    return (
-        body.i_deg <= _MOST_INCLINATION_DEG
-        and body.e <= _MOST_ECCENTRICITY
-        and abs(drift_deg_day(body)) <= _MOST_DRIFT_DEG_DAY
-    )
 
 
 def looks_kept_on_station(body: Body) -> bool:
     return is_geostationary(body) and abs(drift_deg_day(body)) <= _KEPT_DEG_DAY
 
 
-def longitude_at_deg(body: Body, kind: Kind, epoch: datetime | None) -> float | None:
+def longitude_at_deg(body: Body, ephemeris: type[Ephemeris], date: datetime | None) -> float | None:
     """The longitude below a body on a date. None unless it `has_longitude`, or if SGP4 fails."""
-    if kind == "slots":
+    if body.longitude_deg is not None:
         return body.longitude_deg
-    if kind == "circular" or epoch is None or not has_longitude(body):
+    if not ephemeris.is_dated or date is None or not has_longitude(body):
         return None
-    from orbtour.mission.motion import Motion  # loads the compiler, which few listings need
-
-    kind = "elements" if kind == "sgp4" and body.mean_motion_rev_day is None else kind
-    is_carried = kind == "elements" and body.epoch not in (None, epoch)
-    motion = Motion(kind, "deep-space" if is_carried else "two-body", epoch)
-    [east_deg] = motion.longitudes_deg(motion.states(body, [0.0]), [0.0]).tolist()
-    return None if math.isnan(east_deg) else east_deg
+    return ephemeris.longitude_deg(body, date)
 
 
-def slot_longitude_deg(body: Body, kind: Kind) -> float | None:
+def slot_longitude_deg(body: Body, ephemeris: type[Ephemeris]) -> float | None:
     """Where its operator holds a satellite: the longitude at the epoch of its own elements.
 
     On any other date the model has let it drift, which a working satellite does not.
     """
-    return longitude_at_deg(body, kind, body.epoch)
+    return longitude_at_deg(body, ephemeris, body.epoch)
 
 
 def lies_between(east_deg: float | None, west_end_deg: float, east_end_deg: float) -> bool:
@@ -94,11 +82,11 @@ def kept_on_station(catalog: Catalog, named: Collection[str | None]) -> tuple[Ca
 
     Also returns the ids of the other objects. If one of those was `named`, that is an InputError.
     """
-    if catalog.kind == "slots":
+    if catalog.ephemeris.holds_station:
         return catalog, []
     slots, left_out = [], []
     for body in catalog.bodies:
-        east_deg = slot_longitude_deg(body, catalog.kind) if is_geostationary(body) else None
+        east_deg = slot_longitude_deg(body, catalog.ephemeris) if is_geostationary(body) else None
         if east_deg is not None:
             kept = slot(body.id, east_deg, body.name, body.value)
             slots.append(replace(kept, designator=body.designator))

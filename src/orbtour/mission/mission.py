@@ -7,14 +7,14 @@ from numbers import Real
 from typing import Literal, get_args
 
 from orbtour.astro.constants import DAY_S
-from orbtour.dynamics.forces import Gravity
+from orbtour.dynamics.forces.model import Gravity
 from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.engine import Engine
 from orbtour.mission.limits import check_fields
 from orbtour.mission.start_state import StartState
-from orbtour.mission.stored import added
+from orbtour.stored import added
 
 Range = tuple[float, float]
 """Least and greatest value, both included. An open end is infinite."""
@@ -235,7 +235,7 @@ class Mission:
     @property
     def time_zero(self) -> datetime | None:
         """The date that times count from. A circular table has none."""
-        if self.catalog.kind == "circular":
+        if not self.catalog.ephemeris.is_dated:
             return None
         own_epoch = self.start_state.epoch if self.start_state else None
         return in_utc(self.epoch) or in_utc(own_epoch) or self.catalog.newest_epoch

@@ -5,26 +5,24 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from orbtour.dynamics.forces import Gravity
+from orbtour.dynamics.ephemerides.base import Ephemeris
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
+from orbtour.dynamics.forces.model import Gravity
 from orbtour.frames import Library
-from orbtour.mission.catalog import Body, Kind
 from orbtour.mission.engine import Engine, Propulsion, Running, ThrustArc
 from orbtour.mission.masses import LegLoad, Masses, masses_of
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.rules import Rules, StateVector
 from orbtour.mission.settings import Settings
-from orbtour.mission.stored import added
+from orbtour.stored import added
 from orbtour.version import __version__
 
-_FRAMES: dict[Kind, str] = {
-    "circular": "ORBIT-PLANE",
-    "sgp4": "TEME",
-    "gtoc9": "TABLE-EQUATORIAL",
-    "elements": "TABLE-EQUATORIAL",
-    "slots": "TEME",
-}
+if TYPE_CHECKING:
+    from orbtour.dynamics.motion import Motion
+
 _LAWDEN_PEAK = 1.005
 MISS_LIMIT_M = 1.0
 MISS_LIMIT_M_S = 1e-3
@@ -319,7 +317,19 @@ class Plan:
     @property
     def frame(self) -> str:
         """The inertial frame of the targets' states and of the burns."""
-        return _FRAMES[self.kind]
+        return self.ephemeris.frame
+
+    @property
+    def ephemeris(self) -> type[Ephemeris]:
+        """How its objects move."""
+        return EPHEMERIDES[self.kind]
+
+    @property
+    def motion(self) -> "Motion":
+        """What gives the states of its objects, and the forces on its chaser."""
+        from orbtour.dynamics.motion import Motion  # It loads Numba, which reading a plan need not.
+
+        return Motion(self.kind, self.gravity, self.epoch)
 
     @property
     def engine(self) -> Engine | None:

@@ -9,9 +9,8 @@ from orbtour.astro.constants import (
     SPHERE_OF_INFLUENCE_KM,
     STANDARD_GRAVITY_KM_S2,
 )
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.campaign import Campaign
-from orbtour.mission.catalog import Body
-from orbtour.mission.checks import body_flaw
 from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import Rules
@@ -29,7 +28,7 @@ def impossible_values(plan: Plan) -> Iterator[str]:
         yield "route is empty"
     if plan.gravity == "deep-space" and plan.epoch is None:
         yield "deep-space gravity needs an epoch"
-    if (plan.epoch is None) != (plan.kind == "circular"):
+    if (plan.epoch is not None) != plan.ephemeris.is_dated:
         yield f"epoch does not fit objects of the kind {plan.kind!r}"
     if plan.epoch and plan.epoch.year not in _YEARS:
         yield "epoch is out of range"
@@ -86,10 +85,10 @@ def impossible_campaign_values(campaign: Campaign) -> Iterator[str]:
 
 
 def _impossible_bodies(plan: Plan) -> Iterator[str]:
-    is_flown = plan.kind == "elements" and plan.gravity != "two-body"
+    is_flown = plan.ephemeris.feels_chaser_gravity and plan.gravity != "two-body"
     for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
         for index, body in enumerate(bodies):
-            if body_flaw(body, plan.kind) or not _is_near_earth(body):
+            if plan.ephemeris.body_flaw(body) or not _is_near_earth(body):
                 yield f"{key}[{index}] is no {plan.kind} orbit about the Earth"
             elif is_flown and _age_days(body, plan) > _OLDEST_ELEMENTS_DAYS:
                 yield f"{key}[{index}].epoch is centuries from the plan's epoch"

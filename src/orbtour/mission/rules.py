@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
-from orbtour.mission.stored import added
+from orbtour.stored import added
 
 StateVector = tuple[float, float, float, float, float, float]
 """Position in km and velocity in km/s."""

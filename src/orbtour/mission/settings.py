@@ -5,7 +5,7 @@ from typing import Literal
 
 from orbtour.errors import InputError
 from orbtour.mission.limits import check_fields
-from orbtour.mission.stored import added
+from orbtour.stored import added
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.limits import check_fields
 from orbtour.mission.rules import StateVector
 

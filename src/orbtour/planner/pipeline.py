@@ -7,27 +7,27 @@ from typing import Any
 
 import numpy as np
 
+from orbtour.analysis.verify import verify
+from orbtour.analysis.warnings.cautions import cautions
 from orbtour.astro.constants import DAY_S
+from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.errors import InfeasibleError, InputError, hint
-from orbtour.flight.verify import verify
-from orbtour.jit import on_compile
-from orbtour.mission.catalog import by_id
 from orbtour.mission.checks import option_name
-from orbtour.mission.filters import known_id
 from orbtour.mission.limits import Bounds, check_number
 from orbtour.mission.mission import TOUR_RULES, Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
-from orbtour.planner.cautions import cautions
-from orbtour.planner.diagnosis import diagnosed
-from orbtour.planner.gravity import under_the_sky
-from orbtour.planner.lower_bound import lower_bound_km_s
+from orbtour.planner.bound.time_free import lower_bound_km_s
+from orbtour.planner.diagnosis.no_tour import diagnosed
+from orbtour.planner.diagnosis.weak_engine import WeakEngineError, advice
 from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.run import Progress, Run, start_run
 from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import default_leg, plan_default
-from orbtour.planner.setup import set_up
-from orbtour.planner.weak_engine import WeakEngineError, advice
+from orbtour.planner.setup.filters import known_id
+from orbtour.planner.setup.from_mission import set_up
+from orbtour.planner.setup.gravity import under_the_sky
+from orbtour.runtime.kernels import on_compile
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
 _WHOLE_MISSION = (
@@ -263,7 +263,7 @@ def _without_own_rules(mission: Mission, warning: str | None = None) -> Mission:
 
 def _check_method(problem: Problem, settings: Settings) -> None:
     if settings.method == "published":
-        if problem.motion.kind != "circular":
+        if not problem.motion.ephemeris.is_coplanar:
             raise InputError("the published method is for circular coplanar targets only")
         if problem.rules.budget_km_s is not None or problem.is_choice:
             raise InputError(

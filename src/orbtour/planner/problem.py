@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.errors import InfeasibleError
-from orbtour.mission.catalog import Body
 from orbtour.mission.engine import Engine
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.rules import Rules, Stop
-from orbtour.planner.leg_model import LegModel
+from orbtour.planner.legs.model import LegModel
 
 NO_TOUR = "no tour was found"
 
@@ -57,7 +57,9 @@ class Problem:
         model = LegModel.of(self.motion, self.rules, self.bodies)
         if self.engine is None:
             return model
-        from orbtour.planner.thrust_legs import ThrustLegModel  # impulses need not load its kernels
+        from orbtour.planner.legs.thrust_model import (
+            ThrustLegModel,  # impulses need not load its kernels
+        )
 
         return ThrustLegModel.like(model, self.engine, self.chaser_kg)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from orbtour.mission.settings import Settings
-from orbtour.parallel.cores import usable_cores
+from orbtour.runtime.cores import usable_cores
 
 Result = TypeVar("Result")
 

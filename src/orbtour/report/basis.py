@@ -10,13 +10,6 @@ from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Plan
 from orbtour.mission.rules import GIVE_WAY_KM
 from orbtour.report.wording import Numbers, goal_text
 
-_TARGETS = {
-    "circular": "Circular orbits in one plane",
-    "sgp4": "SGP4, which months ahead is good for planning but not for navigation",
-    "gtoc9": "Kepler's formulas, with the secular J2 drift of node and perigee",
-    "elements": "Free flight from osculating elements, under the chaser's gravity",
-    "slots": "Points above the equator that turn with the Earth: each target keeps its station",
-}
 _GRAVITY = {
     "two-body": "Two-body gravity",
     "j2": "Gravity with J2",
@@ -35,7 +28,7 @@ _TOWS = "A target moves with the chaser as one point mass; it is not followed af
 def models(plan: Plan) -> dict[str, str]:
     lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
     return {
-        "Targets": _TARGETS[plan.kind],
+        "Targets": plan.ephemeris.description,
         "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
         "Burns": f"{_ARCS if plan.engine else 'Instantaneous'}, and flown without error",
         "Stays": "The chaser is attached to its target and spends "
@@ -113,7 +106,7 @@ def orbits(plan: Plan) -> dict[str, str]:
     for leg in plan.legs:
         if leg.check and leg.check.start_orbit and leg.start_state:
             found["Start orbit"] = f"{show.orbit(leg.check.start_orbit)} km"
-            if plan.kind != "circular":
+            if not plan.ephemeris.is_coplanar:
                 x, y, z = np.cross(leg.start_state[:3], leg.start_state[3:])
                 found["Start orbit"] += (
                     f", inclination {math.degrees(math.atan2(math.hypot(x, y), z)):.2f}°, "

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from orbtour.analysis.budget import Item, Purpose, budget_of
 from orbtour.errors import counted
-from orbtour.flight.budget import Item, Purpose, budget_of
 from orbtour.mission.plan import Plan
 from orbtour.report.wording import Numbers, goal_text
 

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from orbtour.analysis.campaign_rules import spans_s
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
-from orbtour.flight.campaign_rules import spans_s
 from orbtour.mission.campaign import Campaign, Fleet
 from orbtour.mission.plan import MISS_LIMIT_M
 from orbtour.report.progress import COMPILING, progress_line

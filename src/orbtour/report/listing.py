@@ -5,23 +5,16 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import counted
-from orbtour.mission.catalog import Body, Catalog, Kind
+from orbtour.mission.catalog import Catalog
 from orbtour.mission.geostationary import has_longitude, longitude_at_deg, looks_kept_on_station
-from orbtour.mission.sgp4_orbit import first_failure
 from orbtour.report.terminal import table
 from orbtour.report.wording import longitude_text
 
 _Columns = dict[str, Callable[[Body], str]]
 
 _NOTABLE_DRIFT = timedelta(days=30)  # In this time, a satellite that is let go strays by a degree.
-_KINDS: dict[Kind, str] = {
-    "circular": "on circular orbits in one plane",
-    "sgp4": "with SGP4 mean elements",
-    "gtoc9": "with GTOC9 elements",
-    "elements": "with osculating Keplerian elements",
-    "slots": "in geostationary slots",
-}
 _CIRCULAR: _Columns = {
     "radius_km": lambda body: f"{body.a_km:.3f}",
     "altitude_km": lambda body: f"{body.a_km - EARTH_RADIUS_KM:.3f}",
@@ -47,18 +40,22 @@ def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = No
     if any(body.name for body in catalog.bodies):
         columns["name"] = lambda body: body.name or ""
     left = range(len(columns))
-    if catalog.kind != "slots":
-        columns |= _CIRCULAR if catalog.kind == "circular" else _ELLIPTIC
+    ephemeris = catalog.ephemeris
+    if ephemeris.has_planes():
+        columns |= _ELLIPTIC
+    elif ephemeris.is_coplanar:
+        columns |= _CIRCULAR
     if longitudes := _longitudes_deg(catalog, epoch):
         columns["longitude"] = lambda body: longitude_text(longitudes.get(body.id))
     if any(body.value is not None for body in catalog.bodies):
         columns["value"] = lambda body: "" if body.value is None else f"{body.value:g}"
     rows = ([cell(body) for cell in columns.values()] for body in catalog.bodies)
     kept = f"{len(catalog):,} of " if len(catalog) < read_count else ""
-    mixed = catalog.kind == "sgp4" and any(b.mean_motion_rev_day is None for b in catalog.bodies)
-    kind = "of different kinds" if mixed else _KINDS[catalog.kind]
+    with_mean_motion = sum(body.mean_motion_rev_day is not None for body in catalog.bodies)
+    is_mixed = 0 < with_mean_motion < len(catalog)
+    kind = "of different kinds" if is_mixed else ephemeris.listed_as
     summary = f"{kept}{counted(read_count, 'object')} {kind}"
-    if longitudes and epoch and catalog.kind != "slots":
+    if longitudes and epoch and not ephemeris.holds_station:
         summary += f"; longitudes at {epoch:%Y-%m-%d %H:%M} UTC"
     return f"{table(list(columns), rows, left)}\n\n{summary}"
 
@@ -67,7 +64,7 @@ def catalog_json(catalog: Catalog, epoch: datetime | None = None) -> str:
     """A list with one object on each line. What does not apply to its kind is null."""
     longitudes, is_elliptic = (
         _longitudes_deg(catalog, epoch),
-        catalog.kind not in ("circular", "slots"),
+        catalog.ephemeris.has_planes(),
     )
     lines = (
         json.dumps(
@@ -85,7 +82,7 @@ def doubts_at(catalog: Catalog, date: datetime) -> list[str]:
     for body in catalog.bodies:
         if body.epoch is None:
             continue
-        if body.mean_motion_rev_day is not None and first_failure(body, date):
+        if catalog.ephemeris.why_lost(body, date):
             lost += 1
         elif looks_kept_on_station(body) and abs(date - body.epoch) > _NOTABLE_DRIFT:
             let_drift += 1
@@ -107,7 +104,7 @@ def _longitudes_deg(catalog: Catalog, epoch: datetime | None) -> dict[str, float
     """By id, if most objects are near geostationary orbit. A list of low ones is spared them."""
     if 2 * sum(map(has_longitude, catalog.bodies)) <= len(catalog):
         return {}
-    found = ((body.id, longitude_at_deg(body, catalog.kind, epoch)) for body in catalog.bodies)
+    found = ((body.id, longitude_at_deg(body, catalog.ephemeris, epoch)) for body in catalog.bodies)
     return {id_: east_deg for id_, east_deg in found if east_deg is not None}
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from html import escape
 
+from orbtour.analysis.itinerary import end_names
 from orbtour.astro.constants import DAY_S
-from orbtour.flight.itinerary import end_names
 from orbtour.mission.plan import Plan
 from orbtour.report.budget import budget_rows
 from orbtour.report.terminal import safe_text

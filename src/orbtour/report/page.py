@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from orbtour.analysis.budget import budget_of, purpose
+from orbtour.analysis.itinerary import burn_parts_km_s, end_names, end_s
+from orbtour.analysis.verify import Verdict, verify
 from orbtour.errors import InputError
-from orbtour.flight.budget import budget_of, purpose
-from orbtour.flight.itinerary import burn_parts_km_s, end_names, end_s
-from orbtour.flight.verify import Verdict, verify
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report import basis
@@ -137,13 +137,11 @@ def _planning_charts(plan: Plan) -> Iterator[tuple[str, Chart]]:
         yield "costs", cost.leg_costs(plan)
     if plan.legs and plan.stages:
         yield "stages", cost.stage_totals(plan)
-    if plan.kind == "slots":
-        pass  # they differ in longitude alone, which the flight shows
-    elif plan.kind != "circular":
+    if plan.ephemeris.has_planes():
         second: selection.Angle = "longitude" if shows_longitudes(plan) else "node"
         yield "objects", selection.objects(plan, "inclination")
         yield f"objects-by-{second}", selection.objects(plan, second)
-    elif plan.others:
+    elif plan.ephemeris.is_coplanar and plan.others:
         yield "objects", selection.objects(plan, "phase")
     if len({best_km_s for _, best_km_s in plan.search.trace}) > 1:
         yield "convergence", cost.convergence(plan)

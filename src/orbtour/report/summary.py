@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from orbtour.analysis.budget import budget_of
+from orbtour.analysis.itinerary import end_names, end_s
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
-from orbtour.flight.budget import budget_of
-from orbtour.flight.itinerary import end_names, end_s
 from orbtour.mission.plan import MISS_LIMIT_M, Leg, Plan
 from orbtour.report import basis
 from orbtour.report.budget import budget_rows

@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from orbtour.analysis.itinerary import Stay, stays
 from orbtour.astro.constants import EARTH_RADIUS_KM
-from orbtour.flight.itinerary import Stay, stays
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.plan import Leg, Plan
 from orbtour.mission.rules import Stop
 from orbtour.report.wording import shows_longitudes
@@ -36,12 +35,12 @@ def longitude_deg(plan: Plan, body: Body | None, t_s: float) -> float | None:
     """The longitude below an object, in a plan that goes by longitudes."""
     if body is None or not shows_longitudes(plan):
         return None
-    motion = Motion.of(plan)
+    motion = plan.motion
     return float(motion.longitudes_deg(motion.states(body, [t_s]), [t_s])[0])
 
 
 def visits(plan: Plan) -> list[Visit]:
-    motion, found = Motion.of(plan), []
+    motion, found = plan.motion, []
     tows = {leg.origin: leg for leg in plan.legs if leg.release}
     for stay in stays(plan):
         a_km, e_x, e_y, i_rad, raan_rad, _ = motion.mean_elements(stay.body, [stay.start_s])[0]

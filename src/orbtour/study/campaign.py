@@ -16,12 +16,12 @@ from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
 from orbtour.formats.checkpoint_file import checkpoint_text, question_of
 from orbtour.formats.text import source_name, user_path
-from orbtour.jit import on_compile
 from orbtour.mission.campaign import Assignment, Campaign, Fleet, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import Settings
 from orbtour.planner.pipeline import settings_of
 from orbtour.planner.run import start_run
+from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
 
 _CHECKPOINT_S = 3.0  # between two writes, unless the best has improved

@@ -24,10 +24,10 @@ from orbtour.formats.export.leftovers import numbered_paths, remove_leftovers
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import PLAN_NAME
 from orbtour.mission.campaign import Assignment, Campaign, FleetSize
-from orbtour.parallel.locks import FOLDER_LOCK_NAME
 from orbtour.report.campaign_page import PAGE_NAME, REPORT_NAME, render_campaign
 from orbtour.report.page import render_report
 from orbtour.runtime.drafts import is_draft
+from orbtour.runtime.locks import FOLDER_LOCK_NAME
 from orbtour.study.folders import FolderTakenError, held_folder
 
 _ADVICE = "give another --out, or move this folder away"

@@ -8,7 +8,7 @@ from pathlib import Path
 from orbtour.errors import InputError
 from orbtour.formats.atomic import check_writable, folder_made
 from orbtour.formats.campaign_file import CAMPAIGN_NAME, CHECKPOINT_NAME
-from orbtour.parallel.locks import folder_lock
+from orbtour.runtime.locks import folder_lock
 
 _MISSION_FOLDER = re.compile(r"mission-[0-9]{2,}")
 

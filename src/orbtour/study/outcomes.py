@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from orbtour.analysis.budget import budget_of
 from orbtour.astro.constants import DAY_S
-from orbtour.flight.budget import budget_of
 from orbtour.formats.config.options import GROUPS
 from orbtour.frames import Library, make_frame
 from orbtour.mission.mission import Mission

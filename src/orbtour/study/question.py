@@ -10,7 +10,7 @@ from orbtour.formats.config.options import OPTIONS, Values
 from orbtour.formats.config.request import DEFAULTS, Request
 from orbtour.formats.json_codec import fingerprint, to_json
 from orbtour.mission.catalog import Catalog
-from orbtour.mission.stored import stored_fields
+from orbtour.stored import stored_fields
 from orbtour.study.cases import Case
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from orbtour.flight.verify import verify
+from orbtour.analysis.verify import verify
 from orbtour.formats.atomic import write_file
 from orbtour.formats.plan_file import read_plan
 from orbtour.report.page import render_verdict

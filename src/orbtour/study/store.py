@@ -13,8 +13,8 @@ from orbtour.formats.atomic import check_writable, write_file, write_files
 from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
-from orbtour.mission.filters import filter_catalog
 from orbtour.mission.plan import Plan
+from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
 from orbtour.study.cases import Case
 from orbtour.study.folders import held_folder
@@ -143,7 +143,7 @@ def _meets_high_orbits(request: Request) -> bool:
     varied = {each.option.field for each in request.variations}
     values, catalog = request.without(varied).values, request.catalog
     is_chosen = "gravity" in varied or values.get("gravity") or values.get("keep_station")
-    if catalog.kind not in ("sgp4", "elements") or is_chosen or values.get("two_body"):
+    if catalog.ephemeris.usual_gravity != "j2-j4" or is_chosen or values.get("two_body"):
         return False
     filters = values.keys() & {"only", "name", "altitude_km", "inclination_deg", "eccentricity"}
     with suppress(InputError):  # each case will report it

@@ -16,9 +16,9 @@ from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
-from orbtour.parallel.cores import usable_cores
-from orbtour.parallel.executors import Workers, local_workers
 from orbtour.report.page import render_report
+from orbtour.runtime.cores import usable_cores
+from orbtour.runtime.executors import Workers, local_workers
 from orbtour.study.cases import Case, list_cases
 from orbtour.study.listing import sweep_csv
 from orbtour.study.outcomes import Outcome, Outcomes, pass_plans_on, unbeaten_places

@@ -15,9 +15,9 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
 from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
-from orbtour.jit import on_compile
-from orbtour.parallel.cores import OBJECTS_A_COLLECTION, usable_cores
 from orbtour.runtime.cache_files import unkept_kernels
+from orbtour.runtime.cores import OBJECTS_A_COLLECTION, usable_cores
+from orbtour.runtime.kernels import on_compile
 
 _QUICK = {"effort": 0.02, "workers": 1}
 
@@ -27,9 +27,9 @@ def _legs() -> None:
 
     That is left to the process that searches, so that the two finish together.
     """
-    from orbtour.flight.verify import flown
-    from orbtour.mission.catalog import Body
-    from orbtour.mission.motion import Motion
+    from orbtour.analysis.verify import flown
+    from orbtour.dynamics.ephemerides.body import Body
+    from orbtour.dynamics.motion import Motion
     from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
     designer = CoplanarDesigner(Motion("circular", "two-body", None))
@@ -94,7 +94,7 @@ def _in_worker(warm_up: Callable[[], None]) -> None:
 
 def compile_all(workers: int | None, progress: Callable[[float], None]) -> None:
     """Fill the cache, in as many processes as there are cores, up to one for each warm-up."""
-    from orbtour.parallel.executors import local_workers
+    from orbtour.runtime.executors import local_workers
 
     with local_workers(min(workers or usable_cores(), len(_WARM_UPS))) as processes:
         tasks = [processes.submit(_in_worker, warm_up) for warm_up in _WARM_UPS]
@@ -111,8 +111,8 @@ def compiling_on_two_cores(workers: int | None) -> Iterator[None]:
     def start() -> None:
         if started.is_set() or min(workers or 2, usable_cores()) < 2:
             return
-        from orbtour.parallel.executors import local_workers
-        from orbtour.parallel.locks import take_turns_to_compile
+        from orbtour.runtime.executors import local_workers
+        from orbtour.runtime.locks import take_turns_to_compile
 
         started.set()
         take_turns_to_compile()

@@ -15,12 +15,12 @@ import numpy as np
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, keplerian_states
 from orbtour.astro.revolution import altitudes_km
-from orbtour.dynamics.stormer import coasted
-from orbtour.jit import Floats
+from orbtour.dynamics.integrators.stormer import coasted
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.engine import ThrustArc
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Burn
 from orbtour.mission.rules import OrbitGoal
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.estimates.apsides import (
     APOGEE_RAD,
     CLEAR_KM,
@@ -92,7 +92,7 @@ class OrbitChanges:
 
     def longest_s(self, a_km: float, steps: Sequence[Step]) -> float:
         """No less than the steps take, wherever on an orbit of this size they begin."""
-        total_s, is_round = 0.0, self.motion.kind == "circular"
+        total_s, is_round = 0.0, self.motion.ephemeris.is_coplanar
         for step in steps:
             if isinstance(step, Coast):
                 total_s += step.duration_s

@@ -15,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, Stream
+from orbtour.runtime.kernels import Floats, Ints, Stream
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.grid import CityTour, CostGrid
 from orbtour.tsp.metropolis import Landscape, walk

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.grid import CostGrid
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbtour.errors import InputError
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.tsp.bound import Walks, priced_walks
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.grid import CityTour, CostGrid, leg_cost

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.tsp.problems import TDTSPB, Problem
 
 

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from orbtour.errors import OrbtourError
-from orbtour.jit import Floats, Ints
+from orbtour.runtime.kernels import Floats, Ints
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.programs import Rows
 

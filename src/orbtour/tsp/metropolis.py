@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from orbtour.jit import Floats, Ints, Stream, bare_kernel, kernel, random_bits
+from orbtour.runtime.kernels import Floats, Ints, Stream, bare_kernel, kernel, random_bits
 from orbtour.tsp.grid import finish_cost
 from orbtour.tsp.moves import MAX_BLOCKS, draw_move, pick
 

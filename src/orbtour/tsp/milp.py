@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orbtour.errors import OrbtourError
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.tsp.bound import priced_walks
 from orbtour.tsp.budget import Budget
 from orbtour.tsp.grid import CityTour, CostGrid

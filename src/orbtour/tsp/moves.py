@@ -5,7 +5,7 @@ cuts a window of slots into a few blocks and lays them down again in another ord
 window and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
 """
 
-from orbtour.jit import Ints, Stream, bare_kernel, random_bits
+from orbtour.runtime.kernels import Ints, Stream, bare_kernel, random_bits
 
 PAPER_OPERATORS = ("insert", "swap", "reverse", "scramble")
 OPERATORS = (*PAPER_OPERATORS, "relocate", "exchange", "retime")

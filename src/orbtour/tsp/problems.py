@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.errors import InputError
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 MAX_COSTS = 250_000_000  # entries of one array: 2 GB
 MAX_STEPS = 50_000

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from orbtour.errors import InputError
-from orbtour.jit import Floats, Ints
+from orbtour.runtime.kernels import Floats, Ints
 from orbtour.tsp.grid import CostGrid
 
 Formulation = Literal["subtour", "flow", "three-index", "compact", "four-index"]

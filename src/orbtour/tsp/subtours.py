@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.tsp.programs import Arcs, Rows
 
 Members = NDArray[np.bool_]  # [city]

@@ -10,7 +10,7 @@ from orbtour import Mission, read_catalog
 from orbtour.errors import InputError
 from orbtour.formats.catalog.attributes import read_attributes
 from orbtour.mission.attributes import TargetRules
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 MAY = datetime(2026, 5, 3, tzinfo=UTC)
 RULES = (

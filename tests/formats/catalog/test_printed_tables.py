@@ -15,9 +15,10 @@ from orbtour import Mission, read_catalog
 from orbtour.astro.classical import elements_of_state
 from orbtour.astro.elements import keplerian_states
 from orbtour.astro.frames import rotated, teme_to_eme2000
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
-from orbtour.mission.catalog import Body, Catalog
-from orbtour.planner.setup import set_up
+from orbtour.mission.catalog import Catalog
+from orbtour.planner.setup.from_mission import set_up
 
 EPOCH = datetime(2026, 4, 10, 12, tzinfo=UTC)
 ORBIT = (7200.0, 0.05, 98.2, 10.0, 30.0, 84.27281027)  # at a true anomaly of 90°

@@ -8,8 +8,8 @@ from catalog_files import OMM, THREE_OMMS, WRITERS, as_csv, as_xlsx, read
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
-from orbtour.mission.catalog import Body
 
 
 def decimals(least, most, places):

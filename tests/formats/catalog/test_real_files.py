@@ -10,9 +10,9 @@ from sgp4 import omm
 from sgp4.api import Satrec
 from support import rows
 
+from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
 from orbtour.formats.catalog import read_catalog
-from orbtour.mission.motion import Motion
 
 
 def satellites(path):

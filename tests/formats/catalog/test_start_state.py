@@ -9,9 +9,9 @@ from catalog_files import OMM, THREE_OMMS, as_json, as_tle
 from sample_plans import EPOCH, invented_tour
 from sgp4.api import Satrec
 
+from orbtour.analysis.itinerary import spans
 from orbtour.astro.frames import rotated, teme_to_eme2000
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import spans
 from orbtour.formats.catalog import read_catalog
 from orbtour.formats.catalog.start_state import read_start_state
 from orbtour.formats.export.ccsds import Kvn, Xml
@@ -19,7 +19,6 @@ from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.motion import Motion
 from orbtour.mission.start_state import StartState
 
 NOON = datetime(2026, 4, 10, 12, tzinfo=UTC)
@@ -117,7 +116,7 @@ def test_our_own_exports_come_back_to_the_millimetre(start_in, source, eme2000, 
     for text, leg, origin in zip(
         opm_texts(ExportContext(plan, **options), syntax), plan.legs, plan.bodies, strict=False
     ):
-        start, truth = start_in(text), Motion.of(plan).state(origin, leg.depart_s)
+        start, truth = start_in(text), plan.motion.state(origin, leg.depart_s)
         assert start.epoch == options["epoch"] + timedelta(seconds=leg.depart_s)
         assert in_plan_frame(start, plan) == pytest.approx(truth, abs=1e-7)
     for stay_s in {plan.rules.stay_s, 0.0}:  # without a stay, it ends on a leg

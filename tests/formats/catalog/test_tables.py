@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime, time
 import pytest
 from catalog_files import read, workbook
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
-from orbtour.mission.catalog import Body
 
 HEADER = "id,radius_km,phase_deg\n"
 CIRCLES = (Body("chaser", 7000.0), Body("A", 6950.5, mean_anomaly_deg=-12.5))

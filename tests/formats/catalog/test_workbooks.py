@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.formats import text
 from orbtour.formats.catalog import markup
-from orbtour.mission.catalog import Body
 
 HEADER = ["id", "radius_km", "phase_deg"]
 TABLE = [HEADER, ["A", 7000, 0]]

@@ -9,7 +9,7 @@ import orbtour
 from orbtour.cli import main
 from orbtour.formats.json_codec import fingerprint
 from orbtour.mission.attributes import TargetRules
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 SOURCE = "example:coplanar-10"
 QUICK = [

@@ -19,7 +19,6 @@ from orbtour.formats.export.opm import opm_texts
 from orbtour.formats.export.tables import burn_table_text
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.motion import Motion
 
 both_syntaxes = pytest.mark.parametrize("syntax", [Kvn(), Xml()], ids=["kvn", "xml"])
 
@@ -48,7 +47,7 @@ def test_an_opm_holds_its_legs_state_burns_and_masses(syntax):
         assert segment.metadata.ref_frame == "TEME"
         assert seconds(state.epoch, plan.epoch) == pytest.approx(leg.depart_s, abs=1e-6)
         found = [state.x, state.y, state.z, state.x_dot, state.y_dot, state.z_dot]
-        assert found == pytest.approx(Motion.of(plan).state(origin, leg.depart_s), rel=1e-15)
+        assert found == pytest.approx(plan.motion.state(origin, leg.depart_s), rel=1e-15)
         for burn, planned in zip(burns, leg.burns, strict=True):
             assert seconds(burn.man_epoch_ignition, plan.epoch) == pytest.approx(
                 planned.t_s, abs=1e-6

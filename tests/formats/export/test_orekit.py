@@ -13,15 +13,14 @@ from powered_plans import electric_leg
 from sample_plans import EPOCH, catalogue_tour, coplanar_tour, invented_tour
 
 from orbtour import Spacecraft, plan_leg, read_mission
+from orbtour.analysis.itinerary import spans
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.frames import teme_to_eme2000
-from orbtour.dynamics.forces import ZONALS
-from orbtour.flight.itinerary import spans
+from orbtour.dynamics.forces.model import ZONALS
 from orbtour.formats.export.ccsds import Kvn, Xml
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
-from orbtour.mission.motion import Motion
 
 pytestmark = pytest.mark.slow
 
@@ -55,7 +54,7 @@ def test_coplanar_legs_meet_their_targets(orekit, syntax, tmp_path):
     for text, leg, target in zip(texts, plan.legs, plan.bodies[1:], strict=True):
         path = written(text, tmp_path)
         end_km = orekit(peer.opm_flown_km, path, date(leg.arrive_s), ZONALS[plan.gravity])
-        assert apart_m(end_km, Motion.of(plan).state(target, leg.arrive_s)[:3]) < 1
+        assert apart_m(end_km, plan.motion.state(target, leg.arrive_s)[:3]) < 1
 
 
 def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
@@ -65,7 +64,7 @@ def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
     text, arrival = opm_texts(ExportContext(plan), Kvn())[index], date(leg.arrive_s, plan.epoch)
     end_km = orekit(peer.opm_flown_km, written(text, tmp_path), arrival, ZONALS[plan.gravity])
 
-    target_teme_km = Motion.of(plan).state(plan.bodies[index + 1], leg.arrive_s)[:3]
+    target_teme_km = plan.motion.state(plan.bodies[index + 1], leg.arrive_s)[:3]
     assert apart_m(end_km, orekit(peer.teme_to_eme2000_km, target_teme_km, arrival)) < 1000
     stated_km = [float(value) for value in re.findall(r"ARRIVAL_[XYZ] = (\S+)", text)]
     assert apart_m(end_km, stated_km) < 10
@@ -95,7 +94,7 @@ def test_each_departure_is_converted_as_orekit_does(orekit, tmp_path):
     plan = catalogue_tour()
     texts = opm_texts(ExportContext(plan), Xml())
     for text, leg, origin in zip(texts, plan.legs, plan.bodies[:-1], strict=True):
-        teme_km = Motion.of(plan).state(origin, leg.depart_s)[:3]
+        teme_km = plan.motion.state(origin, leg.depart_s)[:3]
         expected_km = orekit(peer.teme_to_eme2000_km, teme_km, date(leg.depart_s, plan.epoch))
         assert apart_m(orekit(peer.opm_start_km, written(text, tmp_path)), expected_km) < 1
 

@@ -11,13 +11,12 @@ import pytest
 from sample_plans import RESERVES, round_trip, whole_mission
 
 from orbtour import InputError
-from orbtour.dynamics.taylor import fly
+from orbtour.dynamics.integrators.taylor.free_flight import fly
 from orbtour.formats.export.ccsds import Kvn
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
 from orbtour.formats.export.tables import burn_table_text
-from orbtour.mission.motion import Motion
 
 STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 
@@ -33,9 +32,7 @@ def test_each_opm_flies_from_its_state_to_its_arrival():
     for text, leg in zip(texts, plan.legs, strict=True):
         state, now_s = np.array(values(text, *STATE)), leg.depart_s
         for burn in leg.burns:
-            state = (
-                fly(Motion.of(plan).forces, state, now_s, burn.t_s) + np.r_[0, 0, 0, burn.dv_km_s]
-            )
+            state = fly(plan.motion.forces, state, now_s, burn.t_s) + np.r_[0, 0, 0, burn.dv_km_s]
             now_s = burn.t_s
         arrival = values(text, *(f"USER_DEFINED_ARRIVAL_{key}" for key in STATE))
         assert state == pytest.approx(arrival, abs=1e-3)

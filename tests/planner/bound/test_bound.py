@@ -16,11 +16,11 @@ from orbtour.mission.settings import Settings
 from orbtour.planner.bound import cells, method, tightening
 from orbtour.planner.bound.cells import _least_in_cells
 from orbtour.planner.bound.tightening import OutOfTimeError, bounds
-from orbtour.planner.leg_model import Track
+from orbtour.planner.legs.model import Track
 from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.run import start_run
 from orbtour.planner.search.method import plan_default
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 STEPS = 397  # a prime, so that brute force tries other times than the bound samples
 PAPER = Mission(read_catalog("example:coplanar-10"), duration_days=1.2, only=["1", "4", "6", "9"])

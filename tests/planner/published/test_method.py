@@ -9,7 +9,8 @@ from support import DATA, PicklingExecutor, rows
 
 from orbtour import InfeasibleError, InputError, Mission, plan, plan_leg, read_catalog
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.catalog import Body, Catalog
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.mission.catalog import Catalog
 from orbtour.transfers.coplanar.hohmann import estimate_km_s, geometry
 
 OPTIMA = {row["case"]: row for row in rows(DATA / "coplanar" / "grid-optima.csv")}

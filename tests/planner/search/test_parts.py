@@ -9,13 +9,13 @@ import pytest
 
 import orbtour
 from orbtour.mission.settings import Settings
-from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.run import start_run
 from orbtour.planner.search.annealing import Annealer
 from orbtour.planner.search.beam import beam_search
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.cost_table import build_cost_table
+from orbtour.planner.search.epoch_dp import cheapest_arrivals
 from orbtour.planner.search.graph import build_graph
 from orbtour.planner.search.leg_costs import BlockPool, LegCosts
 from orbtour.planner.search.local_search import improve
@@ -25,7 +25,7 @@ from orbtour.planner.search.ruin_recreate import Chain, walk
 from orbtour.planner.search.timetable import Timetable
 from orbtour.planner.search.tuning import Population, SearchEffort
 from orbtour.planner.search.windowed_dp import Route
-from orbtour.planner.setup import set_up
+from orbtour.planner.setup.from_mission import set_up
 
 HALF_PRECISION = 2**-8
 

@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import brentq
 from support import DATA, rows
 
+from orbtour.analysis.verify import flight_faults, flown
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from orbtour.flight.verify import flight_faults, flown
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.plan import Leg
 from orbtour.mission.rules import Rules
 from orbtour.transfers.coplanar.four_burn import design_four_burn

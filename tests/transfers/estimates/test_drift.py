@@ -14,8 +14,8 @@ from sample_legs import (
 
 import orbtour
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.transfers.coplanar.hohmann import (
     hohmann_dv_km_s,
 )

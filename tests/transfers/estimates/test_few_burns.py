@@ -9,10 +9,10 @@ from sample_legs import EPOCH, PLANE, SPACE, cheap_legs, model_of
 
 import orbtour
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.rules import OrbitGoal
-from orbtour.planner.leg_model import LegModel
+from orbtour.planner.legs.model import LegModel
 
 FLOOR_KM = 6578.137
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sample_legs import HOME, PAPER, PERIOD_S, PLANE, estimated_km_s
 
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.transfers.coplanar.hohmann import (
     geometry,
     hohmann_dv_km_s,

@@ -9,14 +9,14 @@ from powered_plans import CATALOG, EPOCH, leg_plan
 from sample_legs import PLANE, SPACE, wide_node_gap
 
 from orbtour import Body, Spacecraft
+from orbtour.analysis.verify import flown
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.flight.verify import flown
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.engine import Engine
 from orbtour.mission.geostationary import slot
-from orbtour.mission.motion import Motion
 from orbtour.mission.rules import OrbitGoal, Rules
-from orbtour.planner.leg_model import LegModel
-from orbtour.planner.thrust_legs import ThrustLegModel
+from orbtour.planner.legs.model import LegModel
+from orbtour.planner.legs.thrust_model import ThrustLegModel
 
 
 def model_of(motion, engine, mass_kg=500.0, min_altitude_km=200.0, **rules):

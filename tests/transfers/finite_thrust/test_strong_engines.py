@@ -9,14 +9,14 @@ from support import DATA
 
 import orbtour
 from orbtour import Body, Mission, Spacecraft
+from orbtour.analysis.verify import flown
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics import shadow
-from orbtour.flight.verify import flown
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.engine import Engine
-from orbtour.mission.motion import Motion
 from orbtour.mission.rules import OrbitGoal, Rules
-from orbtour.planner.leg_model import LegModel
-from orbtour.planner.thrust_legs import ThrustLegModel
+from orbtour.planner.legs.model import LegModel
+from orbtour.planner.legs.thrust_model import ThrustLegModel
 
 DEEP_SPACE = Motion("elements", "deep-space", EPOCH)
 

@@ -6,8 +6,8 @@ from high_orbits import EPOCH, FAMILIES, FORCES, MOTION, mean_rows, random_leg
 
 from orbtour import read_catalog
 from orbtour.astro.constants import DAY_S
-from orbtour.dynamics.taylor import fly
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.integrators.taylor.free_flight import fly
+from orbtour.dynamics.motion import Motion
 from orbtour.transfers.impulsive.designer import Designer
 
 

@@ -21,8 +21,8 @@ from support import rows
 
 import orbtour
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.plan import Leg
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.coplanar.hohmann import (

@@ -12,8 +12,8 @@ from best_legs import (
 from sample_legs import EPOCH, PLANE, SPACE, designed
 
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
 from orbtour.transfers.coplanar.designer import CoplanarDesigner
 from orbtour.transfers.impulsive.designer import Designer
 

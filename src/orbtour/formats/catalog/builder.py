@@ -7,11 +7,13 @@ from datetime import datetime
 from typing import Any, Literal
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
 from orbtour.errors import InputError, counted
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.attributes import TargetRules
-from orbtour.mission.catalog import KIND_WORDS, Body, Catalog, Kind
+from orbtour.mission.catalog import Catalog
 
 MAX_OBJECTS = 1_000_000
 """Of one file. Repeated and damaged records count."""
@@ -103,7 +105,7 @@ class CatalogBuilder:
     def _add_kind(self, kind: Kind, line: int) -> None:
         """SGP4 bodies can be told from others, so they may be listed together. Tables cannot."""
         for other, first_line in self._kinds.items():
-            mix = f"{KIND_WORDS[kind]} follow {KIND_WORDS[other]} (line {first_line})"
+            mix = f"{EPHEMERIDES[kind].noun} follow {EPHEMERIDES[other].noun} (line {first_line})"
             if "sgp4" not in (kind, other):
                 cause = f"{mix}, and one plan moves all its objects by one model; split the file"
                 raise MixedKindsError(cause, line=line)
@@ -116,7 +118,7 @@ class CatalogBuilder:
             return None
         self._rows.setdefault((kept.id, kept.epoch), (kept, line_of_id))
         first, first_line = self._rows.setdefault((body.id, body.epoch), (body, line))
-        clashes = first is not body and (kind in ("circular", "slots") or first != body)
+        clashes = first is not body and (not EPHEMERIDES[kind].has_planes() or first != body)
         return first_line if clashes else None
 
     def reject(self, error: InputError) -> None:

@@ -3,12 +3,12 @@
 import re
 from datetime import datetime
 
+from orbtour.dynamics.ephemerides.body import Body, semi_major_axis_km
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import squashed
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
-from orbtour.mission.catalog import Body, semi_major_axis_km
 from orbtour.mission.identifiers import plain_number
 
 # An orbit that grazes the ground makes 17 revolutions a day. The margin admits decayed objects.

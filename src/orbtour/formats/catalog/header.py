@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from orbtour.dynamics.ephemerides.registry import Kind
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import IdMeaning
 from orbtour.formats.catalog.columns import (
@@ -36,7 +37,6 @@ from orbtour.formats.catalog.labels import (
 from orbtour.formats.catalog.statements import STATED, Statement, Statements, statements_in
 from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.formats.text import quoted
-from orbtour.mission.catalog import Kind
 
 Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle", "slots", "rules"]
 """How a row gives its orbit. A row of the form "tle" has the two lines among its cells, and

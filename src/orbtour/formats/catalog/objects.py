@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.formats.catalog import conventions
 from orbtour.formats.catalog.builder import CatalogBuilder
@@ -14,7 +15,7 @@ from orbtour.formats.catalog.rule_cells import RULES, read_rule
 from orbtour.formats.catalog.slots import is_on_station, slot_body
 from orbtour.formats.catalog.tle_cells import contradicts_tle, embedded_body
 from orbtour.mission.attributes import TargetRules
-from orbtour.mission.catalog import Body, Catalog
+from orbtour.mission.catalog import Catalog
 
 SAMPLE_RECORDS = 2000
 """So many show a file's habits: its decimal mark, and the size of its angles."""

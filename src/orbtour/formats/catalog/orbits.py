@@ -12,6 +12,7 @@ from orbtour.astro.classical import (
     mean_from_true_deg,
 )
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, SPHERE_OF_INFLUENCE_KM
+from orbtour.dynamics.ephemerides.body import Body, semi_major_axis_km
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.columns import STATE, usual_header
@@ -20,7 +21,6 @@ from orbtour.formats.catalog.element_set import ungrouped_number, without_thousa
 from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.systems import TABLE_AXES
-from orbtour.mission.catalog import Body, semi_major_axis_km
 
 _ROUGH_FRAME = "turned from the Earth's frame with UT1 = UTC, which may be 0.5 km off in low orbit"
 
@@ -100,7 +100,7 @@ def state_of(record: Record) -> list[float]:
     """Position in km and velocity in km/s, in the record's own frame."""
     if "x" in record.columns:
         return list(map(record.number, STATE))
-    from orbtour.mission.motion import Motion  # loads the compiler, which few tables need
+    from orbtour.dynamics.motion import Motion  # loads the compiler, which few tables need
 
     body = Body("", *keplerian_elements(record))
     return [*map(float, Motion("elements", "two-body", None).state(body, 0.0))]

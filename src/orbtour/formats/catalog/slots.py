@@ -4,6 +4,8 @@ import re
 from contextlib import suppress
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, GEOSTATIONARY_KM
+from orbtour.dynamics.ephemerides.body import Body, semi_major_axis_km
+from orbtour.dynamics.ephemerides.slot import is_geostationary
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import RADIANS
 from orbtour.formats.catalog.header import BESIDE_A_SLOT, Header
@@ -11,8 +13,7 @@ from orbtour.formats.catalog.labels import LONGITUDES
 from orbtour.formats.catalog.orbits import row_id
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.longitudes import parse_longitude
-from orbtour.mission.catalog import Body, semi_major_axis_km
-from orbtour.mission.geostationary import is_geostationary, slot
+from orbtour.mission.geostationary import slot
 
 _GONE = (  # but for "not drifting" and "disposal planned"
     r"(?<!\bno )(?<!\bnot )(?<!\bnon.)(?<!\bplanned )"

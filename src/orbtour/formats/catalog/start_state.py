@@ -80,22 +80,22 @@ def _read_file(data: bytes, builder: CatalogBuilder) -> StartState:
 
 
 def _of_the_one_object(builder: CatalogBuilder, turned_at: datetime | None = None) -> StartState:
-    from orbtour.mission.motion import Motion  # loads the compiler
+    from orbtour.dynamics.motion import Motion  # loads the compiler
 
     catalog = finish(builder)
     if len(catalog) > 1:
         ids = some([body.id for body in catalog.bodies])
         raise InputError(f"holds {len(catalog):,} objects ({ids}), and a start state is one")
     (body,) = catalog.bodies
-    if catalog.kind == "slots":
+    if catalog.ephemeris.holds_station:
         raise InputError(
             "holds a slot and no state; add it to the objects, and name it with --start"
         )
-    if catalog.kind != "elements":
+    if not catalog.ephemeris.feels_chaser_gravity:
         state = _six(Motion(catalog.kind, "two-body", body.epoch).state(body, 0.0))
         if not math.isfinite(sum(state)):
             raise InputError("SGP4 fails for this element set at its own epoch")
-        if catalog.kind == "sgp4":
+        if body.mean_motion_rev_day is not None:
             return StartState(state, body.epoch, "TEME", body)
         return StartState(state, body.epoch)
     record, reference = builder.start_records[body.id, body.epoch]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
@@ -12,7 +13,6 @@ from orbtour.formats.catalog.element_set import catalog_number, sgp4_body
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.values import tle_epoch
-from orbtour.mission.catalog import Body
 from orbtour.mission.identifiers import plain_designator
 
 _Line = tuple[int, str]  # its number in the file, and its text

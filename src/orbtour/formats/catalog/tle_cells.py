@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.tle import line_role, tle_body
-from orbtour.mission.catalog import Body
 from orbtour.mission.identifiers import plain_number
 
 _BREAK = re.compile(r"[\r\n]+|(?:\\[rn])+|(?<=[ \d]{4}\d) +(?=2 [ \w]{5} [ \d]{3}\.\d{4} )")

@@ -9,7 +9,7 @@ from importlib import import_module
 from os import PathLike
 from typing import Any, TypeGuard, get_args, get_type_hints
 
-from orbtour.dynamics.forces import Gravity
+from orbtour.dynamics.forces.model import Gravity
 from orbtour.errors import InputError, hint
 from orbtour.formats.config import quantities as q
 from orbtour.formats.json_codec import fingerprint

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from orbtour.astro import constants as c
 from orbtour.astro.frames import teme_to_eme2000
-from orbtour.dynamics.forces import ZONALS
+from orbtour.dynamics.forces.model import ZONALS
 from orbtour.errors import InputError
-from orbtour.jit import Floats
 from orbtour.mission.masses import Masses
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.plan import Plan
+from orbtour.runtime.kernels import Floats
 
 _DEEP_SPACE_NOTES = (
     f"Also these tesserals of EGM96, not normalised, and no others: C22 = {c.C22}, S22 = {c.S22}, "
@@ -96,7 +96,7 @@ class ExportContext:
             return None
         assumed = (
             "its orbits are placed in the equator of EME2000, with phase zero on the x axis"
-            if self.plan.kind == "circular"
+            if self.plan.ephemeris.is_coplanar
             else "its elements are assumed to be in EME2000"
         )
         return f"The table of targets names no frame: {assumed}."

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbtour.analysis.itinerary import Span, Stay, end_names, spans
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import periapsis_km
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import Span, Stay, end_names, spans
 from orbtour.formats.export.ccsds import Syntax, time_text
 from orbtour.formats.export.context import ExportContext
 

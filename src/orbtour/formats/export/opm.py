@@ -6,14 +6,14 @@ from datetime import datetime
 
 import numpy as np
 
+from orbtour.analysis.itinerary import end_names, end_states
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import end_names, end_states
 from orbtour.formats.export.ccsds import STATE_KEYS, STATE_UNITS, Syntax, number_text, time_text
 from orbtour.formats.export.context import ExportContext
-from orbtour.jit import Floats
 from orbtour.mission.arc_masses import arc_masses_kg
 from orbtour.mission.plan import Leg
+from orbtour.runtime.kernels import Floats
 
 # It goes in the header: Orekit refuses a comment among the user-defined parameters of XML.
 _USER_NOTE = (

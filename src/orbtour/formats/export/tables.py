@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from orbtour.flight.budget import purpose
-from orbtour.flight.itinerary import burn_parts_km_s
+from orbtour.analysis.budget import purpose
+from orbtour.analysis.itinerary import burn_parts_km_s
 from orbtour.formats.export.ccsds import time_text
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.spreadsheet import csv_text

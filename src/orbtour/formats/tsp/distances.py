@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints
+from orbtour.runtime.kernels import Floats, Ints
 
 
 def _nearest(values: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.errors import InputError
 from orbtour.formats.text import lines
 from orbtour.formats.values import decimal_mark_of, parse_number
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 
 _Row = tuple[int, list[str]]  # the number of its line, and its cells
 

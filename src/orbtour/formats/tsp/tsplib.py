@@ -11,7 +11,7 @@ import numpy as np
 from orbtour.errors import InputError, hint
 from orbtour.formats.text import lines, quoted
 from orbtour.formats.tsp.distances import METRICS, TRIANGLES, UNROUNDED, Metric
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.tsp.problems import MAX_COSTS
 
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")

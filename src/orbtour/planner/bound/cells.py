@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
-from orbtour.jit import Floats, Singles, bare_kernel, kernel
 from orbtour.planner.bound.min_plus import MM_PER_KM, NEVER_MM_S, Costs
-from orbtour.planner.leg_model import LegModel, Track
+from orbtour.planner.legs.model import LegModel, Track
 from orbtour.planner.problem import END_ORBIT, Problem
+from orbtour.runtime.kernels import Floats, Singles, bare_kernel, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 from orbtour.transfers.estimates.phasing import PhasingEstimate
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import bare_kernel
+from orbtour.runtime.kernels import bare_kernel
 
 Costs = NDArray[np.int32]
 

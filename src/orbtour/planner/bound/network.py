@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Ints, kernel
 from orbtour.planner.bound.min_plus import NEVER_MM_S, Costs, allow_waiting, least_sum, lower_to
+from orbtour.runtime.kernels import Ints, kernel
 
 Pair = tuple[int, int]
 Spans = dict[Pair, tuple[range, range]]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Ints, kernel
 from orbtour.planner.bound.min_plus import NEVER_MM_S, Costs, allow_waiting, lower_to
 from orbtour.planner.bound.network import Layer, Network
 from orbtour.planner.bound.walks import Flags, Walks, by_way_of
+from orbtour.runtime.kernels import Ints, kernel
 
 _NODE_CELLS = 16  # a node and its arcs take about the memory of this many cells
 _FIRST, _WIDTH, _RANK, _SUBSET = range(4)  # columns of the nodes that `_extend` finds

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Ints, bare_kernel, kernel
 from orbtour.planner.bound.min_plus import NEVER_MM_S, Costs, allow_waiting, least_sum, lower_to
+from orbtour.runtime.kernels import Ints, bare_kernel, kernel
 
 Flags = NDArray[np.bool_]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Problem
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.coplanar.hohmann import estimate_table
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Search, Stage
 from orbtour.mission.rules import Rules
 from orbtour.planner.problem import Draft, Problem

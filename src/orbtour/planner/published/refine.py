@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.evolve import Params, Result, Stop, minimize
-from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Burn, Leg
 from orbtour.mission.rules import Rules
-from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.run import Run
+from orbtour.planner.search.epoch_dp import cheapest_arrivals
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.coplanar.four_burn import (
     as_shape,
     best_shape,

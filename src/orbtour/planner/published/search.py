@@ -9,11 +9,11 @@ import numpy as np
 
 from orbtour import tsp
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.jit import Floats
 from orbtour.mission.plan import Search
-from orbtour.planner.epoch_dp import cheapest_arrivals
 from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.run import Run
+from orbtour.planner.search.epoch_dp import cheapest_arrivals
+from orbtour.runtime.kernels import Floats
 
 _MAX_TENSOR_BYTES = 1e9
 _SHARE_OF_TIME = 0.6  # of a time limit, when a refinement is to follow

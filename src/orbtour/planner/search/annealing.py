@@ -11,7 +11,6 @@ from functools import partial
 
 import numpy as np
 
-from orbtour.jit import Ints
 from orbtour.planner.run import Map
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.cost_table import build_cost_table, guesses_km_s
@@ -19,6 +18,7 @@ from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.ruin_recreate import Chain, walk
 from orbtour.planner.search.timetable import Order
 from orbtour.planner.search.windowed_dp import Route
+from orbtour.runtime.kernels import Ints
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _LEAST_PER_LEG = 3.75  # steps

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Ints, Singles, kernel
 from orbtour.planner.search.graph import Graph
 from orbtour.planner.search.ng_bound import Memory, NgBound, ng_bounds
 from orbtour.planner.search.timetable import Order
+from orbtour.runtime.kernels import Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _LEAST_WIDTH = 64

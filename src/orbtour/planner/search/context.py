@@ -38,7 +38,8 @@ class SearchContext:
 
     def costs(self, grid: TimeGrid, leeway: float = 0.0) -> LegCosts:
         """Only circles get the leeway: between real orbits, more time may cost more."""
-        leeway *= self.problem.motion.kind == "circular"
+        if not self.problem.motion.ephemeris.is_coplanar:
+            leeway = 0.0
         return LegCosts(self.problem, grid, self.corrections, leeway)
 
     def pool(self, per_leg: float, leeway: float = 0.0) -> BlockPool:

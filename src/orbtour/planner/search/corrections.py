@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.search.grid import TimeGrid
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 Pair = tuple[int, int]

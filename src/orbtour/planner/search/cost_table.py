@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.planner.run import Map
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts, points_of
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 
 LANES = 32  # steps that are worked on at once

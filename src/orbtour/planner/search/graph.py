@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, Singles
 from orbtour.planner.problem import Problem
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts, points_of
+from orbtour.runtime.kernels import Floats, Ints, Singles
 
 _GLANCES = 12  # times at which a large catalogue is looked over
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from orbtour.jit import Floats
 from orbtour.mission.rules import Rules
+from orbtour.runtime.kernels import Floats
 
 _MOST_STEPS = 12_000
 # A tour may run so many legs, or this share of them, off an even pace.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.flight.drag import raan_rate_rad_s
-from orbtour.jit import Floats, Ints, Singles
-from orbtour.planner.leg_model import Track
+from orbtour.analysis.drag import raan_rate_rad_s
+from orbtour.planner.legs.model import Track
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Map
 from orbtour.planner.search.corrections import CostCorrections, Pair
 from orbtour.planner.search.grid import TimeGrid
+from orbtour.runtime.kernels import Floats, Ints, Singles
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 
 BLOCK_STEPS = 128

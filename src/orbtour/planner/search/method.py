@@ -3,20 +3,20 @@
 import math
 from functools import partial
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InfeasibleError
-from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
-from orbtour.planner.failed_leg import why_no_leg
+from orbtour.planner.diagnosis.failed_leg import why_no_leg
+from orbtour.planner.diagnosis.weak_engine import check_engine_for_leg
 from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
-from orbtour.planner.propulsion import plan_powered, weighed, weighed_for_leg
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
 from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refine import Refinement, RoughCosts, refined
+from orbtour.planner.search.thrust_masses import plan_powered, weighed, weighed_for_leg
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
-from orbtour.planner.weak_engine import check_engine_for_leg
 
 _SPARE_ROUNDS = 6  # of search, for as long as no tour flies
 _FLOWN = 2  # refined tours that are designed in full, for the flown cost to choose from

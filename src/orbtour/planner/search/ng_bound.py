@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.jit import Floats, Ints, Singles, bare_kernel, kernel
 from orbtour.planner.search.graph import Graph
+from orbtour.runtime.kernels import Floats, Ints, Singles, bare_kernel, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 # Without prizes a path gains little by coming back, and a short memory guides a beam as well.

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
-from orbtour.jit import Ints, Singles
 from orbtour.mission.masses import LegLoad, masses_of
 from orbtour.planner.problem import END_ORBIT, Problem
+from orbtour.runtime.kernels import Ints, Singles
 
 _FREE_KM_S = 1e-4  # keeps ratios finite where legs cost nothing
 _REQUIRED_KM_S = 10.0  # a prize above any detour, and far below NO_LEG_KM_S

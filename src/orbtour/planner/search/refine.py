@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
-from orbtour.planner.epoch_dp import cheapest_arrivals
-from orbtour.planner.leg_model import LegModel
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.planner.legs.model import LegModel
 from orbtour.planner.run import Map
+from orbtour.planner.search.epoch_dp import cheapest_arrivals
 from orbtour.planner.search.timetable import Tour
+from orbtour.runtime.kernels import Floats
 
 _MOST_SWEEPS = 4  # at one span
 _WORTHWHILE = 2e-4  # a sweep that gains a smaller share is the last

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, Singles, Stream, bare_kernel, random_bits
 from orbtour.planner.search.cost_table import BUCKET, STRIDE, LegCostTable
 from orbtour.planner.search.windowed_dp import (
     Route,
@@ -20,6 +19,7 @@ from orbtour.planner.search.windowed_dp import (
     retimed_km_s,
     through_km_s,
 )
+from orbtour.runtime.kernels import Floats, Ints, Singles, Stream, bare_kernel, random_bits
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _MOST_TAKEN = 12

@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
-from orbtour.jit import Ints
 from orbtour.planner.search.beam import beam_search
 from orbtour.planner.search.context import SearchContext
 from orbtour.planner.search.evaluator import OrderEvaluator
 from orbtour.planner.search.graph import Graph, build_graph, most_promising
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.timetable import Order
+from orbtour.runtime.kernels import Ints
 
 _LEEWAYS = (0.15, 0.4)  # a beam for each, whatever the number of workers
 _SHORTLIST = 120  # objects of a large catalogue, after its first round

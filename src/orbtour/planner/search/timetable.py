@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from orbtour.jit import Singles
-from orbtour.planner.epoch_dp import back, forth
 from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.search.corrections import Pair
+from orbtour.planner.search.epoch_dp import back, forth
 from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool
+from orbtour.runtime.kernels import Singles
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _REMEMBERED_STEPS = 10e6

@@ -6,7 +6,6 @@ from itertools import chain, pairwise, permutations, zip_longest
 
 import numpy as np
 
-from orbtour.jit import Ints
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.annealing import Annealer
@@ -17,6 +16,7 @@ from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.selection import beam_orders, shortlist
 from orbtour.planner.search.timetable import Order, Timetable, Tour
 from orbtour.planner.search.tuning import SearchEffort
+from orbtour.runtime.kernels import Ints
 
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps

@@ -143,7 +143,7 @@ class SearchEffort(NamedTuple):
             orders=max(round(each * min(BEAM_ORDERS, TIMED_LEGS_SQUARED / legs**2) / fewer), 2),
         )
         is_free = not (problem.rules.stops or problem.rules.max_burns)
-        terrain = SMOOTH if problem.motion.kind == "circular" and is_free else RUGGED
+        terrain = SMOOTH if problem.motion.ephemeris.is_coplanar and is_free else RUGGED
         part = AFTER_BEAMS if problem.is_choice else 1.0
         share, grids = each * part, math.sqrt(each) * part * ANNEALING_GRIDS.at(legs)
         grids = max(round(grids / slow**COARSENING), 1)

@@ -11,9 +11,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from orbtour.jit import Ints, Singles, bare_kernel
-from orbtour.planner.epoch_dp import sortable
 from orbtour.planner.search.cost_table import LANES, STRIDE, LegCostTable
+from orbtour.planner.search.epoch_dp import sortable
+from orbtour.runtime.kernels import Ints, Singles, bare_kernel
 
 UNREACHED_KM_S = 1e7  # more than any number of legs that cannot be flown
 

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
+from orbtour.analysis.itinerary import flown_arcs
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.shadow import away_from_sun, dark_shares
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import flown_arcs
-from orbtour.jit import Floats
 from orbtour.mission.arc_tables import arc_table, engine_clock_s
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.close_up import POINTS, numbered
 from orbtour.report.charts.marks import line
 from orbtour.report.charts.track import Tracks, period_s, shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, chart
+from orbtour.runtime.kernels import Floats
 
 _FEW_DAYS = 20  # in a mission, whose running is then shown by the hour
 _SHADOWS = 240  # drawn on a leg

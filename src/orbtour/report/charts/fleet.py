@@ -6,14 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from orbtour.analysis.campaign_rules import spans_s
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
-from orbtour.flight.campaign_rules import spans_s
-from orbtour.jit import Floats
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.campaign import Campaign
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
+from orbtour.runtime.kernels import Floats
 
 _NAMES = "blue", "orange", "teal", "purple", "red", "olive"
 _SYMBOLS = "circle", "diamond", "square"  # once the colours have run out
@@ -57,7 +56,7 @@ def planes(campaign: Campaign) -> Chart:
     """Each object's node, longitude or altitude until it is visited, and the tours through them."""
     t_s, kind = np.linspace(0.0, campaign.duration_s, _SAMPLES), telling_element(campaign)
     missions, nodes = list(zip(campaign.plans, campaign.starts_s, strict=True)), kind == "planes"
-    motion = replace(Motion.of(campaign.plans[0]), epoch=campaign.epoch)
+    motion = replace(campaign.plans[0].motion, epoch=campaign.epoch)
 
     def element(body: Body, t_s: Floats) -> Floats:
         if kind == "longitudes":

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orbtour.analysis.itinerary import stays
 from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, MU_KM3_S2
+from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import stays
-from orbtour.jit import Floats
 from orbtour.mission.geostationary import wrapped_deg
-from orbtour.mission.motion import Motion
 from orbtour.report.charts.history import NO_GRID, chaser_traces
 from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import Chart, chart
 from orbtour.report.wording import longitude_text, shows_longitudes
+from orbtour.runtime.kernels import Floats
 
 _STEP_S = DAY_S  # of a target's line
 _TICKS_DEG = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45, 90, 180)
@@ -49,7 +49,7 @@ def inclination_vectors(flight: Tracks) -> Chart:
     t_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
     # Slots all lie at the origin, where their names would hide each other.
-    labels = () if plan.kind == "slots" else plan.route
+    labels = () if plan.ephemeris.holds_station else plan.route
     traces = [
         strands("Targets", [_inclination_vectors_deg(mean) for _, mean in _targets(flight)]),
         line("Chaser", x, y, hovertemplate="%{x:.3f}, %{y:.3f}<extra>Chaser</extra>"),

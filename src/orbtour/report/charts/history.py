@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from orbtour.analysis.itinerary import spans, stays
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
-from orbtour.flight.itinerary import spans, stays
-from orbtour.jit import Floats
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import NODE_STEP_S, Track, Tracks, period_s, radius_km, shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace
+from orbtour.runtime.kernels import Floats
 
 _MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
 _POINTS_A_REVOLUTION = 32
@@ -45,7 +45,7 @@ def _height(flight: Tracks, above_km: float, title: str) -> Chart:
     orbits = []
     for stay in stays(plan):
         # A real object may decay once it is left, and would stretch the axis.
-        t_s = np.linspace(0.0, shown_s(plan) if plan.kind == "circular" else stay.end_s, 24)
+        t_s = np.linspace(0.0, shown_s(plan) if plan.ephemeris.is_coplanar else stay.end_s, 24)
         orbits.append((t_s / DAY_S, flight.motion.mean_elements(stay.body, t_s)[:, 0] - above_km))
     traces = [
         *band,

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.astro.constants import DAY_S
-from orbtour.jit import Floats
 from orbtour.mission.plan import Leg, Plan
 from orbtour.report.charts.track import shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
+from orbtour.runtime.kernels import Floats
 
 MAX_LABELS = 30
 

@@ -6,12 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from orbtour.analysis.itinerary import stays
 from orbtour.astro.constants import EARTH_RADIUS_KM
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import stays
-from orbtour.mission.catalog import Body
 from orbtour.mission.geostationary import longitude_at_deg
-from orbtour.mission.motion import Motion
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import dots
 from orbtour.report.theme import Chart, Trace, chart
@@ -29,18 +28,20 @@ _ANGLES = {
 
 
 def objects(plan: Plan, against: Angle | None = None) -> Chart:
-    against = against or ("phase" if plan.kind == "circular" else "inclination")
+    against = against or ("phase" if plan.ephemeris.is_coplanar else "inclination")
     if against not in _ANGLES:
         raise InputError(f"against must be one of {', '.join(_ANGLES)}, not {against!r}")
     if against == "longitude" and not shows_longitudes(plan):
         raise InputError("the plan's objects are not near geostationary orbit")
     column, title = _ANGLES[against]
-    motion = Motion.of(plan)
+    motion = plan.motion
 
     def cloud(name: str, bodies: Sequence[Body], colour: str, **style: Any) -> Trace:
         rows = np.array([motion.mean_elements(body, [0.0]) for body in bodies]).reshape(-1, 6)
         if column is None:
-            x = np.array([longitude_at_deg(body, plan.kind, plan.epoch) for body in bodies], float)
+            x = np.array(
+                [longitude_at_deg(body, plan.ephemeris, plan.epoch) for body in bodies], float
+            )
         else:
             x = np.degrees(rows[:, column] % math.tau if against == "node" else rows[:, column])
         y = rows[:, 0] - EARTH_RADIUS_KM

@@ -2,9 +2,9 @@
 
 import math
 
+from orbtour.analysis.itinerary import end_names, stays
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.flight.itinerary import end_names, stays
 from orbtour.mission.plan import Plan
 from orbtour.report.charts.engine import running
 from orbtour.report.charts.marks import MAX_LABELS, against_time, dots, line

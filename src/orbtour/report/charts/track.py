@@ -12,11 +12,11 @@ from itertools import groupby
 
 import numpy as np
 
+from orbtour.analysis.itinerary import Span, coasts, end_s, spans
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
-from orbtour.flight.itinerary import Span, coasts, end_s, spans
-from orbtour.jit import Floats
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.plan import Plan
+from orbtour.runtime.kernels import Floats
 
 _MEAN_POINTS = 1000  # of a whole mission
 NODE_STEP_S = 5 * DAY_S  # no node turns half a circle in this time, so its turns can be counted
@@ -57,7 +57,7 @@ class Tracks:
     """The tracks of a plan. Flying is slow, so the figures of mean elements share theirs."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.motion = plan, Motion.of(plan)
+        self.plan, self.motion = plan, plan.motion
         self._step_s = min(shown_s(plan) / _MEAN_POINTS, NODE_STEP_S)
         self._legs: dict[int, Track] = {}
 

@@ -11,7 +11,7 @@ from orbtour.astro.elements import (
     true_longitude_rad,
     wrapped_rad,
 )
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.plan import Leg
 from orbtour.transfers.coplanar.four_burn import design_four_burn
 from orbtour.transfers.coplanar.hohmann import (

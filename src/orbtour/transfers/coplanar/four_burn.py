@@ -8,10 +8,10 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.kepler import propagate
 from orbtour.astro.yarc import yarc
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.evolve import Params, Stop, minimize
-from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
 from orbtour.mission.plan import Burn
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.coplanar.four_burn_cost import PENALTY_KM_S, Shape, fly_shape, leg_costs
 from orbtour.transfers.coplanar.hohmann import (
     BEST_UP_TO_RATIO,

@@ -10,7 +10,7 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.lambert import EndSpeeds, conics, end_speeds, triangle
 from orbtour.astro.yarc import yarc
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.coplanar.hohmann import (
     are_together,
     hohmann_dv_km_s,

@@ -9,9 +9,9 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import wrapped_rad
-from orbtour.jit import Floats, kernel
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.plan import Burn
+from orbtour.runtime.kernels import Floats, kernel
 
 BEST_UP_TO_RATIO = 11.93
 """Between radii in a lesser ratio than this, no transfer costs less than Hohmann's."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.forces import Zonals
-from orbtour.dynamics.mean import secular_rates_rad_s
-from orbtour.jit import Floats, kernel
+from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.mean.zonal import secular_rates_rad_s
 from orbtour.mission.rules import ATMOSPHERE_KM
+from orbtour.runtime.kernels import Floats, kernel
 
 _ROUND_KM = 0.5  # of a·e: the apsides of a rounder orbit are not worth waiting for
 SAFE_KM = ATMOSPHERE_KM + 10.0  # a perigee that may be flown through once

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Protocol
 
-from orbtour.jit import Floats, Ints, Singles
+from orbtour.runtime.kernels import Floats, Ints, Singles
 
 NO_LEG_KM_S = 1e3
 """The cost of a leg that cannot be flown. It is finite so that kernels may use fast arithmetic."""

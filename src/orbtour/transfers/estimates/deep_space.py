@@ -18,7 +18,7 @@ from orbtour.astro.constants import (
     S22,
 )
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
-from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 from orbtour.transfers.estimates.deep_space_track import Row, mirrored, row_of, track_of
 from orbtour.transfers.estimates.linear_theory import (

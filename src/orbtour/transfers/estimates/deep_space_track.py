@@ -20,10 +20,10 @@ from orbtour.astro.constants import (
     MU_SUN_KM3_S2,
     S22,
 )
-from orbtour.dynamics.forces import ZONALS, Zonals
-from orbtour.dynamics.mean import secular_rates_rad_s
+from orbtour.dynamics.forces.model import ZONALS, Zonals
+from orbtour.dynamics.mean.zonal import secular_rates_rad_s
 from orbtour.dynamics.sky import greenwich_rad, sky_over
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 _COLUMNS = 17
 _TIDE_SPAN_S = 60 * DAY_S  # tables of tides begin and end at multiples of this, so few are made

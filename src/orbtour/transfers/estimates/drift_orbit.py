@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
-from orbtour.jit import Floats, kernel, single_literals
+from orbtour.runtime.kernels import Floats, kernel, single_literals
 from orbtour.transfers.estimates.base import ENOUGH_BURNS
 
 _TINY_KM_S, _TURN_RAD, _INFINITY = np.array([1e-5, TURN_RAD, math.inf], np.float32)

@@ -12,9 +12,9 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, rotated, wrapped_rad
-from orbtour.dynamics.forces import Zonals
-from orbtour.jit import Floats, Ints, Singles, kernel
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.forces.model import Zonals
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.estimates.drift_orbit import (
     ARITHMETIC,

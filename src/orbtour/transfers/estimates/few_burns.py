@@ -13,8 +13,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
-from orbtour.jit import Floats, Ints, Singles, kernel
-from orbtour.mission.catalog import Body
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates import deep_space_track
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 from orbtour.transfers.estimates.deep_space import DeepSpaceEstimate, changes_between

@@ -15,9 +15,9 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import away_from_sun, dark_shares
-from orbtour.jit import Floats, Ints, Singles, kernel
 from orbtour.mission.arc_tables import share_of_turn
 from orbtour.mission.engine import Engine
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 from orbtour.transfers.estimates.drift import COLUMNS, LANES, DriftEstimate
 from orbtour.transfers.estimates.drift_orbit import (

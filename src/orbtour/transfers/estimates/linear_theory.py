@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 SHORT_RAD = 4.4 * math.pi  # a leg through a smaller angle has too few places to burn at will
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
-from orbtour.jit import Floats, Ints, Singles, kernel
+from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.coplanar.hohmann import (
     hohmann_dv_km_s,
     hohmann_time_s,

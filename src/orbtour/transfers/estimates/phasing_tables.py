@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
 
 ANGLE_STEP_RAD = math.pi / 16

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Singles, kernel, single_literals
+from orbtour.runtime.kernels import Singles, kernel, single_literals
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 from orbtour.transfers.estimates.drift_orbit import ARITHMETIC, inlined
 

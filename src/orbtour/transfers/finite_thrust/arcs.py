@@ -8,8 +8,8 @@ import numpy as np
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import lit_parts_rad, shadow_rad
-from orbtour.jit import Floats
 from orbtour.mission.arc_tables import engine_clock_s
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.model import ANGLE, SPEED
 from orbtour.transfers.finite_thrust.step import Survey

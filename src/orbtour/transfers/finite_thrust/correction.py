@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from orbtour.jit import Floats
 from orbtour.mission.arc_tables import arc_table
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.arcs import (
     SHORT_RAD,
     Arcs,

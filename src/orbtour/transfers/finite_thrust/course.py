@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbtour.astro.elements import Orbit, State
-from orbtour.dynamics.forces import ForceModel
-from orbtour.dynamics.mean import mean_orbit
-from orbtour.dynamics.mean_deep_space import smoothed
+from orbtour.dynamics.forces.model import ForceModel
+from orbtour.dynamics.mean.perturbed import smoothed
+from orbtour.dynamics.mean.zonal import mean_orbit
+from orbtour.dynamics.motion import Motion
 from orbtour.dynamics.shadow import sun_directions
 from orbtour.dynamics.sky import Sky
-from orbtour.jit import Floats
 from orbtour.mission.engine import Engine, ThrustArc
-from orbtour.mission.motion import Motion
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.deep_space import add_resonance, traced_under_sky
 from orbtour.transfers.finite_thrust.goals import Goal
 from orbtour.transfers.finite_thrust.model import Stages, linearised, traced

@@ -6,11 +6,11 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, mean_longitude_rad, rotated, true_longitude_rad
-from orbtour.dynamics.forces import Zonals
-from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
-from orbtour.dynamics.mean_deep_space import deep_coast
+from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.mean.perturbed import deep_coast
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, mean_coast
 from orbtour.dynamics.sky import Sky
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.finite_thrust.model import (
     ANGLE,
     FRAME,

@@ -8,10 +8,10 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import TURN_RAD, Orbit, inclination_rad, orbit_of, wrapped_rad
-from orbtour.dynamics.mean import orbit_of_mean
-from orbtour.jit import Floats
+from orbtour.dynamics.mean.zonal import orbit_of_mean
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.engine import Engine, ThrustArc
-from orbtour.mission.motion import Motion
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.course import Course, Dynamics
 from orbtour.transfers.finite_thrust.flight import Flight, TrueCourse
 from orbtour.transfers.finite_thrust.goals import Meeting

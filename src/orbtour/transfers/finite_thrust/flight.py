@@ -8,9 +8,9 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, State, orbit_of, rotated, state_of
-from orbtour.dynamics.collocation import powered_flight
-from orbtour.jit import Floats, Ints
+from orbtour.dynamics.integrators.collocation import powered_flight
 from orbtour.mission.arc_tables import throttles_for
+from orbtour.runtime.kernels import Floats, Ints
 from orbtour.transfers.finite_thrust.arcs import Arcs
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.goals import Meeting, miss_and_slopes

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.model import ANGLE, FRAME, PROBE, SPEED, TIME, F, G, H, K
 
 _PROBES = np.array([PROBE] * 5 + [1.0, PROBE])

@@ -14,9 +14,9 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, Vector, mean_longitude_rad, rotated
-from orbtour.dynamics.forces import Zonals
-from orbtour.dynamics.mean import frozen_eccentricity, secular_rates_rad_s
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.mean.zonal import frozen_eccentricity, secular_rates_rad_s
+from orbtour.runtime.kernels import Floats, Ints, kernel
 
 SPEED, F, G, H, K, TIME, FRAME, ANGLE = range(8)
 """The parts of a mean state: √(μ/a), the equinoctial elements, the time at which the mean

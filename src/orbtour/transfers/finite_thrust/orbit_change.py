@@ -8,10 +8,10 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import inclination_rad, orbit_of
-from orbtour.dynamics.mean import orbit_of_mean
-from orbtour.jit import Floats
+from orbtour.dynamics.mean.zonal import orbit_of_mean
 from orbtour.mission.engine import Engine
 from orbtour.mission.rules import OrbitGoal
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.estimates.apsides import CLEAR_KM, MeanPath
 from orbtour.transfers.estimates.spirals import Spiral
 from orbtour.transfers.finite_thrust.correction import corrected

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 
 _MOST_STEPS = 60
 _ROUNDING = 1e-4  # added to the square of the primer's length, which is then smooth at zero

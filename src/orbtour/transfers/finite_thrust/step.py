@@ -7,7 +7,7 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.goals import Meeting, miss_and_slopes
 from orbtour.transfers.finite_thrust.model import (

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.goals import Meeting
 from orbtour.transfers.finite_thrust.model import ANGLE, SPEED

@@ -14,8 +14,8 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.shadow import SUN_RAD_S, lit_parts_rad, shadow_rad
-from orbtour.jit import Floats, Ints
 from orbtour.mission.arc_tables import share_of_turn
+from orbtour.runtime.kernels import Floats, Ints
 from orbtour.transfers.finite_thrust.course import Course
 from orbtour.transfers.finite_thrust.goals import Meeting
 from orbtour.transfers.finite_thrust.model import ANGLE, FRAME, SPEED, TIME, Stages, drift_rad_s

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.runtime.kernels import Floats, Ints, kernel
 
 UNMET_PRICE = 1e5
 """The charge for each unit by which a row is not met."""

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.mean import equinoctial_rates_rad_s
-from orbtour.jit import Floats, kernel
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.impulsive.linear import (
     FLOOR_MARGIN_KM,
     Linear,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.elements import State, Vector, blend, inertial_of
-from orbtour.jit import Floats
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.quadratic import descended

@@ -13,9 +13,9 @@ import numpy as np
 
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import TURN_RAD, Orbit, State
-from orbtour.dynamics.mean_deep_space import deep_coast, smoothed
+from orbtour.dynamics.mean.perturbed import deep_coast, smoothed
 from orbtour.dynamics.sky import Sky
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import Linear

@@ -9,11 +9,11 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, State, inclination_rad, wrapped_rad
-from orbtour.dynamics.mean import equinoctial_rates_rad_s, orbit_of_mean
-from orbtour.jit import Floats
-from orbtour.mission.catalog import Body
-from orbtour.mission.motion import Motion
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, orbit_of_mean
+from orbtour.dynamics.motion import Motion
 from orbtour.mission.plan import Burn, Leg, Primer
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.correction import Ends, corrected
 from orbtour.transfers.impulsive.deep_space import DeepSpaceDynamics

@@ -11,8 +11,8 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, wrapped_rad
-from orbtour.dynamics.mean import equinoctial_rates_rad_s
-from orbtour.jit import Floats
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.schedule import Design, MeanLeg, with_goal_at
 from orbtour.transfers.impulsive.sketch import (
     Sketch,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
-from orbtour.jit import Floats, kernel
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, mean_coast
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.impulsive.convex import offered_places, optimised
 from orbtour.transfers.impulsive.linear import model_about, survey_spacing_rad
 from orbtour.transfers.impulsive.quadratic import KM_S_PER_KM, descended

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbtour.astro.elements import Orbit, State
-from orbtour.dynamics.forces import ForceModel
-from orbtour.dynamics.mean import mean_coast, mean_orbit
-from orbtour.dynamics.stormer import coasted
-from orbtour.jit import Floats
+from orbtour.dynamics.forces.model import ForceModel
+from orbtour.dynamics.integrators.stormer import coasted
+from orbtour.dynamics.mean.zonal import mean_coast, mean_orbit
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.linear import Linear
 from orbtour.transfers.impulsive.schedule import Design, MeanLeg
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, rotated
-from orbtour.dynamics.mean import equinoctial_rates_rad_s, mean_coast
-from orbtour.jit import Floats, Ints, kernel
+from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, mean_coast
+from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
 from orbtour.transfers.impulsive.schedule import (
     PROBE_KM_S,

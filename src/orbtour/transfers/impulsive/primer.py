@@ -3,8 +3,8 @@
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats
 from orbtour.mission.plan import Primer
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM, cheapest_change, model_about
 from orbtour.transfers.impulsive.schedule import MeanLeg, ends_rad, lowest_km, total_km_s

@@ -14,7 +14,7 @@ from itertools import product
 import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
-from orbtour.jit import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.impulsive.convex import offered_places
 from orbtour.transfers.impulsive.linear import (
     FLOOR_MARGIN_KM,

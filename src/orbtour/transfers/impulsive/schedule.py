@@ -14,9 +14,9 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, Vector, blend, inertial_of, orbit_of, state_of
-from orbtour.dynamics.forces import Zonals
-from orbtour.dynamics.mean import mean_coast
-from orbtour.jit import Floats, kernel
+from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.mean.zonal import mean_coast
+from orbtour.runtime.kernels import Floats, kernel
 
 Miss = tuple[float, float, float, float, float, float]
 """Errors of size, eccentricity (2), timing and plane (2), scaled to km/s."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit
-from orbtour.dynamics.mean import mean_coast
-from orbtour.jit import Floats
+from orbtour.dynamics.mean.zonal import mean_coast
+from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.schedule import MeanLeg, kicked
 
 

@@ -1,0 +1,1 @@
+"""Where a plan that flies is less than it seems. Begin with `cautions.py`."""

@@ -1,0 +1,1 @@
+"""The arithmetic behind each ephemeris. Ask an ephemeris, or a `Motion`, rather than these."""

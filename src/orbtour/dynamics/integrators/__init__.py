@@ -1,0 +1,1 @@
+"""The designers' two integrators, and in `taylor/` the verifier's."""

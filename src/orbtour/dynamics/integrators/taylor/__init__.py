@@ -1,0 +1,1 @@
+"""The verifier's integrator, which no designer may use."""

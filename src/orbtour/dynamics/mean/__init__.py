@@ -1,0 +1,1 @@
+"""Mean elements, in which estimates and first designs are made."""

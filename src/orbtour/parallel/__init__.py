@@ -1,1 +1,0 @@
-"""Local processes, Dask and MPI as executors."""

@@ -1,0 +1,1 @@
+"""Why there is no plan. Begin with `no_tour.py`."""

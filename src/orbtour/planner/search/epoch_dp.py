@@ -1,0 +1,60 @@
+"""The dynamic program for the best epochs of a fixed order. `windowed_dp` is its vector form.
+
+A leg is a table of costs with a row for each time at which its origin may be reached. Column m of
+row r reaches the target at its time number `skew`·r + m: a skew of 1 makes the columns lengths of
+flight, and one of 0 makes them arrivals. Each step adds a leg to the least costs of one object.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbtour.runtime.kernels import Floats, Singles, bare_kernel, kernel
+
+Costs = NDArray[np.floating[Any]]
+
+_FAST = {"nnan", "nsz", "reassoc"}  # but a cost may be infinite
+
+
+@kernel(fastmath=_FAST)
+def forth(leg: Costs, skew: int, before: Costs, after: Costs) -> None:
+    """Lower the costs so far `after` a leg, from those `before` it."""
+    for row in range(len(leg)):
+        spent, reached = before[row], after[skew * row :]
+        for m in range(min(leg.shape[1], len(reached))):
+            reached[m] = min(reached[m], spent + leg[row, m])
+
+
+@bare_kernel
+def back(leg: Singles, skew: int, before: Singles, after: Singles) -> None:
+    """Lower the costs to go `before` a leg, from those `after` it. None may be negative."""
+    for row in range(len(leg)):
+        least, costs, reached = sortable(before[row]), leg[row], after[skew * row :]
+        for m in range(min(len(costs), len(reached))):
+            least = min(least, sortable(costs[m] + reached[m]))
+        before[row] = np.int32(least).view(np.float32)
+
+
+@bare_kernel
+def sortable(single: float) -> np.int32:
+    """The bits of a float of zero or more. They sort as it does, and their `min` vectorises."""
+    return np.float32(single).view(np.int32)
+
+
+def cheapest_arrivals(leg: Callable[[int], Floats], legs: int) -> tuple[float, list[int]]:
+    """The least total and each leg's column, for tables of arrivals. The first starts at row 0.
+
+    `leg` is asked twice for each number, so that it need not keep every table.
+    """
+    so_far = [np.zeros(1)]
+    for number in range(legs):
+        table = leg(number)[: len(so_far[-1])]
+        so_far.append(np.full(table.shape[1], math.inf))
+        forth(table, 0, so_far[-2], so_far[-1])
+    columns = [int(so_far[-1].argmin())]
+    for number in range(legs - 1, 0, -1):
+        columns.insert(0, int((so_far[number] + leg(number)[:, columns[0]]).argmin()))
+    return float(so_far[-1].min()), columns

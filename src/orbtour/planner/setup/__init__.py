@@ -1,0 +1,1 @@
+"""From a mission to a problem: filters, screening and rules. Begin with `from_mission.py`."""

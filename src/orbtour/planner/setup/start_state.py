@@ -1,0 +1,104 @@
+"""The chaser's own state, carried into a plan's frame and to its time zero."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
+from orbtour.astro.elements import periapsis_km
+from orbtour.astro.frames import rotated, teme_to_eme2000
+from orbtour.astro.revolution import period_s
+from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.ephemerides.sgp4 import Sgp4
+from orbtour.dynamics.ephemerides.states.sgp4 import REENTRY_ALTITUDE_KM
+from orbtour.dynamics.integrators.taylor.free_flight import fly
+from orbtour.dynamics.motion import Motion
+from orbtour.errors import InputError
+from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_ECCENTRICITY
+from orbtour.mission.mission import in_utc
+from orbtour.mission.rules import StateVector
+from orbtour.mission.start_state import StartState
+from orbtour.runtime.kernels import Floats
+
+_IN_PLANE_KM, _IN_PLANE_KM_S = 1e-3, 1e-6
+_NOTABLE_S = 3600.0  # a state that is carried further is a prediction
+
+
+def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -> StateVector:
+    """Raise InputError if no leg can begin from it."""
+    state, epoch, frame = np.array(start.state, np.float64), in_utc(start.epoch), start.frame
+    _check(state)
+    age_s = (motion.epoch - epoch).total_seconds() if motion.epoch and epoch else 0.0
+    if abs(age_s) > MAX_DURATION_DAYS * DAY_S:
+        raise InputError(
+            "the start state's date is too far from time zero (--start-state, --epoch)"
+        )
+    if abs(age_s) > _NOTABLE_S:
+        way = "on" if age_s > 0 else "back"
+        warnings.append(
+            f"the start state is carried {way} by {abs(age_s) / DAY_S:.3g} days, to time zero"
+        )
+    if start.element_set and motion.epoch:
+        _check_element_set(start.element_set, motion.epoch)
+        state = Motion("sgp4", "j2-j4", motion.epoch).state(start.element_set, 0.0)
+        epoch, frame, age_s = motion.epoch, "TEME", 0.0
+    if motion.ephemeris.is_coplanar:
+        if (
+            abs(state[2]) > _IN_PLANE_KM
+            or abs(state[5]) > _IN_PLANE_KM_S
+            or np.cross(state[:3], state[3:])[2] < 0
+        ):
+            raise InputError(
+                "the start state (--start-state) is not in the plane of the circular orbits"
+            )
+        state[2] = state[5] = 0.0
+        if epoch:
+            warnings.append(
+                "a circular table has no date, so the start state is taken to be at its time zero, "
+                "where the targets have the phases that the table gives"
+            )
+    elif frame not in ("plan", "TEME" if motion.ephemeris.frame == "TEME" else "EME2000") and (
+        date := epoch or motion.epoch
+    ):
+        rotation = teme_to_eme2000(date)
+        state = rotated(rotation if frame == "TEME" else rotation.T, state)
+    if age_s:
+        _check_stays_in_orbit(state, age_s)
+        state = fly(motion.forces, state, -age_s, 0.0)
+    _check(state)
+    x, y, z, vx, vy, vz = state.tolist()
+    return x, y, z, vx, vy, vz
+
+
+def _check_element_set(element_set: Body, time_zero: datetime) -> None:
+    if why := Sgp4.why_lost(element_set, time_zero):
+        raise InputError(
+            f"the start state (--start-state) cannot be carried to time zero: {why}; "
+            "give elements of a date nearer to --epoch"
+        )
+
+
+def _check_stays_in_orbit(state: Floats, age_s: float) -> None:
+    """The chaser feels no air, so it would be carried through a re-entry unharmed."""
+    perigee_km = float(periapsis_km(state)) - EARTH_RADIUS_KM
+    if perigee_km < REENTRY_ALTITUDE_KM and abs(age_s) > period_s(state):
+        raise InputError(
+            f"the start state (--start-state) cannot be carried to time zero: with a perigee of "
+            f"{perigee_km:.0f} km it re-enters; leave out --epoch to begin at its own date"
+        )
+
+
+def _check(state: Floats) -> None:
+    if state.shape != (6,) or not np.isfinite(state).all() or not state[:3].any():
+        raise InputError(
+            "the start state (--start-state) is not six finite numbers, or has decayed"
+        )
+    a_km = math.cbrt(MU_KM3_S2 * (period_s(state) / math.tau) ** 2)
+    if not 1.0 - periapsis_km(state) / a_km <= MAX_ECCENTRICITY:
+        raise InputError(
+            f"the start state (--start-state) has an eccentricity above {MAX_ECCENTRICITY}, "
+            "beyond the range of the leg designer; are its units km and km/s?"
+        )
+    if math.hypot(*state[:3]) < EARTH_RADIUS_KM:
+        raise InputError("the start state (--start-state) is inside the Earth")

@@ -1,0 +1,103 @@
+"""Objects and start states that SGP4 cannot carry to a mission are not planned for."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import orbtour
+from orbtour.astro.constants import DAY_S
+from orbtour.dynamics.ephemerides.body import Body, semi_major_axis_km
+from orbtour.dynamics.ephemerides.states.sgp4 import Sgp4Failure, first_failure, sgp4_states
+from orbtour.planner.setup.from_mission import set_up
+
+EPOCH = datetime(2026, 4, 1, tzinfo=UTC)
+
+
+def element_set(id, rev_day, bstar):
+    return Body(
+        id,
+        semi_major_axis_km(rev_day),
+        e=0.0007,
+        i_deg=97.3,
+        epoch=EPOCH,
+        bstar=bstar,
+        mean_motion_rev_day=rev_day,
+    )
+
+
+FALLING = element_set("falling", 16.0, 0.001)
+LASTING = [element_set(name, 14.3, 1e-5) for name in ("one", "two")]
+
+
+def mission(body, days_later, **rules):
+    catalog = orbtour.Catalog([body, *LASTING])
+    epoch = EPOCH + timedelta(days=days_later)
+    return orbtour.Mission(catalog, epoch=epoch, duration_days=30, **rules)
+
+
+def test_an_object_that_sgp4_lifts_into_orbit_again_is_left_out():
+    assert np.isfinite(sgp4_states(FALLING, np.linspace(300, 330, 33) * DAY_S)).all()
+    problem = set_up(mission(FALLING, 300))
+    assert [body.id for body in problem.bodies] == ["one", "two"]
+    assert any("falling" in each and "re-entered" in each for each in problem.warnings)
+    with pytest.raises(orbtour.InputError, match=r"'falling' cannot be used.*re-entered"):
+        set_up(mission(FALLING, 300, order=["one", "falling"]))
+
+
+@pytest.mark.parametrize(
+    ("body", "days_later"),
+    [(element_set("rising", 15.2, -0.02), 400), (FALLING, -300)],
+    ids=["negative drag", "long before its epoch"],
+)
+def test_a_state_far_from_its_elements_is_not_believed(body, days_later):
+    problem = set_up(mission(body, days_later))
+    assert body not in problem.bodies
+    assert any("too far from its elements" in each for each in problem.warnings)
+
+
+@given(st.floats(15.0, 16.3), st.floats(-4.0, -1.5), st.floats(1.0, 3000.0))
+def test_no_error_of_sgp4_is_stepped_over(rev_day, log_bstar, days):
+    body = element_set("any", rev_day, 10.0**log_bstar)
+    has_failed = np.isnan(sgp4_states(body, np.linspace(0.0, days * DAY_S, 3000))).any()
+    found = first_failure(body, EPOCH + timedelta(days=days))
+    if has_failed:
+        assert found is not None
+
+
+def test_a_lasting_orbit_is_believed_for_years_either_way():
+    assert first_failure(LASTING[0], EPOCH + timedelta(days=3000)) is None
+    assert first_failure(LASTING[0], EPOCH - timedelta(days=3000)) is None
+    assert first_failure(FALLING, EPOCH + timedelta(days=300))[0] is Sgp4Failure.REENTERS
+
+
+def test_a_start_state_that_has_re_entered_is_refused():
+    state = tuple(sgp4_states(FALLING, np.zeros(1))[0])
+    start = orbtour.StartState(state, EPOCH, "TEME", element_set=FALLING)
+    with pytest.raises(orbtour.InputError, match=r"start state.*re-enters by 2026-0[45]"):
+        set_up(later(start))
+    slowed = replace(start, element_set=None, state=(*state[:3], *(0.98 * v for v in state[3:])))
+    with pytest.raises(orbtour.InputError, match=r"start state.*re-enters"):
+        set_up(later(slowed))
+
+
+def later(start):
+    epoch = EPOCH + timedelta(days=300)
+    return orbtour.Mission(
+        orbtour.Catalog(LASTING), epoch=epoch, duration_days=30, start_state=start
+    )
+
+
+def test_nothing_of_a_list_of_decaying_objects_is_left_months_later(reference_data):
+    catalog = orbtour.read_catalog(reference_data / "catalogs/decaying.tle")
+    with pytest.raises(orbtour.InputError, match=r"no target to visit.*re-entered"):
+        set_up(orbtour.Mission(catalog, epoch="2027-01-01", duration_days=180, visit=2))
+
+
+def test_a_stored_plan_that_meets_a_re_entered_object_fails_verification():
+    plan = orbtour.plan(mission(FALLING, 300, order=["one"]))
+    [fault] = orbtour.verify(replace(plan, bodies=(replace(FALLING, id="one"),))).faults
+    assert "one cannot be met: by SGP4 it re-enters" in fault
