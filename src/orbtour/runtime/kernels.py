@@ -155,6 +155,8 @@ def _digest(function: Callable[..., Any]) -> str:
 
 def _fingerprint(value: object) -> bytes:
     """All that Numba would compile into a kernel that names this value."""
+    if isinstance(digest := getattr(value, "source_digest", None), str):
+        return digest.encode()  # It stands for kernels that are chosen by type, not by name.
     if hasattr(value, "py_func"):
         return _digests.get(value.py_func.__module__, "").encode()
     if isinstance(value, tuple):
