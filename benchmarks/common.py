@@ -1,15 +1,19 @@
 """What the benchmarks share: data folders, tables, and timing a command."""
 
 import argparse
+import compileall
 import csv
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +21,11 @@ import numpy as np
 import psutil
 
 COPLANAR = Path(__file__).parents[1] / "tests" / "data" / "coplanar"
+YEAR = "--duration=365d", "--stay=5d", "--epoch=2026-05-01", "--min-altitude=200"
+CLOUDS = {"iridium-33": 10, "cosmos-2251": 10, "fengyun-1c": 15}
+"""The debris clouds that are planned for a `YEAR`, and how many of each are visited."""
+
+_RELEASES = tempfile.TemporaryDirectory()
 
 
 def reference_data() -> Path:
@@ -26,6 +35,22 @@ def reference_data() -> Path:
         print("skipped: ORBTOUR_REFERENCE_DATA does not name the folder of reference data")
         sys.exit(0)
     return Path(folder)
+
+
+def cloud(name: str) -> Path:
+    return reference_data() / "catalogs" / f"{name}-debris.tle"
+
+
+@cache
+def environment_of(commit: str) -> dict[str, str]:
+    """The environment in which `python -m orbtour` is that commit, with the same libraries."""
+    folder = Path(_RELEASES.name, commit)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    compileall.compile_dir(folder / "src", quiet=1)
+    own = {"PYTHONPATH": str(folder / "src"), "NUMBA_CACHE_DIR": str(folder / "cache")}
+    return dict(os.environ) | own
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

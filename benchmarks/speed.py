@@ -1,24 +1,17 @@
 """Whole commands beside the first release, which is taken from git's history and run in turn."""
 
-import compileall
-import io
 import os
 import statistics
-import subprocess
-import tarfile
 import tempfile
 from collections.abc import Iterator, Sequence
-from functools import cache
 from pathlib import Path
 
-from common import random_circles, reference_data, run_parts, run_plan
+from common import CLOUDS, YEAR, cloud, environment_of, random_circles, run_parts, run_plan
 
 Table = Iterator[Sequence[object]]
 
 RELEASE = "5611651"
 SCRATCH = tempfile.TemporaryDirectory()
-YEAR = "--duration=365d", "--stay=5d", "--epoch=2026-05-01", "--min-altitude=200"
-CLOUDS = {"iridium-33": 10, "cosmos-2251": 10, "fengyun-1c": 15}
 RATIO_COLUMNS = (
     "Mission", "Seconds", "The release's", "Ratios", "Totals, km/s", "The release's", "Peak MB",
 )  # fmt: skip
@@ -134,19 +127,8 @@ def ours() -> dict[str, str]:
     return dict(os.environ)
 
 
-@cache
 def released() -> dict[str, str]:
-    """The environment in which `python -m orbtour` is the release, with the same libraries."""
-    command, folder = ["git", "archive", RELEASE], Path(SCRATCH.name, "release")
-    archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    compileall.compile_dir(folder / "src", quiet=1)
-    return ours() | {"PYTHONPATH": str(folder / "src"), "NUMBA_CACHE_DIR": str(folder / "cache")}
-
-
-def cloud(name: str) -> Path:
-    return reference_data() / "catalogs" / f"{name}-debris.tle"
+    return environment_of(RELEASE)
 
 
 def listed(numbers: Sequence[float], decimals: int) -> str:

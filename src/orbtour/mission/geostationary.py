@@ -23,8 +23,9 @@ NOT_GEOSTATIONARY = (
     f"over {MOST_ECCENTRICITY:g} or a drift over {MOST_DRIFT_DEG_DAY:g}° a day, "
     "so --keep-station has no slot for it"
 )
-_SYNCHRONOUS_DEG_DAY = 36.0  # a tenth of a revolution: the graveyards lie well within it
-_KEPT_DEG_DAY = 0.1  # a satellite in a box of ±0.1° drifts far more slowly
+_SYNCHRONOUS_DEG_DAY = 36.0  # Objects in the graveyard orbits drift far more slowly than this.
+_KEPT_DEG_DAY = 0.1  # A satellite that is held within ±0.1° drifts far more slowly than this.
+_ROUNDING_DEG = 1e-9
 
 
 def slot(id_: str, east_deg: float, name: str | None = None, value: float | None = None) -> Body:
@@ -34,7 +35,9 @@ def slot(id_: str, east_deg: float, name: str | None = None, value: float | None
 
 def wrapped_deg(east_deg: float) -> float:
     """The same longitude, above -180 and up to 180."""
-    return east_deg if -180.0 < east_deg <= 180.0 else round(180.0 - (180.0 - east_deg) % 360.0, 12)
+    if -180.0 < east_deg <= 180.0:
+        return east_deg
+    return round(180.0 - (180.0 - east_deg) % 360.0, 12)
 
 
 def has_longitude(body: Body) -> bool:
@@ -67,14 +70,14 @@ def lies_between(east_deg: float | None, west_end_deg: float, east_end_deg: floa
     """Whether a longitude is passed on the way east from one end, both included, to the other."""
     if east_deg is None:
         return False
-    low, high = west_end_deg, east_end_deg
-    if math.isinf(low) or math.isinf(high):  # an open end is at 180°
-        low, high = (
-            -180.0 if math.isinf(low) else wrapped_deg(low),
-            180.0 if math.isinf(high) else wrapped_deg(high),
-        )
-    width = high - low if high >= low else (high - low) % 360.0
-    return (east_deg - low + 1e-9) % 360.0 <= width + 2e-9
+    if math.isinf(west_end_deg) or math.isinf(east_end_deg):  # An open end is at 180°.
+        west_end_deg = -180.0 if math.isinf(west_end_deg) else wrapped_deg(west_end_deg)
+        east_end_deg = 180.0 if math.isinf(east_end_deg) else wrapped_deg(east_end_deg)
+    width_deg = east_end_deg - west_end_deg
+    if width_deg < 0.0:
+        width_deg %= 360.0
+    past_west_end_deg = (east_deg - west_end_deg + _ROUNDING_DEG) % 360.0
+    return past_west_end_deg <= width_deg + 2 * _ROUNDING_DEG
 
 
 def kept_on_station(catalog: Catalog, named: Collection[str | None]) -> tuple[Catalog, list[str]]:
