@@ -11,6 +11,7 @@ import pytest
 from sample_plans import EPOCH, invented_tour
 
 from orbtour import Catalog, Spacecraft
+from orbtour.formats.config.cases import list_cases
 from orbtour.formats.config.request import Request
 from orbtour.formats.config.variations import parse_variation
 from orbtour.formats.export.ccsds import Kvn, Xml
@@ -18,6 +19,7 @@ from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
 from orbtour.formats.export.tables import burn_table_text
+from orbtour.formats.sweep_table import Outcome, sweep_csv
 from orbtour.mission.campaign import Campaign, Fleet
 from orbtour.report.campaign_page import render_campaign
 from orbtour.report.campaign_summary import campaign_summary
@@ -25,10 +27,8 @@ from orbtour.report.listing import catalog_json, catalog_table
 from orbtour.report.notebook import plan_html
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary, verdict_summary
-from orbtour.study.cases import list_cases
-from orbtour.study.listing import sweep_csv, sweep_summary
-from orbtour.study.outcomes import Outcome
-from orbtour.study.page import render_sweep
+from orbtour.report.sweep_page import render_sweep
+from orbtour.report.sweep_summary import sweep_summary
 
 STEERING = "\x00\x07\x08\x1b\r\x7f\x9b\u061c\u200e\u200f\u202b\u202e\u2028\u2067\u2069\udce9"
 NAMES = [f"Tug{k}{STEERING}é" for k in range(3)]

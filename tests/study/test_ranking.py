@@ -10,10 +10,11 @@ from sample_plans import invented_tour, whole_mission
 from support import PicklingExecutor, rows
 
 import orbtour
+from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import GROUPS
-from orbtour.study.cases import Case
-from orbtour.study.listing import sweep_csv, sweep_summary
-from orbtour.study.outcomes import Outcome, Outcomes, unbeaten_places
+from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
+from orbtour.report.sweep_summary import sweep_summary
+from orbtour.study.ranking import unbeaten_places
 
 FIXED = {"only": [1, 2, 3], "method": "published", "refine": "none", "dry_mass": 500}
 

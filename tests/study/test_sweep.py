@@ -20,9 +20,10 @@ from support import DATA, PicklingExecutor, rows
 import orbtour
 from orbtour import InputError, Spacecraft
 from orbtour.cli import main
-from orbtour.study.cases import Case
-from orbtour.study.listing import distinct_warnings
-from orbtour.study.outcomes import Outcome, pass_plans_on, unbeaten_places
+from orbtour.formats.config.cases import Case
+from orbtour.formats.sweep_table import Outcome
+from orbtour.report.sweep_summary import distinct_warnings
+from orbtour.study.ranking import pass_plans_on, unbeaten_places
 
 OPTIONS = {"only": [1, 2, 3], "method": "published", "refine": "none"}
 

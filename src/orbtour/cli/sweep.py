@@ -41,7 +41,7 @@ def sweep(
     """
     from orbtour.formats.config.request import read_request
     from orbtour.report.progress import progress_line
-    from orbtour.study.listing import distinct_warnings, sweep_summary
+    from orbtour.report.sweep_summary import distinct_warnings, sweep_summary
     from orbtour.study.store import PAGE, TABLE
     from orbtour.study.sweep import run_sweep, varying
 

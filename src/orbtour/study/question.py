@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import OPTIONS, Values
 from orbtour.formats.config.request import DEFAULTS, Request
 from orbtour.formats.json_codec import fingerprint, to_json
 from orbtour.mission.catalog import Catalog
 from orbtour.stored import stored_fields
-from orbtour.study.cases import Case
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from pathlib import Path
 from orbtour.analysis.verify import verify
 from orbtour.formats.atomic import write_file
 from orbtour.formats.plan_file import read_plan
+from orbtour.formats.sweep_table import Outcome
 from orbtour.report.page import render_verdict
 from orbtour.report.shell import plotly_file
-from orbtour.study.outcomes import Outcome
 
 REPORTS = "reports"
 MOST_REPORTS = 200  # in a sweep of up to so many cases, the worker of each draws its report

@@ -10,15 +10,15 @@ from typing import Any
 
 from orbtour.errors import InputError
 from orbtour.formats.atomic import check_writable, write_file, write_files
+from orbtour.formats.config.cases import Case
 from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
+from orbtour.formats.sweep_table import Outcome
 from orbtour.mission.plan import Plan
 from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
-from orbtour.study.cases import Case
 from orbtour.study.folders import held_folder
-from orbtour.study.outcomes import Outcome
 from orbtour.study.question import Question
 from orbtour.study.reports import REPORTS, report_path
 from orbtour.version import __version__

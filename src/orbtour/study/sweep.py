@@ -10,19 +10,19 @@ from typing import Any
 
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike
+from orbtour.formats.config.cases import Case, list_cases
 from orbtour.formats.config.options import doubts, parse_option
 from orbtour.formats.config.request import Request, read_request
 from orbtour.formats.config.variations import Variation, parse_variation
+from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
 from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.report.page import render_report
+from orbtour.report.sweep_page import render_sweep
 from orbtour.runtime.cores import usable_cores
 from orbtour.runtime.executors import Workers, local_workers
-from orbtour.study.cases import Case, list_cases
-from orbtour.study.listing import sweep_csv
-from orbtour.study.outcomes import Outcome, Outcomes, pass_plans_on, unbeaten_places
-from orbtour.study.page import render_sweep
+from orbtour.study.ranking import pass_plans_on, unbeaten_places
 from orbtour.study.reports import MOST_REPORTS, complete_reports
 from orbtour.study.store import Store
 

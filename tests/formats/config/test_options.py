@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orbtour import InputError, Mission, Spacecraft
+from orbtour.formats.config.cases import list_cases
 from orbtour.formats.config.options import OPTIONS, Option, doubts, parse_option
 from orbtour.formats.config.quantities import instant, span
 from orbtour.formats.config.variations import parse_variation
 from orbtour.mission.settings import Settings
-from orbtour.study.cases import list_cases
 
 MAY = datetime(2026, 5, 1, tzinfo=UTC)
 

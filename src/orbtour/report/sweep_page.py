@@ -9,20 +9,20 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import OPTIONS, Option
 from orbtour.formats.config.request import Request
+from orbtour.formats.sweep_table import Outcome, ranked_by
 from orbtour.report.shell import render_page
-from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
-from orbtour.report.wording import SpeedUnit, file_name
-from orbtour.study.cases import Case
-from orbtour.study.listing import (
+from orbtour.report.sweep_summary import (
     COST_NAMES,
     distinct_warnings,
     has_reserves,
     tally,
     unbeaten_meaning,
 )
-from orbtour.study.outcomes import Outcome, ranked_by
+from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
+from orbtour.report.wording import SpeedUnit, file_name
 
 _DASHES = ("solid", "dash")  # with the theme's six colours
 _MOST_CURVES = 12

@@ -1,26 +1,24 @@
 """How the cases of a sweep came out, each alone and beside the others."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from orbtour.analysis.budget import budget_of
 from orbtour.astro.constants import DAY_S
+from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import GROUPS
+from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
-from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Plan
-from orbtour.study.cases import Case
 from orbtour.version import __version__
 
 Cost = Literal["total_dv_km_s", "launch_mass_kg"]
 """The field of `Outcome` by which a sweep's cases are compared."""
 
 _SPACECRAFT_OPTIONS = (*(option.name for option in GROUPS["Spacecraft"]), "ballistic")
-_TIME_ALLOWED = ("duration_days", "deadline")  # more of either forbids no plan
 _RESULTS = {
     "status": str,
     "total_dv_km_s": float,
@@ -170,56 +168,34 @@ def ranked_by(outcomes: Sequence[Outcome]) -> Cost:
     return "total_dv_km_s"
 
 
-def _rank(outcome: Outcome, mission: Mission) -> tuple[float, float]:
-    """Lower is better: as in planning, the most worth for a budget, else the least cost of it."""
-    has_tank = mission.spacecraft is not None and mission.spacecraft.propellant_kg is not None
-    if mission.budget_km_s or (has_tank and mission.visit is None):
-        return -outcome._worth, outcome._cost
-    return 0.0, outcome._cost / (outcome._worth or 1.0)
-
-
-def pass_plans_on(
-    cases: Sequence[Case], outcomes: Sequence[Outcome], mission_of: Callable[[Case], Mission]
-) -> list[Outcome]:
-    """Give each case the best plan among those that differ from it only by less time.
-
-    Such a plan meets the longer case's rules too. Nothing is stored, so the result depends neither
-    on the order in which the cases finished nor on how often the sweep was resumed.
-    """
-    rows, curves = list(outcomes), defaultdict(list)
-    for place, case in enumerate(cases):
-        if outcomes[place].status in ("ok", "infeasible"):
-            others = tuple(value for key, value in case.values.items() if key not in _TIME_ALLOWED)
-            curves[others].append(place)
-    for places in (places for places in curves.values() if len(places) > 1):
-        best: Outcome | None = None
-        missions = {place: mission_of(cases[place]) for place in places}
-        for place in sorted(places, key=lambda place: missions[place].duration_s):
-            own, mission = outcomes[place], missions[place]
-            if best is None or _rank(own, mission) <= _rank(best, mission):
-                best = own
-            else:
-                days = mission.duration_s / DAY_S
-                rows[place] = replace(
-                    best,
-                    options=own.options,
-                    duration_days=days,
-                    passed_from=best.label(),
-                    estimated_bound_km_s=own.estimated_bound_km_s,
-                )
-    return rows
-
-
-def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
-    """Yield the places of the Pareto front in cost, duration and number of targets."""
-    cost = ranked_by(outcomes)
-    scores = [
-        ((getattr(each, cost), each.duration_days, -each.targets), place)
-        for place, each in enumerate(outcomes)
-        if each.total_dv_km_s is not None and each.duration_days and each.targets
-    ]
-    front: set[tuple[float, float, int]] = set()
-    for score, place in sorted(scores):  # only an earlier score can beat a later one
-        if score in front or not any(best[1] <= score[1] and best[2] <= score[2] for best in front):
-            front.add(score)
-            yield place
+def sweep_csv(outcomes: Sequence[Outcome]) -> str:
+    results: tuple[str, ...] = (
+        "status",
+        "total_dv_km_s",
+        "plan",
+        "targets",
+        "propellant_kg",
+        "unbeaten",
+        "reason",
+    )
+    results += ("route", "launch_mass_kg", "sized_dv_km_s", "passed_from")
+    bounds = bound_columns(outcomes)
+    rows = (
+        [
+            *each.options.values(),
+            each.status,
+            each.total_dv_km_s,
+            "/".join(each.plan_path.parts[-2:]) if each.plan_path else None,
+            each.targets,
+            each.propellant_kg,
+            "yes" if each.unbeaten else "no",
+            each.reason,
+            " ".join(each.route),
+            each.launch_mass_kg,
+            each.sized_dv_km_s,
+            each.passed_from,
+            *(getattr(each, name) for name in bounds),
+        ]
+        for each in outcomes
+    )
+    return csv_text([*outcomes[0].options, *results, *bounds], rows)

@@ -5,10 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from orbtour.errors import counted
-from orbtour.formats.spreadsheet import csv_text
+from orbtour.formats.sweep_table import Cost, Outcome, ranked_by
 from orbtour.report.gap import BOUND_NAME
 from orbtour.report.terminal import table
-from orbtour.study.outcomes import Cost, Outcome, bound_columns, ranked_by
 
 COST_NAMES: dict[Cost, str] = {"total_dv_km_s": "ΔV", "launch_mass_kg": "launch mass"}
 
@@ -50,39 +49,6 @@ def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
     if len(warned) > len(lines):
         lines.append(f"the plans hold {counted(len(warned) - len(lines), 'more warning')}")
     return lines
-
-
-def sweep_csv(outcomes: Sequence[Outcome]) -> str:
-    results: tuple[str, ...] = (
-        "status",
-        "total_dv_km_s",
-        "plan",
-        "targets",
-        "propellant_kg",
-        "unbeaten",
-        "reason",
-    )
-    results += ("route", "launch_mass_kg", "sized_dv_km_s", "passed_from")
-    bounds = bound_columns(outcomes)
-    rows = (
-        [
-            *each.options.values(),
-            each.status,
-            each.total_dv_km_s,
-            "/".join(each.plan_path.parts[-2:]) if each.plan_path else None,
-            each.targets,
-            each.propellant_kg,
-            "yes" if each.unbeaten else "no",
-            each.reason,
-            " ".join(each.route),
-            each.launch_mass_kg,
-            each.sized_dv_km_s,
-            each.passed_from,
-            *(getattr(each, name) for name in bounds),
-        ]
-        for each in outcomes
-    )
-    return csv_text([*outcomes[0].options, *results, *bounds], rows)
 
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:
