@@ -12,8 +12,9 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.integrators.taylor.free_flight import fly
 from orbtour.dynamics.motion import Motion
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.plan import Burn, Leg, Plan, Primer, Release, Search, Stage
+from orbtour.mission.plan import Burn, Leg, Plan, Primer, Search, Stage
 from orbtour.mission.rules import OrbitGoal, Rules, Stop
+from orbtour.mission.service import Release
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "two\nlines", "</b> & $x$ %{y} \x1b[31m Ωé"]

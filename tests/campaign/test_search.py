@@ -19,9 +19,10 @@ from orbtour.campaign.schedule import Schedule, Tour
 from orbtour.campaign.shortlist import shortlist
 from orbtour.campaign.tariff import Load, Tariff, bill
 from orbtour.mission.campaign import Fleet
-from orbtour.mission.masses import LegLoad, masses_of
+from orbtour.mission.masses import Manoeuvre
 from orbtour.mission.rules import Rules
 from orbtour.mission.settings import Settings
+from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.planner.run import start_run
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.leg_costs import LegCosts
@@ -154,7 +155,7 @@ def test_a_large_catalogue_is_cut_to_a_list_that_holds_what_is_required(referenc
 
 @pytest.mark.parametrize(("visits", "dv_km_s"), [(1, 0.0), (5, 0.4), (14, 2.6)])
 def test_the_launch_mass_of_the_search_is_near_that_of_a_plan(visits, dv_km_s):
-    legs = [LegLoad([dv_km_s / (visits - 1)]) for _ in range(visits - 1)]
+    legs = [LegLoad([Manoeuvre(dv_km_s / (visits - 1))]) for _ in range(visits - 1)]
     masses = masses_of(orbtour.Spacecraft(2000, 340, 30), Rules(1.0, visits), legs)
     prices, vehicle = (0.0, 0.0, 1.0, 0.0), (2000.0, 30.0, 340 * 9.80665e-3, math.inf, 100.0)
     tariff = Tariff(*prices, *vehicle, np.zeros(1), np.zeros(1))

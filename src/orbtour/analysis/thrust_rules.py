@@ -12,7 +12,7 @@ from orbtour.dynamics.motion import Motion
 from orbtour.dynamics.shadow import shadow_depth_km, sun_directions
 from orbtour.mission.arc_masses import arc_masses_kg
 from orbtour.mission.arc_tables import arc_table, daily_running_s, runs_s
-from orbtour.mission.engine import Engine, Propulsion, ThrustArc
+from orbtour.mission.engine import Engine, LegPropulsion, ThrustArc
 from orbtour.mission.plan import Leg
 from orbtour.mission.rules import SEPARATION_S
 
@@ -30,7 +30,7 @@ def arc_faults(leg: Leg, engine: Engine | None, departure_kg: float | None) -> I
     if engine is None or departure_kg is None or leg.propulsion is None:
         yield "has thrust arcs, but no engine of finite thrust"
         return
-    wanted = Propulsion(engine.thrust_n, engine.isp_s, leg.propulsion.mass_kg)
+    wanted = LegPropulsion(engine.thrust_n, engine.isp_s, leg.propulsion.mass_kg)
     if leg.propulsion != wanted:
         yield "is not flown with the spacecraft's thrust and specific impulse"
     if not math.isclose(leg.propulsion.mass_kg, departure_kg, rel_tol=_ROUNDING):

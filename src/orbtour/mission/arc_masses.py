@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from orbtour.mission.arc_tables import arc_table, throttled
-from orbtour.mission.engine import Propulsion
-from orbtour.mission.plan import Leg, Release
+from orbtour.mission.engine import LegPropulsion
+from orbtour.mission.plan import Leg
+from orbtour.mission.service import Release
 from orbtour.runtime.kernels import Floats
 
 
@@ -21,7 +22,7 @@ def arc_masses_kg(leg: Leg) -> tuple[Floats, Floats]:
     return leg.propulsion.mass_kg + towed_kg - (np.cumsum(burnt_kg) - burnt_kg), burnt_kg
 
 
-def flown_with(leg: Leg, propulsion: Propulsion) -> Leg:
+def flown_with(leg: Leg, propulsion: LegPropulsion) -> Leg:
     """The same path for another mass: every arc keeps its times, its direction and its ΔV."""
     table, release = arc_table(leg.thrust_arcs), leg.release or Release(-math.inf, None)
     towing, towed_kg, engine = table[:, 1] <= release.t_s, release.mass_kg or 0.0, propulsion.engine

@@ -37,7 +37,7 @@ class Engine:
 
 
 @dataclass(frozen=True)
-class Propulsion:
+class LegPropulsion:
     """What turns the thrust arcs of one leg into motion.
 
     Attributes

@@ -1,23 +1,45 @@
-"""The rocket equation over a whole mission, worked back from the dry mass."""
+"""A mission's masses, from one walk over all the events that change them.
+
+The walk goes backward from the dry mass, so that the tank is empty exactly at the end.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal
 
-from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
-from orbtour.mission.mission import Spacecraft
-from orbtour.mission.rules import Rules
+from orbtour.mission.rocket import propellant_per_kg
 
 
-class LegLoad(NamedTuple):
-    """What a leg asks of the tank."""
+@dataclass(slots=True)
+class Departure:
+    """A leg begins. The manoeuvres up to the next departure are its own."""
 
-    burns_km_s: Sequence[float]
-    towing: int = 0  # how many of the burns push the towed mass too
+
+@dataclass(slots=True)
+class Manoeuvre:
+    """A burn or a thrust arc, which may push a towed mass too."""
+
+    dv_km_s: float
     towed_kg: float = 0.0
-    drag_km_s: float = 0.0
-    reaches_target: bool = True
+
+
+@dataclass(slots=True)
+class Allowance:
+    """A ΔV that takes propellant, but is not flown."""
+
+    dv_km_s: float
+    purpose: Literal["stays", "drag"]
+
+
+@dataclass(slots=True)
+class Delivery:
+    """The chaser leaves some mass behind, such as a kit."""
+
+    mass_kg: float
+
+
+MassEvent = Departure | Manoeuvre | Allowance | Delivery
 
 
 @dataclass(frozen=True)
@@ -32,33 +54,39 @@ class Masses:
 
     @property
     def total_propellant_kg(self) -> float:
-        return math.fsum([*map(math.fsum, self.propellant_kg), self.stays_kg, self.drag_kg])
+        legs_kg = [math.fsum(burns_kg) for burns_kg in self.propellant_kg]
+        return math.fsum([*legs_kg, self.stays_kg, self.drag_kg])
 
 
-def masses_of(craft: Spacecraft, rules: Rules, loads: Sequence[LegLoad]) -> Masses:
-    """Drag is charged at the end of its leg, and a stay's allowance before the kit is left."""
-    exhaust_km_s = craft.isp_s * STANDARD_GRAVITY_KM_S2 / (1.0 + rules.margin_percent / 100.0)
-    mass_kg, stays_kg, drag_kg = craft.dry_mass_kg, 0.0, 0.0
-    departure_kg: list[float] = []
-    propellant_kg: list[tuple[float, ...]] = []
+def weigh(events: Sequence[MassEvent], dry_mass_kg: float, exhaust_km_s: float) -> Masses:
+    """The masses of a chaser that goes through these events in order, and ends dry."""
+    mass_kg = dry_mass_kg
+    allowances_kg = {"stays": 0.0, "drag": 0.0}
+    # These three lists run backward in time.
+    departures_kg: list[float] = []
+    legs_kg: list[tuple[float, ...]] = []
+    burns_kg: list[float] = []
 
-    def spend(dv_km_s: float, towed_kg: float = 0.0) -> float:
-        nonlocal mass_kg
-        # The bound keeps the tours that a search rejects comparable.
-        burnt_kg = (mass_kg + towed_kg) * math.expm1(min(dv_km_s / exhaust_km_s, 500.0))
-        mass_kg += burnt_kg
-        return burnt_kg
+    for event in reversed(events):
+        if isinstance(event, Manoeuvre):
+            burnt_kg = (mass_kg + event.towed_kg) * propellant_per_kg(event.dv_km_s, exhaust_km_s)
+            burns_kg.append(burnt_kg)
+            mass_kg += burnt_kg
+        elif isinstance(event, Departure):
+            departures_kg.append(mass_kg)
+            legs_kg.append(tuple(reversed(burns_kg)))
+            burns_kg = []
+        elif isinstance(event, Allowance):
+            burnt_kg = mass_kg * propellant_per_kg(event.dv_km_s, exhaust_km_s)
+            allowances_kg[event.purpose] += burnt_kg
+            mass_kg += burnt_kg
+        else:
+            mass_kg += event.mass_kg
 
-    for load in reversed(loads):
-        if load.reaches_target:
-            mass_kg += craft.kit_mass_kg
-            stays_kg += spend(rules.stay_dv_km_s)
-        drag_kg += spend(load.drag_km_s)
-        burns = reversed(list(enumerate(load.burns_km_s)))
-        burnt_kg = [spend(dv_km_s, load.towed_kg * (n < load.towing)) for n, dv_km_s in burns]
-        departure_kg.insert(0, mass_kg)
-        propellant_kg.insert(0, tuple(reversed(burnt_kg)))
-    if rules.launched:
-        mass_kg += craft.kit_mass_kg
-        stays_kg += spend(rules.stay_dv_km_s)
-    return Masses(mass_kg, tuple(departure_kg), tuple(propellant_kg), stays_kg, drag_kg)
+    return Masses(
+        launch_kg=mass_kg,
+        departure_kg=tuple(reversed(departures_kg)),
+        propellant_kg=tuple(reversed(legs_kg)),
+        stays_kg=allowances_kg["stays"],
+        drag_kg=allowances_kg["drag"],
+    )

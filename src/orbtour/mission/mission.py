@@ -13,6 +13,7 @@ from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.engine import Engine
 from orbtour.mission.limits import check_fields
+from orbtour.mission.propulsion import FiniteThrust, Impulsive, Propulsion
 from orbtour.mission.start_state import StartState
 from orbtour.stored import added
 
@@ -75,9 +76,25 @@ class Spacecraft:
     @property
     def engine(self) -> Engine | None:
         """The engine of finite thrust. None if it gives impulses."""
+        return self.propulsion.engine
+
+    @property
+    def propulsion(self) -> Propulsion:
+        """How it changes its velocity."""
         if self.thrust_n is None:
-            return None
-        return Engine(float(self.thrust_n), float(self.isp_s), float(self.duty), bool(self.sunlit))
+            return Impulsive()
+        engine = Engine(
+            thrust_n=float(self.thrust_n),
+            isp_s=float(self.isp_s),
+            duty=float(self.duty),
+            sunlit=bool(self.sunlit),
+        )
+        return FiniteThrust(engine)
+
+
+def propulsion_of(spacecraft: Spacecraft | None) -> Propulsion:
+    """Without a spacecraft, legs are flown with impulses."""
+    return spacecraft.propulsion if spacecraft else Impulsive()
 
 
 @dataclass(frozen=True)
@@ -239,6 +256,11 @@ class Mission:
             return None
         own_epoch = self.start_state.epoch if self.start_state else None
         return in_utc(self.epoch) or in_utc(own_epoch) or self.catalog.newest_epoch
+
+    @property
+    def propulsion(self) -> Propulsion:
+        """How the chaser changes its velocity."""
+        return propulsion_of(self.spacecraft)
 
     @property
     def is_budgeted(self) -> bool:

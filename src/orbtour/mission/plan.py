@@ -12,11 +12,14 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
 from orbtour.dynamics.forces.model import Gravity
 from orbtour.frames import Library
-from orbtour.mission.engine import Engine, Propulsion, Running, ThrustArc
-from orbtour.mission.masses import LegLoad, Masses, masses_of
-from orbtour.mission.mission import Spacecraft
+from orbtour.mission.engine import Engine, LegPropulsion, Running, ThrustArc
+from orbtour.mission.masses import Manoeuvre, Masses
+from orbtour.mission.mission import Spacecraft, propulsion_of
+from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.rules import Rules, StateVector
+from orbtour.mission.service import Release, Service, service_at, usual_service
 from orbtour.mission.settings import Settings
+from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.stored import added
 from orbtour.version import __version__
 
@@ -64,14 +67,6 @@ class Primer:
 
 
 @dataclass(frozen=True)
-class Release:
-    """The moment at which a towed target is let go. A burn at that instant comes before it."""
-
-    t_s: float
-    mass_kg: float | None  # the target's, without a kit; None if it is not known
-
-
-@dataclass(frozen=True)
 class Altitudes:
     """An orbit as it is flown through one revolution."""
 
@@ -92,6 +87,17 @@ class Check:
     end_orbit: Altitudes | None = added(None)
     tolerance_m: float = added(MISS_LIMIT_M)  # more on a very long leg of thrust arcs
     tolerance_m_s: float = added(MISS_LIMIT_M_S)
+
+
+@dataclass(frozen=True)
+class Tow:
+    """The part of a leg that is flown with a target attached."""
+
+    id: str | None  # of that target
+    start_s: float
+    release_s: float
+    mass_kg: float | None  # None if it is not known
+    orbit: Altitudes | None  # on which it is released; None until the leg has been flown again
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,7 @@ class Leg:
     start_state: StateVector | None = added(None, version=2)
     release: Release | None = added(None, version=2)
     drag_km_s: float = added(0.0, version=2)
-    propulsion: Propulsion | None = added(None, version=2)
+    propulsion: LegPropulsion | None = added(None, version=2)
     thrust_arcs: tuple[ThrustArc, ...] = added((), version=2, repr=False)
 
     @property
@@ -151,16 +157,39 @@ class Leg:
         """The `hours` and the `starts` of an engine of finite thrust."""
         return Running.of(self.thrust_arcs)
 
+    @property
+    def tows(self) -> tuple[Tow, ...]:
+        """The tow of its origin, or nothing."""
+        if self.release is None:
+            return ()
+        tow = Tow(
+            id=self.origin,
+            start_s=self.depart_s,
+            release_s=self.release.t_s,
+            mass_kg=self.release.mass_kg,
+            orbit=self.check.tow_orbit if self.check else None,
+        )
+        return (tow,)
+
+    @property
+    def alone_from_s(self) -> float:
+        """When the chaser has let go of its origin: at the release, or else at departure."""
+        return self.release.t_s if self.release else self.depart_s
+
+    def is_towing(self, t_s: float) -> bool:
+        """Whether a manoeuvre that is over by this time pushes the origin too."""
+        return self.release is not None and t_s <= self.release.t_s
+
+    def towed_kg(self, t_s: float) -> float | None:
+        """What such a manoeuvre pushes besides the chaser. None for a tow of unknown mass."""
+        return self.release.mass_kg if self.release and self.is_towing(t_s) else 0.0
+
     def load(self, rules: Rules) -> LegLoad:
         """What the leg asks of the tank."""
-        release = self.release or Release(-math.inf, None)
-        return LegLoad(
-            [each.size_km_s for each in self.manoeuvres],
-            sum(each.t_s <= release.t_s for each in self.manoeuvres),
-            release.mass_kg or 0.0,
-            self.drag_km_s,
-            rules.is_target(self.target),
-        )
+        manoeuvres = [
+            Manoeuvre(each.size_km_s, self.towed_kg(each.t_s) or 0.0) for each in self.manoeuvres
+        ]
+        return LegLoad(manoeuvres, self.drag_km_s, reaches_target=rules.is_target(self.target))
 
 
 def total_km_s(legs: Iterable[Leg]) -> float:
@@ -334,7 +363,30 @@ class Plan:
     @property
     def engine(self) -> Engine | None:
         """The engine of finite thrust. None if the burns are impulses."""
-        return self.spacecraft.engine if self.spacecraft else None
+        return self.propulsion.engine
+
+    @property
+    def propulsion(self) -> Propulsion:
+        """How its chaser changes its velocity."""
+        return propulsion_of(self.spacecraft)
+
+    @property
+    def service(self) -> Service:
+        """What the chaser does at a target that has no rules of its own."""
+        return usual_service(self.rules, self._kit_kg)
+
+    def service_at(self, id: str | None) -> Service:
+        """What the chaser does at one object."""
+        return service_at(self.rules, id, self._kit_kg)
+
+    @property
+    def _kit_kg(self) -> float:
+        return self.spacecraft.kit_mass_kg if self.spacecraft else 0.0
+
+    @property
+    def tows(self) -> tuple[Tow, ...]:
+        """The tows of all its legs, in order."""
+        return tuple(tow for leg in self.legs for tow in leg.tows)
 
     @property
     def running(self) -> Running:

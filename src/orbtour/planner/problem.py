@@ -8,9 +8,11 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InfeasibleError
 from orbtour.mission.engine import Engine
-from orbtour.mission.mission import Spacecraft
+from orbtour.mission.mission import Spacecraft, propulsion_of
 from orbtour.mission.plan import Leg, Search, Stage
+from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.rules import Rules, Stop
+from orbtour.mission.service import Service, service_at, usual_service
 from orbtour.planner.legs.model import LegModel
 
 NO_TOUR = "no tour was found"
@@ -66,6 +68,24 @@ class Problem:
     @property
     def engine(self) -> Engine | None:
         return self.spacecraft.engine if self.spacecraft else None
+
+    @property
+    def propulsion(self) -> Propulsion:
+        return propulsion_of(self.spacecraft)
+
+    @cached_property
+    def service(self) -> Service:
+        """What the chaser does at a target that has no rules of its own."""
+        return usual_service(self.rules, self._kit_kg)
+
+    @cached_property
+    def services(self) -> list[Service]:
+        """What the chaser does at each place."""
+        return [service_at(self.rules, stop.id, self._kit_kg) for stop in self.stops]
+
+    @property
+    def _kit_kg(self) -> float:
+        return self.spacecraft.kit_mass_kg if self.spacecraft else 0.0
 
     @property
     def empty_kg(self) -> float:

@@ -20,8 +20,9 @@ from orbtour.analysis.verify import LONG_FLIGHT_TURNS, flight_faults, flown
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
-from orbtour.mission.plan import Leg, Release
+from orbtour.mission.plan import Leg
 from orbtour.mission.rules import Rules
+from orbtour.mission.service import Release
 from orbtour.planner.legs.steps import LegSteps, burns_of
 from orbtour.runtime.kernels import Floats, Ints, Singles
 from orbtour.transfers.coplanar.designer import CoplanarDesigner

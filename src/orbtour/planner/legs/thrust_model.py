@@ -10,7 +10,7 @@ from orbtour.analysis.thrust_rules import arc_faults, duty_faults, shadow_faults
 from orbtour.analysis.verify import LONGEST_POWERED_TURNS
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.arc_masses import arc_masses_kg, flown_with
-from orbtour.mission.engine import Engine, Propulsion, ThrustArc
+from orbtour.mission.engine import Engine, LegPropulsion, ThrustArc
 from orbtour.mission.plan import Leg
 from orbtour.planner.legs.model import LegModel
 from orbtour.runtime.kernels import Floats
@@ -110,8 +110,8 @@ class ThrustLegModel(LegModel):
         return None if arcs is None else replace(leg, thrust_arcs=leg.thrust_arcs + arcs)
 
     @property
-    def _propulsion(self) -> Propulsion:
-        return Propulsion(self.engine.thrust_n, self.engine.isp_s, self.mass_kg)
+    def _propulsion(self) -> LegPropulsion:
+        return LegPropulsion(self.engine.thrust_n, self.engine.isp_s, self.mass_kg)
 
     def _thrust_designer(self, origin: Body | None, mass_kg: float) -> ThrustDesigner:
         return ThrustDesigner(self.motion, self.steps.floor_km(origin), self.engine, mass_kg)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 
 from orbtour.errors import InfeasibleError
-from orbtour.mission.masses import masses_of
 from orbtour.mission.plan import total_km_s
+from orbtour.mission.weighing import masses_of
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import plan_default, working_effort

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
-from orbtour.mission.masses import LegLoad, masses_of
+from orbtour.mission.masses import Manoeuvre
+from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.runtime.kernels import Ints, Singles
 
@@ -79,10 +80,8 @@ class Objective:
         assert problem.spacecraft is not None
         for number, (place, leg_km_s) in enumerate(zip(order, legs_km_s, strict=False), 1):
             tow_km_s, towed_kg = min(self._tow_km_s(place), leg_km_s), problem.stops[place].mass_kg
-            parts_km_s = tow_km_s, leg_km_s - tow_km_s
-            loads.append(
-                LegLoad(parts_km_s, 1, towed_kg or 0.0, reaches_target=number < len(order))
-            )
+            parts = [Manoeuvre(tow_km_s, towed_kg or 0.0), Manoeuvre(leg_km_s - tow_km_s)]
+            loads.append(LegLoad(parts, reaches_target=number < len(order)))
         return masses_of(problem.spacecraft, problem.rules, loads).total_propellant_kg
 
     def weights(self, order: Sequence[int], legs_km_s: Sequence[float]) -> list[float]:

@@ -14,9 +14,9 @@ from orbtour.analysis.thrust_rules import duty_faults
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.ephemerides.body import Body, by_id
 from orbtour.mission.arc_masses import flown_with
-from orbtour.mission.engine import Propulsion
-from orbtour.mission.masses import masses_of
+from orbtour.mission.engine import LegPropulsion
 from orbtour.mission.plan import Leg, total_km_s
+from orbtour.mission.weighing import masses_of
 from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
@@ -103,7 +103,7 @@ def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> L
         if trial is None:
             break
         mass_kg = _departure_kg(problem, [trial, *after])
-        fitted = flown_with(trial, Propulsion(engine.thrust_n, engine.isp_s, mass_kg))
+        fitted = flown_with(trial, LegPropulsion(engine.thrust_n, engine.isp_s, mass_kg))
         arcs = fitted.thrust_arcs
         if all(arc.throttle <= 1.0 for arc in arcs) and not any(duty_faults(arcs + later, engine)):
             fitting.append(replace(fitted, estimate_km_s=leg.estimate_km_s))

@@ -1,0 +1,35 @@
+"""The masses of a whole tour: its legs and the services at its stops, as one list of events."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from orbtour.mission.masses import Allowance, Departure, Manoeuvre, Masses, MassEvent, weigh
+from orbtour.mission.mission import Spacecraft
+from orbtour.mission.rocket import effective_exhaust_km_s
+from orbtour.mission.rules import Rules
+from orbtour.mission.service import usual_service
+
+
+class LegLoad(NamedTuple):
+    """What a leg asks of the tank."""
+
+    manoeuvres: list[Manoeuvre]
+    drag_km_s: float = 0.0
+    reaches_target: bool = True
+
+
+def masses_of(craft: Spacecraft, rules: Rules, loads: Iterable[LegLoad]) -> Masses:
+    """The masses of a tour with these legs. Drag is charged at the end of its leg."""
+    stop_events = usual_service(rules, craft.kit_mass_kg).mass_events()
+    events: list[MassEvent] = []
+    if rules.launched:
+        events += stop_events
+    for load in loads:
+        events.append(Departure())
+        events += load.manoeuvres
+        if load.drag_km_s:
+            events.append(Allowance(load.drag_km_s, "drag"))
+        if load.reaches_target:
+            events += stop_events
+    exhaust_km_s = effective_exhaust_km_s(craft.isp_s, rules.margin_percent)
+    return weigh(events, craft.dry_mass_kg, exhaust_km_s)
