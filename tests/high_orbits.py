@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.elements import keplerian_states
 from orbtour.dynamics.integrators.taylor.free_flight import fly
 from orbtour.dynamics.motion import Motion
 from orbtour.mission.geostationary import slot
-from orbtour.mission.plan import Plan
 from orbtour.mission.rules import Rules
 from orbtour.transfers.impulsive.designer import Designer
 

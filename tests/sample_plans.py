@@ -7,12 +7,13 @@ from functools import cache
 import numpy as np
 
 import orbtour
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.integrators.taylor.free_flight import fly
 from orbtour.dynamics.motion import Motion
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.plan import Burn, Leg, Plan, Primer, Search, Stage
+from orbtour.mission.plan import Burn, Leg, Primer, Search, Stage
 from orbtour.mission.rules import OrbitGoal, Rules, Stop
 from orbtour.mission.service import Release
 

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from orbtour import figures
+    from orbtour.analysis.campaign import Campaign
+    from orbtour.analysis.plan import Plan
     from orbtour.analysis.verify import verify
     from orbtour.dynamics.ephemerides.body import Body
     from orbtour.errors import InfeasibleError, InputError, OrbtourError
@@ -18,11 +20,10 @@ if TYPE_CHECKING:
     from orbtour.formats.config.request import read_mission
     from orbtour.formats.plan_file import read_plan, write_plan
     from orbtour.mission.attributes import TargetRules
-    from orbtour.mission.campaign import Campaign
     from orbtour.mission.catalog import Catalog
     from orbtour.mission.engine import ThrustArc
     from orbtour.mission.mission import Mission, Spacecraft
-    from orbtour.mission.plan import Burn, Leg, Plan
+    from orbtour.mission.plan import Burn, Leg
     from orbtour.mission.start_state import StartState
     from orbtour.planner.pipeline import plan, plan_leg
     from orbtour.report.page import write_report
@@ -75,13 +76,14 @@ _HOMES = {
     "mission.catalog": ["Catalog"],
     "mission.engine": ["ThrustArc"],
     "mission.mission": ["Mission", "Spacecraft"],
-    "mission.plan": ["Burn", "Leg", "Plan"],
+    "mission.plan": ["Burn", "Leg"],
+    "analysis.plan": ["Plan"],
     "planner.pipeline": ["plan", "plan_leg"],
     "analysis.verify": ["verify"],
     "report.page": ["write_report"],
     "study.campaign": ["plan_campaign"],
     "formats.campaign_file": ["read_campaign"],
-    "mission.campaign": ["Campaign"],
+    "analysis.campaign": ["Campaign"],
     "study.sweep": ["sweep"],
 }
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import plotly.graph_objects as go
 
-from orbtour.mission.plan import Plan
+from orbtour.analysis.plan import Plan
 from orbtour.report.charts import (
     close_up,
     cost,

@@ -10,7 +10,8 @@ from support import DATA
 
 import orbtour
 from orbtour.cli import main
-from orbtour.report.terminal import safe_text, table
+from orbtour.printable import safe_text
+from orbtour.report.terminal import table
 
 TARGETS = DATA / "coplanar" / "targets-10.csv"
 PUBLISHED = ["--method", "published", "--refine", "none"]

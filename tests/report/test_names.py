@@ -11,6 +11,8 @@ import pytest
 from sample_plans import EPOCH, invented_tour
 
 from orbtour import Catalog, Spacecraft
+from orbtour.analysis.campaign import Campaign
+from orbtour.analysis.notebook import plan_html
 from orbtour.formats.config.cases import list_cases
 from orbtour.formats.config.request import Request
 from orbtour.formats.config.variations import parse_variation
@@ -20,11 +22,10 @@ from orbtour.formats.export.oem import oem_text
 from orbtour.formats.export.opm import opm_texts
 from orbtour.formats.export.tables import burn_table_text
 from orbtour.formats.sweep_table import Outcome, sweep_csv
-from orbtour.mission.campaign import Campaign, Fleet
+from orbtour.mission.campaign import Fleet
 from orbtour.report.campaign_page import render_campaign
 from orbtour.report.campaign_summary import campaign_summary
 from orbtour.report.listing import catalog_json, catalog_table
-from orbtour.report.notebook import plan_html
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary, verdict_summary
 from orbtour.report.sweep_page import render_sweep

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg, PlanRecord
 from orbtour.mission.rules import Rules
 
 Purpose = Literal["launch", "transfer", "tow", "return", "disposal"]
@@ -52,7 +52,7 @@ def purpose(rules: Rules, leg: Leg, t_s: float) -> Purpose:
     return "launch" if leg.origin is None and rules.start_orbit else "transfer"
 
 
-def budget_of(plan: Plan) -> Budget:
+def budget_of(plan: PlanRecord) -> Budget:
     """The budget, with a line for each purpose that a leg has, even if it costs nothing."""
     rules, masses = plan.rules, plan.masses
     bare = replace(plan, rules=replace(rules, margin_percent=0.0)).masses

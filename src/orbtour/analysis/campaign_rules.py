@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from orbtour.analysis.campaign import Campaign, impossible_campaign_values
 from orbtour.analysis.itinerary import end_s
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan_ranges import impossible_campaign_values
 
 _SLACK_S = 0.01
 # Every vehicle is given the same. The other rules depend on a mission's dates or on its objects.

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import astuple
 
 from orbtour.analysis.drag import drag_km_s
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.trajectory import arcs
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
-from orbtour.mission.plan import Altitudes, Check, Leg, Plan
+from orbtour.mission.plan import Altitudes, Check, Leg
 from orbtour.mission.rules import Rules
 
 _ALTITUDE_SLACK_KM = 0.01  # far more than another machine's rounding moves a flight

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from orbtour.analysis.trajectory import Arc, arcs
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.plan import Plan
+from orbtour.mission.plan import PlanRecord
 from orbtour.runtime.kernels import Floats
 
 _arcs = lru_cache(maxsize=512)(arcs)  # a report asks for each leg several times
@@ -38,7 +38,7 @@ class Stay(Span):
     number: int  # of the leg that reaches it; 0 if the mission begins there
 
 
-def end_s(plan: Plan) -> float:
+def end_s(plan: PlanRecord) -> float:
     """When the last stay, or a last leg to an orbit or back to the start, is over."""
     last, arrive_s = (
         (plan.legs[-1].target, plan.legs[-1].arrive_s) if plan.legs else (plan.route[0], 0.0)
@@ -46,7 +46,7 @@ def end_s(plan: Plan) -> float:
     return arrive_s + plan.rules.stop(last).stay_s
 
 
-def stays(plan: Plan) -> list[Stay]:
+def stays(plan: PlanRecord) -> list[Stay]:
     """The time with each object of the route, the wait before the first leg included."""
     motion = plan.motion
     arrivals_s = [0.0, *(leg.arrive_s for leg in plan.legs)]
@@ -57,14 +57,14 @@ def stays(plan: Plan) -> list[Stay]:
     ]
 
 
-def coasts(plan: Plan, index: int, *, smooth: bool = False) -> list[Span]:
+def coasts(plan: PlanRecord, index: int, *, smooth: bool = False) -> list[Span]:
     """The arcs of one leg. Only if `smooth` does each thrust arc have a span of its own."""
     path = flown_arcs(plan, index)
     parts = [part for arc in path for part in arc.parts()] if smooth else path
     return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in parts]
 
 
-def end_names(plan: Plan, index: int, *, labels: bool = False) -> tuple[str, str]:
+def end_names(plan: PlanRecord, index: int, *, labels: bool = False) -> tuple[str, str]:
     """What a leg leaves and reaches: an object's id or label, or else which orbit it is."""
     origin, target = (body and (body.label if labels else body.id) for body in plan.ends(index))
     return (
@@ -73,7 +73,7 @@ def end_names(plan: Plan, index: int, *, labels: bool = False) -> tuple[str, str
     )
 
 
-def end_states(plan: Plan, index: int) -> tuple[Floats, Floats]:
+def end_states(plan: PlanRecord, index: int) -> tuple[Floats, Floats]:
     """The state that a leg leaves, and the one that it must reach, or else does reach."""
     motion, leg, (origin, target) = plan.motion, plan.legs[index], plan.ends(index)
     return (
@@ -82,7 +82,7 @@ def end_states(plan: Plan, index: int) -> tuple[Floats, Floats]:
     )
 
 
-def spans(plan: Plan, *, smooth: bool = False) -> Iterator[Span]:
+def spans(plan: PlanRecord, *, smooth: bool = False) -> Iterator[Span]:
     """The whole mission in order."""
     by_number = {stay.number: stay for stay in stays(plan)}
     for index in range(len(plan.legs) + 1):
@@ -92,12 +92,12 @@ def spans(plan: Plan, *, smooth: bool = False) -> Iterator[Span]:
             yield from coasts(plan, index, smooth=smooth)
 
 
-def burn_parts_km_s(plan: Plan, index: int) -> Floats:
+def burn_parts_km_s(plan: PlanRecord, index: int) -> Floats:
     """Radial, along-track and cross-track parts of a leg's burns, in the orbit before each."""
     pairs = zip(flown_arcs(plan, index), plan.legs[index].burns, strict=False)
     parts_km_s = [inertial_to_rtn(arc.end_state) @ burn.dv_km_s for arc, burn in pairs]
     return np.array(parts_km_s).reshape(-1, 3)
 
 
-def flown_arcs(plan: Plan, index: int) -> list[Arc]:
+def flown_arcs(plan: PlanRecord, index: int) -> list[Arc]:
     return _arcs(plan.motion, plan.ends(index)[0], plan.legs[index])

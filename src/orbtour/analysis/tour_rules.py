@@ -5,9 +5,10 @@ from datetime import timedelta
 from itertools import pairwise
 
 from orbtour.analysis.itinerary import end_s
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.thrust_rules import duty_faults
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg
 from orbtour.mission.rules import SEPARATION_S, Rules
 
 _SLACK_S = 1e-4

@@ -8,9 +8,11 @@ from typing import overload
 
 import numpy as np
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import campaign_faults
 from orbtour.analysis.claims import check_faults, drag_faults, perigee_faults, search_faults
 from orbtour.analysis.orbit_rules import low_flight_faults, orbit_faults
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.thrust_rules import arc_faults, shadow_faults
 from orbtour.analysis.tour_rules import schedule_faults, times_s, tour_faults
 from orbtour.analysis.trajectory import Arc, arcs, state_at
@@ -20,8 +22,7 @@ from orbtour.astro.revolution import altitudes_km, period_s
 from orbtour.dynamics.ephemerides.body import Body, by_id
 from orbtour.dynamics.integrators.taylor.free_flight import sample_flight
 from orbtour.dynamics.motion import Motion
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Altitudes, Check, Leg, Plan
+from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Altitudes, Check, Leg
 from orbtour.mission.plan_ranges import impossible_rules
 from orbtour.mission.rules import Rules
 from orbtour.runtime.kernels import Floats

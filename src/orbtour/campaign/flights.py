@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from orbtour.analysis.plan import Plan
 from orbtour.campaign.missions import mission_of, missions_of
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
-from orbtour.mission.plan import Plan
 from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
 

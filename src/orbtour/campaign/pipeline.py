@@ -8,7 +8,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import campaign_faults
+from orbtour.analysis.plan import Plan
 from orbtour.campaign.evolution import Evolution, SearchState
 from orbtour.campaign.flights import FailedMissionsError, Flights, NoPlan, flown
 from orbtour.campaign.horizon import within_horizon
@@ -21,9 +23,8 @@ from orbtour.campaign.shortfall import shortfall
 from orbtour.campaign.shortlist import shortlist
 from orbtour.campaign.weighing import weighed_kg
 from orbtour.errors import InfeasibleError
-from orbtour.mission.campaign import Assignment, Campaign, CampaignSearch, FleetSize
+from orbtour.mission.campaign import Assignment, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
-from orbtour.mission.plan import Plan
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
 

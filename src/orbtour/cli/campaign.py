@@ -10,7 +10,8 @@ from orbtour.cli.options import Out, Source, read_options, with_options
 from orbtour.cli.output import typed_words
 from orbtour.cli.streams import print_summary
 from orbtour.formats.config.options import FLEET, OPTIONS
-from orbtour.report.terminal import print_warnings, safe_text
+from orbtour.printable import safe_text
+from orbtour.report.terminal import print_warnings
 
 
 @with_options(*OPTIONS, *(option.name for option in FLEET))

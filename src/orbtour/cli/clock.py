@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from orbtour.mission.plan import Plan
+    from orbtour.analysis.plan import Plan
 
 started_s: ContextVar[float] = ContextVar("started_s")
 """When the command began, by `time.monotonic`."""

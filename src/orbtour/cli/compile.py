@@ -4,7 +4,7 @@ from typing import Any
 
 from orbtour.cli.options import read_options, with_options
 from orbtour.cli.streams import print_summary
-from orbtour.report.terminal import safe_text
+from orbtour.printable import safe_text
 
 
 @with_options("workers")

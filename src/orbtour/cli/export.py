@@ -12,7 +12,8 @@ from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.config.options import OPTIONS, naming
 from orbtour.formats.config.quantities import ISP_S, KG, SECONDS, amount, doubted
 from orbtour.formats.values import parse_epoch
-from orbtour.report.terminal import print_warnings, safe_text
+from orbtour.printable import safe_text
+from orbtour.report.terminal import print_warnings
 
 Value = TypeVar("Value")
 

@@ -8,13 +8,14 @@ from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 
+from orbtour.analysis.plan import Plan
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, check_writable, write_files
 from orbtour.formats.plan_file import PLAN_NAME, plan_text
 from orbtour.formats.text import user_path
-from orbtour.mission.plan import Plan
-from orbtour.report.terminal import print_warnings, safe_text
+from orbtour.printable import safe_text
+from orbtour.report.terminal import print_warnings
 
 typed_words: ContextVar[Sequence[str]] = ContextVar("typed_words")
 """The command line, which a plan records."""

@@ -5,7 +5,7 @@ from orbtour.cli.output import REPORT_NAME, refuse_to_replace
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError
 from orbtour.formats.text import user_path
-from orbtour.report.terminal import safe_text
+from orbtour.printable import safe_text
 
 
 def report(plan: Source, /, *, out: Out = None) -> None:

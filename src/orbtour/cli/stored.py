@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from orbtour.analysis.campaign import Campaign
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import CampaignVerdict, Verdict, verify
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan import Plan
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.runtime.kernels import on_compile
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from orbtour.analysis.campaign import Campaign
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import Verdict
 from orbtour.cli.output import clear_leftovers, refuse_to_replace
 from orbtour.cli.stored import fly_campaign_again
@@ -16,10 +18,9 @@ from orbtour.formats.campaign_file import (
 )
 from orbtour.formats.export.leftovers import numbered_paths
 from orbtour.formats.plan_file import PLAN_NAME
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan import Plan
+from orbtour.printable import safe_text
 from orbtour.report.campaign_summary import campaign_summary
-from orbtour.report.terminal import print_warnings, safe_text
+from orbtour.report.terminal import print_warnings
 
 
 def verify_campaign(path: str) -> None:

@@ -12,7 +12,8 @@ from orbtour.errors import InfeasibleError, InputError, OrbtourError
 from orbtour.formats.config.options import OPTIONS
 from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.formats.text import quoted
-from orbtour.report.terminal import print_warnings, safe_text
+from orbtour.printable import safe_text
+from orbtour.report.terminal import print_warnings
 
 
 @with_options(*OPTIONS)

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from orbtour.analysis.campaign import Campaign, impossible_campaign_values
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike
 from orbtour.formats.json_codec import from_json, read_document, to_json
@@ -19,9 +20,9 @@ from orbtour.formats.plan_file import (
 )
 from orbtour.formats.stated_figures import disagreements
 from orbtour.formats.text import source_name, user_path
-from orbtour.mission.campaign import Assignment, Campaign
+from orbtour.mission.campaign import Assignment
 from orbtour.mission.limits import MAX_VISITS
-from orbtour.mission.plan_ranges import LONGEST_S, impossible_campaign_values
+from orbtour.mission.plan_ranges import LONGEST_S
 
 FORMAT, FORMAT_VERSION = "orbtour-campaign", 1
 CHECKPOINT_FORMAT = "orbtour-checkpoint"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro import constants
 from orbtour.dynamics.forces.model import ZONALS
 from orbtour.errors import InputError
@@ -12,7 +13,6 @@ from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.json_codec import from_json, read_document, to_json
 from orbtour.formats.stated_figures import disagreements
 from orbtour.formats.text import source_name, user_path
-from orbtour.mission.plan import Plan
 from orbtour.mission.plan_ranges import impossible_values
 from orbtour.stored import format_version
 

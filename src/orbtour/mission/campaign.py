@@ -1,16 +1,11 @@
-"""A campaign: what the user asks of a fleet, and the finished plans of its vehicles."""
+"""A campaign: what the user asks of a fleet, and what the search gives each vehicle to do."""
 
-import math
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass
 from typing import Literal
 
 from orbtour.errors import InputError
 from orbtour.mission.limits import check_fields
-from orbtour.mission.plan import Plan
-from orbtour.mission.settings import Settings
-from orbtour.stored import added
-from orbtour.version import __version__
+from orbtour.mission.plan import PlanRecord
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +35,7 @@ class Fleet:
     def prices_mass(self) -> bool:
         return bool(self.cost_per_kg or self.cost_per_kg2)
 
-    def cost(self, plan: Plan) -> float:
+    def cost(self, plan: PlanRecord) -> float:
         """What a mission costs; without prices, its ΔV in km/s."""
         if not self.is_priced:
             return plan.total_dv_km_s
@@ -76,65 +71,3 @@ class CampaignSearch:
     stopped: str = "finished"  # or "time-limit", or "replayed"
     estimate: float | None = None  # what it took the campaign to cost
     sizes: tuple[FleetSize, ...] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Campaign:
-    """A verified plan for each vehicle, in the order of their starts.
-
-    Attributes
-    ----------
-    plans
-        Ordinary plans. The time zero of each is the start of its own mission.
-    starts_s
-        When each mission starts, in seconds from the campaign's `epoch`.
-    fleet
-        The number of vehicles asked for, the gap and the prices.
-    epoch, duration_s
-        The calendar. A circular table has no epoch.
-    visit
-        How many objects all vehicles together were to visit.
-    required
-        The ids of the objects that one of the vehicles had to visit.
-    search
-        The work done, and the estimated cost of each number of vehicles that was tried.
-    settings, warnings, source, command, version
-        As in a `Plan`. The warnings are those about the catalogue; each plan has its own.
-    """
-
-    plans: tuple[Plan, ...]
-    starts_s: tuple[float, ...]
-    fleet: Fleet
-    epoch: datetime | None
-    duration_s: float
-    visit: int
-    search: CampaignSearch = field(default_factory=CampaignSearch)
-    settings: Settings = field(default_factory=Settings)
-    warnings: tuple[str, ...] = ()
-    source: str | None = None
-    command: str | None = None
-    version: str = __version__
-    required: tuple[str, ...] = added(())
-
-    def __repr__(self) -> str:
-        cost = f", cost {self.total_cost:.6g}" if self.fleet.is_priced else ""
-        size = f"{len(self.plans)} missions to {len(self.targets)} objects"
-        return f"<Campaign of {size}: {self.total_dv_km_s:.6f} km/s{cost}>"
-
-    @property
-    def costs(self) -> tuple[float, ...]:
-        """Of each mission; without prices, its ΔV in km/s."""
-        return tuple(map(self.fleet.cost, self.plans))
-
-    @property
-    def total_cost(self) -> float:
-        """What was minimised: the cost, or without prices the ΔV in km/s."""
-        return math.fsum(self.costs)
-
-    @property
-    def total_dv_km_s(self) -> float:
-        return math.fsum(plan.total_dv_km_s for plan in self.plans)
-
-    @property
-    def targets(self) -> tuple[str, ...]:
-        return tuple(target for plan in self.plans for target in plan.targets)

@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from orbtour.dynamics.ephemerides.base import Ephemeris
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
 from orbtour.dynamics.forces.model import Gravity
-from orbtour.frames import Library
 from orbtour.mission.engine import Engine, LegPropulsion, Running, ThrustArc
 from orbtour.mission.masses import Manoeuvre, Masses
 from orbtour.mission.mission import Spacecraft, propulsion_of
@@ -217,40 +216,11 @@ class Search:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """A tour with its burns, and all that is needed to fly, draw and export it.
+class PlanRecord:
+    """What a plan stores, and what follows from that without flying it.
 
-    Parameters
-    ----------
-    route
-        The ids in order, from the start or the first target, to the last target or the return.
-    legs
-        The transfers between them.
-    rules
-        The mission's rules, with every default filled in.
-    epoch
-        Time zero in UTC. None for circular orbits.
-    kind, gravity
-        How the objects move, and what the chaser flies under.
-    bodies, others
-        The objects of the route in its order, and a thinned sample of those not visited.
-    candidates
-        How many targets there were to choose from.
-    stages, search
-        The total after each stage of planning, and how the search went.
-    lower_bound_km_s
-        A total that no plan can beat, where one is known.
-    estimated_bound_km_s
-        With `bound=True`: no tour of as many targets is estimated to cost less. Flown legs can
-        cost less than their estimates, so this is no proof.
-    spacecraft, settings
-        As they were given.
-    warnings
-        Where the plan is less than it seems.
-    source, downloaded
-        The catalogue's file or address, and when it was downloaded.
-    command, version
-        The command line, and the release that made the plan.
+    Users get its subclass `Plan`, whose docstring describes the fields. Only the code that `Plan`
+    itself calls takes a `PlanRecord`, so that no import leads back to `Plan`.
     """
 
     route: tuple[str, ...]
@@ -273,58 +243,6 @@ class Plan:
     downloaded: datetime | None = added(None)
     command: str | None = None
     version: str = __version__
-
-    def __repr__(self) -> str:
-        return f"<Plan of {self.total_dv_km_s:.6f} km/s: {' '.join(self.route)}>"
-
-    def legs_frame(self, library: Library | None = None) -> Any:
-        """The legs as a data frame, one row each.
-
-        Parameters
-        ----------
-        library
-            "pandas" or "polars". Default: pandas if it is installed, else polars.
-
-        Returns
-        -------
-        DataFrame
-            Each leg's ends, times, ΔV and masses. What the plan does not know is missing.
-
-        Raises
-        ------
-        InputError
-            If the library is not installed.
-        """
-        from orbtour.formats.export.tables import legs_frame
-
-        return legs_frame(self, library)
-
-    def burns_frame(self, library: Library | None = None) -> Any:
-        """The burns or the thrust arcs as a data frame, one row each.
-
-        Parameters
-        ----------
-        library
-            "pandas" or "polars". Default: pandas if it is installed, else polars.
-
-        Returns
-        -------
-        DataFrame
-            The columns of `orbtour export csv`, with vectors in the plan's frame.
-
-        Raises
-        ------
-        InputError
-            If the library is not installed.
-        """
-        from orbtour.formats.export.tables import burns_frame
-
-        return burns_frame(self, library)
-
-    def _repr_html_(self) -> str:
-        from orbtour.report.notebook import plan_html
-
-        return plan_html(self)
 
     @property
     def total_dv_km_s(self) -> float:
@@ -404,3 +322,6 @@ class Plan:
         """The objects that a leg leaves and reaches. None is a start orbit or an end orbit."""
         stops = (*[None] * self.rules.begins_on_orbit, *self.bodies, None)
         return stops[index], stops[index + 1]
+
+
+Plan = PlanRecord

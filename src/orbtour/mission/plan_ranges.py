@@ -10,19 +10,18 @@ from orbtour.astro.constants import (
     STANDARD_GRAVITY_KM_S2,
 )
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_VISITS
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.limits import MAX_DURATION_DAYS
+from orbtour.mission.plan import Leg, PlanRecord
 from orbtour.mission.rules import Rules
 
 LONGEST_S = MAX_DURATION_DAYS * DAY_S
-_YEARS = range(1001, 9000)  # of an epoch, so that no date of a mission overflows
+EPOCH_YEARS = range(1001, 9000)  # of an epoch, so that no date of a mission overflows
 _OLDEST_ELEMENTS_DAYS = 200 * 365  # to fly an object for longer than this takes minutes
 _MOST_DV_KM_S = 1e6
 _LARGEST_DRAWN = 1e30  # charts hold their points in single precision
 
 
-def impossible_values(plan: Plan) -> Iterator[str]:
+def impossible_values(plan: PlanRecord) -> Iterator[str]:
     """Name each by its place in plan.json."""
     if not plan.route:
         yield "route is empty"
@@ -30,7 +29,7 @@ def impossible_values(plan: Plan) -> Iterator[str]:
         yield "deep-space gravity needs an epoch"
     if (plan.epoch is not None) != plan.ephemeris.is_dated:
         yield f"epoch does not fit objects of the kind {plan.kind!r}"
-    if plan.epoch and plan.epoch.year not in _YEARS:
+    if plan.epoch and plan.epoch.year not in EPOCH_YEARS:
         yield "epoch is out of range"
     yield from _impossible_bodies(plan)
     yield from impossible_rules(plan.rules)
@@ -70,21 +69,7 @@ def impossible_rules(rules: Rules) -> Iterator[str]:
             yield "rules.start_orbit has an angle that is out of range"
 
 
-def impossible_campaign_values(campaign: Campaign) -> Iterator[str]:
-    """The same for what a campaign holds beside its plans."""
-    if campaign.epoch and campaign.epoch.year not in _YEARS:
-        yield "epoch is out of range"
-    if not 0 < campaign.duration_s <= LONGEST_S:
-        yield "duration_s is out of range"
-    search = campaign.search
-    if search.trials < 0 or not 0 <= search.seconds <= LONGEST_S:
-        yield "search.trials or search.seconds is out of range"
-    for index, size in enumerate(search.sizes):
-        if not (0 <= size.vehicles <= MAX_VISITS and 0 <= size.missing <= MAX_VISITS):
-            yield f"search.sizes[{index}] is out of range"
-
-
-def _impossible_bodies(plan: Plan) -> Iterator[str]:
+def _impossible_bodies(plan: PlanRecord) -> Iterator[str]:
     is_flown = plan.ephemeris.feels_chaser_gravity and plan.gravity != "two-body"
     for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
         for index, body in enumerate(bodies):
@@ -94,7 +79,7 @@ def _impossible_bodies(plan: Plan) -> Iterator[str]:
                 yield f"{key}[{index}].epoch is centuries from the plan's epoch"
 
 
-def _age_days(body: Body, plan: Plan) -> int:
+def _age_days(body: Body, plan: PlanRecord) -> int:
     return abs(plan.epoch - body.epoch).days if plan.epoch and body.epoch else 0
 
 

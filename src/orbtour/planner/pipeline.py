@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import verify
 from orbtour.analysis.warnings.cautions import cautions
 from orbtour.astro.constants import DAY_S
@@ -15,7 +16,6 @@ from orbtour.errors import InfeasibleError, InputError, hint
 from orbtour.mission.checks import option_name
 from orbtour.mission.limits import Bounds, check_number
 from orbtour.mission.mission import TOUR_RULES, Mission
-from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.bound.time_free import lower_bound_km_s
 from orbtour.planner.diagnosis.no_tour import diagnosed

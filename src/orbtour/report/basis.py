@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from orbtour.analysis.budget_rows import goal_text
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.errors import counted
-from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S, Plan
+from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S
 from orbtour.mission.rules import GIVE_WAY_KM
-from orbtour.report.wording import Numbers, goal_text
+from orbtour.report.wording import Numbers
 
 _GRAVITY = {
     "two-body": "Two-body gravity",

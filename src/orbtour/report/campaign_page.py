@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.campaign_file import mission_folder
-from orbtour.mission.campaign import Campaign
 from orbtour.report.campaign_summary import campaign_warnings, cost_text, date_text, mission_columns
 from orbtour.report.charts import fleet
 from orbtour.report.shell import render_page

@@ -6,13 +6,15 @@ from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import spans_s
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
-from orbtour.mission.campaign import Campaign, Fleet
+from orbtour.mission.campaign import Fleet
 from orbtour.mission.plan import MISS_LIMIT_M
+from orbtour.printable import safe_text
 from orbtour.report.progress import COMPILING, progress_line
-from orbtour.report.terminal import safe_text, table
+from orbtour.report.terminal import table
 
 if TYPE_CHECKING:
     from orbtour.campaign.pipeline import CampaignProgress

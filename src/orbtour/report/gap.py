@@ -2,7 +2,7 @@
 
 import math
 
-from orbtour.mission.plan import Plan
+from orbtour.analysis.plan import Plan
 
 BOUND_NAME = "Bound under the estimate"
 

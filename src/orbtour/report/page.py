@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator
 
 from orbtour.analysis.budget import budget_of, purpose
+from orbtour.analysis.budget_rows import budget_rows
 from orbtour.analysis.itinerary import burn_parts_km_s, end_names, end_s
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import Verdict, verify
+from orbtour.analysis.visits import shows_longitudes, visits
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg
 from orbtour.report import basis
-from orbtour.report.budget import budget_rows
 from orbtour.report.charts import (
     close_up,
     cost,
@@ -24,8 +26,7 @@ from orbtour.report.charts.track import Tracks
 from orbtour.report.gap import gap_text
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
-from orbtour.report.visits import visits
-from orbtour.report.wording import Numbers, SpeedUnit, file_name, longitude_text, shows_longitudes
+from orbtour.report.wording import Numbers, SpeedUnit, file_name, longitude_text
 
 # Plotly takes up half of the 10 MB that a page may have, and the close-ups most of the rest.
 _MAX_CLOSE_UPS = 200

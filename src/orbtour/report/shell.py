@@ -15,7 +15,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from orbtour.errors import counted
-from orbtour.report.terminal import safe_text
+from orbtour.printable import safe_text
 from orbtour.report.theme import FONT, PALETTE, TEMPLATE, Chart
 from orbtour.runtime.cache_files import read_cached, write_cached
 from orbtour.runtime.kernels import CACHE_ROOT

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from orbtour.analysis.budget import budget_of
+from orbtour.analysis.budget_rows import budget_rows
 from orbtour.analysis.itinerary import end_names, end_s
+from orbtour.analysis.plan import Plan
+from orbtour.analysis.visits import longitude_deg
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
-from orbtour.mission.plan import MISS_LIMIT_M, Leg, Plan
+from orbtour.mission.plan import MISS_LIMIT_M, Leg
+from orbtour.printable import safe_text
 from orbtour.report import basis
-from orbtour.report.budget import budget_rows
 from orbtour.report.gap import gap_text
-from orbtour.report.terminal import safe_text, table
-from orbtour.report.visits import longitude_deg
+from orbtour.report.terminal import table
 from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
 
 

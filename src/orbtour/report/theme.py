@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from orbtour.report.terminal import safe_text
+from orbtour.printable import safe_text
 
 Trace = dict[str, Any]
 Chart = dict[str, Any]

@@ -5,28 +5,15 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import PureWindowsPath
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.geostationary import has_longitude
-from orbtour.mission.plan import Altitudes, Plan
-from orbtour.mission.rules import OrbitGoal
+from orbtour.mission.plan import Altitudes
 
 STAGE_NAMES = {
     "search": "Search (estimate)",
     "fixed-epochs": "Fixed epochs",
     "free-epochs": "Free epochs",
 }
-
-
-def goal_text(goal: OrbitGoal | None) -> str:
-    """Such as "a perigee of 350 km"."""
-    if goal is None:
-        return "an orbit"
-    return f"a {'circle at' if goal.shape == 'circle' else 'perigee of'} {goal.altitude_km:g} km"
-
-
-def shows_longitudes(plan: Plan) -> bool:
-    """Whether all of a plan's objects are near enough to geostationary to go by longitude."""
-    return plan.epoch is not None and all(map(has_longitude, plan.bodies))
 
 
 def longitude_text(east_deg: float | None, digits: int = 2) -> str:

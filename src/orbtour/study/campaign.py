@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.campaign.evolution import SearchState
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress
 from orbtour.campaign.problem import CampaignProblem
@@ -16,7 +17,7 @@ from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
 from orbtour.formats.checkpoint_file import checkpoint_text, question_of
 from orbtour.formats.text import source_name, user_path
-from orbtour.mission.campaign import Assignment, Campaign, Fleet, FleetSize
+from orbtour.mission.campaign import Assignment, Fleet, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import Settings
 from orbtour.planner.pipeline import settings_of

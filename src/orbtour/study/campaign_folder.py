@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.campaign.evolution import SearchState
 from orbtour.errors import InputError
 from orbtour.formats.atomic import write_files
@@ -23,7 +24,7 @@ from orbtour.formats.checkpoint_file import checkpoint_text, read_checkpoint
 from orbtour.formats.export.leftovers import numbered_paths, remove_leftovers
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import PLAN_NAME
-from orbtour.mission.campaign import Assignment, Campaign, FleetSize
+from orbtour.mission.campaign import Assignment, FleetSize
 from orbtour.report.campaign_page import PAGE_NAME, REPORT_NAME, render_campaign
 from orbtour.report.page import render_report
 from orbtour.runtime.drafts import is_draft

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from orbtour.analysis.plan import Plan
 from orbtour.errors import InputError
 from orbtour.formats.atomic import check_writable, write_file, write_files
 from orbtour.formats.config.cases import Case
@@ -15,7 +16,6 @@ from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
 from orbtour.formats.sweep_table import Outcome
-from orbtour.mission.plan import Plan
 from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
 from orbtour.study.folders import held_folder

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from orbtour.analysis.plan import Plan
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike
 from orbtour.formats.config.cases import Case, list_cases
@@ -16,7 +17,6 @@ from orbtour.formats.config.request import Request, read_request
 from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
 from orbtour.mission.mission import Mission
-from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.report.page import render_report
 from orbtour.report.sweep_page import render_sweep

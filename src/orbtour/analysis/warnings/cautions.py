@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from orbtour.analysis.drag import USUAL_BALLISTIC_KG_M2, drag_km_s
+from orbtour.analysis.plan import Plan
 from orbtour.analysis.trajectory import arcs
 from orbtour.analysis.warnings.disposal import disposal_cautions
 from orbtour.analysis.warnings.high_orbits import high_orbit_cautions
 from orbtour.analysis.warnings.plausibility import implausibilities
 from orbtour.errors import listed
-from orbtour.mission.plan import Plan
 
 _DRAG_SHARE = 0.05
 _LEAST_DRAG_KM_S = 1e-4  # no budget is kept more finely

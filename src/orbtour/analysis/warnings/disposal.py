@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
 from orbtour.errors import listed
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg
 from orbtour.mission.rules import ATMOSPHERE_KM, OrbitGoal
 
 

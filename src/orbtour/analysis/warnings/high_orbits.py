@@ -6,10 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from orbtour.analysis.itinerary import end_s, stays
+from orbtour.analysis.plan import Plan
 from orbtour.dynamics.sky import SERIES_YEARS
 from orbtour.errors import listed
 from orbtour.mission.geostationary import looks_kept_on_station, slot_longitude_deg, wrapped_deg
-from orbtour.mission.plan import Plan
 
 
 def high_orbit_cautions(plan: Plan) -> Iterator[str]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.errors import listed
 from orbtour.mission.geostationary import looks_kept_on_station
-from orbtour.mission.plan import Plan
 from orbtour.runtime.kernels import Floats
 
 _ELECTRIC_ISP_S = 600.0  # no chemical engine reaches 500

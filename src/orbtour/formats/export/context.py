@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbtour.analysis.view import PlanView
 from orbtour.astro import constants as c
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.dynamics.forces.model import ZONALS
 from orbtour.errors import InputError
 from orbtour.mission.masses import Masses
 from orbtour.mission.mission import Spacecraft
-from orbtour.mission.plan import Plan
 from orbtour.runtime.kernels import Floats
 
 _DEEP_SPACE_NOTES = (
@@ -29,10 +29,9 @@ _LEAST_DRY_SHARE = 1e-9  # below it, the last masses would be written as zero
 
 
 @dataclass(frozen=True)
-class ExportContext:
+class ExportContext(PlanView):
     """A plan on its way to another tool. `epoch`, `mass_kg` and `isp_s` supply what it lacks."""
 
-    plan: Plan
     eme2000: bool = True  # or else the plan's own frame
     epoch: datetime | None = None
     mass_kg: float | None = None  # as the first leg begins
@@ -81,6 +80,10 @@ class ExportContext:
         return with_dry(dry_kg)
 
     @property
+    def unspent_mass_kg(self) -> float | None:
+        return self.mass_kg
+
+    @property
     def frame(self) -> str:
         return "EME2000" if self.eme2000 else self.plan.frame
 
@@ -125,10 +128,6 @@ class ExportContext:
                 f"an {message} needs {' and '.join(lacking)}, which the plan lacks; "
                 f"give {' and '.join(lacking.values())}"
             )
-
-    def date(self, t_s: float) -> datetime:
-        assert self.time_zero is not None, "call require() first"
-        return self.time_zero + timedelta(seconds=t_s)
 
     def rotation(self, t_s: ArrayLike) -> Floats:
         """From the plan's frame to the export's, at one time or at each of many."""

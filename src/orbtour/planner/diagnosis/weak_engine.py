@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, OrbtourError
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.mission import Mission
-from orbtour.mission.plan import Plan
 from orbtour.mission.settings import Settings
 from orbtour.planner.problem import PlannedLeg, Problem
 from orbtour.planner.run import Run

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from orbtour.analysis.itinerary import coasts, end_names
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.errors import InputError
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg
 from orbtour.report.charts.marks import burn_dots, dots, line
 from orbtour.report.charts.track import Track, Tracks, period_s, radius_km
 from orbtour.report.theme import COLOURS, Chart, chart

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from orbtour.analysis.plan import Plan
 from orbtour.errors import InputError
-from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import MAX_LABELS, line
 from orbtour.report.gap import BOUND_NAME
 from orbtour.report.theme import COLOURS, Chart, chart, literal

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from orbtour.analysis.itinerary import flown_arcs
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.shadow import away_from_sun, dark_shares
 from orbtour.errors import InputError
 from orbtour.mission.arc_tables import arc_table, engine_clock_s
-from orbtour.mission.plan import Plan
 from orbtour.report.charts.close_up import POINTS, numbered
 from orbtour.report.charts.marks import line
 from orbtour.report.charts.track import Tracks, period_s, shown_s

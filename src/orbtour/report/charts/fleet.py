@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import spans_s
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.campaign import Campaign
-from orbtour.mission.plan import Plan
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.runtime.kernels import Floats
 

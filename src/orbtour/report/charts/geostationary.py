@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from orbtour.analysis.itinerary import stays
+from orbtour.analysis.visits import shows_longitudes
 from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, MU_KM3_S2
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
@@ -14,7 +15,7 @@ from orbtour.report.charts.history import NO_GRID, chaser_traces
 from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import Chart, chart
-from orbtour.report.wording import longitude_text, shows_longitudes
+from orbtour.report.wording import longitude_text
 from orbtour.runtime.kernels import Floats
 
 _STEP_S = DAY_S  # of a target's line

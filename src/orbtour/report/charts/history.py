@@ -3,8 +3,8 @@
 import numpy as np
 
 from orbtour.analysis.itinerary import spans, stays
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
-from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import NODE_STEP_S, Track, Tracks, period_s, radius_km, shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace

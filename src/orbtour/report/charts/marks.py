@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.plan import Leg
 from orbtour.report.charts.track import shown_s
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.runtime.kernels import Floats

@@ -7,14 +7,14 @@ from typing import Any, Literal
 import numpy as np
 
 from orbtour.analysis.itinerary import stays
+from orbtour.analysis.plan import Plan
+from orbtour.analysis.visits import shows_longitudes
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.mission.geostationary import longitude_at_deg
-from orbtour.mission.plan import Plan
 from orbtour.report.charts.marks import dots
 from orbtour.report.theme import Chart, Trace, chart
-from orbtour.report.wording import shows_longitudes
 
 Angle = Literal["inclination", "node", "phase", "longitude"]
 

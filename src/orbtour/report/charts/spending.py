@@ -3,9 +3,9 @@
 import math
 
 from orbtour.analysis.itinerary import end_names, stays
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.mission.plan import Plan
 from orbtour.report.charts.engine import running
 from orbtour.report.charts.marks import MAX_LABELS, against_time, dots, line
 from orbtour.report.charts.track import shown_s

@@ -13,9 +13,9 @@ from itertools import groupby
 import numpy as np
 
 from orbtour.analysis.itinerary import Span, coasts, end_s, spans
+from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.motion import Motion
-from orbtour.mission.plan import Plan
 from orbtour.runtime.kernels import Floats
 
 _MEAN_POINTS = 1000  # of a whole mission

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from orbtour.analysis.itinerary import Stay, stays
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.plan import Leg, Plan
+from orbtour.mission.geostationary import has_longitude
+from orbtour.mission.plan import Leg, PlanRecord
 from orbtour.mission.rules import Stop
-from orbtour.report.wording import shows_longitudes
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,12 @@ class Visit:
         )
 
 
-def longitude_deg(plan: Plan, body: Body | None, t_s: float) -> float | None:
+def shows_longitudes(plan: PlanRecord) -> bool:
+    """Whether all of a plan's objects are near enough to geostationary to go by longitude."""
+    return plan.epoch is not None and all(map(has_longitude, plan.bodies))
+
+
+def longitude_deg(plan: PlanRecord, body: Body | None, t_s: float) -> float | None:
     """The longitude below an object, in a plan that goes by longitudes."""
     if body is None or not shows_longitudes(plan):
         return None
@@ -39,7 +44,7 @@ def longitude_deg(plan: Plan, body: Body | None, t_s: float) -> float | None:
     return float(motion.longitudes_deg(motion.states(body, [t_s]), [t_s])[0])
 
 
-def visits(plan: Plan) -> list[Visit]:
+def visits(plan: PlanRecord) -> list[Visit]:
     motion, found = plan.motion, []
     tows = {leg.origin: leg for leg in plan.legs if leg.release}
     for stay in stays(plan):

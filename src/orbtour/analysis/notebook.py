@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from html import escape
 
+from orbtour.analysis.budget_rows import budget_rows
 from orbtour.analysis.itinerary import end_names
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import Plan
-from orbtour.report.budget import budget_rows
-from orbtour.report.terminal import safe_text
+from orbtour.mission.plan import PlanRecord
+from orbtour.printable import safe_text
 
 
-def plan_html(plan: Plan) -> str:
+def plan_html(plan: PlanRecord) -> str:
     parts = [f"<p><b>Warning:</b> {_text(warning)}</p>" for warning in plan.warnings]
     parts += [
         f"<table>{rows}</table>" for rows in map("".join, [_legs(plan), _budget(plan)]) if rows
@@ -18,7 +18,7 @@ def plan_html(plan: Plan) -> str:
     return parts[0] if len(parts) == 1 else f"<div>{''.join(parts)}</div>"
 
 
-def _legs(plan: Plan) -> Iterator[str]:
+def _legs(plan: PlanRecord) -> Iterator[str]:
     kind = "Arcs" if plan.engine else "Burns"
     yield _row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", kind, "ΔV, m/s")
     for index, leg in enumerate(plan.legs):
@@ -28,7 +28,7 @@ def _legs(plan: Plan) -> Iterator[str]:
     yield _row("th", "Total", *[""] * 5, f"{1e3 * plan.total_dv_km_s:.2f}")
 
 
-def _budget(plan: Plan) -> Iterator[str]:
+def _budget(plan: PlanRecord) -> Iterator[str]:
     columns = 4 if plan.spacecraft else 3
     if rows := budget_rows(plan):
         yield _row("th", *["Budget", "", "ΔV, m/s", "Mass, kg"][:columns])

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 from orbtour.analysis.budget import Item, Purpose, budget_of
 from orbtour.errors import counted
-from orbtour.mission.plan import Plan
-from orbtour.report.wording import Numbers, goal_text
+from orbtour.mission.plan import PlanRecord
+from orbtour.mission.rules import OrbitGoal
 
 
 class Row(NamedTuple):
@@ -25,7 +25,7 @@ class Row(NamedTuple):
         return self.name, self.detail, m_s, "" if self.mass_kg is None else f"{self.mass_kg:,.1f}"
 
 
-def budget_rows(plan: Plan) -> list[Row]:
+def budget_rows(plan: PlanRecord) -> list[Row]:
     """The budget, or nothing if it would be the one line of the transfers."""
     budget, rules = budget_of(plan), plan.rules
     if budget.flown.keys() <= {"transfer"} and not budget.has_reserves:
@@ -52,13 +52,20 @@ def budget_rows(plan: Plan) -> list[Row]:
     return [*rows, *_mass_rows(plan)]
 
 
-def _wording(plan: Plan, purpose: Purpose) -> tuple[str, str]:
+def goal_text(goal: OrbitGoal | None) -> str:
+    """Such as "a perigee of 350 km"."""
+    if goal is None:
+        return "an orbit"
+    return f"a {'circle at' if goal.shape == 'circle' else 'perigee of'} {goal.altitude_km:g} km"
+
+
+def _wording(plan: PlanRecord, purpose: Purpose) -> tuple[str, str]:
     rules = plan.rules
     if purpose == "launch":
         return "Launch", "from the start orbit to the first target"
     if purpose == "tow":
         masses_kg = [leg.release.mass_kg for leg in plan.legs if leg.release]
-        total_kg = Numbers.number(sum(kg or 0.0 for kg in masses_kg))
+        total_kg = f"{sum(kg or 0.0 for kg in masses_kg):,.0f}"
         load = counted(len(masses_kg), "target") + f" of {total_kg} kg in all" * all(masses_kg)
         return "Tows", f"{load}, to {goal_text(rules.tow)}"
     if purpose == "disposal":
@@ -69,7 +76,7 @@ def _wording(plan: Plan, purpose: Purpose) -> tuple[str, str]:
     return "Transfers", "to the targets" + ", with nothing in tow" * bool(rules.tow)
 
 
-def _mass_rows(plan: Plan) -> Iterator[Row]:
+def _mass_rows(plan: PlanRecord) -> Iterator[Row]:
     craft, masses, count = plan.spacecraft, plan.masses, len(plan.targets)
     if craft is None or masses is None:
         return
