@@ -1,4 +1,4 @@
-"""How the cases of a sweep came out, each alone and beside the others."""
+"""How the cases of a sweep came out: as records, as a data frame, and as sweep.csv."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,13 +13,14 @@ from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import GROUPS
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
+from orbtour.mission.mission import Mission
 from orbtour.version import __version__
 
 Cost = Literal["total_dv_km_s", "launch_mass_kg"]
 """The field of `Outcome` by which a sweep's cases are compared."""
 
 _SPACECRAFT_OPTIONS = (*(option.name for option in GROUPS["Spacecraft"]), "ballistic")
-_RESULTS = {
+_FRAME_TYPES = {
     "status": str,
     "total_dv_km_s": float,
     "targets": int,
@@ -74,38 +75,55 @@ class Outcome:
     passed_from: str | None = None
     sized_dv_km_s: float | None = None
     estimated_bound_km_s: float | None = None
-    _worth: float = field(default=0.0, repr=False, compare=False)  # of the targets
-    _cost: float = field(default=math.inf, repr=False, compare=False)  # that was minimised
+    # The rest serves only to compare cases: the summed value of the targets, and the quantity
+    # that the planner minimised, which is either the ΔV or the propellant.
+    _worth: float = field(default=0.0, repr=False, compare=False)
+    _cost: float = field(default=math.inf, repr=False, compare=False)
     _minimizes_propellant: bool = field(default=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
         """The outcome of a case whose plan is stored at `path`."""
-        masses, is_older = plan.masses, plan.version != __version__
-        older = [f"some plans are kept from orbtour {plan.version}"] * is_older
+        warnings = plan.warnings
+        if plan.version != __version__:
+            warnings = (f"some plans are kept from orbtour {plan.version}", *warnings)
+        masses = plan.masses
+        minimizes_propellant = plan.rules.minimize == "propellant"
+        cost = plan.total_dv_km_s
+        if masses and minimizes_propellant:
+            cost = masses.total_propellant_kg
         return cls(
-            case.texts,
-            "ok",
+            options=case.texts,
+            status="ok",
             plan_path=path,
             total_dv_km_s=plan.total_dv_km_s,
             targets=len(plan.targets),
             duration_days=plan.rules.duration_s / DAY_S,
             propellant_kg=masses.total_propellant_kg if masses else None,
-            warnings=(*older, *plan.warnings),
+            warnings=warnings,
             route=plan.route,
             launch_mass_kg=masses.launch_kg if masses else None,
             sized_dv_km_s=budget_of(plan).total.dv_km_s,
             estimated_bound_km_s=plan.estimated_bound_km_s,
             _worth=math.fsum(body.worth for body in plan.bodies if plan.rules.is_target(body.id)),
-            _cost=masses.total_propellant_kg
-            if masses and plan.rules.minimize == "propellant"
-            else plan.total_dv_km_s,
-            _minimizes_propellant=plan.rules.minimize == "propellant",
+            _cost=cost,
+            _minimizes_propellant=minimizes_propellant,
         )
 
     def label(self, without: str = "") -> str:
-        """Such as "duration 180d, visit 5"."""
+        """The varied options but the one named, such as "duration 180d, visit 5"."""
         return ", ".join(f"{name} {text}" for name, text in self.options.items() if name != without)
+
+    def _rank(self, mission: Mission) -> tuple[float, float]:
+        """A key that sorts better plans first, by the aim that the planner had.
+
+        Within a budget or a tank, the aim is the most worth. Otherwise it is the least cost for
+        each unit of worth.
+        """
+        has_tank = mission.spacecraft is not None and mission.spacecraft.propellant_kg is not None
+        if mission.budget_km_s or (has_tank and mission.visit is None):
+            return -self._worth, self._cost
+        return 0.0, self._cost / (self._worth or 1.0)
 
 
 class Outcomes(list[Outcome]):
@@ -141,61 +159,69 @@ class Outcomes(list[Outcome]):
         InputError
             If the library is not installed.
         """
-        names = list(self[0].options) if self else []
-        results = _RESULTS | dict.fromkeys(bound_columns(self), float)
-        columns: dict[str, list[Any]] = {
-            **{name: [each.options[name] for each in self] for name in names},
-            **{name: [getattr(each, name) for each in self] for name in results},
-            "route": [" ".join(each.route) or None for each in self],
-            "plan_path": [each.plan_path and str(each.plan_path) for each in self],
-        }
-        return make_frame(columns, library, dict.fromkeys(columns, str) | results)
-
-
-def bound_columns(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
-    """The column of bounds, if any case has one."""
-    return ("estimated_bound_km_s",) * any(o.estimated_bound_km_s is not None for o in outcomes)
+        columns: dict[str, list[Any]] = {}
+        if self:
+            for name in self[0].options:
+                columns[name] = [each.options[name] for each in self]
+        result_types = dict(_FRAME_TYPES)
+        if _has_bounds(self):
+            result_types["estimated_bound_km_s"] = float
+        for name in result_types:
+            columns[name] = [getattr(each, name) for each in self]
+        columns["route"] = [" ".join(each.route) or None for each in self]
+        columns["plan_path"] = [str(each.plan_path) if each.plan_path else None for each in self]
+        return make_frame(columns, library, dict.fromkeys(columns, str) | result_types)
 
 
 def ranked_by(outcomes: Sequence[Outcome]) -> Cost:
-    """ΔV is a fair cost only for one spacecraft, and for plans that tried to save it."""
+    """The cost by which cases are compared.
+
+    ΔV is a fair cost only if all cases have the same spacecraft, and their plans tried to save ΔV.
+    """
     planned = [each for each in outcomes if each.status == "ok"]
     if not planned or any(each.launch_mass_kg is None for each in planned):
         return "total_dv_km_s"
-    spacecraft = {tuple(map(each.options.get, _SPACECRAFT_OPTIONS)) for each in outcomes}
+    spacecraft = {
+        tuple(each.options.get(name) for name in _SPACECRAFT_OPTIONS) for each in outcomes
+    }
     if len(spacecraft) > 1 or any(each._minimizes_propellant for each in planned):
         return "launch_mass_kg"
     return "total_dv_km_s"
 
 
 def sweep_csv(outcomes: Sequence[Outcome]) -> str:
-    results: tuple[str, ...] = (
-        "status",
-        "total_dv_km_s",
-        "plan",
-        "targets",
-        "propellant_kg",
-        "unbeaten",
-        "reason",
-    )
-    results += ("route", "launch_mass_kg", "sized_dv_km_s", "passed_from")
-    bounds = bound_columns(outcomes)
+    """The text of sweep.csv. The varied options come first, as they were typed."""
+    with_bounds = _has_bounds(outcomes)
+    header = [*outcomes[0].options, *_csv_results(outcomes[0], with_bounds)]
     rows = (
-        [
-            *each.options.values(),
-            each.status,
-            each.total_dv_km_s,
-            "/".join(each.plan_path.parts[-2:]) if each.plan_path else None,
-            each.targets,
-            each.propellant_kg,
-            "yes" if each.unbeaten else "no",
-            each.reason,
-            " ".join(each.route),
-            each.launch_mass_kg,
-            each.sized_dv_km_s,
-            each.passed_from,
-            *(getattr(each, name) for name in bounds),
-        ]
-        for each in outcomes
+        [*each.options.values(), *_csv_results(each, with_bounds).values()] for each in outcomes
     )
-    return csv_text([*outcomes[0].options, *results, *bounds], rows)
+    return csv_text(header, rows)
+
+
+def _csv_results(outcome: Outcome, with_bound: bool) -> dict[str, Any]:
+    """The cells that follow the options, by their columns' names."""
+    plan = None
+    if outcome.plan_path:
+        # The path is given from the sweep's folder, so that the folder can be moved.
+        plan = "/".join(outcome.plan_path.parts[-2:])
+    cells = {
+        "status": outcome.status,
+        "total_dv_km_s": outcome.total_dv_km_s,
+        "plan": plan,
+        "targets": outcome.targets,
+        "propellant_kg": outcome.propellant_kg,
+        "unbeaten": "yes" if outcome.unbeaten else "no",
+        "reason": outcome.reason,
+        "route": " ".join(outcome.route),
+        "launch_mass_kg": outcome.launch_mass_kg,
+        "sized_dv_km_s": outcome.sized_dv_km_s,
+        "passed_from": outcome.passed_from,
+    }
+    if with_bound:
+        cells["estimated_bound_km_s"] = outcome.estimated_bound_km_s
+    return cells
+
+
+def _has_bounds(outcomes: Sequence[Outcome]) -> bool:
+    return any(each.estimated_bound_km_s is not None for each in outcomes)

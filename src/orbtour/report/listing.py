@@ -14,7 +14,9 @@ from orbtour.report.wording import longitude_text
 
 _Columns = dict[str, Callable[[Body], str]]
 
-_NOTABLE_DRIFT = timedelta(days=30)  # In this time, a satellite that is let go strays by a degree.
+# In this time, a geostationary satellite that is let go strays by a degree.
+_NOTABLE_DRIFT = timedelta(days=30)
+
 _CIRCULAR: _Columns = {
     "radius_km": lambda body: f"{body.a_km:.3f}",
     "altitude_km": lambda body: f"{body.a_km - EARTH_RADIUS_KM:.3f}",
@@ -39,7 +41,7 @@ def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = No
     columns: _Columns = {"id": lambda body: body.id}
     if any(body.name for body in catalog.bodies):
         columns["name"] = lambda body: body.name or ""
-    left = range(len(columns))
+    text_columns = range(len(columns))
     ephemeris = catalog.ephemeris
     if ephemeris.has_planes():
         columns |= _ELLIPTIC
@@ -50,35 +52,40 @@ def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = No
     if any(body.value is not None for body in catalog.bodies):
         columns["value"] = lambda body: "" if body.value is None else f"{body.value:g}"
     rows = ([cell(body) for cell in columns.values()] for body in catalog.bodies)
-    kept = f"{len(catalog):,} of " if len(catalog) < read_count else ""
-    with_mean_motion = sum(body.mean_motion_rev_day is not None for body in catalog.bodies)
-    is_mixed = 0 < with_mean_motion < len(catalog)
-    kind = "of different kinds" if is_mixed else ephemeris.listed_as
-    summary = f"{kept}{counted(read_count, 'object')} {kind}"
+    summary = _count_text(catalog, read_count)
     if longitudes and epoch and not ephemeris.holds_station:
         summary += f"; longitudes at {epoch:%Y-%m-%d %H:%M} UTC"
-    return f"{table(list(columns), rows, left)}\n\n{summary}"
+    return f"{table(list(columns), rows, left=text_columns)}\n\n{summary}"
+
+
+def _count_text(catalog: Catalog, read_count: int) -> str:
+    """How many objects are listed, such as "12 of 40 objects with SGP4 mean elements"."""
+    text = counted(read_count, "object")
+    if len(catalog) < read_count:
+        text = f"{len(catalog):,} of {text}"
+    with_mean_motion = sum(body.mean_motion_rev_day is not None for body in catalog.bodies)
+    if 0 < with_mean_motion < len(catalog):
+        return f"{text} of different kinds"
+    return f"{text} {catalog.ephemeris.listed_as}"
 
 
 def catalog_json(catalog: Catalog, epoch: datetime | None = None) -> str:
     """A list with one object on each line. What does not apply to its kind is null."""
-    longitudes, is_elliptic = (
-        _longitudes_deg(catalog, epoch),
-        catalog.ephemeris.has_planes(),
-    )
-    lines = (
-        json.dumps(
-            _fields(body, is_elliptic)
-            | ({"longitude_deg": longitudes.get(body.id)} if longitudes else {})
-        )
-        for body in catalog.bodies
-    )
+    longitudes = _longitudes_deg(catalog, epoch)
+    has_planes = catalog.ephemeris.has_planes()
+    lines = []
+    for body in catalog.bodies:
+        fields = _fields(body, has_planes)
+        if longitudes:
+            fields["longitude_deg"] = longitudes.get(body.id)
+        lines.append(json.dumps(fields))
     return "[\n" + ",\n".join(lines) + "\n]"
 
 
 def doubts_at(catalog: Catalog, date: datetime) -> list[str]:
     """Warnings about objects that will not be where their elements put them on a date."""
-    lost, let_drift = 0, 0
+    lost = 0
+    let_drift = 0
     for body in catalog.bodies:
         if body.epoch is None:
             continue
@@ -101,24 +108,29 @@ def doubts_at(catalog: Catalog, date: datetime) -> list[str]:
 
 
 def _longitudes_deg(catalog: Catalog, epoch: datetime | None) -> dict[str, float]:
-    """By id, if most objects are near geostationary orbit. A list of low ones is spared them."""
-    if 2 * sum(map(has_longitude, catalog.bodies)) <= len(catalog):
+    """Each object's longitude by its id, but only if most objects are near geostationary orbit."""
+    synchronous = sum(has_longitude(body) for body in catalog.bodies)
+    if 2 * synchronous <= len(catalog):
         return {}
-    found = ((body.id, longitude_at_deg(body, catalog.ephemeris, epoch)) for body in catalog.bodies)
-    return {id_: east_deg for id_, east_deg in found if east_deg is not None}
+    longitudes_deg = {}
+    for body in catalog.bodies:
+        east_deg = longitude_at_deg(body, catalog.ephemeris, epoch)
+        if east_deg is not None:
+            longitudes_deg[body.id] = east_deg
+    return longitudes_deg
 
 
-def _fields(body: Body, is_elliptic: bool) -> dict[str, object]:
+def _fields(body: Body, has_planes: bool) -> dict[str, object]:
     # A circle has no periapsis, and in the reference plane it has no node.
     return {
         "id": body.id,
         "name": body.name,
-        "epoch": body.epoch and body.epoch.isoformat().replace("+00:00", "Z"),
+        "epoch": body.epoch.isoformat().replace("+00:00", "Z") if body.epoch else None,
         "a_km": body.a_km,
         "e": body.e,
         "i_deg": body.i_deg,
-        "raan_deg": body.raan_deg if is_elliptic else None,
-        "argp_deg": body.argp_deg if is_elliptic else None,
+        "raan_deg": body.raan_deg if has_planes else None,
+        "argp_deg": body.argp_deg if has_planes else None,
         "mean_anomaly_deg": body.mean_anomaly_deg,
         "bstar": body.bstar,
         "value": body.value,

@@ -23,7 +23,10 @@ from orbtour.version import __version__
 
 
 class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
-    """Compiling them is a third of the time of a report. A cache that fails only costs that."""
+    """A cache of compiled templates, since compiling them takes a third of a report's time.
+
+    If the cache cannot be read or written, the templates are just compiled again.
+    """
 
     def load_bytecode(self, bucket: Bucket) -> None:
         with suppress(OSError):
@@ -64,8 +67,12 @@ def plotly_file() -> tuple[str, str]:
 def render_page(
     template: str, figures: Mapping[str, Chart], *, whole: bool = True, **context: Any
 ) -> str:
-    """Fill a template that extends `base.html`. It places each figure by its key in `figures`."""
-    drawing = {"figures": figures, "template": TEMPLATE, "dark": dict(PALETTE.values())}
+    """Fill a template that extends `base.html`. It places each figure by its key in `figures`.
+
+    A `whole` page holds Plotly itself. Any other loads it from `plotly_file`.
+    """
+    dark_colours = {colour.light: colour.dark for colour in PALETTE.values()}
+    drawing = {"figures": figures, "template": TEMPLATE, "dark": dark_colours}
     data = json.dumps(drawing, separators=(",", ":"), default=_encoded)
     return _TEMPLATES.get_template(template).render(
         figures=figures,
@@ -82,10 +89,11 @@ def render_page(
 
 
 def _encoded(value: Any) -> Any:
-    """What JSON lacks, as Plotly reads it. An array goes in binary, at half the size of text."""
+    """Encode a date or a NumPy value for Plotly. Arrays go in binary, at half the size."""
     if isinstance(value, datetime):
         return value.isoformat()
     if not value.ndim or not value.size:
         return value.tolist()
     code = "f4" if value.dtype == np.float32 else "f8"
-    return {"dtype": code, "bdata": base64.b64encode(value.astype(f"<{code}").tobytes()).decode()}
+    little_endian = value.astype(f"<{code}").tobytes()
+    return {"dtype": code, "bdata": base64.b64encode(little_endian).decode()}

@@ -1,4 +1,4 @@
-"""A sweep's outcomes as text, for the terminal, the page and sweep.csv."""
+"""A sweep's outcomes as text, for the terminal and the page."""
 
 import math
 from collections import Counter, defaultdict
@@ -16,7 +16,7 @@ _MOST_WARNINGS = 8
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
-    """Such as "6 cases: 5 ok, 1 infeasible"."""
+    """The cases counted by status, such as "6 cases: 5 ok, 1 infeasible"."""
     counts = Counter(each.status for each in outcomes).most_common()
     parts = ", ".join(f"{count:,} {status}" for status, count in counts)
     return f"{counted(len(outcomes), 'case')}: {parts}"
@@ -31,8 +31,12 @@ def unbeaten_meaning(cost: Cost) -> str:
 
 def has_reserves(outcomes: Sequence[Outcome]) -> bool:
     """Whether any plan has allowances or a margin beside what is flown."""
-    pairs = ((each.sized_dv_km_s or 0.0, each.total_dv_km_s or 0.0) for each in outcomes)
-    return any(sized > flown and not math.isclose(sized, flown) for sized, flown in pairs)
+    for each in outcomes:
+        sized_km_s = each.sized_dv_km_s or 0.0
+        flown_km_s = each.total_dv_km_s or 0.0
+        if sized_km_s > flown_km_s and not math.isclose(sized_km_s, flown_km_s):
+            return True
+    return False
 
 
 def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
@@ -42,10 +46,16 @@ def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
         for warning in dict.fromkeys(each.warnings):
             warned[warning].append(each)
     planned = sum(each.status == "ok" for each in outcomes)
+    commonest = sorted(warned, key=lambda warning: len(warned[warning]), reverse=True)
     lines = []
-    for warning, cases in sorted(warned.items(), key=lambda item: -len(item[1]))[:_MOST_WARNINGS]:
-        where = f"with {cases[0].label()}" if len(cases) == 1 else f"in {len(cases):,} of the cases"
-        lines.append(warning if len(cases) == planned else f"{where}: {warning}")
+    for warning in commonest[:_MOST_WARNINGS]:
+        cases = warned[warning]
+        if len(cases) == planned:
+            lines.append(warning)
+        elif len(cases) == 1:
+            lines.append(f"with {cases[0].label()}: {warning}")
+        else:
+            lines.append(f"in {len(cases):,} of the cases: {warning}")
     if len(warned) > len(lines):
         lines.append(f"the plans hold {counted(len(warned) - len(lines), 'more warning')}")
     return lines
@@ -53,31 +63,40 @@ def distinct_warnings(outcomes: Sequence[Outcome]) -> list[str]:
 
 def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     """What `sweep` prints: every case, or of a long sweep only the unbeaten."""
-    shown, cost = outcomes, ranked_by(outcomes)
+    cost = ranked_by(outcomes)
+    shown = outcomes
     if len(outcomes) > _MOST_ROWS:
         shown = [each for each in outcomes if each.unbeaten][:_MOST_ROWS]
-    columns = {
+    lines = []
+    if shown:
+        lines.append(_table(shown, cost))
+    if any(each.unbeaten for each in shown):
+        lines.append(f"* {unbeaten_meaning(cost)}\n")
+    if len(shown) < len(outcomes):
+        lines.append(f"{tally(outcomes)}; {len(shown)} are shown.")
+    else:
+        lines.append(f"{tally(outcomes)}.")
+    return "\n".join(lines)
+
+
+def _table(shown: Sequence[Outcome], cost: Cost) -> str:
+    results = {
         "Targets": [str(each.targets or "") for each in shown],
         "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
         BOUND_NAME: [_fixed(each.estimated_bound_km_s, 6) for each in shown],
-        "With allowances and margin": [_fixed(each.sized_dv_km_s, 6) for each in shown]
-        * has_reserves(shown),
-        "Propellant, kg": [_fixed(each.propellant_kg, 1) for each in shown],
     }
+    if has_reserves(shown):
+        results["With allowances and margin"] = [_fixed(each.sized_dv_km_s, 6) for each in shown]
+    results["Propellant, kg"] = [_fixed(each.propellant_kg, 1) for each in shown]
     if cost == "launch_mass_kg":
-        columns["Launch mass, kg"] = [_fixed(each.launch_mass_kg, 1) for each in shown]
-    columns = {title: cells for title, cells in columns.items() if any(cells)}
+        results["Launch mass, kg"] = [_fixed(each.launch_mass_kg, 1) for each in shown]
+
+    columns = {name: [each.options[name] for each in shown] for name in shown[0].options}
+    for title, cells in results.items():
+        if any(cells):
+            columns[title] = cells
     columns[""] = [_remark(each) for each in shown]
-    header = [*outcomes[0].options, *columns]
-    rows = [
-        [*each.options.values(), *cells]
-        for each, *cells in zip(shown, *columns.values(), strict=True)
-    ]
-    lines = [table(header, rows, left=[len(header) - 1])] if rows else []
-    if any(each.unbeaten for each in shown):
-        lines.append(f"* {unbeaten_meaning(cost)}\n")
-    left_out = f"; {len(shown)} are shown" if len(shown) < len(outcomes) else ""
-    return "\n".join([*lines, f"{tally(outcomes)}{left_out}."])
+    return table(list(columns), zip(*columns.values(), strict=True), left=[len(columns) - 1])
 
 
 def _fixed(value: float | None, digits: int) -> str:
@@ -87,4 +106,6 @@ def _fixed(value: float | None, digits: int) -> str:
 def _remark(outcome: Outcome) -> str:
     if outcome.passed_from:
         return f"the plan of {outcome.passed_from}"
-    return f"{outcome.status}: {outcome.reason}" if outcome.reason else "*" * outcome.unbeaten
+    if outcome.reason:
+        return f"{outcome.status}: {outcome.reason}"
+    return "*" if outcome.unbeaten else ""

@@ -11,9 +11,11 @@ from orbtour.report.page import render_verdict
 from orbtour.report.shell import plotly_file
 
 REPORTS = "reports"
-MOST_REPORTS = 200  # in a sweep of up to so many cases, the worker of each draws its report
+MOST_REPORTS = 200
+"""In a sweep of up to this many cases, the worker that plans a case also draws its report."""
 
-_BEST_REPORTS = 20  # of a larger sweep; they are drawn one after another, so they must be few
+# A larger sweep gets reports of this many unbeaten cases. They are drawn one after another.
+_BEST_REPORTS = 20
 
 
 def report_path(plan_path: Path) -> Path:
@@ -22,18 +24,28 @@ def report_path(plan_path: Path) -> Path:
 
 def complete_reports(outcomes: Sequence[Outcome]) -> dict[Path, str]:
     """Draw the reports that are due and missing. Return the link to each, by its plan's path."""
-    due = outcomes
-    if len(outcomes) > MOST_REPORTS:
-        unbeaten = [each for each in outcomes if each.unbeaten]
-        due = unbeaten[:: len(unbeaten) // (_BEST_REPORTS + 1) + 1]
-    for path in dict.fromkeys(each.plan_path for each in due):
-        if path and not report_path(path).exists():
-            page = render_verdict(verify(read_plan(path)), whole=False)
-            write_file(report_path(path), page)
-    paths = {each.plan_path: report_path(each.plan_path) for each in outcomes if each.plan_path}
-    drawn = {plan: report for plan, report in paths.items() if report.exists()}
+    for plan_path in _plans_to_draw(outcomes):
+        if not report_path(plan_path).exists():
+            page = render_verdict(verify(read_plan(plan_path)), whole=False)
+            write_file(report_path(plan_path), page)
+    drawn = [path for path in _plan_paths(outcomes) if report_path(path).exists()]
     if drawn:
         name, script = plotly_file()
-        if not (shared := next(iter(drawn.values())).with_name(name)).exists():
-            write_file(shared, script)
-    return {plan: f"{REPORTS}/{report.name}" for plan, report in drawn.items()}
+        script_path = report_path(drawn[0]).with_name(name)
+        if not script_path.exists():
+            write_file(script_path, script)
+    return {path: f"{REPORTS}/{report_path(path).name}" for path in drawn}
+
+
+def _plans_to_draw(outcomes: Sequence[Outcome]) -> list[Path]:
+    """Every plan of a small sweep, or an even sample of the unbeaten ones of a large sweep."""
+    if len(outcomes) <= MOST_REPORTS:
+        return _plan_paths(outcomes)
+    unbeaten = [each for each in outcomes if each.unbeaten]
+    step = len(unbeaten) // (_BEST_REPORTS + 1) + 1
+    return _plan_paths(unbeaten[::step])
+
+
+def _plan_paths(outcomes: Sequence[Outcome]) -> list[Path]:
+    """Each path once, although cases may share a plan."""
+    return list(dict.fromkeys(each.plan_path for each in outcomes if each.plan_path))
