@@ -5,10 +5,12 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+from orbtour.mission.masses import Masses
 from orbtour.mission.plan import Leg, PlanRecord
 from orbtour.mission.rules import Rules
 
 Purpose = Literal["launch", "transfer", "tow", "return", "disposal"]
+AllowanceName = Literal["stays", "drag"]
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,10 @@ class Item:
 
 @dataclass(frozen=True)
 class Budget:
-    """The margin is a line of its own, so the propellant of the others is without it."""
+    """The margin is a line of its own, so the propellant of the other lines is without it."""
 
     flown: dict[Purpose, Item]
-    allowances: dict[Literal["stays", "drag"], Item]
+    allowances: dict[AllowanceName, Item]
     margin: Item | None
 
     @property
@@ -33,7 +35,10 @@ class Budget:
 
     @property
     def total(self) -> Item:
-        return _sum([*self.flown.values(), *self.allowances.values(), *filter(None, [self.margin])])
+        items = [*self.flown.values(), *self.allowances.values()]
+        if self.margin:
+            items.append(self.margin)
+        return _sum(items)
 
     @property
     def has_reserves(self) -> bool:
@@ -42,47 +47,67 @@ class Budget:
 
 
 def purpose(rules: Rules, leg: Leg, t_s: float) -> Purpose:
-    """What the engine works for at a time on a leg."""
-    if leg.release and t_s <= leg.release.t_s:
+    """What a manoeuvre that is over at this time of a leg is for."""
+    if leg.is_towing(t_s):
         return "tow"
-    if leg.target is None:
-        return "disposal"
-    if not rules.is_target(leg.target):
-        return "return"
-    return "launch" if leg.origin is None and rules.start_orbit else "transfer"
+    return _final_purpose(rules, leg)
 
 
 def budget_of(plan: PlanRecord) -> Budget:
     """The budget, with a line for each purpose that a leg has, even if it costs nothing."""
-    rules, masses = plan.rules, plan.masses
-    bare = replace(plan, rules=replace(rules, margin_percent=0.0)).masses
-    nothing = Item(0.0, 0.0 if bare else None)
-    parts: dict[Purpose, list[Item]] = defaultdict(list)
-    for index, leg in enumerate(plan.legs):
-        for t_s in (-math.inf, math.inf):
-            parts[purpose(rules, leg, t_s)].append(nothing)
-        for k, burn in enumerate(leg.manoeuvres):
-            spent = Item(burn.size_km_s, bare.propellant_kg[index][k] if bare else None)
-            parts[purpose(rules, leg, burn.t_s)].append(spent)
+    masses = plan.masses
+    without_margin = replace(plan, rules=replace(plan.rules, margin_percent=0.0)).masses
     budget = Budget(
-        {name: _sum(parts[name]) for name in get_args(Purpose) if parts[name]}, {}, None
+        flown=_flown_items(plan, without_margin),
+        allowances=_allowance_items(plan, without_margin),
+        margin=None,
     )
-    if rules.stay_dv_km_s:
-        stays_km_s = rules.stay_dv_km_s * len(plan.targets)
-        budget.allowances["stays"] = Item(stays_km_s, bare.stays_kg if bare else None)
-    if rules.ballistic_kg_m2:
-        drag_km_s = math.fsum(leg.drag_km_s for leg in plan.legs)
-        budget.allowances["drag"] = Item(drag_km_s, bare.drag_kg if bare else None)
-    if not rules.margin_percent:
+    if not plan.rules.margin_percent:
         return budget
-    margin_kg = masses.total_propellant_kg - bare.total_propellant_kg if masses and bare else None
-    return replace(
-        budget, margin=Item(budget.total.dv_km_s * rules.margin_percent / 100, margin_kg)
-    )
+    margin_km_s = budget.total.dv_km_s * plan.rules.margin_percent / 100
+    margin_kg = None
+    if masses and without_margin:
+        margin_kg = masses.total_propellant_kg - without_margin.total_propellant_kg
+    return replace(budget, margin=Item(margin_km_s, margin_kg))
+
+
+def _final_purpose(rules: Rules, leg: Leg) -> Purpose:
+    """What a leg is for once the chaser flies alone."""
+    if leg.target is None:
+        return "disposal"
+    if not rules.is_target(leg.target):
+        return "return"
+    if leg.origin is None and rules.start_orbit:
+        return "launch"
+    return "transfer"
+
+
+def _flown_items(plan: PlanRecord, masses: Masses | None) -> dict[Purpose, Item]:
+    nothing = Item(0.0, 0.0 if masses else None)
+    items: dict[Purpose, list[Item]] = defaultdict(list)
+    for index, leg in enumerate(plan.legs):
+        # What a leg begins and ends with gets a line, even if no manoeuvre serves it.
+        items[purpose(plan.rules, leg, leg.depart_s)].append(nothing)
+        items[_final_purpose(plan.rules, leg)].append(nothing)
+        for k, manoeuvre in enumerate(leg.manoeuvres):
+            propellant_kg = masses.propellant_kg[index][k] if masses else None
+            spent = Item(manoeuvre.size_km_s, propellant_kg)
+            items[purpose(plan.rules, leg, manoeuvre.t_s)].append(spent)
+    return {name: _sum(items[name]) for name in get_args(Purpose) if name in items}
+
+
+def _allowance_items(plan: PlanRecord, masses: Masses | None) -> dict[AllowanceName, Item]:
+    items: dict[AllowanceName, Item] = {}
+    if plan.service.allowance_km_s:
+        stays_km_s = plan.service.allowance_km_s * len(plan.targets)
+        items["stays"] = Item(stays_km_s, masses.stays_kg if masses else None)
+    if plan.rules.ballistic_kg_m2:
+        drag_km_s = math.fsum(leg.drag_km_s for leg in plan.legs)
+        items["drag"] = Item(drag_km_s, masses.drag_kg if masses else None)
+    return items
 
 
 def _sum(items: list[Item]) -> Item:
+    dv_km_s = math.fsum(item.dv_km_s for item in items)
     known_kg = [item.propellant_kg for item in items if item.propellant_kg is not None]
-    return Item(
-        math.fsum(item.dv_km_s for item in items), math.fsum(known_kg) if known_kg else None
-    )
+    return Item(dv_km_s, math.fsum(known_kg) if known_kg else None)

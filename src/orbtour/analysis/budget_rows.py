@@ -27,9 +27,15 @@ class Row(NamedTuple):
 
 def budget_rows(plan: PlanRecord) -> list[Row]:
     """The budget, or nothing if it would be the one line of the transfers."""
-    budget, rules = budget_of(plan), plan.rules
+    budget = budget_of(plan)
     if budget.flown.keys() <= {"transfer"} and not budget.has_reserves:
         return []
+    return all_budget_rows(plan)
+
+
+def all_budget_rows(plan: PlanRecord) -> list[Row]:
+    """Every line of the budget, however simple the mission."""
+    budget, rules = budget_of(plan), plan.rules
 
     def row(name: str, detail: str, item: Item, role: Literal["item", "reserve", "total"]) -> Row:
         return Row(name, detail, item.dv_km_s, item.propellant_kg, role)

@@ -13,17 +13,20 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.plan import PlanRecord
 from orbtour.runtime.kernels import Floats
 
-_arcs = lru_cache(maxsize=512)(arcs)  # a report asks for each leg several times
+# A report asks for each leg several times, and `Plan.states` may be called in a loop.
+_arcs = lru_cache(maxsize=512)(arcs)
 
 
 @dataclass(frozen=True)
 class Span:
-    """A time without a burn. It may last no time at all."""
+    """A time in which no impulse changes the chaser's velocity. It may last no time at all."""
 
     start_s: float
     end_s: float
-    states: Callable[[ArrayLike], Floats]  # the chaser's, at mission times
-    leg: int | None  # its index; None during a stay
+    states: Callable[[ArrayLike], Floats]
+    """Gives the chaser's states at times of the mission."""
+    leg: int | None
+    """The index of its leg, or None during a stay."""
 
     @property
     def duration_s(self) -> float:
@@ -35,69 +38,100 @@ class Stay(Span):
     """The time with an object."""
 
     body: Body
-    number: int  # of the leg that reaches it; 0 if the mission begins there
+    number: int
+    """The number of the leg that reaches the object, or 0 if the mission begins there."""
 
 
 def end_s(plan: PlanRecord) -> float:
-    """When the last stay, or a last leg to an orbit or back to the start, is over."""
-    last, arrive_s = (
-        (plan.legs[-1].target, plan.legs[-1].arrive_s) if plan.legs else (plan.route[0], 0.0)
-    )
-    return arrive_s + plan.rules.stop(last).stay_s
+    return plan.end_s
+
+
+def spans(plan: PlanRecord, *, smooth: bool = False) -> Iterator[Span]:
+    """The whole mission in order. Only if `smooth` does each thrust arc have a span of its own."""
+    for number in range(len(plan.legs) + 1):
+        yield from spans_after(plan, number, smooth=smooth)
+
+
+def spans_after(plan: PlanRecord, number: int, *, smooth: bool = False) -> list[Span]:
+    """The spans from the departure of leg `number` to the next departure.
+
+    Legs are numbered from 1 here, so 0 gives the time before the first of them.
+    """
+    found: list[Span] = []
+    if number > 0:
+        found += coasts(plan, number - 1, smooth=smooth)
+    if stay := _stay_after(plan, number):
+        found.append(stay)
+    return found
 
 
 def stays(plan: PlanRecord) -> list[Stay]:
     """The time with each object of the route, the wait before the first leg included."""
-    motion = plan.motion
-    arrivals_s = [0.0, *(leg.arrive_s for leg in plan.legs)]
-    departures_s = [*(leg.depart_s for leg in plan.legs), end_s(plan)]
-    return [
-        Stay(arrivals_s[k], departures_s[k], partial(motion.states, body), None, body, k)
-        for k, body in enumerate(plan.bodies, plan.rules.begins_on_orbit)
-    ]
+    found = [_stay_after(plan, number) for number in range(len(plan.legs) + 1)]
+    return [stay for stay in found if stay]
+
+
+def _stay_after(plan: PlanRecord, number: int) -> Stay | None:
+    """The stay that follows leg `number`. There is none on a start orbit or an end orbit."""
+    body = plan.body_after(number)
+    if body is None:
+        return None
+    return Stay(
+        start_s=plan.legs[number - 1].arrive_s if number > 0 else 0.0,
+        end_s=plan.legs[number].depart_s if number < len(plan.legs) else plan.end_s,
+        states=partial(plan.motion.states, body),
+        leg=None,
+        body=body,
+        number=number,
+    )
 
 
 def coasts(plan: PlanRecord, index: int, *, smooth: bool = False) -> list[Span]:
-    """The arcs of one leg. Only if `smooth` does each thrust arc have a span of its own."""
+    """The spans of one leg. Only if `smooth` does each thrust arc have a span of its own."""
     path = flown_arcs(plan, index)
-    parts = [part for arc in path for part in arc.parts()] if smooth else path
-    return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in parts]
+    if smooth:
+        path = [part for arc in path for part in arc.parts()]
+    return [Span(arc.start_s, arc.end_s, arc.states, index) for arc in path]
 
 
 def end_names(plan: PlanRecord, index: int, *, labels: bool = False) -> tuple[str, str]:
     """What a leg leaves and reaches: an object's id or label, or else which orbit it is."""
-    origin, target = (body and (body.label if labels else body.id) for body in plan.ends(index))
-    return (
-        origin or ("start orbit" if plan.rules.start_orbit else "start state"),
-        target or ("end orbit" if plan.rules.end else "tow orbit"),
-    )
+
+    def name(body: Body | None, orbit: str) -> str:
+        if body is None:
+            return orbit
+        return body.label if labels else body.id
+
+    origin, target = plan.ends(index)
+    first_orbit = "start orbit" if plan.rules.start_orbit else "start state"
+    last_orbit = "end orbit" if plan.rules.end else "tow orbit"
+    return name(origin, first_orbit), name(target, last_orbit)
 
 
 def end_states(plan: PlanRecord, index: int) -> tuple[Floats, Floats]:
-    """The state that a leg leaves, and the one that it must reach, or else does reach."""
-    motion, leg, (origin, target) = plan.motion, plan.legs[index], plan.ends(index)
-    return (
-        motion.state(origin, leg.depart_s) if origin else flown_arcs(plan, index)[0].state,
-        motion.state(target, leg.arrive_s) if target else flown_arcs(plan, index)[-1].end_state,
-    )
-
-
-def spans(plan: PlanRecord, *, smooth: bool = False) -> Iterator[Span]:
-    """The whole mission in order."""
-    by_number = {stay.number: stay for stay in stays(plan)}
-    for index in range(len(plan.legs) + 1):
-        if index in by_number:
-            yield by_number[index]
-        if index < len(plan.legs):
-            yield from coasts(plan, index, smooth=smooth)
+    """The states of the objects that a leg joins. At an orbit, the state is the chaser's own."""
+    leg = plan.legs[index]
+    origin, target = plan.ends(index)
+    if origin:
+        departure = plan.motion.state(origin, leg.depart_s)
+    else:
+        departure = flown_arcs(plan, index)[0].state
+    if target:
+        arrival = plan.motion.state(target, leg.arrive_s)
+    else:
+        arrival = flown_arcs(plan, index)[-1].end_state
+    return departure, arrival
 
 
 def burn_parts_km_s(plan: PlanRecord, index: int) -> Floats:
     """Radial, along-track and cross-track parts of a leg's burns, in the orbit before each."""
+    # The coast that follows the last burn has no partner.
     pairs = zip(flown_arcs(plan, index), plan.legs[index].burns, strict=False)
-    parts_km_s = [inertial_to_rtn(arc.end_state) @ burn.dv_km_s for arc, burn in pairs]
+    parts_km_s = [inertial_to_rtn(coast.end_state) @ burn.dv_km_s for coast, burn in pairs]
     return np.array(parts_km_s).reshape(-1, 3)
 
 
 def flown_arcs(plan: PlanRecord, index: int) -> list[Arc]:
-    return _arcs(plan.motion, plan.ends(index)[0], plan.legs[index])
+    """The path of one leg, flown in the verifier's integrator."""
+    origin, _ = plan.ends(index)
+    return _arcs(plan.motion, origin, plan.legs[index])

@@ -1,6 +1,6 @@
 """A plan as a notebook shows it: its warnings, its legs and its budget."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from html import escape
 
 from orbtour.analysis.budget_rows import budget_rows
@@ -11,35 +11,56 @@ from orbtour.printable import safe_text
 
 
 def plan_html(plan: PlanRecord) -> str:
+    """One HTML element that holds the whole view."""
     parts = [f"<p><b>Warning:</b> {_text(warning)}</p>" for warning in plan.warnings]
-    parts += [
-        f"<table>{rows}</table>" for rows in map("".join, [_legs(plan), _budget(plan)]) if rows
-    ]
-    return parts[0] if len(parts) == 1 else f"<div>{''.join(parts)}</div>"
+    for rows in (_leg_rows(plan), _budget_rows(plan)):
+        if rows:
+            parts.append(f"<table>{''.join(rows)}</table>")
+    if len(parts) == 1:
+        return parts[0]
+    return f"<div>{''.join(parts)}</div>"
 
 
-def _legs(plan: PlanRecord) -> Iterator[str]:
-    kind = "Arcs" if plan.engine else "Burns"
-    yield _row("th", "Leg", "From", "To", "Depart, day", "Arrive, day", kind, "ΔV, m/s")
+def _leg_rows(plan: PlanRecord) -> list[str]:
+    manoeuvres = f"{plan.propulsion.noun.capitalize()}s"
+    header = ["Leg", "From", "To", "Depart, day", "Arrive, day", manoeuvres, "ΔV, m/s"]
+    rows = [_row("th", header)]
     for index, leg in enumerate(plan.legs):
-        ends = end_names(plan, index)[0], end_names(plan, index, labels=True)[1]
-        days = (f"{t_s / DAY_S:.4f}" for t_s in (leg.depart_s, leg.arrive_s))
-        yield _row("td", index + 1, *ends, *days, len(leg.manoeuvres), f"{1e3 * leg.dv_km_s:.2f}")
-    yield _row("th", "Total", *[""] * 5, f"{1e3 * plan.total_dv_km_s:.2f}")
+        origin_id, _ = end_names(plan, index)
+        _, target_label = end_names(plan, index, labels=True)
+        cells = [
+            str(index + 1),
+            origin_id,
+            target_label,
+            f"{leg.depart_s / DAY_S:.4f}",
+            f"{leg.arrive_s / DAY_S:.4f}",
+            str(len(leg.manoeuvres)),
+            f"{1e3 * leg.dv_km_s:.2f}",
+        ]
+        rows.append(_row("td", cells))
+    rows.append(_row("th", ["Total", "", "", "", "", "", f"{1e3 * plan.total_dv_km_s:.2f}"]))
+    return rows
 
 
-def _budget(plan: PlanRecord) -> Iterator[str]:
-    columns = 4 if plan.spacecraft else 3
-    if rows := budget_rows(plan):
-        yield _row("th", *["Budget", "", "ΔV, m/s", "Mass, kg"][:columns])
-    for row in rows:
-        yield _row("th" if row.role == "total" else "td", *row.cells[:columns])
+def _budget_rows(plan: PlanRecord) -> list[str]:
+    lines = budget_rows(plan)
+    if not lines:
+        return []
+    header = ["Budget", "", "ΔV, m/s"]
+    if plan.spacecraft:
+        header.append("Mass, kg")
+    rows = [_row("th", header)]
+    for line in lines:
+        tag = "th" if line.role == "total" else "td"
+        rows.append(_row(tag, line.cells[: len(header)]))
+    return rows
 
 
-def _row(tag: str, *cells: object) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
+def _row(tag: str, cells: Iterable[str]) -> str:
+    inner = "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{inner}</tr>"
 
 
-def _text(cell: object) -> str:
-    """A notebook would read the text between two dollar signs as TeX."""
-    return escape(safe_text(str(cell))).replace("$", "<span>$</span>")
+def _text(text: str) -> str:
+    """Escape users' text. A notebook would also read the text between two dollar signs as TeX."""
+    return escape(safe_text(text)).replace("$", "<span>$</span>")

@@ -1,14 +1,20 @@
 """The plan that users get: the stored record, with the methods that examine it.
 
-Each method imports what it needs when it is called. Those modules load Numba, which reading a
-plan need not.
+Each method imports what it needs when it is called. Those modules load NumPy and Numba, which
+reading a plan need not.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from orbtour.frames import Library
 from orbtour.mission.plan import PlanRecord
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +57,37 @@ class Plan(PlanRecord):
     def __repr__(self) -> str:
         return f"<Plan of {self.total_dv_km_s:.6f} km/s: {' '.join(self.route)}>"
 
+    def states(self, t_s: ArrayLike, id: str | int | None = None) -> NDArray[np.float64]:
+        """The position and velocity of the chaser, or of an object, at times of the mission.
+
+        The chaser's states are those of an exported OEM in the plan's own frame. During a stay
+        they are the object's, and at the instant of a burn they are those after it.
+
+        A towed object moves with the chaser. After its release it coasts under the chaser's
+        gravity, with no drag, so it never re-enters.
+
+        Parameters
+        ----------
+        t_s
+            Seconds from time zero, up to `end_s`: a number, or an array of any shape and order.
+        id
+            An object of `bodies` or `others`. Default: the chaser.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shape of `t_s` with a last axis of six: x, y and z in km, and their rates in km/s,
+            in the plan's `frame`.
+
+        Raises
+        ------
+        InputError
+            If a time is no number or lies outside the mission, or the plan holds no such object.
+        """
+        from orbtour.analysis.states import plan_states
+
+        return plan_states(self, t_s, id)
+
     def legs_frame(self, library: Library | None = None) -> Any:
         """The legs as a data frame, one row each.
 
@@ -69,9 +106,9 @@ class Plan(PlanRecord):
         InputError
             If the library is not installed.
         """
-        from orbtour.analysis.tables import legs_frame
+        from orbtour.analysis.tables import leg_table
 
-        return legs_frame(self, library)
+        return leg_table(self).to_frame(library)
 
     def burns_frame(self, library: Library | None = None) -> Any:
         """The burns or the thrust arcs as a data frame, one row each.
@@ -91,9 +128,56 @@ class Plan(PlanRecord):
         InputError
             If the library is not installed.
         """
-        from orbtour.analysis.tables import burns_frame
+        from orbtour.analysis.tables import manoeuvre_table
+        from orbtour.analysis.view import PlanView
 
-        return burns_frame(self, library)
+        return manoeuvre_table(PlanView(self)).to_frame(library)
+
+    def targets_frame(self, library: Library | None = None) -> Any:
+        """The report's table of targets as a data frame, with a row for each id of the route.
+
+        Parameters
+        ----------
+        library
+            "pandas" or "polars". Default: pandas if it is installed, else polars.
+
+        Returns
+        -------
+        DataFrame
+            Each object's arrival, stay, window and mean orbit, and its release if it is towed.
+            A start object has a row too, in which `is_target` is false.
+
+        Raises
+        ------
+        InputError
+            If the library is not installed.
+        """
+        from orbtour.analysis.tables import target_table
+
+        return target_table(self).to_frame(library)
+
+    def budget_frame(self, library: Library | None = None) -> Any:
+        """The report's budget of ΔV and mass as a data frame, one row for each line.
+
+        Parameters
+        ----------
+        library
+            "pandas" or "polars". Default: pandas if it is installed, else polars.
+
+        Returns
+        -------
+        DataFrame
+            The columns `item`, `detail`, `role`, `dv_km_s` and `mass_kg`. A row whose `role` is
+            "total" sums up others, and a "reserve" is not flown.
+
+        Raises
+        ------
+        InputError
+            If the library is not installed.
+        """
+        from orbtour.analysis.tables import budget_table
+
+        return budget_table(self).to_frame(library)
 
     def _repr_html_(self) -> str:
         from orbtour.analysis.notebook import plan_html

@@ -1,137 +1,340 @@
-"""A plan's legs and burns as tables, for data frames and for CSV."""
+"""A plan's legs, manoeuvres, targets and budget as tables, for data frames and for CSV."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, ClassVar
 
 from orbtour.analysis.budget import purpose
+from orbtour.analysis.budget_rows import all_budget_rows
 from orbtour.analysis.itinerary import burn_parts_km_s
 from orbtour.analysis.view import PlanView
+from orbtour.analysis.visits import visits
 from orbtour.frames import Library, make_frame
 from orbtour.mission.arc_masses import arc_masses_kg
-from orbtour.mission.plan import PlanRecord
+from orbtour.mission.plan import Leg, PlanRecord, Tow
+from orbtour.mission.propulsion import PropulsionName
 
-_ENDS = {"from": str, "to": str, "to_name": str}
-BURN_COLUMNS: dict[str, type] = {
+Columns = Mapping[str, type]
+Cells = dict[str, Any]
+
+_END_COLUMNS = {"from": str, "to": str, "to_name": str}
+_LEG_COLUMNS: Columns = {
     "leg": int,
-    "burn": int,
-    **_ENDS,
-    "t_s": float,
-    "epoch": datetime,
-    "dv_km_s": float,
-    **dict.fromkeys(("radial_km_s", "along_track_km_s", "cross_track_km_s"), float),
-    "frame": str,
-    **dict.fromkeys(("dv_x_km_s", "dv_y_km_s", "dv_z_km_s"), float),
-    **dict.fromkeys(("mass_before_kg", "propellant_kg"), float),
-    "purpose": str,
-    "towed_kg": float,
-}
-ARC_COLUMNS: dict[str, type] = {
-    "leg": int,
-    "arc": int,
-    **_ENDS,
-    **dict.fromkeys(("start_s", "end_s"), float),
-    **dict.fromkeys(("start", "end"), datetime),
-    **dict.fromkeys(("dv_km_s", "thrust_n", "radial_n", "along_track_n", "cross_track_n"), float),
-    **dict.fromkeys(("mass_before_kg", "propellant_kg"), float),
-    "purpose": str,
-    "towed_kg": float,
-}
-_RUNNING: dict[str, type] = {"arcs": int, "starts": int, "engine_hours": float}
-_LEGS: dict[str, type] = {
-    "leg": int,
-    **_ENDS,
+    **_END_COLUMNS,
     "depart_s": float,
     "arrive_s": float,
     "depart": datetime,
     "arrive": datetime,
     "burns": int,
-    **dict.fromkeys(("dv_km_s", "estimate_km_s", "departure_mass_kg", "propellant_kg"), float),
-    **dict.fromkeys(("lowest_altitude_km", "miss_m"), float),
+    "dv_km_s": float,
+    "estimate_km_s": float,
+    "departure_mass_kg": float,
+    "propellant_kg": float,
+    "lowest_altitude_km": float,
+    "miss_m": float,
     "release_s": float,
     "release": datetime,
     "towed_kg": float,
     "drag_allowance_km_s": float,
 }
+_TARGET_COLUMNS: Columns = {
+    "leg": int,
+    "id": str,
+    "name": str,
+    "is_target": bool,
+    "required": bool,
+    "value": float,
+    "arrive_s": float,
+    "arrive": datetime,
+    "stay_s": float,
+    "earliest_s": float,
+    "latest_s": float,
+    "periapsis_altitude_km": float,
+    "apoapsis_altitude_km": float,
+    "inclination_deg": float,
+    "raan_deg": float,
+    "longitude_deg": float,
+    "release_s": float,
+    "release": datetime,
+    "towed_kg": float,
+    "release_least_altitude_km": float,
+    "release_most_altitude_km": float,
+}
+_BUDGET_COLUMNS: Columns = {
+    "item": str,
+    "detail": str,
+    "role": str,
+    "dv_km_s": float,
+    "mass_kg": float,
+}
 
 
-def burns_frame(plan: PlanRecord, library: Library | None) -> Any:
-    return _frame(*manoeuvre_table(PlanView(plan)), library)
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells by column name. A cell that is None, or is left out, is not known."""
+
+    columns: Columns
+    rows: list[Cells]
+
+    def to_frame(self, library: Library | None) -> Any:
+        values = {name: [row.get(name) for row in self.rows] for name in self.columns}
+        return make_frame(values, library, self.columns)
 
 
-def legs_frame(plan: PlanRecord, library: Library | None) -> Any:
-    columns = _LEGS | _RUNNING if plan.engine else _LEGS
-    return _frame(columns, _leg_rows(PlanView(plan)), library)
+class ManoeuvreLayout(ABC):
+    """How the tables state the manoeuvres of one kind of propulsion."""
+
+    columns: ClassVar[Columns]
+    """Those of the table of manoeuvres."""
+    leg_columns: ClassVar[Columns]
+    """Those that it adds to the table of legs."""
+
+    @abstractmethod
+    def rows(self, view: PlanView, index: int) -> Iterator[Cells]:
+        """A row for each manoeuvre of one leg, without the cells that name the leg."""
+
+    @abstractmethod
+    def leg_cells(self, leg: Leg) -> Cells:
+        """The cells of `leg_columns`."""
 
 
-def _frame(
-    types: Mapping[str, type], rows: Iterable[Sequence[Any]], library: Library | None
-) -> Any:
-    table = list(rows)
-    columns = {name: [row[k] for row in table] for k, name in enumerate(types)}
-    return make_frame(columns, library, types)
+class BurnLayout(ManoeuvreLayout):
+    """An impulse has one time, and a vector in the chaser's axes and in inertial ones."""
 
+    columns: ClassVar[Columns] = {
+        "leg": int,
+        "burn": int,
+        **_END_COLUMNS,
+        "t_s": float,
+        "epoch": datetime,
+        "dv_km_s": float,
+        "radial_km_s": float,
+        "along_track_km_s": float,
+        "cross_track_km_s": float,
+        "frame": str,
+        "dv_x_km_s": float,
+        "dv_y_km_s": float,
+        "dv_z_km_s": float,
+        "mass_before_kg": float,
+        "propellant_kg": float,
+        "purpose": str,
+        "towed_kg": float,
+    }
+    leg_columns: ClassVar[Columns] = {}
 
-def manoeuvre_table(view: PlanView) -> tuple[dict[str, type], Iterator[list[Any]]]:
-    return (ARC_COLUMNS, _arc_rows(view)) if view.plan.engine else (BURN_COLUMNS, _burn_rows(view))
-
-
-def _arc_rows(view: PlanView) -> Iterator[list[Any]]:
-    plan = view.plan
-    for index, leg in enumerate(plan.legs):
-        if leg.propulsion is None:
-            continue
-        ends, masses = _ends(plan, index), (each.tolist() for each in arc_masses_kg(leg))
-        for k, (arc, mass_kg, burnt_kg) in enumerate(zip(leg.thrust_arcs, *masses, strict=True), 1):
-            serves, times_s = purpose(plan.rules, leg, arc.t_s), (arc.start_s, arc.end_s)
-            towed_kg = (leg.release.mass_kg or 0.0) if leg.release and serves == "tow" else 0.0
-            forces_n = (leg.propulsion.thrust_n * x for x in (arc.throttle, *arc.thrust_rtn))
-            yield [
-                *(index + 1, k, *ends, *times_s, *(_date(view, t_s) for t_s in times_s)),
-                *(arc.size_km_s, *forces_n, mass_kg - towed_kg, burnt_kg, serves, towed_kg),
-            ]
-
-
-def _burn_rows(view: PlanView) -> Iterator[list[Any]]:
-    plan, masses = view.plan, view.masses
-    for index, leg in enumerate(plan.legs):
-        rotation, parts_km_s = view.rotation(leg.depart_s), burn_parts_km_s(plan, index)
+    def rows(self, view: PlanView, index: int) -> Iterator[Cells]:
+        leg = view.plan.legs[index]
+        masses = view.masses
+        rotation = view.rotation(leg.depart_s)
+        parts_km_s = burn_parts_km_s(view.plan, index)
         for k, burn in enumerate(leg.burns):
-            mass_kg, propellant_kg = view.unspent_mass_kg, None
-            serves = purpose(plan.rules, leg, burn.t_s)
+            radial_km_s, along_track_km_s, cross_track_km_s = parts_km_s[k].tolist()
+            x_km_s, y_km_s, z_km_s = (rotation @ burn.dv_km_s).tolist()
+            row = {
+                "burn": k + 1,
+                "t_s": burn.t_s,
+                "epoch": _date(view, burn.t_s),
+                "dv_km_s": burn.size_km_s,
+                "radial_km_s": radial_km_s,
+                "along_track_km_s": along_track_km_s,
+                "cross_track_km_s": cross_track_km_s,
+                "frame": view.frame,
+                "dv_x_km_s": x_km_s,
+                "dv_y_km_s": y_km_s,
+                "dv_z_km_s": z_km_s,
+                "mass_before_kg": view.unspent_mass_kg,
+                "purpose": purpose(view.plan.rules, leg, burn.t_s),
+                "towed_kg": leg.towed_kg(burn.t_s),
+            }
             if masses:
-                mass_kg = masses.departure_kg[index] - sum(masses.propellant_kg[index][:k])
-                propellant_kg = masses.propellant_kg[index][k]
-            yield [
-                *(index + 1, k + 1, *_ends(plan, index)),
-                *(burn.t_s, _date(view, burn.t_s), burn.size_km_s, *parts_km_s[k].tolist()),
-                *(view.frame, *(rotation @ burn.dv_km_s).tolist(), mass_kg, propellant_kg),
-                *(serves, leg.release.mass_kg if leg.release and serves == "tow" else 0.0),
-            ]
+                burns_kg = masses.propellant_kg[index]
+                row["mass_before_kg"] = masses.departure_kg[index] - sum(burns_kg[:k])
+                row["propellant_kg"] = burns_kg[k]
+            yield row
+
+    def leg_cells(self, leg: Leg) -> Cells:
+        return {}
 
 
-def _leg_rows(view: PlanView) -> Iterator[list[Any]]:
-    plan, masses = view.plan, view.masses
-    for index, leg in enumerate(plan.legs):
-        times_s, release = (leg.depart_s, leg.arrive_s), leg.release
-        yield [
-            *(index + 1, *_ends(plan, index)),
-            *(*times_s, *(_date(view, t_s) for t_s in times_s)),
-            *(len(leg.burns), leg.dv_km_s, leg.estimate_km_s),
-            masses and masses.departure_kg[index],
-            masses and sum(masses.propellant_kg[index], 0.0),
-            leg.check and leg.check.lowest_altitude_km,
-            leg.check.miss_m if leg.check and leg.target else None,
-            *(release and release.t_s, release and _date(view, release.t_s)),
-            *(release.mass_kg if release else 0.0, leg.drag_km_s),
-            *((len(leg.thrust_arcs), *leg.running[::-1]) if plan.engine else ()),
-        ]
+class ArcLayout(ManoeuvreLayout):
+    """A thrust arc has a start and an end, and a force in the chaser's axes."""
+
+    columns: ClassVar[Columns] = {
+        "leg": int,
+        "arc": int,
+        **_END_COLUMNS,
+        "start_s": float,
+        "end_s": float,
+        "start": datetime,
+        "end": datetime,
+        "dv_km_s": float,
+        "thrust_n": float,
+        "radial_n": float,
+        "along_track_n": float,
+        "cross_track_n": float,
+        "mass_before_kg": float,
+        "propellant_kg": float,
+        "purpose": str,
+        "towed_kg": float,
+    }
+    leg_columns: ClassVar[Columns] = {"arcs": int, "starts": int, "engine_hours": float}
+
+    def rows(self, view: PlanView, index: int) -> Iterator[Cells]:
+        leg = view.plan.legs[index]
+        if leg.propulsion is None:  # A leg that only coasts need not state an engine.
+            return
+        full_thrust_n = leg.propulsion.thrust_n
+        pushed_kg, burnt_kg = arc_masses_kg(leg)
+        for k, arc in enumerate(leg.thrust_arcs):
+            radial, along_track, cross_track = arc.thrust_rtn
+            towed_kg = leg.towed_kg(arc.t_s) or 0.0
+            yield {
+                "arc": k + 1,
+                "start_s": arc.start_s,
+                "end_s": arc.end_s,
+                "start": _date(view, arc.start_s),
+                "end": _date(view, arc.end_s),
+                "dv_km_s": arc.size_km_s,
+                "thrust_n": full_thrust_n * arc.throttle,
+                "radial_n": full_thrust_n * radial,
+                "along_track_n": full_thrust_n * along_track,
+                "cross_track_n": full_thrust_n * cross_track,
+                "mass_before_kg": float(pushed_kg[k]) - towed_kg,
+                "propellant_kg": float(burnt_kg[k]),
+                "purpose": purpose(view.plan.rules, leg, arc.t_s),
+                "towed_kg": towed_kg,
+            }
+
+    def leg_cells(self, leg: Leg) -> Cells:
+        running = leg.running
+        return {
+            "arcs": len(leg.thrust_arcs),
+            "starts": running.starts,
+            "engine_hours": running.hours,
+        }
 
 
-def _ends(plan: PlanRecord, index: int) -> tuple[str | None, ...]:
-    """As in plan.json, an end that is an orbit has no id."""
-    leg, target = plan.legs[index], plan.ends(index)[1]
-    return leg.origin, leg.target, target.name if target else None
+LAYOUTS: dict[PropulsionName, ManoeuvreLayout] = {"impulsive": BurnLayout(), "finite": ArcLayout()}
+
+
+def manoeuvre_table(view: PlanView) -> Table:
+    """A row for each burn or thrust arc."""
+    layout = LAYOUTS[view.plan.propulsion.name]
+    rows = []
+    for index in range(len(view.plan.legs)):
+        naming = _naming_cells(view.plan, index)
+        rows += [naming | row for row in layout.rows(view, index)]
+    return Table(layout.columns, rows)
+
+
+def leg_table(plan: PlanRecord) -> Table:
+    """A row for each leg."""
+    view = PlanView(plan)
+    layout = LAYOUTS[plan.propulsion.name]
+    rows = [
+        _naming_cells(plan, index) | _leg_cells(view, index) | layout.leg_cells(leg)
+        for index, leg in enumerate(plan.legs)
+    ]
+    return Table({**_LEG_COLUMNS, **layout.leg_columns}, rows)
+
+
+def target_table(plan: PlanRecord) -> Table:
+    """A row for each object of the route, as in the report's table of targets."""
+    view = PlanView(plan)
+    tows = {tow.id: tow for tow in plan.tows}
+    rows = []
+    for visit in visits(plan):
+        stay = visit.stay
+        row = {
+            "leg": stay.number,
+            "id": stay.body.id,
+            "name": stay.body.name,
+            "is_target": visit.stop is not None,
+            "required": False,
+            "arrive_s": stay.start_s,
+            "arrive": _date(view, stay.start_s),
+            "stay_s": stay.duration_s,
+            "periapsis_altitude_km": visit.periapsis_km,
+            "apoapsis_altitude_km": visit.apoapsis_km,
+            "inclination_deg": visit.inclination_deg,
+            "raan_deg": visit.raan_deg,
+            "longitude_deg": visit.longitude_deg,
+            "towed_kg": 0.0,
+        }
+        if visit.stop:
+            row["required"] = visit.stop.required
+            row["value"] = stay.body.worth
+            row["earliest_s"] = visit.stop.earliest_s
+            row["latest_s"] = visit.stop.latest_s
+        if tow := tows.get(stay.body.id):
+            row |= _tow_cells(view, tow)
+            if tow.orbit:
+                row["release_least_altitude_km"] = tow.orbit.least_km
+                row["release_most_altitude_km"] = tow.orbit.most_km
+        rows.append(row)
+    return Table(_TARGET_COLUMNS, rows)
+
+
+def budget_table(plan: PlanRecord) -> Table:
+    """A row for each line of the report's budget."""
+    rows = [
+        {
+            "item": row.name,
+            "detail": row.detail,
+            "role": row.role,
+            "dv_km_s": row.dv_km_s,
+            "mass_kg": row.mass_kg,
+        }
+        for row in all_budget_rows(plan)
+    ]
+    return Table(_BUDGET_COLUMNS, rows)
+
+
+def _naming_cells(plan: PlanRecord, index: int) -> Cells:
+    """The number and the ends of a leg. As in plan.json, an end that is an orbit has no id."""
+    leg = plan.legs[index]
+    _, target = plan.ends(index)
+    return {
+        "leg": index + 1,
+        "from": leg.origin,
+        "to": leg.target,
+        "to_name": target.name if target else None,
+    }
+
+
+def _leg_cells(view: PlanView, index: int) -> Cells:
+    leg = view.plan.legs[index]
+    cells: Cells = {
+        "depart_s": leg.depart_s,
+        "arrive_s": leg.arrive_s,
+        "depart": _date(view, leg.depart_s),
+        "arrive": _date(view, leg.arrive_s),
+        "burns": len(leg.burns),
+        "dv_km_s": leg.dv_km_s,
+        "estimate_km_s": leg.estimate_km_s,
+        "towed_kg": 0.0,
+        "drag_allowance_km_s": leg.drag_km_s,
+    }
+    if view.masses:
+        cells["departure_mass_kg"] = view.masses.departure_kg[index]
+        cells["propellant_kg"] = sum(view.masses.propellant_kg[index], 0.0)
+    if leg.check:
+        cells["lowest_altitude_km"] = leg.check.lowest_altitude_km
+    if leg.check and leg.target:
+        cells["miss_m"] = leg.check.miss_m
+    for tow in leg.tows:
+        cells |= _tow_cells(view, tow)
+    return cells
+
+
+def _tow_cells(view: PlanView, tow: Tow) -> Cells:
+    return {
+        "release_s": tow.release_s,
+        "release": _date(view, tow.release_s),
+        "towed_kg": tow.mass_kg,
+    }
 
 
 def _date(view: PlanView, t_s: float) -> datetime | None:

@@ -318,10 +318,34 @@ class PlanRecord:
             return None
         return masses_of(self.spacecraft, self.rules, [leg.load(self.rules) for leg in self.legs])
 
+    @property
+    def departure_masses_kg(self) -> tuple[float | None, ...]:
+        """The chaser's mass as each leg begins. A leg of thrust arcs states its own."""
+        masses = self.masses
+        found: list[float | None] = []
+        for index, leg in enumerate(self.legs):
+            if leg.propulsion:
+                found.append(leg.propulsion.mass_kg)
+            else:
+                found.append(masses.departure_kg[index] if masses else None)
+        return tuple(found)
+
+    @property
+    def end_s(self) -> float:
+        """When the last stay, or a last leg to an orbit or back to the start, is over."""
+        if not self.legs:
+            return self.rules.stop(self.route[0]).stay_s
+        last = self.legs[-1]
+        return last.arrive_s + self.rules.stop(last.target).stay_s
+
     def ends(self, index: int) -> tuple[Body | None, Body | None]:
         """The objects that a leg leaves and reaches. None is a start orbit or an end orbit."""
-        stops = (*[None] * self.rules.begins_on_orbit, *self.bodies, None)
-        return stops[index], stops[index + 1]
+        return self.body_after(index), self.body_after(index + 1)
+
+    def body_after(self, count: int) -> Body | None:
+        """The object that the chaser is with after so many legs. None on an orbit of its own."""
+        place = count - 1 if self.rules.begins_on_orbit else count
+        return self.bodies[place] if 0 <= place < len(self.bodies) else None
 
 
 Plan = PlanRecord

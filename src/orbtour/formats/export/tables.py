@@ -1,20 +1,23 @@
-"""The table of burns as CSV."""
+"""The table of burns or thrust arcs as CSV."""
 
 from datetime import datetime
 
-from orbtour.analysis.tables import ARC_COLUMNS, BURN_COLUMNS, manoeuvre_table
+from orbtour.analysis.tables import LAYOUTS, manoeuvre_table
 from orbtour.formats.export.ccsds import time_text
 from orbtour.formats.export.context import ExportContext
-from orbtour.formats.spreadsheet import csv_text
+from orbtour.formats.spreadsheet import Cell, csv_text
 
-BURN_TABLE_HEADERS = (",".join(BURN_COLUMNS), ",".join(ARC_COLUMNS))
+BURN_TABLE_HEADERS = tuple(",".join(layout.columns) for layout in LAYOUTS.values())
 
 
 def burn_table_text(context: ExportContext) -> str:
     """The burns or thrust arcs as CSV. A date or a mass that is not known is an empty cell."""
-    columns, table = manoeuvre_table(context)
-    rows = (
-        [f"{time_text(cell)}Z" if isinstance(cell, datetime) else cell for cell in row]
-        for row in table
-    )
-    return csv_text(list(columns), rows)
+    table = manoeuvre_table(context)
+    rows = [[_cell(row.get(name)) for name in table.columns] for row in table.rows]
+    return csv_text(list(table.columns), rows)
+
+
+def _cell(value: Cell | datetime) -> Cell:
+    if isinstance(value, datetime):
+        return f"{time_text(value)}Z"
+    return value
