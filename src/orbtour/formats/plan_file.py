@@ -16,8 +16,13 @@ from orbtour.formats.text import source_name, user_path
 from orbtour.mission.plan_ranges import impossible_values
 from orbtour.stored import format_version
 
-FORMAT, FORMAT_VERSION = "orbtour-plan", 2
-PLAN_NAME, CAMPAIGN_NAME = "plan.json", "campaign.json"
+FORMAT = "orbtour-plan"
+FORMAT_VERSION = 2
+PLAN_NAME = "plan.json"
+CAMPAIGN_NAME = "campaign.json"
+
+# A list or an object whose JSON is shorter than this stays on one line.
+_LINE_LENGTH = 140
 
 _DEEP_SPACE_CONSTANTS = {
     "c22": constants.C22,
@@ -77,7 +82,9 @@ def read_plan(path: PathLike) -> Plan:
 
 
 def plan_text(plan: Plan) -> str:
-    fields, figures = to_json(plan), _derived_figures(plan)
+    """The text of plan.json. The figures of each leg and burn stand beside its own fields."""
+    fields = to_json(plan)
+    figures = _derived_figures(plan)
     for leg, leg_figures in zip(fields["legs"], figures.pop("legs"), strict=True):
         for burn, burn_figures in zip(leg["burns"], leg_figures.pop("burns"), strict=True):
             burn.update(_known(burn_figures))
@@ -96,7 +103,7 @@ def find_plan(path: PathLike) -> PathLike:
 
 
 def refuse_mixed_folder(folder: Path) -> None:
-    """To choose one of the two results would leave the other unchecked, without a word."""
+    """Refuse a folder with a plan and a campaign: to choose one would hide the other."""
     if (folder / PLAN_NAME).exists() and (folder / CAMPAIGN_NAME).exists():
         raise InputError(
             f"holds both a {PLAN_NAME} and a {CAMPAIGN_NAME}; name the file that you mean",
@@ -110,7 +117,8 @@ def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
     document = read_document(path, FORMAT, FORMAT_VERSION)
     try:
         plan: Plan = from_json(Plan, document)
-        from_json(float, document.get("total_dv_km_s"), "total_dv_km_s")  # every release states it
+        # Every release states the total, so a file without one is damaged.
+        from_json(float, document.get("total_dv_km_s"), "total_dv_km_s")
         if impossible := next(impossible_values(plan), None):
             raise InputError(impossible)
     except InputError as error:
@@ -120,9 +128,10 @@ def inspect_plan(path: PathLike) -> tuple[Plan, list[str]]:
 
 def _derived_figures(plan: Plan) -> dict[str, Any]:
     """All that the file states beside the fields of `Plan`. Writing and checking both use this."""
-    masses, legs = plan.masses, []
+    masses = plan.masses
+    departure_masses_kg = plan.departure_masses_kg
+    legs = []
     for index, leg in enumerate(plan.legs):
-        departure_kg = masses.departure_kg[index] if masses else None
         burns = [
             {"propellant_kg": masses.propellant_kg[index][number] if masses else None}
             for number in range(len(leg.burns))
@@ -130,7 +139,7 @@ def _derived_figures(plan: Plan) -> dict[str, Any]:
         legs.append(
             {
                 "dv_km_s": leg.dv_km_s,
-                "departure_mass_kg": leg.propulsion.mass_kg if leg.propulsion else departure_kg,
+                "departure_mass_kg": departure_masses_kg[index],
                 "burns": burns,
             }
         )
@@ -154,17 +163,28 @@ def _format_version(plan: Plan) -> int:
 
 def _layout(value: Any, indent: str = "") -> str:
     """Write JSON with a line for each key, burn, arc and object, but not for each number."""
-    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     flat = json.dumps(value, allow_nan=False)
-    simple = not any(isinstance(item, dict | list) for item in items) or "thrust_rtn" in value
-    if len(flat) < 140 or (indent and simple):
+    is_nested = indent != ""
+    if len(flat) < _LINE_LENGTH or (is_nested and _is_one_entry(value)):
         return flat
     inner = indent + "  "
     if isinstance(value, list):
-        lines, brackets = [_layout(item, inner) for item in value], "[]"
-    else:
-        lines, brackets = [f"{json.dumps(k)}: {_layout(v, inner)}" for k, v in value.items()], "{}"
-    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+        lines = [f"{inner}{_layout(item, inner)}" for item in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    lines = [f"{inner}{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items()]
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _is_one_entry(value: Any) -> bool:
+    """Whether a value stays on one line however long it is, since it holds no list or object.
+
+    A thrust arc does too, although it holds a vector, because a plan may have thousands of them.
+    """
+    if isinstance(value, dict):
+        return "thrust_rtn" in value or _is_one_entry(list(value.values()))
+    if isinstance(value, list):
+        return not any(isinstance(item, dict | list) for item in value)
+    return True
 
 
 def _constants(plan: Plan) -> dict[str, float]:

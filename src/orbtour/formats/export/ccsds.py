@@ -7,7 +7,11 @@ from datetime import UTC, datetime
 from xml.sax.saxutils import escape
 
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-STATE_UNITS = ("km",) * 3 + ("km/s",) * 3
+STATE_UNITS = ("km", "km", "km", "km/s", "km/s", "km/s")
+
+_COMMENT_WIDTH = 70
+# An ephemeris states a date, a position to the millimetre, and a velocity to a micrometre a second.
+_STATE_SLOTS = ("{}", "{:.6f}", "{:.6f}", "{:.6f}", "{:.9f}", "{:.9f}", "{:.9f}")
 
 
 def time_text(moment: datetime) -> str:
@@ -17,7 +21,7 @@ def time_text(moment: datetime) -> str:
 
 def number_text(value: float) -> str:
     """A number with the 16 digits that the standard allows."""
-    return f"{value + 0.0:.15e}"  # adding zero turns -0.0 into 0.0
+    return f"{value + 0.0:.15e}"  # Adding zero turns -0.0 into 0.0.
 
 
 class Syntax(ABC):
@@ -45,8 +49,10 @@ class Syntax(ABC):
 
     def comments(self, paragraphs: Iterable[str]) -> str:
         """Short lines of printable ASCII, so that no name can start a line of its own."""
-        plain = (text.encode("unicode_escape").decode("ascii") for text in paragraphs)
-        lines = (line for text in plain for line in textwrap.wrap(text, 70, break_on_hyphens=False))
+        lines = []
+        for paragraph in paragraphs:
+            plain = paragraph.encode("unicode_escape").decode("ascii")
+            lines += textwrap.wrap(plain, _COMMENT_WIDTH, break_on_hyphens=False)
         return "".join(self.field("COMMENT", line) for line in lines)
 
     def identity(self, frame: str) -> str:
@@ -95,7 +101,7 @@ class Kvn(Syntax):
         return f"META_START\n{fields}META_STOP\n\n"
 
     def ephemeris_template(self) -> str:
-        return "{} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f}\n"
+        return " ".join(_STATE_SLOTS) + "\n"
 
     def envelope(self, kind: str, version: str, header: str) -> tuple[str, str]:
         return self.field(f"CCSDS_{kind}_VERS", version) + header, ""
@@ -118,7 +124,7 @@ class Xml(Syntax):
         return self.block("metadata", fields)
 
     def ephemeris_template(self) -> str:
-        slots = zip(("EPOCH", *STATE_KEYS), Kvn().ephemeris_template().split(), strict=True)
+        slots = zip(("EPOCH", *STATE_KEYS), _STATE_SLOTS, strict=True)
         fields = "".join(f"<{key}>{slot}</{key}>" for key, slot in slots)
         return f"<stateVector>{fields}</stateVector>\n"
 

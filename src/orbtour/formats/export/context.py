@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.analysis.view import PlanView
@@ -25,16 +24,19 @@ _DEEP_SPACE_NOTES = (
     "km**3/s**2, at the places that ERFA's epv00 and moon98 give in TEME of date, with "
     f"TT = UTC + {c.TT_MINUS_UTC_S} s. No radiation pressure, and no other force.",
 )
-_LEAST_DRY_SHARE = 1e-9  # below it, the last masses would be written as zero
+# With a smaller share of dry mass, the last masses would be written as zero.
+_LEAST_DRY_SHARE = 1e-9
 
 
 @dataclass(frozen=True)
 class ExportContext(PlanView):
     """A plan on its way to another tool. `epoch`, `mass_kg` and `isp_s` supply what it lacks."""
 
-    eme2000: bool = True  # or else the plan's own frame
+    eme2000: bool = True
+    """Whether to export in EME2000, or else in the plan's own frame."""
     epoch: datetime | None = None
-    mass_kg: float | None = None  # as the first leg begins
+    mass_kg: float | None = None
+    """The chaser's mass as the first leg begins."""
     isp_s: float | None = None
 
     def __post_init__(self) -> None:
@@ -44,10 +46,12 @@ class ExportContext(PlanView):
                 f"the plan holds only for its own epoch, {own_epoch:%Y-%m-%dT%H:%M:%S}Z; "
                 "leave out --epoch"
             )
-        for option, value in ("--mass", self.mass_kg), ("--isp", self.isp_s):
-            if value is not None and self.plan.spacecraft:
+        for option, value in {"--mass": self.mass_kg, "--isp": self.isp_s}.items():
+            if value is None:
+                continue
+            if self.plan.spacecraft:
                 raise InputError(f"the plan has its own spacecraft and masses; leave out {option}")
-            if value is not None and not 0 < value < math.inf:
+            if not 0 < value < math.inf:
                 raise InputError(f"{option} must be a positive number, not {value:g}")
         if self.isp_s is not None and self.mass_kg is None:
             raise InputError("--isp gives propellant only with a mass; give --mass KG too")
@@ -61,23 +65,24 @@ class ExportContext(PlanView):
         """The plan's mass budget, or else that of `mass_kg` at `isp_s`. None without them."""
         if self.mass_kg is None or self.isp_s is None:
             return self.plan.masses
-        isp_s = self.isp_s
-
-        def with_dry(dry_kg: float) -> Masses | None:
-            return replace(self.plan, spacecraft=Spacecraft(dry_kg, isp_s)).masses
-
-        # Whatever is towed, the first mass is a straight line in the dry mass.
-        one, two = with_dry(1.0), with_dry(2.0)
-        if not (one and two and self.plan.legs):
+        # Whatever is towed, the first mass is a straight line in the dry mass. Two points fix it.
+        with_one_kg = self._masses_with(Spacecraft(1.0, self.isp_s))
+        with_two_kg = self._masses_with(Spacecraft(2.0, self.isp_s))
+        if not self.plan.legs:
             return None
-        slope = two.departure_kg[0] - one.departure_kg[0]
-        dry_kg = 1.0 + (self.mass_kg - one.departure_kg[0]) / slope
+        slope = with_two_kg.departure_kg[0] - with_one_kg.departure_kg[0]
+        dry_kg = 1.0 + (self.mass_kg - with_one_kg.departure_kg[0]) / slope
         if not dry_kg > _LEAST_DRY_SHARE * self.mass_kg:
             raise InputError(
-                f"at a specific impulse of {isp_s:g} s, the burns use up all of "
+                f"at a specific impulse of {self.isp_s:g} s, the burns use up all of "
                 f"{self.mass_kg:g} kg; give a greater --mass or --isp"
             )
-        return with_dry(dry_kg)
+        return self._masses_with(Spacecraft(dry_kg, self.isp_s))
+
+    def _masses_with(self, craft: Spacecraft) -> Masses:
+        masses = replace(self.plan, spacecraft=craft).masses
+        assert masses is not None
+        return masses
 
     @property
     def unspent_mass_kg(self) -> float | None:
@@ -89,7 +94,7 @@ class ExportContext(PlanView):
 
     @property
     def converts(self) -> bool:
-        """Whether vectors are turned. Those of a table never are, since it names no frame."""
+        """Whether vectors are turned. A table of targets names no frame to turn them from."""
         return self.eme2000 and self.plan.frame == "TEME"
 
     @property
@@ -97,11 +102,12 @@ class ExportContext(PlanView):
         """What labelling a table's axes EME2000 takes for granted."""
         if not self.eme2000 or self.converts:
             return None
-        assumed = (
-            "its orbits are placed in the equator of EME2000, with phase zero on the x axis"
-            if self.plan.ephemeris.is_coplanar
-            else "its elements are assumed to be in EME2000"
-        )
+        if self.plan.ephemeris.is_coplanar:
+            assumed = (
+                "its orbits are placed in the equator of EME2000, with phase zero on the x axis"
+            )
+        else:
+            assumed = "its elements are assumed to be in EME2000"
         return f"The table of targets names no frame: {assumed}."
 
     def warnings(self, *, ccsds: bool) -> list[str]:
@@ -131,7 +137,9 @@ class ExportContext(PlanView):
 
     def rotation(self, t_s: ArrayLike) -> Floats:
         """From the plan's frame to the export's, at one time or at each of many."""
-        return teme_to_eme2000(self.date(0.0), t_s) if self.converts else np.eye(3)
+        if self.converts:
+            return teme_to_eme2000(self.date(0.0), t_s)
+        return super().rotation(t_s)
 
     def notes(self) -> list[str]:
         """Where the numbers come from, and how to fly them again."""
@@ -139,9 +147,8 @@ class ExportContext(PlanView):
         zonals = [f", J{n} = {j}" for n, j in enumerate(ZONALS[plan.gravity], 2) if j]
         radius = f", radius {c.EARTH_RADIUS_KM} km" if zonals else ""
         is_deep = plan.gravity == "deep-space"
-        kind = "finite" if plan.engine else "impulsive"
         notes = [
-            f"Planned by orbtour {plan.version}, with {kind} burns.",
+            f"Planned by orbtour {plan.version}, with {plan.propulsion.name} burns.",
             f"Gravity: GM {c.MU_KM3_S2} km**3/s**2{radius}{''.join(zonals)}."
             + " No other force." * (not is_deep),
             *_DEEP_SPACE_NOTES * is_deep,

@@ -8,7 +8,8 @@ from pathlib import Path
 from orbtour.formats.export.tables import BURN_TABLE_HEADERS
 from orbtour.runtime.drafts import remove_abandoned_drafts
 
-_HEAD_BYTES = 1 << 16  # holds the header of any message or page
+# The header of any message or page fits in this many bytes.
+_HEAD_BYTES = 65_536
 _SIGNATURE = re.compile(
     r"^(ORIGINATOR = ORBTOUR|<ORIGINATOR>ORBTOUR</ORIGINATOR>|<title>.* · orbtour</title>)$",
     re.MULTILINE,
@@ -17,7 +18,8 @@ _SIGNATURE = re.compile(
 
 def numbered_paths(folder: Path, pattern: str) -> list[Path]:
     """What fits a pattern such as "mission-#/leg-#.opm", where "#" is two digits or more."""
-    name = re.compile("[0-9]{2,}".join(map(re.escape, pattern.split("#"))))
+    fixed_parts = [re.escape(part) for part in pattern.split("#")]
+    name = re.compile("[0-9]{2,}".join(fixed_parts))
     found = folder.glob(pattern.replace("#", "*"))
     return sorted(path for path in found if name.fullmatch(path.relative_to(folder).as_posix()))
 
@@ -44,4 +46,5 @@ def remove_leftovers(folder: Path, paths: Iterable[Path]) -> list[Path]:
 def _is_ours(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES).decode(errors="replace")
-    return head.partition("\n")[0] in BURN_TABLE_HEADERS or bool(_SIGNATURE.search(head))
+    first_line, _, _ = head.partition("\n")
+    return first_line in BURN_TABLE_HEADERS or bool(_SIGNATURE.search(head))

@@ -13,11 +13,16 @@ from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
 from orbtour.formats.export.ccsds import Syntax, time_text
 from orbtour.formats.export.context import ExportContext
+from orbtour.mission.plan import PlanRecord
 
-_DEGREE = 7  # of the Lagrange polynomials, the one method that every reader has
-_STEP_RAD = 0.1  # at periapsis; interpolation is then good to centimetres
-_SHORTEST_S = 1e-3  # below this, a segment's dates would run together
-_LAST_COAST_S = 60.0  # after a burn that ends the mission, so that its orbit is in the message
+# States are to be joined by Lagrange polynomials, the one method that every reader has.
+_DEGREE = 7
+# With steps of this angle at periapsis, those polynomials are good to centimetres.
+_STEP_RAD = 0.1
+# The dates of a shorter segment would run together.
+_SHORTEST_S = 1e-3
+# A burn that ends the mission is followed by this coast, so that its orbit is in the message.
+_LAST_COAST_S = 60.0
 _MAX_STATES = 5_000_000
 
 _STAY_NOTE = (
@@ -33,28 +38,44 @@ def oem_text(
     context.require("OEM")
     if step_s is not None and not step_s >= _SHORTEST_S:
         raise InputError(f"--step must be at least {_SHORTEST_S} s")
-    parts = list(spans(context.plan, smooth=True))
-    if context.plan.rules.ends_on_orbit and parts[-1].duration_s < _SHORTEST_S:
-        parts[-1] = replace(parts[-1], end_s=parts[-1].end_s + _LAST_COAST_S)
-    parts = [span for span in parts if span.duration_s >= _SHORTEST_S]
-    if not parts:
+    written = _written_spans(context.plan)
+    if not written:
         raise InputError("the plan has no leg and no stay, so there is no ephemeris to write")
-    counts = [
-        max(_DEGREE, math.ceil(span.duration_s / (step_s or _step_s(span)))) + 1 for span in parts
-    ]
+    counts = [_state_count(span, step_s or _usual_step_s(span)) for span in written]
     if sum(counts) > _MAX_STATES:
         raise InputError(
             f"the ephemeris would hold {sum(counts):,} states, and the limit is {_MAX_STATES:,}; "
             "give a longer --step"
         )
-    notes = context.notes() + [_STAY_NOTE] * context.converts
-    segments = (_segment(context, syntax, *each) for each in zip(parts, counts, strict=True))
+    notes = context.notes()
+    if context.converts:
+        notes.append(_STAY_NOTE)
+    segments = (
+        _segment(context, syntax, span, count) for span, count in zip(written, counts, strict=True)
+    )
     return syntax.message("OEM", version, notes, segments)
 
 
-def _step_s(span: Span) -> float:
-    state = span.states([span.start_s])[0]
-    momentum_km2_s, lowest_km = math.hypot(*np.cross(state[:3], state[3:])), periapsis_km(state)
+def _written_spans(plan: PlanRecord) -> list[Span]:
+    """The spans that get a segment. `Plan.states` takes its states from the same spans."""
+    found = list(spans(plan, smooth=True))
+    last = found[-1]
+    if plan.rules.ends_on_orbit and last.duration_s < _SHORTEST_S:
+        found[-1] = replace(last, end_s=last.end_s + _LAST_COAST_S)
+    return [span for span in found if span.duration_s >= _SHORTEST_S]
+
+
+def _state_count(span: Span, step_s: float) -> int:
+    """Even the shortest segment has enough states for one polynomial."""
+    steps = max(_DEGREE, math.ceil(span.duration_s / step_s))
+    return steps + 1
+
+
+def _usual_step_s(span: Span) -> float:
+    """The time to turn by `_STEP_RAD` at periapsis, and less on an eccentric orbit."""
+    [state] = span.states([span.start_s])
+    momentum_km2_s = math.hypot(*np.cross(state[:3], state[3:]))
+    lowest_km = periapsis_km(state)
     one_plus_e = momentum_km2_s**2 / MU_KM3_S2 / lowest_km
     return float(_STEP_RAD * lowest_km**2 / momentum_km2_s / one_plus_e)
 
@@ -63,18 +84,25 @@ def _segment(context: ExportContext, syntax: Syntax, span: Span, count: int) -> 
     # Each state is that of the date as it is written, to the microsecond.
     t_s = np.linspace(span.start_s, span.end_s, count).round(6).clip(span.start_s, span.end_s)
     dates = [time_text(context.date(each)) for each in t_s.tolist()]
-    rotation = context.rotation(t_s if span.leg is None else context.plan.legs[span.leg].depart_s)
+    if span.leg is None:
+        rotation = context.rotation(t_s)
+    else:
+        rotation = context.rotation(context.plan.legs[span.leg].depart_s)
     states = rotated(rotation, span.states(t_s))
-    fields = {
-        "START_TIME": dates[0],
-        "STOP_TIME": dates[-1],
-        "INTERPOLATION": "LAGRANGE",
-        "INTERPOLATION_DEGREE": str(_DEGREE),
-    }
-    metadata = syntax.identity(context.frame) + "".join(map(syntax.field, fields, fields.values()))
-    lines = map(syntax.ephemeris_template().format, dates, *states.T.tolist())
+
+    metadata = [
+        syntax.identity(context.frame),
+        syntax.field("START_TIME", dates[0]),
+        syntax.field("STOP_TIME", dates[-1]),
+        syntax.field("INTERPOLATION", "LAGRANGE"),
+        syntax.field("INTERPOLATION_DEGREE", str(_DEGREE)),
+    ]
+    template = syntax.ephemeris_template()
+    lines = [
+        template.format(date, *state) for date, state in zip(dates, states.tolist(), strict=True)
+    ]
     data = syntax.block("data", syntax.comments(_titles(context, span)), *lines)
-    return syntax.block("segment", syntax.ephemeris_metadata(metadata), data)
+    return syntax.block("segment", syntax.ephemeris_metadata("".join(metadata)), data)
 
 
 def _titles(context: ExportContext, span: Span) -> Iterator[str]:
@@ -83,6 +111,6 @@ def _titles(context: ExportContext, span: Span) -> Iterator[str]:
     if span.leg is not None:
         origin, target = end_names(context.plan, span.leg, labels=True)
         yield f"Leg {span.leg + 1}, to {target}."
-        release = context.plan.legs[span.leg].release
-        if release and span.start_s < release.t_s:
-            yield f"{origin} is in tow until {time_text(context.date(release.t_s))}."
+        for tow in context.plan.legs[span.leg].tows:
+            if span.start_s < tow.release_s:
+                yield f"{origin} is in tow until {time_text(context.date(tow.release_s))}."

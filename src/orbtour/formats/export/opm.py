@@ -1,21 +1,18 @@
 """CCSDS orbit parameter messages: for each leg, its start state and its burns."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from datetime import datetime
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from orbtour.analysis.itinerary import end_names, end_states
 from orbtour.astro.frames import rotated
 from orbtour.errors import InputError
 from orbtour.formats.export.ccsds import STATE_KEYS, STATE_UNITS, Syntax, number_text, time_text
 from orbtour.formats.export.context import ExportContext
-from orbtour.mission.arc_masses import arc_masses_kg
+from orbtour.formats.export.opm_manoeuvres import OPM_PROPULSIONS, OpmManoeuvre, OpmPropulsion
 from orbtour.mission.plan import Leg
 from orbtour.runtime.kernels import Floats
 
-# It goes in the header: Orekit refuses a comment among the user-defined parameters of XML.
+# This note goes in the header, since Orekit refuses a comment among XML's user-defined parameters.
 _USER_NOTE = (
     "The user-defined parameters give the arrival, the {}'s state then in km and km/s, "
     "and the axis of gravity."
@@ -25,15 +22,10 @@ _TOW_NOTE = (
     "included. MASS is the chaser's alone; MAN_DELTA_MASS counts TOWED_MASS, in kg, if it is given."
 )
 
-_FINITE_NOTE = (
-    "Through each maneuver the force is constant along the chaser's radial, transverse and normal "
-    "axes. MAN_DV is the integral of the acceleration. The force is MAN_DELTA_MASS over "
-    "MAN_DURATION, times ISP in s and 9.80665 m/s**2; it is at most THRUST, in N."
-)
+# A storable bipropellant engine has about this specific impulse.
+NOMINAL_ISP_S = 300.0
 
-NOMINAL_ISP_S = 300.0  # of a storable bipropellant engine
-
-# The schema demands all four beside MASS. Without areas, a reader flies what was planned.
+# The schema demands all four beside MASS. With areas of zero, a reader flies what was planned.
 _SURFACES = (
     ("SOLAR_RAD_AREA", "0.0", "m**2"),
     ("SOLAR_RAD_COEFF", "1.0", None),
@@ -52,125 +44,118 @@ def opm_texts(context: ExportContext, syntax: Syntax) -> list[str]:
     if not legs:
         raise InputError("the plan has no leg, so there is no OPM to write")
     context.require("OPM", mass=any(leg.manoeuvres for leg in legs))
-    stand_ins = [_SURFACE_NOTE, *_mass_notes(context)]
+    propulsion = OPM_PROPULSIONS[context.plan.propulsion.name]
+    mass_notes = [_SURFACE_NOTE, *_mass_notes(context, propulsion)]
     if context.mass_kg and not context.isp_s:
         context = replace(context, isp_s=NOMINAL_ISP_S)
-    return ["".join(_message(context, syntax, index, stand_ins)) for index in range(len(legs))]
+    writer = _Writer(context, syntax, propulsion, mass_notes)
+    return [writer.message(index) for index in range(len(legs))]
 
 
-def _mass_notes(context: ExportContext) -> Iterator[str]:
+def _mass_notes(context: ExportContext, propulsion: OpmPropulsion) -> Iterator[str]:
     rules = context.plan.rules
-    if rules.margin_percent and context.plan.engine:
-        yield f"MASS includes a margin of {rules.margin_percent:g}%, which no burn here spends."
-    elif rules.margin_percent:
-        yield f"MAN_DELTA_MASS includes a margin of {rules.margin_percent:g}% on the burn's size."
-    if rules.stay_dv_km_s or rules.ballistic_kg_m2:
+    if rules.margin_percent:
+        yield propulsion.margin_note(rules.margin_percent)
+    if context.plan.service.allowance_km_s or rules.ballistic_kg_m2:
         yield "MASS includes the propellant of allowances, which no burn here spends."
     if context.mass_kg:
-        engine = f"{context.isp_s or NOMINAL_ISP_S:g} s, " + (
-            "given on export" if context.isp_s else "a nominal stand-in"
-        )
+        if context.isp_s:
+            isp = f"{context.isp_s:g} s, given on export"
+        else:
+            isp = f"{NOMINAL_ISP_S:g} s, a nominal stand-in"
         yield (
             f"The plan has no spacecraft. MASS and MAN_DELTA_MASS follow from {context.mass_kg:g} "
-            f"kg at the first departure, given on export, and a specific impulse of {engine}."
+            f"kg at the first departure, given on export, and a specific impulse of {isp}."
         )
 
 
-def _message(
-    context: ExportContext, syntax: Syntax, index: int, stand_ins: list[str]
-) -> Iterator[str]:
-    plan, leg = context.plan, context.plan.legs[index]
-    rotation = context.rotation(leg.depart_s)
-    departure, arrival = (rotated(rotation, state) for state in end_states(plan, index))
-    data = syntax.block(
-        "data",
-        syntax.block(
-            "stateVector",
-            syntax.field("EPOCH", time_text(context.date(leg.depart_s))),
-            *map(syntax.field, STATE_KEYS, map(number_text, departure), STATE_UNITS),
-        ),
-        *_mass_and_burns(context, syntax, index, rotation, stand_ins),
-        syntax.block(
-            "userDefinedParameters",
-            syntax.user_field("ARRIVAL_EPOCH", time_text(context.date(leg.arrive_s))),
-            *_user_vector(syntax, "ARRIVAL", arrival),
-            *_user_vector(syntax, "POLE", rotation[:, 2]),
-            *_release(context, syntax, leg),
-            *_engine(syntax, leg),
-        ),
-    )
-    origin, target = end_names(plan, index, labels=True)
-    title = f"Leg {index + 1} of {len(plan.legs)}, from {origin} to {target}."
-    segment = syntax.block(
-        "segment", syntax.block("metadata", syntax.identity(context.frame)), data
-    )
-    user_note = _USER_NOTE.format("target" if leg.target else "chaser")
-    notes = [title, *context.notes(), user_note, *[_TOW_NOTE] * bool(leg.release)]
-    notes += [_FINITE_NOTE] * bool(leg.thrust_arcs)
-    return syntax.message("OPM", "2.0", notes, [segment])
+@dataclass(frozen=True)
+class _Writer:
+    """Writes the message of any leg of one plan."""
+
+    context: ExportContext
+    syntax: Syntax
+    propulsion: OpmPropulsion
+    mass_notes: list[str]
+
+    def message(self, index: int) -> str:
+        syntax = self.syntax
+        leg = self.context.plan.legs[index]
+        rotation = self.context.rotation(leg.depart_s)
+        departure, arrival = end_states(self.context.plan, index)
+        data = syntax.block(
+            "data",
+            self._state_vector(leg.depart_s, rotated(rotation, departure)),
+            *self._mass_and_manoeuvres(index),
+            self._user_parameters(leg, rotated(rotation, arrival), pole=rotation[:, 2]),
+        )
+        metadata = syntax.block("metadata", syntax.identity(self.context.frame))
+        segment = syntax.block("segment", metadata, data)
+        return "".join(syntax.message("OPM", "2.0", self._header_notes(index), [segment]))
+
+    def _header_notes(self, index: int) -> list[str]:
+        plan = self.context.plan
+        leg = plan.legs[index]
+        origin, target = end_names(plan, index, labels=True)
+        return [
+            f"Leg {index + 1} of {len(plan.legs)}, from {origin} to {target}.",
+            *self.context.notes(),
+            _USER_NOTE.format("target" if leg.target else "chaser"),
+            *(_TOW_NOTE for _ in leg.tows),
+            *self.propulsion.notes(leg),
+        ]
+
+    def _state_vector(self, t_s: float, state: Floats) -> str:
+        fields = [self.syntax.field("EPOCH", self._date_text(t_s))]
+        for key, value, unit in zip(STATE_KEYS, state, STATE_UNITS, strict=True):
+            fields.append(self.syntax.field(key, number_text(value), unit))
+        return self.syntax.block("stateVector", *fields)
+
+    def _mass_and_manoeuvres(self, index: int) -> Iterator[str]:
+        """Only a plan without any manoeuvre may lack masses, and then there is nothing to state."""
+        masses = self.context.masses
+        if masses is None:
+            return
+        leg = self.context.plan.legs[index]
+        mass = self.propulsion.mass_text(leg, masses.departure_kg[index])
+        yield self.syntax.block(
+            "spacecraftParameters",
+            self.syntax.comments(self.mass_notes),
+            self.syntax.field("MASS", mass, "kg"),
+            *(self.syntax.field(key, value, unit) for key, value, unit in _SURFACES),
+        )
+        for manoeuvre in self.propulsion.manoeuvres(self.context, index):
+            yield self._manoeuvre(manoeuvre)
+
+    def _manoeuvre(self, manoeuvre: OpmManoeuvre) -> str:
+        syntax = self.syntax
+        fields = [
+            syntax.field("MAN_EPOCH_IGNITION", self._date_text(manoeuvre.ignition_s)),
+            syntax.field("MAN_DURATION", manoeuvre.duration_text, "s"),
+            syntax.field("MAN_DELTA_MASS", number_text(-manoeuvre.propellant_kg), "kg"),
+            syntax.field("MAN_REF_FRAME", manoeuvre.frame),
+        ]
+        for axis, part_km_s in enumerate(manoeuvre.dv_km_s, 1):
+            fields.append(syntax.field(f"MAN_DV_{axis}", number_text(part_km_s), "km/s"))
+        return syntax.block("maneuverParameters", *fields)
+
+    def _user_parameters(self, leg: Leg, arrival: Floats, pole: Floats) -> str:
+        values = {"ARRIVAL_EPOCH": self._date_text(leg.arrive_s)}
+        values |= _vector_values("ARRIVAL", arrival)
+        values |= _vector_values("POLE", pole)
+        for tow in leg.tows:
+            values["RELEASE_EPOCH"] = self._date_text(tow.release_s)
+            if tow.mass_kg is not None:
+                values["TOWED_MASS"] = f"{tow.mass_kg:.6f}"
+        values |= self.propulsion.user_fields(leg)
+        fields = [self.syntax.user_field(key, value) for key, value in values.items()]
+        return self.syntax.block("userDefinedParameters", *fields)
+
+    def _date_text(self, t_s: float) -> str:
+        return time_text(self.context.date(t_s))
 
 
-def _release(context: ExportContext, syntax: Syntax, leg: Leg) -> Iterator[str]:
-    if leg.release:
-        yield syntax.user_field("RELEASE_EPOCH", time_text(context.date(leg.release.t_s)))
-    if leg.release and leg.release.mass_kg is not None:
-        yield syntax.user_field("TOWED_MASS", f"{leg.release.mass_kg:.6f}")
-
-
-def _engine(syntax: Syntax, leg: Leg) -> Iterator[str]:
-    if leg.propulsion:
-        yield syntax.user_field("THRUST", number_text(leg.propulsion.thrust_n))
-        yield syntax.user_field("ISP", number_text(leg.propulsion.isp_s))
-
-
-def _mass_and_burns(
-    context: ExportContext, syntax: Syntax, index: int, rotation: Floats, stand_ins: list[str]
-) -> Iterator[str]:
-    masses = context.masses
-    if masses is None:
-        return
-    leg, mass_kg = context.plan.legs[index], masses.departure_kg[index]
-    yield syntax.block(
-        "spacecraftParameters",
-        syntax.comments(stand_ins),
-        # Under finite thrust, a milligram more is metres at arrival.
-        syntax.field("MASS", number_text(mass_kg) if leg.thrust_arcs else f"{mass_kg:.6f}", "kg"),
-        *(syntax.field(*surface) for surface in _SURFACES),
-    )
-    if leg.thrust_arcs:
-        for arc, propellant_kg in zip(leg.thrust_arcs, arc_masses_kg(leg)[1], strict=True):
-            dv_km_s = np.multiply(arc.thrust_rtn, arc.size_km_s / arc.throttle)
-            times = context.date(arc.start_s), number_text(arc.duration_s)
-            yield _maneuver(syntax, *times, propellant_kg, "RTN", dv_km_s)
-    for burn, propellant_kg in zip(leg.burns, masses.propellant_kg[index], strict=False):
-        if propellant_kg:  # the schema allows no burn that spends nothing
-            dv_km_s = rotation @ burn.dv_km_s
-            yield _maneuver(
-                syntax, context.date(burn.t_s), "0.0", propellant_kg, context.frame, dv_km_s
-            )
-
-
-def _maneuver(
-    syntax: Syntax,
-    ignition: datetime,
-    duration: str,
-    propellant_kg: float,
-    frame: str,
-    dv_km_s: Floats,
-) -> str:
-    return syntax.block(
-        "maneuverParameters",
-        syntax.field("MAN_EPOCH_IGNITION", time_text(ignition)),
-        syntax.field("MAN_DURATION", duration, "s"),
-        syntax.field("MAN_DELTA_MASS", number_text(-propellant_kg), "kg"),
-        syntax.field("MAN_REF_FRAME", frame),
-        *(
-            syntax.field(f"MAN_DV_{axis}", number_text(part), "km/s")
-            for axis, part in enumerate(dv_km_s, 1)
-        ),
-    )
-
-
-def _user_vector(syntax: Syntax, name: str, vector: Iterable[float]) -> Iterator[str]:
-    for key, value in zip(STATE_KEYS, vector, strict=False):
-        yield syntax.user_field(f"{name}_{key}", number_text(value))
+def _vector_values(name: str, vector: Iterable[float]) -> dict[str, str]:
+    """The parts of a state, or of a direction, which takes only the first three keys."""
+    parts = zip(STATE_KEYS, vector, strict=False)
+    return {f"{name}_{key}": number_text(value) for key, value in parts}
