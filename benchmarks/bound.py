@@ -10,7 +10,7 @@ from common import random_circles, reference_data, run_parts, run_plan
 import orbtour
 from orbtour.planner.bound.cells import Cells
 from orbtour.planner.bound.min_plus import MM_PER_KM
-from orbtour.planner.legs.model import Track
+from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import Problem
 from orbtour.planner.setup.from_mission import set_up
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
@@ -95,7 +95,7 @@ def audit(problem: Problem, cells: Cells) -> Iterator[np.ndarray]:
         jitter = rng.random((2, len(zeros)))
         left_s, reached_s = cells.cell_s * (first + (np.arange(len(zeros)) + jitter) / DENSER)
         leaving = model.leaving(problem.places[origin], left_s + problem.stops[origin].stay_s)
-        reaching = Track(*(a[None] for a in model.reaching(problem.places[target], reached_s)))
+        reaching = LegEnds(*(a[None] for a in model.reaching(problem.places[target], reached_s)))
         drawn = model.costs_km_s(leaving, np.arange(len(zeros)), reaching, zeros, zeros, len(zeros))
         late = reached_s > problem.window_s(target)[1]
         dash = reached_s - leaving.t_s[:, None] < SHORTEST_TURNS * problem.bodies[origin].period_s

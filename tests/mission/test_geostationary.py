@@ -5,7 +5,7 @@ import json
 import pytest
 
 import orbtour
-from orbtour.analysis.warnings.cautions import cautions
+from orbtour.analysis.warnings import cautions
 from orbtour.campaign.problem import CampaignProblem
 from orbtour.cli import main
 from orbtour.mission.campaign import Fleet

@@ -9,7 +9,7 @@ from high_orbits import EPOCH, slots_tour
 
 import orbtour
 from orbtour import Body, Catalog, InputError, Mission
-from orbtour.analysis.warnings.cautions import cautions
+from orbtour.analysis.warnings import cautions
 from orbtour.astro.constants import DAY_S
 from orbtour.cli import main
 from orbtour.dynamics.ephemerides.body import semi_major_axis_km

@@ -6,6 +6,7 @@ from dataclasses import astuple
 
 from orbtour.analysis.drag import drag_km_s
 from orbtour.analysis.plan import Plan
+from orbtour.analysis.propulsion import verifier_of_leg
 from orbtour.analysis.trajectory import arcs
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
@@ -13,11 +14,14 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
 from orbtour.mission.plan import Altitudes, Check, Leg
 from orbtour.mission.rules import Rules
+from orbtour.mission.service import usual_service
 
-_ALTITUDE_SLACK_KM = 0.01  # far more than another machine's rounding moves a flight
-_DRAG_SLACK = 1e-3  # relative: thrust arcs are fitted to their mass after the drag is estimated
-_PERIGEE_SLACK_KM = 30.0  # Burns aim within metres, but J2 swings an osculating perigee.
-_TOLERANCE_SLACK = 0.1  # relative: a long leg's tolerance is rounded to two digits
+# This is far more than another machine's rounding moves a flight.
+_ALTITUDE_SLACK_KM = 0.01
+# Thrust arcs are fitted to their mass after the drag is estimated, which moves it by this share.
+_DRAG_SLACK = 1e-3
+# A long leg's tolerance is rounded to two digits, so it may differ by this share.
+_TOLERANCE_SLACK = 0.1
 _TOTAL_SLACK_KM_S = 1e-9
 
 
@@ -56,15 +60,19 @@ def drag_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rules) -> 
 
 def perigee_faults(leg: Leg, origin: Body | None, motion: Motion, rules: Rules) -> Iterator[str]:
     """Whether a leg lowered a perigee far below the one that the rules say was aimed at."""
-    if origin is None or leg.check is None or leg.thrust_arcs:
+    if origin is None or leg.check is None:
         return
-    goal, orbit = rules.end, leg.check.end_orbit
-    if leg.release:
-        goal, orbit = rules.tow, leg.check.tow_orbit
+    # Only the first change of orbit begins on the origin's own orbit, so only that is checked.
+    goal = rules.end
+    orbit = leg.check.end_orbit
+    for tow, tow_goal in zip(leg.tows, usual_service(rules).orbit_changes, strict=False):
+        goal = tow_goal
+        orbit = tow.orbit
     if goal is None or goal.shape != "perigee" or orbit is None:
         return
     own_km = float(periapsis_km(motion.state(origin, leg.depart_s))) - EARTH_RADIUS_KM
-    if orbit.least_km < min(goal.altitude_km, own_km) - _PERIGEE_SLACK_KM:
+    overshoot_km = verifier_of_leg(leg).perigee_overshoot_km
+    if orbit.least_km < min(goal.altitude_km, own_km) - overshoot_km:
         yield (
             f"lowers a perigee to {orbit.least_km:.0f} km, "
             f"but the rules state one of {goal.altitude_km:g} km"
@@ -76,7 +84,7 @@ def search_faults(plan: Plan) -> Iterator[str]:
     total_km_s = plan.total_dv_km_s
     if plan.stages:
         last = plan.stages[-1]
-        is_flown = last.name != "search"  # whose total is an estimate
+        is_flown = last.name != "search"  # The search's total is an estimate.
         if is_flown and abs(last.dv_km_s - total_km_s) > _TOTAL_SLACK_KM_S:
             yield f"the last stage states {last.dv_km_s!r} km/s, but the total is {total_km_s!r}"
     # A leg may miss by its tolerance, and so undercut the bound by as much.
@@ -88,9 +96,9 @@ def search_faults(plan: Plan) -> Iterator[str]:
     bound_km_s = plan.estimated_bound_km_s
     if is_estimated and bound_km_s and not 0 <= bound_km_s <= estimate_km_s + _TOTAL_SLACK_KM_S:
         yield f"the estimated bound of {bound_km_s:g} km/s is negative or above the legs' estimates"
-    known = len(plan.targets) + len(plan.others)
-    if plan.candidates and plan.candidates < known:  # 0 says that the number is not known
-        yield f"it states {plan.candidates} candidates, but holds {known}"
+    stored = len(plan.targets) + len(plan.others)
+    if plan.candidates and plan.candidates < stored:  # Zero says that the number is not known.
+        yield f"it states {plan.candidates} candidates, but holds {stored}"
 
 
 def _altitudes_km(value: Altitudes | float | None) -> tuple[float, ...]:
@@ -102,7 +110,8 @@ def _altitudes_km(value: Altitudes | float | None) -> tuple[float, ...]:
 def _are_close(stated_km: tuple[float, ...], flown_km: tuple[float, ...]) -> bool:
     if len(stated_km) != len(flown_km):
         return False
-    return all(abs(a - b) <= _ALTITUDE_SLACK_KM for a, b in zip(stated_km, flown_km, strict=True))
+    pairs_km = zip(stated_km, flown_km, strict=True)
+    return all(abs(stated - flown) <= _ALTITUDE_SLACK_KM for stated, flown in pairs_km)
 
 
 def _listed(altitudes_km: tuple[float, ...]) -> str:

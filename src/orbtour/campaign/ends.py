@@ -35,7 +35,7 @@ def begin_km_s(costs: LegCosts, tracks: Tracks, target: int, steps: Ints) -> Sin
         start_s = np.broadcast_to(start_s, at.shape)[possible]
         goals[:, 4] -= start_node_rate_rad_s(costs.problem, goals[:, 3]) * start_s
         model = costs.problem.leg_model
-        reaching = model.track(MeanPath(flight_s[possible], goals, np.zeros(len(goals))))
+        reaching = model.ends(MeanPath(flight_s[possible], goals, np.zeros(len(goals))))
         legs_km_s[possible] = model.launch_km_s(reaching)
     if rules.start_orbit:
         legs_km_s[~possible] = _NO_LEG_KM_S

@@ -15,8 +15,8 @@ class Engine:
 
     thrust_n: float
     isp_s: float
-    duty: float = 1.0  # the most of any 24 hours in which it runs
-    sunlit: bool = False  # it does not run in the Earth's shadow
+    duty: float = 1.0  # The greatest share of any 24 hours in which it runs.
+    sunlit: bool = False  # Whether it stops in the Earth's shadow.
 
     @property
     def exhaust_km_s(self) -> float:
@@ -24,7 +24,7 @@ class Engine:
 
     @property
     def flow_kg_s(self) -> float:
-        """At full thrust."""
+        """The propellant that it burns in a second at full thrust."""
         return 1e-3 * self.thrust_n / self.exhaust_km_s
 
     @property
@@ -43,9 +43,9 @@ class LegPropulsion:
     Attributes
     ----------
     thrust_n, isp_s
-        The engine's.
+        The engine's thrust and specific impulse.
     mass_kg
-        The chaser's alone, at departure.
+        The chaser's mass at departure, without anything in tow.
     """
 
     thrust_n: float

@@ -47,10 +47,10 @@ class Masses:
     """A plan's mass budget. All propellant here includes its margin."""
 
     launch_kg: float
-    departure_kg: tuple[float, ...]  # by leg: the chaser's alone, after the origin's kit is left
-    propellant_kg: tuple[tuple[float, ...], ...]  # by leg and burn
-    stays_kg: float = 0.0  # for the allowance at the targets
-    drag_kg: float = 0.0  # for the allowance against drag
+    departure_kg: tuple[float, ...]  # By leg: the chaser alone, after its kit is left.
+    propellant_kg: tuple[tuple[float, ...], ...]  # By leg and manoeuvre.
+    stays_kg: float = 0.0  # The propellant of the allowance at the targets.
+    drag_kg: float = 0.0  # The propellant of the allowance against drag.
 
     @property
     def total_propellant_kg(self) -> float:

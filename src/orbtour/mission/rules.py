@@ -11,10 +11,14 @@ from orbtour.stored import added
 StateVector = tuple[float, float, float, float, float, float]
 """Position in km and velocity in km/s."""
 
-GIVE_WAY_KM = 40.0  # the altitude limit sinks this far below a low orbit that a leg must use
-NO_WAITING_KM = 250.0  # an orbit below this decays within days
-ATMOSPHERE_KM = 150.0  # an arc may aim below this, but the chaser never flies there
-SEPARATION_S = 600.0  # from a release to the next burn
+GIVE_WAY_KM = 40.0
+"""The altitude limit sinks this far below a low orbit that a leg must use."""
+NO_WAITING_KM = 250.0
+"""An orbit below this altitude decays within days."""
+ATMOSPHERE_KM = 150.0
+"""An arc may aim below this altitude, but the chaser never flies there."""
+SEPARATION_S = 600.0
+"""After a release, the chaser makes no manoeuvre for this long."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Stop:
     stay_s: float
     earliest_s: float = 0.0
     latest_s: float | None = None
-    mass_kg: float | None = None  # that is towed away from it
+    mass_kg: float | None = None  # The object's own mass, if it is towed.
     required: bool = False
 
     def outside_window_s(self, arrive_s: float) -> float:
@@ -56,7 +60,7 @@ class Rules:
 
     duration_s: float
     visit: int
-    start: str | None = None  # an object
+    start: str | None = None  # The id of an object.
     stay_s: float = 0.0
     max_leg_s: float | None = None
     min_altitude_km: float | None = None
@@ -64,19 +68,20 @@ class Rules:
     order: tuple[str, ...] | None = None
     budget_km_s: float | None = None
     start_orbit: StartOrbit | None = added(None, version=2)
-    start_state: StateVector | None = added(None, version=2)  # at time zero, in the plan's frame
+    start_state: StateVector | None = added(None, version=2)  # At time zero, in the plan's frame.
     end: OrbitGoal | None = added(None, version=2)
     returns: bool = added(False, version=2)
     tow: OrbitGoal | None = added(None, version=2)
     target_mass_kg: float | None = added(None, version=2)
     minimize: Literal["dv", "propellant"] = added("dv")
-    stops: tuple[Stop, ...] = added((), version=2)  # of the targets with rules of their own
+    stops: tuple[Stop, ...] = added((), version=2)  # Only targets with rules of their own.
     exclude: tuple[str, ...] = added(())
     stay_dv_km_s: float = added(0.0, version=2)
     margin_percent: float = added(0.0, version=2)
     ballistic_kg_m2: float | None = added(None, version=2)
 
     def stop(self, id: str | None) -> Stop:
+        """The rules at one object. A start or an orbit has none."""
         if not self.is_target(id):
             return Stop(id, 0.0)
         return self._own_stops.get(id) or Stop(id, self.stay_s, mass_kg=self.target_mass_kg)
@@ -89,12 +94,16 @@ class Rules:
 
     def lowest_asked_km(self, origin: str | None, target: str | None) -> float:
         """The altitude of the lowest orbit that a leg is told to use."""
-        goals = [self.tow if self.tows(origin) else None, self.end if target is None else None]
-        asked_km = [goal.altitude_km for goal in goals if goal]
+        asked_km = []
+        if self.tow and self.tows(origin):
+            asked_km.append(self.tow.altitude_km)
+        if self.end and target is None:
+            asked_km.append(self.end.altitude_km)
         if origin is None and self.start_orbit:
             asked_km.append(self.start_orbit.altitude_km)
         elif origin is None and self.start_state:
-            import numpy as np  # both are slow to import, and `--help` imports this module
+            # These are imported late because they are slow, and `--help` imports this module.
+            import numpy as np
 
             from orbtour.astro.elements import periapsis_km
 
@@ -113,7 +122,12 @@ class Rules:
 
     @property
     def ends_on_orbit(self) -> bool:
-        return not self.returns and (self.end or self.tow) is not None
+        return not self.returns and self.last_orbit is not None
+
+    @property
+    def last_orbit(self) -> OrbitGoal | None:
+        """Where a last leg to an orbit ends: on the end orbit, or else where its tow ends."""
+        return self.end or self.tow
 
     @property
     def launched(self) -> bool:
@@ -122,12 +136,12 @@ class Rules:
 
     @property
     def legs(self) -> int:
-        """How many lead to a target."""
-        return self.visit - self.launched
+        """How many legs lead to a target."""
+        return self.visit - 1 if self.launched else self.visit
 
     @property
     def last_arrival_s(self) -> float:
-        """At a target with the usual stay."""
+        """The latest time at which a target with the usual stay may be reached."""
         return self.duration_s - self.stay_s
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import verify
-from orbtour.analysis.warnings.cautions import cautions
+from orbtour.analysis.warnings import cautions
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.errors import InfeasibleError, InputError, hint
@@ -18,12 +18,10 @@ from orbtour.mission.limits import Bounds, check_number
 from orbtour.mission.mission import TOUR_RULES, Mission
 from orbtour.mission.settings import Settings
 from orbtour.planner.bound.time_free import lower_bound_km_s
-from orbtour.planner.diagnosis.no_tour import diagnosed
+from orbtour.planner.default_method import default_leg, default_tour
 from orbtour.planner.diagnosis.weak_engine import WeakEngineError, advice
-from orbtour.planner.problem import Draft, NoTourError, Problem
+from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Progress, Run, start_run
-from orbtour.planner.search.budget import check_affordable, plan_within_budget
-from orbtour.planner.search.method import default_leg, plan_default
 from orbtour.planner.setup.filters import known_id
 from orbtour.planner.setup.from_mission import set_up
 from orbtour.planner.setup.gravity import under_the_sky
@@ -168,9 +166,7 @@ def _planned_leg(
             from orbtour.planner.published.method import published_leg
 
             return _with_primers(problem, published_leg(*leg))
-        one = default_leg(*leg)
-        check_affordable(problem, one)
-        return one
+        return default_leg(*leg)
 
     return replace(_planned(alone, draft, settings, executor, progress), lower_bound_km_s=None)
 
@@ -180,15 +176,7 @@ def _tour(problem: Problem, run: Run) -> Draft:
         from orbtour.planner.published.method import plan_published  # its solvers load slowly
 
         return _with_primers(problem, plan_published(problem, run))
-    try:
-        if problem.most_visits:
-            return plan_within_budget(problem, run)
-        draft = plan_default(problem, run)
-    except NoTourError as error:
-        tried = problem.visiting(max(len(problem.required), 1)) if problem.most_visits else problem
-        raise InfeasibleError(diagnosed(tried, error, run)) from None
-    check_affordable(problem, draft)
-    return draft
+    return default_tour(problem, run)
 
 
 def _with_primers(problem: Problem, draft: Draft) -> Draft:

@@ -1,5 +1,7 @@
 """What a planning method is given, and what it gives back."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +15,9 @@ from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.rules import Rules, Stop
 from orbtour.mission.service import Service, service_at, usual_service
+from orbtour.planner.legs.choice import leg_model_for
 from orbtour.planner.legs.model import LegModel
+from orbtour.planner.run import Run
 
 NO_TOUR = "no tour was found"
 
@@ -46,28 +50,25 @@ END_ORBIT = -1
 class Problem:
     """A mission with its filters applied, its defaults filled in and its rules found consistent."""
 
-    bodies: tuple[Body, ...]  # the start first, if the rules name one; then in any fixed order
+    bodies: tuple[Body, ...]
+    """The start comes first, if the rules name one. Targets follow any order that they fix."""
     rules: Rules
     motion: Motion
     warnings: tuple[str, ...] = ()
     spacecraft: Spacecraft | None = None
-    most_visits: bool = False  # visit as many as the budget or the tank allows, up to `rules.visit`
-    mass_kg: float | None = None  # that an engine of finite thrust is taken to push, once known
+    most_visits: bool = False
+    """Whether to visit as many as the budget or the tank allows, up to `rules.visit`."""
+    mass_kg: float | None = None
+    """The mass that legs are designed for, where that matters and a guess has been made."""
 
     @cached_property
     def leg_model(self) -> LegModel:
-        model = LegModel.of(self.motion, self.rules, self.bodies)
-        if self.engine is None:
-            return model
-        from orbtour.planner.legs.thrust_model import (
-            ThrustLegModel,  # impulses need not load its kernels
-        )
-
-        return ThrustLegModel.like(model, self.engine, self.chaser_kg)
+        mass_kg = self.chaser_kg if self.spacecraft else math.nan
+        return leg_model_for(self.propulsion, mass_kg, self.motion, self.rules, self.bodies)
 
     @property
     def engine(self) -> Engine | None:
-        return self.spacecraft.engine if self.spacecraft else None
+        return self.propulsion.engine
 
     @property
     def propulsion(self) -> Propulsion:
@@ -95,12 +96,15 @@ class Problem:
 
     @property
     def chaser_kg(self) -> float:
+        """The mass that legs are designed for."""
         return self.mass_kg or self.empty_kg
 
     @cached_property
     def places(self) -> tuple[Body | None, ...]:
         """What the search numbers: the bodies, after None for a start orbit or state."""
-        return (*[None] * self.rules.begins_on_orbit, *self.bodies)
+        if self.rules.begins_on_orbit:
+            return (None, *self.bodies)
+        return self.bodies
 
     @cached_property
     def stops(self) -> list[Stop]:
@@ -115,11 +119,15 @@ class Problem:
     @property
     def end(self) -> int | None:
         """The place to which a leg leads after the last target, if one does."""
-        return 0 if self.rules.returns else END_ORBIT if self.rules.ends_on_orbit else None
+        if self.rules.returns:
+            return 0
+        if self.rules.ends_on_orbit:
+            return END_ORBIT
+        return None
 
     @property
     def targets(self) -> tuple[Body, ...]:
-        return self.bodies[self.rules.start is not None :]
+        return self.bodies if self.rules.start is None else self.bodies[1:]
 
     @cached_property
     def required(self) -> list[int]:
@@ -147,11 +155,14 @@ class Problem:
 
     def window_s(self, place: int) -> tuple[float, float]:
         """When a target may be reached, so that its stay and any last leg to an orbit fit too."""
-        stop, body = self.stops[place], self.places[place]
+        stop = self.stops[place]
+        body = self.places[place]
         latest_s = self.rules.duration_s - stop.stay_s
         if body and self.end == END_ORBIT:
             latest_s -= self.leg_model.closing_s(body)
-        return stop.earliest_s, latest_s if stop.latest_s is None else min(latest_s, stop.latest_s)
+        if stop.latest_s is not None:
+            latest_s = min(latest_s, stop.latest_s)
+        return stop.earliest_s, latest_s
 
     def visiting(self, visit: int) -> "Problem":
         return replace(self, rules=replace(self.rules, visit=visit))
@@ -164,9 +175,13 @@ class Draft:
     legs: tuple[Leg, ...]
     stages: tuple[Stage, ...]
     search: Search
-    only: str | None = None  # the target, where the chaser is launched to one and stays there
+    only: str | None = None  # The target, if the chaser is launched to one and stays there.
 
     @property
     def route(self) -> tuple[str, ...]:
         stops = [leg.origin for leg in self.legs[:1]] + [leg.target for leg in self.legs]
         return tuple(id for id in (*stops, self.only) if id is not None)
+
+
+Method = Callable[[Problem, Run], Draft]
+"""A way to plan. It raises InfeasibleError if it finds no tour."""

@@ -7,7 +7,7 @@ import pytest
 from sample_plans import catalogue_tour
 
 import orbtour
-from orbtour.analysis.warnings.cautions import cautions
+from orbtour.analysis.warnings import cautions
 
 SUN = orbtour.read_catalog("example:sun-synchronous")
 

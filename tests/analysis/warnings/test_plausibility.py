@@ -8,7 +8,7 @@ from sample_plans import invented_tour
 
 import orbtour
 from orbtour import Spacecraft
-from orbtour.analysis.warnings.cautions import cautions
+from orbtour.analysis.warnings import cautions
 from orbtour.analysis.warnings.plausibility import implausibilities
 
 SUN = orbtour.read_catalog("example:sun-synchronous")

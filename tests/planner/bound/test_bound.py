@@ -16,10 +16,10 @@ from orbtour.mission.settings import Settings
 from orbtour.planner.bound import cells, method, tightening
 from orbtour.planner.bound.cells import _least_in_cells
 from orbtour.planner.bound.tightening import OutOfTimeError, bounds
-from orbtour.planner.legs.model import Track
+from orbtour.planner.default_method import plan_default
+from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.run import start_run
-from orbtour.planner.search.method import plan_default
 from orbtour.planner.setup.from_mission import set_up
 
 STEPS = 397  # a prime, so that brute force tries other times than the bound samples
@@ -64,7 +64,7 @@ def brute_force_km_s(problem):
             costs = np.tile(model.launch_km_s(reaching), (STEPS, 1))
         else:
             leaving = model.leaving(problem.at(origin), t_s + problem.stops[origin].stay_s)
-            only = Track(*(part[None] for part in reaching))
+            only = LegEnds(*(part[None] for part in reaching))
             costs = model.costs_km_s(leaving, np.arange(STEPS), only, zeros, zeros, STEPS)
             costs[t_s <= leaving.t_s[:, None]] = np.inf
             costs = np.minimum.accumulate(costs[::-1])[::-1]  # it may leave later

@@ -6,36 +6,41 @@ from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import periapsis_km
 from orbtour.errors import listed
-from orbtour.mission.plan import Leg
 from orbtour.mission.rules import ATMOSPHERE_KM, OrbitGoal
 
 
 def disposal_cautions(plan: Plan) -> Iterator[str]:
     """Say where a perigee was low enough already, and where a re-entry is not aimed."""
-    tow, end = plan.rules.tow, plan.rules.end
-    if tow and tow.shape == "perigee":
-        unmoved = [str(leg.origin) for leg in plan.legs if _is_released_unmoved(leg)]
-        if unmoved:
-            yield (
-                f"--tow-perigee {tow.altitude_km:g} does not move {listed(unmoved, 'target')}, "
-                "whose perigee is lower already; to take a target to a circle that high, "
-                f"give --tow-altitude {tow.altitude_km:g}"
-            )
-        yield from _of_a_reentry("--tow-perigee", tow, "each target")
+    for goal in plan.service.orbit_changes:
+        if goal.shape == "perigee":
+            yield from _tow_cautions(plan, goal)
+    end = plan.rules.end
     if end and end.shape == "perigee":
-        if _last_perigee_km(plan) < end.altitude_km:
-            yield (
-                f"--end-perigee {end.altitude_km:g} has no effect, as the chaser's perigee is "
-                "lower already; to end on a circle that high, "
-                f"give --end-altitude {end.altitude_km:g}"
-            )
-        yield from _of_a_reentry("--end-perigee", end, "the chaser")
+        yield from _end_cautions(plan, end)
 
 
-def _is_released_unmoved(leg: Leg) -> bool:
-    if leg.release is None:
-        return False
-    return not any(each.t_s <= leg.release.t_s for each in leg.manoeuvres)
+def _tow_cautions(plan: Plan, goal: OrbitGoal) -> Iterator[str]:
+    unmoved = []
+    for leg in plan.legs:
+        if not any(leg.is_towing(manoeuvre.t_s) for manoeuvre in leg.manoeuvres):
+            unmoved += [str(tow.id) for tow in leg.tows]
+    if unmoved:
+        yield (
+            f"--tow-perigee {goal.altitude_km:g} does not move {listed(unmoved, 'target')}, "
+            "whose perigee is lower already; to take a target to a circle that high, "
+            f"give --tow-altitude {goal.altitude_km:g}"
+        )
+    yield from _reentry_cautions("--tow-perigee", goal, falling="each target")
+
+
+def _end_cautions(plan: Plan, goal: OrbitGoal) -> Iterator[str]:
+    if _last_perigee_km(plan) < goal.altitude_km:
+        yield (
+            f"--end-perigee {goal.altitude_km:g} has no effect, as the chaser's perigee is "
+            "lower already; to end on a circle that high, "
+            f"give --end-altitude {goal.altitude_km:g}"
+        )
+    yield from _reentry_cautions("--end-perigee", goal, falling="the chaser")
 
 
 def _last_perigee_km(plan: Plan) -> float:
@@ -44,13 +49,13 @@ def _last_perigee_km(plan: Plan) -> float:
     assert last_target is not None
     state = plan.motion.state(last_target, plan.legs[-1].depart_s)
     perigee_km = float(periapsis_km(state)) - EARTH_RADIUS_KM
-    tow = plan.rules.tow
-    if tow and tow.shape == "circle":
-        return max(perigee_km, tow.altitude_km)
+    for goal in plan.service.orbit_changes:
+        if goal.shape == "circle":
+            perigee_km = max(perigee_km, goal.altitude_km)
     return perigee_km
 
 
-def _of_a_reentry(option: str, goal: OrbitGoal, falling: str) -> Iterator[str]:
+def _reentry_cautions(option: str, goal: OrbitGoal, falling: str) -> Iterator[str]:
     if goal.altitude_km < ATMOSPHERE_KM:
         yield (
             f"with {option} {goal.altitude_km:g}, {falling} re-enters at a place that is not "

@@ -7,45 +7,60 @@ import numpy as np
 
 from orbtour.analysis.itinerary import end_s, stays
 from orbtour.analysis.plan import Plan
+from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.dynamics.sky import SERIES_YEARS
 from orbtour.errors import listed
 from orbtour.mission.geostationary import looks_kept_on_station, slot_longitude_deg, wrapped_deg
 
 
 def high_orbit_cautions(plan: Plan) -> Iterator[str]:
-    """Say where the sky is missing or out of range, and where a target will not be as planned."""
-    assert plan.epoch is not None
+    """Say where Sun and Moon are missing or uncertain, and where a target will not drift."""
     if plan.gravity == "deep-space":
-        dates = [plan.epoch, plan.epoch + timedelta(seconds=end_s(plan))]
-        if plan.ephemeris.feels_chaser_gravity:
-            dates += [body.epoch for body in plan.bodies if body.epoch]
-        first, last = SERIES_YEARS
-        if outside := [date for date in dates if not first <= date.year < last]:
-            yield (
-                f"{outside[0]:%Y-%m-%d} is outside the years {first} to {last - 1} that ERFA's "
-                "series are made for: the places of Sun and Moon are less certain"
-            )
-    elif high := list(dict.fromkeys(body.id for body in plan.bodies if body.is_high)):
+        yield from _date_cautions(plan)
+    else:
+        yield from _missing_third_body_cautions(plan)
+    if plan.ephemeris.is_natural:
+        yield from _working_satellite_cautions(plan)
+
+
+def _date_cautions(plan: Plan) -> Iterator[str]:
+    assert plan.epoch is not None
+    dates = [plan.epoch, plan.epoch + timedelta(seconds=end_s(plan))]
+    if plan.ephemeris.feels_chaser_gravity:  # Objects are flown from the dates of their elements.
+        dates += [body.epoch for body in plan.bodies if body.epoch]
+    first_year, end_year = SERIES_YEARS
+    outside = [date for date in dates if not first_year <= date.year < end_year]
+    if outside:
+        yield (
+            f"{outside[0]:%Y-%m-%d} is outside the years {first_year} to {end_year - 1} that "
+            "ERFA's series are made for: the places of Sun and Moon are less certain"
+        )
+
+
+def _missing_third_body_cautions(plan: Plan) -> Iterator[str]:
+    high = [body.id for body in by_id(plan.bodies).values() if body.is_high]
+    if high:
         yield (
             f"deep-space orbits for {listed(high)}: the chaser feels neither Sun nor Moon, "
             "and would miss them by far; --gravity deep-space adds both"
         )
-    if plan.ephemeris.is_natural:
-        yield from _of_working_satellites(plan)
 
 
-def _of_working_satellites(plan: Plan) -> Iterator[str]:
-    motion, strayed_deg = plan.motion, {}
+def _working_satellite_cautions(plan: Plan) -> Iterator[str]:
+    motion = plan.motion
+    drifts_deg = {}
     for stay in stays(plan):
         if looks_kept_on_station(stay.body):
             slot_deg = slot_longitude_deg(stay.body, plan.ephemeris) or 0.0
             t_s = np.array([stay.start_s, stay.end_s])
             east_deg = motion.longitudes_deg(stay.states(t_s), t_s)
-            strayed_deg[stay.body.id] = max(abs(wrapped_deg(each - slot_deg)) for each in east_deg)
-    if strayed_deg:
-        yield (
-            f"{listed(list(strayed_deg))} look{'s' * (len(strayed_deg) == 1)} kept on station, "
-            f"but this plan lets {'them' if len(strayed_deg) > 1 else 'it'} drift, by up to "
-            f"{max(strayed_deg.values()):.1f}° of longitude; for working satellites, "
-            "plan with --keep-station"
-        )
+            drifts_deg[stay.body.id] = max(abs(wrapped_deg(each - slot_deg)) for each in east_deg)
+    if not drifts_deg:
+        return
+    verb = "looks" if len(drifts_deg) == 1 else "look"
+    pronoun = "it" if len(drifts_deg) == 1 else "them"
+    yield (
+        f"{listed(list(drifts_deg))} {verb} kept on station, but this plan lets {pronoun} drift, "
+        f"by up to {max(drifts_deg.values()):.1f}° of longitude; for working satellites, "
+        "plan with --keep-station"
+    )

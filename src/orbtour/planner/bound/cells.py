@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from orbtour.planner.bound.min_plus import MM_PER_KM, NEVER_MM_S, Costs
-from orbtour.planner.legs.model import LegModel, Track
+from orbtour.planner.legs.model import LegEnds, LegModel
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.runtime.kernels import Floats, Singles, bare_kernel, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
@@ -39,7 +39,7 @@ class Cells:
     problem: Problem
     count: int
     samples: int = 1  # along a cell
-    _tracks: dict[int, tuple[Track, Track]] = field(default_factory=dict, repr=False)
+    _tracks: dict[int, tuple[LegEnds, LegEnds]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def sampled(cls, problem: Problem, count: int, entries: int) -> "Cells":
@@ -113,7 +113,7 @@ class Cells:
     def _about(self, cells: range) -> slice:
         return slice(cells.start * self.samples, cells.stop * self.samples + 3)
 
-    def _ends(self, place: int) -> tuple[Track, Track]:
+    def _ends(self, place: int) -> tuple[LegEnds, LegEnds]:
         """The departures from a place and the arrivals at it, on the lattice."""
         if place not in self._tracks:
             body, stay_s = self.problem.places[place], self.problem.stops[place].stay_s
@@ -125,11 +125,11 @@ class Cells:
 
     def _estimates_km_s(self, origin: int, target: int, leaves: range, arrives: range) -> Singles:
         rows, columns = self._about(leaves), self._about(arrives)
-        reaching = Track(*(part[columns] for part in self._ends(target)[1]))
+        reaching = LegEnds(*(part[columns] for part in self._ends(target)[1]))
         height = rows.stop - rows.start
         if origin == 0 and self.problem.rules.start_orbit:  # it is left at time zero
             return np.tile(self._model.launch_km_s(reaching), (height, 1))
-        leaving, only = self._ends(origin)[0], Track(*(part[None] for part in reaching))
+        leaving, only = self._ends(origin)[0], LegEnds(*(part[None] for part in reaching))
         costs_km_s = np.full((height, len(reaching.t_s)), NO_LEG_KM_S, np.float32)
         for row in range(rows.start, min(rows.stop, columns.stop), _STRIP_ROWS):
             at = np.arange(row, min(row + _STRIP_ROWS, rows.stop))

@@ -1,17 +1,14 @@
 """`--bound`: which missions have one, the bound itself, and flying the order that it suggests."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from orbtour.errors import InfeasibleError
 from orbtour.planner.bound.tightening import Bound, OutOfTimeError, bounds, first_cells
-from orbtour.planner.problem import Draft, Problem
+from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
-
-Method = Callable[[Problem, Run], Draft]
 
 _PLANNING_SHARE = 0.5  # of a time limit, at most; the bound has what planning leaves
 _BOUNDING_SHARE = 0.8  # of that; the rest is for flying its order, and for the verifier
@@ -65,7 +62,7 @@ def _obstacle(problem: Problem, run: Run) -> str | None:
     """Why a bound on estimated ΔV would mislead, or cannot be found."""
     if run.settings.method == "published":
         return "it rests on the default method's estimate, which the published method does not use"
-    if problem.engine:
+    if problem.propulsion.depends_on_mass:
         return "the estimate for finite thrust depends on the mass, and so on the whole tour"
     if problem.rules.minimize == "propellant":
         return "it is on ΔV, and this mission minimises propellant"

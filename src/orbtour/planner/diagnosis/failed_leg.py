@@ -12,7 +12,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Leg
-from orbtour.planner.problem import END_ORBIT, PlannedLeg, Problem
+from orbtour.planner.problem import PlannedLeg, Problem
 from orbtour.planner.run import Run
 
 _WIDEST_TURN_DEG = 60.0  # The designers turn a plane by up to about this angle.
@@ -20,7 +20,7 @@ _LONGER_FLIGHTS = (2, 4, 16, 64)  # These multiples of the time are tried.
 _MOST_LEGS_TRIED = 12
 
 
-def why_no_tour(problem: Problem, failed: PlannedLeg | None, run: Run) -> str:
+def why_some_leg_fails(problem: Problem, failed: PlannedLeg | None, run: Run) -> str:
     """Name a leg that does not fly, and the cause, as the end of a sentence.
 
     `failed` is a leg of the search's best attempt. A search that made no attempt has none, so
@@ -46,7 +46,7 @@ def why_no_leg(problem: Problem, leg: PlannedLeg) -> str:
         _broken_limits(problem, leg)
         or _too_wide_a_turn(problem, leg)
         or _too_little_time(problem, leg)
-        or _beyond_the_engine(problem, leg)
+        or problem.leg_model.why_propulsion_fails(*leg)
         or "has no design that meets its target, although no limit was found to be in the way"
     )
     return f"the leg from {origin} to {target}, {days}, {cause}"
@@ -64,7 +64,8 @@ def _broken_limits(problem: Problem, leg: PlannedLeg) -> str | None:
     any_burns = replace(rules, max_burns=None)
     any_altitude = replace(rules, min_altitude_km=None)
     neither = replace(any_burns, min_altitude_km=None)
-    for lifted in dict.fromkeys([any_burns, any_altitude, neither]):
+    distinct_rules = dict.fromkeys([any_burns, any_altitude, neither])
+    for lifted in distinct_rules:
         if lifted == rules:
             continue
         design = _designed(replace(problem, rules=lifted), leg)
@@ -117,6 +118,7 @@ def _too_little_time(problem: Problem, leg: PlannedLeg) -> str | None:
         if longer.arrive_s > MAX_DURATION_DAYS * DAY_S:
             break
         if math.isfinite(problem.leg_model.rough_km_s(*longer)) and _designed(problem, longer):
+            # The time is rounded up, so that the figure that is shown will do.
             days = math.ceil(1e4 * multiple * flight_s / DAY_S) / 1e4
             return (
                 f"has too little time ({_limit_on_time(problem, leg)}): apart from any other "
@@ -135,30 +137,19 @@ def _limit_on_time(problem: Problem, leg: PlannedLeg) -> str:
     return "--duration"
 
 
-def _beyond_the_engine(problem: Problem, leg: PlannedLeg) -> str | None:
-    if problem.engine is None:
-        return None
-    design = _designed(replace(problem, spacecraft=None), leg)
-    if design is None:
-        return None
-    return (
-        f"has no thrust arcs that meet its target (--thrust), although impulses would fly it "
-        f"for {1e3 * design.dv_km_s:.1f} m/s"
-    )
-
-
 def _even_tour(problem: Problem) -> Iterator[PlannedLeg]:
     """The legs of a likely order, each with the same time for flight."""
     rules = problem.rules
     route = _likely_route(problem)
     if problem.end is not None:
-        route.append(None if problem.end == END_ORBIT else problem.places[0])
+        route.append(problem.at(problem.end))
     stays_s = [rules.stop(body.id if body else None).stay_s for body in route]
     share_s = (rules.duration_s - sum(stays_s)) / max(len(route) - 1, 1)
     arrived_s = 0.0
     for (origin, target), stay_s in zip(pairwise(route), stays_s, strict=False):
         depart_s = arrived_s + stay_s
-        arrived_s = min(depart_s + share_s, arrived_s + (rules.max_leg_s or math.inf))
+        latest_s = arrived_s + (rules.max_leg_s or math.inf)
+        arrived_s = min(depart_s + share_s, latest_s)
         yield PlannedLeg(origin, target, depart_s, arrived_s)
 
 
@@ -190,15 +181,21 @@ def _turn_deg(problem: Problem, origin: Body | None, target: Body, t_s: float) -
     if origin:
         pole = _pole(problem, origin, t_s)
     else:
-        [[_, _, _, i_rad, raan_rad, _]] = problem.leg_model.reaching(None, np.array([t_s])).mean
-        if orbit := problem.rules.start_orbit:
-            if orbit.inclination_deg is None:
-                i_rad = math.acos(goal[2])
-            if orbit.node_deg is None:
-                raan_rad = math.atan2(goal[0], -goal[1])
-        sin_i = math.sin(i_rad)
-        pole = np.array([sin_i * math.sin(raan_rad), -sin_i * math.cos(raan_rad), math.cos(i_rad)])
+        pole = _start_pole(problem, goal, t_s)
     return math.degrees(math.acos(np.clip(pole @ goal, -1.0, 1.0)))
+
+
+def _start_pole(problem: Problem, goal: np.ndarray, t_s: float) -> np.ndarray:
+    """The pole of the start orbit or state. Angles that the rules leave free are the goal's."""
+    [mean] = problem.leg_model.reaching(None, np.array([t_s])).mean
+    _, _, _, i_rad, raan_rad, _ = mean
+    orbit = problem.rules.start_orbit
+    if orbit and orbit.inclination_deg is None:
+        i_rad = math.acos(goal[2])
+    if orbit and orbit.node_deg is None:
+        raan_rad = math.atan2(goal[0], -goal[1])
+    sin_i = math.sin(i_rad)
+    return np.array([sin_i * math.sin(raan_rad), -sin_i * math.cos(raan_rad), math.cos(i_rad)])
 
 
 def _pole(problem: Problem, body: Body, t_s: float) -> np.ndarray:

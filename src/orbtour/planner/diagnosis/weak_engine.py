@@ -18,10 +18,10 @@ from orbtour.mission.settings import Settings
 from orbtour.planner.problem import PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.refine import RoughCosts
-from orbtour.planner.search.thrust_masses import weighed, weighed_for_leg
+from orbtour.planner.search.thrust_masses import with_leg_mass, with_tour_mass
 
-_STRONGEST_N = 1e4  # at which an engine is as good as impulses
-_FINEST = 1.08  # the ratio to which the least value that will do is narrowed down
+_STRONGEST_N = 1e4  # An engine this strong is as good as impulses.
+_FINEST_RATIO = 1.08  # The least value that will do is narrowed down to within this ratio.
 _CLOSE_CALL = 1.25  # An engine with less than this factor to spare may be what the planner lacked.
 _MARGINS = (1.0, 1.08, 1.25, 1.6, 2.5)  # These multiples of a rough value are planned in turn.
 
@@ -42,20 +42,22 @@ class WeakEngineError(InfeasibleError):
         self.thrust_n = thrust_n
         self.days = days
         self.flies = flies
-        self.time_text = time_text  # how to ask for a number of days
+        self.time_text = time_text  # A format that asks for a number of days.
         self.started_s = run.started_s  # The advice counts against the same time limit.
 
 
 def check_engine_for_tour(problem: Problem, run: Run) -> None:
     """Raise WeakEngineError if the engine is why a search found no tour."""
     days = problem.rules.duration_s / DAY_S
-    _check_engine(problem, run, partial(_tour_flies, problem), days, "a --duration of {:g}d")
+    flies = partial(_tour_flies, problem)
+    _check_engine(problem, run, flies, days, time_text="a --duration of {:g}d")
 
 
 def check_engine_for_leg(problem: Problem, leg: PlannedLeg, run: Run) -> None:
     """The same for one leg that has no design. Its departure stays."""
     days = (leg.arrive_s - leg.depart_s) / DAY_S
-    _check_engine(problem, run, partial(_leg_flies, problem, leg), days, "a flight of {:g} days")
+    flies = partial(_leg_flies, problem, leg)
+    _check_engine(problem, run, flies, days, time_text="a flight of {:g} days")
 
 
 def advice(weak: WeakEngineError, mission: Mission, replan: Replan, run: Run) -> str:
@@ -82,7 +84,8 @@ def advice(weak: WeakEngineError, mission: Mission, replan: Replan, run: Run) ->
         most=_strongest_n(weak.thrust_n),
         growth=4.0,
     )
-    if enough_n := _first_proven(lambda thrust_n: plans(thrust_n, weak.days), rough_n):
+    enough_n = _first_proven(lambda thrust_n: plans(thrust_n, weak.days), rough_n)
+    if enough_n:
         remedies.append(f"a --thrust of {enough_n:g} N")
     run.report("advice", 0.5)
     rough_days = _least(
@@ -91,7 +94,8 @@ def advice(weak: WeakEngineError, mission: Mission, replan: Replan, run: Run) ->
         most=MAX_DURATION_DAYS,
         growth=2.0,
     )
-    if enough_days := _first_proven(lambda days: plans(weak.thrust_n, days), rough_days):
+    enough_days = _first_proven(lambda days: plans(weak.thrust_n, days), rough_days)
+    if enough_days:
         remedies.append(weak.time_text.format(enough_days))
 
     if len(remedies) == 2:
@@ -106,8 +110,7 @@ def advice(weak: WeakEngineError, mission: Mission, replan: Replan, run: Run) ->
 def _check_engine(
     problem: Problem, run: Run, flies: RoughTest, days: float, time_text: str
 ) -> None:
-    if problem.engine is None:
-        return
+    assert problem.engine is not None
     thrust_n = problem.engine.thrust_n
     if flies(run, thrust_n / _CLOSE_CALL, days):
         return
@@ -124,29 +127,41 @@ def _tour_flies(problem: Problem, run: Run, thrust_n: float, days: float) -> boo
         return False
     trial = _with_thrust(problem, thrust_n)
     trial = replace(trial, rules=replace(trial.rules, duration_s=days * DAY_S))
-    trial, tours = weighed(trial, run)
-    if not trial.rules.legs:
-        return any(trial.window_s(place)[1] >= 0.0 for place in range(len(trial.targets)))
+    trial, tours = with_tour_mass(trial, run)
+    if not trial.rules.legs:  # The one target's stay and any last leg from it must fit.
+        windows_s = (trial.window_s(place) for place in range(len(trial.targets)))
+        return any(latest_s >= 0.0 for _, latest_s in windows_s)
     costs = RoughCosts(trial.leg_model)
-    routes = (([trial.at(place) for place in tour.places], tour) for tour in tours)
-    return any(math.isfinite(costs.costed(*each).cost_km_s) for each in routes)
+    for tour in tours:
+        route = [trial.at(place) for place in tour.places]
+        if math.isfinite(costs.costed(route, tour).cost_km_s):
+            return True
+    return False
 
 
 def _leg_flies(problem: Problem, leg: PlannedLeg, run: Run, thrust_n: float, days: float) -> bool:
-    assert leg.origin is not None and leg.target is not None
-    ends = leg.origin, leg.target, leg.depart_s, leg.depart_s + days * DAY_S
-    trial = weighed_for_leg(_with_thrust(problem, thrust_n), *ends)
-    return math.isfinite(trial.leg_model.rough_km_s(*ends))
+    leg = leg._replace(arrive_s=leg.depart_s + days * DAY_S)
+    trial = with_leg_mass(_with_thrust(problem, thrust_n), leg)
+    return math.isfinite(trial.leg_model.rough_km_s(*leg))
 
 
 def _least(works: Callable[[float], bool], low: float, most: float, growth: float) -> float | None:
     """About the least number of two digits that works, above one that does not."""
-    while not works(high := _two_digits(min(growth * low, most))):
+    while True:
+        high = _two_digits(min(growth * low, most))
+        if works(high):
+            break
         if growth * low >= most:
             return None
         low = high
-    while high > _FINEST * low and low < (middle := _two_digits(math.sqrt(low * high))) < high:
-        low, high = (low, middle) if works(middle) else (middle, high)
+    while high > _FINEST_RATIO * low:
+        middle = _two_digits(math.sqrt(low * high))
+        if not low < middle < high:
+            break
+        if works(middle):
+            high = middle
+        else:
+            low = middle
     return high
 
 
@@ -154,8 +169,10 @@ def _first_proven(plans: Callable[[float], bool], rough: float | None) -> float 
     """The first number of two digits, from a rough one upward, that gives a plan."""
     if rough is None:
         return None
-    values = dict.fromkeys(_two_digits(margin * rough) for margin in _MARGINS)
-    return next(filter(plans, values), None)
+    for value in sorted({_two_digits(margin * rough) for margin in _MARGINS}):
+        if plans(value):
+            return value
+    return None
 
 
 def _two_digits(number: float) -> float:

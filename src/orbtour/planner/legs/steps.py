@@ -1,66 +1,78 @@
-"""Which changes of orbit the rules put on a leg, and how low it may then wait."""
+"""Which changes of orbit the rules put on a leg, and how low the leg may then wait."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, Rules
+from orbtour.mission.rules import GIVE_WAY_KM, NO_WAITING_KM, SEPARATION_S, OrbitGoal, Rules
+from orbtour.mission.service import Service, service_at, usual_service
 from orbtour.transfers.estimates.apsides import SAFE_KM
 from orbtour.transfers.estimates.base import ENOUGH_BURNS
 from orbtour.transfers.orbit_change import Climb, Coast, Step
 
-_SWING_KM = 25.0  # J2 can take an osculating perigee this far below the least altitude flown
-_SPARE_KM = 1.0
+RENDEZVOUS_BURNS = 2
+"""No rendezvous takes fewer impulses."""
+
+# J2 can take an osculating perigee this far below the least altitude that is flown.
+_PERIGEE_SWING_KM = 25.0
+# A climb ends this far above the altitude limit, so that a small error does not break it.
+_CLEARANCE_KM = 1.0
 
 
 @dataclass(frozen=True)
 class LegSteps:
-    """An origin of None is the start orbit or state."""
+    """The steps of a mission's legs. An origin of None is the start orbit or state."""
 
     rules: Rules
     oblate: bool
 
-    def tow(self, origin: Body | None) -> list[Step]:
-        """Those that are flown with the origin in tow."""
-        rules = self.rules
-        return [rules.tow] if origin and rules.tow and rules.tows(origin.id) else []
+    def service(self, origin: Body | None) -> Service:
+        """What the chaser does at the origin. Its changes of orbit are a leg's first steps."""
+        return service_at(self.rules, origin.id if origin else None)
 
     def before_rendezvous(self, origin: Body | None) -> list[Step]:
-        return self._after(self.tow(origin), self._asked_km(origin))
+        """The steps of a leg to a target."""
+        return self._before_rendezvous(self.service(origin).orbit_changes, self._asked_km(origin))
+
+    @cached_property
+    def may_precede_rendezvous(self) -> bool:
+        """Whether any leg to a target may have steps."""
+        return bool(self._usual_changes) or self.rules.begins_on_orbit
+
+    @property
+    def closing(self) -> list[Step]:
+        """The steps of the last leg, to an orbit."""
+        steps: list[Step] = list(self._usual_changes)
+        end = self.rules.end
+        if end is None:
+            return steps
+        if self._usual_changes:
+            release_km = self._usual_changes[-1].altitude_km
+            if end.shape == "perigee" and end.altitude_km >= release_km:
+                return steps  # The orbit of the release is low enough already.
+            steps.append(Coast(SEPARATION_S))
+            if release_km < SAFE_KM:
+                steps.append(Climb(0.0))
+        steps.append(end)
+        return steps
+
+    @property
+    def has_elliptic_departures(self) -> bool:
+        """Whether a rendezvous may begin on an ellipse although all objects are on circles."""
+        lowers_perigee = any(goal.shape == "perigee" for goal in self._usual_changes)
+        return lowers_perigee or self.rules.start_state is not None
 
     def burns_left(self, origin: Body | None) -> int:
-        """For the rendezvous from here, as far as an estimate tells them apart."""
+        """How many burns the rendezvous from here may have, up to as many as make a difference."""
         return self._burns_left(self.before_rendezvous(origin))
 
     @property
     def usual_burns_left(self) -> int:
         """The same after any target."""
-        tow = self.rules.tow
-        return self._burns_left(self._after([tow], tow.altitude_km) if tow else [])
-
-    def _burns_left(self, steps: list[Step]) -> int:
-        most = self.rules.max_burns
-        left = most - burns_of(steps) if most else ENOUGH_BURNS
-        return min(max(left, 2), ENOUGH_BURNS)
-
-    def _after(self, tow: list[Step], asked_km: float) -> list[Step]:
-        steps = tow + [Coast(SEPARATION_S)] * len(tow)
-        waiting_km = (self.rules.min_altitude_km or 0.0) + _SWING_KM * self.oblate + _SPARE_KM
-        if asked_km < min(NO_WAITING_KM, max(waiting_km, SAFE_KM)):
-            steps.append(Climb(waiting_km))
-        return steps
-
-    @property
-    def closing(self) -> list[Step]:
-        """Those of the last leg, to an orbit."""
-        tow, end = self.rules.tow, self.rules.end
-        if tow is None or end is None:
-            return [goal for goal in (tow, end) if goal]
-        if end.shape == "perigee" and end.altitude_km >= tow.altitude_km:  # the tow has met it
-            return [tow]
-        climbs = [Climb(0.0)] if tow.altitude_km < SAFE_KM else []
-        return [tow, Coast(SEPARATION_S), *climbs, end]
+        return self._burns_left(self._before_rendezvous(self._usual_changes, self._usual_asked_km))
 
     def floor_km(self, origin: Body | None) -> float:
         """The least radius at which the rendezvous from here may wait."""
@@ -69,28 +81,61 @@ class LegSteps:
     @property
     def usual_floor_km(self) -> float:
         """The same after any target."""
-        return self._floor_km(self.rules.tow.altitude_km if self.rules.tow else math.inf)
+        return self._floor_km(self._usual_asked_km)
 
     def fewest_burns(self, target: Body) -> int:
         """How many impulses some leg of a tour through this target must be allowed."""
         rules = self.rules
-        return max(
-            2 + burns_of(self.before_rendezvous(None)) if rules.begins_on_orbit else 0,
-            2 + burns_of(self.before_rendezvous(target)) if rules.visit > 1 or rules.returns else 0,
-            burns_of(self.closing) if rules.ends_on_orbit else 0,
-        )
+        needs = [0]
+        if rules.begins_on_orbit:
+            needs.append(burns_of(self.before_rendezvous(None)) + RENDEZVOUS_BURNS)
+        if rules.visit > 1 or rules.returns:
+            needs.append(burns_of(self.before_rendezvous(target)) + RENDEZVOUS_BURNS)
+        if rules.ends_on_orbit:
+            needs.append(burns_of(self.closing))
+        return max(needs)
+
+    @cached_property
+    def _usual_changes(self) -> tuple[OrbitGoal, ...]:
+        return usual_service(self.rules).orbit_changes
+
+    @property
+    def _usual_asked_km(self) -> float:
+        return min((goal.altitude_km for goal in self._usual_changes), default=math.inf)
 
     def _asked_km(self, origin: Body | None) -> float:
-        """The lowest orbit that a leg from here to a target is told to use."""
+        """The altitude of the lowest orbit that a leg from here to a target is told to use."""
         return self.rules.lowest_asked_km(origin.id if origin else None, "any target")
 
+    def _before_rendezvous(self, changes: Sequence[OrbitGoal], asked_km: float) -> list[Step]:
+        """A service's changes of orbit, and a climb if they end too low to wait there."""
+        steps: list[Step] = list(changes)
+        if changes:
+            steps.append(Coast(SEPARATION_S))
+        swing_km = _PERIGEE_SWING_KM if self.oblate else 0.0
+        waiting_km = (self.rules.min_altitude_km or 0.0) + swing_km + _CLEARANCE_KM
+        if asked_km < min(NO_WAITING_KM, max(waiting_km, SAFE_KM)):
+            steps.append(Climb(waiting_km))
+        return steps
+
+    def _burns_left(self, steps: Sequence[Step]) -> int:
+        if not self.rules.max_burns:
+            return ENOUGH_BURNS
+        left = self.rules.max_burns - burns_of(steps)
+        return min(max(left, RENDEZVOUS_BURNS), ENOUGH_BURNS)
+
     def _floor_km(self, asked_km: float) -> float:
-        if asked_km < NO_WAITING_KM:
+        if asked_km < NO_WAITING_KM:  # The leg climbs from such an orbit before it waits.
             return self.rules.min_radius_km
         return min(self.rules.min_radius_km, EARTH_RADIUS_KM + asked_km - GIVE_WAY_KM)
 
 
-def burns_of(steps: list[Step]) -> int:
+def burns_of(steps: Sequence[Step]) -> int:
     """How many impulses the steps usually take."""
-    goals = [step for step in steps if not isinstance(step, Coast)]
-    return sum(1 + (isinstance(goal, Climb) or goal.shape == "circle") for goal in goals)
+    burns = 0
+    for step in steps:
+        if isinstance(step, Coast):
+            continue
+        lowers_perigee = isinstance(step, OrbitGoal) and step.shape == "perigee"
+        burns += 1 if lowers_perigee else 2
+    return burns

@@ -37,8 +37,8 @@ class SearchContext:
         return TimeGrid.of(self._rules, per_leg, share_of_reach * self.reach, self._stays_s)
 
     def costs(self, grid: TimeGrid, leeway: float = 0.0) -> LegCosts:
-        """Only circles get the leeway: between real orbits, more time may cost more."""
-        if not self.problem.motion.ephemeris.is_coplanar:
+        """The leeway lengthens each leg, so it is given only where more time never costs more."""
+        if not self.problem.leg_model.is_smooth:
             leeway = 0.0
         return LegCosts(self.problem, grid, self.corrections, leeway)
 

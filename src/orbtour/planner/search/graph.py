@@ -99,7 +99,7 @@ def most_promising(problem: Problem, count: int, threads: Executor) -> Ints:
         if rules.start_orbit:
             tour_km_s[place] += model.launch_km_s(tracks[place]).min()
         if body and rules.ends_on_orbit:  # each tow is flown there and back
-            times = 2 * rules.visit - 1 if rules.tow else 1
+            times = 2 * rules.visit - 1 if problem.service.moves_target else 1
             tour_km_s[place] += times * model.closing(body, t_s[:1]).spent_km_s[0]
     tour_km_s[problem.required] = -np.inf
     worth = np.array([body.worth for body in problem.targets])

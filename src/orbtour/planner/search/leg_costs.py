@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.analysis.drag import raan_rate_rad_s
-from orbtour.planner.legs.model import Track
+from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Map
 from orbtour.planner.search.corrections import CostCorrections, Pair
@@ -25,8 +25,8 @@ class Tracks(NamedTuple):
 
     places: Ints
     arrived_s: Floats  # NaN where the rules allow no arrival
-    leaving: Track  # when the stay that began at this step is over
-    reaching: Track
+    leaving: LegEnds  # when the stay that began at this step is over
+    reaching: LegEnds
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class LegCosts:
     def tracks(self, places: Ints, each: Map = map) -> Tracks:
         model, leeway_s = self.problem.leg_model, self.leeway * self.grid.step_s
 
-        def one(place: int) -> tuple[Floats, Track, Track]:
+        def one(place: int) -> tuple[Floats, LegEnds, LegEnds]:
             body, arrived_s = self.problem.places[place], self.arrivals_s(place)
             t_s = np.where(np.isnan(arrived_s), self.grid.arrivals_s, arrived_s)
             leaving = reaching = model.reaching(body, t_s + leeway_s)
@@ -71,7 +71,7 @@ class LegCosts:
             return arrived_s, leaving, reaching
 
         arrived_s, *sides = zip(*each(one, places.tolist()), strict=True)
-        leaving, reaching = (Track(*map(np.array, zip(*side, strict=True))) for side in sides)
+        leaving, reaching = (LegEnds(*map(np.array, zip(*side, strict=True))) for side in sides)
         return Tracks(places, np.array(arrived_s), leaving, reaching)
 
     def block_km_s(
@@ -90,7 +90,7 @@ class LegCosts:
                 costs_km_s[starts == 0] = NO_LEG_KM_S
                 if (rows := (starts == 0) & (steps == 0)).any():
                     at = np.repeat(j[rows], grid.width), to[1][rows].ravel()
-                    goals = Track(*(part[at] for part in targets.reaching))
+                    goals = LegEnds(*(part[at] for part in targets.reaching))
                     costs_km_s[rows] = model.launch_km_s(goals).reshape(-1, grid.width)
             arrive_s, arrived_s = targets.arrived_s[to], origins.arrived_s[i, steps, None]
             allowed = (arrive_s > origins.leaving.t_s[i, steps, None]) & (arrivals <= grid.last)
@@ -107,7 +107,7 @@ class LegCosts:
         In high orbit a plane drifts from its target's, so a long leg can cost far more than a
         short one. In low orbit the refinement finds what little waiting gains.
         """
-        return self.problem.motion.gravity == "deep-space" and bool(self.problem.places[place])
+        return self.problem.leg_model.favours_short_legs and bool(self.problem.places[place])
 
     def later_km_s(self, origin: Tracks, target: Tracks, steps: Ints) -> Singles:
         """`block_km_s` for one pair, whether or not the origin may be reached at these steps."""
@@ -134,7 +134,7 @@ class LegCosts:
     def seekers(self, tracks: Tracks) -> Floats:
         """Rows to look for neighbours from. Waiting in a tow orbit moves the node for nothing."""
         model, reaching = self.problem.leg_model, tracks.reaching
-        if not (self.problem.rules.tow and model.motion.zonals.j2):
+        if not (self.problem.service.orbit_changes and model.motion.zonals.j2):
             return reaching.rows
         mean, flight_s = (
             reaching.mean.reshape(-1, 6).copy(),

@@ -6,15 +6,12 @@ from functools import partial
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InfeasibleError
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
-from orbtour.planner.diagnosis.failed_leg import why_no_leg
-from orbtour.planner.diagnosis.weak_engine import check_engine_for_leg
 from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.context import SHARE_OF_TIME
 from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refine import Refinement, RoughCosts, refined
-from orbtour.planner.search.thrust_masses import plan_powered, weighed, weighed_for_leg
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
 
@@ -28,15 +25,11 @@ _GAINS_TO_COME, _LEAST_HOPE, _FADING = 2.0, 0.005, 0.7
 _MISLED = 1.01  # designed over estimated cost
 
 
-def plan_default(problem: Problem, run: Run) -> Draft:
-    """The best tour of `problem.rules.visit` targets that was found."""
-    if problem.engine:
-        return plan_powered(weighed(problem, run)[0], run, _at_one_mass)
-    return _at_one_mass(problem, run)
-
-
-def _at_one_mass(problem: Problem, run: Run) -> Draft:
-    return _Planner(problem, run).draft() if problem.rules.legs else _launched_to_one(problem, run)
+def plan_at_one_mass(problem: Problem, run: Run) -> Draft:
+    """The best tour of `problem.rules.visit` targets, with all legs designed for the same mass."""
+    if problem.rules.legs:
+        return _Planner(problem, run).draft()
+    return _launched_to_one(problem, run)
 
 
 def _launched_to_one(problem: Problem, run: Run) -> Draft:
@@ -55,25 +48,6 @@ def _launched_to_one(problem: Problem, run: Run) -> Draft:
         if last := model.design(*leg):
             return Draft((last,), (Stage("fixed-epochs", last.dv_km_s, run.elapsed_s),), Search())
     raise NoTourError(failed_leg=PlannedLeg(*min(ranked)[2]) if ranked else None)
-
-
-def default_leg(
-    problem: Problem, origin: Body, target: Body, depart_s: float, arrive_s: float, run: Run
-) -> Draft:
-    """One leg at fixed epochs."""
-    run.report("fixed-epochs")
-    ends = origin, target, depart_s, arrive_s
-
-    def drafted(problem: Problem, run: Run) -> Draft:
-        if (leg := problem.leg_model.design(*ends)) is None:
-            failed = PlannedLeg(*ends)
-            check_engine_for_leg(problem, failed, run)
-            raise InfeasibleError(f"no transfer was found: {why_no_leg(problem, failed)}")
-        return Draft((leg,), (Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s),), Search())
-
-    if problem.engine:
-        return plan_powered(weighed_for_leg(problem, *ends), run, drafted)
-    return drafted(problem, run)
 
 
 def working_effort(problem: Problem, run: Run) -> float:

@@ -35,11 +35,7 @@ class Objective:
         self._tank_kg = craft.propellant_kg if craft else None
         self._exhaust_km_s = craft.isp_s * STANDARD_GRAVITY_KM_S2 if craft else math.inf
         self._by_propellant = problem.rules.minimize == "propellant"
-        self._tow_km_s = cache(
-            lambda place: (
-                model.tow_km_s(body) if problem.rules.tow and (body := problem.at(place)) else 0.0
-            )
-        )
+        self._tow_km_s = cache(lambda place: model.tow_km_s(problem.at(place)))
 
     def rank(
         self, order: Sequence[int], cost_km_s: float, legs_km_s: Sequence[float] = ()
@@ -79,8 +75,9 @@ class Objective:
         problem, loads = self.problem, []
         assert problem.spacecraft is not None
         for number, (place, leg_km_s) in enumerate(zip(order, legs_km_s, strict=False), 1):
-            tow_km_s, towed_kg = min(self._tow_km_s(place), leg_km_s), problem.stops[place].mass_kg
-            parts = [Manoeuvre(tow_km_s, towed_kg or 0.0), Manoeuvre(leg_km_s - tow_km_s)]
+            tow_km_s = min(self._tow_km_s(place), leg_km_s)
+            towed_kg = problem.services[place].towed_kg
+            parts = [Manoeuvre(tow_km_s, towed_kg), Manoeuvre(leg_km_s - tow_km_s)]
             loads.append(LegLoad(parts, reaches_target=number < len(order)))
         return masses_of(problem.spacecraft, problem.rules, loads).total_propellant_kg
 
@@ -103,9 +100,10 @@ class Objective:
     def prizes_km_s(self, members: Ints) -> Singles:
         problem, prizes_km_s = self.problem, self.price_km_s * self.worths[members]
         prizes_km_s += _REQUIRED_KM_S * problem.is_choice * np.isin(members, problem.required)
-        if self._by_propellant and problem.spacecraft and problem.rules.tow and problem.is_choice:
+        weighs_targets = self._by_propellant and problem.service.moves_target
+        if weighs_targets and problem.spacecraft and problem.is_choice:
             tows_km_s = np.array([self._tow_km_s(place) for place in members.tolist()])
-            towed_kg = np.array([problem.stops[place].mass_kg or 0.0 for place in members])
+            towed_kg = np.array([problem.services[place].towed_kg for place in members])
             # Half way through, the chaser still holds the propellant for the other half.
             half = problem.rules.visit * np.median(tows_km_s) / self._exhaust_km_s
             chaser_kg = problem.spacecraft.dry_mass_kg * math.exp(

@@ -5,124 +5,176 @@ leg, from the last to the first, is designed again for the mass that it really l
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from orbtour.analysis.thrust_rules import duty_faults
+from orbtour.analysis.propulsion.finite_thrust import duty_faults
 from orbtour.astro.constants import DAY_S
-from orbtour.dynamics.ephemerides.body import Body, by_id
+from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.mission.arc_masses import flown_with
-from orbtour.mission.engine import LegPropulsion
+from orbtour.mission.engine import Engine, LegPropulsion, ThrustArc
 from orbtour.mission.plan import Leg, total_km_s
 from orbtour.mission.weighing import masses_of
-from orbtour.planner.problem import Draft, NoTourError, Problem
+from orbtour.planner.problem import Draft, Method, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import TourSearch
 
-_SCOUTING_EFFORT = 0.1
+_QUICK_SEARCH_EFFORT = 0.1
+_QUICK_SEARCH_TOURS = 3
 _MOST_GUESSES = 4
-_SPARE_PROPELLANT = 1.1  # on a scout's, so that the tour that is then found is not too heavy
-_SAME_MASS = 0.005  # a leg is not designed again for a smaller share of its mass
-_SPARE_MASS = 1.0005  # on a leg's own mass, as its new design may need a little more
+# The full search may find a tour that needs more propellant than the quick search's does.
+_PROPELLANT_FACTOR = 1.1
+# A leg is not designed again if its mass has fallen by less than this share.
+_SAME_MASS_SHARE = 0.005
+# A leg is designed for a little more than its mass, as the new design may burn a little more.
+_MASS_FACTOR = 1.0005
 
 
-def plan_powered(problem: Problem, run: Run, method: Callable[[Problem, Run], Draft]) -> Draft:
-    """Plan with a method that knows one mass, until the masses close."""
+def plan_until_masses_agree(problem: Problem, run: Run, method: Method) -> Draft:
+    """Plan with a method that knows one mass, and raise that mass until every leg can be flown."""
     for _ in range(_MOST_GUESSES):
         draft = method(problem, run)
-        if legs := closed(problem, draft.legs):
-            stages = [*draft.stages[:-1], replace(draft.stages[-1], dv_km_s=total_km_s(legs))]
-            return replace(draft, legs=legs, stages=tuple(stages))
         if not draft.legs:
             return draft
+        legs = _with_own_masses(problem, draft.legs)
+        if legs is not None:
+            last_stage = replace(draft.stages[-1], dv_km_s=total_km_s(legs))
+            return replace(draft, legs=legs, stages=(*draft.stages[:-1], last_stage))
         needed_kg = max(_departure_kg(problem, draft.legs), problem.chaser_kg)
-        problem = replace(problem, mass_kg=(1.0 + _SAME_MASS) * needed_kg)
+        problem = replace(problem, mass_kg=(1.0 + _SAME_MASS_SHARE) * needed_kg)
     raise NoTourError("no tour was found that the engine can fly with the propellant that it needs")
 
 
-def weighed(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
+def with_tour_mass(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
     """The problem with the mass that a quick search finds it to need, and that search's tours."""
     tours: list[Tour] = []
-    for _ in range(_MOST_GUESSES if problem.rules.legs else 0):
+    if not problem.rules.legs:
+        return problem, tours
+    for _ in range(_MOST_GUESSES):
         objective = Objective(problem)
-        search = TourSearch(problem, objective, run, _SCOUTING_EFFORT)
-        if not (tours := search.next_round(3)):
+        search = TourSearch(problem, objective, run, _QUICK_SEARCH_EFFORT)
+        tours = search.next_round(_QUICK_SEARCH_TOURS)
+        if not tours:
             break
-        legs_km_s = objective.shared(tours[0].order, tours[0].cost_km_s)
-        propellant_kg = objective.propellant_kg(tours[0].order, legs_km_s)
+        best = tours[0]
+        legs_km_s = objective.shared(best.order, best.cost_km_s)
+        propellant_kg = objective.propellant_kg(best.order, legs_km_s)
         if problem.empty_kg + propellant_kg <= problem.chaser_kg:
             break
-        problem = replace(problem, mass_kg=problem.empty_kg + _SPARE_PROPELLANT * propellant_kg)
+        problem = replace(problem, mass_kg=problem.empty_kg + _PROPELLANT_FACTOR * propellant_kg)
     return problem, tours
 
 
-def weighed_for_leg(
-    problem: Problem, origin: Body, target: Body, depart_s: float, arrive_s: float
-) -> Problem:
+def with_leg_mass(problem: Problem, leg: PlannedLeg) -> Problem:
     """The problem with the mass that a rough design of its one leg needs."""
     for _ in range(_MOST_GUESSES):
-        cost_km_s = problem.leg_model.rough_km_s(origin, target, depart_s, arrive_s)
+        cost_km_s = problem.leg_model.rough_km_s(*leg)
         if math.isinf(cost_km_s):
             break
-        mass_kg = problem.empty_kg + Objective(problem).propellant_kg((0, 1), [cost_km_s])
+        propellant_kg = Objective(problem).propellant_kg(order=(0, 1), legs_km_s=[cost_km_s])
+        mass_kg = problem.empty_kg + propellant_kg
         if mass_kg <= problem.chaser_kg:
             break
-        problem = replace(problem, mass_kg=_SPARE_MASS * mass_kg)
+        problem = replace(problem, mass_kg=_MASS_FACTOR * mass_kg)
     return problem
 
 
-def closed(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
-    """The legs with the masses that the later ones give them. Nothing if one is then too heavy."""
-    done: list[Leg] = []
-    for index, leg in reversed(list(enumerate(legs))):
-        fitted = _fitted(problem, leg, done, legs[index - 1].arrive_s if index else 0.0)
+def _with_own_masses(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...] | None:
+    """The legs with the masses that the later ones give them. None if one is then too heavy."""
+    later_legs: list[Leg] = []
+    for index in reversed(range(len(legs))):
+        arrived_s = legs[index - 1].arrive_s if index > 0 else 0.0
+        fitted = _fitted(problem, legs[index], later_legs, arrived_s)
         if fitted is None:
-            return ()
-        done.insert(0, fitted)
-    return tuple(done)
+            return None
+        later_legs.insert(0, fitted)
+    return tuple(later_legs)
 
 
-def _fitted(problem: Problem, leg: Leg, after: list[Leg], arrived_s: float) -> Leg | None:
+def _fitted(problem: Problem, leg: Leg, later_legs: list[Leg], arrived_s: float) -> Leg | None:
     """The best design of a leg for its own mass, and for the duty that later legs leave it."""
-    engine, rules, bodies = problem.engine, problem.rules, by_id(problem.bodies)
+    engine = problem.engine
     assert engine is not None
-    later = tuple(a for each in after for a in each.thrust_arcs if a.start_s < leg.arrive_s + DAY_S)
-    ends, arrivals_s = (bodies.get(leg.origin), bodies.get(leg.target)), [leg.arrive_s]
-    if leg.target is None:  # it takes as long as it needs
-        arrivals_s = [min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf))]
-    elif later:  # failing all else, the engine rests at the target
-        rested_s = later[0].start_s - engine.rest_s
-        arrivals_s += [rested_s] * (rules.stop(leg.target).earliest_s <= rested_s < leg.arrive_s)
-    trial: Leg | None = leg
-    fitting: list[Leg] = []
-    for number in range(_MOST_GUESSES, -1, -1):
-        if trial is None:
-            break
-        mass_kg = _departure_kg(problem, [trial, *after])
-        fitted = flown_with(trial, LegPropulsion(engine.thrust_n, engine.isp_s, mass_kg))
-        arcs = fitted.thrust_arcs
-        if all(arc.throttle <= 1.0 for arc in arcs) and not any(duty_faults(arcs + later, engine)):
-            fitting.append(replace(fitted, estimate_km_s=leg.estimate_km_s))
-            if mass_kg > (1.0 - _SAME_MASS) * _flown_kg(trial):
+    later_arcs = _arcs_before(later_legs, leg.arrive_s + DAY_S)
+    arrivals_s = _arrivals_to_try_s(problem, engine, leg, later_arcs, arrived_s)
+
+    flyable: list[Leg] = []
+    trial = leg
+    for redesigns in range(_MOST_GUESSES + 1):
+        mass_kg = _departure_kg(problem, [trial, *later_legs])
+        throttled = flown_with(trial, LegPropulsion(engine.thrust_n, engine.isp_s, mass_kg))
+        if _engine_can_fly(engine, throttled.thrust_arcs, later_arcs):
+            flyable.append(replace(throttled, estimate_km_s=leg.estimate_km_s))
+            if mass_kg > (1.0 - _SAME_MASS_SHARE) * _flown_kg(trial):
                 break
-        model: Any = replace(problem, mass_kg=_SPARE_MASS * mass_kg).leg_model  # a ThrustLegModel
-        design = partial(replace(model, later=later).design, *ends)
-        trial = next(
-            filter(None, (design(leg.depart_s, t_s) for t_s in arrivals_s if number)), None
-        )
-    return min(fitting, key=_flown_kg, default=None)
+        if redesigns == _MOST_GUESSES:
+            break
+        redesigned = _redesigned(problem, leg, _MASS_FACTOR * mass_kg, later_arcs, arrivals_s)
+        if redesigned is None:
+            break
+        trial = redesigned
+    return min(flyable, key=_flown_kg, default=None)
+
+
+def _arcs_before(legs: Sequence[Leg], t_s: float) -> tuple[ThrustArc, ...]:
+    return tuple(arc for leg in legs for arc in leg.thrust_arcs if arc.start_s < t_s)
+
+
+def _arrivals_to_try_s(
+    problem: Problem, engine: Engine, leg: Leg, later_arcs: Sequence[ThrustArc], arrived_s: float
+) -> list[float]:
+    """When a new design of a leg may arrive, in order of preference."""
+    rules = problem.rules
+    if leg.target is None:  # A leg to an orbit takes as long as it needs.
+        return [min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf))]
+    arrivals_s = [leg.arrive_s]
+    if later_arcs:
+        # If all else fails, the chaser arrives early, so that the engine rests at the target.
+        early_s = later_arcs[0].start_s - engine.rest_s
+        if rules.stop(leg.target).earliest_s <= early_s < leg.arrive_s:
+            arrivals_s.append(early_s)
+    return arrivals_s
+
+
+def _engine_can_fly(
+    engine: Engine, arcs: tuple[ThrustArc, ...], later_arcs: tuple[ThrustArc, ...]
+) -> bool:
+    is_strong_enough = all(arc.throttle <= 1.0 for arc in arcs)
+    return is_strong_enough and not any(duty_faults(arcs + later_arcs, engine))
+
+
+def _redesigned(
+    problem: Problem,
+    leg: Leg,
+    mass_kg: float,
+    later_arcs: tuple[ThrustArc, ...],
+    arrivals_s: Sequence[float],
+) -> Leg | None:
+    """The leg designed for another mass, with the first of these arrivals that has a design."""
+    # This is a ThrustLegModel. To import that class would load its kernels for every plan.
+    model: Any = replace(problem, mass_kg=mass_kg).leg_model
+    model = replace(model, later_arcs=later_arcs)
+    bodies = by_id(problem.bodies)
+    origin = bodies.get(leg.origin)
+    target = bodies.get(leg.target)
+    for arrive_s in arrivals_s:
+        design: Leg | None = model.design(origin, target, leg.depart_s, arrive_s)
+        if design is not None:
+            return design
+    return None
 
 
 def _departure_kg(problem: Problem, legs: Sequence[Leg]) -> float:
+    """The mass with which the first of a tour's last legs departs."""
     assert problem.spacecraft is not None
     loads = [leg.load(problem.rules) for leg in legs]
     return masses_of(problem.spacecraft, problem.rules, loads).departure_kg[0]
 
 
 def _flown_kg(leg: Leg) -> float:
+    """The mass that a leg's throttles are set for."""
     assert leg.propulsion is not None
     return leg.propulsion.mass_kg

@@ -44,7 +44,7 @@ ANNEALING_ENTRIES = Size(200e6, each_leg=1.5e6, least=20e6)  # costs of 2 bytes 
 ANNEALING_ORDERS = Size(12, all_legs=300, least=8)  # from each grid, timed on the fine one
 FAN_IN_CHOICE, FAN_IN_FULL_TOUR = 12, 40  # neighbours; a tour of all must make some long hops
 FINE_STEPS = Size(all_legs=240, least=32)  # in a leg; enough to rank orders within a percent
-FINER_IN_DEEP_SPACE = 2.0  # between neighbouring slots the best leg lasts only a day
+FINER_FOR_SHORT_LEGS = 2.0  # between neighbouring slots the best leg lasts only a day
 MOST_FINE_STEPS = 2400  # in a tour, for memory
 MORE_DESCENTS = range(21, 50)  # legs; annealing settles fewer, and more take too long
 MOVES_A_LEG = 200  # orders that a descent may try; most settle sooner
@@ -131,10 +131,11 @@ class SearchEffort(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, effort: float) -> "SearchEffort":
         """Scale the sizes. Below each floor here, a stage would find nothing worth passing on."""
-        legs, slow = problem.rules.legs, problem.leg_model.estimate.relative_cost
+        model = problem.leg_model
+        legs, slow = problem.rules.legs, model.relative_cost
         each, below_one = min(effort, MOST_EFFORT_A_ROUND), min(effort, 1.0)
         coarser, fewer = below_one**COARSENING / slow**COARSENING, math.sqrt(slow)
-        finer = FINER_IN_DEEP_SPACE if problem.motion.gravity == "deep-space" else 1.0
+        finer = FINER_FOR_SHORT_LEGS if model.favours_short_legs else 1.0
         beam = BeamEffort(
             members=round(MEMBERS * min(2 * effort, 1.0)),
             per_leg=coarser * BEAM_STEPS.at(legs),
@@ -143,7 +144,7 @@ class SearchEffort(NamedTuple):
             orders=max(round(each * min(BEAM_ORDERS, TIMED_LEGS_SQUARED / legs**2) / fewer), 2),
         )
         is_free = not (problem.rules.stops or problem.rules.max_burns)
-        terrain = SMOOTH if problem.motion.ephemeris.is_coplanar and is_free else RUGGED
+        terrain = SMOOTH if model.is_smooth and is_free else RUGGED
         part = AFTER_BEAMS if problem.is_choice else 1.0
         share, grids = each * part, math.sqrt(each) * part * ANNEALING_GRIDS.at(legs)
         grids = max(round(grids / slow**COARSENING), 1)
