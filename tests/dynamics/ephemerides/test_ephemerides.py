@@ -54,7 +54,8 @@ def test_its_mean_elements_are_those_of_its_states(kind):
     stated = motion.mean_elements(SAMPLES[kind], t_s)
     averaged = motion.mean_of(motion.states(SAMPLES[kind], t_s), t_s)
     assert stated[:, 0] == pytest.approx(averaged[:, 0], abs=0.1)
-    assert stated[:, 1:5] == pytest.approx(averaged[:, 1:5], abs=1e-4)
+    columns = slice(1, 5 if EPHEMERIDES[kind].has_planes() else 4)  # The equator has no node.
+    assert stated[:, columns] == pytest.approx(averaged[:, columns], abs=1e-4)
 
 
 def test_an_unknown_kind_is_refused():
