@@ -23,8 +23,9 @@ from distributed import LocalCluster
 from gtoc9_scorer import read_debris, score_folder
 
 import orbtour
-from orbtour.campaign.evolution import Evolution, SearchState
-from orbtour.campaign.problem import CampaignProblem
+from orbtour.campaign.search.evolution import Evolution
+from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
 from orbtour.mission.campaign import Fleet
@@ -168,9 +169,9 @@ def dask() -> Rows:
             cluster.get_client() as client,
         ):
             evolution = Evolution(whole, run, CostCorrections())
-            first = evolution.evolved(evolution.begun(SearchState(())), 5.0, lambda *_: None)
+            first = evolution.evolve(evolution.begin(SearchState(())), 5.0, lambda *_: None)
             before_s = sum(client.run(time.process_time).values())
-            last = evolution.evolved(first, first.seconds + 20.0, lambda *_: None)
+            last = evolution.evolve(first, first.seconds + 20.0, lambda *_: None)
             busy_s = sum(client.run(time.process_time).values()) - before_s
         seconds = last.seconds - first.seconds
         rates.append((last.trials - first.trials) / seconds)

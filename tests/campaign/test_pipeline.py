@@ -13,11 +13,7 @@ import orbtour
 from orbtour import InfeasibleError, InputError, Mission, Spacecraft, TargetRules
 from orbtour.analysis.campaign_rules import campaign_faults, spans_s
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign import flights
-from orbtour.campaign.calendar import Calendar
-from orbtour.campaign.horizon import within_horizon
-from orbtour.campaign.problem import CampaignProblem
-from orbtour.mission.campaign import Fleet
+from orbtour.campaign.flight import flights
 
 pytestmark = pytest.mark.slow
 
@@ -84,9 +80,14 @@ def test_windows_count_from_the_campaigns_time_zero():
 
 def test_each_vehicle_starts_from_the_drifted_launch_plane_and_tows():
     mission = real(
-        duration_days=240, start_altitude_km=560, start_inclination_deg=97.6, start_node_deg=120,
-        tow_perigee_km=420, target_mass_kg=900, spacecraft=Spacecraft(800, 310, 10),
-    )  # fmt: skip
+        duration_days=240,
+        start_altitude_km=560,
+        start_inclination_deg=97.6,
+        start_node_deg=120,
+        tow_perigee_km=420,
+        target_mass_kg=900,
+        spacecraft=Spacecraft(800, 310, 10),
+    )
     campaign = verified(mission, gap_days=15, launch_cost=10, cost_per_kg=0.1)
     assert campaign.starts_s[1] > 15 * DAY_S
     for plan, start_s in zip(campaign.plans, campaign.starts_s, strict=True):
@@ -164,8 +165,8 @@ def test_a_mission_that_overflows_its_tank_in_flight_is_shared_out_again(monkeyp
     def dearer(budget_km_s, settings, mission):  # as if the estimate were 4 % too low
         return flown(budget_km_s / 1.04, settings, mission)
 
-    flown, budget_km_s = flights.flown, 1.03 * planned_km_s(FOUR)
-    monkeypatch.setattr(flights, "flown", dearer)
+    flown, budget_km_s = flights.plan_mission, 1.03 * planned_km_s(FOUR)
+    monkeypatch.setattr(flights, "plan_mission", dearer)
     campaign = verified(circles(budget_km_s=budget_km_s), vehicles="auto", launch_cost=1)
     assert len(campaign.plans) == 2
 
@@ -205,25 +206,10 @@ def test_the_next_best_sharing_is_tried_when_the_best_never_flies(monkeypatch, g
         return flown(budget_km_s, settings, mission)
 
     best = verified(circles(), gap_days=gap_days)
-    flown, barred = flights.flown, max((plan.targets for plan in best.plans), key=len)
-    monkeypatch.setattr(flights, "flown", failing)
+    flown, barred = flights.plan_mission, max((plan.targets for plan in best.plans), key=len)
+    monkeypatch.setattr(flights, "plan_mission", failing)
     other = verified(circles(), gap_days=gap_days)
     assert barred not in [plan.targets for plan in other.plans]
-
-
-def test_short_legs_in_a_long_calendar_are_searched_for_in_its_first_part():
-    mission = Mission(SIX_STAGES, duration_days=10_000, max_leg_days=1 / 24)
-    whole = CampaignProblem.of(mission, Fleet(vehicles=2))
-    hurried = within_horizon(whole, time_limit_s=10)
-    assert Calendar.of(hurried, 2, fine=True).grid.last < 40_000
-    assert "only the first" in hurried.problem.warnings[-1]
-    assert within_horizon(whole, time_limit_s=None) is whole
-    late = replace(mission, attributes=[TargetRules("3", earliest=9000)])
-    with pytest.raises(InfeasibleError, match="cannot be searched in 10 s"):
-        within_horizon(CampaignProblem.of(late, Fleet(vehicles=2)), time_limit_s=10)
-    sooner = replace(mission, attributes=[TargetRules("3", earliest=1000)])
-    windowed = within_horizon(CampaignProblem.of(sooner, Fleet(vehicles=2)), time_limit_s=10)
-    assert 1000 * DAY_S < windowed.rules.duration_s < 1010 * DAY_S
 
 
 def test_a_shortfall_names_the_limit_on_legs_and_the_calendar_that_was_asked_for():

@@ -6,7 +6,7 @@ import pytest
 
 import orbtour
 from orbtour.analysis.warnings import cautions
-from orbtour.campaign.problem import CampaignProblem
+from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.cli import main
 from orbtour.mission.campaign import Fleet
 from orbtour.planner.setup.from_mission import set_up

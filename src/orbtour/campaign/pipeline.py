@@ -1,40 +1,57 @@
 """From a mission and a fleet to a verified plan for each vehicle.
 
 shortlist -> evolve schedules -> polish the best -> plan each mission -> Campaign
+
+Begin with `CampaignPlanner.plan`. The search works with estimates, so a mission that it chooses
+may not fly. The last three stages are then repeated, with part of the tank held in reserve.
 """
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import campaign_faults
 from orbtour.analysis.plan import Plan
-from orbtour.campaign.evolution import Evolution, SearchState
-from orbtour.campaign.flights import FailedMissionsError, Flights, NoPlan, flown
-from orbtour.campaign.horizon import within_horizon
-from orbtour.campaign.missions import assignments_of, objective_of
-from orbtour.campaign.polish import learn, polished
-from orbtour.campaign.problem import CampaignProblem
-from orbtour.campaign.recovery import begun_earlier, learn_failure
+from orbtour.campaign.flight.flights import FailedMissionsError, Flights, NoPlan, plan_mission
+from orbtour.campaign.flight.missions import assignments_of, objective_of
+from orbtour.campaign.flight.recovery import penalise_legs, with_earlier_starts
 from orbtour.campaign.schedule import Schedule
-from orbtour.campaign.shortfall import shortfall
-from orbtour.campaign.shortlist import shortlist
-from orbtour.campaign.weighing import weighed_kg
+from orbtour.campaign.search.evolution import Evolution, guess_chaser_mass_kg
+from orbtour.campaign.search.polish import correct_estimates, polish
+from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.setup.horizon import within_horizon
+from orbtour.campaign.setup.problem import CampaignProblem
+from orbtour.campaign.setup.shortlist import shortlist
+from orbtour.campaign.shortfall import describe_shortfall
 from orbtour.errors import InfeasibleError
 from orbtour.mission.campaign import Assignment, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
 
-_RESERVES = 0.0, 0.02, 0.06, 0.15  # of the tank, each tried if a mission would not fly with less
-_FLOWN_VISITS, _MOST_FLOWN = 48, 4  # few visits afford several campaigns, to choose by flown cost
-_RIVAL = 1.05  # an estimate this far above the best may still prove cheaper
-_FINISHING = 1.3  # the time kept for polishing and flying, over what a trial flight foretells
-_MOST_KEPT = 0.6  # of a time limit, for that
-_POLISHING_S, _DRAWING_S = 0.1, 0.07  # of one core, for each visit
-_FLYING = 0.8  # of the time that is left after polishing
+_log = logging.getLogger(__name__)
+
+# The search leaves these shares of the tank unused. Each is tried if nothing flew with the last.
+_RESERVES = (0.0, 0.02, 0.06, 0.15)
+
+# A small campaign can afford to fly several schedules, and to choose by their flown costs.
+_FLOWN_VISITS = 48  # Those schedules have up to this many visits in all.
+_MOST_FLOWN = 4
+_RIVAL_RATIO = 1.05  # A schedule whose estimate is this many times the best may yet prove cheaper.
+_RIVALS_UNTIL = 0.9  # None is flown after this share of a time limit.
+
+# Under a time limit, the search stops in time for the stages that follow it.
+_POLISHING_S = 0.1  # One core takes about this long to polish, for each visit.
+_DRAWING_S = 0.07  # The pages take about this long, for each visit.
+_FINISHING_MARGIN = 1.3  # The time that is kept is this many times what those stages should take.
+_MOST_FINISHING_SHARE = 0.6  # It is at most this share of the limit.
+
+KeepState = Callable[[SearchState, FleetSize, Sequence[Assignment]], None]
+"""Is given each state of the search, with the size and the assignments of its best schedule."""
 
 
 @dataclass(frozen=True)
@@ -56,192 +73,263 @@ class CampaignProgress:
     best: FleetSize | None = None
 
 
-@dataclass
+class _Failure(NamedTuple):
+    """A schedule that did not fly, and why."""
+
+    schedule: Schedule
+    error: FailedMissionsError
+
+
 class CampaignPlanner:
-    """One run. `keep` is handed each state of the search, and its best assignments."""
+    """Takes one campaign through all the stages."""
 
-    mission: Mission
-    whole: CampaignProblem
-    run: Run
-    report: Callable[[CampaignProgress], None]
-    keep: Callable[[SearchState, FleetSize, Sequence[Assignment]], None]
+    def __init__(
+        self,
+        mission: Mission,
+        campaign: CampaignProblem,
+        run: Run,
+        report: Callable[[CampaignProgress], None],
+        keep_state: KeepState,
+    ) -> None:
+        self._mission = mission
+        self._campaign = campaign
+        self._run = run
+        self._report = report
+        self._keep_state = keep_state
+        self._flights = Flights(mission, run)
+        self._warnings = campaign.problem.warnings
 
-    def __post_init__(self) -> None:
-        self._flights = Flights(self.mission, self.run)
-        self._warnings = self.whole.problem.warnings
+    def plan(self, state: SearchState | None) -> Campaign:
+        """Search, from a stored state if there is one, and fly the best that is found."""
+        ordinary = None
+        if self._campaign.fleet.vehicles == 1:
+            ordinary = self._plan_single_vehicle()
+        if ordinary is None:
+            return self._search_and_fly(state)
 
-    def planned(self, state: SearchState | None) -> Campaign:
-        """Search, from a state if there is one, and fly the best."""
-        alone = self._alone() if self.whole.fleet.vehicles == 1 else None
-        rules = self.whole.rules
-        if alone and rules.legs * (rules.max_leg_s or math.inf) >= rules.last_arrival_s:
-            return alone  # else it has the time to start later, which `plan` does not try
+        # The ordinary planner starts at time zero. If short legs keep the mission from filling the
+        # calendar, a later start may be cheaper, and only the campaign's search tries those.
+        rules = self._campaign.rules
+        if rules.legs * (rules.max_leg_s or math.inf) >= rules.last_arrival_s:
+            return ordinary
         try:
-            found = self._searched(state)
+            searched = self._search_and_fly(state)
         except InfeasibleError:
-            if alone is None:
-                raise
-            return alone
-        return min(filter(None, (alone, found)), key=self._rank)
+            return ordinary
+        return min(ordinary, searched, key=self._rank)
 
-    def replayed(self, assignments: Sequence[Assignment]) -> Campaign:
-        """Fly given orders from given dates."""
-        self.report(CampaignProgress("flight"))
-        plans = self._flights.plans(self.whole, assignments, _FLYING)
-        return self._campaign(assignments, plans, CampaignSearch(stopped="replayed"))
+    def replay(self, assignments: Sequence[Assignment]) -> Campaign:
+        """Fly given orders from given dates, with no search."""
+        self._report(CampaignProgress("flight"))
+        plans = self._flights.plans(self._campaign, assignments)
+        return self._verified_result(assignments, plans, CampaignSearch(stopped="replayed"))
 
-    def _alone(self) -> Campaign | None:
-        """One vehicle is the ordinary planner's problem."""
-        self.report(CampaignProgress("flight"))
-        mission = replace(self.mission, visit=self.whole.rules.visit, budget_km_s=None)
-        mission = replace(mission, minimize=objective_of(mission, self.whole))
-        found = flown(self.whole.budget_km_s, vars(self.run.settings), mission)
-        if isinstance(found, NoPlan):
+    def _plan_single_vehicle(self) -> Campaign | None:
+        """Give the whole problem to the ordinary planner. Returns None if that finds no plan."""
+        self._report(CampaignProgress("flight"))
+        mission = replace(
+            self._mission,
+            visit=self._campaign.rules.visit,
+            budget_km_s=None,
+            minimize=objective_of(self._mission, self._campaign),
+        )
+        plan = plan_mission(self._campaign.budget_km_s, vars(self._run.settings), mission)
+        if isinstance(plan, NoPlan):
             return None
-        search = CampaignSearch(seconds=self.run.elapsed_s, stopped=found.search.stopped)
-        return self._campaign([Assignment(0.0, found.targets)], [found], search)
+        search = CampaignSearch(seconds=self._run.elapsed_s, stopped=plan.search.stopped)
+        return self._verified_result([Assignment(0.0, plan.targets)], [plan], search)
 
-    def _searched(self, state: SearchState | None) -> Campaign:
+    def _search_and_fly(self, state: SearchState | None) -> Campaign:
         if state is None:
-            self.report(CampaignProgress("shortlist"))
-            targets = shortlist(self.whole, self.run)
-            mass_kg = weighed_kg(self._searchable(targets), self.run)
-            state = SearchState(targets, mass_kg=mass_kg)
+            state = self._first_state()
         searchable = self._searchable(state.targets)
-        self.whole = self.whole.among(frozenset(state.targets))
+        self._campaign = self._campaign.with_targets(state.targets)
         self._warnings = searchable.problem.warnings
-        redated: list[Campaign] = []
-        corrections, mass_kg, failure = CostCorrections(), state.mass_kg, ""
+
+        corrections = CostCorrections()
+        mass_kg = state.mass_kg
+        results: list[Campaign] = []
+        cause = ""
         for reserve in _RESERVES:
-            whole = replace(searchable, reserve=reserve)
-            whole = whole.weighing(mass_kg and mass_kg * (1.0 + reserve))
-            with closing(Evolution(whole, self.run, corrections)) as evolution:
-                state = evolution.reviewed(state) if reserve else self._evolved(evolution, state)
+            searched = replace(searchable, reserve=reserve)
+            if mass_kg is not None:
+                searched = searched.with_chaser_mass(mass_kg * (1.0 + reserve))
+            with closing(Evolution(searched, self._run, corrections)) as evolution:
+                if reserve == 0.0:
+                    state = self._evolve(evolution, state)
+                else:
+                    _log.info("searching again, with a reserve of %g%%", 100 * reserve)
+                    state = evolution.anneal_again(state)
                 leader = state.leader
-                beyond = evolution.beyond_reach(leader.vehicles) if leader.best.lack else []
-                mass_kg = mass_kg and max(mass_kg, evolution.heaviest_kg(leader))
-            self.report(CampaignProgress("polish", None, self._size(leader.best)))
-            schedules = polished(whole, leader, self.run, corrections)
+                beyond_reach = evolution.beyond_reach(leader.vehicles) if leader.best.lack else []
+                if mass_kg is not None:
+                    mass_kg = max(mass_kg, evolution.heaviest_kg(leader))
+
+            _log.info("polishing the best schedules for a fleet of %d", leader.vehicles)
+            self._report(CampaignProgress("polish", best=self._fleet_size(leader.best)))
+            schedules = polish(searched, leader, self._run, corrections)
             if schedules[0].lack:
-                failure = failure or shortfall(self.whole, schedules[0], beyond, whole)
-                if leader.best.lack:  # else the coarse grid was too kind, which a reserve mends
+                if not cause:
+                    cause = describe_shortfall(self._campaign, schedules[0], beyond_reach, searched)
+                if leader.best.lack:
                     break
+                # All fitted on the coarse calendar, so that was too kind. A reserve mends this.
                 continue
-            campaigns, failures = self._campaigns(schedules, state)
-            if campaigns or redated:
-                return min(campaigns + redated, key=self._rank)
-            # A mission that is begun earlier may be dear, so the search gets another turn too.
+
+            flown, failures = self._fly_best(schedules, state)
+            results = flown + results
+            if results:
+                break
+
+            # A failed mission may fly if it begins earlier. That may be dear, so the search also
+            # gets another turn, with the failed legs marked as dear.
             for schedule, error in failures:
-                failure = str(error)
-                redated += self._redated(schedule, error, state)
-                assignments = assignments_of(self.whole, schedule)
+                cause = str(error)
+                earlier = self._fly_with_earlier_starts(schedule, error, state)
+                if earlier is not None:
+                    results.append(earlier)
+                assignments = assignments_of(self._campaign, schedule)
                 for place in error.failed:
-                    learn_failure(whole, assignments[place], corrections)
-            learn(whole, schedules[:_MOST_FLOWN], self.run, corrections)
-        if redated:
-            return min(redated, key=self._rank)
-        raise InfeasibleError(failure)
+                    penalise_legs(searched, assignments[place], corrections)
+            correct_estimates(searched, schedules[:_MOST_FLOWN], self._run, corrections)
+
+        if not results:
+            raise InfeasibleError(cause)
+        return min(results, key=self._rank)
+
+    def _first_state(self) -> SearchState:
+        self._report(CampaignProgress("shortlist"))
+        targets = shortlist(self._campaign, self._run)
+        all_targets = self._campaign.problem.targets
+        _log.info("searching among %d of the %d targets", len(targets), len(all_targets))
+        mass_kg = guess_chaser_mass_kg(self._searchable(targets), self._run)
+        return SearchState(targets, mass_kg=mass_kg)
 
     def _searchable(self, targets: Sequence[str]) -> CampaignProblem:
-        return within_horizon(self.whole.among(frozenset(targets)), self.run.settings.time_limit_s)
+        """Return the problem with these targets, and as much of its calendar as can be searched."""
+        return within_horizon(self._campaign.with_targets(targets), self._run.settings.time_limit_s)
 
-    def _evolved(self, evolution: Evolution, state: SearchState) -> SearchState:
-        def note(state: SearchState, done: float) -> None:
-            best = state.leader.best
-            self.keep(state, self._size(best), assignments_of(self.whole, best))
-            self.report(CampaignProgress("search", done, self._size(best)))
-
-        self.report(CampaignProgress("search"))
-        limit_s, before_s = self.run.settings.time_limit_s, state.seconds
+    def _evolve(self, evolution: Evolution, state: SearchState) -> SearchState:
+        """Search until the counted work is done, or until there is just time to finish."""
+        self._report(CampaignProgress("search"))
+        limit_s = self._run.settings.time_limit_s
         if limit_s is None:
-            return evolution.evolved(state, None, note)
-        note(state := evolution.begun(state), min(before_s / limit_s, 1.0))
-        kept_s = min(self._finishing_s(state.leader.best), _MOST_KEPT * limit_s)
+            return evolution.evolve(state, None, self._on_generation)
+
         # The limit counts earlier runs too, so one that is resumed ends as it would have.
-        state = replace(state, seconds=before_s + self.run.elapsed_s)
-        return evolution.evolved(state, limit_s - kept_s, note)
+        earlier_runs_s = state.seconds
+        state = evolution.begin(state)
+        self._on_generation(state, min(earlier_runs_s / limit_s, 1.0))
+        finishing_s = min(self._finishing_s(state.leader.best), _MOST_FINISHING_SHARE * limit_s)
+        state = replace(state, seconds=earlier_runs_s + self._run.elapsed_s)
+        return evolution.evolve(state, limit_s - finishing_s, self._on_generation)
+
+    def _on_generation(self, state: SearchState, share_done: float) -> None:
+        best = state.leader.best
+        size = self._fleet_size(best)
+        self._keep_state(state, size, assignments_of(self._campaign, best))
+        self._report(CampaignProgress("search", share_done, size))
 
     def _finishing_s(self, schedule: Schedule) -> float:
-        """The time to keep for all that follows the search."""
-        longest = max(assignments_of(self.whole, schedule), key=lambda each: len(each.targets))
-        visit_s = self._flights.seconds_a_visit(self.whole, longest) * self._flown_count()
-        lanes = min(self.run.lanes, len(schedule.tours))
-        visit_s = (visit_s + _POLISHING_S) / lanes + _DRAWING_S
-        return _FINISHING * visit_s * self.whole.rules.visit
+        """Return the time to keep for all that follows the search, judged by a trial flight."""
+        assignments = assignments_of(self._campaign, schedule)
+        longest = max(assignments, key=lambda assignment: len(assignment.targets))
+        flying_s = self._flights.seconds_per_visit(self._campaign, longest) * self._results_wanted
+        busy_workers = min(self._run.lanes, len(schedule.tours))
+        per_visit_s = (flying_s + _POLISHING_S) / busy_workers + _DRAWING_S
+        return _FINISHING_MARGIN * per_visit_s * self._campaign.rules.visit
 
-    def _campaigns(
+    @property
+    def _results_wanted(self) -> int:
+        """How many flown campaigns to choose from."""
+        return min(max(_FLOWN_VISITS // self._campaign.rules.visit, 1), _MOST_FLOWN)
+
+    def _fly_best(
         self, schedules: Sequence[Schedule], state: SearchState
-    ) -> tuple[list[Campaign], list[tuple[Schedule, FailedMissionsError]]]:
-        """Those of the best schedules that fly, and why the others that were tried did not."""
-        campaigns: list[Campaign] = []
+    ) -> tuple[list[Campaign], list[_Failure]]:
+        """Fly the best few schedules. Return the results of those that fly, and the others."""
+        results: list[Campaign] = []
         failures = []
-        whole_ones = [schedule for schedule in schedules if not schedule.lack]
-        for schedule in whole_ones[:_MOST_FLOWN]:
-            if campaigns:
-                is_rival = schedule.cost <= _RIVAL * schedules[0].cost
-                if not is_rival or len(campaigns) == self._flown_count() or self.run.is_past(0.9):
+        complete = [schedule for schedule in schedules if schedule.lack == 0]
+        for schedule in complete[:_MOST_FLOWN]:
+            if results:
+                is_rival = schedule.cost <= _RIVAL_RATIO * schedules[0].cost
+                has_enough = len(results) == self._results_wanted
+                if not is_rival or has_enough or self._run.is_past(_RIVALS_UNTIL):
                     break
             try:
-                campaigns.append(self._flown(schedule, assignments_of(self.whole, schedule), state))
+                results.append(self._fly(schedule, assignments_of(self._campaign, schedule), state))
             except FailedMissionsError as error:
-                failures.append((schedule, error))
-        return campaigns, failures
+                _log.info("a schedule does not fly: %s", error)
+                failures.append(_Failure(schedule, error))
+        return results, failures
 
-    def _redated(
+    def _fly_with_earlier_starts(
         self, schedule: Schedule, error: FailedMissionsError, state: SearchState
-    ) -> list[Campaign]:
-        """The schedule's campaign, if it flies once its failed missions begin earlier."""
-        earlier = begun_earlier(self.whole, assignments_of(self.whole, schedule), error.failed)
+    ) -> Campaign | None:
+        """Return a schedule's result, if it flies once its failed missions begin earlier."""
+        assignments = assignments_of(self._campaign, schedule)
+        earlier = with_earlier_starts(self._campaign, assignments, error.failed)
         if earlier is None:
-            return []
+            return None
         try:
-            return [self._flown(schedule, earlier, state)]
+            return self._fly(schedule, earlier, state)
         except FailedMissionsError:
-            return []
+            return None
 
-    def _flown(
+    def _fly(
         self, schedule: Schedule, assignments: Sequence[Assignment], state: SearchState
     ) -> Campaign:
-        self.report(CampaignProgress("flight", None, self._size(schedule)))
-        plans = self._flights.plans(self.whole, assignments, _FLYING)
-        sizes = tuple(self._size(each.best) for each in state.populations if each.best.flies)
-        stopped = "time-limit" if self.run.settings.time_limit_s else "finished"
-        estimate = self._size(schedule).cost
-        search = CampaignSearch(state.trials, state.seconds, stopped, estimate, sizes)
-        return self._campaign(assignments, plans, search)
+        size = self._fleet_size(schedule)
+        _log.info("planning the missions of a schedule with an estimated cost of %g", size.cost)
+        self._report(CampaignProgress("flight", best=size))
+        plans = self._flights.plans(self._campaign, assignments)
+        best_by_size = [population.best for population in state.populations]
+        search = CampaignSearch(
+            trials=state.trials,
+            seconds=state.seconds,
+            stopped="time-limit" if self._run.settings.time_limit_s else "finished",
+            estimate=size.cost,
+            sizes=tuple(self._fleet_size(best) for best in best_by_size if best.flies),
+        )
+        return self._verified_result(assignments, plans, search)
 
-    def _campaign(
+    def _verified_result(
         self, assignments: Sequence[Assignment], plans: Sequence[Plan], search: CampaignSearch
     ) -> Campaign:
-        problem = self.whole.problem
-        campaign = Campaign(
+        """Put the plans together, and check the rules that hold between them."""
+        rules = self._campaign.rules
+        result = Campaign(
             plans=tuple(plans),
-            starts_s=tuple(each.start_s for each in assignments),
-            fleet=self.whole.fleet,
-            epoch=problem.motion.epoch,
-            duration_s=problem.rules.duration_s,
-            visit=problem.rules.visit,
-            required=tuple(stop.id for stop in problem.rules.stops if stop.id and stop.required),
+            starts_s=tuple(assignment.start_s for assignment in assignments),
+            fleet=self._campaign.fleet,
+            epoch=self._campaign.problem.motion.epoch,
+            duration_s=rules.duration_s,
+            visit=rules.visit,
+            required=tuple(stop.id for stop in rules.stops if stop.id and stop.required),
             search=search,
-            settings=self.run.settings,
+            settings=self._run.settings,
             warnings=self._warnings,
-            source=self.mission.catalog.source,
+            source=self._mission.catalog.source,
         )
-        for fault in campaign_faults(campaign):
-            raise InfeasibleError(f"the best campaign found failed verification: {fault}")
-        return campaign
+        faults = list(campaign_faults(result))
+        if faults:
+            raise InfeasibleError(f"the best campaign found failed verification: {faults[0]}")
+        return result
 
-    def _size(self, schedule: Schedule) -> FleetSize:
-        fleet, vehicles = self.whole.fleet, len(schedule.tours)
-        targets = [i for each in assignments_of(self.whole, schedule) for i in each.targets]
-        cost = schedule.cost * self.whole.mean_worth(targets)
-        if fleet.is_priced and not fleet.prices_mass:  # ΔV only broke ties
-            cost = vehicles * fleet.launch_cost
-        return FleetSize(vehicles, cost, min(schedule.lack, self.whole.rules.visit))
+    def _fleet_size(self, schedule: Schedule) -> FleetSize:
+        """Sum a schedule up for the user, with its cost in the fleet's own prices."""
+        campaign = self._campaign
+        vehicles = len(schedule.tours)
+        if campaign.fleet.is_priced and not campaign.fleet.prices_mass:
+            cost = vehicles * campaign.fleet.launch_cost  # The search's ΔV only broke ties.
+        else:
+            assignments = assignments_of(campaign, schedule)
+            targets = [id for assignment in assignments for id in assignment.targets]
+            cost = schedule.cost * campaign.mean_worth(targets)
+        return FleetSize(vehicles, cost, missing=min(schedule.lack, campaign.rules.visit))
 
-    def _rank(self, campaign: Campaign) -> tuple[float, float]:
-        cost = campaign.total_cost / self.whole.mean_worth(campaign.targets)
-        return cost, campaign.total_dv_km_s
-
-    def _flown_count(self) -> int:
-        return min(max(_FLOWN_VISITS // self.whole.rules.visit, 1), _MOST_FLOWN)
+    def _rank(self, result: Campaign) -> tuple[float, float]:
+        """Lower is better."""
+        cost = result.total_cost / self._campaign.mean_worth(result.targets)
+        return cost, result.total_dv_km_s

@@ -3,53 +3,57 @@
 from collections.abc import Collection
 
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign.problem import CampaignProblem
 from orbtour.campaign.schedule import Schedule
+from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import counted, listed
 
 
-def shortfall(
-    whole: CampaignProblem,
+def describe_shortfall(
+    campaign: CampaignProblem,
     best: Schedule,
     beyond_reach: Collection[str],
     searched: CampaignProblem,
 ) -> str:
-    """How many objects fit, within which limits, and which are left over.
+    """Say how many objects fit, within which limits, and which are left over.
 
     `searched` is the same problem, with the part of its calendar that the search was given.
     """
-    problem = whole.problem
+    problem = campaign.problem
     vehicles = counted(len(best.tours), "vehicle")
+    limits = _describe_limits(campaign)
     visited = set()
     if best.flies:
         visited = {problem.targets[node - 1].id for tour in best.tours for node in tour.order}
-        count = f"only {len(visited)} of the {whole.rules.visit} objects fit"
-        parts = [f"{count}, with {vehicles}, {_limits(whole)}"]
+        count = f"only {len(visited)} of the {campaign.rules.visit} objects fit"
+        parts = [f"{count}, with {vehicles}, {limits}"]
     else:
-        parts = [f"no object was found to fit for each of {vehicles}, with {_limits(whole)}"]
-    wanted = [stop.id for stop in whole.stops if stop.required or not problem.is_choice]
-    beyond = [id for id in beyond_reach if id in wanted]
-    if problem.is_choice and not beyond:
-        beyond = list(beyond_reach)
-    if beyond:
-        parts.append(f"no vehicle can take {listed(beyond)}, even with no other")
+        parts = [f"no object was found to fit for each of {vehicles}, with {limits}"]
+
+    wanted = [stop.id for stop in campaign.stops if stop.required or not problem.is_choice]
+    unreachable = [id for id in beyond_reach if id in wanted]
+    if problem.is_choice and not unreachable:
+        unreachable = list(beyond_reach)
+    if unreachable:
+        parts.append(f"no vehicle can take {listed(unreachable)}, even with no other")
+
     left_over = [id for id in wanted if id and id not in visited and id not in beyond_reach]
     if left_over and best.flies:
         parts.append(f"the best campaign found leaves {listed(left_over)} over")
-    parts += [each for each in searched.problem.warnings if each not in problem.warnings]
+    parts += [warning for warning in searched.problem.warnings if warning not in problem.warnings]
     return "; ".join(parts)
 
 
-def _limits(whole: CampaignProblem) -> str:
-    rules, craft = whole.rules, whole.spacecraft
+def _describe_limits(campaign: CampaignProblem) -> str:
+    rules = campaign.rules
+    craft = campaign.spacecraft
     limits = [f"a calendar of {rules.duration_s / DAY_S:g} days"]
     if rules.max_leg_s is not None:
         limits.append(f"legs of at most {rules.max_leg_s / DAY_S:.4g} days (--max-leg)")
     if craft and craft.propellant_kg is not None:
         limits.append(f"a tank of {craft.propellant_kg:g} kg")
-    if whole.budget_km_s is not None:
-        limits.append(f"a budget of {whole.budget_km_s:g} km/s each")
-    if whole.problem.has_windows:
+    if campaign.budget_km_s is not None:
+        limits.append(f"a budget of {campaign.budget_km_s:g} km/s each")
+    if campaign.problem.has_windows:
         limits.append("the objects' windows")
     if len(limits) == 1:
         return limits[0]

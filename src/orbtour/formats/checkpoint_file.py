@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from orbtour.campaign.evolution import SearchState
-from orbtour.campaign.problem import CampaignProblem
+from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import InputError
 from orbtour.formats.campaign_file import CHECKPOINT_FORMAT, FORMAT_VERSION
 from orbtour.formats.json_codec import from_json, read_document, to_json

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from orbtour.analysis.campaign import Campaign
-from orbtour.campaign.evolution import SearchState
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress
-from orbtour.campaign.problem import CampaignProblem
+from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
@@ -132,9 +132,9 @@ class CampaignRun:
             run = replace(run, started_s=self._started_s)
             planner = CampaignPlanner(self.mission, self.whole, run, report, keep)
             if claim.replayed is None:
-                campaign = planner.planned(folder.state if folder else None)
+                campaign = planner.plan(folder.state if folder else None)
             else:
-                campaign = planner.replayed(claim.replayed)
+                campaign = planner.replay(claim.replayed)
         plans = tuple(replace(plan, command=claim.command) for plan in campaign.plans)
         campaign = replace(campaign, plans=plans, command=claim.command)
         if folder:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.analysis.campaign import Campaign
-from orbtour.campaign.evolution import SearchState
+from orbtour.campaign.search.population import SearchState
 from orbtour.errors import InputError
 from orbtour.formats.atomic import write_files
 from orbtour.formats.campaign_file import (

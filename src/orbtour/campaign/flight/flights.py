@@ -1,0 +1,136 @@
+"""Plan and fly a campaign's missions, side by side, with the ordinary planner."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from orbtour.analysis.plan import Plan
+from orbtour.campaign.flight.missions import mission_of, missions_of
+from orbtour.campaign.setup.problem import CampaignProblem
+from orbtour.errors import InfeasibleError, InputError
+from orbtour.mission.campaign import Assignment
+from orbtour.mission.mission import Mission
+from orbtour.planner.pipeline import plan_without_advice
+from orbtour.planner.run import Run
+
+_TIME_SHARE = 0.8  # The missions of one campaign get this share of the time that is left.
+_LEAST_TIME_S = 1.0  # One mission gets this long, however late it is.
+_TRIAL_VISITS = 3  # A tour of this many visits shows how fast the machine plans.
+
+
+@dataclass(frozen=True)
+class NoPlan:
+    """Why one mission could not be planned."""
+
+    cause: str
+
+
+class FailedMissionsError(InfeasibleError):
+    """Some missions of a campaign do not fly. `failed` has their places in it, from 0."""
+
+    def __init__(self, cause: str, failed: Sequence[int] = ()) -> None:
+        super().__init__(cause)
+        self.failed = tuple(failed)
+
+
+class _MissionKey(NamedTuple):
+    """What tells the missions of one run apart."""
+
+    start_s: float
+    targets: tuple[str, ...]
+    duration_days: float | None
+
+
+@dataclass(frozen=True)
+class Flights:
+    """Plans missions and remembers the results, as good campaigns share most of their missions."""
+
+    mission: Mission
+    run: Run
+    _known: dict[_MissionKey, Plan | NoPlan] = field(default_factory=dict)
+
+    def plans(self, campaign: CampaignProblem, assignments: Sequence[Assignment]) -> list[Plan]:
+        """Return a verified plan for each assignment, or raise FailedMissionsError."""
+        missions = missions_of(self.mission, campaign, assignments)
+        keys = [
+            _MissionKey(assignment.start_s, assignment.targets, mission.duration_days)
+            for assignment, mission in zip(assignments, missions, strict=True)
+        ]
+        self._plan_unknown(dict(zip(keys, missions, strict=True)), campaign.budget_km_s)
+        plans = []
+        causes = {}
+        for place, key in enumerate(keys):
+            result = self._known[key]
+            if isinstance(result, NoPlan):
+                causes[place] = f"mission {place + 1}, to {' '.join(key.targets)}: {result.cause}"
+            else:
+                plans.append(result)
+        if causes:
+            raise FailedMissionsError(causes[min(causes)], failed=list(causes))
+        return plans
+
+    def seconds_per_visit(self, campaign: CampaignProblem, assignment: Assignment) -> float:
+        """Measure how long this machine takes to plan one visit of such a tour."""
+        if not assignment.targets:
+            return 0.0
+        self._time_trial(campaign, assignment, _TRIAL_VISITS - 1)  # This one may have to compile.
+        return self._time_trial(campaign, assignment, _TRIAL_VISITS)
+
+    def _time_trial(self, campaign: CampaignProblem, assignment: Assignment, visits: int) -> float:
+        """Plan the first visits of a tour, and return the seconds that each leg took."""
+        trial = replace(assignment, targets=assignment.targets[:visits])
+        end_s = campaign.rules.duration_s
+        if len(trial.targets) < len(assignment.arrivals_s):
+            end_s = assignment.arrivals_s[len(trial.targets)]
+        mission = mission_of(self.mission, campaign, trial, end_s)
+        began_s = time.monotonic()
+        self.run.map(partial(plan_mission, None, {"workers": 1}), [mission])
+        elapsed_s = time.monotonic() - began_s
+        legs = len(trial.targets)
+        if campaign.rules.launched:
+            legs -= 1
+        return elapsed_s / max(legs, 1)
+
+    def _plan_unknown(
+        self, missions: dict[_MissionKey, Mission], budget_km_s: float | None
+    ) -> None:
+        unknown = [key for key in missions if key not in self._known]
+        if not unknown:
+            return
+        # The longest come first, so that no worker is left alone with one at the end.
+        unknown.sort(key=lambda key: len(key.targets), reverse=True)
+        limit_s = None
+        if self.run.settings.time_limit_s:
+            rounds = math.ceil(len(unknown) / self.run.lanes)
+            limit_s = max(_TIME_SHARE * self.run.remaining_s / rounds, _LEAST_TIME_S)
+        settings = {
+            "seed": self.run.settings.seed,
+            "effort": min(self.run.settings.effort, 1.0),
+            "workers": 1,
+            "time_limit_s": limit_s,
+        }
+        task = partial(plan_mission, budget_km_s, settings)
+        results = self.run.map(task, [missions[key] for key in unknown])
+        self._known.update(zip(unknown, results, strict=True))
+
+
+def plan_mission(
+    budget_km_s: float | None, settings: dict[str, Any], mission: Mission
+) -> Plan | NoPlan:
+    """Return one mission's plan, or why there is none. Any worker can run this."""
+    try:
+        plan = plan_without_advice(mission, **settings)
+    except InputError as error:  # The stays may not fit the dates, for example.
+        return NoPlan(error.cause)
+    except InfeasibleError as error:
+        if settings.get("time_limit_s"):  # A late campaign is better than none.
+            return plan_mission(budget_km_s, settings | {"time_limit_s": None}, mission)
+        return NoPlan(str(error))
+    if budget_km_s is not None and plan.total_dv_km_s > budget_km_s:
+        return NoPlan(
+            f"it takes {plan.total_dv_km_s:.4f} km/s, above the budget of {budget_km_s:g}"
+        )
+    return plan

@@ -1,0 +1,182 @@
+"""The campaign's calendar, divided into steps that all its missions share."""
+
+import math
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from orbtour.campaign.setup.problem import CampaignProblem
+from orbtour.planner.search.grid import TimeGrid
+from orbtour.runtime.kernels import Floats, Ints
+
+USUAL_MOST_STEPS = 4000
+"""A calendar has more steps than this only if a limit on the length of a leg calls for them."""
+
+ROUNDING = 1e-6
+"""Times that differ by less than this share of a step count as equal."""
+
+# The mean leg takes a number of steps in this range. Twice as many lower GTOC9's cost by 0.3 %.
+_STEPS_PER_LEG = (3.5, 5.5)
+_FEW_VISITS = 40  # A campaign with fewer gets finer steps, as its errors do not average out.
+_FINE_STEPS_PER_LEG = 32  # This is the most when the best schedules are polished.
+_MOST_FINE_STEPS = 32_000
+_LONGEST_FLIGHT = 4.0  # The table holds flights of up to this many times the mean.
+_WIDEST_STEPS = 96  # Windows or few visits may call for flights of up to this many steps.
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The steps of a cost table. A mission that begins at step s starts s steps after time zero.
+
+    Every leg of the table takes at least `grid.shortest` steps, even one that only stands for a
+    launch or for the stay at the last object. So a launched mission's beginning lies that many
+    steps before its first arrival, and a finish lies that many after the last.
+    """
+
+    grid: TimeGrid
+    is_launched: bool
+    """Whether a mission begins at its first target."""
+    has_fixed_start: bool
+    """Whether every mission begins at time zero."""
+    pace: int
+    """The steps in the mean leg."""
+    closes: int
+    """The last step at which a mission may finish."""
+    gap: int
+    """The least steps from one mission's finish to the next one's beginning."""
+
+    @classmethod
+    def of(cls, campaign: CampaignProblem, vehicles: int, fine: bool = False) -> "Calendar":
+        """Return the calendar for a search with this many vehicles, or a fine one for polishing."""
+        if campaign.gap_s is not None:
+            # Missions that follow one another have legs of about one length, however many missions
+            # there are. So all fleet sizes share one calendar, and with it one cost table.
+            vehicles = campaign.first_fleet_size
+        rules = campaign.rules
+        stays_s = [stop.stay_s for stop in campaign.stops]
+        stay_s = min(stays_s)
+        origin_s = 0.0 if rules.launched else -stay_s
+        last_arrival_s = rules.duration_s if rules.returns else rules.duration_s - stay_s
+        span_s = max(last_arrival_s - origin_s, 1.0)
+
+        flight_s = _mean_flight_s(campaign, vehicles)
+        step_s = _coarse_step_s(rules.visit, stay_s, flight_s, span_s, rules.max_leg_s)
+        longest_leg_s = _longest_leg_s(campaign, flight_s, step_s)
+        mean_leg_s = min(fmean(stays_s) + flight_s, longest_leg_s)
+        if fine:
+            # Coarse steps are cut into equal parts, so a schedule that fits them still fits.
+            wanted_parts = round(_FINE_STEPS_PER_LEG * step_s / mean_leg_s)
+            affordable_parts = _MOST_FINE_STEPS * step_s // span_s
+            step_s /= max(min(wanted_parts, affordable_parts), 2)
+
+        def steps_within(t_s: float) -> int:
+            return math.floor(t_s / step_s + ROUNDING)
+
+        def steps_covering(t_s: float) -> int:
+            return math.ceil(t_s / step_s - ROUNDING)
+
+        shortest = steps_within(stay_s) + 1
+        last = steps_within(span_s)
+        width = max(steps_within(longest_leg_s) - shortest + 1, 1)
+        pace = max(round(mean_leg_s / step_s), shortest)
+        grid = TimeGrid(
+            step_s=step_s,
+            last=last,
+            origin_s=origin_s,
+            stay_s=stay_s,
+            shortest=shortest,
+            width=width,
+            later_width=width,
+            legs=max(last // pace, 1),
+            pace_legs=_LONGEST_FLIGHT,
+        )
+
+        # A mission that finishes at step s ends at s * step_s + end_offset_s.
+        end_offset_s = origin_s
+        if rules.launched:
+            end_offset_s -= shortest * step_s
+        if not rules.returns:
+            end_offset_s += stay_s - shortest * step_s
+        return cls(
+            grid=grid,
+            is_launched=rules.launched,
+            has_fixed_start=rules.start_state is not None,
+            pace=pace,
+            closes=steps_within(rules.duration_s - end_offset_s),
+            gap=steps_covering((campaign.gap_s or 0.0) + end_offset_s),
+        )
+
+    @property
+    def lead(self) -> int:
+        """How far the table's steps run ahead of the grid's, to leave room for a launch."""
+        return self.grid.shortest if self.is_launched else 0
+
+    def arrivals_s(self, steps: Ints) -> Floats:
+        """Return the times of arrivals at these steps."""
+        return self.grid.origin_s + self.grid.step_s * (steps - self.lead)
+
+    def arrival_steps(self, arrivals_s: Floats) -> Ints:
+        """Return the steps that are nearest to these arrivals."""
+        on_grid = np.rint((arrivals_s - self.grid.origin_s) / self.grid.step_s)
+        return on_grid.astype(np.int64) + self.lead
+
+    def start_step(self, start_s: float) -> int:
+        """Return the step at which a mission that starts at this time begins."""
+        return round(start_s / self.grid.step_s)
+
+
+def _mean_flight_s(campaign: CampaignProblem, vehicles: int) -> float:
+    """Return the time between two stays, if the vehicles share visits and time equally."""
+    rules = campaign.rules
+    stays_s = [stop.stay_s for stop in campaign.stops]
+    mean_stay_s = fmean(stays_s)
+    closing_s = fmean(campaign.closings_s)
+    visits = rules.visit / vehicles
+    flights = visits
+    if rules.launched:
+        flights -= 1
+    if rules.returns:
+        flights += 1
+    flying_s = campaign.share_s(vehicles) - visits * mean_stay_s - closing_s
+    flight_s = flying_s / max(flights, 1.0)
+    if flight_s <= 0:
+        # Not all visits will fit. Short flights let the search find how many do.
+        flight_s = 0.1 * (mean_stay_s + closing_s) or 1.0
+    longest_leg_s = min(rules.max_leg_s or math.inf, rules.duration_s)
+    return min(flight_s, max(longest_leg_s - min(stays_s), 1.0))
+
+
+def _longest_leg_s(campaign: CampaignProblem, mean_flight_s: float, step_s: float) -> float:
+    """Return the longest time from one arrival to the next that the table is to hold."""
+    problem = campaign.problem
+    rules = campaign.rules
+    stays_s = [stop.stay_s for stop in campaign.stops]
+    flight_s = max(_LONGEST_FLIGHT * mean_flight_s, 2 * max(campaign.closings_s))
+    if problem.has_windows or rules.visit < _FEW_VISITS / 2:
+        flight_s = max(flight_s, _WIDEST_STEPS * step_s)
+    period_s = min(body.period_s for body in problem.bodies)
+    flight_s = min(flight_s, problem.leg_model.longest_turns * period_s)
+    return min(
+        max(stays_s) + flight_s,
+        rules.duration_s + min(stays_s),
+        rules.max_leg_s or math.inf,
+    )
+
+
+def _coarse_step_s(
+    visits: int, stay_s: float, flight_s: float, span_s: float, max_leg_s: float | None
+) -> float:
+    """Choose a step that allows both the longest and very short flights.
+
+    The best tours mix flights that are as long as the rules allow with ones of a few hours. So the
+    longest leg must be a whole number of steps, and a stay should end just before a step.
+    """
+    refinement = min(max(math.sqrt(_FEW_VISITS / visits), 1.0), 2.5)
+    longest_leg_s = min(max_leg_s or math.inf, span_s)
+    candidates_s = (stay_s + flight_s) / (refinement * np.linspace(*_STEPS_PER_LEG, 9))
+    candidates_s = np.minimum(candidates_s, flight_s / 2)
+    candidates_s = np.maximum(candidates_s, span_s / USUAL_MOST_STEPS)
+    candidates_s = longest_leg_s / np.ceil(longest_leg_s / candidates_s)
+    shortest_flights_in_steps = 1.0 - (stay_s / candidates_s + ROUNDING) % 1.0
+    return float(candidates_s[shortest_flights_in_steps.round(1).argmin()])
