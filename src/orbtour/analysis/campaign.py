@@ -59,8 +59,8 @@ class Campaign:
 
     @property
     def costs(self) -> tuple[float, ...]:
-        """Of each mission; without prices, its ΔV in km/s."""
-        return tuple(map(self.fleet.cost, self.plans))
+        """The cost of each mission, or without prices its ΔV in km/s."""
+        return tuple(self.fleet.cost(plan) for plan in self.plans)
 
     @property
     def total_cost(self) -> float:
@@ -69,10 +69,12 @@ class Campaign:
 
     @property
     def total_dv_km_s(self) -> float:
+        """The ΔV that all the vehicles fly together."""
         return math.fsum(plan.total_dv_km_s for plan in self.plans)
 
     @property
     def targets(self) -> tuple[str, ...]:
+        """The ids of all targets, mission by mission."""
         return tuple(target for plan in self.plans for target in plan.targets)
 
 

@@ -24,11 +24,13 @@ from orbtour.mission.campaign import Assignment
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.plan_ranges import LONGEST_S
 
-FORMAT, FORMAT_VERSION = "orbtour-campaign", 1
+FORMAT = "orbtour-campaign"
+FORMAT_VERSION = 1
 CHECKPOINT_FORMAT = "orbtour-checkpoint"
 CHECKPOINT_NAME = "checkpoint.json"
 
-_HEAD_BYTES = 200  # in which a file of ours names its format
+# A file of ours names its format within this many bytes.
+_HEAD_BYTES = 200
 
 
 @dataclass(frozen=True)
@@ -87,9 +89,9 @@ def is_campaign(path: PathLike) -> bool:
     found = user_path(path)
     try:
         if found.is_dir():
-            unfinished = (found / CHECKPOINT_NAME).exists() and not (found / PLAN_NAME).exists()
-            return unfinished or (found / CAMPAIGN_NAME).exists()
-        if not found.is_file():  # a pipe can be read only once
+            is_unfinished = (found / CHECKPOINT_NAME).exists() and not (found / PLAN_NAME).exists()
+            return is_unfinished or (found / CAMPAIGN_NAME).exists()
+        if not found.is_file():  # A pipe can be read only once, so it is left for the plan.
             return False
         with found.open("rb") as file:
             return found.name == CAMPAIGN_NAME or f'"{FORMAT}"'.encode() in file.read(_HEAD_BYTES)
@@ -103,7 +105,9 @@ def campaign_texts(campaign: Campaign) -> dict[Path, str]:
     figures = _derived_figures(campaign)
     missions = figures.pop("missions")
     own = to_json(replace(campaign, plans=()))
-    del own["plans"], own["starts_s"]  # the missions state them
+    # The list of missions states these two.
+    del own["plans"]
+    del own["starts_s"]
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, **figures, **own}
     document["missions"] = missions
     return texts | {Path(CAMPAIGN_NAME): json.dumps(to_json(document), indent=2) + "\n"}
@@ -117,20 +121,26 @@ def inspect_campaign(path: PathLike) -> tuple[Campaign, list[str]]:
         raise InputError(cause, source_name(file.parent))
     document = read_document(file, FORMAT, FORMAT_VERSION)
     missions = _orders(document, file).missions
-    # By number, so that a file cannot name a plan outside its folder.
-    paths = [file.parent / _plan_path(number) for number in range(1, len(missions) + 1)]
-    plans, changes = zip(*map(inspect_plan, paths), strict=True)
+    plans = []
+    contradictions = []
+    for number in range(1, len(missions) + 1):
+        # A plan is found by its number, so that a file cannot name one outside its folder.
+        plan, found = inspect_plan(file.parent / _plan_path(number))
+        plans.append(plan)
+        contradictions += [f"mission {number}: {text}" for text in found]
     try:
         bare = from_json(Campaign, document | {"plans": [], "starts_s": []})
-        for key in ("total_cost", "total_dv_km_s"):  # every release states them
+        # Every release states the totals, so a file without them is damaged.
+        for key in ("total_cost", "total_dv_km_s"):
             from_json(float, document.get(key), key)
         if impossible := next(impossible_campaign_values(bare), None):
             raise InputError(impossible)
     except InputError as error:
         raise InputError(f"the campaign is damaged: {error.cause}", source_name(file)) from None
-    campaign = replace(bare, plans=plans, starts_s=tuple(each.start_s for each in missions))
-    own = [f"mission {k}: {change}" for k, each in enumerate(changes, 1) for change in each]
-    return campaign, [*own, *disagreements(document, _derived_figures(campaign))]
+    starts_s = tuple(mission.start_s for mission in missions)
+    campaign = replace(bare, plans=tuple(plans), starts_s=starts_s)
+    contradictions += disagreements(document, _derived_figures(campaign))
+    return campaign, contradictions
 
 
 def read_orders(path: PathLike) -> Orders:
@@ -152,35 +162,34 @@ def _plan_path(number: int) -> Path:
 
 def _derived_figures(campaign: Campaign) -> dict[str, Any]:
     """All that the file repeats from the plans. Writing and checking both use this."""
-    from orbtour.analysis.campaign_rules import spans_s
-
-    missions = []
-    for number, (plan, (start_s, end_s), cost) in enumerate(
-        zip(campaign.plans, spans_s(campaign), campaign.costs, strict=True), 1
-    ):
-        masses = plan.masses
-        arrivals_s = [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
-        if plan.rules.launched:
-            arrivals_s.insert(0, 0.0)
-        missions.append(
-            {
-                "plan": _plan_path(number).as_posix(),
-                "start": plan.epoch,
-                "end": plan.epoch + timedelta(seconds=end_s - start_s) if plan.epoch else None,
-                "start_s": start_s,
-                "end_s": end_s,
-                "targets": list(plan.targets),
-                "arrivals_s": [start_s + t_s for t_s in arrivals_s],
-                "dv_km_s": plan.total_dv_km_s,
-                "launch_mass_kg": masses.launch_kg if masses else None,
-                "propellant_kg": masses.total_propellant_kg if masses else None,
-                "cost": cost,
-            }
-        )
     return {
         "total_cost": campaign.total_cost,
         "total_dv_km_s": campaign.total_dv_km_s,
-        "missions": missions,
+        "missions": [_mission_figures(campaign, index) for index in range(len(campaign.plans))],
+    }
+
+
+def _mission_figures(campaign: Campaign, index: int) -> dict[str, Any]:
+    """The entry of one mission. Its times count from the campaign's time zero."""
+    plan = campaign.plans[index]
+    masses = plan.masses
+    start_s = campaign.starts_s[index]
+    end_s = start_s + plan.end_s
+    arrivals_s = [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
+    if plan.rules.launched:
+        arrivals_s.insert(0, 0.0)
+    return {
+        "plan": _plan_path(index + 1).as_posix(),
+        "start": plan.epoch,
+        "end": plan.epoch + timedelta(seconds=end_s - start_s) if plan.epoch else None,
+        "start_s": start_s,
+        "end_s": end_s,
+        "targets": list(plan.targets),
+        "arrivals_s": [start_s + t_s for t_s in arrivals_s],
+        "dv_km_s": plan.total_dv_km_s,
+        "launch_mass_kg": masses.launch_kg if masses else None,
+        "propellant_kg": masses.total_propellant_kg if masses else None,
+        "cost": campaign.fleet.cost(plan),
     }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from orbtour.errors import InputError
 from orbtour.formats.json_codec import from_json, to_json
 
-# Another machine may round the last digits of a sum or of an exponential otherwise.
+# Another machine may round the last digits of a sum or of an exponential differently.
 _RELATIVE_TOLERANCE = 1e-10
 _DATE_TOLERANCE_S = 1e-3
 
@@ -30,8 +30,8 @@ def disagreements(stated: Any, worked_out: Any, place: str = "") -> Iterator[str
         for index, value in enumerate(worked_out):
             yield from disagreements(stated[index], value, f"{place}[{index}]")
     elif not _agrees(stated, worked_out):
-        origin = "the burns add up to" if place.endswith("dv_km_s") else "works out as"
-        yield f"{place} is {_shown(stated)}, but {origin} {_shown(to_json(worked_out))}"
+        wording = "the burns add up to" if place.endswith("dv_km_s") else "works out as"
+        yield f"{place} is {_shown(stated)}, but {wording} {_shown(to_json(worked_out))}"
 
 
 def _agrees(stated: Any, worked_out: Any) -> bool:

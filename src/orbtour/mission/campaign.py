@@ -10,12 +10,25 @@ from orbtour.mission.plan import PlanRecord
 
 @dataclass(frozen=True, kw_only=True)
 class Fleet:
-    """How many vehicles fly, whether one after another, and what each mission costs."""
+    """How many vehicles fly, whether one after another, and what each mission costs.
+
+    Attributes
+    ----------
+    vehicles
+        A number, or "auto" for the number that costs least.
+    gap_days
+        The least time from the end of one mission to the start of the next. With None, missions
+        may fly at the same time.
+    launch_cost
+        What each mission costs whatever its mass, in any currency.
+    cost_per_kg, cost_per_kg2
+        The prices of a mission's launch mass above the dry mass, and of the square of that.
+    """
 
     vehicles: int | Literal["auto"] = "auto"
-    gap_days: float | None = None  # None: missions may fly at the same time
+    gap_days: float | None = None
     launch_cost: float = 0.0
-    cost_per_kg: float = 0.0  # of launch mass above the dry mass
+    cost_per_kg: float = 0.0
     cost_per_kg2: float = 0.0
 
     def __post_init__(self) -> None:
@@ -33,14 +46,17 @@ class Fleet:
 
     @property
     def prices_mass(self) -> bool:
+        """Whether a heavier vehicle costs more."""
         return bool(self.cost_per_kg or self.cost_per_kg2)
 
     def cost(self, plan: PlanRecord) -> float:
-        """What a mission costs; without prices, its ΔV in km/s."""
+        """What a mission costs, or without prices its ΔV in km/s."""
         if not self.is_priced:
             return plan.total_dv_km_s
-        masses, craft = plan.masses, plan.spacecraft
-        above_kg = masses.launch_kg - craft.dry_mass_kg if masses and craft else 0.0
+        masses = plan.masses
+        if masses is None or plan.spacecraft is None:
+            return float(self.launch_cost)
+        above_kg = masses.launch_kg - plan.spacecraft.dry_mass_kg
         return self.launch_cost + (self.cost_per_kg + self.cost_per_kg2 * above_kg) * above_kg
 
 
@@ -55,19 +71,41 @@ class Assignment:
 
 @dataclass(frozen=True)
 class FleetSize:
-    """The best that the search found with one number of vehicles. The cost is an estimate."""
+    """The best that the search found with one number of vehicles.
+
+    Attributes
+    ----------
+    vehicles
+        That number.
+    cost
+        An estimate of the campaign's cost.
+    missing
+        How many objects did not fit into the missions.
+    """
 
     vehicles: int
     cost: float
-    missing: int  # objects that did not fit
+    missing: int
 
 
 @dataclass(frozen=True)
 class CampaignSearch:
-    """How the search went."""
+    """How the search for a campaign went.
+
+    Attributes
+    ----------
+    trials, seconds
+        The work that was done, and the time that it took.
+    stopped
+        "finished", "time-limit", or "replayed" if the orders were given and not searched for.
+    estimate
+        What the search took the campaign to cost.
+    sizes
+        The best result for each number of vehicles that was tried.
+    """
 
     trials: int = 0
     seconds: float = 0.0
-    stopped: str = "finished"  # or "time-limit", or "replayed"
-    estimate: float | None = None  # what it took the campaign to cost
+    stopped: str = "finished"
+    estimate: float | None = None
     sizes: tuple[FleetSize, ...] = ()

@@ -25,7 +25,9 @@ from orbtour.version import __version__
 if TYPE_CHECKING:
     from orbtour.dynamics.motion import Motion
 
+# Lawden's condition is a primer no longer than 1. This leaves room for the designer's tolerance.
 _LAWDEN_PEAK = 1.005
+# A leg that is flown again must end this near to its target's position and velocity.
 MISS_LIMIT_M = 1.0
 MISS_LIMIT_M_S = 1e-3
 
@@ -47,17 +49,28 @@ class Burn:
 
     @property
     def size_km_s(self) -> float:
+        """The length of `dv_km_s`."""
         return math.hypot(*self.dv_km_s)
 
 
 @dataclass(frozen=True)
 class Primer:
-    """Length of the primer vector along a leg: the gain from a further small burn, plus 1."""
+    """The length of the primer vector along a leg: 1 plus the gain from a further small burn.
+
+    Attributes
+    ----------
+    peak
+        The greatest length.
+    limited
+        Whether the altitude limit binds, so that the peak proves nothing.
+    t_s, length
+        Samples of the length. On a leg of many revolutions, each is the greatest near its time.
+    """
 
     peak: float
-    limited: bool  # the altitude limit binds, so the peak proves nothing
+    limited: bool
     t_s: tuple[float, ...] = ()
-    length: tuple[float, ...] = ()  # on a leg of many revolutions, the greatest near each time
+    length: tuple[float, ...] = ()
 
     @property
     def locally_optimal(self) -> bool:
@@ -67,7 +80,13 @@ class Primer:
 
 @dataclass(frozen=True)
 class Altitudes:
-    """An orbit as it is flown through one revolution."""
+    """An orbit as it is flown through one revolution.
+
+    Attributes
+    ----------
+    least_km, mean_km, most_km
+        Heights above the Earth's equatorial radius.
+    """
 
     least_km: float
     mean_km: float
@@ -76,27 +95,52 @@ class Altitudes:
 
 @dataclass(frozen=True)
 class Check:
-    """What a leg did when it was flown again."""
+    """What a leg did when it was flown again.
+
+    Attributes
+    ----------
+    miss_m, miss_m_s
+        How far it ended from its target's position and velocity.
+    lowest_altitude_km
+        The altitude of the lowest periapsis after any burn. None if the leg has no burn.
+    start_orbit, tow_orbit, end_orbit
+        The orbit on which the mission begins, the one on which a towed target is released, and
+        the one on which the mission ends. Each is None on a leg that does not have it.
+    tolerance_m, tolerance_m_s
+        The greatest miss that is allowed, which is more on a very long leg of thrust arcs.
+    """
 
     miss_m: float
     miss_m_s: float
-    lowest_altitude_km: float | None  # of the periapsis after any burn; None with no burn
+    lowest_altitude_km: float | None
     start_orbit: Altitudes | None = added(None)
     tow_orbit: Altitudes | None = added(None)
     end_orbit: Altitudes | None = added(None)
-    tolerance_m: float = added(MISS_LIMIT_M)  # more on a very long leg of thrust arcs
+    tolerance_m: float = added(MISS_LIMIT_M)
     tolerance_m_s: float = added(MISS_LIMIT_M_S)
 
 
 @dataclass(frozen=True)
 class Tow:
-    """The part of a leg that is flown with a target attached."""
+    """The part of a leg that is flown with a target attached.
 
-    id: str | None  # of that target
+    Attributes
+    ----------
+    id
+        The id of that target.
+    start_s, release_s
+        When the leg departs, and when the target is let go, in seconds from time zero.
+    mass_kg
+        The target's mass, or None if it is not known.
+    orbit
+        The orbit on which it is released. None until the leg has been flown again.
+    """
+
+    id: str | None
     start_s: float
     release_s: float
-    mass_kg: float | None  # None if it is not known
-    orbit: Altitudes | None  # on which it is released; None until the leg has been flown again
+    mass_kg: float | None
+    orbit: Altitudes | None
 
 
 @dataclass(frozen=True)
@@ -149,6 +193,7 @@ class Leg:
 
     @property
     def dv_km_s(self) -> float:
+        """The ΔV that is flown, without allowances or margin."""
         return math.fsum(each.size_km_s for each in self.manoeuvres)
 
     @property
@@ -197,7 +242,17 @@ def total_km_s(legs: Iterable[Leg]) -> float:
 
 @dataclass(frozen=True)
 class Stage:
-    """The total after one stage of planning. That of `search` is an estimate."""
+    """The total after one stage of planning.
+
+    Attributes
+    ----------
+    name
+        "search", "fixed-epochs" or "free-epochs".
+    dv_km_s
+        The total of the best tour. That of the search is an estimate.
+    seconds
+        How long the stage took.
+    """
 
     name: Literal["search", "fixed-epochs", "free-epochs"]
     dv_km_s: float
@@ -206,13 +261,27 @@ class Stage:
 
 @dataclass(frozen=True)
 class Search:
-    """How the search for order and epochs went."""
+    """How the search for order and epochs went.
 
-    proven_optimal: bool = False  # on the search's grid and estimate only
-    stopped: str = "finished"  # or "time-limit"
-    trace: tuple[tuple[float, float], ...] = ()  # work done, best estimate so far in km/s
-    trace_unit: str = "moves"  # what the work is counted in
-    moves: Mapping[str, int] = field(default_factory=dict)  # improvements, by kind of move
+    Attributes
+    ----------
+    proven_optimal
+        Whether no tour is better on the search's own grid of epochs, by its own estimate.
+    stopped
+        "finished" or "time-limit".
+    trace
+        Pairs of the work done and the best estimate until then, in km/s.
+    trace_unit
+        What that work is counted in.
+    moves
+        How many improvements each kind of move made.
+    """
+
+    proven_optimal: bool = False
+    stopped: str = "finished"
+    trace: tuple[tuple[float, float], ...] = ()
+    trace_unit: str = "moves"
+    moves: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -246,19 +315,22 @@ class PlanRecord:
 
     @property
     def total_dv_km_s(self) -> float:
+        """The ΔV that is flown on all legs, without allowances or margin."""
         return total_km_s(self.legs)
 
     @property
     def targets(self) -> tuple[str, ...]:
         """The route without a start that is no target."""
-        return tuple(filter(self.rules.is_target, self.route))
+        return tuple(id for id in self.route if self.rules.is_target(id))
 
     @property
     def follows_route(self) -> bool:
         """Whether the legs lead from the beginning through the route to the end."""
-        stops = (
-            [None] * self.rules.begins_on_orbit + [*self.route] + [None] * self.rules.ends_on_orbit
-        )
+        stops: list[str | None] = list(self.route)
+        if self.rules.begins_on_orbit:
+            stops.insert(0, None)
+        if self.rules.ends_on_orbit:
+            stops.append(None)
         return [(leg.origin, leg.target) for leg in self.legs] == list(pairwise(stops))
 
     @property
