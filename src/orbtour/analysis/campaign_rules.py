@@ -9,7 +9,7 @@ from orbtour.analysis.itinerary import end_s
 from orbtour.astro.constants import DAY_S
 
 _SLACK_S = 0.01
-# Every vehicle is given the same. The other rules depend on a mission's dates or on its objects.
+# Every vehicle is given these rules. The others depend on a mission's dates or on its objects.
 _SHARED_RULES = (
     "start",
     "stay_s",
@@ -29,14 +29,15 @@ _SHARED_RULES = (
 
 def spans_s(campaign: Campaign) -> list[tuple[float, float]]:
     """When each mission starts and ends, its last stay included."""
-    both = zip(campaign.starts_s, campaign.plans, strict=True)
-    return [(start_s, start_s + end_s(plan)) for start_s, plan in both]
+    starts_and_plans = zip(campaign.starts_s, campaign.plans, strict=True)
+    return [(start_s, start_s + end_s(plan)) for start_s, plan in starts_and_plans]
 
 
 def campaign_faults(campaign: Campaign) -> Iterator[str]:
     yield from _visit_faults(campaign)
     yield from _vehicle_faults(campaign)
-    if impossible := list(impossible_campaign_values(campaign)):
+    impossible = list(impossible_campaign_values(campaign))
+    if impossible:  # The calendar cannot be worked out from such values.
         yield from impossible
     else:
         yield from _calendar_faults(campaign)
@@ -56,7 +57,8 @@ def _visit_faults(campaign: Campaign) -> Iterator[str]:
 
 
 def _vehicle_faults(campaign: Campaign) -> Iterator[str]:
-    plans, asked = campaign.plans, campaign.fleet.vehicles
+    plans = campaign.plans
+    asked = campaign.fleet.vehicles
     if asked not in ("auto", len(plans)):
         yield f"it has {len(plans)} missions, where {asked} were asked for"
     for number, plan in enumerate(plans[1:], 2):
@@ -69,9 +71,10 @@ def _vehicle_faults(campaign: Campaign) -> Iterator[str]:
 
 def _calendar_faults(campaign: Campaign) -> Iterator[str]:
     deadlines_s = []
-    for number, (plan, (start_s, last_s)) in enumerate(
-        zip(campaign.plans, spans_s(campaign), strict=True), 1
-    ):
+    spans = spans_s(campaign)
+    for index, plan in enumerate(campaign.plans):
+        number = index + 1
+        start_s, last_s = spans[index]
         deadlines_s.append(start_s + plan.rules.duration_s)
         if not -_SLACK_S <= start_s <= last_s <= campaign.duration_s + _SLACK_S:
             yield f"mission {number} does not lie within the calendar"
@@ -92,7 +95,9 @@ def _calendar_faults(campaign: Campaign) -> Iterator[str]:
 
 def _sequence_faults(campaign: Campaign) -> Iterator[str]:
     gap_days = campaign.fleet.gap_days
-    for number, ((began_s, ended_s), (start_s, _)) in enumerate(pairwise(spans_s(campaign)), 2):
+    for number, (earlier, later) in enumerate(pairwise(spans_s(campaign)), 2):
+        began_s, ended_s = earlier
+        start_s, _ = later
         if gap_days is not None and start_s < ended_s + gap_days * DAY_S - _SLACK_S:
             yield f"mission {number} starts less than {gap_days:g} days after the last ends"
         elif start_s < began_s - _SLACK_S:

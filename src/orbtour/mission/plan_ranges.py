@@ -11,18 +11,21 @@ from orbtour.astro.constants import (
 )
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.limits import MAX_DURATION_DAYS
-from orbtour.mission.plan import Leg, PlanRecord
+from orbtour.mission.plan import Leg, PlanRecord, Primer
+from orbtour.mission.rocket import MOST_LOG_MASS_RATIO
 from orbtour.mission.rules import Rules
 
 LONGEST_S = MAX_DURATION_DAYS * DAY_S
-EPOCH_YEARS = range(1001, 9000)  # of an epoch, so that no date of a mission overflows
-_OLDEST_ELEMENTS_DAYS = 200 * 365  # to fly an object for longer than this takes minutes
+EPOCH_YEARS = range(1001, 9000)
+"""With an epoch in these years, no date of a mission overflows."""
+
+_OLDEST_ELEMENTS_DAYS = 200 * 365  # To fly an object for longer than this takes minutes.
 _MOST_DV_KM_S = 1e6
-_LARGEST_DRAWN = 1e30  # charts hold their points in single precision
+_LARGEST_DRAWN = 1e30  # Charts hold their points in single precision.
 
 
 def impossible_values(plan: PlanRecord) -> Iterator[str]:
-    """Name each by its place in plan.json."""
+    """Name each impossible value by its place in plan.json."""
     if not plan.route:
         yield "route is empty"
     if plan.gravity == "deep-space" and plan.epoch is None:
@@ -43,7 +46,7 @@ def impossible_values(plan: PlanRecord) -> Iterator[str]:
     if any(count < 0 for count in plan.search.moves.values()):
         yield "search.moves is out of range"
     craft = plan.spacecraft
-    if craft and plan.total_dv_km_s > 500 * craft.isp_s * STANDARD_GRAVITY_KM_S2:
+    if craft and plan.total_dv_km_s > MOST_LOG_MASS_RATIO * craft.isp_s * STANDARD_GRAVITY_KM_S2:
         yield "spacecraft.isp_s is too low for these burns"
 
 
@@ -63,9 +66,9 @@ def impossible_rules(rules: Rules) -> Iterator[str]:
     for key, orbit in (("start_orbit", rules.start_orbit), ("tow", rules.tow), ("end", rules.end)):
         if orbit and not -EARTH_RADIUS_KM < orbit.altitude_km < SPHERE_OF_INFLUENCE_KM:
             yield f"rules.{key}.altitude_km is out of range"
-    if start := rules.start_orbit:
-        angles_deg = start.inclination_deg or 0.0, start.node_deg or 0.0
-        if max(map(abs, angles_deg)) > 360:
+    if rules.start_orbit:
+        angles_deg = [rules.start_orbit.inclination_deg, rules.start_orbit.node_deg]
+        if any(abs(angle_deg or 0.0) > 360 for angle_deg in angles_deg):
             yield "rules.start_orbit has an angle that is out of range"
 
 
@@ -84,8 +87,8 @@ def _age_days(body: Body, plan: PlanRecord) -> int:
 
 
 def _is_near_earth(body: Body) -> bool:
-    sized = EARTH_RADIUS_KM / 2 < body.a_km <= SPHERE_OF_INFLUENCE_KM
-    return sized and body.e < 1 and (body.mean_motion_rev_day or 0) < 100
+    has_sound_size = EARTH_RADIUS_KM / 2 < body.a_km <= SPHERE_OF_INFLUENCE_KM
+    return has_sound_size and body.e < 1 and (body.mean_motion_rev_day or 0) < 100
 
 
 def _impossible_leg(leg: Leg, place: str) -> Iterator[str]:
@@ -99,10 +102,9 @@ def _impossible_leg(leg: Leg, place: str) -> Iterator[str]:
         yield f"{place} must have either an origin or a start_state"
     if leg.start_state and max(map(abs, leg.start_state)) > SPHERE_OF_INFLUENCE_KM:
         yield f"{place}.start_state is out of range"
-    if leg.release and not (
-        0 <= leg.release.t_s <= 2 * LONGEST_S and 0 <= (leg.release.mass_kg or 0) < 1e9
-    ):
-        yield f"{place}.release is out of range"
+    for tow in leg.tows:
+        if not (0 <= tow.release_s <= 2 * LONGEST_S and 0 <= (tow.mass_kg or 0) < 1e9):
+            yield f"{place}.release is out of range"
     if not 0 <= leg.drag_km_s < _MOST_DV_KM_S:
         yield f"{place}.drag_km_s is out of range"
     if abs(leg.estimate_km_s or 0) > _MOST_DV_KM_S:
@@ -113,9 +115,12 @@ def _impossible_leg(leg: Leg, place: str) -> Iterator[str]:
         yield f"{place} has a thrust that is out of range"
     if leg.thrust_arcs and not (leg.propulsion and min(astuple(leg.propulsion)) > 0):
         yield f"{place} has thrust arcs, so it needs a propulsion with positive values"
-    if leg.primer and len(leg.primer.t_s) != len(leg.primer.length):
-        yield f"{place}.primer has lists of different lengths"
-    if leg.primer and not all(
-        0 <= length <= _LARGEST_DRAWN for length in (leg.primer.peak, *leg.primer.length)
-    ):
-        yield f"{place}.primer is out of range"
+    if leg.primer:
+        yield from _impossible_primer(leg.primer, f"{place}.primer")
+
+
+def _impossible_primer(primer: Primer, place: str) -> Iterator[str]:
+    if len(primer.t_s) != len(primer.length):
+        yield f"{place} has lists of different lengths"
+    if not all(0 <= length <= _LARGEST_DRAWN for length in (primer.peak, *primer.length)):
+        yield f"{place} is out of range"

@@ -18,25 +18,35 @@ def lower_bound_km_s(problem: Problem) -> float | None:
     radii_km = {body.id: float(body.a_km) for body in problem.bodies}
     if rules.order is not None:
         route = rules.order if rules.start is None else (rules.start, *rules.order)
-        legs = [sorted(pair) for pair in pairwise(radii_km[i] for i in route)]
-        if any(outer >= BEST_UP_TO_RATIO * inner for inner, outer in legs):
-            return None
-        return math.fsum(hohmann_dv_km_s(inner, outer) for inner, outer in legs)
+        return _fixed_order_km_s([radii_km[id] for id in route])
     if max(radii_km.values()) >= BEST_UP_TO_RATIO * min(radii_km.values()):
         return None
     start_km = math.nan if rules.start is None else radii_km[rules.start]
     if rules.visit < len(problem.targets):
         targets_km = sorted(radii_km[body.id] for body in problem.targets)
-        spans = zip(targets_km, targets_km[rules.visit - 1 :], strict=False)
-        return min(_span_km_s(start_km, *span) for span in spans)
+        # Any choice of targets spans at least as many neighbouring radii as it has visits.
+        spans_km = zip(targets_km, targets_km[rules.visit - 1 :], strict=False)
+        return min(_span_km_s(start_km, inner_km, outer_km) for inner_km, outer_km in spans_km)
     return _cheapest_path_km_s(np.unique(list(radii_km.values())), start_km)
+
+
+def _fixed_order_km_s(radii_km: list[float]) -> float | None:
+    """The sum of the Hohmann transfers. None if some other transfer may beat one of them."""
+    legs_km_s = []
+    for ends_km in pairwise(radii_km):
+        inner_km, outer_km = sorted(ends_km)
+        if outer_km >= BEST_UP_TO_RATIO * inner_km:
+            return None
+        legs_km_s.append(hohmann_dv_km_s(inner_km, outer_km))
+    return math.fsum(legs_km_s)
 
 
 def _span_km_s(start_km: float, inner_km: float, outer_km: float) -> float:
     """The least cost of reaching both of two radii. Stops on the way can only add to it."""
     if math.isnan(start_km):
         return hohmann_dv_km_s(inner_km, outer_km)
-    inner_km, outer_km = min(inner_km, start_km), max(outer_km, start_km)
+    inner_km = min(inner_km, start_km)
+    outer_km = max(outer_km, start_km)
     nearer_km_s = min(hohmann_dv_km_s(start_km, inner_km), hohmann_dv_km_s(start_km, outer_km))
     return nearer_km_s + hohmann_dv_km_s(inner_km, outer_km)
 
@@ -50,14 +60,20 @@ def _cheapest_path_km_s(radii_km: Floats, start_km: float) -> float:
     visited is always one stretch of the ring, and it stands at one end of that.
     """
     n = len(radii_km)
-    at_first, at_last = np.empty(n + 1), np.empty(n + 1)  # by where the stretch begins
+    # For the stretch that begins at each radius, these are the least costs of standing at its
+    # first and at its last radius. One more entry repeats the first, to close the ring.
+    at_first = np.empty(n + 1)
+    at_last = np.empty(n + 1)
     for i in range(n):
         allowed = math.isnan(start_km) or radii_km[i] == start_km
-        at_first[i] = at_last[i] = 0.0 if allowed else math.inf
+        at_first[i] = 0.0 if allowed else math.inf
+        at_last[i] = at_first[i]
     for length in range(1, n):
-        at_first[n], at_last[n] = at_first[0], at_last[0]
+        at_first[n] = at_first[0]
+        at_last[n] = at_last[0]
         for i in range(n):
-            first_km, last_km = radii_km[i], radii_km[(i + length) % n]
+            first_km = radii_km[i]
+            last_km = radii_km[(i + length) % n]
             across = hohmann_dv_km_s(first_km, last_km)
             onward = hohmann_dv_km_s(radii_km[(i + length - 1) % n], last_km)
             backward = hohmann_dv_km_s(radii_km[(i + 1) % n], first_km)

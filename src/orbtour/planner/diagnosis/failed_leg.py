@@ -178,10 +178,7 @@ def _likely_route(problem: Problem) -> list[Body | None]:
 def _turn_deg(problem: Problem, origin: Body | None, target: Body, t_s: float) -> float:
     """The angle between two planes at a time. What a start orbit leaves free is at its best."""
     goal = _pole(problem, target, t_s)
-    if origin:
-        pole = _pole(problem, origin, t_s)
-    else:
-        pole = _start_pole(problem, goal, t_s)
+    pole = _pole(problem, origin, t_s) if origin else _start_pole(problem, goal, t_s)
     return math.degrees(math.acos(np.clip(pole @ goal, -1.0, 1.0)))
 
 

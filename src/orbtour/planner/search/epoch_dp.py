@@ -16,25 +16,29 @@ from orbtour.runtime.kernels import Floats, Singles, bare_kernel, kernel
 
 Costs = NDArray[np.floating[Any]]
 
-_FAST = {"nnan", "nsz", "reassoc"}  # but a cost may be infinite
+# Fast arithmetic lets the loop vectorise. It must not assume that every cost is finite.
+_FAST_MATH = {"nnan", "nsz", "reassoc"}
 
 
-@kernel(fastmath=_FAST)
-def forth(leg: Costs, skew: int, before: Costs, after: Costs) -> None:
+@kernel(fastmath=_FAST_MATH)
+def step_forward(leg: Costs, skew: int, before: Costs, after: Costs) -> None:
     """Lower the costs so far `after` a leg, from those `before` it."""
     for row in range(len(leg)):
-        spent, reached = before[row], after[skew * row :]
-        for m in range(min(leg.shape[1], len(reached))):
-            reached[m] = min(reached[m], spent + leg[row, m])
+        spent = before[row]
+        reached = after[skew * row :]
+        for column in range(min(leg.shape[1], len(reached))):
+            reached[column] = min(reached[column], spent + leg[row, column])
 
 
 @bare_kernel
-def back(leg: Singles, skew: int, before: Singles, after: Singles) -> None:
+def step_backward(leg: Singles, skew: int, before: Singles, after: Singles) -> None:
     """Lower the costs to go `before` a leg, from those `after` it. None may be negative."""
     for row in range(len(leg)):
-        least, costs, reached = sortable(before[row]), leg[row], after[skew * row :]
-        for m in range(min(len(costs), len(reached))):
-            least = min(least, sortable(costs[m] + reached[m]))
+        least = sortable(before[row])
+        costs = leg[row]
+        reached = after[skew * row :]
+        for column in range(min(len(costs), len(reached))):
+            least = min(least, sortable(costs[column] + reached[column]))
         before[row] = np.int32(least).view(np.float32)
 
 
@@ -49,12 +53,18 @@ def cheapest_arrivals(leg: Callable[[int], Floats], legs: int) -> tuple[float, l
 
     `leg` is asked twice for each number, so that it need not keep every table.
     """
-    so_far = [np.zeros(1)]
+    costs_so_far = [np.zeros(1)]
     for number in range(legs):
-        table = leg(number)[: len(so_far[-1])]
-        so_far.append(np.full(table.shape[1], math.inf))
-        forth(table, 0, so_far[-2], so_far[-1])
-    columns = [int(so_far[-1].argmin())]
+        before = costs_so_far[-1]
+        table = leg(number)[: len(before)]
+        after = np.full(table.shape[1], math.inf)
+        step_forward(table, 0, before, after)
+        costs_so_far.append(after)
+
+    # Going back, each arrival is the one from which the next is reached most cheaply.
+    totals = costs_so_far[-1]
+    columns = [int(totals.argmin())]
     for number in range(legs - 1, 0, -1):
-        columns.insert(0, int((so_far[number] + leg(number)[:, columns[0]]).argmin()))
-    return float(so_far[-1].min()), columns
+        by_arrival = costs_so_far[number] + leg(number)[:, columns[0]]
+        columns.insert(0, int(by_arrival.argmin()))
+    return float(totals.min()), columns

@@ -9,7 +9,7 @@ import numpy as np
 
 from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.search.corrections import Pair
-from orbtour.planner.search.epoch_dp import back, forth
+from orbtour.planner.search.epoch_dp import step_backward, step_forward
 from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool
 from orbtour.runtime.kernels import Singles
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
@@ -102,7 +102,7 @@ class Timetable:
         for place in range(known, len(beginning)):
             before, vector = vector, self._nothing()
             for block, step in self._blocks((beginning[place - 1], beginning[place]), place - 1):
-                forth(block, 1, before[step:], vector[step + self.grid.shortest :])
+                step_forward(block, 1, before[step:], vector[step + self.grid.shortest :])
             self._beginnings[beginning[: place + 1]] = vector
         return vector
 
@@ -118,7 +118,7 @@ class Timetable:
             after, vector = vector, self._nothing()
             pair, place = (ending[at], ending[at + 1]), self.length - len(ending) + at
             for block, step in self._blocks(pair, place):
-                back(block, 1, vector[step:], after[step + self.grid.shortest :])
+                step_backward(block, 1, vector[step:], after[step + self.grid.shortest :])
             self._endings[ending[at:]] = vector
         return vector
 
