@@ -83,11 +83,11 @@ def _member_facts(name, kind, outer=()):
 
 
 def _result_facts(name, hint, outer=()):
-    """A record that is not exported may be renamed, but users read it, as in `plan.masses`."""
+    """Users read a record by the way to it, as in `plan.masses`, whether it is exported or not."""
     for part in (*typing.get_args(hint), *getattr(hint, "__orig_bases__", ())):
         yield from _result_facts(name, part, outer)
     ours = inspect.isclass(hint) and hint.__module__.startswith("orbtour.")
-    if ours and hint not in (*PUBLIC.values(), *outer):
+    if ours and hint not in outer:
         yield from _member_facts(name, hint, outer)
 
 

@@ -24,7 +24,8 @@ def test_parameters_and_results_are_documented(name):
         for word in entry.arg_name.split(",")
     }
     assert docstring.short_description
-    assert signature.parameters.keys() - described == set()
+    public = {word for word in signature.parameters if not word.startswith("_")}
+    assert public - described == set()
     assert {
         word for word in described - {*signature.parameters} if not hasattr(thing, word)
     } == set()

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from orbtour import figures
     from orbtour.analysis.campaign import Campaign
     from orbtour.analysis.plan import Plan
-    from orbtour.analysis.verify import verify
+    from orbtour.analysis.verify import CampaignVerdict, Verdict, verify
+    from orbtour.campaign.pipeline import CampaignProgress
     from orbtour.dynamics.ephemerides.body import Body
     from orbtour.errors import InfeasibleError, InputError, OrbtourError
     from orbtour.formats.campaign_file import read_campaign
@@ -19,32 +20,64 @@ if TYPE_CHECKING:
     from orbtour.formats.catalog.start_state import read_start_state
     from orbtour.formats.config.request import read_mission
     from orbtour.formats.plan_file import read_plan, write_plan
+    from orbtour.formats.sweep_table import Outcome, Outcomes
     from orbtour.mission.attributes import TargetRules
+    from orbtour.mission.campaign import CampaignSearch, Fleet, FleetSize
     from orbtour.mission.catalog import Catalog
-    from orbtour.mission.engine import ThrustArc
+    from orbtour.mission.engine import Engine, LegPropulsion, Running, ThrustArc
+    from orbtour.mission.masses import Masses
     from orbtour.mission.mission import Mission, Spacecraft
-    from orbtour.mission.plan import Burn, Leg
+    from orbtour.mission.plan import Altitudes, Burn, Check, Leg, Primer, Search, Stage, Tow
+    from orbtour.mission.rules import OrbitGoal, Rules, StartOrbit, Stop
+    from orbtour.mission.service import Release
+    from orbtour.mission.settings import Settings
     from orbtour.mission.start_state import StartState
     from orbtour.planner.pipeline import plan, plan_leg
+    from orbtour.planner.run import Progress
     from orbtour.report.page import write_report
     from orbtour.study.campaign import plan_campaign
     from orbtour.study.sweep import sweep
 
 __all__ = [
+    "Altitudes",
     "Body",
     "Burn",
     "Campaign",
+    "CampaignProgress",
+    "CampaignSearch",
+    "CampaignVerdict",
     "Catalog",
+    "Check",
+    "Engine",
+    "Fleet",
+    "FleetSize",
     "InfeasibleError",
     "InputError",
     "Leg",
+    "LegPropulsion",
+    "Masses",
     "Mission",
+    "OrbitGoal",
     "OrbtourError",
+    "Outcome",
+    "Outcomes",
     "Plan",
+    "Primer",
+    "Progress",
+    "Release",
+    "Rules",
+    "Running",
+    "Search",
+    "Settings",
     "Spacecraft",
+    "Stage",
+    "StartOrbit",
     "StartState",
+    "Stop",
     "TargetRules",
     "ThrustArc",
+    "Tow",
+    "Verdict",
     "__version__",
     "figures",
     "plan",
@@ -62,28 +95,36 @@ __all__ = [
     "write_report",
 ]
 
-# Imported on first use, so that `orbtour --help` does not wait for Numba.
+# Each name is imported on first use, so that `orbtour --help` does not wait for Numba.
 _HOMES = {
+    "analysis.campaign": ["Campaign"],
+    "analysis.plan": ["Plan"],
+    "analysis.verify": ["CampaignVerdict", "Verdict", "verify"],
+    "campaign.pipeline": ["CampaignProgress"],
+    "dynamics.ephemerides.body": ["Body"],
     "errors": ["InfeasibleError", "InputError", "OrbtourError"],
+    "formats.campaign_file": ["read_campaign"],
     "formats.catalog": ["read_catalog"],
     "formats.catalog.attributes": ["read_attributes"],
     "formats.catalog.start_state": ["read_start_state"],
-    "formats.plan_file": ["read_plan", "write_plan"],
     "formats.config.request": ["read_mission"],
+    "formats.plan_file": ["read_plan", "write_plan"],
+    "formats.sweep_table": ["Outcome", "Outcomes"],
     "mission.attributes": ["TargetRules"],
-    "mission.start_state": ["StartState"],
-    "dynamics.ephemerides.body": ["Body"],
+    "mission.campaign": ["CampaignSearch", "Fleet", "FleetSize"],
     "mission.catalog": ["Catalog"],
-    "mission.engine": ["ThrustArc"],
+    "mission.engine": ["Engine", "LegPropulsion", "Running", "ThrustArc"],
+    "mission.masses": ["Masses"],
     "mission.mission": ["Mission", "Spacecraft"],
-    "mission.plan": ["Burn", "Leg"],
-    "analysis.plan": ["Plan"],
+    "mission.plan": ["Altitudes", "Burn", "Check", "Leg", "Primer", "Search", "Stage", "Tow"],
+    "mission.rules": ["OrbitGoal", "Rules", "StartOrbit", "Stop"],
+    "mission.service": ["Release"],
+    "mission.settings": ["Settings"],
+    "mission.start_state": ["StartState"],
     "planner.pipeline": ["plan", "plan_leg"],
-    "analysis.verify": ["verify"],
+    "planner.run": ["Progress"],
     "report.page": ["write_report"],
     "study.campaign": ["plan_campaign"],
-    "formats.campaign_file": ["read_campaign"],
-    "analysis.campaign": ["Campaign"],
     "study.sweep": ["sweep"],
 }
 

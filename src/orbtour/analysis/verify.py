@@ -33,7 +33,15 @@ _ALTITUDE_TOLERANCE_KM = 5e-4
 
 @dataclass(frozen=True)
 class Verdict:
-    """A plan with what each leg did when flown, and each rule that it breaks."""
+    """What `verify` found of a plan. It is `ok` if there is no fault.
+
+    Attributes
+    ----------
+    plan
+        The plan, in which the `check` of each leg says what it did when flown.
+    faults
+        Each rule that it breaks, in words.
+    """
 
     plan: Plan
     faults: tuple[str, ...]
@@ -45,7 +53,17 @@ class Verdict:
 
 @dataclass(frozen=True)
 class CampaignVerdict:
-    """A campaign whose plans were flown, the verdict on each, and all faults together."""
+    """What `verify` found of a campaign. It is `ok` if there is no fault.
+
+    Attributes
+    ----------
+    campaign
+        The campaign, with its plans as they were flown.
+    missions
+        The verdict on each plan.
+    faults
+        The faults of all the missions, and those of the campaign as a whole.
+    """
 
     campaign: Campaign
     missions: tuple[Verdict, ...]

@@ -47,6 +47,14 @@ class Outcome:
         "failed" if its worker crashed, in which case the next run tries again.
     reason
         Why there is no plan.
+    plan_path
+        Where the plan is stored, for `read_plan`.
+    total_dv_km_s, route, warnings
+        As in the plan.
+    targets
+        How many targets the plan visits.
+    propellant_kg, launch_mass_kg
+        The plan's masses, if it has a spacecraft.
     duration_days
         The time allowed. The plan may end sooner.
     unbeaten

@@ -11,12 +11,22 @@ from orbtour.astro.constants import DAY_S, STANDARD_GRAVITY_KM_S2
 
 @dataclass(frozen=True)
 class Engine:
-    """What an engine can do, and when it may run."""
+    """What an engine can do, and when it may run.
+
+    Attributes
+    ----------
+    thrust_n, isp_s
+        Its full thrust and its specific impulse.
+    duty
+        The greatest share of any 24 hours in which it runs.
+    sunlit
+        Whether it stops in the Earth's shadow.
+    """
 
     thrust_n: float
     isp_s: float
-    duty: float = 1.0  # The greatest share of any 24 hours in which it runs.
-    sunlit: bool = False  # Whether it stops in the Earth's shadow.
+    duty: float = 1.0
+    sunlit: bool = False
 
     @property
     def exhaust_km_s(self) -> float:
@@ -91,7 +101,15 @@ class ThrustArc:
 
 
 class Running(NamedTuple):
-    """How much an engine is used. An arc that follows another without a pause is no start."""
+    """How much an engine is used.
+
+    Attributes
+    ----------
+    hours
+        How long it runs.
+    starts
+        How often it is started. An arc that follows another without a pause is no start.
+    """
 
     hours: float
     starts: int

@@ -44,13 +44,25 @@ MassEvent = Departure | Manoeuvre | Allowance | Delivery
 
 @dataclass(frozen=True)
 class Masses:
-    """A plan's mass budget. All propellant here includes its margin."""
+    """A plan's mass budget. All propellant here includes its margin.
+
+    Attributes
+    ----------
+    launch_kg
+        The dry mass, the kits and all the propellant.
+    departure_kg
+        The chaser's own mass as each leg begins, after it has left its kit at the origin.
+    propellant_kg
+        For each leg, what each of its manoeuvres burns.
+    stays_kg, drag_kg
+        The propellant of the allowance at the targets, and that of the allowance against drag.
+    """
 
     launch_kg: float
-    departure_kg: tuple[float, ...]  # By leg: the chaser alone, after its kit is left.
-    propellant_kg: tuple[tuple[float, ...], ...]  # By leg and manoeuvre.
-    stays_kg: float = 0.0  # The propellant of the allowance at the targets.
-    drag_kg: float = 0.0  # The propellant of the allowance against drag.
+    departure_kg: tuple[float, ...]
+    propellant_kg: tuple[tuple[float, ...], ...]
+    stays_kg: float = 0.0
+    drag_kg: float = 0.0
 
     @property
     def total_propellant_kg(self) -> float:

@@ -23,13 +23,27 @@ SEPARATION_S = 600.0
 
 @dataclass(frozen=True)
 class Stop:
-    """What the rules ask at one object. The window is for the arrival."""
+    """What the rules ask at one object.
+
+    Attributes
+    ----------
+    id
+        The object's id, or None for an orbit at the beginning or the end.
+    stay_s
+        The least time there.
+    earliest_s, latest_s
+        The window for the arrival, in seconds from time zero. None means that it never closes.
+    mass_kg
+        The object's own mass, which matters if it is towed.
+    required
+        Whether it must be visited.
+    """
 
     id: str | None
     stay_s: float
     earliest_s: float = 0.0
     latest_s: float | None = None
-    mass_kg: float | None = None  # The object's own mass, if it is towed.
+    mass_kg: float | None = None
     required: bool = False
 
     def outside_window_s(self, arrive_s: float) -> float:
@@ -39,7 +53,15 @@ class Stop:
 
 @dataclass(frozen=True)
 class StartOrbit:
-    """A circle at time zero. The planner picks its phase, and each angle that is None."""
+    """The circle that the chaser is on at time zero. The planner picks its phase.
+
+    Attributes
+    ----------
+    altitude_km
+        Its mean altitude.
+    inclination_deg, node_deg
+        Its plane. The planner picks each angle that is None.
+    """
 
     altitude_km: float
     inclination_deg: float | None = None
@@ -48,7 +70,15 @@ class StartOrbit:
 
 @dataclass(frozen=True)
 class OrbitGoal:
-    """An orbit in any plane and phase: a circle of this mean altitude, or a perigee this low."""
+    """An orbit to be reached, in any plane and phase.
+
+    Attributes
+    ----------
+    shape
+        "circle" or "perigee".
+    altitude_km
+        The mean altitude of the circle, or the altitude to which the perigee is lowered.
+    """
 
     shape: Literal["circle", "perigee"]
     altitude_km: float
@@ -56,11 +86,55 @@ class OrbitGoal:
 
 @dataclass(frozen=True)
 class Rules:
-    """None means no limit. An id of None stands for an orbit at the beginning or the end."""
+    """The rules of a `Mission` as a plan stores them, with every default filled in.
+
+    A limit of None means that there is none. Where a method takes an id, None stands for an orbit
+    at the beginning or the end.
+
+    Attributes
+    ----------
+    duration_s
+        The time allowed, the last stay and any last leg included.
+    visit
+        How many targets are visited.
+    start, start_orbit, start_state
+        Where the chaser is at time zero: with the object of this id, on this circle, or at this
+        state in the plan's frame. With none of the three, it is launched to its first target.
+    stay_s
+        The least time at a target that has no stay of its own.
+    max_leg_s
+        The most time from one arrival to the next.
+    min_altitude_km
+        The lowest periapsis of any arc.
+    max_burns
+        The most burns on a leg.
+    order
+        The ids to visit in this order, if it was given.
+    budget_km_s
+        The most ΔV.
+    end, returns
+        The orbit that the chaser goes to after its last stay, and whether it goes back to `start`.
+    tow
+        The orbit that each target is taken to.
+    target_mass_kg
+        The mass of a towed target that has none of its own.
+    minimize
+        "dv" or "propellant".
+    stops
+        The targets that have rules of their own.
+    exclude
+        The ids that must not be visited.
+    stay_dv_km_s
+        The allowance for approach and capture at each target.
+    margin_percent
+        What is added to all ΔV when the propellant is sized.
+    ballistic_kg_m2
+        The chaser's ballistic coefficient, for the allowance against drag.
+    """
 
     duration_s: float
     visit: int
-    start: str | None = None  # The id of an object.
+    start: str | None = None
     stay_s: float = 0.0
     max_leg_s: float | None = None
     min_altitude_km: float | None = None
@@ -68,13 +142,13 @@ class Rules:
     order: tuple[str, ...] | None = None
     budget_km_s: float | None = None
     start_orbit: StartOrbit | None = added(None, version=2)
-    start_state: StateVector | None = added(None, version=2)  # At time zero, in the plan's frame.
+    start_state: StateVector | None = added(None, version=2)
     end: OrbitGoal | None = added(None, version=2)
     returns: bool = added(False, version=2)
     tow: OrbitGoal | None = added(None, version=2)
     target_mass_kg: float | None = added(None, version=2)
     minimize: Literal["dv", "propellant"] = added("dv")
-    stops: tuple[Stop, ...] = added((), version=2)  # Only targets with rules of their own.
+    stops: tuple[Stop, ...] = added((), version=2)
     exclude: tuple[str, ...] = added(())
     stay_dv_km_s: float = added(0.0, version=2)
     margin_percent: float = added(0.0, version=2)

@@ -18,10 +18,18 @@ from orbtour.mission.rules import OrbitGoal, Rules
 
 @dataclass(frozen=True)
 class Release:
-    """The moment at which a towed target is let go. A burn at that instant comes before it."""
+    """The moment at which a towed target is let go.
+
+    Attributes
+    ----------
+    t_s
+        Seconds from time zero. A burn at that instant comes before the release.
+    mass_kg
+        The target's mass without a kit, or None if it is not known.
+    """
 
     t_s: float
-    mass_kg: float | None  # the target's, without a kit; None if it is not known
+    mass_kg: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

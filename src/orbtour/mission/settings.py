@@ -10,17 +10,45 @@ from orbtour.stored import added
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The planner's settings. None of them changes which plans are allowed."""
+    """The planner's settings, which `plan` takes as keywords.
+
+    None of them changes which plans are allowed. The last five belong to the published method.
+
+    Attributes
+    ----------
+    method
+        "default", or "published" for that of AAS 19-701.
+    seed
+        The same seed gives the same plan, unless a time limit cuts the run short.
+    time_limit_s
+        When to stop and take the best plan so far.
+    workers
+        How many threads to use. Default: every core that the process may use.
+    effort
+        A factor on the work of the default method.
+    bound
+        Whether to find a lower bound under the estimate too.
+    grid
+        The number of time steps for each target.
+    cap
+        The paper's M: a longer leg is charged as one of M steps.
+    search
+        How the order is found: "anneal", "exact" or "milp".
+    cooling
+        The schedule of the annealing: "geometric" or "logarithmic".
+    refine
+        "none", or whether legs are refined at "fixed" epochs or also at "free" ones.
+    """
 
     method: Literal["default", "published"] = "default"
     seed: int = 0
     time_limit_s: float | None = None
-    workers: int | None = None  # default: every core that the process may use
-    effort: float = 1.0  # scales the work of the default method
-    bound: bool = added(False)  # also find a lower bound under the estimate
+    workers: int | None = None
+    effort: float = 1.0
+    bound: bool = added(False)
     # The rest belong to the published method.
-    grid: int = 3  # time steps per target
-    cap: int | None = None  # the paper's M: a longer leg is charged as one of M steps
+    grid: int = 3
+    cap: int | None = None
     search: Literal["anneal", "exact", "milp"] = "anneal"
     cooling: Literal["geometric", "logarithmic"] = "geometric"
     refine: Literal["none", "fixed", "free"] = "free"

@@ -19,10 +19,20 @@ Map = Callable[..., Iterable[Any]]
 
 @dataclass(frozen=True)
 class Progress:
-    """A report to the progress callback."""
+    """A report to the `progress` callback of `plan`.
 
-    stage: str  # "compiling", "search", "fixed-epochs", "free-epochs", "verify" or "advice"
-    fraction: float | None = None  # of the stage
+    Attributes
+    ----------
+    stage
+        "compiling", "search", "fixed-epochs", "free-epochs", "bound", "verify" or "advice".
+    fraction
+        How much of the stage is done, where that is known.
+    best_km_s
+        The best total so far, if there is one. During the search it is an estimate.
+    """
+
+    stage: str
+    fraction: float | None = None
     best_km_s: float | None = None
 
 
