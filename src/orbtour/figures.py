@@ -8,11 +8,12 @@ from orbtour.analysis.plan import Plan
 from orbtour.report.charts import (
     close_up,
     cost,
-    engine,
     geostationary,
     history,
+    impulses,
     selection,
     spending,
+    thrust_arcs,
 )
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import as_figure
@@ -209,7 +210,7 @@ def primer(plan: Plan, leg: int) -> go.Figure:
     InputError
         If there is no such leg, or the plan holds no primer vector for it.
     """
-    return as_figure(close_up.primer(plan, leg))
+    return as_figure(impulses.primer(plan, leg))
 
 
 def thrust_places(plan: Plan, leg: int) -> go.Figure:
@@ -232,7 +233,7 @@ def thrust_places(plan: Plan, leg: int) -> go.Figure:
     InputError
         If there is no such leg, or it has no thrust arcs.
     """
-    return as_figure(engine.thrust_places(Tracks(plan), leg))
+    return as_figure(thrust_arcs.thrust_places(Tracks(plan), leg))
 
 
 def leg_costs(plan: Plan) -> go.Figure:

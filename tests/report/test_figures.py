@@ -15,7 +15,7 @@ from orbtour import InputError, Spacecraft, figures
 from orbtour.analysis.itinerary import coasts
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.plan import Search
-from orbtour.report.charts import close_up
+from orbtour.report.charts import impulses
 
 
 def traces(figure):
@@ -72,7 +72,7 @@ def test_a_long_legs_path_counts_the_laps_that_were_flown():
 
 def test_a_thinned_primer_keeps_its_peak():
     plan = invented_tour(1)
-    thinned = close_up.primer(plan, 1, points=10)["data"][0]["y"]
+    thinned = impulses.primer(plan, 1, points=10)["data"][0]["y"]
     assert (len(thinned), thinned.max()) == (10, pytest.approx(max(plan.legs[0].primer.length)))
 
 

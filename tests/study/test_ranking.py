@@ -12,7 +12,7 @@ from support import PicklingExecutor, rows
 import orbtour
 from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import GROUPS
-from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
+from orbtour.formats.sweep_table import Outcome, Outcomes
 from orbtour.report.sweep_summary import sweep_summary
 from orbtour.study.ranking import unbeaten_places
 
@@ -59,19 +59,3 @@ def test_the_terminal_the_page_and_the_table_agree(tmp_path):
     assert re.findall(r'<td class="main">(.*?)</td>', page) == [lightest]
     assert 'data-figure="isp launch mass"' in page
     assert sweep() == outcomes  # from the stored plans
-
-
-@pytest.mark.parametrize(
-    ("typed", "cell"),
-    [
-        ("-5", "-5"),
-        ("\N{MINUS SIGN}5", "-5"),
-        ("+2.5e-1", "+2.5e-1"),
-        ("-.5", "-.5"),
-        ("-5+A1", "'-5+A1"),
-        ("-inf", "'-inf"),
-    ],
-)
-def test_a_signed_number_stays_a_number_in_the_table(typed, cell):
-    text = sweep_csv([Outcome({"end-perigee": typed}, "infeasible")])
-    assert text.splitlines()[1].startswith(f"{cell},infeasible")

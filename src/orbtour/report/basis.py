@@ -9,7 +9,9 @@ from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.errors import counted
 from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S
-from orbtour.mission.rules import GIVE_WAY_KM
+from orbtour.mission.rules import GIVE_WAY_KM, Rules, StateVector
+from orbtour.report.propulsion import propulsion_display
+from orbtour.report.service import service_display
 from orbtour.report.wording import Numbers
 
 _GRAVITY = {
@@ -23,19 +25,17 @@ _FRAMES = {
     "TEME": "TEME, taken as inertial",
     "TABLE-EQUATORIAL": "The equatorial axes of the table's elements, taken as inertial",
 }
-_ARCS = "Arcs of constant thrust along the chaser's own axes, as its mass falls"
-_TOWS = "A target moves with the chaser as one point mass; it is not followed after its release"
 
 
 def models(plan: Plan) -> dict[str, str]:
     lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
+    spent_at_stays = "only the allowance" if plan.rules.stay_dv_km_s else "nothing"
     return {
         "Targets": plan.ephemeris.description,
         "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
-        "Burns": f"{_ARCS if plan.engine else 'Instantaneous'}, and flown without error",
-        "Stays": "The chaser is attached to its target and spends "
-        + ("only the allowance" if plan.rules.stay_dv_km_s else "nothing"),
-        **({"Tows": _TOWS} if plan.rules.tow else {}),
+        "Burns": f"{plan.propulsion.description}, and flown without error",
+        "Stays": f"The chaser is attached to its target and spends {spent_at_stays}",
+        **service_display(plan).model_facts(),
         "Frame": _FRAMES[plan.frame],
         "Earth": f"GM {MU_KM3_S2} km³/s², radius {EARTH_RADIUS_KM} km",
         "Verification": _verification(plan),
@@ -59,75 +59,110 @@ def _verification(plan: Plan) -> str:
 
 def rules(plan: Plan) -> dict[str, str]:
     """The rules and settings that were in force."""
-    given, craft, settings = plan.rules, plan.spacecraft, plan.settings
+    facts = {}
+    if plan.epoch:
+        facts["Time zero"] = f"{plan.epoch:%Y-%m-%d %H:%M:%S} UTC"
+    facts["Start"] = _start(plan)
+    if plan.rules.returns:
+        facts["End"] = "Back at the start"
+    elif plan.rules.end:
+        facts["End"] = f"On {goal_text(plan.rules.end)}"
+    facts |= service_display(plan).rule_facts()
+    facts |= _schedule_facts(plan.rules)
+    facts |= _limit_facts(plan)
+    facts |= _spacecraft_facts(plan)
+    if plan.rules.minimize == "propellant":
+        facts["Minimised"] = "Propellant"
+    if plan.downloaded:
+        facts["Downloaded"] = f"{plan.downloaded:%Y-%m-%d %H:%M} UTC"
+    facts["Method"] = _method(plan)
+    return facts
+
+
+def _start(plan: Plan) -> str:
+    if plan.rules.start_orbit:
+        return f"On a circle at {plan.rules.start_orbit.altitude_km:g} km"
+    if plan.rules.start_state:
+        return "From the chaser's own state"
+    if plan.rules.launched:
+        return f"Launched to {plan.bodies[0].label}"
+    return f"With {plan.bodies[0].label}"
+
+
+def _schedule_facts(rules: Rules) -> dict[str, str]:
+    facts = {"Duration": f"At most {rules.duration_s / DAY_S:g} days"}
+    if rules.stay_s:
+        facts["Stay"] = f"At least {rules.stay_s / DAY_S:g} days at each target"
+        if any(stop.stay_s != rules.stay_s for stop in rules.stops):
+            facts["Stay"] += " without a stay of its own"
+    if rules.stops:
+        facts["Own rules"] = f"For {counted(len(rules.stops), 'object')}: see Targets"
+    if rules.exclude:
+        facts["Excluded"] = ", ".join(rules.exclude)
+    if rules.max_leg_s:
+        facts["Leg"] = f"At most {rules.max_leg_s / DAY_S:g} days between arrivals"
+    return facts
+
+
+def _limit_facts(plan: Plan) -> dict[str, str]:
+    facts = {"Periapsis": _periapsis_limit(plan)}
+    if plan.rules.max_burns:
+        facts["Burns"] = f"At most {plan.rules.max_burns} on a leg"
+    if plan.rules.budget_km_s:
+        facts["Budget"] = f"{plan.rules.budget_km_s:g} km/s"
+    if plan.rules.order:
+        facts["Order"] = "Fixed by the user"
+    return facts
+
+
+def _periapsis_limit(plan: Plan) -> str:
+    limit_km = plan.rules.min_altitude_km
+    if limit_km is None:
+        return "No limit"
+    text = f"At least {limit_km:g} km high"
+    if any(plan.rules.least_altitude_km(leg.origin, leg.target) != limit_km for leg in plan.legs):
+        text += f", or {GIVE_WAY_KM:g} km below a lower orbit that a leg must use"
+    return text
+
+
+def _spacecraft_facts(plan: Plan) -> dict[str, str]:
+    craft = plan.spacecraft
+    if craft is None:
+        return {}
+    facts = {"Spacecraft": f"{craft.dry_mass_kg:g} kg dry, specific impulse {craft.isp_s:g} s"}
+    if craft.kit_mass_kg:
+        facts["Spacecraft"] += f", {craft.kit_mass_kg:g} kg left at each target"
+    facts |= propulsion_display(plan).rule_facts()
+    if craft.propellant_kg:
+        facts["Tank"] = f"{craft.propellant_kg:g} kg"
+    return facts
+
+
+def _method(plan: Plan) -> str:
+    settings = plan.settings
     method = "Default"
     if settings.method == "published":
         method = f"As published in AAS 19-701, on a grid of {settings.grid} steps a target"
-    facts = {
-        "Time zero": plan.epoch and f"{plan.epoch:%Y-%m-%d %H:%M:%S} UTC",
-        "Start": _start(plan),
-        "End": "Back at the start" if given.returns else given.end and f"On {goal_text(given.end)}",
-        "Tow": given.tow and f"Each target to {goal_text(given.tow)}",
-        "Duration": f"At most {given.duration_s / DAY_S:g} days",
-        "Stay": given.stay_s
-        and f"At least {given.stay_s / DAY_S:g} days at each target"
-        + " without a stay of its own" * any(stop.stay_s != given.stay_s for stop in given.stops),
-        "Own rules": given.stops and f"For {counted(len(given.stops), 'object')}: see Targets",
-        "Excluded": given.exclude and ", ".join(given.exclude),
-        "Leg": given.max_leg_s and f"At most {given.max_leg_s / DAY_S:g} days between arrivals",
-        "Periapsis": "No limit"
-        if given.min_altitude_km is None
-        else f"At least {given.min_altitude_km:g} km high"
-        + f", or {GIVE_WAY_KM:g} km below a lower orbit that a leg must use" * _gives_way(plan),
-        "Burns": given.max_burns and f"At most {given.max_burns} on a leg",
-        "Budget": given.budget_km_s and f"{given.budget_km_s:g} km/s",
-        "Order": given.order and "Fixed by the user",
-        "Spacecraft": craft
-        and f"{craft.dry_mass_kg:g} kg dry, specific impulse {craft.isp_s:g} s"
-        + f", {craft.kit_mass_kg:g} kg left at each target" * bool(craft.kit_mass_kg),
-        "Engine": plan.engine and engine(plan),
-        "Tank": craft and craft.propellant_kg and f"{craft.propellant_kg:g} kg",
-        "Minimised": given.minimize == "propellant" and "Propellant",
-        "Downloaded": plan.downloaded and f"{plan.downloaded:%Y-%m-%d %H:%M} UTC",
-        "Method": f"{method}; seed {settings.seed}",
-    }
-    return {name: text for name, text in facts.items() if isinstance(text, str)}
-
-
-def engine(plan: Plan) -> str:
-    """Such as "0.1 N, in sunlight only"."""
-    assert plan.engine is not None
-    thrust_n, duty, sunlit = plan.engine.thrust_n, plan.engine.duty, plan.engine.sunlit
-    limits = [f"at most {100 * duty:g}% of any day"] * (duty < 1.0) + ["in sunlight only"] * sunlit
-    return ", ".join([f"{thrust_n:g} N", *limits])
+    return f"{method}; seed {settings.seed}"
 
 
 def orbits(plan: Plan) -> dict[str, str]:
     """The orbits on which a flown plan begins and ends, where they are no object's."""
-    show, found = Numbers(plan), {}
+    show = Numbers(plan)
+    facts = {}
     for leg in plan.legs:
         if leg.check and leg.check.start_orbit and leg.start_state:
-            found["Start orbit"] = f"{show.orbit(leg.check.start_orbit)} km"
+            facts["Start orbit"] = f"{show.orbit(leg.check.start_orbit)} km"
             if not plan.ephemeris.is_coplanar:
-                x, y, z = np.cross(leg.start_state[:3], leg.start_state[3:])
-                found["Start orbit"] += (
-                    f", inclination {math.degrees(math.atan2(math.hypot(x, y), z)):.2f}°, "
-                    f"node {math.degrees(math.atan2(x, -y)) % 360:.2f}° at time zero"
-                )
+                facts["Start orbit"] += f", {_plane(leg.start_state)} at time zero"
         if leg.check and leg.check.end_orbit:
-            found["End orbit"] = f"{show.orbit(leg.check.end_orbit)} km"
-    return found
+            facts["End orbit"] = f"{show.orbit(leg.check.end_orbit)} km"
+    return facts
 
 
-def _start(plan: Plan) -> str:
-    given = plan.rules
-    if given.start_orbit:
-        return f"On a circle at {given.start_orbit.altitude_km:g} km"
-    if given.start_state:
-        return "From the chaser's own state"
-    return f"{'Launched to' if given.launched else 'With'} {plan.bodies[0].label}"
-
-
-def _gives_way(plan: Plan) -> bool:
-    least_km = (plan.rules.least_altitude_km(leg.origin, leg.target) for leg in plan.legs)
-    return any(km != plan.rules.min_altitude_km for km in least_km)
+def _plane(state: StateVector) -> str:
+    """The plane of a state's orbit, found from the direction of its angular momentum."""
+    x, y, z = np.cross(state[:3], state[3:])
+    inclination_deg = math.degrees(math.atan2(math.hypot(x, y), z))
+    node_deg = math.degrees(math.atan2(x, -y)) % 360
+    return f"inclination {inclination_deg:.2f}°, node {node_deg:.2f}°"

@@ -10,16 +10,19 @@ from orbtour.report.charts import fleet
 from orbtour.report.shell import render_page
 from orbtour.report.wording import file_name
 
-PAGE_NAME, REPORT_NAME = "campaign.html", "report.html"
+PAGE_NAME = "campaign.html"
+REPORT_NAME = "report.html"
 
 
 def render_campaign(campaign: Campaign, faults: Sequence[str] = ()) -> str:
     """The page, which links to the report in each mission's folder beside it."""
     figures = {"calendar": fleet.calendar(campaign)}
-    if not faults:  # a damaged plan may have no path to draw
+    # A damaged plan may have no path to draw.
+    if not faults:
         figures["planes"] = fleet.planes(campaign)
     figures["sizes"] = fleet.sizes(campaign)
-    columns, numbers = mission_columns(campaign), range(1, len(campaign.plans) + 1)
+    columns = mission_columns(campaign)
+    numbers = range(1, len(campaign.plans) + 1)
     return render_page(
         "campaign.html",
         figures,
@@ -40,7 +43,9 @@ def render_campaign(campaign: Campaign, faults: Sequence[str] = ()) -> str:
 
 
 def _facts(campaign: Campaign) -> dict[str, str]:
-    asked, search = campaign.fleet, campaign.search
+    """What was asked, and how it was searched for, by the terms that the page lists."""
+    asked = campaign.fleet
+    search = campaign.search
     facts = {
         "Vehicles": "as many as is cheapest" if asked.vehicles == "auto" else str(asked.vehicles),
         "Missions": "may fly at the same time",
@@ -49,15 +54,29 @@ def _facts(campaign: Campaign) -> dict[str, str]:
     if asked.gap_days is not None:
         facts["Missions"] = f"one after another, at least {asked.gap_days:g} days apart"
     if asked.is_priced:
-        terms = (asked.launch_cost, ""), (asked.cost_per_kg, " × m"), (asked.cost_per_kg2, " × m²")
-        facts["Minimised"] = "the sum over the missions of " + " + ".join(
-            f"{price:g}{factor}" for price, factor in terms if price
-        )
-        facts["Minimised"] += ", where m is the launch mass above the dry mass" * asked.prices_mass
+        facts["Minimised"] = f"the sum over the missions of {_cost_formula(campaign)}"
     if search.stopped == "replayed":
         facts["Search"] = "none: given orders were flown from given dates"
     elif search.trials:
         facts["Search"] = (
             f"{search.trials:,} trials in {search.seconds:.0f} s, seed {campaign.settings.seed}"
         )
-    return facts | ({"Command": campaign.command} if campaign.command else {})
+    if campaign.command:
+        facts["Command"] = campaign.command
+    return facts
+
+
+def _cost_formula(campaign: Campaign) -> str:
+    """The cost of one mission, such as "55 + 2e-06 × m²", with the meaning of m."""
+    asked = campaign.fleet
+    terms = []
+    if asked.launch_cost:
+        terms.append(f"{asked.launch_cost:g}")
+    if asked.cost_per_kg:
+        terms.append(f"{asked.cost_per_kg:g} × m")
+    if asked.cost_per_kg2:
+        terms.append(f"{asked.cost_per_kg2:g} × m²")
+    formula = " + ".join(terms)
+    if asked.prices_mass:
+        formula += ", where m is the launch mass above the dry mass"
+    return formula

@@ -1,6 +1,6 @@
 """A plan as plain text: its legs, its budget, its totals and its verification."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 from orbtour.analysis.budget import budget_of
 from orbtour.analysis.budget_rows import budget_rows
@@ -8,11 +8,12 @@ from orbtour.analysis.itinerary import end_names, end_s
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.visits import longitude_deg
 from orbtour.astro.constants import DAY_S
-from orbtour.errors import counted
-from orbtour.mission.plan import MISS_LIMIT_M, Leg
+from orbtour.mission.plan import MISS_LIMIT_M, Check, Leg
 from orbtour.printable import safe_text
 from orbtour.report import basis
 from orbtour.report.gap import gap_text
+from orbtour.report.propulsion import propulsion_display
+from orbtour.report.service import service_display
 from orbtour.report.terminal import table
 from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
 
@@ -21,27 +22,33 @@ def plan_summary(plan: Plan) -> str:
     """What `plan` and `leg` print."""
     totals = "\n".join([*_totals(plan), _verification(plan)])
     parts = [_legs(plan), _stages(plan), _budget(plan), totals]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(part for part in parts if part)
 
 
 def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
     """What `verify` prints: how each leg flew, and then the verdict."""
     header = ("Leg", "From", "To", "Flown, m/s", "Miss, m", "Miss, mm/s", "Lowest periapsis, km")
-    rows = [
-        (
-            *(str(index + 1), *end_names(plan, index), _m_s(leg.dv_km_s)),
-            *(f"{miss:.2g}" * bool(leg.target) for miss in (check.miss_m, 1e3 * check.miss_m_s)),
-            "" if check.lowest_altitude_km is None else f"{check.lowest_altitude_km:.1f}",
-        )
-        for index, leg in enumerate(plan.legs)
-        if (check := leg.check)
-    ]
-    lines = [f"Fault: {safe_text(fault)}" for fault in faults] or [
-        *_orbits(plan),
-        _total(plan),
-        _verification(plan),
-    ]
-    return "\n".join([table(header, rows, left=(1, 2)), "", *lines] if rows else lines)
+    rows = [_flown_row(plan, index, leg.check) for index, leg in enumerate(plan.legs) if leg.check]
+    lines = []
+    if rows:
+        lines += [table(header, rows, left=(1, 2)), ""]
+    if faults:
+        lines += [f"Fault: {safe_text(fault)}" for fault in faults]
+    else:
+        lines += [*_orbits(plan), _total(plan), _verification(plan)]
+    return "\n".join(lines)
+
+
+def _flown_row(plan: Plan, index: int, check: Check) -> list[str]:
+    leg = plan.legs[index]
+    row = [str(index + 1), *end_names(plan, index), _m_s(leg.dv_km_s)]
+    if leg.target:
+        row += [f"{check.miss_m:.2g}", f"{1e3 * check.miss_m_s:.2g}"]
+    else:
+        # A leg that ends on an orbit has nothing to miss.
+        row += ["", ""]
+    row.append("" if check.lowest_altitude_km is None else f"{check.lowest_altitude_km:.1f}")
+    return row
 
 
 def _verification(plan: Plan) -> str:
@@ -49,64 +56,87 @@ def _verification(plan: Plan) -> str:
     checks = [leg.check for leg in plan.legs if leg.check]
     if not checks:
         return "Verified: the chaser is launched to its only target, so no leg is flown."
-    line = "Verified: flown again, it reaches the orbit asked for"
-    if misses := [leg.check for leg in plan.legs if leg.check and leg.target]:
-        line = (
-            f"Verified: flown again, the worst miss is {max(c.miss_m for c in misses):.2g} m "
-            f"and {1e3 * max(c.miss_m_s for c in misses):.2g} mm/s"
-        )
-    if (loosest_m := max(check.tolerance_m for check in checks)) > MISS_LIMIT_M:
+    arrivals = [leg.check for leg in plan.legs if leg.check and leg.target]
+    if arrivals:
+        worst_m = max(check.miss_m for check in arrivals)
+        worst_mm_s = 1e3 * max(check.miss_m_s for check in arrivals)
+        line = f"Verified: flown again, the worst miss is {worst_m:.2g} m and {worst_mm_s:.2g} mm/s"
+    else:
+        line = "Verified: flown again, it reaches the orbit asked for"
+    loosest_m = max(check.tolerance_m for check in checks)
+    if loosest_m > MISS_LIMIT_M:
         line += f", where so long a flight is allowed {loosest_m:g} m"
-    lowest_km = [c.lowest_altitude_km for c in checks if c.lowest_altitude_km is not None]
-    return f"{line}; the lowest periapsis is {min(lowest_km):.0f} km." if lowest_km else f"{line}."
+    lowest_km = [each.lowest_altitude_km for each in checks if each.lowest_altitude_km is not None]
+    if lowest_km:
+        line += f"; the lowest periapsis is {min(lowest_km):.0f} km"
+    return f"{line}."
 
 
 def _legs(plan: Plan) -> str:
+    """The table of legs, without the columns that would be empty, and its footnotes."""
     if not plan.legs:
         return ""
-    names: dict[str | None, str] = {body.id: body.name or "" for body in plan.bodies}
-    ends = [end_names(plan, index) for index in range(len(plan.legs))]
-    masses = plan.masses
-    marked = any(map(_optimal, plan.legs))
-    marks = {True: " *", False: "  " * marked}
-    date, unit = Numbers(plan).date, "UTC" if plan.epoch else "d"
-    columns = {
-        "Leg": [str(k + 1) for k in range(len(plan.legs))],
-        "From": [origin for origin, _ in ends],
-        "To": [target for _, target in ends],
-        # A name that all share tells nothing.
-        "Name": _cells(plan, lambda leg: names.get(leg.target, ""))
-        * (len(set(names.values())) > 1),
-        "Longitudes": [_longitudes(plan, index) for index in range(len(plan.legs))],
-        f"Depart, {unit}": _cells(plan, lambda leg: date(leg.depart_s)),
-        f"Release, {unit}": _cells(plan, lambda leg: date(leg.release.t_s) if leg.release else ""),
-        f"Arrive, {unit}": _cells(plan, lambda leg: date(leg.arrive_s)),
-        "Burns": _cells(plan, lambda leg: "" if plan.engine else str(len(leg.burns))),
-        "Engine, h": _cells(plan, lambda leg: f"{leg.running.hours:.2f}" if plan.engine else ""),
-        "Starts": _cells(plan, lambda leg: str(leg.running.starts) if plan.engine else ""),
-        "Estimate, m/s": _cells(plan, lambda leg: _m_s(leg.estimate_km_s)),
-        "Flown, m/s": _cells(plan, lambda leg: _m_s(leg.dv_km_s) + marks[_optimal(leg)]),
-        "Propellant, kg": [f"{sum(kg):.2f}" for kg in masses.propellant_kg] if masses else [],
+    every_column = {
+        **_route_columns(plan),
+        **_date_columns(plan),
+        **propulsion_display(plan).leg_columns(),
+        **_cost_columns(plan),
     }
-    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    columns = {title: cells for title, cells in every_column.items() if any(cells)}
     left = [k for k, title in enumerate(columns) if title in ("From", "To", "Name")]
     text = table(list(columns), zip(*columns.values(), strict=True), left)
-    if marked:
+    if any(_optimal(leg) for leg in plan.legs):
         text += "\n* meets Lawden's conditions for a local optimum"
-    if masses and plan.rules.margin_percent:
+    if plan.spacecraft and plan.rules.margin_percent:
         text += "\nEach leg's propellant includes the margin."
     return text
 
 
+def _route_columns(plan: Plan) -> dict[str, list[str]]:
+    indices = range(len(plan.legs))
+    ends = [end_names(plan, index) for index in indices]
+    columns = {
+        "Leg": [str(index + 1) for index in indices],
+        "From": [origin for origin, _ in ends],
+        "To": [target for _, target in ends],
+    }
+    names: dict[str | None, str] = {body.id: body.name or "" for body in plan.bodies}
+    # A name that all objects share tells nothing.
+    if len(set(names.values())) > 1:
+        columns["Name"] = [names.get(leg.target, "") for leg in plan.legs]
+    columns["Longitudes"] = [_longitudes(plan, index) for index in indices]
+    return columns
+
+
 def _longitudes(plan: Plan, index: int) -> str:
     leg = plan.legs[index]
-    ends = zip(plan.ends(index), (leg.depart_s, leg.arrive_s), strict=True)
-    first, last = (longitude_text(longitude_deg(plan, body, t_s), 1) for body, t_s in ends)
+    origin, target = plan.ends(index)
+    first = longitude_text(longitude_deg(plan, origin, leg.depart_s), digits=1)
+    last = longitude_text(longitude_deg(plan, target, leg.arrive_s), digits=1)
     return f"{first:>7} to {last:>7}" if first or last else ""
 
 
-def _cells(plan: Plan, cell: Callable[[Leg], str]) -> list[str]:
-    return [cell(leg) for leg in plan.legs]
+def _date_columns(plan: Plan) -> dict[str, list[str]]:
+    show = Numbers(plan)
+    unit = "UTC" if plan.epoch else "d"
+    return {
+        f"Depart, {unit}": [show.date(leg.depart_s) for leg in plan.legs],
+        **service_display(plan).date_columns(unit),
+        f"Arrive, {unit}": [show.date(leg.arrive_s) for leg in plan.legs],
+    }
+
+
+def _cost_columns(plan: Plan) -> dict[str, list[str]]:
+    # If any leg has a star, the others get as much space, so that the numbers line up.
+    no_star = "  " if any(_optimal(leg) for leg in plan.legs) else ""
+    flown = [_m_s(leg.dv_km_s) + (" *" if _optimal(leg) else no_star) for leg in plan.legs]
+    columns = {
+        "Estimate, m/s": [_m_s(leg.estimate_km_s) for leg in plan.legs],
+        "Flown, m/s": flown,
+    }
+    if masses := plan.masses:
+        columns["Propellant, kg"] = [f"{sum(burns_kg):.2f}" for burns_kg in masses.propellant_kg]
+    return columns
 
 
 def _optimal(leg: Leg) -> bool:
@@ -128,11 +158,13 @@ def _stages(plan: Plan) -> str:
 
 
 def _budget(plan: Plan) -> str:
-    header = ["Budget", "", "ΔV, m/s", "Mass, kg"][: 4 if plan.spacecraft else 3]
-    rows = [
-        ("  " * (row.role != "total") + row.name, *row.cells[1 : len(header)])
-        for row in budget_rows(plan)
-    ]
+    header = ["Budget", "", "ΔV, m/s"]
+    if plan.spacecraft:
+        header.append("Mass, kg")
+    rows = []
+    for row in budget_rows(plan):
+        name = row.name if row.role == "total" else f"  {row.name}"
+        rows.append([name, *row.cells[1 : len(header)]])
     return table(header, rows, left=(0, 1)) if rows else ""
 
 
@@ -140,34 +172,38 @@ def _orbits(plan: Plan) -> list[str]:
     return [safe_text(f"{name}: {text}.") for name, text in basis.orbits(plan).items()]
 
 
-def _totals(plan: Plan) -> Iterator[str]:
+def _totals(plan: Plan) -> list[str]:
+    lines = []
     if plan.search.proven_optimal:
-        yield "The search's order and epochs are proven optimal for its grid and estimate."
+        lines.append("The search's order and epochs are proven optimal for its grid and estimate.")
     if plan.search.stopped == "time-limit":
-        yield "The time limit cut planning short; this is the best plan found until then."
-    yield from _orbits(plan)
-    yield _total(plan)
+        lines.append("The time limit cut planning short; this is the best plan found until then.")
+    lines += _orbits(plan)
+    lines.append(_total(plan))
     if gap := gap_text(plan):
-        yield gap
-    if plan.engine:
-        hours, starts = plan.running
-        yield f"Engine: {hours:,.2f} hours in {counted(starts, 'start')}; {basis.engine(plan)}."
+        lines.append(gap)
+    lines += propulsion_display(plan).total_lines()
     if masses := plan.masses:
-        tank_kg = plan.spacecraft and plan.spacecraft.propellant_kg
-        tank = f"; the tank holds {tank_kg:,.1f} kg" if tank_kg else ""
-        yield (
+        line = (
             f"Propellant: {masses.total_propellant_kg:,.1f} kg "
-            f"of a launch mass of {masses.launch_kg:,.1f} kg{tank}."
+            f"of a launch mass of {masses.launch_kg:,.1f} kg"
         )
+        if plan.spacecraft and plan.spacecraft.propellant_kg:
+            line += f"; the tank holds {plan.spacecraft.propellant_kg:,.1f} kg"
+        lines.append(f"{line}.")
+    return lines
 
 
 def _total(plan: Plan) -> str:
+    line = f"Total: {plan.total_dv_km_s:.6f} km/s"
+    if budget_of(plan).has_reserves:
+        line += " flown"
     count = len(plan.targets)
-    among = f" of {plan.candidates:,}" if plan.candidates > count else ""
-    launch = f", launched to {safe_text(plan.route[0])} for free" if plan.rules.launched else ""
-    flown = " flown" * budget_of(plan).has_reserves
-    days = end_s(plan) / DAY_S
-    return (
-        f"Total: {plan.total_dv_km_s:.6f} km/s{flown} for {count}{among} "
-        f"target{'s' if among or count != 1 else ''} in {days:.5g} days{launch}."
-    )
+    if plan.candidates > count:
+        line += f" for {count} of {plan.candidates:,} targets"
+    else:
+        line += f" for {count} {'target' if count == 1 else 'targets'}"
+    line += f" in {end_s(plan) / DAY_S:.5g} days"
+    if plan.rules.launched:
+        line += f", launched to {safe_text(plan.route[0])} for free"
+    return f"{line}."

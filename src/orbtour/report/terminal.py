@@ -24,12 +24,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[i
     """
     lines = [[safe_text(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(
-        1, ["-" * width * bool(title) for title, width in zip(header, widths, strict=True)]
-    )
+    # A column without a title gets no rule under it.
+    rules = ["-" * width if title else "" for title, width in zip(header, widths, strict=True)]
+    lines.insert(1, rules)
 
-    def padded(column: int, cell: str) -> str:
-        gap = " " * (widths[column] - cell_len(cell))
-        return cell + gap if column in left else gap + cell
+    def laid_out(cells: Sequence[str]) -> str:
+        padded = []
+        for column, cell in enumerate(cells):
+            gap = " " * (widths[column] - cell_len(cell))
+            padded.append(cell + gap if column in left else gap + cell)
+        return "  ".join(padded).rstrip()
 
-    return "\n".join("  ".join(padded(*each) for each in enumerate(row)).rstrip() for row in lines)
+    return "\n".join(laid_out(cells) for cells in lines)

@@ -17,18 +17,22 @@ STAGE_NAMES = {
 
 
 def longitude_text(east_deg: float | None, digits: int = 2) -> str:
-    """Such as "61.50°W"."""
+    """A longitude as text, such as "61.50°W"."""
     if east_deg is None:
         return ""
     size_deg = round(abs(east_deg), digits)
-    return f"{size_deg:.{digits}f}°" + (
-        "" if size_deg in (0, 180) else "W" if east_deg < 0 else "E"
-    )
+    text = f"{size_deg:.{digits}f}°"
+    if size_deg in (0, 180):
+        return text
+    return f"{text}W" if east_deg < 0 else f"{text}E"
 
 
 def file_name(source: str | None) -> str | None:
     """A source without its folders, which say nothing to a reader, and may be private."""
-    return source and PureWindowsPath(source).name  # which knows both kinds of slash
+    if source is None:
+        return None
+    # A Windows path is split at both kinds of slash, so it serves for a plan from any system.
+    return PureWindowsPath(source).name
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,11 @@ class SpeedUnit:
 
     @classmethod
     def for_total(cls, km_s: float) -> "SpeedUnit":
-        return cls("m/s", 1e-3, 2 if km_s < 0.1 else 1) if km_s < 1 else cls("km/s", 1.0, 4)
+        if km_s < 0.1:
+            return cls("m/s", size_km_s=1e-3, digits=2)
+        if km_s < 1:
+            return cls("m/s", size_km_s=1e-3, digits=1)
+        return cls("km/s", size_km_s=1.0, digits=4)
 
     def text(self, km_s: float) -> str:
         return Numbers.number(km_s / self.size_km_s, self.digits)
@@ -60,10 +68,10 @@ class Numbers:
         return f"{value:z,.{digits}f}".replace("-", "−")
 
     def m_s(self, km_s: float | None, digits: int = 2) -> str:
-        return self.number(km_s and 1e3 * km_s, digits)
+        return self.number(None if km_s is None else 1e3 * km_s, digits)
 
     def orbit(self, orbit: Altitudes) -> str:
-        """Its least and greatest altitude, in km."""
+        """The orbit's least and greatest altitude, in km."""
         return f"{self.number(orbit.least_km)} × {self.number(orbit.most_km)}"
 
     def days(self, t_s: float, digits: int | None = None) -> str:
@@ -73,8 +81,11 @@ class Numbers:
     def length(self, metres: float) -> str:
         if metres < 1e-3:
             return "<\N{NO-BREAK SPACE}1\N{NO-BREAK SPACE}mm"
-        size, unit = (1e-3, "mm") if metres < 1 else (1.0, "m") if metres < 1e3 else (1e3, "km")
-        return f"{self.number(metres / size)}\N{NO-BREAK SPACE}{unit}"
+        if metres < 1:
+            return f"{self.number(1e3 * metres)}\N{NO-BREAK SPACE}mm"
+        if metres < 1e3:
+            return f"{self.number(metres)}\N{NO-BREAK SPACE}m"
+        return f"{self.number(metres / 1e3)}\N{NO-BREAK SPACE}km"
 
     def date(self, t_s: float, pattern: str = "%Y-%m-%d %H:%M") -> str:
         """The date of the nearest second, or for a plan without an epoch the day."""
@@ -82,5 +93,5 @@ class Numbers:
             return self.days(t_s, 4)
         try:
             return (self.plan.epoch + timedelta(seconds=t_s + 0.5)).strftime(pattern)
-        except OverflowError:  # a damaged plan may hold any time
+        except OverflowError:  # A damaged plan may hold any time.
             return "–"

@@ -1,106 +1,89 @@
-"""One leg, close up. Legs are numbered from 1, as in the tables."""
+"""The chaser's path on one leg, as its target sees it."""
 
 import math
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from orbtour.analysis.itinerary import coasts, end_names
-from orbtour.analysis.plan import Plan
-from orbtour.astro.constants import DAY_S, MU_KM3_S2
+from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.errors import InputError
-from orbtour.mission.plan import Leg
-from orbtour.report.charts.marks import burn_dots, dots, line
-from orbtour.report.charts.track import Track, Tracks, period_s, radius_km
+from orbtour.report.charts.marks import dots, line
+from orbtour.report.charts.track import LEG_POINTS, Track, Tracks, numbered_leg, period_s, radius_km
+from orbtour.report.propulsion import propulsion_display
 from orbtour.report.theme import COLOURS, Chart, chart
 from orbtour.runtime.kernels import Floats
-
-POINTS = 1200  # of a curve, unless a page has too many legs for that
 
 _MAX_REVOLUTIONS = 40
 _LEAST_POINTS_A_REVOLUTION = 16
 
 
-def relative_path(flight: Tracks, leg: int, points: int = POINTS) -> Chart:
+def relative_path(flight: Tracks, number: int, points: int = LEG_POINTS) -> Chart:
     """Where `points` cannot resolve the revolutions, the path is that of the mean elements."""
-    plan, motion = flight.plan, flight.motion
-    chosen, target = numbered(plan, leg), plan.ends(leg - 1)[1]
-    origin, goal = end_names(plan, leg - 1, labels=True)
+    plan = flight.plan
+    motion = flight.motion
+    leg = numbered_leg(plan, number)
+    index = number - 1
+    _, target = plan.ends(index)
+    origin_name, goal_name = end_names(plan, index, labels=True)
     if target is None:
-        raise InputError(f"leg {leg} has no target to be seen from: it goes to the {goal}")
-    revolutions = (chosen.arrive_s - chosen.depart_s) / period_s(plan)
+        raise InputError(f"leg {number} has no target to be seen from: it goes to the {goal_name}")
+
+    revolutions = (leg.arrive_s - leg.depart_s) / period_s(plan)
     if revolutions <= min(_MAX_REVOLUTIONS, points / _LEAST_POINTS_A_REVOLUTION):
-        track = flight.fine(coasts(plan, leg - 1), points)
+        track = flight.fine(coasts(plan, index), points)
         ahead_rad, above_km = _offsets(track, motion.states(target, track.t_s))
         y_title = "Above the target, km"
     else:
-        track = flight.coarse_leg(leg - 1)
+        track = flight.coarse_leg(index)
         target_mean = motion.mean_of(motion.states(target, track.t_s), track.t_s)
         ahead_rad, above_km = _mean_offsets(track, target_mean)
         y_title = "Above the target on average, km"
-    x = np.degrees(ahead_rad - math.tau * np.round(ahead_rad[-1] / math.tau))
-    burns_s = [burn.t_s for burn in chosen.burns]
-    # Large enough to show around a burn at the same place.
+    ahead_deg = np.degrees(_ending_near_zero(ahead_rad))
+
+    # The two ends are drawn large enough to show around a burn at the same place.
     large: dict[str, Any] = {"size": 15, "line": {"color": COLOURS["paper"], "width": 1.5}}
+    start = dots(
+        "Start",
+        x=ahead_deg[:1],
+        y=above_km[:1],
+        hover=[origin_name],
+        colour="blue",
+        symbol="circle-open",
+        **large,
+    )
     traces = [
-        line("Chaser", x, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
-        dots("Start", x[:1], above_km[:1], [origin], "blue", symbol="circle-open", **large),
-        dots("Target", [0], [0], [target.label], **large),
+        line("Chaser", ahead_deg, above_km, hovertemplate="%{x:.3f}°, %{y:.2f} km<extra></extra>"),
+        start,
+        dots("Target", x=[0], y=[0], hover=[target.label], **large),
+        *propulsion_display(plan).path_marks(leg, track, ahead_deg, above_km),
     ]
-    if not plan.engine:
-        traces.append(burn_dots(chosen, track.before(burns_s, x), track.before(burns_s, above_km)))
     axis = {"zeroline": True}
     return chart(traces, "Ahead of the target, degrees", y_title, xaxis=axis, yaxis=axis)
 
 
-def primer(plan: Plan, leg: int, points: int = POINTS) -> Chart:
-    chosen = numbered(plan, leg)
-    if not (chosen.primer and chosen.primer.t_s):
-        raise InputError(f"the plan holds no primer vector for leg {leg}")
-    t_s, length = np.array(chosen.primer.t_s), np.array(chosen.primer.length)
-    if len(t_s) > points:  # keep the peaks, which are what matters
-        starts = np.linspace(0, len(t_s), points, endpoint=False).astype(int)
-        t_s, length = t_s[starts], np.maximum.reduceat(length, starts)
-    unit, unit_s = ("Hours", 3600.0) if t_s[-1] - t_s[0] < 3 * DAY_S else ("Days", DAY_S)
-    x = (t_s - chosen.depart_s) / unit_s
-    burns_x = [(burn.t_s - chosen.depart_s) / unit_s for burn in chosen.burns]
-    limit = {"color": COLOURS["faint"], "width": 1, "dash": "dot"}
-    return chart(
-        [
-            line("Primer", x, length, hovertemplate="%{y:.4f}<extra></extra>"),
-            burn_dots(chosen, burns_x, np.ones(len(burns_x))),
-        ],
-        f"{unit} from departure",
-        "Length" if np.ptp(t_s) / len(t_s) < period_s(plan) / 2 else "Peak length in a revolution",
-        shapes=[
-            {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": limit}
-        ],
-        yaxis={"range": [min(0.9, length.min() - 0.05), 1.05 * max(1.0, length.max())]},
-    )
-
-
-def numbered(plan: Plan, leg: int) -> Leg:
-    if not (isinstance(leg, Integral) and 1 <= leg <= len(plan.legs)):
-        raise InputError(f"there is no leg {leg!r}: the plan has {len(plan.legs)}, counted from 1")
-    return plan.legs[leg - 1]
-
-
 def _offsets(track: Track, target_states: Floats) -> tuple[Floats, Floats]:
-    radial_km, along_km, _ = np.einsum(
-        "nij,nj->in", inertial_to_rtn(target_states), track.states[:, :3]
-    )
+    """How far the chaser is ahead of the target in radians, and above it in km."""
+    position_rtn_km = np.einsum("nij,nj->ni", inertial_to_rtn(target_states), track.states[:, :3])
+    ahead_rad = np.unwrap(np.arctan2(position_rtn_km[:, 1], position_rtn_km[:, 0]))
     above_km = radius_km(track.states) - radius_km(target_states)
-    return np.unwrap(np.arctan2(along_km, radial_km)), above_km
+    return ahead_rad, above_km
 
 
-def _mean_offsets(track: Track, target: Floats) -> tuple[Floats, Floats]:
-    apart = track.mean - target
-    raan_rad = np.unwrap(apart[:, 4])
-    raan_rad -= math.tau * np.round(raan_rad[-1] / math.tau)
-    ahead_rad = apart[:, 5] + raan_rad * np.cos(target[:, 3])
+def _mean_offsets(track: Track, target_mean: Floats) -> tuple[Floats, Floats]:
+    """The offsets of `_offsets`, from the mean elements of the two."""
+    apart = track.mean - target_mean
+    above_km = apart[:, 0]
+    raan_apart_rad = _ending_near_zero(np.unwrap(apart[:, 4]))
+    ahead_rad = apart[:, 5] + raan_apart_rad * np.cos(target_mean[:, 3])
     # Whole laps can pass between two points. The mean motions say how many.
-    gain_rad_s = np.sqrt(MU_KM3_S2) * (track.mean[:, 0] ** -1.5 - target[:, 0] ** -1.5)
-    expected_rad = np.r_[0.0, np.cumsum(gain_rad_s[1:] * np.diff(track.t_s))]
-    return expected_rad + np.unwrap(ahead_rad - expected_rad), apart[:, 0]
+    gain_rad_s = np.sqrt(MU_KM3_S2) * (track.mean[:, 0] ** -1.5 - target_mean[:, 0] ** -1.5)
+    expected_rad = np.append(0.0, np.cumsum(gain_rad_s[1:] * np.diff(track.t_s)))
+    return expected_rad + np.unwrap(ahead_rad - expected_rad), above_km
+
+
+def _ending_near_zero(angles_rad: Floats) -> Floats:
+    """The same angles, less the whole turns of the last one."""
+    turns = float(np.round(angles_rad[-1] / math.tau))
+    return angles_rad - math.tau * turns

@@ -1,90 +1,106 @@
 """What the plan costs, and how the planner got there."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from orbtour.analysis.plan import Plan
 from orbtour.errors import InputError
 from orbtour.report.charts.marks import MAX_LABELS, line
 from orbtour.report.gap import BOUND_NAME
-from orbtour.report.theme import COLOURS, Chart, chart, literal
+from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.report.wording import STAGE_NAMES
 
 
+class _Bar(NamedTuple):
+    name: str
+    value: float
+    colour: str
+
+
 def leg_costs(plan: Plan) -> Chart:
-    numbers = list(range(1, len(plan.legs) + 1))
-    series: dict[tuple[str, str], Sequence[float | None]] = {
-        ("Estimated", "faint"): [leg.estimate_km_s for leg in plan.legs],
-        ("Flown", "blue"): [leg.dv_km_s for leg in plan.legs],
+    """The estimated and the flown ΔV of each leg."""
+    estimates_km_s = [leg.estimate_km_s for leg in plan.legs]
+    traces = []
+    if any(km_s is not None for km_s in estimates_km_s):
+        traces.append(_leg_bars("Estimated", estimates_km_s, "faint"))
+    if plan.legs:
+        traces.append(_leg_bars("Flown", [leg.dv_km_s for leg in plan.legs], "blue"))
+    count = len(plan.legs)
+    ticks = {"dtick": 1 + count // 12} if count <= MAX_LABELS else {}
+    return chart(traces, "Leg", "ΔV, m/s", xaxis=ticks, bargap=0.3, showlegend=True)
+
+
+def _leg_bars(name: str, costs_km_s: Sequence[float | None], colour: str) -> Trace:
+    return {
+        "type": "bar",
+        "name": name,
+        "x": list(range(1, len(costs_km_s) + 1)),
+        "y": [None if km_s is None else 1e3 * km_s for km_s in costs_km_s],
+        "marker": {"color": COLOURS[colour], "line": {"width": 0}},
+        "hovertemplate": "Leg %{x}: %{y:.2f} m/s",
     }
-    bars = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": numbers,
-            "y": [km_s and 1e3 * km_s for km_s in costs_km_s],
-            "marker": {"color": COLOURS[colour], "line": {"width": 0}},
-            "hovertemplate": "Leg %{x}: %{y:.2f} m/s",
-        }
-        for (name, colour), costs_km_s in series.items()
-        if any(km_s is not None for km_s in costs_km_s)
-    ]
-    ticks = {"dtick": 1 + len(numbers) // 12} if len(numbers) <= MAX_LABELS else {}
-    return chart(bars, "Leg", "ΔV, m/s", xaxis=ticks, bargap=0.3, showlegend=True)
 
 
 def stage_totals(plan: Plan) -> Chart:
-    rows = [
-        (STAGE_NAMES[stage.name], stage.dv_km_s, "faint" if stage.name == "search" else "blue")
-        for stage in plan.stages
-    ]
+    """The total after each stage of planning, and the bounds. Estimates are drawn faint."""
+    bars = []
+    for stage in plan.stages:
+        colour = "faint" if stage.name == "search" else "blue"
+        bars.append(_Bar(STAGE_NAMES[stage.name], 1e3 * stage.dv_km_s, colour))
     if all(stage.name == "search" for stage in plan.stages):
-        rows.append(("Flown", plan.total_dv_km_s, "blue"))
+        bars.append(_Bar("Flown", 1e3 * plan.total_dv_km_s, "blue"))
     if plan.estimated_bound_km_s is not None:
-        rows.append((BOUND_NAME, plan.estimated_bound_km_s, "faint"))
+        bars.append(_Bar(BOUND_NAME, 1e3 * plan.estimated_bound_km_s, "faint"))
     if plan.lower_bound_km_s is not None:
-        rows.append(("Lower bound", plan.lower_bound_km_s, "teal"))
-    names, totals_km_s, colours = zip(*rows, strict=True)
-    return _ranking(names, [1e3 * km_s for km_s in totals_km_s], colours, "Total ΔV, m/s")
+        bars.append(_Bar("Lower bound", 1e3 * plan.lower_bound_km_s, "teal"))
+    return _ranking(bars, "Total ΔV, m/s")
 
 
 def convergence(plan: Plan) -> Chart:
+    """The search's best estimate against the work that it had done."""
     if not plan.search.trace:
         raise InputError("the plan holds no trace of its search")
-    work, best_km_s = zip(*plan.search.trace, strict=True)
-    best_m_s = [1e3 * km_s for km_s in best_km_s]
+    work = [done for done, _ in plan.search.trace]
+    best_m_s = [1e3 * best_km_s for _, best_km_s in plan.search.trace]
     axis: dict[str, object] = {"exponentformat": "SI"}
     # If all the gains come early, an even axis would show them as one upright line.
-    if work[-1] > 10 * max(1, work[best_km_s.index(min(best_km_s))]):
-        work = tuple(max(1, each) for each in work)
+    work_to_best = work[best_m_s.index(min(best_m_s))]
+    if work[-1] > 10 * max(1, work_to_best):
+        work = [max(1, done) for done in work]
         axis |= {"type": "log", "dtick": 1}
-    mode, hover = "lines+markers" if len(work) < 12 else "lines", "%{y:.2f} m/s<extra></extra>"
-    curve = line("Best", work, best_m_s, shape="hv", mode=mode, hovertemplate=hover)
+    curve = line(
+        "Best",
+        x=work,
+        y=best_m_s,
+        shape="hv",
+        mode="lines+markers" if len(work) < 12 else "lines",
+        hovertemplate="%{y:.2f} m/s<extra></extra>",
+    )
     unit = literal(plan.search.trace_unit.capitalize())
     return chart([curve], unit, "Best estimate, m/s", xaxis=axis)
 
 
 def move_shares(plan: Plan) -> Chart:
+    """Each kind of move's share of the improvements that the search found."""
     moves = plan.search.moves
     total = sum(moves.values())
     if not total:
         raise InputError("the plan holds no improving moves")
-    ranked = sorted(moves, key=moves.__getitem__, reverse=True)
-    shares = [100 * moves[move] / total for move in ranked]
-    names = [move.capitalize() for move in ranked]
-    return _ranking(names, shares, ["blue"] * len(ranked), "Share of the improvements, %")
+    ranked = sorted(moves, key=lambda move: moves[move], reverse=True)
+    bars = [_Bar(move.capitalize(), 100 * moves[move] / total, "blue") for move in ranked]
+    return _ranking(bars, "Share of the improvements, %")
 
 
-def _ranking(
-    names: Sequence[str], values: Sequence[float], colours: Sequence[str], title: str
-) -> Chart:
+def _ranking(bars: Sequence[_Bar], title: str) -> Chart:
     """Level bars from the top down, each with its number at its end."""
-    bars = {
+    values = [bar.value for bar in bars]
+    trace = {
         "type": "bar",
         "x": values,
-        "y": [literal(name) for name in names],
+        "y": [literal(bar.name) for bar in bars],
         "orientation": "h",
-        "width": min(0.55, 0.14 * len(names)),
-        "marker": {"color": [COLOURS[colour] for colour in colours], "line": {"width": 0}},
+        "width": min(0.55, 0.14 * len(bars)),
+        "marker": {"color": [COLOURS[bar.colour] for bar in bars], "line": {"width": 0}},
         "texttemplate": "%{x:,.1f}",
         "textposition": "outside",
         "textfont": {"color": COLOURS["ink"]},
@@ -92,7 +108,7 @@ def _ranking(
         "hoverinfo": "skip",
     }
     return chart(
-        [bars],
+        [trace],
         title,
         "",
         xaxis={
@@ -102,5 +118,5 @@ def _ranking(
             "ticks": "",
         },
         yaxis={"type": "category", "autorange": "reversed", "showgrid": False},
-        margin={"r": 72},  # for the number of the longest bar
+        margin={"r": 72},  # This leaves room for the number of the longest bar.
     )

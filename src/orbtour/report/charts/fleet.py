@@ -1,6 +1,7 @@
 """The figures of a campaign. Each vehicle keeps one colour through them."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -11,97 +12,162 @@ from orbtour.analysis.campaign_rules import spans_s
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.motion import Motion
+from orbtour.report.charts.marks import node_title
+from orbtour.report.charts.track import is_equatorial
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 from orbtour.runtime.kernels import Floats
 
-_NAMES = "blue", "orange", "teal", "purple", "red", "olive"
-_SYMBOLS = "circle", "diamond", "square"  # once the colours have run out
-_TITLES = {"longitudes": "Longitude, degrees east", "altitudes": "Altitude, km"}
-_SAMPLES = 120  # of each object's plane through the calendar
+_COLOUR_NAMES = ("blue", "orange", "teal", "purple", "red", "olive")
+# Once the colours have run out, they are used again with the next symbol.
+_SYMBOLS = ("circle", "diamond", "square")
+_POINTS_AN_OBJECT = 120
 _MOST_IN_LEGEND = 12
 
 
 def colour_name(vehicle: int) -> str:
-    return _NAMES[vehicle % len(_NAMES)]
+    return _COLOUR_NAMES[vehicle % len(_COLOUR_NAMES)]
 
 
 def telling_element(campaign: Campaign) -> Literal["planes", "longitudes", "altitudes"]:
-    """What sets the objects apart. Near the equator a node says nothing of two planes' angle."""
+    """What sets the campaign's objects apart."""
     bodies = [body for plan in campaign.plans for body in plan.bodies]
     if all(body.longitude_deg is not None for body in bodies):
         return "longitudes"
-    return "planes" if any(1 < body.i_deg < 179 for body in bodies) else "altitudes"
+    if all(is_equatorial(body) for body in bodies):
+        return "altitudes"
+    return "planes"
 
 
 def calendar(campaign: Campaign) -> Chart:
     """A bar for each mission, with a mark at each arrival."""
     traces: list[Trace] = []
-    for k, (plan, span_s) in enumerate(zip(campaign.plans, spans_s(campaign), strict=True)):
-        bodies, t_s = _visits(plan, span_s[0])
-        bar = {"color": COLOURS[colour_name(k)], "width": 12}
-        mark = {"symbol": "line-ns", "size": 9, "line": {"color": COLOURS["paper"], "width": 1.5}}
-        ends = {"color": bar["color"], "size": 12, "symbol": "square"}  # for a short one
-        traces += [
-            {"x": _times(campaign, span_s), "y": [k + 1] * 2, "mode": "lines+markers", "line": bar}
-            | {"marker": ends, "hoverinfo": "skip"},
-            {"x": _times(campaign, t_s), "y": [k + 1] * len(t_s), "mode": "markers", "marker": mark}
-            | _hover(k, bodies),
-        ]
+    for vehicle, (start_s, end_s) in enumerate(spans_s(campaign)):
+        bodies, arrivals_s = _visits(campaign.plans[vehicle], start_s)
+        colour = COLOURS[colour_name(vehicle)]
+        row = vehicle + 1
+        bar = {
+            "x": _times(campaign, [start_s, end_s]),
+            "y": [row, row],
+            "mode": "lines+markers",
+            "line": {"color": colour, "width": 12},
+            # Square ends keep a very short mission visible.
+            "marker": {"color": colour, "size": 12, "symbol": "square"},
+            "hoverinfo": "skip",
+        }
+        edge = {"color": COLOURS["paper"], "width": 1.5}
+        arrivals = {
+            "x": _times(campaign, arrivals_s),
+            "y": [row] * len(arrivals_s),
+            "mode": "markers",
+            "marker": {"symbol": "line-ns", "size": 9, "line": edge},
+            **_hover(vehicle, bodies),
+        }
+        traces += [bar, arrivals]
     count = len(campaign.plans)
     yaxis = {"range": [count + 0.6, 0.4], "tick0": 1, "dtick": count // 15 + 1, "showgrid": False}
     return _against_time(campaign, traces, "Mission", yaxis=yaxis, showlegend=False)
 
 
-def planes(campaign: Campaign) -> Chart:
-    """Each object's node, longitude or altitude until it is visited, and the tours through them."""
-    t_s, kind = np.linspace(0.0, campaign.duration_s, _SAMPLES), telling_element(campaign)
-    missions, nodes = list(zip(campaign.plans, campaign.starts_s, strict=True)), kind == "planes"
+@dataclass(frozen=True)
+class _Element:
+    """One element of the objects' orbits, as a chart shows it."""
+
+    title: str
+    values: Callable[[Body, Floats], Floats]
+    """The element of an object at times of the campaign."""
+    wraps: bool = False
+    """Whether it is an angle that jumps from 180° to -180°."""
+
+
+def _shown_element(campaign: Campaign) -> _Element:
     motion = replace(campaign.plans[0].motion, epoch=campaign.epoch)
 
-    def element(body: Body, t_s: Floats) -> Floats:
-        if kind == "longitudes":
-            return np.full(len(t_s), body.longitude_deg)
-        mean = motion.mean_elements(body, t_s)
-        return np.degrees(mean[:, 4]) if nodes else mean[:, 0] - EARTH_RADIUS_KM
+    def longitudes_deg(body: Body, t_s: Floats) -> Floats:
+        return np.full(len(t_s), body.longitude_deg)
 
-    # The common drift is taken out, and the nodes are counted from their mean at time zero.
-    everyone, day_s = [b for plan in campaign.plans for b in plan.bodies], np.array([0.0, DAY_S])
-    first_deg, next_deg = np.array([element(body, day_s) for body in everyone]).T
-    drift_deg_s = float(np.nanmedian((next_deg - first_deg + 180) % 360 - 180)) / DAY_S
-    lowest_deg = np.angle(np.nansum(np.exp(1j * np.radians(first_deg))), deg=True) - 180
+    def altitudes_km(body: Body, t_s: Floats) -> Floats:
+        return motion.mean_elements(body, t_s)[:, 0] - EARTH_RADIUS_KM
 
-    def shown(body: Body, t_s: Floats) -> Floats:
-        values = element(body, t_s)
-        return (values - drift_deg_s * t_s - lowest_deg) % 360 - 180 if nodes else values
+    telling = telling_element(campaign)
+    if telling == "longitudes":
+        return _Element("Longitude, degrees east", longitudes_deg)
+    if telling == "altitudes":
+        return _Element("Altitude, km", altitudes_km)
+    return _relative_nodes(motion, [body for plan in campaign.plans for body in plan.bodies])
 
-    threads, tours = list[Trace](), list[Trace]()
-    for k, (plan, start_s) in enumerate(missions):
-        (bodies, arrivals_s), colour = _visits(plan, start_s), COLOURS[colour_name(k)]
-        until_s = [np.append(t_s[t_s < arrive_s], arrive_s) for arrive_s in arrivals_s]
-        paths = [(s, shown(b, s)) for b, s in zip(bodies, until_s, strict=True)]
-        met = np.array([values[-1] for _, values in paths])
-        group = {"legendgroup": str(k), "name": f"Mission {k + 1}", "showlegend": False}
-        faint = {"line": {"color": colour, "width": 1}, "opacity": 0.25, "hoverinfo": "skip"}
-        bold = {"line": {"color": colour, "width": 2}, "hoverinfo": "skip"}
-        threads.append(_lines(campaign, paths, nodes) | group | faint)
-        symbol = _SYMBOLS[k // len(_NAMES) % len(_SYMBOLS)]
-        tours += [
-            _lines(campaign, [(arrivals_s, met)], nodes) | group | bold,
-            {"x": _times(campaign, arrivals_s), "y": met, "mode": "markers"}
-            | {"marker": {"color": colour, "size": 7, "symbol": symbol}}
-            | group
-            | {"showlegend": len(missions) <= _MOST_IN_LEGEND}
-            | _hover(k, bodies),
-        ]
-    title = f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−")
-    return _against_time(campaign, threads + tours, _TITLES.get(kind, title))
+
+def _relative_nodes(motion: Motion, bodies: list[Body]) -> _Element:
+    """The nodes without their common drift, counted from their mean at time zero."""
+
+    def nodes_deg(body: Body, t_s: Floats) -> Floats:
+        return np.degrees(motion.mean_elements(body, t_s)[:, 4])
+
+    first_day_deg = np.array([nodes_deg(body, np.array([0.0, DAY_S])) for body in bodies])
+    start_deg = first_day_deg[:, 0]
+    drifts_deg_day = _within_180_deg(first_day_deg[:, 1] - start_deg)
+    drift_deg_s = float(np.nanmedian(drifts_deg_day)) / DAY_S
+    mean_deg = np.angle(np.nansum(np.exp(1j * np.radians(start_deg))), deg=True)
+
+    def relative_deg(body: Body, t_s: Floats) -> Floats:
+        return _within_180_deg(nodes_deg(body, t_s) - drift_deg_s * t_s - mean_deg)
+
+    return _Element(node_title(drift_deg_s), relative_deg, wraps=True)
+
+
+def _within_180_deg(angles_deg: Floats) -> Floats:
+    return (angles_deg + 180) % 360 - 180
+
+
+def planes(campaign: Campaign) -> Chart:
+    """Each object's node, longitude or altitude until it is visited, and the tours through them."""
+    element = _shown_element(campaign)
+    calendar_s = np.linspace(0.0, campaign.duration_s, _POINTS_AN_OBJECT)
+    # All the objects are drawn first, so that the tours lie on top of them.
+    objects: list[Trace] = []
+    tours: list[Trace] = []
+    for vehicle, plan in enumerate(campaign.plans):
+        bodies, arrivals_s = _visits(plan, campaign.starts_s[vehicle])
+        paths = []
+        for body, arrive_s in zip(bodies, arrivals_s, strict=True):
+            t_s = np.append(calendar_s[calendar_s < arrive_s], arrive_s)
+            paths.append((t_s, element.values(body, t_s)))
+        at_arrival = np.array([values[-1] for _, values in paths])
+
+        colour = COLOURS[colour_name(vehicle)]
+        symbol = _SYMBOLS[vehicle // len(_COLOUR_NAMES) % len(_SYMBOLS)]
+        group = {"legendgroup": str(vehicle), "name": f"Mission {vehicle + 1}"}
+        waiting = {
+            **_lines(campaign, paths, element.wraps),
+            **group,
+            "line": {"color": colour, "width": 1},
+            "opacity": 0.25,
+        }
+        tour = {
+            **_lines(campaign, [(arrivals_s, at_arrival)], element.wraps),
+            **group,
+            "line": {"color": colour, "width": 2},
+        }
+        arrivals = {
+            "x": _times(campaign, arrivals_s),
+            "y": at_arrival,
+            "mode": "markers",
+            "marker": {"color": colour, "size": 7, "symbol": symbol},
+            "showlegend": len(campaign.plans) <= _MOST_IN_LEGEND,
+            **group,
+            **_hover(vehicle, bodies),
+        }
+        objects.append(waiting)
+        tours += [tour, arrivals]
+    return _against_time(campaign, objects + tours, element.title)
 
 
 def sizes(campaign: Campaign) -> Chart:
     """The best estimate for each number of vehicles that took all objects, and the flown cost."""
     traces: list[Trace] = []
-    if tried := [each for each in campaign.search.sizes if not each.missing]:
-        traces.append({
+    tried = [each for each in campaign.search.sizes if not each.missing]
+    if tried:
+        estimates = {
             "x": [each.vehicles for each in tried],
             "y": [each.cost for each in tried],
             "name": "Best found (estimate)",
@@ -109,10 +175,17 @@ def sizes(campaign: Campaign) -> Chart:
             "marker": {"color": COLOURS["blue"], "size": 9, "symbol": "circle-open"},
             "line": {"color": COLOURS["blue"], "dash": "dot", "width": 1},
             "hovertemplate": "%{x} vehicles: %{y:.5g}<extra></extra>",
-        })  # fmt: skip
-    flown = {"x": [len(campaign.plans)], "y": [campaign.total_cost], "name": "Flown"}
-    flown |= {"mode": "markers", "hovertemplate": "%{x} vehicles: %{y:.5g}, flown<extra></extra>"}
-    traces.append(flown | {"marker": {"color": COLOURS["orange"], "size": 11}})
+        }
+        traces.append(estimates)
+    flown = {
+        "x": [len(campaign.plans)],
+        "y": [campaign.total_cost],
+        "name": "Flown",
+        "mode": "markers",
+        "marker": {"color": COLOURS["orange"], "size": 11},
+        "hovertemplate": "%{x} vehicles: %{y:.5g}, flown<extra></extra>",
+    }
+    traces.append(flown)
     counts = sorted({count for trace in traces for count in trace["x"]})
     xaxis = {"tickvals": counts, "range": [counts[0] - 0.5, counts[-1] + 0.5]}
     title = "Total cost" if campaign.fleet.is_priced else "Total ΔV, km/s"
@@ -126,15 +199,18 @@ def _visits(plan: Plan, start_s: float) -> tuple[list[Body], Floats]:
     return bodies, start_s + np.array([arrivals_s.get(body.id, 0.0) for body in bodies])
 
 
-def _lines(campaign: Campaign, paths: list[tuple[Floats, Floats]], wrapped: bool) -> Trace:
+def _lines(campaign: Campaign, paths: list[tuple[Floats, Floats]], wraps: bool) -> Trace:
     """One trace, broken between paths and wherever an angle wraps round."""
-    x, y = list[Any](), list[Any]()
+    x: list[Any] = []
+    y: list[float | None] = []
     for t_s, values in paths:
-        cuts = np.flatnonzero(wrapped & (np.abs(np.diff(values)) > 180)) + 1
+        cuts = []
+        if wraps:
+            cuts = (np.flatnonzero(np.abs(np.diff(values)) > 180) + 1).tolist()
         for part_s, part in zip(np.split(t_s, cuts), np.split(values, cuts), strict=True):
             x += [*_times(campaign, part_s), None]
             y += [*part.round(2).tolist(), None]
-    return {"x": x, "y": y, "mode": "lines"}
+    return {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip", "showlegend": False}
 
 
 def _hover(vehicle: int, bodies: list[Body]) -> Trace:
@@ -143,7 +219,7 @@ def _hover(vehicle: int, bodies: list[Body]) -> Trace:
 
 
 def _times(campaign: Campaign, t_s: Any) -> list[Any]:
-    """Dates, or for circular orbits days. A damaged plan's stay within the calendar."""
+    """Times as dates, or without an epoch as days. A damaged plan's are kept in the calendar."""
     within_s = np.clip(t_s, 0.0, campaign.duration_s).tolist()
     if (epoch := campaign.epoch) is None:
         return [each / DAY_S for each in within_s]

@@ -11,24 +11,29 @@ from orbtour.astro.constants import DAY_S, EARTH_RATE_RAD_S, MU_KM3_S2
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
 from orbtour.mission.geostationary import wrapped_deg
-from orbtour.report.charts.history import NO_GRID, chaser_traces
+from orbtour.report.charts.history import NO_GRID, chaser_traces, rendezvous
 from orbtour.report.charts.marks import against_time, dots, line, strands
 from orbtour.report.charts.track import Tracks
 from orbtour.report.theme import Chart, chart
 from orbtour.report.wording import longitude_text
 from orbtour.runtime.kernels import Floats
 
-_STEP_S = DAY_S  # of a target's line
+_TARGET_STEP_S = DAY_S
 _TICKS_DEG = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45, 90, 180)
 _MOST_TICKS = 9
-_FASTEST_DRIFT = 0.2  # of the Earth's rate; on the way from or to a far orbit no line is drawn
+# No longitude is drawn while the chaser drifts by more than this share of the Earth's rate, as it
+# does on its way from or to a far orbit.
+_FASTEST_DRIFT = 0.2
 
 
 def longitudes(flight: Tracks) -> Chart:
-    plan, track = flight.plan, flight.coarse
+    """The mean longitudes of the chaser and of its targets against time."""
+    plan = flight.plan
     if not shows_longitudes(plan):
         raise InputError("the plan's objects are not near geostationary orbit")
-    chaser_deg, lines = _mean_longitudes_deg(flight.motion, track.t_s, track.mean), []
+    track = flight.coarse
+    chaser_deg = _mean_longitudes_deg(flight.motion, track.t_s, track.mean)
+    lines = []
     for t_s, mean in _targets(flight):
         east_deg = _mean_longitudes_deg(flight.motion, t_s, mean)
         # The chaser is there as the stay ends, which fixes the count of whole turns.
@@ -44,11 +49,11 @@ def longitudes(flight: Tracks) -> Chart:
 
 
 def inclination_vectors(flight: Tracks) -> Chart:
-    plan, track = flight.plan, flight.coarse
+    """The path of the chaser's plane, and of each target's."""
+    plan = flight.plan
+    track = flight.coarse
     x, y = _inclination_vectors_deg(track.mean)
-    met = stays(plan)
-    t_s = [stay.start_s for stay in met]
-    hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
+    t_s, hover = rendezvous(plan)
     # Slots all lie at the origin, where their names would hide each other.
     labels = () if plan.ephemeris.holds_station else plan.route
     traces = [
@@ -63,17 +68,19 @@ def _targets(flight: Tracks) -> Iterator[tuple[Floats, Floats]]:
     """Times and mean elements of each object, from the rendezvous before it to its own end."""
     since_s = 0.0
     for stay in stays(flight.plan):
-        t_s = np.linspace(since_s, stay.end_s, 24 + int(abs(stay.end_s - since_s) / _STEP_S))
+        t_s = np.linspace(since_s, stay.end_s, 24 + int(abs(stay.end_s - since_s) / _TARGET_STEP_S))
         since_s = stay.start_s
         yield t_s, flight.motion.mean_elements(stay.body, t_s)
 
 
 def _mean_longitudes_deg(motion: Motion, t_s: Floats, mean: Floats) -> Floats:
-    """Without jumps at 180°, and without the daily swing of an eccentric or inclined orbit."""
+    """Longitudes with no jump at 180°, and no daily swing of an eccentric or inclined orbit."""
     angle_rad = mean[:, 4] + mean[:, 5]
     east_deg = motion.longitudes_deg(np.column_stack([np.cos(angle_rad), np.sin(angle_rad)]), t_s)
-    near = np.abs(np.sqrt(MU_KM3_S2 / mean[:, 0] ** 3) / EARTH_RATE_RAD_S - 1.0) < _FASTEST_DRIFT
-    east_deg[near], east_deg[~near] = np.unwrap(east_deg[near], period=360.0), np.nan
+    mean_motion_rad_s = np.sqrt(MU_KM3_S2 / mean[:, 0] ** 3)
+    is_near = np.abs(mean_motion_rad_s / EARTH_RATE_RAD_S - 1.0) < _FASTEST_DRIFT
+    east_deg[is_near] = np.unwrap(east_deg[is_near], period=360.0)
+    east_deg[~is_near] = np.nan
     return east_deg
 
 
@@ -82,9 +89,16 @@ def _inclination_vectors_deg(mean: Floats) -> tuple[Floats, Floats]:
     return i_deg * np.cos(mean[:, 4]), i_deg * np.sin(mean[:, 4])
 
 
+def _round_step_deg(least_deg: float) -> float:
+    for step_deg in _TICKS_DEG:
+        if step_deg >= least_deg:
+            return step_deg
+    return 360 * math.ceil(least_deg / 360)
+
+
 def _ticks(low_deg: float, high_deg: float) -> dict[str, object]:
-    least_deg = (high_deg - low_deg) / _MOST_TICKS
-    step_deg = next((s for s in _TICKS_DEG if s >= least_deg), 360 * math.ceil(least_deg / 360))
+    """Ticks at round longitudes, marked east or west."""
+    step_deg = _round_step_deg((high_deg - low_deg) / _MOST_TICKS)
     steps = range(math.floor(low_deg / step_deg), math.ceil(high_deg / step_deg) + 1)
     digits = max(0, -math.floor(math.log10(step_deg)))
     texts = [longitude_text(wrapped_deg(step * step_deg), digits) for step in steps]

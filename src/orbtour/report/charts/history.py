@@ -5,15 +5,20 @@ import numpy as np
 from orbtour.analysis.itinerary import spans, stays
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
-from orbtour.report.charts.marks import against_time, dots, line, strands
+from orbtour.report.charts.marks import against_time, dots, line, node_title, strands
 from orbtour.report.charts.track import NODE_STEP_S, Track, Tracks, period_s, radius_km, shown_s
+from orbtour.report.service import service_display
 from orbtour.report.theme import COLOURS, Chart, Trace
 from orbtour.runtime.kernels import Floats
 
-_MAX_REVOLUTIONS = 250  # beyond this, one is only a few pixels wide
+NO_GRID = {"showgrid": False, "ticks": "outside"}
+"""An axis without grid lines, which would be taken for orbits."""
+
+# In a longer mission, a revolution would be only a few pixels wide.
+_MAX_REVOLUTIONS = 250
 _POINTS_A_REVOLUTION = 32
 _LEAST_POINTS = 1000
-NO_GRID = {"showgrid": False, "ticks": "outside"}  # grid lines would pass for orbits
+_POINTS_A_TARGET = 24
 _HOVER = "Day %{x:.2f}<br>%{y:.2f}<extra>%{fullData.name}</extra>"
 
 
@@ -30,89 +35,110 @@ def radius(flight: Tracks) -> Chart:
     return _height(flight, 0.0, "Radius, km")
 
 
-def _height(flight: Tracks, above_km: float, title: str) -> Chart:
+def _height(flight: Tracks, datum_km: float, title: str) -> Chart:
+    """The height of the chaser and of its targets above the radius `datum_km`."""
     plan = flight.plan
+    service = service_display(plan)
+    traces = []
     if shows_revolutions(plan):
         points = max(_LEAST_POINTS, _POINTS_A_REVOLUTION * shown_s(plan) / period_s(plan))
         track = flight.fine(spans(plan), points)
-        chaser_km, band = radius_km(track.states), []
-        releases = _releases("Release", plan, track, chaser_km - above_km)
+        chaser_km = radius_km(track.states) - datum_km
+        service_marks = service.height_marks(track, chaser_km, of_periapsis=False)
     else:
         track = flight.coarse
-        chaser_km, band = track.mean[:, 0], [_apsides(track, above_km)]
-        periapsis_km = chaser_km * (1 - np.hypot(*track.mean[:, 1:3].T))
-        releases = _releases("Periapsis at release", plan, track, periapsis_km - above_km)
-    orbits = []
-    for stay in stays(plan):
-        # A real object may decay once it is left, and would stretch the axis.
-        t_s = np.linspace(0.0, shown_s(plan) if plan.ephemeris.is_coplanar else stay.end_s, 24)
-        orbits.append((t_s / DAY_S, flight.motion.mean_elements(stay.body, t_s)[:, 0] - above_km))
-    traces = [
-        *band,
-        strands("Targets' orbits", orbits),
-        *chaser_traces(plan, track, chaser_km - above_km),
-        *releases,
-    ]
+        a_km = track.mean[:, 0]
+        e = np.hypot(track.mean[:, 1], track.mean[:, 2])
+        chaser_km = a_km - datum_km
+        periapsis_km = a_km * (1 - e) - datum_km
+        apoapsis_km = a_km * (1 + e) - datum_km
+        traces.append(_apsides_band(track.t_s / DAY_S, periapsis_km, apoapsis_km))
+        service_marks = service.height_marks(track, periapsis_km, of_periapsis=True)
+    traces.append(_target_heights(flight, datum_km))
+    traces += chaser_traces(plan, track, chaser_km)
+    traces += service_marks
     return against_time(plan, traces, title, yaxis=NO_GRID)
 
 
+def _target_heights(flight: Tracks, datum_km: float) -> Trace:
+    plan = flight.plan
+    curves = []
+    for stay in stays(plan):
+        # A real object may decay once it is left, and would stretch the axis.
+        until_s = shown_s(plan) if plan.ephemeris.is_coplanar else stay.end_s
+        t_s = np.linspace(0.0, until_s, _POINTS_A_TARGET)
+        a_km = flight.motion.mean_elements(stay.body, t_s)[:, 0]
+        curves.append((t_s / DAY_S, a_km - datum_km))
+    return strands("Targets' orbits", curves)
+
+
+def _apsides_band(days: Floats, periapsis_km: Floats, apoapsis_km: Floats) -> Trace:
+    """A filled outline, which runs out along the apoapsis and back along the periapsis."""
+    return line(
+        "Periapsis to apoapsis",
+        x=np.concatenate([days, days[::-1]]),
+        y=np.concatenate([apoapsis_km, periapsis_km[::-1]]),
+        colour="haze",
+        width=0,
+        fill="toself",
+        fillcolor=COLOURS["haze"],
+        hoverinfo="skip",
+    )
+
+
 def nodes(flight: Tracks) -> Chart:
-    plan, track = flight.plan, flight.coarse
+    """The nodes of the chaser and of its targets, less the chaser's average drift."""
+    plan = flight.plan
+    track = flight.coarse
     chaser_deg = np.degrees(np.unwrap(track.mean[:, 4]))
     drift_deg_s = (chaser_deg[-1] - chaser_deg[0]) / shown_s(plan)
     chaser_deg -= chaser_deg[0] + drift_deg_s * track.t_s
-    planes, since_s = [], 0.0
+    planes = []
+    since_s = 0.0
     for stay in stays(plan):
-        # From the stay before: drawn from time zero, far planes would dwarf the chaser's line.
+        # A line begins at the stay before. From time zero, far planes would dwarf the chaser's.
         t_s = np.linspace(since_s, stay.end_s, 2 + int(abs(stay.end_s - since_s) / NODE_STEP_S))
         since_s = stay.start_s
         node_deg = np.degrees(np.unwrap(flight.motion.mean_elements(stay.body, t_s)[:, 4]))
         node_deg -= drift_deg_s * t_s
         # The chaser shares this plane as it leaves, which fixes the count of whole turns.
-        planes.append((t_s / DAY_S, node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)))
+        node_deg = node_deg - node_deg[-1] + track.before([t_s[-1]], chaser_deg)
+        planes.append((t_s / DAY_S, node_deg))
     drawn_deg = np.hstack([chaser_deg, *(node_deg for _, node_deg in planes)])
     margin_deg = max(0.1 * float(np.ptp(drawn_deg)), 0.05)
     return against_time(
         plan,
         [strands("Targets' planes", planes), *chaser_traces(plan, track, chaser_deg)],
-        f"Node less a drift of {drift_deg_s * DAY_S:z.3f}°/day, degrees".replace("-", "−"),
+        node_title(drift_deg_s),
         yaxis=NO_GRID | {"range": [drawn_deg.min() - margin_deg, drawn_deg.max() + margin_deg]},
     )
 
 
 def chaser_traces(plan: Plan, track: Track, values: Floats) -> list[Trace]:
+    """A quantity of the chaser against time, with a labelled mark at each rendezvous."""
+    arrivals_s, hover = rendezvous(plan)
+    heights = track.after(arrivals_s, values)
+    marks = dots("Rendezvous", np.divide(arrivals_s, DAY_S), heights, hover, labels=plan.route)
+    marks["textposition"] = _label_places(arrivals_s, heights, track, values)
+    return [line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER), marks]
+
+
+def rendezvous(plan: Plan) -> tuple[list[float], list[str]]:
+    """The time of each rendezvous, and the words that are shown when one points at its mark."""
     met = stays(plan)
-    t_s = [stay.start_s for stay in met]
+    arrivals_s = [stay.start_s for stay in met]
     hover = [f"{stay.body.label}, day {stay.start_s / DAY_S:.3f}" for stay in met]
-    heights = track.after(t_s, values)
-    points = dots("Rendezvous", np.divide(t_s, DAY_S), heights, hover, labels=plan.route)
-    return [
-        line("Chaser", track.t_s / DAY_S, values, hovertemplate=_HOVER),
-        points | {"textposition": _label_places(t_s, heights, track, values)},
-    ]
-
-
-def _releases(name: str, plan: Plan, track: Track, values: Floats) -> list[Trace]:
-    let_go = [(leg.origin, leg.release.t_s) for leg in plan.legs if leg.release]
-    t_s = [t_s for _, t_s in let_go]
-    hover = [f"{origin} is released, day {t_s / DAY_S:.3f}" for origin, t_s in let_go]
-    days, heights = np.divide(t_s, DAY_S), track.after(t_s, values)
-    return [dots(name, days, heights, hover, "purple", symbol="triangle-down")] * bool(let_go)
+    return arrivals_s, hover
 
 
 def _label_places(t_s: list[float], heights: Floats, track: Track, values: Floats) -> list[str]:
     """Put each label on the side of its point with less of the curve, or away from a neighbour."""
-    width_s, height = 0.04 * np.ptp(track.t_s), 0.15 * np.ptp(values)
-    near_s = np.add.outer(t_s, np.linspace(-0.4, 0.4, 12) * width_s)
-    below = np.interp(near_s, track.t_s, values).mean(axis=1) > heights
-    for k in np.flatnonzero((np.diff(t_s) < width_s) & (np.abs(np.diff(heights)) < height)):
-        below[k] = heights[k] < heights[k + 1]
-        below[k + 1] = not below[k]
-    return ["bottom center" if each else "top center" for each in below]
-
-
-def _apsides(track: Track, above_km: float) -> Trace:
-    a_km, e, days = track.mean[:, 0], np.hypot(*track.mean[:, 1:3].T), track.t_s / DAY_S
-    x, y = np.r_[days, days[::-1]], np.r_[a_km * (1 + e), (a_km * (1 - e))[::-1]]
-    filled = {"fill": "toself", "fillcolor": COLOURS["haze"], "hoverinfo": "skip"}
-    return line("Periapsis to apoapsis", x, y - above_km, "haze", 0) | filled
+    label_width_s = 0.04 * np.ptp(track.t_s)
+    label_height = 0.15 * np.ptp(values)
+    near_s = np.add.outer(t_s, np.linspace(-0.4, 0.4, 12) * label_width_s)
+    goes_below = np.interp(near_s, track.t_s, values).mean(axis=1) > heights
+    touches_next = (np.diff(t_s) < label_width_s) & (np.abs(np.diff(heights)) < label_height)
+    for k in np.flatnonzero(touches_next):
+        goes_below[k] = heights[k] < heights[k + 1]
+        goes_below[k + 1] = not goes_below[k]
+    return ["bottom center" if below else "top center" for below in goes_below]

@@ -18,40 +18,49 @@ from orbtour.report.theme import Chart, Trace, chart
 
 Angle = Literal["inclination", "node", "phase", "longitude"]
 
-_ANGLES = {
-    "inclination": (3, "Inclination, degrees"),
-    "node": (4, "Ascending node, degrees"),
-    "phase": (5, "Phase, degrees"),
-    "longitude": (None, "Longitude, degrees east"),
+_TITLES = {
+    "inclination": "Inclination, degrees",
+    "node": "Ascending node, degrees",
+    "phase": "Phase, degrees",
+    "longitude": "Longitude, degrees east",
 }
-"""For each angle, its column in the mean elements, if it has one, and its title."""
 
 
 def objects(plan: Plan, against: Angle | None = None) -> Chart:
-    against = against or ("phase" if plan.ephemeris.is_coplanar else "inclination")
-    if against not in _ANGLES:
-        raise InputError(f"against must be one of {', '.join(_ANGLES)}, not {against!r}")
+    """The altitude of each object at time zero, against one of its angles."""
+    if not against:
+        against = "phase" if plan.ephemeris.is_coplanar else "inclination"
+    if against not in _TITLES:
+        raise InputError(f"against must be one of {', '.join(_TITLES)}, not {against!r}")
     if against == "longitude" and not shows_longitudes(plan):
         raise InputError("the plan's objects are not near geostationary orbit")
-    column, title = _ANGLES[against]
-    motion = plan.motion
 
-    def cloud(name: str, bodies: Sequence[Body], colour: str, **style: Any) -> Trace:
-        rows = np.array([motion.mean_elements(body, [0.0]) for body in bodies]).reshape(-1, 6)
-        if column is None:
-            x = np.array(
-                [longitude_at_deg(body, plan.ephemeris, plan.epoch) for body in bodies], float
-            )
-        else:
-            x = np.degrees(rows[:, column] % math.tau if against == "node" else rows[:, column])
-        y = rows[:, 0] - EARTH_RADIUS_KM
-        return dots(name, x, y, [body.label for body in bodies], colour, **style)
-
+    # A return to the start is left out, since the start has its mark already.
+    met = [stay for stay in stays(plan) if stay.number == 0 or stay.body.id != plan.rules.start]
     # A tour's nodes lie too close together for numbers.
-    met = [stay for stay in stays(plan) if not (stay.number and stay.body.id == plan.rules.start)]
     numbers = [] if against == "node" else [str(stay.number) for stay in met]
     traces = [
-        cloud("Not visited", plan.others, "faint", size=5, line={"width": 0}),
-        cloud("Visited", [stay.body for stay in met], "teal", labels=numbers),
+        _cloud(
+            "Not visited", plan, plan.others, against, colour="faint", size=5, line={"width": 0}
+        ),
+        _cloud(
+            "Visited", plan, [stay.body for stay in met], against, colour="teal", labels=numbers
+        ),
     ]
-    return chart(traces, title, "Mean altitude, km")
+    return chart(traces, _TITLES[against], "Mean altitude, km")
+
+
+def _cloud(name: str, plan: Plan, bodies: Sequence[Body], against: Angle, **style: Any) -> Trace:
+    motion = plan.motion
+    mean = np.array([motion.mean_elements(body, [0.0]) for body in bodies]).reshape(-1, 6)
+    if against == "inclination":
+        angles_deg = np.degrees(mean[:, 3])
+    elif against == "node":
+        angles_deg = np.degrees(mean[:, 4] % math.tau)
+    elif against == "phase":
+        angles_deg = np.degrees(mean[:, 5])
+    else:
+        longitudes_deg = [longitude_at_deg(body, plan.ephemeris, plan.epoch) for body in bodies]
+        angles_deg = np.array(longitudes_deg, dtype=float)
+    altitudes_km = mean[:, 0] - EARTH_RADIUS_KM
+    return dots(name, angles_deg, altitudes_km, hover=[body.label for body in bodies], **style)

@@ -1,117 +1,91 @@
 """What the chaser spends, against time."""
 
-import math
-
 from orbtour.analysis.itinerary import end_names, stays
 from orbtour.analysis.plan import Plan
-from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.report.charts.engine import running
-from orbtour.report.charts.marks import MAX_LABELS, against_time, dots, line
+from orbtour.mission.masses import Masses
+from orbtour.report.charts.marks import (
+    MAX_LABELS,
+    MassPoint,
+    Period,
+    against_time,
+    mass_curve,
+    strip,
+)
 from orbtour.report.charts.track import shown_s
-from orbtour.report.theme import COLOURS, Chart, Trace, literal
+from orbtour.report.propulsion import propulsion_display
+from orbtour.report.service import service_display
+from orbtour.report.theme import Chart, Trace
 
-_LEAST_TOW_SHARE = 0.01  # of the axis of time: about ten pixels
-
-_MASS_POINTS = 20_000  # of a whole mission
+_MASS_POINTS_A_MISSION = 20_000
 
 
 def timeline(plan: Plan) -> Chart:
-    marks, y_title, most = running(plan) if plan.engine else _stems(plan)
-    transfers = [
-        (
-            leg.release.t_s if leg.release else leg.depart_s,
-            leg.arrive_s,
-            f"Leg {k + 1}, to {end_names(plan, k, labels=True)[1]}",
-        )
-        for k, leg in enumerate(plan.legs)
-    ]
-    tows = [(x.depart_s, x.release.t_s, f"Towing {x.origin}") for x in plan.legs if x.release]
-    resting = [(s.start_s, s.end_s, f"With {s.body.label}") for s in stays(plan) if s.duration_s]
-    numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
+    """The manoeuvres, over a strip that shows what the chaser is doing."""
+    manoeuvres = propulsion_display(plan).timeline_marks()
     traces = [
-        *marks,
-        _strip("Transfers", transfers, "haze") | {"text": numbers[: 2 * MAX_LABELS]},
-        _strip("Stays", resting, "teal"),
-        *[_strip("Tows", tows, "purple")] * shows_tows(plan),
+        *manoeuvres.traces,
+        _transfer_strip(plan),
+        _stay_strip(plan),
+        *service_display(plan).timeline_strips(),
     ]
+    top = 1.08 * manoeuvres.greatest if manoeuvres.greatest else 1
     return against_time(
         plan,
         traces,
-        y_title,
+        manoeuvres.title,
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 10},
-        yaxis={"domain": [0.2, 1], "range": [0, 1.08 * most or 1]},
+        yaxis={"domain": [0.2, 1], "range": [0, top]},
         yaxis2={"domain": [0, 0.19], "visible": False, "fixedrange": True},
     )
 
 
-def shows_tows(plan: Plan) -> bool:
-    """Whether the tows last long enough to be drawn. As spikes, they only flatten the rest."""
-    towing_s = sum(leg.release.t_s - leg.depart_s for leg in plan.legs if leg.release)
-    return towing_s > _LEAST_TOW_SHARE * shown_s(plan)
+def _transfer_strip(plan: Plan) -> Trace:
+    periods = []
+    for index, leg in enumerate(plan.legs):
+        _, target = end_names(plan, index, labels=True)
+        periods.append(Period(leg.alone_from_s, leg.arrive_s, f"Leg {index + 1}, to {target}"))
+    numbers = [str(number) for number in range(1, len(plan.legs) + 1)]
+    return strip("Transfers", periods, "haze") | {"text": numbers[: 2 * MAX_LABELS]}
 
 
-def _stems(plan: Plan) -> tuple[list[Trace], str, float]:
-    burns = [(number, burn) for number, leg in enumerate(plan.legs, 1) for burn in leg.burns]
-    days = [burn.t_s / DAY_S for _, burn in burns]
-    sizes_m_s = [1e3 * burn.size_km_s for _, burn in burns]
-    hover = [f"Leg {k}, day {b.t_s / DAY_S:.3f}: {1e3 * b.size_km_s:.2f} m/s" for k, b in burns]
-    stems_x = [x for day in days for x in (day, day, math.nan)]
-    stems_y = [y for m_s in sizes_m_s for y in (0.0, m_s, math.nan)]
-    size = 6 if len(burns) < 200 else 3
-    traces = [
-        line("", stems_x, stems_y, "orange", size / 6, showlegend=False, hoverinfo="skip"),
-        dots("Burns", days, sizes_m_s, hover, "orange", symbol="diamond", size=size),
+def _stay_strip(plan: Plan) -> Trace:
+    periods = [
+        Period(stay.start_s, stay.end_s, f"With {stay.body.label}")
+        for stay in stays(plan)
+        if stay.duration_s
     ]
-    return traces, "Burn, m/s", max(sizes_m_s, default=0)
+    return strip("Stays", periods, "teal")
 
 
 def mass(plan: Plan) -> Chart:
-    masses, craft = plan.masses, plan.spacecraft
-    if masses is None or craft is None:
+    """The chaser's mass, from launch down to the dry mass."""
+    masses = plan.masses
+    if masses is None or plan.spacecraft is None:
         raise InputError("the plan has no masses: plan it with --dry-mass and --isp")
-    steps, towing = [(0.0, masses.launch_kg)], []
-    for index, leg in enumerate(plan.legs):
-        during = [(leg.depart_s, masses.departure_kg[index])]
-        for burn, kg in zip(leg.manoeuvres, masses.propellant_kg[index], strict=True):
-            during.append((burn.t_s, during[-1][1] - kg))
-        during = [*during[: -1 : len(during) * len(plan.legs) // _MASS_POINTS + 1], during[-1]]
-        steps += during
-        if (release := leg.release) and release.mass_kg:
-            held = [(t_s, kg) for t_s, kg in during if t_s <= release.t_s] or during[:1]
-            towing += [held[0], *((t_s, kg + release.mass_kg) for t_s, kg in held)]
-            towing += [(release.t_s, held[-1][1]), (release.t_s, math.nan)]
-    steps.append((shown_s(plan), craft.dry_mass_kg))
-    dry = [(0.0, craft.dry_mass_kg), steps[-1]]
-    curves = [("Chaser", steps, "blue"), ("With its tow", towing, "purple"), ("Dry", dry, "faint")]
-    hover = "Day %{x:.2f}: %{y:,.1f} kg<extra></extra>"
-    traces = []
-    for name, points, colour in curves:
-        if points:
-            days, left_kg = [t_s / DAY_S for t_s, _ in points], [kg for _, kg in points]
-            shown = {"visible": "legendonly"} if points is towing and not shows_tows(plan) else {}
-            traces.append(
-                line(name, days, left_kg, colour, shape="hv", hovertemplate=hover) | shown
-            )
+    dry_kg = plan.spacecraft.dry_mass_kg
+    end = MassPoint(shown_s(plan), dry_kg)
+    legs = [_leg_masses(plan, masses, index) for index in range(len(plan.legs))]
+    chaser = [MassPoint(0.0, masses.launch_kg)]
+    for points in legs:
+        chaser += points
+    chaser.append(end)
+    traces = [
+        mass_curve("Chaser", chaser, "blue"),
+        *service_display(plan).mass_curves(legs),
+        mass_curve("Dry", [MassPoint(0.0, dry_kg), end], "faint"),
+    ]
     return against_time(plan, traces, "Mass, kg")
 
 
-def _strip(name: str, parts: list[tuple[float, float, str]], colour: str) -> Trace:
-    """Bars from start to end, along the foot of the timeline."""
-    return {
-        "type": "bar",
-        "name": name,
-        "base": [start_s / DAY_S for start_s, _, _ in parts],
-        "x": [(stop_s - start_s) / DAY_S for start_s, stop_s, _ in parts],
-        "y": [0] * len(parts),
-        "hovertext": [literal(f"{text}: {(b - a) / DAY_S:.3f} days") for a, b, text in parts],
-        "hoverinfo": "text",
-        "orientation": "h",
-        "yaxis": "y2",
-        "marker": {"color": COLOURS[colour], "line": {"color": COLOURS["paper"], "width": 0.7}},
-        "textposition": "inside",
-        "insidetextanchor": "middle",
-        "textangle": 0,
-        "textfont": {"color": COLOURS["ink"], "size": 11},
-    }
+def _leg_masses(plan: Plan, masses: Masses, index: int) -> list[MassPoint]:
+    """The chaser's mass at departure and after each manoeuvre. Of very many, some are left out."""
+    leg = plan.legs[index]
+    mass_kg = masses.departure_kg[index]
+    points = [MassPoint(leg.depart_s, mass_kg)]
+    for manoeuvre, burnt_kg in zip(leg.manoeuvres, masses.propellant_kg[index], strict=True):
+        mass_kg -= burnt_kg
+        points.append(MassPoint(manoeuvre.t_s, mass_kg))
+    step = len(points) * len(plan.legs) // _MASS_POINTS_A_MISSION + 1
+    return [*points[:-1:step], points[-1]]
