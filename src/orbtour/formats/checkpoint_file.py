@@ -15,20 +15,23 @@ from orbtour.formats.text import source_name
 from orbtour.mission.campaign import Assignment, FleetSize
 
 
-def question_of(whole: CampaignProblem, seed: int) -> dict[str, Any]:
-    """What tells one campaign from another. The time limit, effort and workers may change."""
-    problem = whole.problem
-    question: dict[str, Any] = to_json({
+def question_of(campaign: CampaignProblem, seed: int) -> dict[str, Any]:
+    """Return what tells one campaign from another.
+
+    The time limit, the effort and the workers are not part of it, so a resumed run may change them.
+    """
+    problem = campaign.problem
+    question = {
         "objects": _digest(to_json(problem.bodies)),
         "epoch": problem.motion.epoch,
         "gravity": problem.motion.gravity,
         **to_json(problem.rules),
-        **to_json(whole.fleet),
-        **to_json(whole.spacecraft or {}),
-        "budget_km_s": whole.budget_km_s,
+        **to_json(campaign.fleet),
+        **to_json(campaign.spacecraft or {}),
+        "budget_km_s": campaign.budget_km_s,
         "seed": seed,
-    })  # fmt: skip
-    return question
+    }
+    return {key: to_json(value) for key, value in question.items()}
 
 
 def checkpoint_text(
@@ -37,7 +40,7 @@ def checkpoint_text(
     best: FleetSize,
     missions: Sequence[Assignment],
 ) -> str:
-    """A campaign that was made without a search has no `state`."""
+    """Return the file's text. A campaign that was made without a search has no `state`."""
     search = to_json(state)
     document = {
         "format": CHECKPOINT_FORMAT,
@@ -49,6 +52,7 @@ def checkpoint_text(
         "checksum": _digest(search),
         "search": search,
     }
+    # Each key gets one line, so that the long state of the search does not bury the others.
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
     return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
@@ -58,16 +62,28 @@ def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState | None:
     name = source_name(file)
     document = read_document(file, CHECKPOINT_FORMAT, FORMAT_VERSION)
     asked = document.get("question")
-    # Kernels index by its numbers unchecked, so not one may have changed.
+    # Kernels use the search's numbers as indices without checking them, so none may have changed.
     if not isinstance(asked, dict) or document.get("checksum") != _digest(document.get("search")):
         raise InputError("the checkpoint is damaged", name)
-    for key in dict.fromkeys([*reversed(question), *asked]):
-        if (was := asked.get(key)) != (now := question.get(key)):
-            short = key != "objects" and not isinstance(was or now, list | dict)
-            change = f"{key} was {was}, and is now {now}" if short else f"it has other {key}"
-            raise InputError(f"is the checkpoint of another campaign: {change}", name)
+    change = _describe_change(asked, question)
+    if change is not None:
+        raise InputError(f"is the checkpoint of another campaign: {change}", name)
     state: SearchState | None = from_json(SearchState | None, document.get("search"))
     return state
+
+
+def _describe_change(before: dict[str, Any], now: dict[str, Any]) -> str | None:
+    """Name one difference between two questions, or return None if there is none."""
+    # The objects come last, because a changed option may be the reason why they differ.
+    for key in [*reversed(now), *before]:
+        old_value = before.get(key)
+        new_value = now.get(key)
+        if old_value == new_value:
+            continue
+        if key == "objects" or isinstance(old_value or new_value, list | dict):
+            return f"it has other {key}"
+        return f"{key} was {old_value}, and is now {new_value}"
+    return None
 
 
 def _digest(value: Any) -> str:

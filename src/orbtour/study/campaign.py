@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
 from orbtour.analysis.campaign import Campaign
-from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress
+from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress, KeepState
 from orbtour.campaign.search.population import SearchState
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import InfeasibleError, InputError
@@ -25,10 +26,8 @@ from orbtour.planner.run import start_run
 from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
 
-_CHECKPOINT_S = 3.0  # between two writes, unless the best has improved
-_SAME_DATE_S = 1e-3
-
-Keep = Callable[[SearchState, FleetSize, Sequence[Assignment]], None]
+_CHECKPOINT_S = 3.0  # A checkpoint is written this often, and also whenever the best improves.
+_SAME_DATE_S = 1e-3  # Two epochs that differ by no more than this are the same.
 
 
 def plan_campaign(
@@ -89,16 +88,23 @@ def plan_campaign(
     >>> mission, options = orbtour.read_mission("example:campaign")
     >>> campaign = orbtour.plan_campaign(mission, **options)
     """
-    prices = {"launch_cost": launch_cost, "cost_per_kg": cost_per_kg, "cost_per_kg2": cost_per_kg2}
-    fleet = Fleet(vehicles=vehicles, gap_days=gap_days, **prices)
+    fleet = Fleet(
+        vehicles=vehicles,
+        gap_days=gap_days,
+        launch_cost=launch_cost,
+        cost_per_kg=cost_per_kg,
+        cost_per_kg2=cost_per_kg2,
+    )
     run = CampaignRun(mission, fleet, settings_of(settings))
     claim = run.claim(replay)
-    with nullcontext() if out is None else claimed_folder(user_path(out), claim) as folder:
+    if out is None:
+        return run.finish(claim, None, executor, progress)
+    with claimed_folder(user_path(out), claim) as folder:
         return run.finish(claim, folder, executor, progress)
 
 
 class CampaignRun:
-    """A campaign's question, from the moment at which its time limit starts."""
+    """One run of a campaign. Its time limit starts when this is made."""
 
     def __init__(self, mission: Mission, fleet: Fleet, settings: Settings) -> None:
         self._started_s = time.monotonic()
@@ -108,12 +114,14 @@ class CampaignRun:
         for name, value in vars(settings).items():
             if name not in common and value != getattr(Settings, name):
                 raise InputError(f"a campaign uses the default method, so it takes no {name}")
-        self.mission, self.settings = mission, settings
-        self.whole = CampaignProblem.of(mission, fleet)
-        self._question = question_of(self.whole, settings.seed)
+        self.mission = mission
+        self.settings = settings
+        self._campaign = CampaignProblem.of(mission, fleet)
+        self._question = question_of(self._campaign, settings.seed)
 
     def claim(self, replay: PathLike | None, command: str | None = None) -> Claim:
-        replayed = None if replay is None else self._assignments(replay)
+        """Return what this run asks, so that a folder can tell whether it is this run's own."""
+        replayed = None if replay is None else self._read_replay(replay)
         return Claim(self._question, replayed, command, self.mission.catalog.source)
 
     def finish(
@@ -123,69 +131,103 @@ class CampaignRun:
         executor: Executor | None,
         progress: Callable[[CampaignProgress], None] | None,
     ) -> Campaign:
+        """Search or replay, and store the result in the folder if there is one."""
         report = progress or (lambda _: None)
         with (
             start_run(self.settings, executor) as run,
             on_compile(lambda: report(CampaignProgress("compiling"))),
-            self._checkpoints(folder.path if folder else None) as keep,
+            self._checkpoints(folder) as keep_state,
         ):
             run = replace(run, started_s=self._started_s)
-            planner = CampaignPlanner(self.mission, self.whole, run, report, keep)
+            planner = CampaignPlanner(self.mission, self._campaign, run, report, keep_state)
             if claim.replayed is None:
-                campaign = planner.plan(folder.state if folder else None)
+                result = planner.plan(folder.state if folder else None)
             else:
-                campaign = planner.replay(claim.replayed)
-        plans = tuple(replace(plan, command=claim.command) for plan in campaign.plans)
-        campaign = replace(campaign, plans=plans, command=claim.command)
+                result = planner.replay(claim.replayed)
+        plans = tuple(replace(plan, command=claim.command) for plan in result.plans)
+        result = replace(result, plans=plans, command=claim.command)
         if folder:
             report(CampaignProgress("writing"))
-            folder.store(campaign)
-        return campaign
+            folder.store(result)
+        return result
 
-    def _assignments(self, replay: PathLike) -> Sequence[Assignment]:
-        orders, problem, name = read_orders(replay), self.whole.problem, source_name(replay)
-        epoch, visits = problem.motion.epoch, [i for each in orders.missions for i in each.targets]
-        apart = orders.epoch and epoch and abs((orders.epoch - epoch).total_seconds())
-        if bool(orders.epoch) != bool(epoch) or (apart or 0.0) > _SAME_DATE_S:
+    def _read_replay(self, replay: PathLike) -> Sequence[Assignment]:
+        """Read the orders to replay. Raise InputError if they do not answer this campaign."""
+        orders = read_orders(replay)
+        name = source_name(replay)
+        problem = self._campaign.problem
+        epoch = problem.motion.epoch
+        if not _is_same_epoch(orders.epoch, epoch):
             raise InputError(f"its time zero is {orders.epoch}, and this one's is {epoch}", name)
+
+        visits = [id for assignment in orders.missions for id in assignment.targets]
         known = {body.id for body in problem.targets}
-        for unknown in (i for i in visits if i not in known):
-            raise InputError(f"it visits {unknown!r}, which is no target of this campaign", name)
-        for stop in (s for s in problem.rules.stops if s.required and s.id not in visits):
-            raise InputError(f"it does not visit {stop.id!r}, which is required", name)
+        for id in visits:
+            if id not in known:
+                raise InputError(f"it visits {id!r}, which is no target of this campaign", name)
+        for stop in problem.rules.stops:
+            if stop.required and stop.id not in visits:
+                raise InputError(f"it does not visit {stop.id!r}, which is required", name)
         if len(visits) != problem.rules.visit:
             raise InputError(f"it has {len(visits)} visits, not {problem.rules.visit}", name)
-        if self.whole.fleet.vehicles not in ("auto", len(orders.missions)):
-            vehicles = self.whole.fleet.vehicles
+        vehicles = self._campaign.fleet.vehicles
+        if vehicles not in ("auto", len(orders.missions)):
             raise InputError(f"it has {len(orders.missions)} missions, not {vehicles}", name)
-        return sorted(orders.missions, key=lambda each: each.start_s)
+        return sorted(orders.missions, key=lambda assignment: assignment.start_s)
 
     @contextmanager
-    def _checkpoints(self, out: Path | None) -> Iterator[Keep]:
+    def _checkpoints(self, folder: CampaignFolder | None) -> Iterator[KeepState]:
         """Yield what stores a state now and then. The last is stored however the block ends."""
-        waiting: list[tuple[SearchState, FleetSize, Sequence[Assignment]]] = []
-        stored: tuple[FleetSize | None, float] = None, 0.0
-
-        def flush() -> None:
-            nonlocal stored
-            if out and waiting:
-                write_file(out / CHECKPOINT_NAME, checkpoint_text(self._question, *waiting[0]))
-                stored = waiting.pop()[1], time.monotonic()
-
-        def keep(state: SearchState, best: FleetSize, missions: Sequence[Assignment]) -> None:
-            waiting[:] = [(state, best, missions)]
-            if best != stored[0] or time.monotonic() > stored[1] + _CHECKPOINT_S:
-                flush()
-
-        is_new = out is not None and not (out / CHECKPOINT_NAME).exists()
+        if folder is None:
+            yield lambda *_: None
+            return
+        writer = _CheckpointWriter(folder.path / CHECKPOINT_NAME, self._question)
         try:
-            yield keep
+            yield writer.keep
         except InfeasibleError:
-            if not self.settings.time_limit_s:  # it would only bar the folder to looser rules
-                waiting.clear()
-                if out and is_new:
-                    with suppress(OSError):
-                        (out / CHECKPOINT_NAME).unlink()
+            # A search that ran out of time may go on. The checkpoint of one that did all its work
+            # would only bar the folder to a run with looser rules.
+            if not self.settings.time_limit_s:
+                writer.discard()
             raise
         finally:
-            flush()
+            writer.flush()
+
+
+class _CheckpointWriter:
+    """Writes a search's state whenever its best improves, and otherwise every few seconds."""
+
+    def __init__(self, file: Path, question: dict[str, Any]) -> None:
+        self._file = file
+        self._question = question
+        self._is_new_file = not file.exists()
+        self._unwritten: tuple[SearchState, FleetSize, Sequence[Assignment]] | None = None
+        self._written_best: FleetSize | None = None
+        self._written_s = 0.0
+
+    def keep(self, state: SearchState, best: FleetSize, missions: Sequence[Assignment]) -> None:
+        self._unwritten = (state, best, missions)
+        if best != self._written_best or time.monotonic() > self._written_s + _CHECKPOINT_S:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unwritten is None:
+            return
+        state, best, missions = self._unwritten
+        write_file(self._file, checkpoint_text(self._question, state, best, missions))
+        self._unwritten = None
+        self._written_best = best
+        self._written_s = time.monotonic()
+
+    def discard(self) -> None:
+        """Write no more, and remove the file unless an earlier run made it."""
+        self._unwritten = None
+        if self._is_new_file:
+            with suppress(OSError):
+                self._file.unlink()
+
+
+def _is_same_epoch(one: datetime | None, other: datetime | None) -> bool:
+    if one is None or other is None:
+        return one is None and other is None
+    return abs((one - other).total_seconds()) <= _SAME_DATE_S

@@ -39,9 +39,11 @@ class Claim:
     """What a run asks, which decides whether it may replace what a folder holds."""
 
     question: dict[str, Any]
-    replayed: Sequence[Assignment] | None  # the orders to fly, or None for a search
+    replayed: Sequence[Assignment] | None
+    """The orders to fly, or None for a search."""
     command: str | None
-    source: str | None  # the file of the objects
+    source: str | None
+    """The file that the objects came from."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class CampaignFolder:
             with suppress(OSError):
                 (folder / PLAN_NAME).unlink(missing_ok=True)
                 (folder / REPORT_NAME).unlink(missing_ok=True)
-                folder.rmdir()  # unless the user has put something there
+                folder.rmdir()  # This fails, as it should, if the user has put a file there.
 
     def _keeps_a_search(self) -> bool:
         with suppress(InputError):
@@ -91,7 +93,8 @@ def claimed_folder(path: Path, claim: Claim) -> Iterator[CampaignFolder]:
     """Hold a folder. Raise FolderTakenError if another result in it would be lost."""
     with held_folder(path, [CAMPAIGN_NAME, CHECKPOINT_NAME, PAGE_NAME]):
         folder = _opened(path, claim)
-        remove_leftovers(path, [])  # the drafts of a killed run, in the missions' folders
+        # A run that was killed may have left drafts in the missions' folders.
+        remove_leftovers(path, [])
         yield folder
 
 
@@ -176,4 +179,5 @@ def _stored_orders(file: Path) -> Sequence[Assignment]:
 
 
 def _outline(missions: Sequence[Assignment]) -> list[tuple[float, tuple[str, ...]]]:
+    """Return what a replay keeps of some missions: their starts and their orders."""
     return sorted((each.start_s, each.targets) for each in missions)
