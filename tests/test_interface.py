@@ -1,14 +1,17 @@
-"""What the first release made public still works."""
+"""What each release made public still works."""
 
 import pytest
 from interface import breaks, facts
 from support import DATA
 
-RELEASED = (DATA / "version-1" / "interface.txt").read_text(encoding="utf-8").splitlines()
+
+def released_facts(release):
+    return (DATA / release / "interface.txt").read_text(encoding="utf-8").splitlines()
 
 
-def test_the_released_names_signatures_and_flags_are_kept():
-    assert list(breaks(RELEASED, list(facts()))) == []
+@pytest.mark.parametrize("release", ["version-1", "version-2"])
+def test_the_released_names_signatures_and_flags_are_kept(release):
+    assert list(breaks(released_facts(release), list(facts()))) == []
 
 
 @pytest.mark.parametrize(
@@ -27,6 +30,7 @@ def test_the_released_names_signatures_and_flags_are_kept():
     ],
 )
 def test_a_change_is_caught_and_an_addition_is_not(old, new, allowed):
-    changed = "\n".join(RELEASED).replace(old, new).splitlines()
-    assert changed != RELEASED
-    assert (not list(breaks(RELEASED, changed))) == allowed
+    released = released_facts("version-1")
+    changed = "\n".join(released).replace(old, new).splitlines()
+    assert changed != released
+    assert (not list(breaks(released, changed))) == allowed

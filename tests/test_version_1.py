@@ -4,7 +4,7 @@ import shutil
 from concurrent.futures import Executor
 
 import pytest
-from support import DATA, rows
+from support import DATA, PicklingExecutor, rows
 
 import orbtour
 from orbtour.cli import main
@@ -47,3 +47,15 @@ def test_the_sweep_needs_no_case_again(tmp_path):
     for old_row, new_row in zip(old, new, strict=True):
         for column in ("duration", "total_dv_km_s", "plan", "reason"):
             assert new_row[column] == old_row[column]
+
+
+@pytest.mark.slow
+def test_a_sweep_with_a_case_missing_plans_it_as_that_release_did(tmp_path):
+    out = shutil.copytree(FOLDER / "study", tmp_path / "study")
+    (missing,) = out.glob("cases/duration-2d-*.json")
+    released = orbtour.read_plan(missing)
+    missing.unlink()
+    orbtour.sweep(FOLDER / "mission.toml", {}, out, executor=PicklingExecutor())
+    planned = orbtour.read_plan(missing)
+    assert planned.route == released.route
+    assert planned.total_dv_km_s == pytest.approx(released.total_dv_km_s, rel=2e-3)
