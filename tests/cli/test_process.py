@@ -127,10 +127,10 @@ def test_a_run_says_that_its_kernels_could_not_be_kept(tmp_path):
     script = """if True:
         import sys
         import numpy as np
-        from orbtour import jit
+        from orbtour.runtime.random_streams import split_mix
         from orbtour.cli import app, main
 
-        app.run_command = lambda _: 0 * int(jit.split_mix(np.uint64(1))[0])
+        app.run_command = lambda _: 0 * int(split_mix(np.uint64(1))[0])
         sys.exit(main([]))
     """
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file")}

@@ -86,7 +86,9 @@ def test_a_local_worker_has_one_thread_and_is_replaced_when_killed():
     assert not psutil.pid_exists(second)
 
 
-def test_workers_compile_a_kernel_once(tmp_path, monkeypatch):
+@pytest.mark.parametrize("plain", ["0", "1"], ids=["tuned", "plain"])
+def test_workers_compile_a_kernel_once(tmp_path, monkeypatch, plain):
+    monkeypatch.setenv("ORBTOUR_PLAIN_NUMBA", plain)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = """(lambda kernel: (kernel(7000.0), len(kernel.stats.cache_misses))[1])(
         __import__("orbtour.transfers.coplanar.hohmann", fromlist=["_"]).mean_motion_rad_s)"""

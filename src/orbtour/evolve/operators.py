@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.runtime.kernels import Floats, Ints, kernel, split_mix
+from orbtour.runtime.kernels import Floats, Ints, kernel
+from orbtour.runtime.random_streams import split_mix
 
 _REDRAW = 0.1  # the chance that a trial takes a new F, and likewise a new CR
 _FAR_SHARE = 0.1  # an island is narrow when no more of its pairs than this are far apart

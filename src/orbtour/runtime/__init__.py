@@ -1,1 +1,1 @@
-"""What a run keeps on disk for itself: drafts of files, and caches."""
+"""What a run needs from its machine: compiled kernels, caches, drafts, locks and workers."""

@@ -11,6 +11,13 @@ unkept_kernels: list[str] = []
 """A warning for each kernel that this process compiled and could not keep."""
 
 
+def note_unkept_kernel(folder: Path, cause: str) -> None:
+    unkept_kernels.append(
+        f"compiled code cannot be kept in {folder}: {cause}; "
+        "every run will compile, unless NUMBA_CACHE_DIR names a folder that can take it"
+    )
+
+
 def write_cached(path: Path, data: bytes) -> None:
     """Write a file whole, or raise OSError."""
     remove_abandoned_drafts(path.parent)
@@ -19,12 +26,9 @@ def write_cached(path: Path, data: bytes) -> None:
         publish({path: draft})
 
 
-def read_cached(path: Path, *, needs_checksum: bool = True) -> bytes:
+def read_cached(path: Path) -> bytes:
     """Return what was written. Raise OSError if the file is missing or damaged."""
-    content = path.read_bytes()
-    data, mark, checksum = content.rpartition(_MARK)
-    if not mark and not needs_checksum:
-        return content
+    data, _, checksum = path.read_bytes().rpartition(_MARK)
     if checksum != _checksum(data):
         raise OSError(f"{path} is damaged")
     return data

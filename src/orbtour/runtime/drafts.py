@@ -1,4 +1,4 @@
-"""Drafts: hidden files that are renamed once they are whole, and that outlive no run for long.
+"""Drafts: hidden files that are renamed once they are whole, so that no file is half written.
 
 A draft's name says which process writes it, so a later run can tell whether it was abandoned.
 """
@@ -16,8 +16,10 @@ from pathlib import Path
 
 _SUFFIX = ".orbtour-draft"
 _OWNER = re.compile(r"\.(?P<machine>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-")
-_ABANDONED_S = 86_400.0  # no write takes a day, so an older draft is abandoned on any machine
-_CROWDED_FILES = 1000  # to search a fuller folder before every write would slow a sweep down
+# No write takes a day, so an older draft is abandoned, whichever machine wrote it.
+_ABANDONED_S = 86_400.0
+# A folder with more files is searched for drafts only once, or every write of a sweep would slow.
+_CROWDED_FILES = 1000
 
 _drafts: set[Path] = set()
 _crowded_folders: set[Path] = set()
@@ -40,7 +42,7 @@ def draft_in(folder: Path) -> Iterator[Path]:
 
 
 def publish(drafts: Mapping[Path, Path]) -> None:
-    """Give each draft the path that is its key. `abandon_writes` waits until all have theirs."""
+    """Rename each draft to the path that is its key. `abandon_writes` waits until all are done."""
     with _lock:
         for path, draft in drafts.items():
             draft.replace(path)
@@ -79,7 +81,7 @@ def remove_abandoned_drafts(folder: Path) -> bool:
 
 def _is_abandoned(draft: Path) -> bool:
     owner = _OWNER.match(draft.name)
-    if owner is None:  # an earlier release wrote it
+    if owner is None:  # An earlier release wrote it.
         return True
     if time.time() - draft.stat().st_mtime > _ABANDONED_S:
         return True
@@ -94,13 +96,13 @@ def _is_running(pid: int) -> bool:
     except psutil.AccessDenied:
         return True
     except psutil.NoSuchProcess:
-        # Some systems hide other users' processes from all but this question.
+        # Some systems hide other users' processes, but still say whether an id is in use.
         return bool(psutil.pid_exists(pid))
 
 
 @cache
 def _machine() -> str:
-    """Names the place in which a process id has its meaning: a host, or a container on it."""
+    """Return a short name for this host or container, since each has its own process ids."""
     place = socket.gethostname()
     with suppress(OSError):
         place += str(Path("/proc/self/ns/pid").readlink())

@@ -21,30 +21,34 @@ from orbtour.runtime.worker import call_each, check_version, follow_parent, run_
 from orbtour.version import __version__
 
 _CONNECT_TIMEOUT_S = 5
-_BATCHES_EACH = 2  # for each worker, so that one that is done early can take another
+# With more than one batch for each, a worker that is done early can take another.
+_BATCHES_PER_WORKER = 2
 
 Lane = Callable[..., Any]
 """Runs `function(*arguments)` on one worker and waits for the result."""
 
 
 class Workers(Executor):
-    """An executor whose workers check their version and compile once a machine."""
+    """An executor whose workers check their version, and take turns to compile on each machine."""
 
     def __init__(self, executor: Executor, count: Callable[[], int]) -> None:
         self._executor = executor
-        self.count = count  # how many tasks can run now
+        self.count = count  # It returns how many tasks can run at once.
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        # As bytes, the task is opened only after the check, and Dask does not search through it.
+        # The task is sent as bytes, so that a worker checks its version before it unpickles
+        # anything, and so that Dask does not search through the arguments.
         return self._executor.submit(run_task, __version__, pickle.dumps((fn, args, kwargs)))
 
     def map(self, fn: Callable[..., Any], *iterables: Iterable[Any], **_: Any) -> Iterator[Any]:
-        """Send a round in few messages: an island's step can be shorter than a round trip."""
+        """Send the calls in a few batches, since one call can take less time than a message."""
         calls = list(zip(*iterables, strict=False))
-        stride = min(len(calls), _BATCHES_EACH * max(1, self.count()))
-        futures = [self.submit(call_each, fn, calls[k::stride]) for k in range(stride)]
-        batches = [future.result() for future in futures]
-        return (batches[k % stride][k // stride] for k in range(len(calls)))
+        batches = min(len(calls), _BATCHES_PER_WORKER * max(1, self.count()))
+        futures = [self.submit(call_each, fn, calls[batch::batches]) for batch in range(batches)]
+        results: list[Any] = [None] * len(calls)
+        for batch, future in enumerate(futures):
+            results[batch::batches] = future.result()
+        return iter(results)
 
 
 class _Lanes(ThreadPoolExecutor):
@@ -75,6 +79,7 @@ class _Process:
 
     def __init__(self) -> None:
         self._pool: Any = None
+        # The process watches one end of this pipe, and ends when we close the other, or die.
         self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
         self._lock = threading.Lock()
 
@@ -86,10 +91,14 @@ class _Process:
             with self._lock:
                 if self._held_end.closed:
                     raise BrokenExecutor
-                self._pool = self._pool or ProcessPoolExecutor(
-                    1, initializer=follow_parent, initargs=(self._lifeline,), env=ONE_THREAD_EACH
-                )
-                with _interrupt_blocked():  # the first task starts the process
+                if self._pool is None:
+                    self._pool = ProcessPoolExecutor(
+                        max_workers=1,
+                        initializer=follow_parent,
+                        initargs=(self._lifeline,),
+                        env=ONE_THREAD_EACH,
+                    )
+                with _interrupt_blocked():  # The first task starts the process.
                     future = self._pool.submit(*task)
             return future.result()
         except BrokenExecutor:
@@ -138,17 +147,18 @@ def dask_workers(address: str, warn: Callable[[str], None] | None = None) -> Ite
         raise InputError(
             'a scheduler needs the extra orbtour[dask]: pip install ".[dask]" in the checkout'
         ) from None
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # raised here instead
+    # What the client would log is raised below, in our own words.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         # A Client waits for ever if something accepts the connection and then stays silent.
         asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_TIMEOUT_S))
         client: Any = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError:
         raise InputError(f"no Dask scheduler answers at {address}") from None
-    except Exception as error:  # Dask has no one error for a wrong address or a strange answer
+    except Exception as error:  # Dask has no one error for a wrong address or a strange answer.
         raise InputError(f"{address!r} is no address of a Dask scheduler: {error}") from None
     with closing(client):
-        # A function of the standard library, since a worker may have no orbtour at all.
+        # We send a function of the standard library, since a worker may have no orbtour at all.
         versions = client.run(
             pkgutil.resolve_name, "orbtour.version:__version__", on_error="return"
         )
@@ -180,7 +190,7 @@ def mpi_workers() -> Iterator[Workers | None]:
     try:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
-    except (ImportError, RuntimeError):  # mpi4py raises the second when it finds no MPI library
+    except (ImportError, RuntimeError):  # mpi4py raises the second when it finds no MPI library.
         raise InputError(
             "MPI needs the extra orbtour[mpi] and an MPI library: "
             'pip install ".[mpi]" mpich in the checkout'
@@ -195,7 +205,9 @@ def mpi_workers() -> Iterator[Workers | None]:
         def elsewhere(*task: Any) -> Any:
             return others.submit(*task).result()
 
-        lanes = _Lanes([elsewhere] * (count - 1) + [operator.call])  # the first rank works too
+        # The first rank takes tasks too, and runs them by a plain call.
+        other_ranks: list[Lane] = [elsewhere] * (count - 1)
+        lanes = _Lanes([*other_ranks, operator.call])
         try:
             yield Workers(lanes, lambda: count)
         finally:

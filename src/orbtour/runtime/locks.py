@@ -9,13 +9,14 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
+from orbtour.runtime.cache_root import CACHE_ROOT
+from orbtour.runtime.compile_events import take_turns
 from orbtour.runtime.drafts import draft_in, remove_abandoned_drafts
-from orbtour.runtime.kernels import CACHE_ROOT, take_turns
 
 FOLDER_LOCK_NAME = ".lock"
 
 _POLL_S = 0.01
-_PATIENCE_S = 0.3  # for a run that is just giving a folder up
+_PATIENCE_S = 0.3  # This is long enough for a run that is just giving a folder up.
 _OUR_LOCK = b"orbtour holds this file while it writes into this folder.\n"
 
 
@@ -37,10 +38,10 @@ def folder_lock(folder: Path) -> Iterator[bool]:
             held.enter_context(_lock(path).acquire(timeout=_PATIENCE_S, poll_interval=_POLL_S))
         except Timeout:
             is_free = False
-        except OSError:  # the file is another user's, which is no reason to give up
+        except OSError:  # The file is another user's, which is no reason to give up.
             pass
         else:
-            # The file goes while it is still held. A waiting filelock notices, and makes a new one.
+            # The file is deleted before it is unlocked. A run that waits for it makes a new one.
             held.callback(_remove_if_ours, path)
         yield is_free
 
@@ -60,7 +61,10 @@ def _lock(path: Path) -> BaseFileLock:
 
 
 def _has_locks(folder: Path) -> bool:
-    """Try a file that nobody else can hold: some systems refuse a lock as if it were taken."""
+    """Whether the folder's file system has locks.
+
+    Some systems without them answer as if a lock were taken, so we try a file that nobody can hold.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         remove_abandoned_drafts(folder)
@@ -86,7 +90,7 @@ def take_turns_to_compile() -> None:
     @contextmanager
     def turn(name: str) -> Iterator[None]:
         with ExitStack() as held:
-            with suppress(OSError):  # a lock that fails only costs time
+            with suppress(OSError):  # A lock that fails only costs time.
                 held.enter_context(lock_of(name).acquire(poll_interval=_POLL_S))
             yield
 

@@ -10,13 +10,12 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from orbtour.errors import InputError
+from orbtour.runtime.locks import take_turns_to_compile
 from orbtour.version import __version__
 
 
 def run_task(version: str, task: bytes) -> Any:
     """Run a pickled call, if this is the version of orbtour that sent it."""
-    from orbtour.runtime.locks import take_turns_to_compile  # which imports Numba
-
     check_version(version, __version__, "a worker")
     take_turns_to_compile()
     function, args, kwargs = pickle.loads(task)
@@ -28,6 +27,7 @@ def call_each(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) ->
 
 
 def check_version(wanted: str, installed: object, worker: str) -> None:
+    """Refuse a worker of another version. `installed` is an error if it has no orbtour at all."""
     if installed != wanted:
         found = f"orbtour {installed}" if isinstance(installed, str) else "no orbtour"
         raise InputError(f"{worker} has {found}; install orbtour version {wanted} on every worker")

@@ -5,7 +5,8 @@ cuts a window of slots into a few blocks and lays them down again in another ord
 window and a list of blocks. Block (a, b) is slots a to b, backwards if a > b.
 """
 
-from orbtour.runtime.kernels import Ints, Stream, bare_kernel, random_bits
+from orbtour.runtime.kernels import Ints, Stream, bare_kernel
+from orbtour.runtime.random_streams import random_bits
 
 PAPER_OPERATORS = ("insert", "swap", "reverse", "scramble")
 OPERATORS = (*PAPER_OPERATORS, "relocate", "exchange", "retime")
@@ -30,11 +31,13 @@ def draw_move(
 
     `stride` is the number of slots for each target. A move that does not fit has no blocks.
     """
-    low, high = min(a, b), max(a, b)
+    low = min(a, b)
+    high = max(a, b)
     if low == high or high > slots:
         return low, high, 0
     if operator == REVERSE:
-        blocks[0, 0], blocks[0, 1] = high, low
+        blocks[0, 0] = high
+        blocks[0, 1] = low
         return low, high, 1
     if operator == INSERT:
         return _rotation(low, high if a < b else low + 1, high, 0, blocks)

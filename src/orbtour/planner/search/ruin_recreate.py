@@ -19,7 +19,8 @@ from orbtour.planner.search.windowed_dp import (
     retimed_km_s,
     through_km_s,
 )
-from orbtour.runtime.kernels import Floats, Ints, Singles, Stream, bare_kernel, random_bits
+from orbtour.runtime.kernels import Floats, Ints, Singles, Stream, bare_kernel
+from orbtour.runtime.random_streams import random_bits
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 _MOST_TAKEN = 12

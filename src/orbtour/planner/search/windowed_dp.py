@@ -3,19 +3,18 @@
 A leg takes some tens of nanoseconds, so a search can time every route that it tries.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from orbtour.planner.search.cost_table import LANES, STRIDE, LegCostTable
 from orbtour.planner.search.epoch_dp import sortable
+from orbtour.runtime.compiler import COMPILER
 from orbtour.runtime.kernels import Ints, Singles, bare_kernel
 
-UNREACHED_KM_S = 1e7  # more than any number of legs that cannot be flown
+UNREACHED_KM_S = 1e7  # This is more than any number of legs that cannot be flown.
+
+_least_sums = COMPILER.make_least_sums(LANES, UNREACHED_KM_S)
 
 
 class Route(NamedTuple):
@@ -46,18 +45,23 @@ def expect(table: LegCostTable, route: Route, target: int, step: int) -> None:
 @bare_kernel
 def best_step(table: LegCostTable, route: Route, target: int) -> int:
     """When the best timing reaches a target. Of equal steps, the middle one."""
-    most_km_s, total, count = through_km_s(table, route, target) * np.float32(1.00001), 0, 0
-    so_far_km_s, to_go_km_s = route.so_far_km_s[target, LANES:], route.to_go_km_s[target, LANES:]
+    most_km_s = through_km_s(table, route, target) * np.float32(1.00001)
+    total = 0
+    count = 0
+    so_far_km_s = route.so_far_km_s[target, LANES:]
+    to_go_km_s = route.to_go_km_s[target, LANES:]
     for column in range(table.window):
         ties = so_far_km_s[column] + to_go_km_s[column] <= most_km_s
-        total, count = total + ties * column, count + ties
+        total = total + ties * column
+        count = count + ties
     return int(route.firsts[target] + total // count)
 
 
 @bare_kernel(fastmath=True)
 def through_km_s(table: LegCostTable, route: Route, target: int) -> float:
     """The cost of the route, from the two vectors of one of its objects."""
-    so_far_km_s, to_go_km_s = route.so_far_km_s[target, LANES:], route.to_go_km_s[target, LANES:]
+    so_far_km_s = route.so_far_km_s[target, LANES:]
+    to_go_km_s = route.to_go_km_s[target, LANES:]
     least = np.int32(2**31 - 1)
     for column in range(table.window):
         least = min(least, sortable(so_far_km_s[column] + to_go_km_s[column]))
@@ -86,15 +90,23 @@ def retimed_km_s(
 def forth(table: LegCostTable, route: Route, origin: int, target: int, whole: bool) -> None:
     """Work out the target's cost so far from the origin's."""
     at, lag, width = _leg(table, route, origin, target, whole)
-    columns, size = table.costs_km_s.shape[2], route.so_far_km_s.shape[1]
+    columns = table.costs_km_s.shape[2]
+    size = route.so_far_km_s.shape[1]
     for lane in range(0, table.window, LANES):
-        leaves = lane + lag  # the origin's column from which the shortest leg reaches this lane
-        m, stop = max(leaves - table.window + 1, 0), min(leaves + LANES, width)
+        # From this column of the origin, the shortest leg reaches this lane.
+        leaves = lane + lag
+        first_length = max(leaves - table.window + 1, 0)
+        end_length = min(leaves + LANES, width)
         _least_sums(
-            route.so_far_km_s, target * size + LANES + lane, stop - m,
-            origin * size + LANES + leaves - m, -1,
-            table.costs_km_s, at + m * columns + leaves - m, columns - 1,
-        )  # fmt: skip
+            values=route.so_far_km_s,
+            out=target * size + LANES + lane,
+            count=end_length - first_length,
+            value_at=origin * size + LANES + leaves - first_length,
+            value_step=-1,
+            costs=table.costs_km_s,
+            cost_at=at + first_length * columns + leaves - first_length,
+            cost_step=columns - 1,
+        )
 
 
 @bare_kernel
@@ -106,15 +118,23 @@ def back(table: LegCostTable, route: Route, origin: int, target: int, whole: boo
             route.to_go_km_s[origin, LANES + column] = finish_km_s[column]
         return
     at, lag, width = _leg(table, route, origin, target, whole)
-    columns, size = table.costs_km_s.shape[2], route.to_go_km_s.shape[1]
+    columns = table.costs_km_s.shape[2]
+    size = route.to_go_km_s.shape[1]
     for lane in range(0, table.window, LANES):
-        reaches = lane - lag  # the target's column that the shortest leg from this lane reaches
-        m, stop = max(1 - LANES - reaches, 0), min(table.window - reaches, width)
+        # The shortest leg from this lane reaches this column of the target.
+        reaches = lane - lag
+        first_length = max(1 - LANES - reaches, 0)
+        end_length = min(table.window - reaches, width)
         _least_sums(
-            route.to_go_km_s, origin * size + LANES + lane, stop - m,
-            target * size + LANES + reaches + m, 1,
-            table.costs_km_s, at + m * columns + lane, columns,
-        )  # fmt: skip
+            values=route.to_go_km_s,
+            out=origin * size + LANES + lane,
+            count=end_length - first_length,
+            value_at=target * size + LANES + reaches + first_length,
+            value_step=1,
+            costs=table.costs_km_s,
+            cost_at=at + first_length * columns + lane,
+            cost_step=columns,
+        )
 
 
 @bare_kernel
@@ -122,7 +142,8 @@ def _leg(
     table: LegCostTable, route: Route, origin: int, target: int, whole: bool
 ) -> tuple[int, int, int]:
     """Where a leg's costs begin, how far the target's window lags, and the lengths to try."""
-    first, (_, width, columns) = max(route.firsts[origin], 0), table.costs_km_s.shape
+    first = max(route.firsts[origin], 0)
+    _, width, columns = table.costs_km_s.shape
     slot = table.slots[first // STRIDE, origin, target]
     gap = route.steps[target] - route.steps[origin]
     longest = table.longest if origin or not table.first else table.shortest
@@ -130,36 +151,3 @@ def _leg(
     lag = route.firsts[target] - route.firsts[origin] - table.shortest - idle
     lengths = min(max(gap - table.shortest, 0) + table.stretch, width)
     return slot * width * columns + first % STRIDE, lag, lengths
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _least_sums(
-    _: Any, vectors: Any, out: Any, count: Any, at: Any, by: Any, legs16: Any, on: Any, row: Any
-) -> Any:
-    """vectors[out + k] = min over m < count of vectors[at + m·by + k] + legs16[on + m·row + k].
-
-    Indices are flat, and k runs over LANES. Numba would not keep the minima in registers.
-    """
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        singles, words = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
-
-        def lanes(array: int, index: Any) -> Any:
-            data = context.make_array(signature.args[array])(context, builder, values[array]).data
-            item = context.get_data_type(signature.args[array].dtype)
-            pointer = ir.VectorType(item, LANES).as_pointer()
-            return builder.bitcast(builder.gep(data, [index]), pointer)
-
-        least = cgutils.alloca_once_value(builder, singles([UNREACHED_KM_S] * LANES))
-        with cgutils.for_range(builder, values[2]) as loop:
-            known, legs = (
-                builder.load(lanes(array, builder.add(at, builder.mul(loop.index, by))), align=2)
-                for array, at, by in ((0, *values[3:5]), (5, *values[6:8]))
-            )
-            legs = builder.shl(builder.zext(legs, words), words([16] * LANES))
-            sums, before = builder.fadd(known, builder.bitcast(legs, singles)), builder.load(least)
-            lower = builder.fcmp_ordered("<", sums, before)
-            builder.store(builder.select(lower, sums, before), least)
-        builder.store(builder.load(least), lanes(0, values[1]), align=4)
-
-    return types.void(vectors, *[types.int64] * 4, legs16, types.int64, types.int64), build

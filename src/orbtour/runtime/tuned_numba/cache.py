@@ -11,22 +11,23 @@ import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime import rtsys
 
-from orbtour.runtime.cache_files import read_cached, unkept_kernels, write_cached
+from orbtour.runtime.cache_files import note_unkept_kernel, read_cached, write_cached
 
 # This locator uses `numba.config.CACHE_DIR`. Its name differs between versions of Numba.
 _ConfiguredFolder: Any = CompileResultCacheImpl._locator_classes[0]
 
 
 def open_cache(function: Any, folder: Path) -> Any:
-    """The cache of one kernel, in `folder`."""
+    """Return the cache of one kernel, in `folder`."""
     # Numba reads this setting here and now, so other users of Numba are not affected.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    their_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return _KernelCache(function)
-    except (RuntimeError, OSError):  # the kernel has no source file
+    except (RuntimeError, OSError):  # The kernel has no source file.
         return NullCache()
     finally:
-        numba.config.CACHE_DIR = theirs
+        numba.config.CACHE_DIR = their_folder
 
 
 class _Locator(_ConfiguredFolder):  # type: ignore[misc]
@@ -40,17 +41,17 @@ class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """A kernel's index and its code. Files of earlier releases have no checksum, and still load."""
+    """A kernel's index and its code, each of which ends in a checksum."""
 
     def _load_index(self) -> Any:
         """A damaged index counts as empty, so the next save replaces it."""
-        with suppress(Exception):  # unpickling may raise anything
-            read_cached(Path(self._index_path), needs_checksum=False)
+        with suppress(Exception):  # Unpickling may raise anything.
+            read_cached(Path(self._index_path))
             return super()._load_index()
         return {}
 
     def _load_data(self, name: str) -> Any:
-        return pickle.loads(read_cached(Path(self._data_path(name)), needs_checksum=False))
+        return pickle.loads(read_cached(Path(self._data_path(name))))
 
     def _data_name(self, number: int) -> str:
         """Pass over files that a lost index named: they may hold the code of another signature."""
@@ -89,7 +90,4 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         try:
             super().save_overload(signature, compiled)
         except OSError as error:
-            unkept_kernels.append(
-                f"compiled code cannot be kept in {self.cache_path}: {error.strerror or error}; "
-                "every run will compile, unless NUMBA_CACHE_DIR names a folder that can take it"
-            )
+            note_unkept_kernel(Path(self.cache_path), error.strerror or str(error))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from orbtour.runtime import kernels as jit
+from orbtour.runtime import kernels, tuned_numba
 from orbtour.runtime.cache_files import unkept_kernels
 
 
@@ -17,14 +17,15 @@ def tripled(x):
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "CACHE_ROOT", tmp_path / "cache")
+    monkeypatch.setattr(kernels, "COMPILER", tuned_numba)
+    monkeypatch.setattr(kernels, "CACHE_ROOT", tmp_path / "cache")
     unkept_kernels.clear()
     return tmp_path / "cache"
 
 
 def is_loaded(argument=2.5):
     """Call the kernel as a new process would. Return whether it came from the cache."""
-    kernel = jit.kernel(tripled)
+    kernel = kernels.kernel(tripled)
     assert kernel(argument) == 3 * argument
     return kernel.stats.cache_hits.total() == 1
 
@@ -100,10 +101,3 @@ def test_a_new_index_never_names_the_code_of_another_signature(cache, monkeypatc
         assert not is_loaded(2.5)
     assert index.stat().st_size
     assert not is_loaded(2.5)
-
-
-def test_files_without_a_checksum_still_load(cache):
-    assert not is_loaded()
-    for file in cache.rglob("*.nb?"):
-        file.write_bytes(file.read_bytes().rpartition(b"\norbtour-sha256:")[0])
-    assert is_loaded()
