@@ -31,9 +31,6 @@ from orbtour.planner.search.leg_costs import LegCosts
 from orbtour.runtime.kernels import Floats, Ints, bare_kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
-inner_kernel = bare_kernel(no_cpython_wrapper=True)
-"""For kernels that only kernels call. Unpacking their records for Python is slow to compile."""
-
 # Each process keeps this many tables: for a fleet size, its two neighbours, and polishing.
 _TABLES_KEPT = 4
 # A coarse grid overcharges legs between circles, whose cost depends sharply on their timing. So
@@ -67,13 +64,13 @@ class SearchRules(NamedTuple):
     """The cost of an object left out, and that of a violated limit. The annealing sets both."""
 
 
-@inner_kernel
+@bare_kernel
 def beginning_node(rules: SearchRules, vehicle: int) -> int:
     """Return the node at which a vehicle's route begins. It finishes at the next node."""
     return len(rules.worths) + 2 * vehicle
 
 
-@inner_kernel
+@bare_kernel
 def guess_km_s(rules: SearchRules, node: int, step: int, other: int) -> float:
     """Guess what a leg between two nodes costs, either way, if the first is reached at a step."""
     # Unsigned indices spare the test for a negative one.

@@ -20,7 +20,6 @@ from orbtour.campaign.costs.fleet_problem import (
     SearchRules,
     beginning_node,
     guess_km_s,
-    inner_kernel,
 )
 from orbtour.campaign.costs.mission_cost import MissionLoad, price_mission, with_visit
 from orbtour.planner.search.cost_table import LANES, LegCostTable
@@ -34,7 +33,7 @@ from orbtour.planner.search.windowed_dp import (
     forth,
     through_km_s,
 )
-from orbtour.runtime.kernels import Floats, Ints, Stream, kernel
+from orbtour.runtime.kernels import Floats, Ints, Stream, bare_kernel, kernel
 
 NO_VEHICLE = -1
 
@@ -174,7 +173,7 @@ class AnnealingState(NamedTuple):
 # The loop over trials
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def run_trials(
     table: LegCostTable,
     rules: SearchRules,
@@ -231,7 +230,7 @@ def run_trials(
             energy = math.inf
 
 
-@inner_kernel
+@bare_kernel
 def _energy(rules: SearchRules, routes: TrialRoutes, worth: float, to_come: int) -> float:
     """Return the cost for each unit of mean worth, with the penalties.
 
@@ -242,7 +241,7 @@ def _energy(rules: SearchRules, routes: TrialRoutes, worth: float, to_come: int)
     return float(cost + rules.penalties[LEFT_OUT] * (rules.visits - visits))
 
 
-@inner_kernel
+@bare_kernel
 def _visited_worth(rules: SearchRules, routes: TrialRoutes) -> float:
     worth = 0.0
     for target in range(1, len(rules.worths)):
@@ -251,7 +250,7 @@ def _visited_worth(rules: SearchRules, routes: TrialRoutes) -> float:
     return worth
 
 
-@inner_kernel
+@bare_kernel
 def _record_if_best(
     rules: SearchRules, state: AnnealingState, routes: TrialRoutes, energy: float, lack: int
 ) -> None:
@@ -265,7 +264,7 @@ def _record_if_best(
         _copy_links(state.accepted, state.best)
 
 
-@inner_kernel
+@bare_kernel
 def _accept(
     table: LegCostTable, rules: SearchRules, state: AnnealingState, routes: TrialRoutes
 ) -> None:
@@ -285,7 +284,7 @@ def _accept(
 # The ruin: which objects a trial takes out of the routes, and which others it tries to bring in
 
 
-@inner_kernel
+@bare_kernel
 def _ruin(
     table: LegCostTable,
     rules: SearchRules,
@@ -326,7 +325,7 @@ def _ruin(
                 node = links.after[node]
 
 
-@inner_kernel
+@bare_kernel
 def _recall_missing(
     rules: SearchRules,
     routes: TrialRoutes,
@@ -364,7 +363,7 @@ def _recall_missing(
                 open_visits -= 1
 
 
-@inner_kernel
+@bare_kernel
 def _substitute(
     rules: SearchRules, routes: TrialRoutes, pending: PendingObjects, stream: Stream
 ) -> None:
@@ -382,7 +381,7 @@ def _substitute(
                 routes.links.steps[other] = routes.links.steps[beside]
 
 
-@inner_kernel
+@bare_kernel
 def _move_border(
     table: LegCostTable,
     rules: SearchRules,
@@ -412,14 +411,14 @@ def _move_border(
                     _unlink(routes, target)
 
 
-@inner_kernel
+@bare_kernel
 def _add_pending(pending: PendingObjects, target: int) -> None:
     pending.objects[pending.size[0]] = target
     pending.is_pending[target] = True
     pending.size[0] += 1
 
 
-@inner_kernel
+@bare_kernel
 def _draw_visited(rules: SearchRules, routes: TrialRoutes, stream: Stream) -> int:
     """Draw an object that is on a route. Returns 0 if many draws meet none."""
     for _ in range(4 * len(rules.worths)):
@@ -429,7 +428,7 @@ def _draw_visited(rules: SearchRules, routes: TrialRoutes, stream: Stream) -> in
     return 0
 
 
-@inner_kernel
+@bare_kernel
 def _draw_near(
     rules: SearchRules,
     routes: TrialRoutes,
@@ -465,7 +464,7 @@ def _draw_near(
 # The recreation: where each pending object goes
 
 
-@inner_kernel
+@bare_kernel
 def _recreate(
     table: LegCostTable,
     rules: SearchRules,
@@ -505,7 +504,7 @@ def _recreate(
     return _energy(rules, routes, worth, 0)
 
 
-@inner_kernel
+@bare_kernel
 def _best_origin(
     table: LegCostTable, rules: SearchRules, state: AnnealingState, routes: TrialRoutes, target: int
 ) -> int:
@@ -567,7 +566,7 @@ def _best_origin(
     return best_origin
 
 
-@inner_kernel
+@bare_kernel
 def _find_candidates(
     table: LegCostTable, rules: SearchRules, state: AnnealingState, routes: TrialRoutes, target: int
 ) -> None:
@@ -607,13 +606,13 @@ def _find_candidates(
 # The routes: their links, their best epochs and their costs
 
 
-@inner_kernel
+@bare_kernel
 def _mark_changed(routes: TrialRoutes, vehicle: int) -> None:
     routes.is_changed[vehicle] = True
     routes.needs_timing[vehicle] = True
 
 
-@inner_kernel
+@bare_kernel
 def _copy_links(source: Links, copy: Links) -> None:
     for field in range(len(source)):
         source_array = source[field]
@@ -622,7 +621,7 @@ def _copy_links(source: Links, copy: Links) -> None:
             copy_array[node] = source_array[node]
 
 
-@inner_kernel
+@bare_kernel
 def _unlink(routes: TrialRoutes, target: int) -> None:
     """Take an object out of its route. It keeps its own `after` and `before`."""
     links = routes.links
@@ -634,7 +633,7 @@ def _unlink(routes: TrialRoutes, target: int) -> None:
     links.vehicle[target] = NO_VEHICLE
 
 
-@inner_kernel
+@bare_kernel
 def _link(routes: TrialRoutes, origin: int, target: int) -> None:
     """Put an object into a route, after the node `origin`."""
     links = routes.links
@@ -647,13 +646,13 @@ def _link(routes: TrialRoutes, origin: int, target: int) -> None:
     _mark_changed(routes, links.vehicle[target])
 
 
-@inner_kernel
+@bare_kernel
 def _idle_km_s(table: LegCostTable, steps: int) -> float:
     """Return the charge for a gap that is longer than any leg. It draws objects into the gap."""
     return max(steps - table.longest, 0) * _IDLE_LEGS * table.typical_km_s / table.pace
 
 
-@inner_kernel
+@bare_kernel
 def _penalised_price(
     table: LegCostTable, rules: SearchRules, load: MissionLoad, dv_km_s: float
 ) -> tuple[float, float, float]:
@@ -667,7 +666,7 @@ def _penalised_price(
     return price.cost + violation * rules.penalties[VIOLATION], price.per_km_s, violation
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel(allocates=False)
 def _retime_changed(
     table: LegCostTable, rules: SearchRules, routes: TrialRoutes, is_complete: bool
 ) -> None:
@@ -679,7 +678,7 @@ def _retime_changed(
             _retime(table, rules, routes, vehicle, 0, must_fly)
 
 
-@inner_kernel
+@bare_kernel
 def _retime(
     table: LegCostTable,
     rules: SearchRules,
@@ -735,7 +734,7 @@ def _retime(
     routes.needs_timing[vehicle] = False
 
 
-@inner_kernel
+@bare_kernel
 def _open_ends(table: LegCostTable, routes: TrialRoutes, begin: int) -> None:
     """Move a route's two ends to within a leg of its objects, and bar steps beyond its limits."""
     links = routes.links
@@ -759,7 +758,7 @@ def _open_ends(table: LegCostTable, routes: TrialRoutes, begin: int) -> None:
         to_go_km_s[column] = free if column <= last_column else barred
 
 
-@inner_kernel
+@bare_kernel
 def _settle_border(
     table: LegCostTable, rules: SearchRules, routes: TrialRoutes, vehicle: int
 ) -> None:
