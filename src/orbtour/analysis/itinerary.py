@@ -7,7 +7,8 @@ from functools import lru_cache, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbtour.analysis.trajectory import Arc, arcs
+from orbtour.analysis.arc import Arc
+from orbtour.analysis.trajectory import arcs
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.plan import PlanRecord
