@@ -11,9 +11,10 @@ from support import DATA
 import orbtour
 from orbtour import InputError
 from orbtour.formats import plan_file
-from orbtour.formats.config.options import OPTIONS, Option
 from orbtour.formats.config.request import DEFAULTS, read_request
 from orbtour.formats.json_codec import from_json, to_json
+from orbtour.options.declaration import Bounds, Number, Option
+from orbtour.options.table import BY_FIELD, OPTIONS
 from orbtour.stored import added, format_version
 from orbtour.study.question import Question
 
@@ -62,7 +63,9 @@ def test_unions_are_told_apart_by_their_keys():
 
 
 def test_a_new_option_enters_the_hash_and_an_old_sweep_resumes(monkeypatch, tmp_path):
-    monkeypatch.setitem(OPTIONS, "area", Option("area", "M2", "area_m2", float, ""))
+    area = Option(name="area", field="area_m2", kind=Number(None, Bounds()), help="")
+    monkeypatch.setitem(OPTIONS, "area", area)
+    monkeypatch.setitem(BY_FIELD, "area_m2", area)
     monkeypatch.setitem(DEFAULTS, "area_m2", 1.0)
     request = read_request(FOLDER / "mission.toml", {})
     question = Question.of(request)

@@ -9,7 +9,7 @@ import pytest
 from nbclient import NotebookClient
 
 from orbtour.cli import main
-from orbtour.formats.config.options import OPTIONS
+from orbtour.options.table import OPTIONS
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -1,11 +1,51 @@
-"""The errors that orbtour raises on purpose."""
+"""The errors that orbtour raises on purpose.
+
+A message names an option by its flag, such as --duration, and has users' own text in quotes.
+The error then spells the option for whoever reads it: see `options/spelling.py`.
+"""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from orbtour.options.spelling import (
+    TypedKeys,
+    first_typed_key,
+    for_command_line,
+    for_python,
+    verbatim,
+)
+
+_MOST_LISTED = 5
 
 
 class OrbtourError(Exception):
     """The base of every error that orbtour raises on purpose."""
+
+    def __init__(self, cause: object = "", *details: object) -> None:
+        self._message = str(cause)
+        self._keys: TypedKeys = {}
+        super().__init__(self.cause, *details)
+
+    @property
+    def cause(self) -> str:
+        """What is wrong. It names an option by its field in Python, or by the key that gave it."""
+        return for_python(self._message, self._keys)
+
+    def __str__(self) -> str:
+        return self._place() + self.cause
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle would call the class with `args`, which need not fit a subclass's parameters.
+        return _unpickled, (type(self), self.args), vars(self)
+
+    def _place(self, *, is_quoted: bool = False) -> str:
+        """What stands before the cause."""
+        return ""
+
+    def _use_keys(self, keys: TypedKeys) -> None:
+        self._keys = {**keys, **self._keys}
 
 
 class InputError(OrbtourError, ValueError):
@@ -21,15 +61,51 @@ class InputError(OrbtourError, ValueError):
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)
-        self.cause, self.file, self.line = cause, file, line
+        self.file = file
+        self.line = line
 
-    def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
-        return f"{place}: {self.cause}" if place else self.cause
+    def _place(self, *, is_quoted: bool = False) -> str:
+        parts = []
+        if self.file:
+            parts.append(verbatim(self.file) if is_quoted else self.file)
+        if self.line:
+            parts.append(f"line {self.line}")
+        return f"{', '.join(parts)}: " if parts else ""
+
+    def _use_keys(self, keys: TypedKeys) -> None:
+        super()._use_keys(keys)
+        key = first_typed_key(self._message, keys)
+        if key and self.file is None and self.line is None:
+            self.file = key.file
+            self.line = key.line
 
 
 class InfeasibleError(OrbtourError):
     """The input is sound, but nothing was found that meets its rules. The command exits with 1."""
+
+
+def _unpickled(kind: type[OrbtourError], args: tuple[Any, ...]) -> OrbtourError:
+    return kind.__new__(kind, *args)
+
+
+def command_line_text(error: OrbtourError) -> str:
+    """An error as a command prints it."""
+    return error._place() + for_command_line(error._message, error._keys)
+
+
+def quotable_text(error: OrbtourError) -> str:
+    """An error with its place, as text that is stored or becomes part of another message."""
+    return error._place(is_quoted=True) + for_command_line(error._message)
+
+
+@contextmanager
+def naming_keys(keys: TypedKeys) -> Iterator[None]:
+    """Let an error from the block name options by the keys under which the user gave them."""
+    try:
+        yield
+    except OrbtourError as error:
+        error._use_keys(keys)
+        raise
 
 
 def hint(typed: str, known: Iterable[str]) -> str:
@@ -41,11 +117,14 @@ def hint(typed: str, known: Iterable[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 object" or "1,867 objects"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    plural = "" if count == 1 else "s"
+    return f"{count:,} {noun}{plural}"
 
 
 def listed(ids: Sequence[str], noun: str = "object") -> str:
     """Such as "7 objects (5, 11, 12, 16, 20, ...)"."""
-    shown = [*ids[:5], "..."] if len(ids) > 5 else ids
+    shown = [verbatim(id) for id in ids[:_MOST_LISTED]]
+    if len(ids) > _MOST_LISTED:
+        shown.append("...")
     plural = "" if len(ids) == 1 else "s"
     return f"{len(ids)} {noun}{plural} ({', '.join(shown)})"

@@ -12,8 +12,9 @@ from powered_plans import ELECTRIC, electric_leg, electric_removal
 import orbtour
 from orbtour import figures
 from orbtour.cli import main
-from orbtour.formats.config.options import OPTIONS
+from orbtour.formats.config.options import read_value
 from orbtour.mission.engine import Engine
+from orbtour.options.table import OPTIONS
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary
 
@@ -33,7 +34,7 @@ def in_new_folder(tmp_path, monkeypatch):
     ],
 )
 def test_values_are_read_as_people_type_them(name, typed, value):
-    assert OPTIONS[name].read(typed) == pytest.approx(value)
+    assert read_value(OPTIONS[name], typed) == pytest.approx(value)
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from support import PicklingExecutor, rows
 
 import orbtour
 from orbtour.formats.config.cases import Case
-from orbtour.formats.config.options import GROUPS
 from orbtour.formats.sweep_table import Outcome, Outcomes
+from orbtour.options.table import GROUPS
 from orbtour.report.sweep_summary import sweep_summary
 from orbtour.study.ranking import unbeaten_places
 

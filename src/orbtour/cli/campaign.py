@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
-from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.options import Out, Source, read_options, requested, with_options
 from orbtour.cli.output import typed_words
 from orbtour.cli.streams import print_summary
-from orbtour.formats.config.options import FLEET, OPTIONS
+from orbtour.cli.verbose import Verbose, showing_log
+from orbtour.options.table import OPTIONS
 from orbtour.printable import safe_text
 from orbtour.report.terminal import print_warnings
 
 
-@with_options(*OPTIONS, *(option.name for option in FLEET))
+@with_options(OPTIONS.values())
 def campaign(
     source: Source,
     /,
@@ -23,6 +24,7 @@ def campaign(
     replay: str | None = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
+    verbose: Verbose = False,
     **typed: Any,
 ) -> None:
     """Share objects among several vehicles, and plan each mission. Run it again to resume.
@@ -40,15 +42,18 @@ def campaign(
     replay
         Do not search, but fly the orders and dates of this campaign.json or checkpoint.json.
     """
-    from orbtour.formats.config.request import read_request
     from orbtour.mission.campaign import Fleet
     from orbtour.mission.settings import Settings
 
-    with cluster(scheduler, mpi) as executor:
-        request = read_request(source, read_options(typed))
+    with (
+        showing_log(verbose),
+        cluster(scheduler, mpi) as executor,
+        requested(source, read_options(typed)) as request,
+    ):
         if request.variations:
             print_warnings(["[vary] is for `orbtour sweep`; `campaign` passes over it"])
-        mission, fleet = request.without(request.fleet()).mission(), Fleet(**request.fleet())
+        mission = request.without(request.fleet()).mission()
+        fleet = Fleet(**request.fleet())
 
         from orbtour.formats.campaign_file import CAMPAIGN_NAME, CHECKPOINT_NAME
         from orbtour.report.campaign_page import PAGE_NAME

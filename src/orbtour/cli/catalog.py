@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from orbtour.cli.options import Source, read_options, with_options
+from orbtour.cli.options import Source, read_options, requested, with_options
 from orbtour.cli.streams import print_result
-from orbtour.formats.config.options import OPTIONS
+from orbtour.options.table import OPTIONS, options_about
 
-_FILTERS = ("only", "name", "altitude", "inclination", "eccentricity", "longitude")
+_READING = [OPTIONS["epoch"], OPTIONS["keep-station"], OPTIONS["skip-bad"]]
 
 
-@with_options("epoch", *_FILTERS, "keep-station", "skip-bad")
+@with_options([*options_about("filter"), *_READING])
 def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     """Show the objects in a file, as they were read.
 
@@ -27,29 +27,29 @@ def catalog(source: Source, /, *, json: bool = False, **typed: Any) -> None:
     from dataclasses import replace
 
     from orbtour.formats.catalog.builder import some
-    from orbtour.formats.config.request import read_request
     from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
     from orbtour.planner.setup.filters import filter_catalog
     from orbtour.report.listing import catalog_json, catalog_table, doubts_at
     from orbtour.report.terminal import print_warnings
 
-    request = read_request(source, read_options(typed))
-    whole, values = request.catalog, request.values
-    print_warnings(whole.warnings)
-    epoch = values.get("epoch") or whole.newest_epoch
-    fields = values.keys() & {OPTIONS[name].field for name in _FILTERS}
-    kept = filter_catalog(
-        whole.nearest_to(values.get("epoch")),
-        epoch=epoch,
-        keep_station=values.get("keep_station", False),
-        **{field: values[field] for field in fields},
-    )
-    if values.get("keep_station"):
-        kept, adrift = kept_on_station(kept, named=())
-        if adrift:
-            print_warnings([f"left out {some(adrift)}: {NOT_GEOSTATIONARY}"])
-    if date := values.get("epoch"):
-        print_warnings(doubts_at(kept, date))
+    with requested(source, read_options(typed)) as request:
+        whole = request.catalog
+        print_warnings(whole.warnings)
+        typed_epoch = request.values.get("epoch")
+        epoch = typed_epoch or whole.newest_epoch
+        keep_station = request.values.get("keep_station", False)
+        kept = filter_catalog(
+            whole.nearest_to(typed_epoch),
+            **request.filters(),
+            epoch=epoch,
+            keep_station=keep_station,
+        )
+        if keep_station:
+            kept, adrift = kept_on_station(kept, named=())
+            if adrift:
+                print_warnings([f"left out {some(adrift)}: {NOT_GEOSTATIONARY}"])
+    if typed_epoch:
+        print_warnings(doubts_at(kept, typed_epoch))
     gone = kept.decayed_by(epoch)
     if gone:
         print_warnings([f"left out {some(list(gone))}: past the decay date that the file gives"])

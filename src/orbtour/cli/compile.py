@@ -4,10 +4,11 @@ from typing import Any
 
 from orbtour.cli.options import read_options, with_options
 from orbtour.cli.streams import print_summary
+from orbtour.options.table import OPTIONS
 from orbtour.printable import safe_text
 
 
-@with_options("workers")
+@with_options([OPTIONS["workers"]])
 def compile(**typed: Any) -> None:
     """Compile the kernels now, so that no first run has to: for containers and clusters.
 

@@ -9,9 +9,11 @@ from orbtour.cli.options import TO_WRITE, Source
 from orbtour.cli.output import clear_leftovers, refuse_to_replace, warn_of_strangers
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError, InputError
-from orbtour.formats.config.options import OPTIONS, naming
+from orbtour.formats.config.options import naming
 from orbtour.formats.config.quantities import ISP_S, KG, SECONDS, amount, doubted
 from orbtour.formats.values import parse_epoch
+from orbtour.options.spelling import verbatim
+from orbtour.options.table import OPTIONS
 from orbtour.printable import safe_text
 from orbtour.report.terminal import print_warnings
 
@@ -80,8 +82,8 @@ def export(
     refuse_to_replace(find_plan(plan), out)
     step_s = _parsed("--step", step, amount(SECONDS), "0..2h")
     time_zero = _parsed("--epoch", epoch, parse_epoch)
-    mass_kg = _parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].sensible)
-    isp_s = _parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].sensible)
+    mass_kg = _parsed("--mass", mass, amount(KG), OPTIONS["dry-mass"].usual)
+    isp_s = _parsed("--isp", isp, amount(ISP_S), OPTIONS["isp"].usual)
     suffix = ".xml" if xml and kind != "csv" else f".{kind}"
     of_campaign = is_campaign(plan)
     if of_campaign:
@@ -103,7 +105,7 @@ def export(
     for context in contexts.values():
         if faults := fly_again(context.plan).faults:
             raise InfeasibleError(
-                f"the plan fails verification, so it is not exported: {faults[0]}"
+                f"the plan fails verification, so it is not exported: {verbatim(faults[0])}"
             )
 
     syntax = Xml() if xml else Kvn()
@@ -123,7 +125,7 @@ def export(
         _clear_other_files(out, f"leg-#{suffix}", files)
     warnings = (text for each in contexts.values() for text in each.warnings(ccsds=kind != "csv"))
     print_warnings(dict.fromkeys(warnings))
-    if out.is_file() or out.is_dir():  # and not /dev/stdout, which has just got the export itself
+    if out.is_file() or out.is_dir():  # /dev/stdout has just got the export itself.
         print_summary(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 
 

@@ -1,6 +1,5 @@
 """`orbtour leg`."""
 
-import math
 from datetime import datetime
 from functools import partial
 from typing import Annotated, Any
@@ -9,23 +8,23 @@ from cyclopts import Parameter
 
 from orbtour.astro.constants import DAY_S
 from orbtour.cli.clock import planned_in_time
-from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.options import Out, Source, read_options, requested, with_options
 from orbtour.cli.output import check_folder, deliver
+from orbtour.cli.verbose import Verbose, showing_log
 from orbtour.errors import InputError
 from orbtour.formats.config.options import Values, naming
 from orbtour.formats.config.quantities import SECONDS, amount, date_text, doubted, instant
+from orbtour.options.table import OPTIONS, options_about
 from orbtour.report.terminal import print_warnings
 
 When = Annotated[str, Parameter(metavar="T")]
 
-_APPLY = (
-    *("duration", "epoch", "stay", "max-leg", "min-altitude", "max-burns", "two-body", "skip-bad"),
-    *("dry-mass", "isp", "kit-mass", "method", "effort", "seed", "time-limit", "workers", "refine"),
-    *("gravity", "keep-station", "thrust", "duty", "sunlit"),
-)
+# These rules of time cannot shape a leg whose ends are given, so they are only checked.
+_CHECKED = [OPTIONS["duration"], OPTIONS["stay"], OPTIONS["max-leg"]]
+_ROUNDING_DAYS = 1e-9
 
 
-@with_options(*_APPLY)
+@with_options([*options_about("leg"), *_CHECKED])
 def leg(
     source: Source,
     origin: str,
@@ -35,6 +34,7 @@ def leg(
     depart: When,
     arrive: When,
     out: Out = None,
+    verbose: Verbose = False,
     **typed: Any,
 ) -> None:
     """Design one transfer at fixed epochs, and write it as a plan of one leg.
@@ -54,23 +54,26 @@ def leg(
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """
-    from orbtour.formats.config.request import read_request
+    values = read_options(typed)
+    departure = _instant("depart", depart)
+    arrival = _instant("arrive", arrive)
+    with showing_log(verbose), requested(source, values) as request:
+        if isinstance(departure, datetime) and "epoch" not in request.values:
+            request = request.overridden({"epoch": departure})
+        mission = request.for_one_leg().mission()
+        depart_s = _seconds(departure, mission.time_zero)
+        arrive_s = _seconds(arrival, mission.time_zero)
+        _check_times(depart_s, arrive_s, values)
+        check_folder(out)
 
-    values, ends = read_options(typed), [_instant("depart", depart), _instant("arrive", arrive)]
-    request = read_request(source, values)
-    if isinstance(ends[0], datetime) and "epoch" not in request.values:
-        request = request.overridden({"epoch": ends[0]})
-    mission = request.for_one_leg().mission()
-    depart_s, arrive_s = (_seconds(end, mission.time_zero) for end in ends)
-    _check_times(depart_s, arrive_s, values)
-    check_folder(out)
+        from orbtour.planner.pipeline import plan_leg
+        from orbtour.report.progress import planning_progress
 
-    from orbtour.planner.pipeline import plan_leg
-    from orbtour.report.progress import planning_progress
-
-    with planning_progress() as progress:
-        planner = partial(plan_leg, mission, origin, target, depart_s, arrive_s, progress=progress)
-        plan = planned_in_time(planner, request.settings())
+        with planning_progress() as progress:
+            planner = partial(
+                plan_leg, mission, origin, target, depart_s, arrive_s, progress=progress
+            )
+            plan = planned_in_time(planner, request.settings())
     deliver(plan, out)
 
 
@@ -93,12 +96,11 @@ def _seconds(end: float | datetime, time_zero: datetime | None) -> float:
 
 
 def _check_times(depart_s: float, arrive_s: float, rules: Values) -> None:
-    """Rules of time cannot shape a leg whose ends are given, so they are only checked."""
-    slack_days = 1e-9
     if arrive_s <= depart_s:
         raise InputError("--arrive must be later than --depart; both count from time zero")
-    if (arrive_s - depart_s) / DAY_S > (rules.get("max_leg_days") or math.inf) + slack_days:
+    leg_days = (arrive_s - depart_s) / DAY_S
+    if rules.get("max_leg_days") and leg_days > rules["max_leg_days"] + _ROUNDING_DAYS:
         raise InputError("the leg is longer than --max-leg allows")
-    ends_days = arrive_s / DAY_S + rules.get("stay_days", 0.0)
-    if ends_days > rules.get("duration_days", math.inf) + slack_days:
+    end_days = arrive_s / DAY_S + rules.get("stay_days", 0.0)
+    if "duration_days" in rules and end_days > rules["duration_days"] + _ROUNDING_DAYS:
         raise InputError("the leg and its stay end after --duration")

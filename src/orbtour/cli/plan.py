@@ -5,13 +5,13 @@ from typing import Any
 
 from orbtour.cli.clock import planned_in_time
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
-from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.options import PLAN_OPTIONS, Out, Source, read_options, requested, with_options
 from orbtour.cli.output import check_folder, deliver
-from orbtour.formats.config.options import OPTIONS
+from orbtour.cli.verbose import Verbose, showing_log
 from orbtour.report.terminal import print_warnings
 
 
-@with_options(*OPTIONS)
+@with_options(PLAN_OPTIONS)
 def plan(
     source: Source,
     /,
@@ -19,6 +19,7 @@ def plan(
     out: Out = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
+    verbose: Verbose = False,
     **typed: Any,
 ) -> None:
     """Plan a tour: which objects, in what order, when, and with which burns.
@@ -30,13 +31,15 @@ def plan(
     out
         Folder for plan.json and report.html. Default: a new numbered folder.
     """
-    from orbtour.formats.config.request import read_request
-
-    with cluster(scheduler, mpi) as executor:
-        request = read_request(source, read_options(typed))
+    with (
+        showing_log(verbose),
+        cluster(scheduler, mpi) as executor,
+        requested(source, read_options(typed)) as request,
+    ):
         if request.variations:
             print_warnings(["[vary] is for `orbtour sweep`; `plan` passes over it"])
-        mission, out = request.mission(), out or request.out
+        mission = request.mission()
+        out = out or request.out
         check_folder(out)
 
         from orbtour.planner import pipeline

@@ -10,21 +10,22 @@ from collections.abc import Sequence
 from orbtour.cli.clock import started_s
 from orbtour.cli.interrupt import prompt_interrupt
 from orbtour.cli.streams import guarded_streams
-from orbtour.errors import InputError, OrbtourError
+from orbtour.errors import InputError, OrbtourError, command_line_text
 from orbtour.report.terminal import print_error, print_warnings
 from orbtour.runtime.cache_files import unkept_kernels
 from orbtour.runtime.cores import OBJECTS_A_COLLECTION, ONE_THREAD_EACH
 
-_BROKEN_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+_BROKEN_PIPE = 141  # A shell reports this for a program that SIGPIPE ended.
 
 
 def run(argv: Sequence[str] | None, began_s: float) -> int:
     """Run these words, or else those of the process, and return the exit code."""
     started_s.set(began_s)
-    os.environ.update({name: os.environ.get(name, one) for name, one in ONE_THREAD_EACH.items()})
-    if argv is None:  # the process is ours
+    for name, value in ONE_THREAD_EACH.items():
+        os.environ.setdefault(name, value)
+    if argv is None:  # Nobody has called `main` from a program of their own.
         gc.set_threshold(OBJECTS_A_COLLECTION)
-        atexit.register(gc.freeze)  # or Python searches every library for cycles as it ends
+        atexit.register(gc.freeze)  # Else Python searches every library for cycles as it ends.
         if hasattr(signal, "SIGHUP"):
             # A run outlives its terminal, as under nohup. Its workers inherit this.
             signal.signal(signal.SIGHUP, signal.SIG_IGN)
@@ -34,7 +35,7 @@ def run(argv: Sequence[str] | None, began_s: float) -> int:
         except BrokenPipeError:
             return _BROKEN_PIPE
         except OrbtourError as error:
-            print_error(str(error))
+            print_error(command_line_text(error))
             return 2 if isinstance(error, InputError) else 1
         except OSError as error:
             cause = error.strerror or str(error)

@@ -5,6 +5,7 @@ from orbtour.cli.output import REPORT_NAME, refuse_to_replace
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError
 from orbtour.formats.text import user_path
+from orbtour.options.spelling import verbatim
 from orbtour.printable import safe_text
 
 
@@ -40,7 +41,9 @@ def report(plan: Source, /, *, out: Out = None) -> None:
     refuse_to_replace(file, out)
     verdict = fly_again(stored, contradictions)
     write_file(out, render_verdict(verdict))
-    if out.is_file():  # and not /dev/stdout, which has just got the page itself
+    if out.is_file():  # /dev/stdout has just got the page itself.
         print_summary(f"Wrote {safe_text(str(out))}.")
     if faults := verdict.faults:
-        raise InfeasibleError(f"the plan fails verification, as the report says: {faults[0]}")
+        raise InfeasibleError(
+            f"the plan fails verification, as the report says: {verbatim(faults[0])}"
+        )

@@ -18,6 +18,7 @@ from orbtour.formats.campaign_file import (
 )
 from orbtour.formats.export.leftovers import numbered_paths
 from orbtour.formats.plan_file import PLAN_NAME
+from orbtour.options.spelling import verbatim
 from orbtour.printable import safe_text
 from orbtour.report.campaign_summary import campaign_summary
 from orbtour.report.terminal import print_warnings
@@ -28,7 +29,7 @@ def verify_campaign(path: str) -> None:
     print_summary(campaign_summary(campaign, faults))
     if faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
-        raise InfeasibleError(f"the campaign fails verification: {faults[0]}{more}")
+        raise InfeasibleError(f"the campaign fails verification: {verbatim(faults[0])}{more}")
 
 
 def report_campaign(path: str, out: Path | None) -> None:
@@ -53,7 +54,9 @@ def report_campaign(path: str, out: Path | None) -> None:
     clear_leftovers(out.parent, [path for path in others if not path.with_name(PLAN_NAME).exists()])
     print_summary(f"Wrote {safe_text(str(out))}, and a report for each mission beside it.")
     if faults:
-        raise InfeasibleError(f"the campaign fails verification, as its page says: {faults[0]}")
+        raise InfeasibleError(
+            f"the campaign fails verification, as its page says: {verbatim(faults[0])}"
+        )
 
 
 def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, float, Path]]:

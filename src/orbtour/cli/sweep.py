@@ -6,17 +6,18 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from orbtour.cli.cluster import Mpi, Scheduler, cluster
-from orbtour.cli.options import Out, Source, read_options, with_options
+from orbtour.cli.options import PLAN_OPTIONS, Out, Source, read_options, with_options
 from orbtour.cli.streams import print_summary
-from orbtour.errors import InfeasibleError, InputError, OrbtourError
-from orbtour.formats.config.options import OPTIONS
+from orbtour.cli.verbose import Verbose, showing_log
+from orbtour.errors import InfeasibleError, InputError, OrbtourError, naming_keys
 from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.formats.text import quoted
+from orbtour.options.spelling import for_command_line
 from orbtour.printable import safe_text
 from orbtour.report.terminal import print_warnings
 
 
-@with_options(*OPTIONS)
+@with_options(PLAN_OPTIONS)
 def sweep(
     source: Source,
     /,
@@ -27,6 +28,7 @@ def sweep(
     out: Out = None,
     scheduler: Scheduler = None,
     mpi: Mpi = False,
+    verbose: Verbose = False,
     **typed: Any,
 ) -> None:
     """Plan every combination of some options. Run it again to finish what is missing.
@@ -44,28 +46,31 @@ def sweep(
     from orbtour.report.progress import progress_line
     from orbtour.report.sweep_summary import distinct_warnings, sweep_summary
     from orbtour.study.store import PAGE, TABLE
-    from orbtour.study.sweep import run_sweep, varying
+    from orbtour.study.sweep import run_sweep, varying, with_reasons
 
-    values, variations = read_options(typed), [_variation(text) for text in vary]
-    with cluster(scheduler, mpi) as executor:
+    values = read_options(typed)
+    variations = [_variation(text) for text in vary]
+    with showing_log(verbose), cluster(scheduler, mpi) as executor:
         request = varying(read_request(source, values), variations, values)
         print_warnings(doubt for each in request.variations for doubt in each.doubts)
         out = out or request.out or Path("study")
-        with progress_line() as show:
+        with naming_keys(request.keys), progress_line() as show:
 
             def progress(done: int, count: int) -> None:
                 show("Planning the cases", done / count, f"{done:,} of {count:,} finished")
 
             outcomes = run_sweep(request, out, executor, progress)
     print_warnings(distinct_warnings(outcomes))
-    print_summary(sweep_summary(outcomes))
+    shown = with_reasons(outcomes, lambda reason: for_command_line(reason, request.keys))
+    print_summary(sweep_summary(shown))
     print_summary(safe_text(f"Wrote {out / TABLE} and {out / PAGE}"))
     statuses = {each.status for each in outcomes}
     if "failed" in statuses:
         raise OrbtourError("some cases failed; the same command tries them again")
     if "ok" not in statuses:
         error = InputError if statuses == {"invalid"} else InfeasibleError
-        raise error(f"no case has a plan; the first: {outcomes[0].reason}")
+        with naming_keys(request.keys):
+            raise error(f"no case has a plan; the first: {outcomes[0].reason}")
 
 
 def _variation(text: str) -> Variation:

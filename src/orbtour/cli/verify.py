@@ -3,6 +3,7 @@
 from orbtour.cli.options import Source
 from orbtour.cli.streams import print_summary
 from orbtour.errors import InfeasibleError
+from orbtour.options.spelling import verbatim
 
 
 def verify(plan: Source, /) -> None:
@@ -32,4 +33,4 @@ def verify(plan: Source, /) -> None:
     print_summary(verdict_summary(verdict.plan, verdict.faults))
     if faults := verdict.faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
-        raise InfeasibleError(f"the plan fails verification: {faults[0]}{more}")
+        raise InfeasibleError(f"the plan fails verification: {verbatim(faults[0])}{more}")

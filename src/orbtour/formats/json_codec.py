@@ -13,6 +13,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from orbtour.errors import InputError
 from orbtour.formats.text import Source, read_text, source_name
+from orbtour.options.spelling import TypedKey, for_python
 from orbtour.stored import stored_fields
 
 _KEYS = {"origin": "from", "target": "to"}  # where a stored key differs from its field
@@ -116,7 +117,12 @@ def _record(kind: Any, value: Any, place: str) -> Any:
             found[name] = from_json(field_kind, value[key], inner)
         elif required:
             raise InputError(f"{inner} is missing")
-    return kind(**found)
+    try:
+        return kind(**found)
+    except InputError as error:
+        # The record's checks name options, and the file has the names of their fields.
+        keys = {name: TypedKey(f"{place}.{name}".lstrip(".")) for name in found}
+        raise InputError(for_python(error.cause, keys)) from None
 
 
 @cache

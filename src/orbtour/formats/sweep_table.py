@@ -10,10 +10,10 @@ from orbtour.analysis.budget import budget_of
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.config.cases import Case
-from orbtour.formats.config.options import GROUPS
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
 from orbtour.mission.mission import Mission
+from orbtour.options.table import GROUPS
 from orbtour.version import __version__
 
 Cost = Literal["total_dv_km_s", "launch_mass_kg"]

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 
-from orbtour.mission.limits import check_fields
+from orbtour.mission.limits import check_number
+from orbtour.options.declaration import Bounds, above_zero
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,16 @@ class TargetRules:
     waived: bool = field(default=False, compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        if self.value is not None:
+            check_number(self.value, "a target's value", Bounds())
+        if self.mass_kg is not None:
+            check_target_mass(self.mass_kg)
+        if self.stay_days is not None:
+            check_number(self.stay_days, "a target's stay", Bounds(), "days")
+
+
+def check_target_mass(mass_kg: float) -> None:
+    check_number(mass_kg, "a target's mass", above_zero(1e7), "kg")
 
 
 def overridden(earlier: TargetRules, later: TargetRules) -> TargetRules:

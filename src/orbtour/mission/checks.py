@@ -1,31 +1,63 @@
-"""The one check that a mission makes sense, whether it was typed, built in Python or stored."""
+"""Refuse a mission whose objects are unsound, or whose options do not fit together.
+
+These checks need no orbit to be followed. `limits.py` has already checked each value by itself,
+and `planner/setup/` checks the ids and the counts as it applies the filters.
+"""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InputError
-from orbtour.mission.engine import Engine
-from orbtour.mission.limits import MAX_DURATION_DAYS
+from orbtour.mission.catalog import Catalog
+from orbtour.mission.limits import MAX_DURATION_DAYS, check_relations, given_options
 from orbtour.mission.mission import Mission
-from orbtour.mission.rules import ATMOSPHERE_KM, Rules
-
-_LOWEST_SPIRAL_KM = ATMOSPHERE_KM + 20.0  # of a perigee that is flown through again and again
-
-RIVALS = (
-    ("duration_days", "deadline"),
-    ("start", "start_altitude_km", "start_state"),
-    ("end_altitude_km", "end_perigee_km", "return_to_start"),
-    ("tow_altitude_km", "tow_perigee_km"),
-)
-"""Fields of a `Mission` that answer the same question, so that only one of each row may be set."""
+from orbtour.mission.rules import Rules
+from orbtour.mission.settings import CampaignKeywords, Settings
 
 
 def check_mission(mission: Mission) -> None:
-    """Refuse unsound objects, and options that contradict each other."""
-    catalog = mission.catalog.nearest_to(mission.time_zero)
+    """Raise InputError for unsound objects, and for options that contradict each other."""
+    _check_objects(mission.catalog.nearest_to(mission.time_zero))
+    _check_gravity(mission)
+    _check_dates(mission)
+    check_relations(mission)
+    _check_start_plane(mission)
+    _check_deadline(mission)
+    _check_vehicle(mission)
+
+
+def check_method(mission: Mission, settings: Settings) -> None:
+    """Refuse an option that only the other planning method takes."""
+    given = given_options(mission) + given_options(settings)
+    if mission.spacecraft:
+        given += given_options(mission.spacecraft)
+    for option in given:
+        if option.method not in (None, settings.method):
+            raise InputError(
+                f"the {settings.method} method takes no {option.flag}: use --method {option.method}"
+            )
+
+
+def check_campaign_settings(settings: Settings) -> None:
+    """Refuse the settings that are for a single tour."""
+    if settings.bound:
+        raise InputError("a bound (--bound) is on the ΔV of one tour, so a campaign has none")
+    for option in given_options(settings):
+        if option.field not in CampaignKeywords.__annotations__:
+            raise InputError(f"a campaign uses the default method, so it takes no {option.flag}")
+
+
+def check_rules(rules: Rules, stays_s: Sequence[float]) -> None:
+    """Refuse rules that leave no time to fly. The stays are the shortest that will do."""
+    _check_time_to_fly(rules, stays_s)
+    _check_longest_leg(rules, stays_s)
+    if rules.returns and rules.start is None:
+        raise InputError("--return needs an object to go back to: name it with --start")
+
+
+def _check_objects(catalog: Catalog) -> None:
     catalog.check_plannable()
     if len(catalog.ids) < len(catalog):
         [(repeated, _)] = Counter(body.id for body in catalog.bodies).most_common(1)
@@ -35,28 +67,27 @@ def check_mission(mission: Mission) -> None:
             raise InputError(f"an id must be text, not {body.id!r}")
         if flaw := catalog.ephemeris.body_flaw(body):
             raise InputError(f"{body.id!r} {flaw}", catalog.source)
-    _check_models(mission)
-    if mission.budget_km_s is not None and (mission.visit or mission.order is not None):
-        raise InputError("a budget chooses the targets, so it excludes visit and order")
-    _check_options(mission)
-    if mission.spacecraft and mission.spacecraft.engine:
-        _check_engine(mission, mission.spacecraft.engine)
 
 
-def _check_models(mission: Mission) -> None:
-    ephemeris, gravity = mission.catalog.ephemeris, mission.gravity
-    if mission.two_body and gravity not in (None, "two-body"):
-        raise InputError(f"--two-body and --gravity {gravity} contradict each other: give one")
+def _check_gravity(mission: Mission) -> None:
+    ephemeris = mission.catalog.ephemeris
+    is_perturbed = mission.gravity not in (None, "two-body")
+    if mission.two_body and is_perturbed:
+        raise InputError(
+            f"--two-body and --gravity {mission.gravity} contradict each other: give one"
+        )
     if mission.two_body and not (ephemeris.feels_chaser_gravity or ephemeris.is_coplanar):
-        raise InputError("two-body flight is for tables of Keplerian elements only")
-    if not ephemeris.is_dated:
-        needs_dates = {
-            f"--gravity {gravity}": gravity not in (None, "two-body"),
-            "--keep-station": mission.keep_station,
-            "--longitude": mission.longitude_deg is not None,
-        }
-        for option in (option for option, given in needs_dates.items() if given):
-            raise InputError(f"{option} needs real orbits: a table of circles has no date or pole")
+        raise InputError("two-body flight (--two-body) is for tables of Keplerian elements only")
+    if is_perturbed and not ephemeris.is_dated:
+        raise _needs_dates(f"--gravity {mission.gravity}")
+
+
+def _check_dates(mission: Mission) -> None:
+    ephemeris = mission.catalog.ephemeris
+    if mission.keep_station and not ephemeris.is_dated:
+        raise _needs_dates("--keep-station")
+    if mission.longitude_deg is not None and not ephemeris.is_dated:
+        raise _needs_dates("--longitude")
     if ephemeris.holds_station and mission.time_zero is None:
         raise InputError(
             "slots have no date, and Sun and Moon need one: give time zero with --epoch",
@@ -64,22 +95,21 @@ def _check_models(mission: Mission) -> None:
         )
 
 
-def _check_options(mission: Mission) -> None:
-    for rivals in RIVALS:
-        given = [f"--{option_name(name)}" for name in rivals if is_given(getattr(mission, name))]
-        if len(given) > 1:
-            raise InputError(f"{given[0]} and {given[1]} contradict each other: give one of them")
-    for name in ("start_inclination_deg", "start_node_deg"):
-        if getattr(mission, name) is None:
-            continue
-        if mission.start_altitude_km is None:
-            raise InputError(f"--{option_name(name)} is for a start orbit: add --start-altitude")
-        if mission.catalog.ephemeris.is_coplanar:
-            raise InputError(
-                f"--{option_name(name)} needs real orbits: a table of circles has only one plane"
-            )
-    if mission.minimize == "propellant" and mission.spacecraft is None:
-        raise InputError("--minimize propellant needs --dry-mass and --isp")
+def _needs_dates(flag: str) -> InputError:
+    return InputError(f"{flag} needs real orbits: a table of circles has no date or pole")
+
+
+def _check_start_plane(mission: Mission) -> None:
+    if not mission.catalog.ephemeris.is_coplanar:
+        return
+    cause = "needs real orbits: a table of circles has only one plane"
+    if mission.start_inclination_deg is not None:
+        raise InputError(f"--start-inclination {cause}")
+    if mission.start_node_deg is not None:
+        raise InputError(f"--start-node {cause}")
+
+
+def _check_deadline(mission: Mission) -> None:
     if mission.deadline is not None and not 0 < mission.duration_s <= MAX_DURATION_DAYS * DAY_S:
         raise InputError(
             f"--deadline must be after time zero, {mission.time_zero:%Y-%m-%d %H:%M} (--epoch), "
@@ -87,47 +117,48 @@ def _check_options(mission: Mission) -> None:
         )
 
 
-def _check_engine(mission: Mission, engine: Engine) -> None:
-    if engine.sunlit and mission.time_zero is None:
+def _check_vehicle(mission: Mission) -> None:
+    propulsion = mission.propulsion
+    if mission.minimize == "propellant" and mission.spacecraft is None:
+        raise InputError("--minimize propellant needs --dry-mass and --isp")
+    if propulsion.needs_sunlight and mission.time_zero is None:
         raise InputError("--sunlit needs a date for the Sun, and a table of circles has none")
-    if mission.max_burns is not None:
+    if mission.max_burns is not None and not propulsion.gives_impulses:
         raise InputError("--max-burns counts impulses, and --thrust flies none: give one of them")
-    for name in ("tow_perigee_km", "end_perigee_km"):
-        if (km := getattr(mission, name)) is not None and km < _LOWEST_SPIRAL_KM:
+    perigees_km = {"--tow-perigee": mission.tow_perigee_km, "--end-perigee": mission.end_perigee_km}
+    for flag, perigee_km in perigees_km.items():
+        if perigee_km is not None and perigee_km < propulsion.lowest_perigee_km:
             raise InputError(
-                f"--{option_name(name)} {km:g} is too low for --thrust, which lowers a perigee "
-                f"in many passes: give at least {_LOWEST_SPIRAL_KM:g} km, or use impulses"
+                f"{flag} {perigee_km:g} is too low for --thrust, which lowers a perigee in many "
+                f"passes: give at least {propulsion.lowest_perigee_km:g} km, or use impulses"
             )
 
 
-def is_given(value: object) -> bool:
-    return value is not None and value is not False
+def _check_time_to_fly(rules: Rules, stays_s: Sequence[float]) -> None:
+    total_s = math.fsum(stays_s)
+    has_a_leg = rules.legs > 0 or rules.ends_on_orbit
+    if total_s < rules.duration_s or (total_s == rules.duration_s and not has_a_leg):
+        return
+    if len(set(stays_s)) == 1:
+        length = f"{stays_s[0] / DAY_S:g} days"
+    else:
+        length = f"{total_s / DAY_S:g} days in all"
+    raise InputError(
+        f"{rules.visit} stays of {length} leave no time to fly "
+        f"in a mission of {rules.duration_s / DAY_S:g} days; "
+        "shorten --stay or lengthen --duration"
+    )
 
 
-def option_name(field: str) -> str:
-    """The option that sets a field of a `Mission` or a `Spacecraft`."""
-    return re.sub(r"_(km_s|kg_m2|km|kg|n|deg|days|percent|to_start)$", "", field).replace("_", "-")
-
-
-def check_rules(rules: Rules, stays_s: Sequence[float]) -> None:
-    """Refuse rules that leave no time to fly. The stays are the shortest that will do."""
-    total_s, flies = math.fsum(stays_s), rules.legs or rules.ends_on_orbit
-    if total_s > rules.duration_s or (flies and total_s >= rules.duration_s):
-        each = (
-            f"{stays_s[0] / DAY_S:g} days"
-            if len(set(stays_s)) == 1
-            else f"{total_s / DAY_S:g} days in all"
-        )
-        raise InputError(
-            f"{rules.visit} stays of {each} leave no time to fly "
-            f"in a mission of {rules.duration_s / DAY_S:g} days; "
-            "shorten --stay or lengthen --duration"
-        )
-    left = sorted(stays_s)[: None if rules.ends_on_orbit or rules.returns else -1]
-    if left and rules.max_leg_s is not None and rules.max_leg_s <= left[-1]:
+def _check_longest_leg(rules: Rules, stays_s: Sequence[float]) -> None:
+    stays_before_a_leg_s = sorted(stays_s)
+    if not (rules.ends_on_orbit or rules.returns):
+        # No leg follows the last stay, so the longest stay can be that one.
+        stays_before_a_leg_s = stays_before_a_leg_s[:-1]
+    if rules.max_leg_s is None or not stays_before_a_leg_s:
+        return
+    if rules.max_leg_s <= stays_before_a_leg_s[-1]:
         raise InputError(
             "the longest leg counts from arrival to arrival, so it must exceed the stay "
             "(--max-leg, --stay)"
         )
-    if rules.returns and rules.start is None:
-        raise InputError("--return needs an object to go back to: name it with --start")

@@ -1,99 +1,133 @@
-"""The bounds of every number that a user can set. The upper ones are far above real use."""
+"""Check the fields of a record against the declarations of their options, as it is built.
+
+Rules that involve the catalogue, or that contradict each other, are for `checks.py`.
+"""
 
 import math
-from dataclasses import fields
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import Field, fields
 from numbers import Integral, Real
 from types import NoneType
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Any, get_args
 
-from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.errors import InputError, hint
+from orbtour.options import table
+from orbtour.options.declaration import (
+    Bounds,
+    Choice,
+    Count,
+    Ids,
+    Number,
+    Option,
+    Span,
+    Switch,
+    Text,
+    Unit,
+)
 
-MAX_VISITS = 500
-MAX_DURATION_DAYS = 10_000.0
-LOWEST_CIRCLE_KM = 170.0  # clear of the atmosphere, however the altitude swings
-LOWEST_PERIGEE_KM = -500.0
-HIGHEST_KM = 200_000.0
-MAX_ECCENTRICITY = 0.3  # the range of the leg designer
-
-
-class Bounds(NamedTuple):
-    """What a number is called in messages, and the values that it may take."""
-
-    noun: str
-    least: float
-    most: float = math.inf
-    above: bool = False  # the least itself is not allowed
-    whole: bool = False
-
-
-BOUNDS = {
-    "duration_days": Bounds("the duration in days", 0, MAX_DURATION_DAYS, above=True),
-    "stay_days": Bounds("the stay in days", 0),
-    "visit": Bounds("the number of visits", 1, MAX_VISITS, whole=True),
-    "budget_km_s": Bounds("the budget", 0, above=True),
-    "max_leg_days": Bounds("the longest leg in days", 0, above=True),
-    "min_altitude_km": Bounds("the least altitude", -EARTH_RADIUS_KM),
-    "max_burns": Bounds("the most burns on a leg", 2, whole=True),  # to reach and to match
-    "dry_mass_kg": Bounds("the dry mass", 0, above=True),
-    "isp_s": Bounds("the specific impulse", 10),
-    "kit_mass_kg": Bounds("the kit mass", 0),
-    "propellant_kg": Bounds("the tank's propellant", 0, above=True),
-    "thrust_n": Bounds("the thrust in newtons", 1e-6, 1e6),
-    "duty": Bounds("the duty", 1e-4, 1),
-    "start_altitude_km": Bounds("the start altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
-    "start_inclination_deg": Bounds("the start inclination", 0, 180),
-    "start_node_deg": Bounds("the start node", -360, 360),
-    "end_altitude_km": Bounds("the end altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
-    "end_perigee_km": Bounds("the end perigee", LOWEST_PERIGEE_KM, HIGHEST_KM),
-    "tow_altitude_km": Bounds("the tow altitude", LOWEST_CIRCLE_KM, HIGHEST_KM),
-    "tow_perigee_km": Bounds("the tow perigee", LOWEST_PERIGEE_KM, HIGHEST_KM),
-    "target_mass_kg": Bounds("the targets' mass", 0, 1e7, above=True),
-    "mass_kg": Bounds("a target's mass", 0, 1e7, above=True),
-    "value": Bounds("a target's value", 0),
-    "stay_dv_km_s": Bounds("the allowance for a stay, in km/s,", 0, 10),
-    "margin_percent": Bounds("the margin in percent", 0, 1000),
-    "ballistic_kg_m2": Bounds("the ballistic coefficient", 0, above=True),
-    "vehicles": Bounds("the number of vehicles", 1, MAX_VISITS, whole=True),
-    "gap_days": Bounds("the gap in days", 0, MAX_DURATION_DAYS),
-    "launch_cost": Bounds("the launch cost", 0, 1e15),
-    "cost_per_kg": Bounds("the cost per kg", 0, 1e15),
-    "cost_per_kg2": Bounds("the cost per kg²", 0, 1e15),
-    "seed": Bounds("the seed", 0, 2**63, whole=True),
-    "grid": Bounds("the grid", 1, 100, whole=True),
-    "effort": Bounds("the effort", 0, 1000, above=True),
-    "time_limit_s": Bounds("the time limit", 0, above=True),
-    "workers": Bounds("the number of workers", 1, 1024, whole=True),
-    "cap": Bounds("the cap", 1, whole=True),
-}
-"""By the name of the field, in whichever record."""
+MAX_VISITS = table.MAX_VISITS
+MAX_DURATION_DAYS = table.MAX_DURATION_DAYS
+MAX_ECCENTRICITY = 0.3  # The leg designer does not reach beyond this.
 
 
 def check_fields(record: Any) -> None:
-    """Refuse a record with a number out of bounds, or a word that is not among its choices."""
-    for field in fields(record):
-        value, choices = getattr(record, field.name), get_args(field.type)
-        if get_origin(field.type) is Literal and value not in choices:
-            cause = f"{field.name} must be {' or '.join(choices)}, not {value!r}"
-            raise InputError(cause + hint(str(value), choices))
-        unset = value is None and NoneType in choices
-        if (
-            field.name in BOUNDS
-            and not unset
-            and not (isinstance(value, str) and value == field.default)
-        ):
-            check_number(value, BOUNDS[field.name])
+    """Refuse a value that its option does not allow. A switch that is 0 or 1 becomes a bool."""
+    for option, field in _declared_fields(record):
+        value = getattr(record, field.name)
+        is_unset = value is None and NoneType in get_args(field.type)
+        is_default_word = isinstance(value, str) and value == field.default
+        if is_unset or is_default_word:
+            continue
+        _check_value(value, option)
+        if isinstance(option.kind, Switch):
+            object.__setattr__(record, field.name, bool(value))
 
 
-def check_number(value: object, bounds: Bounds) -> None:
-    name, least, most, above, whole = bounds
-    if whole and not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
+def given_options(record: Any) -> list[Option]:
+    """The options whose fields in a record differ from their defaults."""
+    given = []
+    for option, field in _declared_fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, Collection) and not isinstance(value, str):
+            is_given = len(value) > 0  # An array cannot be compared with the default.
+        else:
+            is_given = value != field.default
+        if is_given:
+            given.append(option)
+    return given
+
+
+def check_relations(record: Any) -> None:
+    """Refuse an option that is given with a rival, or without the one that it needs."""
+    given = given_options(record)
+    names = {option.name for option in given}
+    for option in given:
+        rival = next((other for other in given if option.contradicts(other)), None)
+        if rival and option.rivals:
+            raise InputError(
+                f"{option.flag} and {rival.flag} contradict each other: "
+                f"both say {option.rivals.question}, so give one of them"
+            )
+        if option.needs and option.needs not in names:
+            raise InputError(f"{option.flag} means nothing alone: give --{option.needs} too")
+
+
+def check_number(value: object, name: str, bounds: Bounds, unit: Unit | None = None) -> None:
+    """Refuse anything but a finite number within the bounds. An error calls it by the name."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     number = float(value)
-    if number < least or (above and number == least):
-        bound = "positive" if above and least == 0 else f"at least {least:g}"
-        raise InputError(f"{name} must be {bound}, not {number:g}")
-    if number > most:
-        raise InputError(f"{name} is {number:g}, above the limit of {most:g}")
+    in_unit = f" {unit}" if unit else ""
+    if bounds.excludes_least and number <= bounds.least:
+        above = "positive" if bounds.least == 0 else f"above {bounds.least:g}{in_unit}"
+        raise InputError(f"{name} must be {above}, not {number:g}")
+    if number < bounds.least:
+        raise InputError(f"{name} must be at least {bounds.least:g}{in_unit}, not {number:g}")
+    if number > bounds.most:
+        raise InputError(f"{name} is {number:g}{in_unit}, above the limit of {bounds.most:g}")
+
+
+def check_word(value: object, name: str, words: Sequence[str]) -> None:
+    """Refuse anything but one of the words. An error calls it by the name."""
+    if value not in words:
+        cause = f"{name} must be {' or '.join(words)}, not {value!r}"
+        raise InputError(cause + hint(str(value), words))
+
+
+def _declared_fields(record: Any) -> Iterator[tuple[Option, Field[Any]]]:
+    for field in fields(record):
+        if field.name in table.BY_FIELD:
+            yield table.BY_FIELD[field.name], field
+
+
+def _check_value(value: Any, option: Option) -> None:
+    """Dates and the contents of files have types of their own, which `Mission` checks."""
+    flag = option.flag
+    match option.kind:
+        case Number(bounds=bounds, unit=unit):
+            check_number(value, flag, bounds, unit)
+        case Count(bounds=bounds):
+            if not isinstance(value, Integral):
+                raise InputError(f"{flag} must be a whole number, not {value!r}")
+            check_number(value, flag, bounds)
+        case Choice(words=words):
+            check_word(value, flag, words)
+        case Switch():
+            if value not in (True, False, None):
+                raise InputError(f"{flag} must be True or False, not {value!r}")
+        case Span():
+            if not _is_list_of(Real, value) or len(value) != 2:
+                raise InputError(f"{flag} must be a pair (least, most), not {value!r}")
+        case Ids():
+            if not _is_list_of(object, value):
+                raise InputError(f"{flag} must be a list of one or more ids, not {value!r}")
+        case Text() if option.repeats:
+            if not isinstance(value, str) and not _is_list_of(str, value):
+                raise InputError(f"{flag} must be a text or a list of texts, not {value!r}")
+
+
+def _is_list_of(kind: type, value: object) -> bool:
+    """Whether it is a list, a tuple, an array or the like, with one or more items of this kind."""
+    if isinstance(value, str) or not isinstance(value, Collection):
+        return False
+    return len(value) > 0 and all(isinstance(item, kind) for item in value)

@@ -1,10 +1,9 @@
 """What the user asks for."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime
-from numbers import Real
-from typing import Literal, get_args
+from typing import Literal
 
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.forces.model import Gravity
@@ -12,22 +11,13 @@ from orbtour.errors import InputError
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.engine import Engine
-from orbtour.mission.limits import check_fields
+from orbtour.mission.limits import check_fields, check_relations
 from orbtour.mission.propulsion import FiniteThrust, Impulsive, Propulsion
 from orbtour.mission.start_state import StartState
 from orbtour.stored import added
 
 Range = tuple[float, float]
 """Least and greatest value, both included. An open end is infinite."""
-
-TOUR_RULES = (
-    *("start", "visit", "budget_km_s", "order", "stay_days", "max_leg_days"),
-    *("only", "name", "altitude_km", "inclination_deg", "eccentricity", "exclude", "require"),
-    *("start_altitude_km", "start_inclination_deg", "start_node_deg", "start_state", "deadline"),
-    *("end_altitude_km", "end_perigee_km", "return_to_start", "tow_altitude_km", "tow_perigee_km"),
-    *("target_mass_kg", "minimize", "attributes", "longitude_deg"),
-)
-"""The fields of a `Mission` that choose and time its stops, and so mean nothing to one leg."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +57,7 @@ class Spacecraft:
 
     def __post_init__(self) -> None:
         check_fields(self)
-        if self.sunlit not in (True, False):
-            raise InputError(f"sunlit must be True or False, not {self.sunlit!r}")
-        if self.thrust_n is None and (self.sunlit or self.duty != 1.0):
-            option = "--sunlit" if self.sunlit else "--duty"
-            raise InputError(f"{option} limits an engine of finite thrust: give --thrust too")
+        check_relations(self)
 
     @property
     def engine(self) -> Engine | None:
@@ -225,29 +211,12 @@ class Mission:
         if self.duration_days is None and self.deadline is None:
             raise InputError("the mission has no duration; give one, such as --duration 365d")
         if not isinstance(self.start_state, StartState | None):
-            raise InputError("start_state must be a StartState, such as read_start_state() returns")
+            raise InputError("--start-state must be a StartState, as read_start_state() returns")
         rows = self.attributes
         if not (isinstance(rows, Sequence) and all(isinstance(row, TargetRules) for row in rows)):
-            raise InputError("attributes must be TargetRules, such as read_attributes() returns")
-        for name in ("order", "only", "require", "exclude"):
-            ids = getattr(self, name)
-            if ids is not None and (isinstance(ids, str) or not len(ids)):
-                raise InputError(f"{name} must be a list of one or more ids, not {ids!r}")
-        if not isinstance(self.name, str | None):
-            texts = self.name if isinstance(self.name, Collection) else ()
-            if not len(texts) or not all(isinstance(text, str) for text in texts):
-                raise InputError(f"name must be a text or a list of texts, not {self.name!r}")
-        for name in ("altitude_km", "inclination_deg", "eccentricity", "longitude_deg"):
-            ends = getattr(self, name)
-            pair = isinstance(ends, Collection) and len(ends) == 2
-            if ends is not None and not (pair and all(isinstance(end, Real) for end in ends)):
-                raise InputError(f"{name} must be a pair (least, most), not {ends!r}")
-        if self.gravity is not None and self.gravity not in get_args(Gravity):
-            raise InputError(
-                f"gravity must be {' or '.join(get_args(Gravity))}, not {self.gravity!r}"
-            )
-        in_utc(self.epoch)
-        in_utc(self.deadline, "deadline")
+            raise InputError("--attributes must be TargetRules, as read_attributes() returns")
+        in_utc(self.epoch, "--epoch")
+        in_utc(self.deadline, "--deadline")
 
     @property
     def time_zero(self) -> datetime | None:
@@ -265,33 +234,30 @@ class Mission:
     @property
     def is_budgeted(self) -> bool:
         """Whether a budget or a tank decides how many targets are visited."""
-        tank = self.spacecraft and self.spacecraft.propellant_kg
-        return bool(self.budget_km_s or tank) and self.visit is None and self.order is None
+        if self.visit is not None or self.order is not None:
+            return False
+        has_tank = self.spacecraft is not None and self.spacecraft.propellant_kg is not None
+        return has_tank or self.budget_km_s is not None
 
     @property
     def duration_s(self) -> float:
         """The length of the mission, however it was given."""
         if self.duration_days is not None:
             return self.duration_days * DAY_S
-        if self.time_zero is None:
+        time_zero = self.time_zero
+        deadline = in_utc(self.deadline)
+        if time_zero is None or deadline is None:
             raise InputError("circular orbits have no dates, so give --duration, not --deadline")
-        return self.seconds_to(self.deadline, "deadline")
-
-    def seconds_to(self, date: datetime | str | None, noun: str) -> float:
-        """The time from time zero to a date, which an error calls by this noun."""
-        time_zero, when = self.time_zero, in_utc(date, noun)
-        if time_zero is None or when is None:
-            raise InputError(
-                f"circular orbits have no dates, so give the {noun} as a time from zero"
-            )
-        return (when - time_zero).total_seconds()
+        return (deadline - time_zero).total_seconds()
 
 
-def in_utc(epoch: datetime | str | None, noun: str = "epoch") -> datetime | None:
+def in_utc(epoch: datetime | str | None, name: str = "the epoch") -> datetime | None:
+    """A date in UTC, which is also its zone if it states none. An error calls it by the name."""
     if epoch is None:
         return None
     try:
         date = datetime.fromisoformat(str(epoch))
         return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise InputError(f"the {noun} {epoch!r} is no date such as 2026-05-01T12:00") from None
+        cause = f"{name} is {epoch!r}, which is no date such as 2026-05-01T12:00"
+        raise InputError(cause) from None

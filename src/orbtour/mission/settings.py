@@ -1,11 +1,17 @@
 """How hard, and by which method, to look for a plan."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypedDict
 
-from orbtour.errors import InputError
+from orbtour.errors import InputError, hint
 from orbtour.mission.limits import check_fields
 from orbtour.stored import added
+
+MethodName = Literal["default", "published"]
+Solver = Literal["anneal", "exact", "milp"]
+Cooling = Literal["geometric", "logarithmic"]
+LastStage = Literal["none", "fixed", "free"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,20 +46,47 @@ class Settings:
         "none", or whether legs are refined at "fixed" epochs or also at "free" ones.
     """
 
-    method: Literal["default", "published"] = "default"
+    method: MethodName = "default"
     seed: int = 0
     time_limit_s: float | None = None
     workers: int | None = None
     effort: float = 1.0
     bound: bool = added(False)
-    # The rest belong to the published method.
     grid: int = 3
     cap: int | None = None
-    search: Literal["anneal", "exact", "milp"] = "anneal"
-    cooling: Literal["geometric", "logarithmic"] = "geometric"
-    refine: Literal["none", "fixed", "free"] = "free"
+    search: Solver = "anneal"
+    cooling: Cooling = "geometric"
+    refine: LastStage = "free"
 
     def __post_init__(self) -> None:
         check_fields(self)
-        if not isinstance(self.bound, bool):
-            raise InputError(f"bound must be True or False, not {self.bound!r}")
+
+
+class CampaignKeywords(TypedDict, total=False):
+    """The settings that a campaign takes, as keywords that an editor can complete."""
+
+    seed: int
+    time_limit_s: float | None
+    workers: int | None
+    effort: float
+
+
+class PlanKeywords(CampaignKeywords, total=False):
+    """All the fields of `Settings`, as keywords that an editor can complete."""
+
+    method: MethodName
+    bound: bool
+    grid: int
+    cap: int | None
+    search: Solver
+    cooling: Cooling
+    refine: LastStage
+
+
+def settings_of(keywords: Mapping[str, Any]) -> Settings:
+    """The settings that a caller gave as keywords. An unknown keyword is an InputError."""
+    names = [field.name for field in fields(Settings)]
+    unknown = [name for name in keywords if name not in names]
+    if unknown:
+        raise InputError(f"there is no setting {unknown[0]!r}{hint(unknown[0], names)}")
+    return Settings(**keywords)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Literal, get_args
 
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.mission.limits import check_fields
+from orbtour.mission.limits import check_word
 from orbtour.mission.rules import StateVector
+
+StateFrame = Literal["plan", "TEME", "EME2000"]
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class StartState:
 
     state: StateVector
     epoch: datetime | None = None
-    frame: Literal["plan", "TEME", "EME2000"] = "plan"
+    frame: StateFrame = "plan"
     element_set: Body | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        check_word(self.frame, "frame", get_args(StateFrame))

@@ -1,39 +1,33 @@
-"""From a mission to a verified plan."""
+"""From a mission to a verified plan.
 
-from collections.abc import Callable
+Catalog + Mission -> Problem -> leg costs -> order and epochs -> burns -> verified Plan
+
+`_plan_tour` is that line. `_plan_leg` is the same for one leg, whose order and epochs are given.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import fields, replace
-from typing import Any
-
-import numpy as np
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Unpack
 
 from orbtour.analysis.plan import Plan
-from orbtour.analysis.verify import verify
-from orbtour.analysis.warnings import cautions
 from orbtour.astro.constants import DAY_S
-from orbtour.dynamics.ephemerides.body import by_id
-from orbtour.errors import InfeasibleError, InputError, hint
-from orbtour.mission.checks import option_name
-from orbtour.mission.limits import Bounds, check_number
-from orbtour.mission.mission import TOUR_RULES, Mission
-from orbtour.mission.settings import Settings
-from orbtour.planner.bound.time_free import lower_bound_km_s
-from orbtour.planner.default_method import default_leg, default_tour
+from orbtour.errors import InfeasibleError
+from orbtour.mission.checks import check_method
+from orbtour.mission.mission import Mission
+from orbtour.mission.settings import PlanKeywords, Settings, settings_of
 from orbtour.planner.diagnosis.weak_engine import WeakEngineError, advice
+from orbtour.planner.finish import verified_plan
+from orbtour.planner.methods import Planner, planner_for
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Progress, Run, start_run
-from orbtour.planner.setup.filters import known_id
-from orbtour.planner.setup.from_mission import set_up
-from orbtour.planner.setup.gravity import under_the_sky
+from orbtour.planner.setup.gravity import deep_space_problem
+from orbtour.planner.setup.one_leg import mission_of_one_leg
 from orbtour.runtime.kernels import on_compile
-from orbtour.transfers.coplanar.designer import CoplanarDesigner
 
-_WHOLE_MISSION = (
-    *("start_altitude_km", "start_state", "end_altitude_km", "end_perigee_km", "return_to_start"),
-    *("tow_altitude_km", "tow_perigee_km", "attributes", "require", "stay_dv_km_s"),
-    *("margin_percent", "ballistic_kg_m2"),
-)
-_OTHERS_KEPT = 400  # of the objects not visited, for the report to draw
+_log = logging.getLogger(__name__)
 
 Callback = Callable[[Progress], None]
 
@@ -43,7 +37,7 @@ def plan(
     *,
     executor: Executor | None = None,
     progress: Callback | None = None,
-    **settings: Any,
+    **settings: Unpack[PlanKeywords],
 ) -> Plan:
     """Choose the targets, their order, the epochs and the burns, and fly the result again.
 
@@ -72,21 +66,22 @@ def plan(
     InfeasibleError
         If no tour that meets them is found.
     """
-    chosen = settings_of(settings)
 
-    def replan(trial: Mission, days: float, settings: Settings) -> Plan:
-        return _planned(replace(trial, duration_days=days), _tour, settings, executor, None)
+    def plan_again(trial: Mission, days: float, trial_settings: Settings) -> Plan:
+        with _running(trial_settings, executor) as trial_run:
+            return _plan_tour(replace(trial, duration_days=days), trial_run)
 
-    try:
-        return _planned(mission, _tour, chosen, executor, progress)
-    except WeakEngineError as weak:
-        with start_run(chosen, executor, progress) as run:
-            raise InfeasibleError(advice(weak, mission, replan, run)) from None
+    with _running(settings_of(settings), executor, progress) as run:
+        try:
+            return _plan_tour(mission, run)
+        except WeakEngineError as weak:
+            raise InfeasibleError(advice(weak, mission, plan_again, run)) from None
 
 
-def plan_without_advice(mission: Mission, **settings: Any) -> Plan:
+def plan_without_advice(mission: Mission, **settings: Unpack[PlanKeywords]) -> Plan:
     """As `plan`, but spend no time on which thrust or duration would do if the engine is weak."""
-    return _planned(mission, _tour, settings_of(settings), None, None)
+    with _running(settings_of(settings)) as run:
+        return _plan_tour(mission, run)
 
 
 def plan_leg(
@@ -98,7 +93,7 @@ def plan_leg(
     *,
     executor: Executor | None = None,
     progress: Callback | None = None,
-    **settings: Any,
+    **settings: Unpack[PlanKeywords],
 ) -> Plan:
     """Design one transfer at fixed epochs, as a plan of one leg.
 
@@ -125,164 +120,101 @@ def plan_leg(
     InfeasibleError
         If no transfer meets the altitude and burn limits.
     """
-    origin, target = (known_id(mission.catalog, i, "the leg") for i in (origin, target))
-    if origin == target:
-        raise InputError(f"the leg starts and ends at the same object, {origin!r}")
-    check_number(depart_s, Bounds("the departure, in seconds from time zero,", 0))
-    check_number(arrive_s - depart_s, Bounds("the time from departure to arrival", 0, above=True))
-    chosen = replace(settings_of(settings), bound=False)
 
-    def replan(trial: Mission, days: float, settings: Settings) -> Plan:
-        later_s = depart_s + days * DAY_S
-        return _planned_leg(trial, origin, target, (depart_s, later_s), settings, executor, None)
+    def plan_again(trial: Mission, days: float, trial_settings: Settings) -> Plan:
+        with _running(trial_settings, executor) as trial_run:
+            return _plan_leg(trial, origin, target, depart_s, depart_s + days * DAY_S, trial_run)
 
-    try:
-        times_s = depart_s, arrive_s
-        return _planned_leg(mission, origin, target, times_s, chosen, executor, progress)
-    except WeakEngineError as weak:
-        with start_run(chosen, executor, progress) as run:
-            raise InfeasibleError(advice(weak, mission, replan, run)) from None
+    with _running(replace(settings_of(settings), bound=False), executor, progress) as run:
+        try:
+            return _plan_leg(mission, origin, target, depart_s, arrive_s, run)
+        except WeakEngineError as weak:
+            raise InfeasibleError(advice(weak, mission, plan_again, run)) from None
 
 
-def _planned_leg(
-    mission: Mission,
-    origin: str,
-    target: str,
-    times_s: tuple[float, float],
-    settings: Settings,
-    executor: Executor | None,
-    progress: Callback | None,
+def _plan_tour(mission: Mission, run: Run) -> Plan:
+    planner = planner_for(run.settings.method)
+
+    # Catalog + Mission -> Problem
+    check_method(mission, run.settings)
+    problem = planner.set_up(mission)
+
+    # Problem -> leg costs -> order and epochs -> burns -> verified Plan
+    if run.settings.bound:
+        return _bounded_plan(mission, problem, planner, run)
+    problem, draft = _draft_tour(mission, problem, planner, run, run)
+    return verified_plan(mission.catalog, problem, draft, run)
+
+
+def _draft_tour(
+    mission: Mission, problem: Problem, planner: Planner, first_run: Run, run: Run
+) -> tuple[Problem, Draft]:
+    """The best tour, and the problem that it solves. The first attempt gets `first_run`."""
+    _log_method(planner, problem, run)
+    draft = planner.tour(problem, first_run)
+    _log_stages(draft)
+    higher = None if mission.gravity else deep_space_problem(problem, draft.route)
+    if higher is None:
+        return problem, draft
+    _log.info("Gravity: deep-space, as the tour has chosen a high object; planning again")
+    return _draft_tour(mission, higher, planner, run, run)
+
+
+def _bounded_plan(mission: Mission, problem: Problem, planner: Planner, run: Run) -> Plan:
+    """Plan in a part of the time, and use the rest for a lower bound under the estimate."""
+    # This is imported late, so that other plans do not wait for its kernels.
+    from orbtour.planner.bound.method import bounded, planning_run
+
+    problem, draft = _draft_tour(mission, problem, planner, planning_run(problem, run), run)
+    started_s = run.elapsed_s
+    draft, bound_km_s, warnings = bounded(problem, draft, planner.tour, run)
+    if bound_km_s is not None:
+        _log.info(
+            "Stage bound: %.6f km/s (estimate) in %.2f s", bound_km_s, run.elapsed_s - started_s
+        )
+    verified = verified_plan(mission.catalog, problem, draft, run, warnings)
+    return replace(verified, estimated_bound_km_s=bound_km_s)
+
+
+def _plan_leg(
+    mission: Mission, origin: str, target: str, depart_s: float, arrive_s: float, run: Run
 ) -> Plan:
-    depart_s, arrive_s = times_s
-    rules = {name: getattr(Mission, name) for name in TOUR_RULES}
-    rules |= {"duration_days": arrive_s / DAY_S, "start": origin, "order": [target]}
-    rules["epoch"] = mission.time_zero if mission.start_state else mission.epoch
-    alone = _without_own_rules(replace(mission, **rules))
+    planner = planner_for(run.settings.method)
 
-    def draft(problem: Problem, run: Run) -> Draft:
-        start, end = problem.bodies
-        leg = problem, start, end, float(depart_s), float(arrive_s), run
-        if run.settings.method == "published":
-            from orbtour.planner.published.method import published_leg
+    mission = mission_of_one_leg(mission, origin, target, depart_s, arrive_s)
+    check_method(mission, run.settings)
+    problem = planner.set_up(mission)
 
-            return _with_primers(problem, published_leg(*leg))
-        return default_leg(*leg)
+    _log_method(planner, problem, run)
+    first, second = problem.bodies
+    draft = planner.leg(problem, first, second, float(depart_s), float(arrive_s), run)
+    _log_stages(draft)
 
-    return replace(_planned(alone, draft, settings, executor, progress), lower_bound_km_s=None)
+    # The bound that ignores time says nothing of a leg at fixed epochs.
+    return replace(verified_plan(mission.catalog, problem, draft, run), lower_bound_km_s=None)
 
 
-def _tour(problem: Problem, run: Run) -> Draft:
-    if run.settings.method == "published":
-        from orbtour.planner.published.method import plan_published  # its solvers load slowly
-
-        return _with_primers(problem, plan_published(problem, run))
-    return default_tour(problem, run)
-
-
-def _with_primers(problem: Problem, draft: Draft) -> Draft:
-    designer = CoplanarDesigner(problem.motion, problem.rules.min_radius_km)
-    bodies = by_id(problem.bodies)
-    legs = (designer.with_primer(bodies[leg.origin], bodies[leg.target], leg) for leg in draft.legs)
-    return replace(draft, legs=tuple(legs))
-
-
-def settings_of(given: dict[str, Any]) -> Settings:
-    names = [field.name for field in fields(Settings)]
-    for name in given.keys() - names:
-        raise InputError(f"there is no setting {name!r}{hint(name, names)}")
-    return Settings(**given)
-
-
-def _planned(
-    mission: Mission,
-    method: Callable[[Problem, Run], Draft],
-    settings: Settings,
-    executor: Executor | None,
-    progress: Callback | None,
-) -> Plan:
+@contextmanager
+def _running(
+    settings: Settings, executor: Executor | None = None, progress: Callback | None = None
+) -> Iterator[Run]:
     with (
         start_run(settings, executor, progress) as run,
         on_compile(lambda: run.report("compiling")),
     ):
-        if settings.method == "published":
-            mission = _as_published(mission)
-        problem = set_up(mission)
-        _check_method(problem, settings)
-        if settings.bound:  # other plans need not wait for its kernels to be declared
-            from orbtour.planner.bound.method import bounded, planning_run
-        draft = method(problem, planning_run(problem, run) if settings.bound else run)
-        if higher := under_the_sky(mission, problem, draft.route):
-            problem, draft = higher, method(higher, run)
-        draft, bound_km_s, doubts = (
-            bounded(problem, draft, method, run) if settings.bound else (draft, None, ())
+        yield run
+
+
+def _log_method(planner: Planner, problem: Problem, run: Run) -> None:
+    if _log.isEnabledFor(logging.INFO):  # The description may build a model that is not needed.
+        _log.info("Method: %s, with %s", run.settings.method, planner.describe(problem))
+
+
+def _log_stages(draft: Draft) -> None:
+    for stage in draft.stages:
+        label = " (estimate)" if stage.name == "search" else ""
+        _log.info(
+            "Stage %s: %.6f km/s%s in %.2f s", stage.name, stage.dv_km_s, label, stage.seconds
         )
-        run.report("verify")
-        verdict = verify(_assembled(mission, problem, settings, draft))
-        if not verdict.ok:
-            raise InfeasibleError(f"the best plan found failed verification: {verdict.faults[0]}")
-        warnings = (*problem.warnings, *doubts, *cautions(verdict.plan))
-        return replace(verdict.plan, estimated_bound_km_s=bound_km_s, warnings=warnings)
-
-
-def _as_published(mission: Mission) -> Mission:
-    """Refuse what the paper's method cannot plan, and pass over a table's own columns for it."""
-    given = [
-        name
-        for name in _WHOLE_MISSION
-        if not np.array_equal(getattr(mission, name), getattr(Mission, name))
-    ]
-    craft = mission.spacecraft
-    given += [name for name in ("propellant_kg", "thrust_n") if craft and getattr(craft, name)]
-    for name in given + ["minimize"] * (mission.minimize == "propellant"):
-        raise InputError(
-            f"the published method plans a plain tour, with no --{option_name(name)}: "
-            "use --method default"
-        )
-    return _without_own_rules(
-        mission, "the published method passes over the table's rules for single targets"
-    )
-
-
-def _without_own_rules(mission: Mission, warning: str | None = None) -> Mission:
-    catalog = mission.catalog
-    warnings = (*catalog.warnings, warning) if warning and catalog.attributes else catalog.warnings
-    return replace(mission, catalog=replace(catalog, attributes=(), warnings=warnings))
-
-
-def _check_method(problem: Problem, settings: Settings) -> None:
-    if settings.method == "published":
-        if not problem.motion.ephemeris.is_coplanar:
-            raise InputError("the published method is for circular coplanar targets only")
-        if problem.rules.budget_km_s is not None or problem.is_choice:
-            raise InputError(
-                "the published method visits every target: it takes no visit or budget"
-            )
-        return
-    for name in ("grid", "cap", "search", "cooling", "refine"):
-        if getattr(settings, name) != getattr(Settings, name):
-            raise InputError(f"{name} is a setting of the published method: add --method published")
-
-
-def _assembled(mission: Mission, problem: Problem, settings: Settings, draft: Draft) -> Plan:
-    route, bodies = draft.route, by_id(problem.bodies)
-    rest = [body for body in problem.bodies if body.id not in route]
-    problem = problem.visiting(sum(map(problem.rules.is_target, route)))
-    stops = tuple(stop for stop in problem.rules.stops if stop.id in route or stop.required)
-    return Plan(
-        route=route,
-        legs=draft.legs,
-        rules=replace(problem.rules, stops=stops),
-        epoch=problem.motion.epoch,
-        kind=problem.motion.kind,
-        gravity=problem.motion.gravity,
-        bodies=tuple(bodies[i] for i in route),
-        others=tuple(rest)[:: len(rest) // _OTHERS_KEPT + 1],
-        candidates=len(problem.targets),
-        stages=draft.stages,
-        search=draft.search,
-        lower_bound_km_s=lower_bound_km_s(problem),
-        spacecraft=mission.spacecraft,
-        settings=settings,
-        source=mission.catalog.source,
-        downloaded=mission.catalog.downloaded,
-    )
+    if draft.search.stopped != "finished":
+        _log.info("The time limit cut the search short")

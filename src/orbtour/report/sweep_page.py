@@ -7,9 +7,11 @@ from operator import attrgetter
 from pathlib import Path
 
 from orbtour.formats.config.cases import Case
-from orbtour.formats.config.options import OPTIONS, Option
+from orbtour.formats.config.options import value_text
 from orbtour.formats.config.request import Request
 from orbtour.formats.sweep_table import Outcome, ranked_by
+from orbtour.options.declaration import Option
+from orbtour.options.table import OPTIONS
 from orbtour.report.charts.sweep import (
     LAUNCH_MASS,
     PROPELLANT,
@@ -110,7 +112,7 @@ def _fixed_options(request: Request) -> dict[str, str]:
     """The options that were given and are the same in every case, as text by their titles."""
     varied = {each.option.field for each in request.variations}
     return {
-        option_title(option): option.text(request.values[option.field])
+        option_title(option): value_text(option, request.values[option.field])
         for option in OPTIONS.values()
         if option.field in request.values and option.field not in varied
     }

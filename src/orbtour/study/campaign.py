@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from orbtour.analysis.campaign import Campaign
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress, KeepState
@@ -19,9 +19,9 @@ from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
 from orbtour.formats.checkpoint_file import checkpoint_text, question_of
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.campaign import Assignment, Fleet, FleetSize
+from orbtour.mission.checks import check_campaign_settings
 from orbtour.mission.mission import Mission
-from orbtour.mission.settings import Settings
-from orbtour.planner.pipeline import settings_of
+from orbtour.mission.settings import CampaignKeywords, Settings, settings_of
 from orbtour.planner.run import start_run
 from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
@@ -42,7 +42,7 @@ def plan_campaign(
     replay: PathLike | None = None,
     executor: Executor | None = None,
     progress: Callable[[CampaignProgress], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[CampaignKeywords],
 ) -> Campaign:
     """Share objects and a calendar among several vehicles, and plan the mission of each.
 
@@ -108,12 +108,7 @@ class CampaignRun:
 
     def __init__(self, mission: Mission, fleet: Fleet, settings: Settings) -> None:
         self._started_s = time.monotonic()
-        if settings.bound:
-            raise InputError("a bound (--bound) is on the ΔV of one tour, so a campaign has none")
-        common = {"seed", "effort", "workers", "time_limit_s"}
-        for name, value in vars(settings).items():
-            if name not in common and value != getattr(Settings, name):
-                raise InputError(f"a campaign uses the default method, so it takes no {name}")
+        check_campaign_settings(settings)
         self.mission = mission
         self.settings = settings
         self._campaign = CampaignProblem.of(mission, fleet)

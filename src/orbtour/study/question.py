@@ -2,15 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.formats.config.cases import Case
-from orbtour.formats.config.options import OPTIONS, Values
+from orbtour.formats.config.options import Values
 from orbtour.formats.config.request import DEFAULTS, Request
 from orbtour.formats.json_codec import fingerprint, to_json
 from orbtour.mission.catalog import Catalog
+from orbtour.options.declaration import File
+from orbtour.options.table import OPTIONS
 from orbtour.stored import stored_fields
 
 
@@ -18,8 +21,8 @@ from orbtour.stored import stored_fields
 class Question:
     """The fields of sweep.json. They and `key` are stored, so their form must not change."""
 
-    objects: str  # a hash
-    options: dict[str, Any]  # those that are fixed
+    objects: str  # A hash of the catalogue.
+    options: dict[str, Any]  # Those that are the same in every case.
     varied: list[str]
 
     @classmethod
@@ -40,7 +43,8 @@ class Question:
         if old.varied != self.varied:
             return f"it varied {' and '.join(old.varied)}"
         for name in sorted(old.options.keys() | self.options.keys()):
-            was, now = (each.options.get(name, "not set") for each in (old, self))
+            was = old.options.get(name, "not set")
+            now = self.options.get(name, "not set")
             if was != now:
                 return f"{name} has changed from {was} to {now}"
         return None
@@ -48,33 +52,33 @@ class Question:
 
 def _by_name(values: Values) -> dict[str, Any]:
     """The options that differ from their defaults, as JSON."""
-    return {
-        name: (fingerprint if option.is_file else to_json)(values[option.field])
-        for name, option in OPTIONS.items()
-        if option.field in values and values[option.field] != DEFAULTS[option.field]
-    }
+    changed = {}
+    for option in OPTIONS.values():
+        if option.field in values and values[option.field] != DEFAULTS[option.field]:
+            value = values[option.field]
+            is_file = isinstance(option.kind, File)
+            changed[option.name] = fingerprint(value) if is_file else to_json(value)
+    return changed
 
 
 def _objects_digest(catalog: Catalog) -> str:
-    """Hash what the objects are, so that a file which is only moved or saved again still fits.
+    """Hash what the objects are, so that a file which is only moved or saved again still fits."""
+    lines = [catalog.kind, *map(_body_line, (*catalog.bodies, *catalog.older))]
+    if catalog.attributes:
+        lines.append(fingerprint(catalog.attributes))
+    return _digest(lines)
 
-    A field that `Body` has gained counts only where it is set, so the hashes of old folders hold.
-    """
 
-    def lines() -> Iterator[str]:
-        yield catalog.kind
-        for body in (*catalog.bodies, *catalog.older):
-            shape = (body.mean_motion_rev_day or body.a_km, body.e, body.bstar or 0.0)
-            angles = (body.i_deg, body.raan_deg, body.argp_deg, body.mean_anomaly_deg)
-            numbers = [
-                f"{number:.13g}" for number in (*shape, *angles)
-            ]  # libm's last digits differ
-            later = [(f.name, getattr(body, f.name)) for f in stored_fields(body) if f.metadata]
-            yield json.dumps(to_json([body.id, body.name, body.epoch, body.value, numbers, *later]))
-        if catalog.attributes:
-            yield fingerprint(catalog.attributes)
-
-    return _digest(lines())
+def _body_line(body: Body) -> str:
+    shape = (body.mean_motion_rev_day or body.a_km, body.e, body.bstar or 0.0)
+    angles = (body.i_deg, body.raan_deg, body.argp_deg, body.mean_anomaly_deg)
+    # The numbers are rounded, because their last digits differ between machines.
+    numbers = [f"{number:.13g}" for number in (*shape, *angles)]
+    # A field that `Body` has gained counts only where it is set, so old folders keep their hashes.
+    gained = [
+        (each.name, getattr(body, each.name)) for each in stored_fields(body) if each.metadata
+    ]
+    return json.dumps(to_json([body.id, body.name, body.epoch, body.value, numbers, *gained]))
 
 
 def _digest(lines: Iterable[str]) -> str:

@@ -16,6 +16,7 @@ from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
 from orbtour.formats.sweep_table import Outcome
+from orbtour.options.spelling import verbatim
 from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
 from orbtour.study.folders import held_folder
@@ -23,11 +24,14 @@ from orbtour.study.question import Question
 from orbtour.study.reports import REPORTS, report_path
 from orbtour.version import __version__
 
-FORMAT, FORMAT_VERSION = "orbtour-sweep", 1
-TABLE, PAGE = "sweep.csv", "sweep.html"
+FORMAT = "orbtour-sweep"
+FORMAT_VERSION = 1
+TABLE = "sweep.csv"
+PAGE = "sweep.html"
 
-_MANIFEST, _CASES = "sweep.json", "cases"
-_HIGH_GRAVITY = "gravity_in_high_orbits"  # a key of the manifest that the first release lacked
+_MANIFEST = "sweep.json"
+_CASES = "cases"
+_HIGH_GRAVITY = "gravity_in_high_orbits"  # The first release's manifests lack this key.
 _BEGUN_LOW = (
     "this sweep was begun without Sun and Moon, and goes on under j2-j4 gravity so that its cases "
     "compare; for deep-space gravity, sweep into a new folder"
@@ -47,7 +51,8 @@ class Store:
     """
 
     def __init__(self, folder: Path, request: Request) -> None:
-        self.folder, request = folder, _as_first_read(folder / _MANIFEST, request)
+        request = _as_first_read(folder / _MANIFEST, request)
+        self.folder = folder
         self._question = Question.of(request)
         self._files: dict[str, Path] = {}
         self._request = request
@@ -68,9 +73,9 @@ class Store:
     def as_begun(self) -> Request:
         """The request for the missing cases. A folder of the first release keeps its gravity."""
         request = self._request
-        if not self._meets_high_orbits or _HIGH_GRAVITY in read_document(
-            self.folder / _MANIFEST, FORMAT, FORMAT_VERSION
-        ):
+        if not self._meets_high_orbits:
+            return request
+        if _HIGH_GRAVITY in read_document(self.folder / _MANIFEST, FORMAT, FORMAT_VERSION):
             return request
         catalog = replace(request.catalog, warnings=(_BEGUN_LOW, *request.catalog.warnings))
         return replace(request, catalog=catalog).overridden({"gravity": "j2-j4"})
@@ -93,7 +98,7 @@ class Store:
     def save(self, case: Case, result: Plan | Outcome, report: str | None) -> Outcome:
         if isinstance(result, Plan):
             path = self._path(case, "json")
-            report_path(path).unlink(missing_ok=True)  # it shows an earlier plan
+            report_path(path).unlink(missing_ok=True)  # It shows an earlier plan.
             write_plan(result, path)
             if report:
                 write_file(report_path(path), report)
@@ -118,10 +123,11 @@ class Store:
             if change is None and (self._files or not self._meets_high_orbits):
                 return
             if any(file.suffix == ".json" for file in self._files.values()):
-                cause = f"holds the plans of another study: {change}; choose another folder"
-                raise InputError(cause, str(self.folder))
-            while self._files:
-                self._files.popitem()[1].unlink()
+                cause = f"holds the plans of another study: {verbatim(str(change))}"
+                raise InputError(f"{cause}; choose another folder", str(self.folder))
+            for file in self._files.values():
+                file.unlink()
+            self._files.clear()
         head = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
         if self._meets_high_orbits:
             head[_HIGH_GRAVITY] = "deep-space"
@@ -141,13 +147,14 @@ def _as_first_read(manifest: Path, request: Request) -> Request:
 def _meets_high_orbits(request: Request) -> bool:
     """Whether a case may get deep-space gravity without asking for it."""
     varied = {each.option.field for each in request.variations}
-    values, catalog = request.without(varied).values, request.catalog
+    fixed = request.without(varied)
+    values = fixed.values
+    catalog = request.catalog
     is_chosen = "gravity" in varied or values.get("gravity") or values.get("keep_station")
     if catalog.ephemeris.usual_gravity != "j2-j4" or is_chosen or values.get("two_body"):
         return False
-    filters = values.keys() & {"only", "name", "altitude_km", "inclination_deg", "eccentricity"}
-    with suppress(InputError):  # each case will report it
-        catalog = filter_catalog(catalog, **{name: values[name] for name in filters})
+    with suppress(InputError):  # Each case will report it.
+        catalog = filter_catalog(catalog, **fixed.filters())
     return any(body.is_high for body in catalog.bodies)
 
 

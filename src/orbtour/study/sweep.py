@@ -1,15 +1,16 @@
 """Plan every case of a sweep that its folder does not hold yet."""
 
+import logging
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack, overload
 
 from orbtour.analysis.plan import Plan
-from orbtour.errors import InfeasibleError, InputError
+from orbtour.errors import InfeasibleError, InputError, naming_keys, quotable_text
 from orbtour.formats.atomic import PathLike
 from orbtour.formats.config.cases import Case, list_cases
 from orbtour.formats.config.options import doubts, parse_option
@@ -17,11 +18,13 @@ from orbtour.formats.config.request import Request, read_request
 from orbtour.formats.config.variations import Variation, parse_variation
 from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
 from orbtour.mission.mission import Mission
-from orbtour.mission.settings import Settings
+from orbtour.mission.settings import PlanKeywords, Settings
+from orbtour.options.spelling import TypedKey, for_python
 from orbtour.report.page import render_report
 from orbtour.report.sweep_page import render_sweep
 from orbtour.runtime.cores import usable_cores
 from orbtour.runtime.executors import Workers, local_workers
+from orbtour.study.case_log import Listener, collected_log
 from orbtour.study.ranking import pass_plans_on, unbeaten_places
 from orbtour.study.reports import MOST_REPORTS, complete_reports
 from orbtour.study.store import Store
@@ -29,13 +32,42 @@ from orbtour.study.store import Store
 SweepProgress = Callable[[int, int], None]
 """Is told how many cases are finished, and of how many."""
 
-_Result = tuple[Plan | Outcome, str | None]
-"""A plan and perhaps its report, or why there is none."""
+_log = logging.getLogger(__name__)
 
 _ATTEMPTS = 3
-_ASSUMED_WORKERS = 128  # of an executor that does not say
+_ASSUMED_WORKERS = 128  # An executor that does not tell its size is taken to have so many.
 
 
+@dataclass(frozen=True)
+class _CaseResult:
+    """What a worker sends back."""
+
+    found: Plan | Outcome  # A plan, or why there is none.
+    report: str | None = None
+    log: Sequence[str] = ()
+
+
+# The first form lets an editor complete the settings. The second admits every other option.
+@overload
+def sweep(
+    mission: Mission | PathLike,
+    vary: Mapping[str, Any],
+    out: PathLike,
+    *,
+    executor: Executor | None = None,
+    progress: SweepProgress | None = None,
+    **options: Unpack[PlanKeywords],
+) -> Outcomes: ...
+@overload
+def sweep(
+    mission: Mission | PathLike,
+    vary: Mapping[str, Any],
+    out: PathLike,
+    *,
+    executor: Executor | None = None,
+    progress: SweepProgress | None = None,
+    **options: Any,
+) -> Outcomes: ...
 def sweep(
     mission: Mission | PathLike,
     vary: Mapping[str, Any],
@@ -82,57 +114,94 @@ def sweep(
     --------
     >>> orbtour.sweep(mission, {"duration": "180d..360d..90d", "visit": [5, 10]}, "study", seed=1)
     """
-    parsed = [parse_option(key, typed) for key, typed in options.items()]
-    values = {option.field: value for option, value in parsed}
+    values = {}
+    keys = {}
+    for key, typed in options.items():
+        option, value = parse_option(key, typed)
+        values[option.field] = value
+        keys[option.field] = TypedKey(key)
     variations = [parse_variation(key, typed) for key, typed in vary.items()]
+    keys |= {each.option.field: TypedKey(each.key) for each in variations}
     if isinstance(mission, Mission):
         request = Request.of(mission).overridden(values).without(["skip_bad"])
     else:
         request = read_request(mission, values)
     request = varying(request, variations, values)
-    doubted = [doubt for key, typed in options.items() for doubt in doubts(key, typed)]
-    doubted += [doubt for each in request.variations for doubt in each.doubts]
-    catalog = replace(request.catalog, warnings=(*doubted, *request.catalog.warnings))
-    return run_sweep(replace(request, catalog=catalog), Path(out), executor, progress)
+    keys |= request.keys
+
+    warnings = [doubt for key, typed in options.items() for doubt in doubts(key, typed)]
+    warnings += [doubt for each in request.variations for doubt in each.doubts]
+    catalog = replace(request.catalog, warnings=(*warnings, *request.catalog.warnings))
+    with naming_keys(keys):
+        outcomes = run_sweep(replace(request, catalog=catalog), Path(out), executor, progress)
+    return with_reasons(outcomes, lambda reason: for_python(reason, keys))
 
 
 def varying(request: Request, variations: Sequence[Variation], fixed: Mapping[str, Any]) -> Request:
     """Let typed variations and typed fixed values override the variations of a mission file."""
     typed = {each.option.field for each in variations} | fixed.keys()
     kept = [each for each in request.variations if each.option.field not in typed]
-    return replace(request, variations=[*kept, *variations])
+    keys = {name: key for name, key in request.keys.items() if name not in typed}
+    return replace(request, variations=[*kept, *variations], keys=keys)
+
+
+def with_reasons(outcomes: Outcomes, spell: Callable[[str], str]) -> Outcomes:
+    """The outcomes with their reasons spelled for a reader. A folder has them with flags."""
+    return Outcomes(
+        replace(each, reason=spell(each.reason)) if each.reason else each for each in outcomes
+    )
 
 
 def run_sweep(
     request: Request, out: Path, executor: Executor | None, progress: SweepProgress | None
 ) -> Outcomes:
+    """Plan the missing cases, compare all of them, and write the table and the page."""
     cases = list_cases(request.variations)
     _check_some_case(request, cases)
-    count, request = request.values.get("workers"), request.without(["workers"])
+    worker_count = request.values.get("workers")
+    request = request.without(["workers"])
     store = Store(out, request)
     with store.opened():
-        outcomes = {k: found for k, case in enumerate(cases) if (found := store.load(case))}
-        missing = {k: case for k, case in enumerate(cases) if k not in outcomes}
-        report = progress or (lambda *_: None)
-        report(len(outcomes), len(cases))
-        with (
-            _workers(executor, count) as workers,
-            closing(
-                _run(store.as_begun(), missing, workers, draw=len(cases) <= MOST_REPORTS)
-            ) as runs,
-        ):
-            for k, result in runs:
-                outcomes[k] = store.save(cases[k], *result)
-                report(len(outcomes), len(cases))
-        own = [outcomes[k] for k in range(len(cases))]
+        own = _complete(store, cases, executor, worker_count, progress or (lambda *_: None))
         rows = Outcomes(
             pass_plans_on(cases, own, lambda case: request.overridden(case.values).mission())
         )
-        for k in list(unbeaten_places(rows)):
-            rows[k] = replace(rows[k], unbeaten=True)
+        for place in list(unbeaten_places(rows)):
+            rows[place] = replace(rows[place], unbeaten=True)
         page = render_sweep(request, cases, rows, complete_reports(rows))
         store.save_results(sweep_csv(rows), page)
     return rows
+
+
+def _complete(
+    store: Store,
+    cases: Sequence[Case],
+    executor: Executor | None,
+    worker_count: int | None,
+    progress: SweepProgress,
+) -> list[Outcome]:
+    """Each case's own outcome, from the folder or else from a worker."""
+    outcomes = {}
+    missing = {}
+    for place, case in enumerate(cases):
+        if stored := store.load(case):
+            outcomes[place] = stored
+        else:
+            missing[place] = case
+    _log.info("Sweep: the folder holds %d of %d cases", len(outcomes), len(cases))
+    progress(len(outcomes), len(cases))
+    draw = len(cases) <= MOST_REPORTS
+    with (
+        _workers(executor, worker_count) as workers,
+        closing(_run(store.as_begun(), missing, workers, draw=draw)) as results,
+    ):
+        for place, result in results:
+            outcome = store.save(cases[place], result.found, result.report)
+            outcomes[place] = outcome
+            for line in (*result.log, outcome.status):
+                _log.info("Case %s: %s", outcome.label(), line)
+            progress(len(outcomes), len(cases))
+    return [outcomes[place] for place in range(len(cases))]
 
 
 def _check_some_case(request: Request, cases: Sequence[Case]) -> None:
@@ -161,44 +230,52 @@ def _workers(executor: Executor | None, count: int | None) -> AbstractContextMan
 
 def _run(
     request: Request, cases: Mapping[int, Case], workers: Workers, *, draw: bool
-) -> Generator[tuple[int, _Result], None, None]:
+) -> Generator[tuple[int, _CaseResult], None, None]:
     """Yield results as they come. Only a few cases are under way at once, so memory stays flat."""
-    waiting, attempts = deque(cases), Counter[int]()
-    running: dict[Future[_Result], int] = {}
+    waiting = deque(cases)
+    attempts: Counter[int] = Counter()
+    running: dict[Future[_CaseResult], int] = {}
+    listener = Listener.here()
     try:
         while waiting or running:
-            for _ in range(min(len(waiting), 2 * workers.count() + 1 - len(running))):
-                k = waiting.popleft()
-                alone = replace(request.overridden(cases[k].values), variations=())
-                running[workers.submit(_plan_case, alone, cases[k].texts, draw)] = k
+            most_running = 2 * workers.count() + 1
+            while waiting and len(running) < most_running:
+                place = waiting.popleft()
+                alone = replace(request.overridden(cases[place].values), variations=())
+                future = workers.submit(_plan_case, alone, cases[place].texts, draw, listener)
+                running[future] = place
             # The timeout lets workers that have joined meanwhile get cases.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
-                k = running.pop(future)
+                place = running.pop(future)
                 try:
                     result = future.result()
-                except (InputError, CancelledError):  # the cluster is at fault, not the case
+                except (InputError, CancelledError):  # The cluster is at fault, not the case.
                     raise
                 except Exception as error:
-                    attempts[k] += 1
-                    if attempts[k] < _ATTEMPTS:
-                        waiting.append(k)
+                    attempts[place] += 1
+                    if attempts[place] < _ATTEMPTS:
+                        waiting.append(place)
                         continue
                     reason = f"{type(error).__name__}: {' '.join(str(error).split())}"
-                    result = Outcome(cases[k].texts, "failed", reason), None
-                yield k, result
+                    result = _CaseResult(Outcome(cases[place].texts, "failed", reason))
+                yield place, result
     finally:
         for future in running:
             future.cancel()
 
 
-def _plan_case(request: Request, texts: Mapping[str, str], draw: bool) -> _Result:
+def _plan_case(
+    request: Request, texts: Mapping[str, str], draw: bool, listener: Listener
+) -> _CaseResult:
+    """Plan one case. Any worker can run this."""
     from orbtour.planner.pipeline import plan
 
     settings: dict[str, Any] = {"workers": 1, **request.settings()}
-    try:
-        found = plan(request.mission(), **settings)
-    except InfeasibleError as error:
-        return Outcome(texts, "infeasible", str(error)), None
-    except InputError as error:
-        return Outcome(texts, "invalid", str(error)), None
-    return found, render_report(found, whole=False) if draw else None
+    with collected_log(listener) as log:
+        try:
+            found = plan(request.mission(), **settings)
+        except InfeasibleError as error:
+            return _CaseResult(Outcome(texts, "infeasible", quotable_text(error)), log=log)
+        except InputError as error:
+            return _CaseResult(Outcome(texts, "invalid", quotable_text(error)), log=log)
+    return _CaseResult(found, render_report(found, whole=False) if draw else None, log)

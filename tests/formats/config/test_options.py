@@ -1,26 +1,21 @@
 import itertools
 import math
 from contextlib import suppress
-from dataclasses import fields
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orbtour import InputError, Mission, Spacecraft
+from orbtour import InputError
+from orbtour.formats.config import variations
 from orbtour.formats.config.cases import list_cases
-from orbtour.formats.config.options import OPTIONS, Option, doubts, parse_option
+from orbtour.formats.config.options import doubts, parse_option, parser_of
 from orbtour.formats.config.quantities import instant, span
 from orbtour.formats.config.variations import parse_variation
-from orbtour.mission.settings import Settings
+from orbtour.options.table import OPTIONS
 
 MAY = datetime(2026, 5, 1, tzinfo=UTC)
-
-
-def test_every_field_has_an_option():
-    names = {field.name for kind in (Mission, Spacecraft, Settings) for field in fields(kind)}
-    assert names - {option.field for option in OPTIONS.values()} == {"catalog", "spacecraft"}
 
 
 @pytest.mark.parametrize(
@@ -211,10 +206,10 @@ def test_a_sensible_number_or_a_stated_unit_is_not_doubted(key, typed):
     assert doubts(key, typed) == []
 
 
-@pytest.mark.parametrize("name", [name for name in OPTIONS if OPTIONS[name].sensible])
+@pytest.mark.parametrize("name", [name for name in OPTIONS if OPTIONS[name].usual])
 def test_every_sensible_range_is_in_its_options_units(name):
     option = OPTIONS[name]
-    low, high = span(option.parse.units)(option.sensible)
+    low, high = span(parser_of(option).units)(option.usual)
     assert low < high
 
 
@@ -226,12 +221,13 @@ def test_varied_numbers_are_doubted_once():
 
 
 def test_too_many_cases_are_refused_before_any_range_is_written_out(monkeypatch):
-    read, reads = Option.read, []
-    monkeypatch.setattr(Option, "read", lambda *given: reads.append(1) or read(*given))
+    read = variations.read_value
+    reads = []
+    monkeypatch.setattr(variations, "read_value", lambda *given: reads.append(1) or read(*given))
     with pytest.raises(InputError, match="limit"):
         list_cases([parse_variation(key, "1..99999..1") for key in ("seed", "isp", "stay")])
     with pytest.raises(InputError, match="limit"):
         parse_variation("seed", ",".join(["1..99999"] * 1000))
     with pytest.raises(InputError, match="limit"):
         parse_variation("seed", itertools.count())
-    assert len(reads) < 50
+    assert 0 < len(reads) < 50

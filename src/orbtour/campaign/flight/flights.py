@@ -13,6 +13,7 @@ from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
+from orbtour.options.spelling import verbatim
 from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
 
@@ -65,7 +66,8 @@ class Flights:
         for place, key in enumerate(keys):
             result = self._known[key]
             if isinstance(result, NoPlan):
-                causes[place] = f"mission {place + 1}, to {' '.join(key.targets)}: {result.cause}"
+                targets = " ".join(map(verbatim, key.targets))
+                causes[place] = f"mission {place + 1}, to {targets}: {result.cause}"
             else:
                 plans.append(result)
         if causes:

@@ -14,11 +14,7 @@ from orbtour.mission.attributes import TargetRules
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import Stop
-
-_CHOSEN: dict[str, Any] = dict.fromkeys(
-    ("visit", "budget_km_s", "only", "name", "altitude_km", "inclination_deg", "eccentricity")
-) | dict.fromkeys(("longitude_deg", "require", "exclude", "deadline"))
-"""The fields of a `Mission` that choose its objects and its end, which the campaign has done."""
+from orbtour.options.table import options_about
 
 _ROUNDING_S = 1e-6  # A stay that just fits must still fit once the duration is stated in days.
 
@@ -94,8 +90,10 @@ def mission_of(
         warnings=(),
         attributes=(),
     )
+    # The campaign has already chosen the objects, so their filters and counts no longer apply.
+    unchosen: dict[str, Any] = {option.field: None for option in options_about("filter", "choice")}
     return replace(
-        mission,
+        replace(mission, **unchosen),
         catalog=catalog,
         gravity=gravity,
         keep_station=False,  # Objects that keep station have been turned into slots already.
@@ -104,9 +102,9 @@ def mission_of(
         minimize=objective_of(mission, campaign),
         epoch=epoch,
         duration_days=(max(end_s - start_s, 0.0) + _ROUNDING_S) / DAY_S,
+        deadline=None,
         start=rules.start,
         order=assignment.targets,
-        **_CHOSEN,
     )
 
 

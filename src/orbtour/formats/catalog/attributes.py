@@ -31,8 +31,7 @@ from orbtour.formats.catalog.table import (
 from orbtour.formats.catalog.unreadable import refuse_binary
 from orbtour.formats.catalog.xlsx import is_xlsx, sheet_rows
 from orbtour.formats.text import Source, decode, naming_file, quoted, read_bytes
-from orbtour.mission.attributes import TargetRules, one_after_another
-from orbtour.mission.limits import BOUNDS, check_number
+from orbtour.mission.attributes import TargetRules, check_target_mass, one_after_another
 
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}  # by delimiter
 _ZERO_MASS = "a mass of 0 is taken as unknown"
@@ -184,7 +183,7 @@ class _Masses:
         try:
             mass_kg: float | None = read_rule(record, "mass")
             if mass_kg is not None:
-                check_number(mass_kg, BOUNDS["mass_kg"])
+                check_target_mass(mass_kg)
         except InputError as error:
             if not self._columns.is_database:
                 raise InputError(error.cause, line=record.line) from None

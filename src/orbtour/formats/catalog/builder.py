@@ -14,6 +14,7 @@ from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
+from orbtour.options.spelling import verbatim
 
 MAX_OBJECTS = 1_000_000
 """Of one file. Repeated and damaged records count."""
@@ -213,4 +214,4 @@ def on_lines(numbers: Sequence[int]) -> str:
 
 def some(items: Sequence[object], most: int = 5) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
+    return ", ".join(verbatim(str(item)) for item in items[:most]) + more

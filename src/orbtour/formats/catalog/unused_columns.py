@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from orbtour.formats.catalog.columns import squashed
-from orbtour.formats.config.options import FLEET, GROUPS, OPTIONS
 from orbtour.formats.text import quoted
+from orbtour.options.table import GROUPS, OPTIONS
 
 _MOST_NAMED = 50
 _LEAST_LIKENESS = 0.88  # lets a long name have one slip, such as kit_mas
@@ -20,7 +20,7 @@ _UNIT = re.compile(
 _PROPERTIES = {"epoch", *(option.name for option in GROUPS["Objects"])}
 _OPTION_NAMES = {
     squashed(spelling): option.name
-    for option in (*OPTIONS.values(), *FLEET)
+    for option in OPTIONS.values()
     if option.name not in _PROPERTIES
     for spelling in (option.field, option.name)
 }

@@ -14,7 +14,7 @@ from orbtour.formats.config.variations import MAX_CASES, Variation
 class Case:
     """One combination."""
 
-    texts: Mapping[str, str]  # as typed, by the option's name
+    texts: Mapping[str, str]  # The values as typed, by the option's name.
     values: Values
 
 
@@ -22,10 +22,14 @@ def list_cases(variations: Sequence[Variation]) -> list[Case]:
     """Every combination, with the last option changing fastest."""
     names = [each.option.name for each in variations]
     if not names:
-        raise InputError("nothing varies; give an option such as --vary duration=180d,270d")
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{twice} is varied twice")
-    if (count := math.prod(each.count for each in variations)) > MAX_CASES:
+        raise InputError(
+            "nothing varies; give --vary an option and its values, as in duration=180d,270d"
+        )
+    repeated = [name for name in names if names.count(name) > 1]
+    if repeated:
+        raise InputError(f"--{repeated[0]} is varied twice")
+    count = math.prod(each.count for each in variations)
+    if count > MAX_CASES:
         raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}")
     fields = [each.option.field for each in variations]
     return [

@@ -19,11 +19,12 @@ Units = Mapping[str, float]
 
 
 def _units(*sizes: tuple[str, float]) -> Units:
+    """Spaces part the spellings of a unit. A space at the end makes it that of a bare number."""
     return {name: size for spellings, size in sizes for name in spellings.split(" ")}
 
 
 SECONDS = _units(
-    ("d day days ", DAY_S),  # a bare number is days
+    ("d day days ", DAY_S),  # A bare number is days.
     ("h hr hrs hour hours", 3600),
     ("min mins minute minutes", 60),
     ("s sec secs second seconds", 1),
@@ -48,10 +49,11 @@ _SPELT_OUT = {
     "t": "tonnes",
     "N": "newtons",
 }
-_NEVER_LEFT_OUT = ("min", "w")  # nobody expects a bare number to be minutes or weeks
+_NEVER_LEFT_OUT = ("min", "w")  # Nobody expects a bare number to be minutes or weeks.
 
 _UNIT = re.compile(r"(?:[^\W\d]|[/°])*$")
-_BETWEEN_PARTS = re.compile(r"(?<=[a-df-z]) ?(?=\d)")  # of 1d 12h; an e starts an exponent
+# This splits 1d 12h in two. It leaves out the letter e, which starts an exponent.
+_BETWEEN_PARTS = re.compile(r"(?<=[a-df-z]) ?(?=\d)")
 _RANGE_MARK = re.compile(r"\.\.\.?|…|:| to |(?<=[^eE\s]) ?[-–] ?")
 _DATE_SIGNS = re.compile(r"\d[-/:]|\.\d+\.|^\d{8}(t|$)|^m?jd|[a-z]{3}.* \d{4}\b")
 _MAX_LENGTH = 200
@@ -67,7 +69,8 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def quantity(text: str, units: Units = PLAIN) -> float:
     """Read a number with one of the `units`. A time may have several parts, as in 1d 12h."""
-    parts = _BETWEEN_PARTS.split(text.strip().lower()) if "min" in units else [text]
+    is_time = "min" in units
+    parts = _BETWEEN_PARTS.split(text.strip().lower()) if is_time else [text]
     total = 0.0
     for part in parts:
         digits, unit = split_unit(part)
@@ -107,10 +110,11 @@ class Measured(Generic[Value]):
 
         It may be a number or a range. Zero is the same in every unit, so it is never doubted.
         """
-        text, units = text.strip(), self.units
+        text = text.strip()
+        units = self.units
         try:
             numbers = [quantity(end) for end in _RANGE_MARK.split(text) if end.strip()]
-        except InputError:  # it has a unit, or is a word
+        except InputError:  # It has a unit, or is a word.
             return None
         low, high = span(units)(sensible)
 
@@ -130,7 +134,9 @@ class Measured(Generic[Value]):
 
 def doubted(name: str, text: str, parse: object, sensible: str | None) -> list[str]:
     """The warning, if any, for the value `text` of the option `name`."""
-    doubt = parse.doubt(text, sensible) if sensible and isinstance(parse, Measured) else None
+    if sensible is None or not isinstance(parse, Measured):
+        return []
+    doubt = parse.doubt(text, sensible)
     return [f"{name} {text.strip()} {doubt}"] if doubt else []
 
 
@@ -153,13 +159,18 @@ def signed(units: Units) -> Measured[float]:
     return Measured(lambda text: quantity(text, units), units)
 
 
-def speed(text: str) -> float:
-    """A ΔV in km/s that states its unit, since some people think in m/s and some in km/s."""
-    digits, unit = split_unit(text)
-    value = amount(KM_S, zero=True)(text)
-    if value and not unit:
-        raise InputError(f"{quoted(text)} needs its unit: write {digits}m/s or {digits}km/s")
-    return value
+def with_stated_unit(parser: Measured[float]) -> Callable[[str], float]:
+    """A parser that refuses a bare number, unless it is zero."""
+
+    def parse(text: str) -> float:
+        value = parser(text)
+        digits, unit = split_unit(text)
+        if value and not unit:
+            forms = " or ".join(digits + name for name in _unit_names(parser.units).values())
+            raise InputError(f"{quoted(text)} needs its unit: write {forms}")
+        return value
+
+    return parse
 
 
 def _percent(text: str) -> float:
@@ -171,20 +182,26 @@ percent = Measured(_percent, _units(("% ", 1)))
 
 def share(text: str) -> float:
     """Read a share of a whole, above zero: 0.5, 50% or 1/2."""
-    number, percents = re.subn(r"(?i)(%|percent)\s*$", "", text)
-    above, slash, below = number.partition("/")
-    value = quantity(above) / (amount()(below) if slash else 100 if percents else 1)
-    if not 0 < value <= 1:
-        advice = f"; for a percentage, write {text.strip()}%" * (1 < value <= 100 and text == above)
-        raise InputError(f"must be above 0 and at most 1, not {quoted(text)}{advice}")
-    return value
+    number, percent_signs = re.subn(r"(?i)(%|percent)\s*$", "", text)
+    numerator, slash, denominator = number.partition("/")
+    value = quantity(numerator)
+    if slash:
+        value /= amount()(denominator)
+    elif percent_signs:
+        value /= 100
+    if 0 < value <= 1:
+        return value
+    cause = f"must be above 0 and at most 1, not {quoted(text)}"
+    if 1 < value <= 100 and not (slash or percent_signs):
+        cause += f"; for a percentage, write {text.strip()}%"
+    raise InputError(cause)
 
 
 def whole(least: int) -> Callable[[str], int]:
     """A parser of whole numbers from `least` on."""
 
     def parse(text: str) -> int:
-        exact = re.fullmatch(r"[0-9]{1,30}", text.strip())  # a float would round a long seed
+        exact = re.fullmatch(r"[0-9]{1,30}", text.strip())  # A float would round a long seed.
         value = int(exact[0]) if exact else parse_number(text)
         if value != int(value) or value < least:
             raise InputError(f"must be a whole number from {least} on, not {quoted(text)}")
@@ -212,8 +229,12 @@ def span(units: Units = PLAIN) -> Measured[tuple[float, float]]:
 def share_unit(texts: Sequence[str]) -> list[str]:
     """Give the last unit to the numbers that have none, as 1..3 h means."""
     parts = [split_unit(text) for text in texts]
-    last = next((unit for _, unit in reversed(parts) if unit), "")
-    return [digits + (unit or (last if digits else "")) for digits, unit in parts]
+    last_unit = next((unit for _, unit in reversed(parts) if unit), "")
+    shared = []
+    for digits, unit in parts:
+        is_bare = bool(digits) and not unit
+        shared.append(digits + (last_unit if is_bare else unit))
+    return shared
 
 
 def one_of(*words: str) -> Callable[[str], str]:
@@ -229,7 +250,8 @@ def one_of(*words: str) -> Callable[[str], str]:
 
 
 def switch(text: str) -> bool:
-    yes, no = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+    yes = ("true", "yes", "on", "1")
+    no = ("false", "no", "off", "0")
     return one_of(*yes, *no)(text) in yes
 
 

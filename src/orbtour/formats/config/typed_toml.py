@@ -3,14 +3,16 @@
 import json
 import re
 import tomllib
+from dataclasses import dataclass
 from typing import Any
 
 from orbtour.errors import InputError
 
+_HEADER = re.compile(r"\s*\[([^\]]+)\]")
 _ASSIGNMENT = re.compile(r"\s*[\"']?([\w -]{1,60}?)[\"']? {0,60}[=:](.*)")
-_FLAT_LIST = re.compile(r"\[([^\[\]\"'#]*?),? ?\]\s*(#.*)?")  # quotes could hide a comma
+_FLAT_LIST = re.compile(r"\[([^\[\]\"'#]*?),? ?\]\s*(#.*)?")  # Quotes could hide a comma.
 _QUOTED = re.compile(r"[\"'“”„‘’](.*?)[\"'“”‘’]\s*(#.*)?")  # noqa: RUF001
-_MOST_KEY_PARTS = 20  # tomllib's time and memory grow with the square of a key's parts
+_MOST_KEY_PARTS = 20  # The time and memory of tomllib grow with the square of a key's parts.
 _KEY_PART = r"""[^\S\n]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[^\S\n]*+"""
 _LONG_KEY = re.compile(rf"\.(?:{_KEY_PART}\.){{{_MOST_KEY_PARTS - 1}}}")
 
@@ -40,9 +42,11 @@ def _repaired(line: str) -> str:
     assignment = _ASSIGNMENT.fullmatch(line)
     if not assignment:
         return line
-    key, value = assignment[1], assignment[2].strip()
+    key = assignment[1]
+    value = assignment[2].strip()
     items = _FLAT_LIST.fullmatch(value)
-    if items and not _is_toml(value) and not re.search(r"\d,\d", items[1]):  # 1,5d may be 1.5d
+    # A comma between digits is left alone, since 1,5d may mean 1.5d.
+    if items and not _is_toml(value) and not re.search(r"\d,\d", items[1]):
         value = f"[{', '.join(_with_quotes(item.strip()) for item in items[1].split(','))}]"
     return f'"{key}" = {_with_quotes(value)}'
 
@@ -67,17 +71,32 @@ def _is_toml(value: str) -> bool:
     return True
 
 
-def line_of(key: str, table: str | None, text: str) -> int | None:
-    """Find a key of a `table`, or of the top level, again: tomllib keeps no places."""
-    current = None
+@dataclass(frozen=True)
+class KeyLines:
+    """The line of each key of a file, by its table and its name. The top level has no table."""
+
+    lines: dict[tuple[str | None, str], int]
+
+    def line_of(self, key: str, table: str | None) -> int | None:
+        """A key of an inline table is on the line of that table."""
+        if table is not None and (table, key) not in self.lines:
+            return self.lines.get((None, table))
+        return self.lines.get((table, key))
+
+
+def key_lines(text: str) -> KeyLines:
+    """Find the keys of a file again, since tomllib keeps no places."""
+    lines: dict[tuple[str | None, str], int] = {}
+    table = None
     for number, line in enumerate(text.split("\n"), 1):
-        if header := re.match(r"\s*\[([^\]]+)\]", line):
-            current = header[1].strip(" \"'")
-            if table is None and current == key:
-                return number
-        elif found := _ASSIGNMENT.fullmatch(line.replace(f"{table}.", "", 1)):
-            is_inline_table = current is None and found[1] == table
-            is_dotted_key = current is None and line.lstrip().startswith(f"{table}.")
-            if is_inline_table or (found[1] == key and (current == table or is_dotted_key)):
-                return number
-    return None
+        if header := _HEADER.match(line):
+            table = header[1].strip(" \"'")
+            lines.setdefault((None, table), number)
+        elif assignment := _ASSIGNMENT.fullmatch(line):
+            lines.setdefault((table, assignment[1]), number)
+        elif table is None:
+            # A dotted key, such as max.leg, names its table itself.
+            own_table, _, rest = line.lstrip().partition(".")
+            if assignment := _ASSIGNMENT.fullmatch(rest):
+                lines.setdefault((own_table, assignment[1]), number)
+    return KeyLines(lines)

@@ -6,14 +6,21 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from orbtour.errors import InputError
-from orbtour.formats.config import quantities as q
-from orbtour.formats.config.options import Option, doubts, find_option, naming, with_key_unit
+from orbtour.formats.config import quantities
+from orbtour.formats.config.options import (
+    doubts,
+    find_option,
+    naming,
+    read_value,
+    value_text,
+    with_key_unit,
+)
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_number
+from orbtour.options.declaration import File, Ids, Option, Span, Text
 
 MAX_CASES = 100_000
 
@@ -23,7 +30,7 @@ class _Steps:
     """A range that is counted, but not yet written out."""
 
     count: int
-    text: Callable[[int], str]  # of each value, counted from 0
+    text: Callable[[int], str]  # It writes each value, counted from 0.
 
 
 @dataclass(frozen=True)
@@ -34,8 +41,8 @@ class Variation:
     """
 
     option: Option
-    key: str  # the option's name, as typed
-    items: tuple[Any, ...]  # typed values and ranges
+    key: str  # The option's name, as typed.
+    items: tuple[Any, ...]  # Typed values and ranges.
 
     @property
     def count(self) -> int:
@@ -44,7 +51,7 @@ class Variation:
 
     @property
     def texts(self) -> tuple[str, ...]:
-        """As typed."""
+        """The values as they were typed."""
         return tuple(self._texts.values())
 
     @property
@@ -54,24 +61,34 @@ class Variation:
     @property
     def doubts(self) -> list[str]:
         """A warning for the first bare number that is far from sense."""
-        found = (doubt for item in self._typed(ends=True) for doubt in doubts(self.key, item))
-        return [f"varied {doubt}" for doubt in islice(found, 1)]
+        for item in self._typed(only_ends=True):
+            if found := doubts(self.key, item):
+                return [f"varied {found[0]}"]
+        return []
+
+    def check(self) -> None:
+        """Raise InputError for a bad value, without writing the ranges out."""
+        self._read(only_ends=True)
 
     @cached_property
     def _texts(self) -> dict[Any, str]:
-        return self._read(ends=False)
+        return self._read(only_ends=False)
 
-    def _read(self, *, ends: bool) -> dict[Any, str]:
+    def _read(self, *, only_ends: bool) -> dict[Any, str]:
         """Each value once, with its text."""
         with naming(f"varied {self.key}"):
-            return {self.option.read(item): self.option.text(item) for item in self._typed(ends)}
+            return {
+                read_value(self.option, item): value_text(self.option, item)
+                for item in self._typed(only_ends=only_ends)
+            }
 
-    def _typed(self, ends: bool) -> Iterator[Any]:
-        """Each value as typed; of a range, all or only its `ends`."""
+    def _typed(self, *, only_ends: bool) -> Iterator[Any]:
+        """Each value as typed. Of a range, that is all its values or only its first and last."""
         for item in self.items:
             if isinstance(item, _Steps):
-                places = (0, item.count - 1) if ends else range(item.count)
-                yield from (with_key_unit(self.key, item.text(k)) for k in places)
+                places = (0, item.count - 1) if only_ends else range(item.count)
+                for place in places:
+                    yield with_key_unit(self.key, item.text(place))
             else:
                 yield with_key_unit(self.key, item)
 
@@ -80,13 +97,14 @@ def parse_variation(key: str, typed: object) -> Variation:
     """Read "180d,270d", "180d..360d..90d", or a list from TOML or Python."""
     option = find_option(key)
     with naming(f"varied {key}"):
-        if option.field == "skip_bad":
+        if option.record == "read_catalog":
             raise InputError("cannot vary, since the objects are read once")
         if isinstance(typed, str):
             typed = _split(option, typed)
         elif isinstance(typed, dict) or not isinstance(typed, Iterable):
             typed = [typed]
-        items, count = [], 0
+        items = []
+        count = 0
         for item in typed:
             items.append(item)
             count += item.count if isinstance(item, _Steps) else 1
@@ -95,44 +113,46 @@ def parse_variation(key: str, typed: object) -> Variation:
         if not items:
             raise InputError("has no values")
     variation = Variation(option, key, tuple(items))
-    variation._read(ends=True)  # a bad value is refused here, where its line is known
+    variation.check()  # A bad value is refused here, where its line is known.
     return variation
 
 
 def _split(option: Option, text: str) -> Iterable[str | _Steps]:
-    if option.is_list:
+    if isinstance(option.kind, Ids):
         raise InputError(
             "takes a list itself, so vary it in a mission file, "
             f'under [vary], as {option.name} = [["1", "2"], ["3", "4"]]'
         )
     # Semicolons leave the comma free to mark decimals.
     items = [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
-    if option.is_range or option.is_file or option.parse is q.word:
+    if isinstance(option.kind, Span | File | Text):  # Two dots are part of such a value.
         return items
     return (_steps(option, item) if ".." in item else item for item in items)
 
 
 def _steps(option: Option, text: str) -> _Steps:
     parts = re.split(r"\s*\.\.\s*", text)
-    first = option.read(parts[0]) if parts[0] else None
+    first = read_value(option, parts[0]) if parts[0] else None
     if len(parts) == 2 and type(first) is int:
         parts.append("1")
     if len(parts) != 3 or not all(parts) or type(first) not in (int, float, datetime):
         raise InputError(f"{quoted(text)} is not a range FROM..TO..STEP")
     if isinstance(first, datetime):
-        step_s = q.amount(q.SECONDS)(parts[2])
-        count = _count((option.read(parts[1]) - first).total_seconds(), step_s, text)
-        return _Steps(count, lambda k: q.date_text(first + timedelta(seconds=k * step_s)))
-    parts = q.share_unit(parts)
-    low, high = map(option.read, parts[:2])
-    step = q.whole(0)(parts[2]) if isinstance(low, int) else option.read(parts[2])
+        step_s = quantities.amount(quantities.SECONDS)(parts[2])
+        count = _count((read_value(option, parts[1]) - first).total_seconds(), step_s, text)
+        return _Steps(count, lambda k: quantities.date_text(first + timedelta(seconds=k * step_s)))
+    parts = quantities.share_unit(parts)
+    low = read_value(option, parts[0])
+    high = read_value(option, parts[1])
+    step = quantities.whole(0)(parts[2]) if isinstance(low, int) else read_value(option, parts[2])
     if None in (high, step):
         raise InputError(f"{quoted(text)} is not a range FROM..TO..STEP")
     count = _count(high - low, step, text)
     if isinstance(low, int):
         return _Steps(count, lambda k: str(low + k * step))
-    digits, unit = q.split_unit(parts[0])
-    start, stride = parse_number(digits), step / option.read(f"1{unit}")
+    digits, unit = quantities.split_unit(parts[0])
+    start = parse_number(digits)
+    stride = step / read_value(option, f"1{unit}")
     return _Steps(count, lambda k: f"{start + k * stride:.12g}{unit}")
 
 
@@ -141,4 +161,4 @@ def _count(length: float, step: float, text: str) -> int:
         raise InputError(f"{quoted(text)} must rise, in steps above zero")
     if length / step >= MAX_CASES:
         raise InputError(f"{quoted(text)} has more values than the limit of {MAX_CASES:,}")
-    return math.floor(length / step + 1e-9) + 1  # rounding must not lose the last value
+    return math.floor(length / step + 1e-9) + 1  # Rounding must not lose the last value.

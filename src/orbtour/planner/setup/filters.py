@@ -15,13 +15,13 @@ from orbtour.mission.identifiers import plain_designator, plain_number
 from orbtour.mission.mission import Range
 
 
-def known_id(catalog: Catalog, typed: str | int, option: str) -> str:
+def known_id(catalog: Catalog, typed: str | int, named_by: str) -> str:
     """The id that the user means, which `find_id` explains. Raises InputError if there is none."""
     word = str(typed).strip()
     if (found := find_id(catalog, word)) is not None:
         return found
     raise InputError(
-        f"{option} names {word!r}, which is not there{hint(word, catalog.ids)}", catalog.source
+        f"{named_by} names {word!r}, which is not there{hint(word, catalog.ids)}", catalog.source
     )
 
 
@@ -55,8 +55,9 @@ def filter_catalog(
     Longitudes are those at `epoch`, by default the catalogue's newest. With `keep_station` they
     are those of the objects' slots.
     """
-    ids = None if only is None else {known_id(catalog, typed, "only") for typed in only}
-    texts = None if name is None else [*map(_plain, [name] if isinstance(name, str) else name)]
+    ids = None if only is None else {known_id(catalog, typed, "--only") for typed in only}
+    names = [name] if isinstance(name, str) else name
+    texts = None if names is None else [_plain(text) for text in names]
     epoch = epoch or catalog.newest_epoch
 
     def east_deg(body: Body) -> float | None:
@@ -87,5 +88,8 @@ def _plain(name: str) -> str:
 
 
 def _within(value: float, bounds: Range | None) -> bool:
-    # The slack keeps an altitude that was typed exactly, and stored as a radius.
-    return bounds is None or bounds[0] - 1e-9 <= value <= bounds[1] + 1e-9
+    if bounds is None:
+        return True
+    least, most = bounds
+    # An altitude is stored as a radius, so rounding could lose one that was typed exactly.
+    return least - 1e-9 <= value <= most + 1e-9

@@ -15,9 +15,10 @@ from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import MAX_ECCENTRICITY
 from orbtour.runtime.kernels import Floats
 
-_SAMPLES = 33  # of each object's path through the mission
+_SAMPLES = 33  # Each object's path is looked at so many times during the mission.
 _DECAYS = "the file gives a decay date before the end of the mission (a shorter --duration may do)"
-_LONGEST_LIST = 500  # objects; those of a longer catalogue were not picked one by one
+# The objects of a longer catalogue were not picked one by one, so a warning only counts them.
+_LONGEST_LIST = 500
 
 
 def screen(
@@ -31,7 +32,8 @@ def screen(
     t_s = np.linspace(0.0, duration_s, _SAMPLES)
     usable: list[Body] = []
     left_out: dict[str, list[str]] = defaultdict(list)
-    decayed = catalog.decayed_by(motion.epoch and motion.epoch + timedelta(seconds=duration_s))
+    end = motion.epoch + timedelta(seconds=duration_s) if motion.epoch else None
+    decayed = catalog.decayed_by(end)
     for body in catalog.bodies:
         flaw = _DECAYS if body.id in decayed else _flaw(body, motion, t_s, min_altitude_km)
         if flaw is None:

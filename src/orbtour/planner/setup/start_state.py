@@ -18,18 +18,46 @@ from orbtour.errors import InputError
 from orbtour.mission.limits import MAX_DURATION_DAYS, MAX_ECCENTRICITY
 from orbtour.mission.mission import in_utc
 from orbtour.mission.rules import StateVector
-from orbtour.mission.start_state import StartState
+from orbtour.mission.start_state import StartState, StateFrame
 from orbtour.runtime.kernels import Floats
 
-_IN_PLANE_KM, _IN_PLANE_KM_S = 1e-3, 1e-6
-_NOTABLE_S = 3600.0  # a state that is carried further is a prediction
+_IN_PLANE_KM = 1e-3
+_IN_PLANE_KM_S = 1e-6
+_NOTABLE_S = 3600.0  # A state that is carried further than this is a prediction.
 
 
 def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -> StateVector:
     """Raise InputError if no leg can begin from it."""
-    state, epoch, frame = np.array(start.state, np.float64), in_utc(start.epoch), start.frame
+    state = np.array(start.state, np.float64)
+    epoch = in_utc(start.epoch)
+    frame = start.frame
     _check(state)
     age_s = (motion.epoch - epoch).total_seconds() if motion.epoch and epoch else 0.0
+    _check_age(age_s, warnings)
+    if start.element_set and motion.epoch:
+        _check_element_set(start.element_set, motion.epoch)
+        state = Motion("sgp4", "j2-j4", motion.epoch).state(start.element_set, 0.0)
+        epoch = motion.epoch
+        frame = "TEME"
+        age_s = 0.0
+    if motion.ephemeris.is_coplanar:
+        state = _in_the_plane(state)
+        if epoch:
+            warnings.append(
+                "a circular table has no date, so the start state is taken to be at its time zero, "
+                "where the targets have the phases that the table gives"
+            )
+    else:
+        state = _in_plan_frame(state, frame, epoch or motion.epoch, motion)
+    if age_s:
+        _check_stays_in_orbit(state, age_s)
+        state = fly(motion.forces, state, -age_s, 0.0)
+    _check(state)
+    x, y, z, vx, vy, vz = state.tolist()
+    return x, y, z, vx, vy, vz
+
+
+def _check_age(age_s: float, warnings: list[str]) -> None:
     if abs(age_s) > MAX_DURATION_DAYS * DAY_S:
         raise InputError(
             "the start state's date is too far from time zero (--start-state, --epoch)"
@@ -39,36 +67,30 @@ def state_at_time_zero(start: StartState, motion: Motion, warnings: list[str]) -
         warnings.append(
             f"the start state is carried {way} by {abs(age_s) / DAY_S:.3g} days, to time zero"
         )
-    if start.element_set and motion.epoch:
-        _check_element_set(start.element_set, motion.epoch)
-        state = Motion("sgp4", "j2-j4", motion.epoch).state(start.element_set, 0.0)
-        epoch, frame, age_s = motion.epoch, "TEME", 0.0
-    if motion.ephemeris.is_coplanar:
-        if (
-            abs(state[2]) > _IN_PLANE_KM
-            or abs(state[5]) > _IN_PLANE_KM_S
-            or np.cross(state[:3], state[3:])[2] < 0
-        ):
-            raise InputError(
-                "the start state (--start-state) is not in the plane of the circular orbits"
-            )
-        state[2] = state[5] = 0.0
-        if epoch:
-            warnings.append(
-                "a circular table has no date, so the start state is taken to be at its time zero, "
-                "where the targets have the phases that the table gives"
-            )
-    elif frame not in ("plan", "TEME" if motion.ephemeris.frame == "TEME" else "EME2000") and (
-        date := epoch or motion.epoch
-    ):
-        rotation = teme_to_eme2000(date)
-        state = rotated(rotation if frame == "TEME" else rotation.T, state)
-    if age_s:
-        _check_stays_in_orbit(state, age_s)
-        state = fly(motion.forces, state, -age_s, 0.0)
-    _check(state)
-    x, y, z, vx, vy, vz = state.tolist()
-    return x, y, z, vx, vy, vz
+
+
+def _in_the_plane(state: Floats) -> Floats:
+    """The state without its rounding errors out of the plane of a circular table."""
+    is_in_plane = abs(state[2]) <= _IN_PLANE_KM and abs(state[5]) <= _IN_PLANE_KM_S
+    is_prograde = np.cross(state[:3], state[3:])[2] >= 0
+    if not (is_in_plane and is_prograde):
+        raise InputError(
+            "the start state (--start-state) is not in the plane of the circular orbits"
+        )
+    flat = state.copy()
+    flat[[2, 5]] = 0.0
+    return flat
+
+
+def _in_plan_frame(
+    state: Floats, frame: StateFrame, date: datetime | None, motion: Motion
+) -> Floats:
+    """A table of orbits is taken to be in EME2000."""
+    plan_frame = "TEME" if motion.ephemeris.frame == "TEME" else "EME2000"
+    if frame in ("plan", plan_frame) or date is None:
+        return state
+    rotation = teme_to_eme2000(date)
+    return rotated(rotation if frame == "TEME" else rotation.T, state)
 
 
 def _check_element_set(element_set: Body, time_zero: datetime) -> None:

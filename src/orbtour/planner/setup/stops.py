@@ -1,6 +1,6 @@
 """The rules of single targets, gathered from the catalogue, the attributes and the options."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,58 +9,67 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError, listed
 from orbtour.mission.attributes import TargetRules, overridden
 from orbtour.mission.catalog import Catalog
-from orbtour.mission.limits import Bounds, check_number
-from orbtour.mission.mission import Mission
+from orbtour.mission.limits import check_number
+from orbtour.mission.mission import in_utc
+from orbtour.mission.parts import MissionParts, Timing
 from orbtour.mission.rules import Rules, Stop
+from orbtour.mission.service import usual_service
+from orbtour.options.declaration import Bounds
 from orbtour.planner.setup.filters import find_id, known_id
 
+_WINDOW_DAYS = Bounds(least=-1e6, most=1e6)
 
-def own_rules(mission: Mission, catalog: Catalog) -> dict[str, TargetRules]:
-    """By id. A later source overrides an earlier one, field by field."""
-    required = [known_id(catalog, typed, "require") for typed in ids_of(mission.require)]
+
+def own_rules(parts: MissionParts, catalog: Catalog) -> dict[str, TargetRules]:
+    """Each target's own rules, by id. A later source overrides an earlier one, field by field."""
+    required = [
+        TargetRules(known_id(catalog, typed, "--require"), required=True)
+        for typed in parts.selection.require
+    ]
     merged: dict[str, TargetRules] = {}
-    for row in (
-        *catalog.attributes,
-        *mission.attributes,
-        *(TargetRules(id, required=True) for id in required),
-    ):
-        if (id := find_id(catalog, str(row.id).strip())) is not None:
+    for row in (*catalog.attributes, *parts.service.attributes, *required):
+        id = find_id(catalog, str(row.id).strip())
+        if id is not None:
             merged[id] = overridden(merged.get(id) or TargetRules(id), row)
     return merged
 
 
-def ids_of(typed: Sequence[str] | None) -> Sequence[str]:
-    return () if typed is None else typed  # an array has no truth value
+def attribute_warnings(rows: Sequence[TargetRules], catalog: Catalog) -> list[str]:
+    """A warning for each table of attributes that names none of the objects."""
+    warnings = []
+    for source in dict.fromkeys(row.source for row in rows):
+        ids = (str(row.id).strip() for row in rows if row.source == source)
+        if all(find_id(catalog, id) is None for id in ids):
+            warning = "no id of the attributes is in the catalogue, so they have no effect"
+            warnings.append(f"{source}: {warning}" if source else warning)
+    return warnings
 
 
-def valued(bodies: Sequence[Body], own: dict[str, TargetRules]) -> list[Body]:
+def valued(bodies: Sequence[Body], own: Mapping[str, TargetRules]) -> list[Body]:
+    """The objects with the values that their own rules give them."""
     values = {id: row.value for id, row in own.items() if row.value is not None}
     return [replace(body, value=values[body.id]) if body.id in values else body for body in bodies]
 
 
-def stops_of(mission: Mission, rules: Rules, rows: Collection[TargetRules]) -> tuple[Stop, ...]:
-    """Those that differ from the usual stop."""
-    stops = []
-    for row in rows:
-        usual = rules.stop(row.id)
-        earliest_s, latest_s = (
-            _seconds(mission, row.id, end) for end in (row.earliest, row.latest)
-        )
-        if earliest_s is not None and latest_s is not None and latest_s < earliest_s:
-            raise InputError(f"the window of {row.id!r} closes (latest) before it opens (earliest)")
-        stay_s = usual.stay_s if row.stay_days is None else row.stay_days * DAY_S
-        mass_kg = float(row.mass_kg) if rules.tow and row.mass_kg else usual.mass_kg
-        stop = Stop(
-            row.id, stay_s, max(earliest_s or 0.0, 0.0), latest_s, mass_kg, bool(row.required)
-        )
-        if stop != usual:
-            stops.append(stop)
-    return tuple(stops)
+def stops_of(rows: Iterable[TargetRules], rules: Rules, schedule: Timing) -> tuple[Stop, ...]:
+    """The stops that differ from the usual one."""
+    stops = [_stop(row, rules, schedule) for row in rows]
+    return tuple(stop for stop in stops if stop != rules.stop(stop.id))
 
 
-def check_masses(mission: Mission, rules: Rules, targets: Sequence[Body]) -> None:
+def shortest_stays_s(rules: Rules, targets: Sequence[Body]) -> list[float]:
+    """The stays at the required targets, and then at the others from the shortest on."""
+    stops = [rules.stop(body.id) for body in targets]
+    stops.sort(key=lambda stop: (not stop.required, stop.stay_s))
+    return [stop.stay_s for stop in stops]
+
+
+def check_masses(rules: Rules, targets: Sequence[Body]) -> None:
+    """Refuse to work out propellant for a target that is moved and has no mass."""
+    if not usual_service(rules).moves_target:
+        return
     unknown = [body.id for body in targets if rules.stop(body.id).mass_kg is None]
-    if rules.tow and mission.spacecraft and unknown:
+    if unknown:
         raise InputError(
             "the propellant depends on the towed masses, "
             f"and there is none for {listed(unknown, 'target')}; "
@@ -68,9 +77,34 @@ def check_masses(mission: Mission, rules: Rules, targets: Sequence[Body]) -> Non
         )
 
 
-def _seconds(mission: Mission, id: str, end: float | datetime | str | None) -> float | None:
-    if isinstance(end, datetime | str):
-        return mission.seconds_to(end, f"window of {id!r}")
-    if end is not None:
-        check_number(end, Bounds(f"the window of {id!r}, in days,", -1e6, 1e6))
-    return None if end is None else end * DAY_S
+def _stop(row: TargetRules, rules: Rules, schedule: Timing) -> Stop:
+    usual = rules.stop(row.id)
+    earliest_s = _seconds(row.earliest, row.id, schedule)
+    latest_s = _seconds(row.latest, row.id, schedule)
+    if earliest_s is not None and latest_s is not None and latest_s < earliest_s:
+        raise InputError(f"the window of {row.id!r} closes (latest) before it opens (earliest)")
+    mass_kg = usual.mass_kg
+    if row.mass_kg and usual_service(rules).moves_target:
+        mass_kg = float(row.mass_kg)
+    return Stop(
+        id=row.id,
+        stay_s=usual.stay_s if row.stay_days is None else row.stay_days * DAY_S,
+        earliest_s=max(earliest_s or 0.0, 0.0),
+        latest_s=latest_s,
+        mass_kg=mass_kg,
+        required=bool(row.required),
+    )
+
+
+def _seconds(end: float | datetime | str | None, id: str, schedule: Timing) -> float | None:
+    """One end of a window, which is a date or a number of days, as a time from time zero."""
+    name = f"the window of {id!r}"
+    if end is None:
+        return None
+    if not isinstance(end, datetime | str):
+        check_number(end, name, _WINDOW_DAYS, "days")
+        return end * DAY_S
+    date = in_utc(end, name)
+    if schedule.time_zero is None or date is None:
+        raise InputError(f"circular orbits have no dates, so give {name} as a time from zero")
+    return (date - schedule.time_zero).total_seconds()

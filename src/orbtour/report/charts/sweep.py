@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from orbtour.formats.config.cases import Case
-from orbtour.formats.config.options import Option
 from orbtour.formats.sweep_table import Outcome
+from orbtour.options.declaration import Option
 from orbtour.report.theme import COLOURS, Chart, Trace, chart, literal
 
 # The theme has six colours, so two kinds of line can tell twelve curves apart.
@@ -15,18 +15,6 @@ _DASHES = ("solid", "dash")
 _CURVES_A_DASH = 6
 _MOST_CURVES = _CURVES_A_DASH * len(_DASHES)
 _MOST_TICKS = 10
-
-# An option's unit is told by the ending of its field's name. The first that fits is taken.
-_UNITS = {
-    "_days": "days",
-    "_km_s": "km/s",
-    "_km": "km",
-    "_kg": "kg",
-    "_s": "s",
-    "_deg": "degrees",
-    "_percent": "%",
-    "_kg_m2": "kg/m²",
-}
 
 
 class Measure(NamedTuple):
@@ -83,10 +71,7 @@ def against_targets(planned: Sequence[Outcome], measure: Measure) -> Chart:
 
 def option_title(option: Option) -> str:
     """An option's name with its unit, such as "duration, days"."""
-    for ending, unit in _UNITS.items():
-        if option.field.endswith(ending):
-            return f"{option.name}, {unit}"
-    return option.name
+    return f"{option.name}, {option.unit}" if option.unit else option.name
 
 
 def _curves(curves: dict[str, list[_Point]], measure: Measure, is_ordered: bool) -> list[Trace]:
