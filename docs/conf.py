@@ -16,7 +16,8 @@ suppress_warnings = ["misc.highlighting_failure"]  # CSV and the like are shown 
 
 default_role = "code"  # docstrings put names in single backticks, as Markdown does
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# A record's fields are its parameters too, and only there may one entry have several names.
+napoleon_custom_sections = [("Attributes", "Parameters")]
 napoleon_use_rtype = False
 autodoc_default_options = {"members": True}
 autodoc_typehints = "description"

@@ -3,7 +3,8 @@
 from orbtour.version import __version__
 
 # Not even `typing` is imported here: until the command runs, Ctrl-C would give a traceback.
-TYPE_CHECKING = False
+# Without its annotation, Jedi would take the imports for dead code, and complete none of them.
+TYPE_CHECKING: bool = False
 if TYPE_CHECKING:
     from typing import Any
 

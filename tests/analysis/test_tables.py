@@ -37,11 +37,12 @@ def test_a_verified_tow_states_the_orbit_of_its_release():
     assert row["release_most_altitude_km"] == orbit.most_km
 
 
-def test_a_start_is_no_target_and_circles_have_no_dates():
+def test_a_start_is_no_target_and_coplanar_circles_have_no_dates_or_nodes():
     assert list(round_trip().targets_frame()["is_target"]) == [False, True, False]
     plan = coplanar_tour()
     frame = plan.targets_frame("polars")
     assert frame["arrive"].null_count() == len(plan.route)
+    assert frame["raan_deg"].null_count() == len(plan.route)
     altitudes_km = [body.a_km - 6378.137 for body in plan.bodies]
     assert list(frame["periapsis_altitude_km"]) == pytest.approx(altitudes_km, abs=1e-2)
 

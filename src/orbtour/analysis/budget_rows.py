@@ -1,12 +1,14 @@
-"""A plan's ΔV and mass budget as rows, for the terminal, the page and a notebook."""
+"""A plan's ΔV and mass budget as rows, for the terminal, the page, a notebook and a frame."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from orbtour.analysis.budget import Item, Purpose, budget_of
+from orbtour.analysis.budget import Budget, Item, Purpose, budget_of
 from orbtour.errors import counted
 from orbtour.mission.plan import PlanRecord
 from orbtour.mission.rules import OrbitGoal
+
+Role = Literal["item", "reserve", "total"]
 
 
 class Row(NamedTuple):
@@ -16,77 +18,104 @@ class Row(NamedTuple):
     detail: str
     dv_km_s: float | None
     mass_kg: float | None
-    role: Literal["item", "reserve", "total"] = "item"
+    role: Role = "item"
 
     @property
     def cells(self) -> tuple[str, str, str, str]:
-        """As text, with the ΔV in m/s."""
-        m_s = "" if self.dv_km_s is None else f"{1e3 * self.dv_km_s:,.2f}"
-        return self.name, self.detail, m_s, "" if self.mass_kg is None else f"{self.mass_kg:,.1f}"
+        """The line as text, with the ΔV in m/s."""
+        dv_text = "" if self.dv_km_s is None else f"{1e3 * self.dv_km_s:,.2f}"
+        mass_text = "" if self.mass_kg is None else f"{self.mass_kg:,.1f}"
+        return self.name, self.detail, dv_text, mass_text
 
 
 def budget_rows(plan: PlanRecord) -> list[Row]:
-    """The budget, or nothing if it would be the one line of the transfers."""
+    """The lines that a report shows, which are none if the transfers are all there is."""
     budget = budget_of(plan)
     if budget.flown.keys() <= {"transfer"} and not budget.has_reserves:
         return []
-    return all_budget_rows(plan)
+    return _rows(plan, budget)
 
 
 def all_budget_rows(plan: PlanRecord) -> list[Row]:
     """Every line of the budget, however simple the mission."""
-    budget, rules = budget_of(plan), plan.rules
-
-    def row(name: str, detail: str, item: Item, role: Literal["item", "reserve", "total"]) -> Row:
-        return Row(name, detail, item.dv_km_s, item.propellant_kg, role)
-
-    rows = [row(*_wording(plan, name), item, "item") for name, item in budget.flown.items()]
-    if rules.launched:
-        free = Item(0.0, 0.0 if plan.spacecraft else None)
-        rows.insert(0, row("Launch", "the launcher reaches the first target", free, "item"))
-    if budget.has_reserves:
-        rows.append(row("Flown", "verified", budget.flown_total, "total"))
-    if item := budget.allowances.get("stays"):
-        detail = f"{1e3 * rules.stay_dv_km_s:g} m/s at each target, not flown"
-        rows.append(row("Allowance for stays", detail, item, "reserve"))
-    if item := budget.allowances.get("drag"):
-        detail = f"estimated at {rules.ballistic_kg_m2:g} kg/m², not flown"
-        rows.append(row("Allowance for drag", detail, item, "reserve"))
-    if budget.margin:
-        rows.append(row("Margin", f"{rules.margin_percent:g}% of all ΔV", budget.margin, "reserve"))
-    rows.append(row("Total", "propellant" * bool(plan.spacecraft), budget.total, "total"))
-    return [*rows, *_mass_rows(plan)]
+    return _rows(plan, budget_of(plan))
 
 
-def goal_text(goal: OrbitGoal | None) -> str:
+def goal_text(goal: OrbitGoal) -> str:
     """Such as "a perigee of 350 km"."""
-    if goal is None:
-        return "an orbit"
-    return f"a {'circle at' if goal.shape == 'circle' else 'perigee of'} {goal.altitude_km:g} km"
+    if goal.shape == "circle":
+        return f"a circle at {goal.altitude_km:g} km"
+    return f"a perigee of {goal.altitude_km:g} km"
+
+
+def _rows(plan: PlanRecord, budget: Budget) -> list[Row]:
+    rows = []
+    if plan.rules.launched:
+        free = Item(0.0, 0.0 if plan.spacecraft else None)
+        rows.append(_row("Launch", "the launcher reaches the first target", free))
+    for purpose, item in budget.flown.items():
+        name, detail = _wording(plan, purpose)
+        rows.append(_row(name, detail, item))
+    if budget.has_reserves:
+        rows.append(_row("Flown", "verified", budget.flown_total, "total"))
+        rows += _reserve_rows(plan, budget)
+    rows.append(_row("Total", "propellant" if plan.spacecraft else "", budget.total, "total"))
+    rows += _mass_rows(plan)
+    return rows
+
+
+def _row(name: str, detail: str, item: Item, role: Role = "item") -> Row:
+    return Row(name, detail, item.dv_km_s, item.propellant_kg, role)
 
 
 def _wording(plan: PlanRecord, purpose: Purpose) -> tuple[str, str]:
+    """The name and the detail of a line that is flown."""
     rules = plan.rules
     if purpose == "launch":
         return "Launch", "from the start orbit to the first target"
     if purpose == "tow":
-        masses_kg = [leg.release.mass_kg for leg in plan.legs if leg.release]
-        total_kg = f"{sum(kg or 0.0 for kg in masses_kg):,.0f}"
-        load = counted(len(masses_kg), "target") + f" of {total_kg} kg in all" * all(masses_kg)
-        return "Tows", f"{load}, to {goal_text(rules.tow)}"
+        return "Tows", _tows_text(plan)
     if purpose == "disposal":
-        where = f"to {goal_text(rules.end)}" if rules.end else "it stays on the last tow orbit"
-        return "Disposal", where
+        if rules.end:
+            return "Disposal", f"to {goal_text(rules.end)}"
+        return "Disposal", "it stays on the last tow orbit"
     if purpose == "return":
         return "Return", f"to {rules.start}"
-    return "Transfers", "to the targets" + ", with nothing in tow" * bool(rules.tow)
+    if plan.service.moves_target:
+        return "Transfers", "to the targets, with nothing in tow"
+    return "Transfers", "to the targets"
+
+
+def _tows_text(plan: PlanRecord) -> str:
+    """Such as "3 targets of 6,500 kg in all, to a perigee of 350 km"."""
+    tows = plan.tows
+    load = counted(len(tows), "target")
+    known_kg = [tow.mass_kg for tow in tows if tow.mass_kg]
+    if len(known_kg) == len(tows):
+        load += f" of {sum(known_kg):,.0f} kg in all"
+    goals = [goal_text(goal) for goal in plan.service.orbit_changes]
+    # A plan that was edited may have a release, but no rule that says where.
+    return f"{load}, to {goals[-1] if goals else 'an orbit'}"
+
+
+def _reserve_rows(plan: PlanRecord, budget: Budget) -> Iterator[Row]:
+    rules = plan.rules
+    if stays := budget.allowances.get("stays"):
+        detail = f"{1e3 * plan.service.allowance_km_s:g} m/s at each target, not flown"
+        yield _row("Allowance for stays", detail, stays, "reserve")
+    if drag := budget.allowances.get("drag"):
+        detail = f"estimated at {rules.ballistic_kg_m2:g} kg/m², not flown"
+        yield _row("Allowance for drag", detail, drag, "reserve")
+    if budget.margin:
+        yield _row("Margin", f"{rules.margin_percent:g}% of all ΔV", budget.margin, "reserve")
 
 
 def _mass_rows(plan: PlanRecord) -> Iterator[Row]:
-    craft, masses, count = plan.spacecraft, plan.masses, len(plan.targets)
-    if craft is None or masses is None:
+    masses = plan.masses
+    if plan.spacecraft is None or masses is None:
         return
-    yield Row("Dry mass", "", None, craft.dry_mass_kg)
-    if craft.kit_mass_kg:
-        yield Row("Kits", f"{count} of {craft.kit_mass_kg:g} kg", None, count * craft.kit_mass_kg)
+    yield Row("Dry mass", "", None, plan.spacecraft.dry_mass_kg)
+    if kit_kg := plan.service.kit_kg:
+        count = len(plan.targets)
+        yield Row("Kits", f"{count} of {kit_kg:g} kg", None, count * kit_kg)
     yield Row("Launch mass", "", None, masses.launch_kg, "total")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from orbtour.analysis.campaign import Campaign, impossible_campaign_values
-from orbtour.analysis.itinerary import end_s
 from orbtour.astro.constants import DAY_S
 
 _SLACK_S = 0.01
@@ -30,7 +29,7 @@ _SHARED_RULES = (
 def spans_s(campaign: Campaign) -> list[tuple[float, float]]:
     """When each mission starts and ends, its last stay included."""
     starts_and_plans = zip(campaign.starts_s, campaign.plans, strict=True)
-    return [(start_s, start_s + end_s(plan)) for start_s, plan in starts_and_plans]
+    return [(start_s, start_s + plan.end_s) for start_s, plan in starts_and_plans]
 
 
 def campaign_faults(campaign: Campaign) -> Iterator[str]:

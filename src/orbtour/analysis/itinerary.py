@@ -43,10 +43,6 @@ class Stay(Span):
     """The number of the leg that reaches the object, or 0 if the mission begins there."""
 
 
-def end_s(plan: PlanRecord) -> float:
-    return plan.end_s
-
-
 def spans(plan: PlanRecord, *, smooth: bool = False) -> Iterator[Span]:
     """The whole mission in order. Only if `smooth` does each thrust arc have a span of its own."""
     for number in range(len(plan.legs) + 1):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.analysis.itinerary import spans_after
-from orbtour.dynamics.ephemerides.body import Body, by_id
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.integrators.taylor.free_flight import sample_flight
 from orbtour.errors import InputError, hint
 from orbtour.mission.identifiers import plain_number
@@ -97,10 +97,10 @@ def _as_numbers(values: ArrayLike) -> Floats | None:
 
 
 def _known_body(plan: PlanRecord, id: str | int) -> Body:
-    bodies = by_id([*plan.others, *plan.bodies])
+    bodies = {body.id: body for body in (*plan.others, *plan.bodies)}
     typed = str(id)
     for spelling in (typed, plain_number(typed)):
-        if spelling in bodies:
+        if spelling is not None and spelling in bodies:
             return bodies[spelling]
     raise InputError(
         f"the plan holds no object with the id {typed!r}{hint(typed, bodies)}; "

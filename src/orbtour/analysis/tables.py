@@ -243,7 +243,6 @@ def leg_table(plan: PlanRecord) -> Table:
 def target_table(plan: PlanRecord) -> Table:
     """A row for each object of the route, as in the report's table of targets."""
     view = PlanView(plan)
-    tows = {tow.id: tow for tow in plan.tows}
     rows = []
     for visit in visits(plan):
         stay = visit.stay
@@ -258,17 +257,18 @@ def target_table(plan: PlanRecord) -> Table:
             "stay_s": stay.duration_s,
             "periapsis_altitude_km": visit.periapsis_km,
             "apoapsis_altitude_km": visit.apoapsis_km,
-            "inclination_deg": visit.inclination_deg,
-            "raan_deg": visit.raan_deg,
             "longitude_deg": visit.longitude_deg,
             "towed_kg": 0.0,
         }
+        if plan.ephemeris.has_planes():
+            row["inclination_deg"] = visit.inclination_deg
+            row["raan_deg"] = visit.raan_deg
         if visit.stop:
             row["required"] = visit.stop.required
             row["value"] = stay.body.worth
             row["earliest_s"] = visit.stop.earliest_s
             row["latest_s"] = visit.stop.latest_s
-        if tow := tows.get(stay.body.id):
+        if tow := visit.tow:
             row |= _tow_cells(view, tow)
             if tow.orbit:
                 row["release_least_altitude_km"] = tow.orbit.least_km

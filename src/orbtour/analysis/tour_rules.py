@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from itertools import pairwise
 
-from orbtour.analysis.itinerary import end_s
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.propulsion import verifier_of
 from orbtour.astro.constants import DAY_S
@@ -24,8 +23,8 @@ def tour_faults(plan: Plan) -> Iterator[str]:
     yield from _route_faults(plan)
     yield from _stop_faults(plan, arrivals_s)
     yield from _lost_object_faults(plan, arrivals_s)
-    if end_s(plan) > rules.duration_s + _TIME_TOLERANCE_S:
-        yield f"the mission ends after {end_s(plan) / DAY_S:.6g} days, later than its duration"
+    if plan.end_s > rules.duration_s + _TIME_TOLERANCE_S:
+        yield f"the mission ends after {plan.end_s / DAY_S:.6g} days, later than its duration"
     if rules.budget_km_s is not None and plan.total_dv_km_s > rules.budget_km_s:
         yield f"the total is over the budget of {rules.budget_km_s:g} km/s"
     yield from verifier_of(plan.propulsion).tour_faults(plan.legs)

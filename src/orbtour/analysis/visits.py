@@ -7,7 +7,7 @@ from orbtour.analysis.itinerary import Stay, stays
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.geostationary import has_longitude
-from orbtour.mission.plan import Leg, PlanRecord
+from orbtour.mission.plan import PlanRecord, Tow
 from orbtour.mission.rules import Stop
 
 
@@ -16,24 +16,28 @@ class Visit:
     """The time with one object, and its mean orbit at the arrival."""
 
     stay: Stay
-    stop: Stop | None  # its rules; None at the start, which is no target
-    tow: Leg | None  # the leg on which it is released
-    periapsis_km: float  # altitudes
+    stop: Stop | None
+    """The rules there. None at the start, which is no target."""
+    tow: Tow | None
+    """The tow that takes the object away."""
+    periapsis_km: float
+    """An altitude, as `apoapsis_km` is."""
     apoapsis_km: float
     inclination_deg: float
     raan_deg: float
-    longitude_deg: float | None  # east; None far from geostationary orbit
+    longitude_deg: float | None
+    """In degrees east. None far from the geostationary orbit."""
 
     @property
     def has_window(self) -> bool:
-        return self.stop is not None and bool(
-            self.stop.earliest_s or self.stop.latest_s is not None
-        )
+        if self.stop is None:
+            return False
+        return self.stop.earliest_s != 0.0 or self.stop.latest_s is not None
 
 
 def shows_longitudes(plan: PlanRecord) -> bool:
     """Whether all of a plan's objects are near enough to geostationary to go by longitude."""
-    return plan.epoch is not None and all(map(has_longitude, plan.bodies))
+    return plan.epoch is not None and all(has_longitude(body) for body in plan.bodies)
 
 
 def longitude_deg(plan: PlanRecord, body: Body | None, t_s: float) -> float | None:
@@ -45,21 +49,24 @@ def longitude_deg(plan: PlanRecord, body: Body | None, t_s: float) -> float | No
 
 
 def visits(plan: PlanRecord) -> list[Visit]:
-    motion, found = plan.motion, []
-    tows = {leg.origin: leg for leg in plan.legs if leg.release}
+    motion = plan.motion
+    tows = {tow.id: tow for tow in plan.tows}
+    found = []
     for stay in stays(plan):
-        a_km, e_x, e_y, i_rad, raan_rad, _ = motion.mean_elements(stay.body, [stay.start_s])[0]
-        swing_km, altitude_km = a_km * math.hypot(e_x, e_y), a_km - EARTH_RADIUS_KM
-        found.append(
-            Visit(
-                stay,
-                plan.rules.stop(stay.body.id) if plan.rules.is_target(stay.body.id) else None,
-                tows.get(stay.body.id),
-                altitude_km - swing_km,
-                altitude_km + swing_km,
-                math.degrees(i_rad),
-                math.degrees(raan_rad) % 360,
-                longitude_deg(plan, stay.body, stay.start_s),
-            )
+        body = stay.body
+        [elements] = motion.mean_elements(body, [stay.start_s])
+        a_km, e_x, e_y, i_rad, raan_rad, _ = elements
+        altitude_km = a_km - EARTH_RADIUS_KM
+        swing_km = a_km * math.hypot(e_x, e_y)
+        visit = Visit(
+            stay=stay,
+            stop=plan.rules.stop(body.id) if plan.rules.is_target(body.id) else None,
+            tow=tows.get(body.id),
+            periapsis_km=altitude_km - swing_km,
+            apoapsis_km=altitude_km + swing_km,
+            inclination_deg=math.degrees(i_rad),
+            raan_deg=math.degrees(raan_rad) % 360,
+            longitude_deg=longitude_deg(plan, body, stay.start_s),
         )
+        found.append(visit)
     return found

@@ -102,8 +102,8 @@ def export(
         )
         for each, start_s, path in parts
     }
-    for context in contexts.values():
-        if faults := fly_again(context.plan).faults:
+    for each, _, _ in parts:
+        if faults := fly_again(each).faults:
             raise InfeasibleError(
                 f"the plan fails verification, so it is not exported: {verbatim(faults[0])}"
             )

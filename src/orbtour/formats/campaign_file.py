@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.analysis.campaign import Campaign, impossible_campaign_values
+from orbtour.analysis.campaign_rules import campaign_faults
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike
 from orbtour.formats.json_codec import from_json, read_document, to_json
@@ -60,8 +61,6 @@ def read_campaign(path: PathLike) -> Campaign:
         If a file is missing or damaged, contradicts the others, or is of a newer format, or if
         the folder holds a plan too.
     """
-    from orbtour.analysis.campaign_rules import campaign_faults
-
     campaign, contradictions = inspect_campaign(path)
     contradictions += campaign_faults(campaign)
     if contradictions:

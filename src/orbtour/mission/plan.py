@@ -418,6 +418,3 @@ class PlanRecord:
         """The object that the chaser is with after so many legs. None on an orbit of its own."""
         place = count - 1 if self.rules.begins_on_orbit else count
         return self.bodies[place] if 0 <= place < len(self.bodies) else None
-
-
-Plan = PlanRecord

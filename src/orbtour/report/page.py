@@ -2,7 +2,7 @@
 
 from orbtour.analysis.budget import budget_of, purpose
 from orbtour.analysis.budget_rows import budget_rows
-from orbtour.analysis.itinerary import end_names, end_s
+from orbtour.analysis.itinerary import end_names
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.verify import Verdict, verify
 from orbtour.analysis.visits import shows_longitudes, visits
@@ -87,7 +87,7 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         end_names=end_names,
         purpose=purpose,
         gap=gap_text(plan),
-        end_s=end_s(plan),
+        end_s=plan.end_s,
         max_close_ups=_MAX_CLOSE_UPS,
         worst_miss_m=max((leg.check.miss_m for leg in plan.legs if leg.check), default=0.0),
         visits=visits(plan) if drawable else [],
@@ -104,7 +104,7 @@ def _flight_charts(flight: Tracks) -> dict[str, Chart]:
     """The charts of the whole flight, by the keys under which the template places them."""
     plan = flight.plan
     charts = {}
-    if end_s(plan) > 0:
+    if plan.end_s > 0:
         charts["altitude"] = history.altitude(flight)
         charts["timeline"] = spending.timeline(plan)
     if not plan.legs:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from orbtour.analysis.budget import budget_of
 from orbtour.analysis.budget_rows import budget_rows
-from orbtour.analysis.itinerary import end_names, end_s
+from orbtour.analysis.itinerary import end_names
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.visits import longitude_deg
 from orbtour.astro.constants import DAY_S
@@ -203,7 +203,7 @@ def _total(plan: Plan) -> str:
         line += f" for {count} of {plan.candidates:,} targets"
     else:
         line += f" for {count} {'target' if count == 1 else 'targets'}"
-    line += f" in {end_s(plan) / DAY_S:.5g} days"
+    line += f" in {plan.end_s / DAY_S:.5g} days"
     if plan.rules.launched:
         line += f", launched to {safe_text(plan.route[0])} for free"
     return f"{line}."

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from orbtour.analysis.itinerary import end_s, stays
+from orbtour.analysis.itinerary import stays
 from orbtour.analysis.plan import Plan
 from orbtour.dynamics.ephemerides.body import by_id
 from orbtour.dynamics.sky import SERIES_YEARS
@@ -25,7 +25,7 @@ def high_orbit_cautions(plan: Plan) -> Iterator[str]:
 
 def _date_cautions(plan: Plan) -> Iterator[str]:
     assert plan.epoch is not None
-    dates = [plan.epoch, plan.epoch + timedelta(seconds=end_s(plan))]
+    dates = [plan.epoch, plan.epoch + timedelta(seconds=plan.end_s)]
     if plan.ephemeris.feels_chaser_gravity:  # Objects are flown from the dates of their elements.
         dates += [body.epoch for body in plan.bodies if body.epoch]
     first_year, end_year = SERIES_YEARS

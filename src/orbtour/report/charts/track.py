@@ -13,7 +13,7 @@ from numbers import Integral
 
 import numpy as np
 
-from orbtour.analysis.itinerary import Span, coasts, end_s, spans
+from orbtour.analysis.itinerary import Span, coasts, spans
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S, MU_KM3_S2
 from orbtour.dynamics.ephemerides.body import Body
@@ -124,7 +124,7 @@ def is_equatorial(body: Body) -> bool:
 
 def shown_s(plan: Plan) -> float:
     """The length of the axis of time."""
-    return max(end_s(plan), 0.0) or plan.rules.duration_s
+    return max(plan.end_s, 0.0) or plan.rules.duration_s
 
 
 def radius_km(states: Floats) -> Floats:
