@@ -9,7 +9,8 @@ BOUND_NAME = "Bound under the estimate"
 
 def gap_text(plan: Plan) -> str | None:
     """The bound, the gaps to it, and what it is worth. None if the plan has no such bound."""
-    if (bound_km_s := plan.estimated_bound_km_s) is None:
+    bound_km_s = plan.estimated_bound_km_s
+    if bound_km_s is None:
         return None
     estimate_km_s = math.fsum(leg.estimate_km_s or 0.0 for leg in plan.legs)
     return (
@@ -20,5 +21,7 @@ def gap_text(plan: Plan) -> str | None:
 
 
 def _gap(bound_km_s: float, total_km_s: float) -> str:
+    """Where the bound lies beside a total, such as "3.20 % below"."""
     share = 1.0 - bound_km_s / total_km_s if total_km_s else 0.0
-    return f"{100 * abs(share):.2f} % {'below' if share >= 0.0 else 'above'}"
+    side = "below" if share >= 0.0 else "above"
+    return f"{100 * abs(share):.2f} % {side}"

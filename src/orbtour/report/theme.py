@@ -16,10 +16,19 @@ value again, which takes longer than all the rest of a report."""
 
 
 class Colour(NamedTuple):
-    """Figures are built in `light`. A dark page swaps each for its `dark`, so none may repeat."""
+    """One colour, as a light page and as a dark page show it.
+
+    Figures are built in the light colours. A dark page looks each of them up to swap it, so no two
+    light colours may be the same.
+    """
 
     light: str
     dark: str
+
+
+def _halo(paper: str) -> str:
+    """A CSS text shadow in the paper's colour. It is laid four times, to hide lines behind text."""
+    return ", ".join([f"0 0 2px {paper}"] * 4)
 
 
 PALETTE = {
@@ -32,7 +41,7 @@ PALETTE = {
     "ink": Colour("#172030", "#e8ecf2"),
     "blue": Colour("#1f5fbf", "#6fa8ff"),
     "haze": Colour("rgba(31,95,191,0.14)", "rgba(111,168,255,0.18)"),
-    "halo": Colour(*(", ".join([f"0 0 2px {paper}"] * 4) for paper in ("#ffffff", "#12161d"))),
+    "halo": Colour(_halo("#ffffff"), _halo("#12161d")),
     "orange": Colour("#d9660b", "#ffa14f"),
     "teal": Colour("#0b7f72", "#45cdb9"),
     "purple": Colour("#8250b5", "#c29bf0"),
@@ -82,8 +91,9 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;",
 
 
 def chart(traces: Iterable[Trace], x_title: str, y_title: str, **layout: Any) -> Chart:
-    for axis, title in ("xaxis", x_title), ("yaxis", y_title):
-        layout[axis] = {"title": {"text": title}, **layout.get(axis, {})}
+    """A chart with titles on its axes. The keywords are those of Plotly's layout."""
+    layout["xaxis"] = {"title": {"text": x_title}, **layout.get("xaxis", {})}
+    layout["yaxis"] = {"title": {"text": y_title}, **layout.get("yaxis", {})}
     return {"data": list(traces), "layout": layout}
 
 
@@ -93,10 +103,13 @@ def as_figure(plain: Chart) -> go.Figure:
 
 
 def figure(traces: Iterable[Any], x_title: str, y_title: str, **layout: Any) -> go.Figure:
-    """The same from Plotly's own traces. `layout` takes its short names, such as `xaxis_range`."""
+    """A figure in the house style from Plotly's own traces.
+
+    `layout` also takes Plotly's short names, such as `xaxis_range`.
+    """
     return as_figure(chart(traces, x_title, y_title, **layout))
 
 
 def literal(text: str) -> str:
-    """Users' text for a figure, where Plotly would read tags, templates and TeX in it."""
+    """Escape users' text for a figure, since Plotly would read tags, templates and TeX in it."""
     return safe_text(" ".join(text.split())).translate(_ENTITIES)
