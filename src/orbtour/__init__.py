@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from orbtour.mission.plan import Altitudes, Burn, Check, Leg, Primer, Search, Stage, Tow
     from orbtour.mission.rules import OrbitGoal, Rules, StartOrbit, Stop
     from orbtour.mission.service import Release
-    from orbtour.mission.settings import Settings
+    from orbtour.mission.settings import CampaignKeywords, PlanKeywords, Settings
     from orbtour.mission.start_state import StartState
     from orbtour.planner.pipeline import plan, plan_leg
     from orbtour.planner.run import Progress
@@ -44,6 +44,7 @@ __all__ = [
     "Body",
     "Burn",
     "Campaign",
+    "CampaignKeywords",
     "CampaignProgress",
     "CampaignSearch",
     "CampaignVerdict",
@@ -63,6 +64,7 @@ __all__ = [
     "Outcome",
     "Outcomes",
     "Plan",
+    "PlanKeywords",
     "Primer",
     "Progress",
     "Release",
@@ -120,7 +122,7 @@ _HOMES = {
     "mission.plan": ["Altitudes", "Burn", "Check", "Leg", "Primer", "Search", "Stage", "Tow"],
     "mission.rules": ["OrbitGoal", "Rules", "StartOrbit", "Stop"],
     "mission.service": ["Release"],
-    "mission.settings": ["Settings"],
+    "mission.settings": ["CampaignKeywords", "PlanKeywords", "Settings"],
     "mission.start_state": ["StartState"],
     "planner.pipeline": ["plan", "plan_leg"],
     "planner.run": ["Progress"],
