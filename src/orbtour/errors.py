@@ -21,12 +21,18 @@ _MOST_LISTED = 5
 
 
 class OrbtourError(Exception):
-    """The base of every error that orbtour raises on purpose."""
+    """The base of every error that orbtour raises on purpose.
 
-    def __init__(self, cause: object = "", *details: object) -> None:
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    """
+
+    def __init__(self, cause: str = "") -> None:
         self._message = str(cause)
         self._keys: TypedKeys = {}
-        super().__init__(self.cause, *details)
+        super().__init__(self.cause)
 
     @property
     def cause(self) -> str:
@@ -60,7 +66,8 @@ class InputError(OrbtourError, ValueError):
     """
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
-        super().__init__(cause, file, line)
+        super().__init__(cause)
+        self.args = (self.cause, file, line)
         self.file = file
         self.line = line
 
@@ -81,7 +88,13 @@ class InputError(OrbtourError, ValueError):
 
 
 class InfeasibleError(OrbtourError):
-    """The input is sound, but nothing was found that meets its rules. The command exits with 1."""
+    """The input is sound, but nothing was found that meets its rules. The command exits with 1.
+
+    Parameters
+    ----------
+    cause
+        The rule that could not be met, or the leg that failed and why.
+    """
 
 
 def _unpickled(kind: type[OrbtourError], args: tuple[Any, ...]) -> OrbtourError:

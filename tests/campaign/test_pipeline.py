@@ -128,7 +128,7 @@ def test_what_does_not_fit_is_counted_and_named():
         ({}, {"vehicles": 5}, "5 vehicles are more than the 4 visits"),
         ({}, {"vehicles": 1.5}, "whole number"),
         ({}, {"gap_days": -1}, "the gap in days must be at least 0"),
-        ({}, {"cost_per_kg": 1}, "--dry-mass"),
+        ({}, {"cost_per_kg": 1}, "`Spacecraft.dry_mass_kg`"),
         ({}, {"method": "published"}, "takes no method"),
         ({}, {"sede": 1}, "did you mean 'seed'"),
         ({"order": FOUR}, {}, "takes no order"),
@@ -214,5 +214,7 @@ def test_the_next_best_sharing_is_tried_when_the_best_never_flies(monkeypatch, g
 
 def test_a_shortfall_names_the_limit_on_legs_and_the_calendar_that_was_asked_for():
     mission = Mission(SIX_STAGES, duration_days=10_000, max_leg_days=5 / 1440)
-    with pytest.raises(InfeasibleError, match=r"calendar of 10000 days.*--max-leg.*only the first"):
+    with pytest.raises(
+        InfeasibleError, match=r"calendar of 10000 days.*`max_leg_days`.*only the first"
+    ):
         verified(mission, time_limit_s=1)

@@ -86,7 +86,7 @@ def test_options_that_cannot_apply_are_refused(words, cause, capsys, tmp_path):
 
 
 def test_slots_need_a_date():
-    with pytest.raises(InputError, match="--epoch"):
+    with pytest.raises(InputError, match="`epoch`"):
         set_up(Mission(Catalog(slots_tour().bodies), duration_days=10))
 
 

@@ -53,9 +53,9 @@ def test_a_weak_engine_gets_another_tour(thrust_n, target):
 @pytest.mark.parametrize(
     ("rules", "cause"),
     [
-        ({"max_burns": 4}, "--max-burns counts impulses"),
-        ({"end_perigee_km": 60}, "--end-perigee 60 is too low for --thrust"),
-        ({"tow_perigee_km": 160, "target_mass_kg": 10}, "--tow-perigee 160 is too low"),
+        ({"max_burns": 4}, "`max_burns` counts impulses"),
+        ({"end_perigee_km": 60}, "`end_perigee_km=60` is too low for `Spacecraft.thrust_n`"),
+        ({"tow_perigee_km": 160, "target_mass_kg": 10}, "`tow_perigee_km=160` is too low"),
     ],
 )
 def test_rules_that_need_impulses_are_refused(rules, cause):

@@ -239,20 +239,26 @@ def test_waiting_on_the_tow_orbit_turns_the_plane_for_nothing():
 @pytest.mark.parametrize(
     ("rules", "words"),
     [
-        ({"tow_altitude_km": 300, "tow_perigee_km": 300}, "--tow-altitude and --tow-perigee"),
-        ({"start": "1", "start_altitude_km": 300}, "--start and --start-altitude"),
-        ({"end_perigee_km": 90, "return_to_start": True}, "--end-perigee and --return"),
-        ({"deadline": "2030-01-01"}, "--duration and --deadline"),
-        ({"start_node_deg": 10}, "--start-node .* --start-altitude"),
+        ({"tow_altitude_km": 300, "tow_perigee_km": 300}, "`tow_altitude_km` and `tow_perigee_km`"),
+        ({"start": "1", "start_altitude_km": 300}, "`start` and `start_altitude_km`"),
+        ({"end_perigee_km": 90, "return_to_start": True}, "`end_perigee_km` and `return_to_start`"),
+        ({"deadline": "2030-01-01"}, "`duration_days` and `deadline`"),
+        ({"start_node_deg": 10}, "`start_node_deg` .* `start_altitude_km`"),
         ({"start_altitude_km": 300, "start_inclination_deg": 10}, "only one plane"),
-        ({"start_altitude_km": 300, "return_to_start": True}, "--return .* --start"),
-        ({"minimize": "propellant"}, "--minimize propellant needs --dry-mass and --isp"),
-        ({"require": ["3"], "exclude": ["3"]}, "--require and --exclude both name '3'"),
+        ({"start_altitude_km": 300, "return_to_start": True}, "`return_to_start` .* `start`"),
+        (
+            {"minimize": "propellant"},
+            "`minimize=.propellant.` needs `Spacecraft.dry_mass_kg` and `Spacecraft.isp_s`",
+        ),
+        ({"require": ["3"], "exclude": ["3"]}, "`require` and `exclude` both name '3'"),
         ({"require": ["3"], "only": ["1", "2"]}, "'3' is required.*filters"),
-        ({"require": ["3"], "order": ["1", "2"]}, "'3' is required.*--order"),
-        ({"require": ["3", "4"], "visit": 1}, "--require.* 2 targets, but --visit is 1"),
+        ({"require": ["3"], "order": ["1", "2"]}, "'3' is required.*`order`"),
+        ({"require": ["3", "4"], "visit": 1}, "`require`.* 2 targets, but `visit` is 1"),
         ({"tow_perigee_km": 300, "spacecraft": CRAFT, "only": ["4"]}, r"none for 1 target \(4\)"),
-        ({"tow_altitude_km": 300, "max_burns": 3}, "--tow-altitude takes 4 burns, but --max-burns"),
+        (
+            {"tow_altitude_km": 300, "max_burns": 3},
+            "`tow_altitude_km` takes 4 burns, but `max_burns`",
+        ),
         ({"attributes": [TargetRules("2", earliest=2, latest=1)]}, "'2' closes .* before it opens"),
         ({"start_state": StartState((7000, 0, 0, 0, 7, 2))}, "not in the plane"),
         ({"start_state": StartState((7e6, 0, 0, 0, 7500, 0))}, "km and km/s"),
@@ -282,13 +288,13 @@ def test_windows_that_no_tour_meets_say_by_how_much(catalog, rows, words):
 
 
 @pytest.mark.parametrize(
-    ("rules", "option"),
+    ("rules", "field"),
     [
-        ({"tow_perigee_km": 300}, "tow-perigee"),
-        ({"return_to_start": True}, "return"),
+        ({"tow_perigee_km": 300}, "tow_perigee_km"),
+        ({"return_to_start": True}, "return_to_start"),
         ({"require": ["1"]}, "require"),
     ],
 )
-def test_the_published_method_refuses(rules, option):
-    with pytest.raises(InputError, match=f"no --{option}: use --method default"):
+def test_the_published_method_refuses(rules, field):
+    with pytest.raises(InputError, match=f"`{field}` is for the default method only"):
         orbtour.plan(Mission(TEN, duration_days=3, **rules), method="published")

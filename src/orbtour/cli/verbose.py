@@ -8,6 +8,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from orbtour.options.spelling import for_command_line
 from orbtour.printable import safe_text
 
 Verbose = Annotated[
@@ -24,7 +25,7 @@ class _StandardError(logging.Handler):
     """
 
     def emit(self, record: logging.LogRecord) -> None:
-        sys.stderr.write(safe_text(record.getMessage()) + "\n")
+        sys.stderr.write(safe_text(for_command_line(record.getMessage())) + "\n")
         sys.stderr.flush()
 
 

@@ -36,7 +36,8 @@ def check_method(mission: Mission, settings: Settings) -> None:
     for option in given:
         if option.method not in (None, settings.method):
             raise InputError(
-                f"the {settings.method} method takes no {option.flag}: use --method {option.method}"
+                f"{option.flag} is for the {option.method} method only: "
+                f"use --method {option.method}"
             )
 
 

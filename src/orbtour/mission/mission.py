@@ -244,11 +244,21 @@ class Mission:
         """The length of the mission, however it was given."""
         if self.duration_days is not None:
             return self.duration_days * DAY_S
-        time_zero = self.time_zero
-        deadline = in_utc(self.deadline)
-        if time_zero is None or deadline is None:
+        if self.time_zero is None:
             raise InputError("circular orbits have no dates, so give --duration, not --deadline")
-        return (deadline - time_zero).total_seconds()
+        return self.seconds_to(self.deadline, "deadline")
+
+    def seconds_to(self, date: datetime | str | None, noun: str) -> float:
+        """The time from time zero to a date, which an error calls by this noun."""
+        return seconds_between(self.time_zero, date, noun)
+
+
+def seconds_between(time_zero: datetime | None, date: datetime | str | None, noun: str) -> float:
+    """The time from time zero, if there is one, to a date that an error calls by this noun."""
+    when = in_utc(date, f"the {noun}")
+    if time_zero is None or when is None:
+        raise InputError(f"circular orbits have no dates, so give the {noun} as a time from zero")
+    return (when - time_zero).total_seconds()
 
 
 def in_utc(epoch: datetime | str | None, name: str = "the epoch") -> datetime | None:

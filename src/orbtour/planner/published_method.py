@@ -21,7 +21,7 @@ def published_problem(mission: Mission) -> Problem:
     """
     if mission.minimize == "propellant":
         raise InputError(
-            "the published method takes no --minimize propellant: use --method default"
+            "--minimize propellant is for the default method only: use --method default"
         )
     catalog = mission.catalog
     if catalog.attributes:

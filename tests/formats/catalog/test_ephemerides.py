@@ -276,7 +276,7 @@ def test_a_fault_is_named_with_its_line(start_in, text, line, cause):
 
 @pytest.mark.parametrize("text", [STK, OCM, OCM_XML, STARLINK, HORIZONS], ids=lambda text: text[:9])
 def test_an_ephemeris_given_as_a_catalogue_is_sent_to_its_option(text):
-    with pytest.raises(InputError, match="give it to --start-state"):
+    with pytest.raises(InputError, match="give it to `start_state`"):
         read(text)
 
 

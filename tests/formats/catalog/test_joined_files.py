@@ -72,7 +72,7 @@ def test_no_line_that_may_be_data_is_dropped_in_silence(text, warning):
 def test_objects_of_two_kinds_are_listed_but_not_planned():
     catalog = read(CHASER + as_tle(MESSAGES))
     assert catalog.bodies[1:] == BODIES and catalog.bodies[0].a_km == 7078
-    with pytest.raises(InputError, match=r"'chaser' has no mean motion.*--start-state"):
+    with pytest.raises(InputError, match=r"'chaser' has no mean motion.*`start_state`"):
         catalog.check_plannable()
     with pytest.raises(InputError, match="line 4: circular orbits follow osculating"):
         read(CHASER + "id,radius_km,phase_deg\nA,7000,0\n")

@@ -143,7 +143,7 @@ def test_a_table_without_dates_holds_at_time_zero():
     catalog = read("id,altitude,inclination,raan\n1,700,98,10\n")
     assert "--epoch" in catalog.warnings[0] and "no anomaly" in catalog.warnings[1]
     assert catalog.nearest_to(EPOCH).bodies[0].epoch == EPOCH
-    with pytest.raises(InputError, match="--epoch"):
+    with pytest.raises(InputError, match="`epoch`"):
         catalog.check_plannable()
 
 
@@ -217,7 +217,7 @@ def test_the_kind_follows_the_bodies():
 
 def test_the_planner_dates_a_table_and_leaves_out_what_decays():
     table = Mission(read("id,altitude,i,raan\n1,700,98,10\n2,710,98,11\n"), duration_days=9)
-    with pytest.raises(InputError, match="--epoch"):
+    with pytest.raises(InputError, match="`epoch`"):
         set_up(table)
     assert {body.epoch for body in set_up(replace(table, epoch=EPOCH)).bodies} == {EPOCH}
     doomed = read_catalog(DATA / "input-faults" / "decay-date-ignored.csv")

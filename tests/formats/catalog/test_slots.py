@@ -114,7 +114,7 @@ DISCOS = {"satno": 99801, "name": "Stage", "cosparId": "2021-900A", "mass": 1400
     ids=["GCAT", "DISCOS as JSON", "DISCOS flattened", "DISCOS as CSV"],
 )
 def test_a_list_without_orbits_is_refused_with_what_to_bring(text):
-    with pytest.raises(InputError, match=r"without their orbits.*bring TLEs.*--attributes"):
+    with pytest.raises(InputError, match=r"without their orbits.*bring TLEs.*`attributes`"):
         read(text)
 
 

@@ -98,7 +98,7 @@ def test_a_guessed_code_page_is_pointed_out(folder):
     [
         ("stya = 1", "line 7: 'stya' is no option .did you mean 'stay'"),
         ("stay = -1", "line 7: stay: must be zero or more"),
-        ("max_burns = 5", "line 7: max-burns is given twice"),
+        ("max_burns = 5", "line 7: max_burns is given twice"),
         ("seed = 8", "line 7: .*given twice"),
         ("stay = [1, 2]", "line 7: stay: takes a single value"),
         ('name = "open', "line 7: not valid TOML"),

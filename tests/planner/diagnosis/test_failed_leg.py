@@ -8,7 +8,7 @@ from orbtour import Body, Catalog, InfeasibleError, Mission
 
 pytestmark = pytest.mark.slow
 
-LIMITS = ("--max-leg", "--duration", "--min-altitude", "--max-burns", "turn its plane")
+LIMITS = ("`max_leg_days`", "`duration_days`", "`min_altitude_km`", "`max_burns`", "turn its plane")
 OPPOSITE = orbtour.read_catalog(DATA / "input-forms/flat-and-retrograde.csv")
 STAGES = orbtour.read_catalog(DATA / "missions/six-stages.tle")
 LOW_LAUNCH = {"start_altitude_km": 500, "start_inclination_deg": 28.5}
@@ -20,9 +20,9 @@ CIRCLES = Catalog([Body("chaser", 7000.0), Body("far", 7010.0, mean_anomaly_deg=
     [
         (Mission(OPPOSITE, duration_days=30, max_leg_days=20, max_burns=6), "turn its plane"),
         (Mission(STAGES, duration_days=60, order=["1"], **LOW_LAUNCH), "turn its plane"),
-        (Mission(CIRCLES, duration_days=0.002, max_burns=4), "--duration"),
-        (Mission(CIRCLES, duration_days=2, max_leg_days=0.002), "--max-leg"),
-        (Mission(CIRCLES, duration_days=0.06, min_altitude_km=600), "--duration"),
+        (Mission(CIRCLES, duration_days=0.002, max_burns=4), "`duration_days`"),
+        (Mission(CIRCLES, duration_days=2, max_leg_days=0.002), "`max_leg_days`"),
+        (Mission(CIRCLES, duration_days=0.06, min_altitude_km=600), "`duration_days`"),
     ],
 )
 def test_one_leg_and_one_limit_are_named(mission, limit):

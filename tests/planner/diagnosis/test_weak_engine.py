@@ -23,7 +23,9 @@ def test_the_thrust_and_the_time_that_a_refused_leg_names_will_do():
     weak = replace(ELECTRIC, thrust_n=0.02)
     with pytest.raises(InfeasibleError, match=r"0\.02 N is too weak for 6 days") as refusal:
         leg_plan(weak)
-    advised = re.search(r"--thrust of (\S+) N, or a flight of (\S+) days", str(refusal.value))
+    advised = re.search(
+        r"`Spacecraft.thrust_n` of (\S+) N, or a flight of (\S+) days", str(refusal.value)
+    )
     thrust_n, days = map(float, advised.groups())
     assert leg_plan(replace(weak, thrust_n=thrust_n)).legs and leg_plan(weak, days).legs
     with pytest.raises(InfeasibleError):
@@ -40,7 +42,9 @@ def test_the_thrust_and_the_duration_that_a_refused_tour_names_will_do(rules):
     mission = replace(SHORT, **rules)
     with pytest.raises(InfeasibleError, match="too weak for 4 days") as refusal:
         orbtour.plan(mission, effort=0.05)
-    advised = re.search(r"--thrust of (\S+) N, or a --duration of (\S+)d", str(refusal.value))
+    advised = re.search(
+        r"`Spacecraft.thrust_n` of (\S+) N, or a `duration_days` of (\S+)d", str(refusal.value)
+    )
     thrust_n, days = map(float, advised.groups())
     for change in ({"spacecraft": replace(WEAK, thrust_n=thrust_n)}, {"duration_days": days}):
         assert orbtour.plan(replace(mission, **change), effort=0.05).legs
@@ -56,7 +60,7 @@ def test_the_duration_that_is_advised_for_a_constellation_will_do(reference_data
     options = "--isp 1600 --thrust 150mN --sunlit --ballistic 30 --effort 0.2"
     command = ["plan", str(mission_file), *options.split(), "--out", str(tmp_path / "tour")]
     assert main(command) == 1
-    [duration] = re.findall(r"--duration of (\d+d)", " ".join(capsys.readouterr().err.split()))
+    [duration] = re.findall(r"`duration` of (\d+d)", " ".join(capsys.readouterr().err.split()))
     assert main([*command, "--duration", duration]) == 0
 
 

@@ -169,5 +169,5 @@ def test_names_the_rule_that_it_cannot_meet(rules, error, cause):
 
 
 def test_refuses_a_tensor_that_would_not_fit():
-    with pytest.raises(InputError, match="--cap"):
+    with pytest.raises(InputError, match="`cap`"):
         published(paper_mission("20x3"), grid=100)

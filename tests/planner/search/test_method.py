@@ -115,7 +115,9 @@ def test_opposite_orbits_are_beyond_the_designers_range():
 
 
 def test_a_deadline_too_short_for_any_tour_is_said():
-    with pytest.raises(orbtour.InfeasibleError, match=r"leg from .* too little time \(--duration"):
+    with pytest.raises(
+        orbtour.InfeasibleError, match=r"leg from .* too little time \(`duration_days`"
+    ):
         orbtour.plan(few(duration_days=0.002))
 
 

@@ -27,7 +27,7 @@ SUN = orbtour.read_catalog("example:sun-synchronous")
         ({"order": ["1", "chasr"]}, "did you mean 'chaser'"),
         ({"order": ["1", "chaser"]}, "names the start"),
         ({"order": "12"}, "list"),
-        ({"order": ["1", "2"], "visit": 3}, "but visit is 3"),
+        ({"order": ["1", "2"], "visit": 3}, "but `visit` is 3"),
         ({"order": ["1", "2"], "only": ["1"]}, "filters leave out"),
         ({"budget_km_s": 1, "visit": 2}, "budget"),
         ({"name": "nobody"}, "filters leave none"),
@@ -110,7 +110,7 @@ def test_an_object_that_j2_swings_below_the_limit_is_left_out():
 def test_a_low_start_is_told_of_the_option_that_allows_it():
     bodies = [orbtour.Body("chaser", 6378.137 + 150), orbtour.Body("1", 7000.0)]
     mission = orbtour.Mission(orbtour.Catalog(bodies), duration_days=2)
-    with pytest.raises(orbtour.InputError, match="--min-altitude"):
+    with pytest.raises(orbtour.InputError, match="`min_altitude_km`"):
         set_up(mission)
     assert len(set_up(replace(mission, min_altitude_km=100)).bodies) == 2
 

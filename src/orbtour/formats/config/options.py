@@ -125,7 +125,7 @@ def doubts(key: str, typed: object) -> list[str]:
 
 def read_value(option: Option, typed: object) -> Any:
     """Parse what was typed, or the number, date or list that TOML or Python made of it."""
-    if _is_several_files(option, typed):
+    if _is_several_files(typed, option):
         return one_after_another(read_value(option, each) for each in typed)
     if _is_file_content(option, typed):
         return _records(typed)
@@ -147,7 +147,7 @@ def read_value(option: Option, typed: object) -> Any:
 
 def value_text(option: Option, typed: object) -> str:
     """Write a value as a user would type it."""
-    if _is_several_files(option, typed):
+    if _is_several_files(typed, option):
         return " + ".join(value_text(option, each) for each in typed)
     if _is_file_content(option, typed):
         return f"{option.name}-{fingerprint(typed)[:6]}"
@@ -230,7 +230,7 @@ def _reads_bare_numbers_otherwise(option: Option) -> bool:
     return isinstance(option.kind, Number) and option.kind.needs_unit
 
 
-def _is_several_files(option: Option, typed: object) -> TypeGuard[Sequence[object]]:
+def _is_several_files(typed: object, option: Option) -> TypeGuard[Sequence[object]]:
     """Whether it lists tables, each as its path or as the rows that were read from it."""
     if not (isinstance(option.kind, File) and option.repeats):
         return False

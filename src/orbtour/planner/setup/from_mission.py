@@ -16,6 +16,7 @@ from orbtour.mission.mission import Mission
 from orbtour.mission.parts import MissionParts, parts_of
 from orbtour.mission.rules import Rules
 from orbtour.mission.service import usual_service
+from orbtour.options.spelling import for_python
 from orbtour.planner.problem import Problem
 from orbtour.planner.setup.gravity import motion_for
 from orbtour.planner.setup.screening import screen
@@ -90,7 +91,7 @@ def _usable_objects(
     )
     warnings += unusable
     for warning in warnings:
-        _log.info("Screening: %s", warning)
+        _log.info("Screening: %s", for_python(warning))
     # The objects that are left may call for another gravity than all of them did.
     motion = motion_for(parts, catalog, bodies, named.certain)
     if motion.epoch is None and parts.schedule.is_epoch_given:

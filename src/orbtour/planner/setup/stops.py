@@ -10,7 +10,7 @@ from orbtour.errors import InputError, listed
 from orbtour.mission.attributes import TargetRules, overridden
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import check_number
-from orbtour.mission.mission import in_utc
+from orbtour.mission.mission import seconds_between
 from orbtour.mission.parts import MissionParts, Timing
 from orbtour.mission.rules import Rules, Stop
 from orbtour.mission.service import usual_service
@@ -98,13 +98,9 @@ def _stop(row: TargetRules, rules: Rules, schedule: Timing) -> Stop:
 
 def _seconds(end: float | datetime | str | None, id: str, schedule: Timing) -> float | None:
     """One end of a window, which is a date or a number of days, as a time from time zero."""
-    name = f"the window of {id!r}"
     if end is None:
         return None
-    if not isinstance(end, datetime | str):
-        check_number(end, name, _WINDOW_DAYS, "days")
-        return end * DAY_S
-    date = in_utc(end, name)
-    if schedule.time_zero is None or date is None:
-        raise InputError(f"circular orbits have no dates, so give {name} as a time from zero")
-    return (date - schedule.time_zero).total_seconds()
+    if isinstance(end, datetime | str):
+        return seconds_between(schedule.time_zero, end, f"window of {id!r}")
+    check_number(end, f"the window of {id!r}", _WINDOW_DAYS, "days")
+    return end * DAY_S
