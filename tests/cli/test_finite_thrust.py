@@ -40,15 +40,15 @@ def test_values_are_read_as_people_type_them(name, typed, value):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--thrust 0.1", "to fly an engine"),
+        ("--thrust 0.1", "--thrust describes a spacecraft"),
         ("--thrust 0.1 --isp 300", "give both --dry-mass and --isp"),
         (f"--thrust 0 {CRAFT}", "must be positive"),
         (f"--thrust 3kg {CRAFT}", "one of the units N, mN, kN"),
         (f"--thrust 1 --duty 0 {CRAFT}", "above 0 and at most 1"),
         (f"--thrust 1 --duty 50 {CRAFT}", "write 50%"),
-        (f"--duty 0.5 {CRAFT}", "--duty limits an engine of finite thrust"),
+        (f"--duty 0.5 {CRAFT}", "--duty means nothing alone: give --thrust too"),
         (f"--thrust 1 --sunlit {CRAFT}", "--sunlit needs a date"),
-        (f"--thrust 1 --method published {CRAFT}", "with no --thrust"),
+        (f"--thrust 1 --method published {CRAFT}", "--thrust is for the default method only"),
     ],
 )
 def test_bad_options_get_exit_2_and_the_cause(options, cause, capsys):

@@ -81,7 +81,7 @@ def test_the_mass_falls_from_launch_to_dry_by_the_rocket_equation():
     kg = traces(figures.mass(plan))["Chaser"].y
     assert (np.diff(kg) <= 1e-4).all()
     assert kg[[0, -1]] == pytest.approx([500 * np.exp(plan.total_dv_km_s / 2.941995), 500])
-    with pytest.raises(InputError, match="`Spacecraft.dry_mass_kg` and `Spacecraft.isp_s`"):
+    with pytest.raises(InputError, match=r"`Spacecraft\.dry_mass_kg` and `Spacecraft\.isp_s`"):
         figures.mass(invented_tour(1))
 
 

@@ -20,7 +20,7 @@ def main(argv: "Sequence[str] | None" = None) -> int:
     try:
         import signal
 
-        if argv is None:  # the process is ours
+        if argv is None:  # The process is the command's own.
             # Before the command begins and after it ends, Ctrl-C has nothing to tidy up.
             signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
     except KeyboardInterrupt:

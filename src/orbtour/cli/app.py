@@ -53,7 +53,8 @@ def run_command(words: Sequence[str]) -> int:
 
     A parameter that is not for parsing receives the app itself.
     """
-    app, words = build_app(), mended(words)
+    app = build_app()
+    words = mended(words)
     try:
         command, bound, unparsed = app.parse_args(words, print_error=False, exit_on_error=False)
     except CycloptsError as error:

@@ -12,13 +12,14 @@ if TYPE_CHECKING:
 started_s: ContextVar[float] = ContextVar("started_s")
 """When the command began, by `time.monotonic`."""
 
-_WRITING_S = 1.0  # is kept for the report, and for Python to end
-_LEAST_SHARE = 0.5  # of the limit goes to planning, however long the reading took
+_WRITING_S = 1.0  # This much is kept for the report, and for Python to end.
+_LEAST_SHARE = 0.5  # Planning gets this share of the limit, however long the reading took.
 
 
 def planned_in_time(plan: Callable[..., "Plan"], settings: dict[str, Any]) -> "Plan":
     """Call `plan` with what is left of the time limit. The result records the whole limit."""
-    if (limit_s := settings.get("time_limit_s")) is None:
+    limit_s = settings.get("time_limit_s")
+    if limit_s is None:
         return plan(**settings)
     left_s = limit_s - (time.monotonic() - started_s.get()) - _WRITING_S
     result = plan(**settings | {"time_limit_s": max(left_s, _LEAST_SHARE * limit_s)})

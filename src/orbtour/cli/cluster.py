@@ -40,4 +40,4 @@ def cluster(scheduler: str | None, mpi: bool) -> Iterator[Executor | None]:
         if ranks is not None:
             yield ranks
             return
-    raise SystemExit(0)  # this rank has served the first one, which has now finished
+    raise SystemExit(0)  # This rank has served the first one, which has now finished.

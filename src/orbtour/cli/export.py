@@ -72,11 +72,14 @@ def export(
     from orbtour.formats.export.tables import burn_table_text
     from orbtour.formats.plan_file import find_plan, read_plan
 
-    if kind != "oem" and (oem_version or step):
-        raise InputError(f"{'--step' if step else '--oem-version'} is for oem only")
+    if kind != "oem" and step:
+        raise InputError("--step is for oem only")
+    if kind != "oem" and oem_version:
+        raise InputError("--oem-version is for oem only")
     if kind == "csv" and format:
         raise InputError("--format is for opm and oem only")
-    xml = format == "xml" if format else out.suffix.lower() == ".xml"
+    xml = format == "xml" or (format is None and out.suffix.lower() == ".xml")
+    eme2000 = frame == "eme2000" or (frame is None and kind != "csv")
     if xml and oem_version == "1.0":
         raise InputError("version 1.0 of the OEM is written as KVN only, which GMAT reads")
     refuse_to_replace(find_plan(plan), out)
@@ -95,8 +98,8 @@ def export(
     contexts = {
         path: ExportContext(
             each,
-            eme2000=frame == "eme2000" if frame else kind != "csv",
-            epoch=time_zero and time_zero + timedelta(seconds=start_s),
+            eme2000=eme2000,
+            epoch=time_zero + timedelta(seconds=start_s) if time_zero else None,
             mass_kg=mass_kg,
             isp_s=isp_s,
         )
@@ -125,7 +128,8 @@ def export(
         _clear_other_files(out, f"leg-#{suffix}", files)
     warnings = (text for each in contexts.values() for text in each.warnings(ccsds=kind != "csv"))
     print_warnings(dict.fromkeys(warnings))
-    if out.is_file() or out.is_dir():  # /dev/stdout has just got the export itself.
+    # Nothing more is printed if the export itself went to /dev/stdout.
+    if out.is_file() or out.is_dir():
         print_summary(f"Wrote {safe_text(str(out))}, in the frame {context.frame}.")
 
 

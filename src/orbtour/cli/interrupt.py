@@ -31,7 +31,7 @@ def prompt_interrupt() -> Iterator[None]:
 
     def interrupt(number: int, _: object) -> NoReturn:
         caught.append(number)
-        sys.unraisablehook = lambda _: None  # the compiler's callbacks would print a traceback
+        sys.unraisablehook = lambda _: None  # The compiler's callbacks would print a traceback.
         raise KeyboardInterrupt
 
     receiver, sender = socket.socketpair()
@@ -42,7 +42,8 @@ def prompt_interrupt() -> Iterator[None]:
     try:
         yield
     finally:
-        if caught:  # whatever the interrupt has been turned into on its way up
+        # A library may have turned the interrupt into another error, or swallowed it.
+        if caught:
             _end(caught[0])
         for number, handler in handlers.items():
             signal.signal(number, handler)

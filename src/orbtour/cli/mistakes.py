@@ -15,15 +15,18 @@ _LIKE_AN_OPTION = re.compile(r"--?[A-Za-z][\w-]*")
 def mended(words: Sequence[str]) -> list[str]:
     """Undo capitals in an option's name, and the long dash that a word processor makes of --."""
     end = words.index("--") if "--" in words else len(words)
-    head = [
-        f"--{option[1].lower()}{option[2] or ''}"
-        if (option := _LONG_OPTION.fullmatch(word))
-        else word
-        for word in words[:end]
-    ]
+    head = [_mended_word(word) for word in words[:end]]
     if head[:1] == ["help"]:
         head = [*head[1:], "--help"]
     return [*head, *words[end:]]
+
+
+def _mended_word(word: str) -> str:
+    option = _LONG_OPTION.fullmatch(word)
+    if option is None:
+        return word
+    name, value = option.groups(default="")
+    return f"--{name.lower()}{value}"
 
 
 def explained(error: CycloptsError, app: App, words: Sequence[str]) -> str:
@@ -41,7 +44,9 @@ def explained(error: CycloptsError, app: App, words: Sequence[str]) -> str:
         name = error.argument.name
         if name in words:
             following = words[words.index(name) + 1 :]
-            return f"{name} needs a value" + (f", not {quoted(following[0])}" if following else "")
+            if following:
+                return f"{name} needs a value, not {quoted(following[0])}"
+            return f"{name} needs a value"
         return f"{chain[0]} needs {name}; see orbtour {chain[0]} --help"
     return " ".join(str(error).split())
 

@@ -1,9 +1,7 @@
 """Where commands write, and how `plan` and `leg` end: files in a folder, and a summary."""
 
-import itertools
 import shlex
 from collections.abc import Sequence
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
@@ -57,7 +55,8 @@ def warn_of_strangers(folder: Path, paths: Sequence[Path]) -> None:
 
 
 def _span(folder: Path, paths: Sequence[Path]) -> str:
-    first, last = paths[0].relative_to(folder), paths[-1].relative_to(folder)
+    first = paths[0].relative_to(folder)
+    last = paths[-1].relative_to(folder)
     return str(first) if first == last else f"{first} to {last}"
 
 
@@ -90,8 +89,13 @@ def _store(texts: dict[str, str], out: Path | None) -> Path:
 
 
 def _new_folder() -> Path:
-    for number in itertools.count(1):
-        with suppress(FileExistsError):  # making it is the only test that two runs cannot both pass
-            (folder := Path(f"tour-{number}")).mkdir()
-            break
-    return folder
+    """Making a folder is the only test of its name that two runs cannot both pass."""
+    number = 1
+    while True:
+        folder = Path(f"tour-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            number += 1
+        else:
+            return folder

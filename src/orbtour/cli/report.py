@@ -41,7 +41,8 @@ def report(plan: Source, /, *, out: Out = None) -> None:
     refuse_to_replace(file, out)
     verdict = fly_again(stored, contradictions)
     write_file(out, render_verdict(verdict))
-    if out.is_file():  # /dev/stdout has just got the page itself.
+    # Nothing more is printed if the page itself went to /dev/stdout.
+    if out.is_file():
         print_summary(f"Wrote {safe_text(str(out))}.")
     if faults := verdict.faults:
         raise InfeasibleError(

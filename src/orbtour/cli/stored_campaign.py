@@ -63,12 +63,19 @@ def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, flo
     """Each mission that has a leg: its plan, its start, and where in `out` its export goes."""
     campaign = read_campaign(path)
     check_writable(out)
-    missions = list(enumerate(zip(campaign.plans, campaign.starts_s, strict=True), 1))
-    if not any(plan.legs for plan in campaign.plans):
+    exported = []
+    without_leg = []
+    missions = zip(campaign.plans, campaign.starts_s, strict=True)
+    for number, (plan, start_s) in enumerate(missions, 1):
+        if plan.legs:
+            exported.append((plan, start_s, out / (mission_folder(number) + suffix)))
+        else:
+            without_leg.append(str(number))
+    if not exported:
         raise InputError("no mission has a leg, so there is nothing to export", path)
-    if still := [str(k) for k, (plan, _) in missions if not plan.legs]:
-        print_warnings([f"nothing is exported of a mission with no leg: {', '.join(still)}"])
-    return [(*each, out / (mission_folder(k) + suffix)) for k, each in missions if each[0].legs]
+    if without_leg:
+        print_warnings([f"nothing is exported of a mission with no leg: {', '.join(without_leg)}"])
+    return exported
 
 
 def _flown_again(path: str) -> tuple[Campaign, list[Verdict], list[str]]:

@@ -15,15 +15,17 @@ from orbtour.report.terminal import print_warnings
 def guarded_streams() -> Iterator[None]:
     """Drop whatever standard error cannot take, and let neither stream fail as Python ends."""
     _reopen_closed_streams()
-    stdout, stderr = sys.stdout, sys.stderr
+    stdout = sys.stdout
+    stderr = sys.stderr
     for stream in (stdout, stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # not every terminal can show every name
+            stream.reconfigure(errors="replace")  # Not every terminal can show every name.
     sys.stderr = _Forgiving(stderr)
     try:
         yield
     finally:
-        sys.stdout, sys.stderr = stdout, stderr
+        sys.stdout = stdout
+        sys.stderr = stderr
         _flush_or_discard(stdout)
         _flush_or_discard(stderr)
 
@@ -33,8 +35,9 @@ def print_summary(text: str) -> None:
     try:
         print(text, flush=True)
     except OSError as error:
-        sys.stdout = io.StringIO()  # later text would fail too
-        if not isinstance(error, BrokenPipeError):  # as after `| head`, whose reader has enough
+        sys.stdout = io.StringIO()  # Later text would fail too.
+        # A broken pipe is no failure: its reader, such as `head`, has had enough.
+        if not isinstance(error, BrokenPipeError):
             print_warnings([f"the summary could not be printed: {error.strerror or error}"])
 
 

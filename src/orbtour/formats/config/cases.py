@@ -32,11 +32,14 @@ def list_cases(variations: Sequence[Variation]) -> list[Case]:
     if count > MAX_CASES:
         raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}")
     fields = [each.option.field for each in variations]
-    return [
-        Case(dict(zip(names, texts, strict=True)), dict(zip(fields, values, strict=True)))
-        for texts, values in zip(
-            itertools.product(*(each.texts for each in variations)),
-            itertools.product(*(each.values for each in variations)),
-            strict=True,
+    all_texts = itertools.product(*(each.texts for each in variations))
+    all_values = itertools.product(*(each.values for each in variations))
+    cases = []
+    for texts, values in zip(all_texts, all_values, strict=True):
+        cases.append(
+            Case(
+                texts=dict(zip(names, texts, strict=True)),
+                values=dict(zip(fields, values, strict=True)),
+            )
         )
-    ]
+    return cases
