@@ -100,8 +100,7 @@ class Objective:
     def prizes_km_s(self, members: Ints) -> Singles:
         problem, prizes_km_s = self.problem, self.price_km_s * self.worths[members]
         prizes_km_s += _REQUIRED_KM_S * problem.is_choice * np.isin(members, problem.required)
-        weighs_targets = self._by_propellant and problem.service.moves_target
-        if weighs_targets and problem.spacecraft and problem.is_choice:
+        if self._by_propellant and problem.spacecraft and problem.is_choice:
             tows_km_s = np.array([self._tow_km_s(place) for place in members.tolist()])
             towed_kg = np.array([problem.services[place].towed_kg for place in members])
             # Half way through, the chaser still holds the propellant for the other half.
