@@ -17,9 +17,8 @@ from common import reference_data, run_parts, run_plan
 import orbtour
 from orbtour.analysis.itinerary import coasts, end_states
 from orbtour.astro.constants import AU_KM, DAY_S, EARTH_RADIUS_KM
-from orbtour.dynamics.forces.acceleration import acceleration_at_km_s2
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.sky import SUN, Sky, body_km
+from orbtour.dynamics.forces.field import Accelerations, acceleration_km_s2, force_field
+from orbtour.dynamics.sky import SUN, Sky, body_km, sky_over
 from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.designer import Designer
 
@@ -122,13 +121,15 @@ def in_sunlight(plan: orbtour.Plan, index: int, area_m2_kg: float) -> tuple[floa
     start_s = leg.release.t_s if leg.release else leg.depart_s
     arcs = [arc for arc in coasts(plan, index) if arc.end_s > start_s]
     [first], goal = arcs[0].states([start_s]), end_states(plan, index)[1]
-    sky, ends = motion.forces.sky(start_s, leg.arrive_s), []
+    terms = force_field(motion.forces, start_s, leg.arrive_s).terms
+    sky = sky_over(plan.epoch, start_s, leg.arrive_s)
+    ends = []
     for push_km_s2 in (0.0, 1e-3 * SUNLIGHT_N_M2 * area_m2_kg):
         state, t_s = first, start_s
         for burn in (burn for burn in leg.burns if burn.t_s > start_s):
-            state = flown(state, t_s, burn.t_s, push_km_s2, motion.zonals, sky)
+            state = flown(state, t_s, burn.t_s, push_km_s2, terms, sky)
             state, t_s = state + np.r_[0, 0, 0, burn.dv_km_s], burn.t_s
-        ends.append(flown(state, t_s, leg.arrive_s, push_km_s2, motion.zonals, sky))
+        ends.append(flown(state, t_s, leg.arrive_s, push_km_s2, terms, sky))
     shift = ends[1] - ends[0]
     if not leg.release:  # a burn at the departure is part of the design
         first = end_states(plan, index)[0]
@@ -142,26 +143,26 @@ def in_sunlight(plan: orbtour.Plan, index: int, area_m2_kg: float) -> tuple[floa
 
 @numba.njit
 def flown(
-    state: Floats, start_s: float, end_s: float, push_km_s2: float, zonals: Zonals, sky: Sky
+    state: Floats, start_s: float, end_s: float, push_km_s2: float, terms: Accelerations, sky: Sky
 ) -> Floats:
     """Runge and Kutta's method. Its error cancels between two flights with the same steps."""
     steps = int((end_s - start_s) / STEP_S) + 1
     h_s = (end_s - start_s) / steps
     for step in range(steps):
         t_s = start_s + step * h_s
-        a = rates(state, t_s, push_km_s2, zonals, sky)
-        b = rates(state + 0.5 * h_s * a, t_s + 0.5 * h_s, push_km_s2, zonals, sky)
-        c = rates(state + 0.5 * h_s * b, t_s + 0.5 * h_s, push_km_s2, zonals, sky)
-        d = rates(state + h_s * c, t_s + h_s, push_km_s2, zonals, sky)
+        a = rates(state, t_s, push_km_s2, terms, sky)
+        b = rates(state + 0.5 * h_s * a, t_s + 0.5 * h_s, push_km_s2, terms, sky)
+        c = rates(state + 0.5 * h_s * b, t_s + 0.5 * h_s, push_km_s2, terms, sky)
+        d = rates(state + h_s * c, t_s + h_s, push_km_s2, terms, sky)
         state = state + h_s / 6.0 * (a + 2.0 * b + 2.0 * c + d)
     return state
 
 
 @numba.njit
-def rates(state: Floats, t_s: float, push_km_s2: float, zonals: Zonals, sky: Sky) -> Floats:
+def rates(state: Floats, t_s: float, push_km_s2: float, terms: Accelerations, sky: Sky) -> Floats:
     """The chaser is a sphere, and the Earth's shadow a cylinder."""
     r_km, sun_km = state[:3], np.array(body_km(sky, SUN, t_s))
-    pull = np.array(acceleration_at_km_s2((r_km[0], r_km[1], r_km[2]), t_s, zonals, sky))
+    pull = np.array(acceleration_km_s2(terms, (r_km[0], r_km[1], r_km[2]), t_s))
     far_km = math.sqrt((sun_km**2).sum())
     sunward_km = (r_km * sun_km).sum() / far_km
     if sunward_km > 0.0 or (r_km**2).sum() - sunward_km**2 > EARTH_RADIUS_KM**2:

@@ -11,7 +11,8 @@ from orbtour.dynamics.ephemerides.base import Ephemeris
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
 from orbtour.dynamics.ephemerides.states import earth_fixed
-from orbtour.dynamics.forces.model import ForceModel, Gravity, Zonals
+from orbtour.dynamics.forces.model import ForceModel, Gravity
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean import rows
 from orbtour.runtime.kernels import Floats
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from orbtour.astro.elements import inclination_rad, wrapped_rad
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.mean.zonal import secular_rates_rad_s
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
+from orbtour.dynamics.forces.zonal.rates import secular_rates_rad_s
 from orbtour.mission.rules import StartOrbit
 from orbtour.runtime.kernels import Floats, kernel
 from orbtour.transfers.estimates.apsides import mean_radius_km

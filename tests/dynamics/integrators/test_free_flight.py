@@ -8,8 +8,9 @@ from scipy.integrate import solve_ivp
 
 from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import keplerian_states, orbit_of, periapsis_km, state_of, wrapped_rad
-from orbtour.dynamics.forces.acceleration import acceleration_at_km_s2
-from orbtour.dynamics.forces.model import ZONALS, ForceModel
+from orbtour.dynamics.forces.field import acceleration_km_s2, force_field
+from orbtour.dynamics.forces.model import ForceModel
+from orbtour.dynamics.forces.registry import GRAVITIES
 from orbtour.dynamics.integrators.stormer import coasted
 from orbtour.dynamics.integrators.taylor.free_flight import fly, sample_flight
 from orbtour.dynamics.mean.zonal import drifted_elements, mean_elements
@@ -28,7 +29,7 @@ def potential(r, z, zonals):
     legendre = (3 * s * s - 1) / 2, s * (5 * s * s - 3) / 2, ((35 * s * s - 30) * s * s + 3) / 8
     terms = [
         j * (EARTH_RADIUS_KM / r) ** n * p
-        for n, j, p in zip((2, 3, 4), zonals, legendre, strict=True)
+        for n, j, p in zip((2, 3, 4), (zonals.j2, *zonals.beyond_j2), legendre, strict=True)
     ]
     return MU_KM3_S2 / r * (1 - terms[0] - terms[1] - terms[2])
 
@@ -56,14 +57,14 @@ def test_both_integrators_agree_with_heyoka_after_two_months(peer, e, i_deg):
     assert v_km_s == pytest.approx(peer.state[3:], abs=1e-7)
 
 
-@pytest.mark.parametrize("gravity", ZONALS)
+@pytest.mark.parametrize("gravity", GRAVITIES)
 @pytest.mark.parametrize("t_s", [-20_000.0, 0.0, 300.0, 20_000.0])
 def test_short_flights_agree_with_scipy(gravity, t_s):
     start, forces = state(0.05, 70), ForceModel(gravity, datetime(2026, 5, 1, tzinfo=UTC))
-    sky = forces.sky(0.0, t_s)
+    terms = force_field(forces, 0.0, t_s).terms
 
     def slope(now_s, y):
-        return [*y[3:], *acceleration_at_km_s2(tuple(y[:3]), now_s, forces.zonals, sky)]
+        return [*y[3:], *acceleration_km_s2(terms, tuple(y[:3]), now_s)]
 
     end = solve_ivp(slope, (0, t_s), start, "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
     assert fly(forces, start, 0.0, t_s) == pytest.approx(end, abs=1e-6)

@@ -8,6 +8,7 @@ import pytest
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbtour.astro.elements import Orbit, state_of
+from orbtour.dynamics.forces.field import force_field
 from orbtour.dynamics.forces.model import ForceModel
 from orbtour.dynamics.integrators.collocation import powered_flight
 from orbtour.dynamics.integrators.taylor.powered import sample_powered_flight
@@ -40,7 +41,7 @@ def random_flight(seed, forces, p_km, e, strong=False):
         spans_rad[[5, 9, 13, 17]] = 0.0, 0.0, 1e-5, 1e-5
         edges_rad = np.cumsum(spans_rad)
     rows, sizes_km_s, shifts_rad = powered_flight(
-        start, edges_rad, dv_km_s, EXHAUST_KM_S, forces.zonals, forces.sky(0.0, 2e6), 1.0, strong
+        start, edges_rad, dv_km_s, EXHAUST_KM_S, force_field(forces, 0.0, 2e6), 1.0, strong
     )
     assert (np.diff(rows[:, 5]) >= 0.0).all() and shifts_rad[-1] == 0.0
     assert sizes_km_s == pytest.approx(np.linalg.norm(dv_km_s, axis=1), rel=0.01 + 0.1 * e)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from high_orbits import EPOCH, FAMILIES, MOTION, mean_rows, random_leg
+from high_orbits import FAMILIES, MOTION, mean_rows, random_leg
 
 from orbtour.transfers.estimates.deep_space import DeepSpaceEstimate
 from orbtour.transfers.estimates.linear_theory import Changes, long_leg_km_s
@@ -26,7 +26,7 @@ def test_edelbaums_formulas_give_the_optimum_of_the_cone_program():
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("days", "share"), [(0.4, 0.15), (1.5, 0.25), (30, 0.05), (200, 0.1)])
 def test_the_estimate_is_near_the_designed_cost(family, days, share):
-    estimate, zero = DeepSpaceEstimate(EPOCH), np.zeros(1, np.int64)
+    estimate, zero = DeepSpaceEstimate(MOTION.forces), np.zeros(1, np.int64)
     for seed in range(3):
         leg = random_leg(family, days, seed)
         rows = mean_rows(*leg)

@@ -1,41 +1,28 @@
-"""The forces on a chaser in free flight."""
+"""The forces on a chaser in free flight. This module loads neither NumPy nor Numba."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from orbtour.astro.constants import (
-    J2,
-    J3,
-    J4,
-)
+from orbtour.dynamics.forces.base import AveragedAcceleration, Perturbation, Term
+from orbtour.dynamics.forces.registry import GRAVITIES
+from orbtour.dynamics.forces.registry import Gravity as Gravity
+from orbtour.dynamics.forces.third_body.term import SunAndMoon
+from orbtour.dynamics.forces.zonal.harmonics import Zonals as Zonals
+from orbtour.dynamics.forces.zonal.term import ZonalGravity
 
-if TYPE_CHECKING:
-    from orbtour.dynamics.sky import Sky
+Perturbations = tuple[AveragedAcceleration, ...]
+"""The terms beyond zonal gravity, in the form that kernels take."""
 
-Gravity = Literal["two-body", "j2", "j2-j4", "deep-space"]
-"""Deep space adds the Sun, the Moon and the tesserals that matter to J2, J3 and J4."""
-
-
-class Zonals(NamedTuple):
-    """The zonal harmonics of the Earth's field."""
-
-    j2: float = 0.0
-    j3: float = 0.0
-    j4: float = 0.0
-
-
-ZONALS: dict[Gravity, Zonals] = {
-    "two-body": Zonals(),
-    "j2": Zonals(J2),
-    "j2-j4": Zonals(J2, J3, J4),
-    "deep-space": Zonals(J2, J3, J4),
-}
+ZONALS = {name: (t.zonal.zonals.j2, *t.zonal.zonals.beyond_j2) for name, t in GRAVITIES.items()}
 
 
 @dataclass(frozen=True)
 class ForceModel:
-    """What both integrators are given. Times count from `epoch`, which only deep space needs."""
+    """The terms of one gravity. Times count from `epoch`, which only perturbations need.
+
+    Callers ask for the property that they mean, and never compare `gravity`.
+    """
 
     gravity: Gravity
     epoch: datetime | None = None
@@ -43,28 +30,85 @@ class ForceModel:
     @classmethod
     def of(cls, gravity: Gravity, epoch: datetime | None) -> "ForceModel":
         """Steady forces drop the date, so that missions of all dates share what is cached."""
-        return cls(gravity, epoch if gravity == "deep-space" else None)
+        steady = cls(gravity)
+        return cls(gravity, epoch) if steady.depends_on_time else steady
 
     @property
-    def is_two_body(self) -> bool:
-        return self.gravity == "two-body"
+    def zonal_gravity(self) -> ZonalGravity:
+        """The term that every model has, and whose mean motion is known in closed form."""
+        return GRAVITIES[self.gravity].zonal
 
     @property
-    def depends_on_time(self) -> bool:
-        return self.gravity == "deep-space"
+    def perturbations(self) -> tuple[Perturbation, ...]:
+        """All the other terms."""
+        return GRAVITIES[self.gravity].perturbations
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return (self.zonal_gravity, *self.perturbations)
 
     @property
     def zonals(self) -> Zonals:
-        return ZONALS[self.gravity]
+        return self.zonal_gravity.zonals
 
-    def sky(self, start_s: float, end_s: float) -> "Sky | None":
-        """The sky between two times, or None if nothing in it pulls.
+    @property
+    def is_two_body(self) -> bool:
+        return not self.zonal_gravity.coefficients and not self.perturbations
 
-        A kernel that tests its argument against None compiles only the branch that it takes.
-        """
-        if self.gravity != "deep-space":
+    @property
+    def depends_on_time(self) -> bool:
+        return bool(self.perturbations)
+
+    @property
+    def has_third_bodies(self) -> bool:
+        """Whether the Sun and the Moon pull, as they must on a high orbit."""
+        return any(isinstance(term, SunAndMoon) for term in self.perturbations)
+
+    @property
+    def resonates_with_earth(self) -> bool:
+        """Whether the drift of a high orbit depends on the longitudes that it crosses."""
+        return any(term.resonates_with_earth for term in self.perturbations)
+
+    def perturbations_between(self, start_s: float, end_s: float) -> Perturbations:
+        """The perturbations for the mean model, between two times that may come in either order."""
+        return tuple(term.acceleration(self.epoch, start_s, end_s) for term in self.perturbations)
+
+    def description(self) -> str:
+        """What is modelled and what is not, in one line for a report."""
+        names = [name for term in self.terms for name in term.names()]
+        modelled = f"Gravity with {_joined(names, 'and')}" if names else "Two-body gravity"
+        return f"{modelled}; no {_joined(GRAVITIES[self.gravity].left_out, 'or')}"
+
+    def constants(self) -> dict[str, float]:
+        """The numbers of all terms, as a stored plan states them."""
+        return {key: value for term in self.terms for key, value in term.constants().items()}
+
+    def notes(self) -> list[str]:
+        """A paragraph for each term, from which another program can fly an export again."""
+        notes = [term.note() for term in self.terms]
+        if "radiation pressure" in GRAVITIES[self.gravity].left_out:
+            notes[-1] += " No radiation pressure, and no other force."
+        else:
+            notes[-1] += " No other force."
+        return notes
+
+    def other_axes_note(self) -> str | None:
+        """What the terms assume of axes that are not those of TEME, if they assume anything."""
+        placed = [thing for term in self.perturbations for thing in term.placed_in_teme]
+        if not placed:
             return None
-        from orbtour.dynamics.sky import sky_over  # it imports Numba, which a stored plan can spare
+        things = _joined(list(dict.fromkeys(placed)), "and")
+        verb = "was" if len(set(placed)) == 1 else "were"
+        return f"{things[0].upper()}{things[1:]} {verb} placed as if these axes were TEME."
 
-        assert self.epoch is not None
-        return sky_over(self.epoch, start_s, end_s)
+    def warnings(self, dates: Sequence[datetime]) -> Iterator[str]:
+        """Say where a term is less certain on these dates than a plan makes it seem."""
+        for term in self.perturbations:
+            yield from term.warnings(dates)
+
+
+def _joined(words: Sequence[str], conjunction: str) -> str:
+    """Join words as in "a, b and c"."""
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

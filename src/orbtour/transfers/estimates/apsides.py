@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.mean.zonal import secular_rates_rad_s
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
+from orbtour.dynamics.forces.zonal.rates import secular_rates_rad_s
 from orbtour.mission.rules import ATMOSPHERE_KM
 from orbtour.runtime.kernels import Floats, kernel
 

@@ -5,7 +5,6 @@ It works out what a plain coast leaves to be done, and prices that by linear the
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
 from typing import ClassVar
 
 import numpy as np
@@ -18,6 +17,7 @@ from orbtour.astro.constants import (
     S22,
 )
 from orbtour.astro.elements import TURN_RAD, wrapped_rad
+from orbtour.dynamics.forces.model import ForceModel
 from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 from orbtour.transfers.estimates.deep_space_track import Row, mirrored, row_of, track_of
@@ -40,13 +40,13 @@ _FASTEST_DASH = 0.4  # of the orbital speed, on a short leg; a faster one may es
 
 @dataclass(frozen=True)
 class DeepSpaceEstimate:
-    """An `Estimate` for near-circular orbits with periods of hours or more, under the sky."""
+    """An `Estimate` for near-circular orbits of hours or more, which Sun and Moon perturb."""
 
-    epoch: datetime
+    forces: ForceModel
     relative_cost: ClassVar[float] = 20.0
 
     def track(self, t_s: Floats, mean: Floats) -> Floats:
-        return track_of(self.epoch, t_s, mean)
+        return track_of(self.forces, t_s, mean)
 
     def costs_km_s(
         self, leaving: Floats, tracks: Floats, targets: Ints, firsts: Ints, width: int

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.mean.zonal import frozen_eccentricity, secular_rates_rad_s
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
+from orbtour.dynamics.forces.zonal.rates import frozen_eccentricity, secular_rates_rad_s
 from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import ENOUGH_BURNS, NO_LEG_KM_S
 from orbtour.transfers.estimates.drift_orbit import (

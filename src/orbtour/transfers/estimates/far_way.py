@@ -13,7 +13,7 @@ import numpy as np
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, rotated, wrapped_rad
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.drift import DriftEstimate
 from orbtour.transfers.estimates.drift_orbit import (

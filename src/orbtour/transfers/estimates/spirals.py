@@ -11,8 +11,8 @@ import numpy as np
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.mean.zonal import frozen_eccentricity, secular_rates_rad_s
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
+from orbtour.dynamics.forces.zonal.rates import frozen_eccentricity, secular_rates_rad_s
 from orbtour.dynamics.shadow import SUN_RAD_S, away_from_sun, dark_shares
 from orbtour.mission.arc_tables import share_of_turn
 from orbtour.mission.engine import Engine

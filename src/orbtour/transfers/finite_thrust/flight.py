@@ -27,10 +27,10 @@ from orbtour.transfers.finite_thrust.model import (
     pulled_back,
 )
 
-_CLOSE_KM = 2e-5  # far inside the verifier's metre
-_CLOSE_TURNS = 2000  # beyond this, rounding grows with the power 1.5 of the length
-_CLOSE_KM_S = 1e-6  # for an orbit with no target on it
-_PIECE_RAD = 0.6  # of an arc, which the mean model takes as one place
+_CLOSE_KM = 2e-5  # The miss that is aimed for is far inside the verifier's metre.
+_CLOSE_TURNS = 2000  # On a longer leg, rounding grows with the power 1.5 of the length.
+_CLOSE_KM_S = 1e-6  # This is the miss that is aimed for when the goal is only an orbit.
+_PIECE_RAD = 0.6  # The mean model takes up to this much of an arc as one place.
 # An engine is strong if it can change the rate of the true longitude by this share. Arcs that were
 # tied to that longitude would change their length by more than their throttle can make up.
 _STRONG_TWIST = 0.005
@@ -40,16 +40,21 @@ class Flight(NamedTuple):
     """Arcs as flown."""
 
     arcs: Arcs
-    path: Floats  # in the mean model
-    longitudes_rad: Floats  # [arc, edge]
-    shifts_rad: Floats  # [arc, edge]: what a strong engine has added to those, as flown
-    rows: Floats  # [arc, edge]: (p_km, f, g, h, k, t_s)
+    path: Floats
+    """The states of the same arcs in the mean model."""
+    longitudes_rad: Floats
+    """The planned true longitudes, at [arc, edge]."""
+    shifts_rad: Floats
+    """What a strong engine has added to those longitudes in flight."""
+    rows: Floats
+    """(p_km, f, g, h, k, t_s), at [arc, edge]."""
     sizes_km_s: Floats
     throttles: Floats
     end: State
     end_s: float
     miss: Floats
-    farness: float  # the miss, as a multiple of what is aimed for; infinite after a fall
+    farness: float
+    """The miss as a multiple of the one that is aimed for. It is infinite after a fall."""
 
     @property
     def cost_km_s(self) -> float:
@@ -72,44 +77,50 @@ class TrueCourse:
 
     def flown(self, arcs: Arcs) -> Flight:
         """Fly to the target's longitude, or else to the end of the last arc."""
-        course, goal, dynamics = self.course, self.course.goal, self.course.dynamics
+        course = self.course
+        goal = course.goal
+        dynamics = course.dynamics
         stages, owners, shares = _stages(arcs, course.first_rad)
         path = course.path(stages, arcs.dv_km_s[owners] * shares)
         if isinstance(goal, Meeting):
-            for _ in range(2):  # the end's angle depends on how far the frame has turned by then
-                end = Stages(
-                    np.zeros(2, np.int64), np.array(goal.ends_rad(path[-1])[:1]), stages.places
-                )
-                path[-1] = dynamics.path(path[-2], end, arcs.dv_km_s)[-1]
+            # The angle of the end depends on how far the frame has turned by then, so it takes
+            # two rounds to find the last coast.
+            for _ in range(2):
+                end_angle_rad = np.array(goal.ends_rad(path[-1])[:1])
+                last_coast = Stages(np.zeros(2, np.int64), end_angle_rad, stages.places)
+                path[-1] = dynamics.path(path[-2], last_coast, arcs.dv_km_s)[-1]
         known_rad = np.append(course.first_rad, np.maximum.accumulate(path[1:, ANGLE]))
         longitudes_rad = arcs.edges_rad + np.interp(arcs.edges_rad, known_rad, path[:, FRAME])
         # Rounding must not start an arc before the leg does, or before the last arc ends.
         edges_rad = np.maximum.accumulate(np.append(course.first_rad, longitudes_rad))
         longitudes_rad = edges_rad[1:].reshape(-1, 2)
         end_rad = float(goal.true_rad if isinstance(goal, Meeting) else edges_rad[-1])
+
         a_km, f, g, h, k, _ = orbit_of(*self.start, course.first_rad)
         rows, sizes_km_s, shifts_rad = powered_flight(
             start=np.array([a_km * (1.0 - f * f - g * g), f, g, h, k, course.start[TIME]]),
             edges_rad=np.append(edges_rad, end_rad),
             dv_km_s=arcs.dv_km_s,
             exhaust_km_s=course.engine.exhaust_km_s,
-            zonals=dynamics.forces.zonals,
-            sky=dynamics.sky,
+            field=dynamics.field,
             mirror=dynamics.mirror,
             strong=_is_strong(course),
         )
         end_rad += float(shifts_rad[-1])
         p_km, f, g, h, k, end_s = rows[-1].tolist()
         state = state_of(Orbit(p_km / (1.0 - f * f - g * g), f, g, h, k, end_rad))
+
         miss = goal.misses(self._mean(state, end_s, end_rad, path[-1, FRAME])[None])[0]
         farness = float(np.linalg.norm(goal.binding @ miss)) / _CLOSE_KM_S
         if self.goal is not None and isinstance(goal, Meeting) and farness < math.inf:
+            # A miss in velocity counts as the distance that it makes in a thousand seconds.
             miss_km = max(
                 math.dist(state[0], self.goal[0]), 1e3 * math.dist(state[1], self.goal[1])
             )
             miss_km += abs(end_s - goal.state[TIME]) * math.hypot(*state[1])
             turns = (end_rad - course.first_rad) / TURN_RAD
             farness = miss_km / (_CLOSE_KM * max(turns / _CLOSE_TURNS, 1.0) ** 1.5)
+
         rows = rows[1:-1].reshape(-1, 2, 6)
         throttles = throttles_for(rows[:, :, 5], sizes_km_s, course.engine, course.mass_kg)
         return Flight(
@@ -139,7 +150,8 @@ class TrueCourse:
     def _mean(self, state: State, t_s: float, near_rad: float, frame_rad: float) -> Floats:
         """The mean state of a true one, in a frame that has turned so far."""
         mean = mean_state(self.course.dynamics.mean_orbit(state, t_s, near_rad), t_s)
-        mean[FRAME], mean[ANGLE] = frame_rad, mean[ANGLE] - frame_rad
+        mean[FRAME] = frame_rad
+        mean[ANGLE] -= frame_rad
         for first in (F, H):
             mean[first : first + 2] = rotated(mean[first], mean[first + 1], -frame_rad)
         return mean
@@ -157,13 +169,15 @@ def _is_strong(course: Course) -> bool:
 
 
 def _stages(arcs: Arcs, first_rad: float) -> tuple[Stages, Ints, Floats]:
-    """A stage for each arc; and for each of its pieces, the arc and the share of it."""
-    widths_rad, centres_rad = np.diff(arcs.edges_rad)[:, 0], arcs.edges_rad.mean(axis=1)
+    """Return a stage for each arc, and for each piece the arc that owns it and its share of it."""
+    widths_rad = np.diff(arcs.edges_rad)[:, 0]
+    centres_rad = arcs.edges_rad.mean(axis=1)
     counts = (widths_rad / _PIECE_RAD).astype(np.int64) + 1
-    firsts, owners = np.cumsum([0, *counts.tolist(), 0]), np.repeat(np.arange(len(counts)), counts)
-    late_rad = widths_rad[owners] * (
-        (np.arange(len(owners)) - firsts[owners] + 0.5) / counts[owners] - 0.5
-    )
+    # The last stage is the coast after the last arc, and has no pieces.
+    firsts = np.cumsum([0, *counts.tolist(), 0])
+    owners = np.repeat(np.arange(len(counts)), counts)
+    numbers_in_arc = np.arange(len(owners)) - firsts[owners]
+    late_rad = widths_rad[owners] * ((numbers_in_arc + 0.5) / counts[owners] - 0.5)
     places_rad = centres_rad[owners] + late_rad
     places = np.column_stack([np.cos(places_rad), np.sin(places_rad), late_rad])
     centres_rad = np.append(centres_rad, arcs.edges_rad.max(initial=first_rad))

@@ -14,8 +14,8 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, Vector, mean_longitude_rad, rotated
-from orbtour.dynamics.forces.model import Zonals
-from orbtour.dynamics.mean.zonal import frozen_eccentricity, secular_rates_rad_s
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
+from orbtour.dynamics.forces.zonal.rates import frozen_eccentricity, secular_rates_rad_s
 from orbtour.runtime.kernels import Floats, Ints, kernel
 
 SPEED, F, G, H, K, TIME, FRAME, ANGLE = range(8)

@@ -16,22 +16,25 @@ from orbtour.mission.plan import Burn, Leg, Primer
 from orbtour.runtime.kernels import Floats
 from orbtour.transfers.impulsive.convex import optimised
 from orbtour.transfers.impulsive.correction import Ends, corrected
-from orbtour.transfers.impulsive.deep_space import DeepSpaceDynamics
 from orbtour.transfers.impulsive.far_out import apoapsis_seeds
 from orbtour.transfers.impulsive.far_way import drift_seeds
 from orbtour.transfers.impulsive.few_burns import capped, with_one_burn_less
 from orbtour.transfers.impulsive.leg_dynamics import LegDynamics
 from orbtour.transfers.impulsive.linear import FLOOR_MARGIN_KM
+from orbtour.transfers.impulsive.perturbed import PerturbedDynamics
 from orbtour.transfers.impulsive.primer import primer_of
 from orbtour.transfers.impulsive.quadratic import descended, improved
 from orbtour.transfers.impulsive.schedule import NO_MISS, Design, MeanLeg, cheapest, with_goal_at
 
-ROUGH = 1e-3  # relative tolerances of the cost
+# These are the relative tolerances of a cost that is only compared, and of a leg that is flown.
+ROUGH = 1e-3
 FINE = 1e-5
-_SPARE_SHARE = 2e-4  # a burn that saves less of the cost than this is not worth making
-_WIDE_SHARE = 0.04  # of the orbital speed, across the track: convex steps stall on such a leg
-_FAR_OUT_SHARE = 0.12  # the same, from which it may pay to turn the plane at a high apoapsis
-_TRIES = {ROUGH: 2, FINE: 6}  # pairs of places that are optimised, for a leg of two burns
+_SPARE_SHARE = 2e-4  # A burn that saves a smaller share of the cost is not worth making.
+# Convex steps stall on a leg whose burns across the track exceed this share of the orbital speed.
+_WIDE_SHARE = 0.04
+# Beyond this share, it may pay to turn the plane at a high apoapsis.
+_FAR_OUT_SHARE = 0.12
+_TRIES = {ROUGH: 2, FINE: 6}  # So many pairs of places are optimised for a leg of two burns.
 
 
 class Rendezvous(NamedTuple):
@@ -49,7 +52,7 @@ class Designer:
     min_radius_km: float = 0.0
     max_burns: int | None = None
 
-    gains_by_waiting = True  # a target does not move quite as the chaser would beside it
+    gains_by_waiting = True  # A target does not move quite as the chaser would beside it.
 
     def cost_km_s(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> float:
         """The cost of a design in mean elements, which takes milliseconds; infinite if none."""
@@ -59,16 +62,18 @@ class Designer:
 
     def design(self, origin: Body, target: Body, depart_s: float, arrive_s: float) -> Leg | None:
         """A leg that meets its target in the full dynamics, or None if none was found."""
-        states = self.motion.state(origin, depart_s), self.motion.state(target, arrive_s)
-        found = self.rendezvous(*states, depart_s, arrive_s)
+        first = self.motion.state(origin, depart_s)
+        last = self.motion.state(target, arrive_s)
+        found = self.rendezvous(first, last, depart_s, arrive_s)
         if found is None:
             return None
         return Leg(origin.id, target.id, depart_s, arrive_s, found.burns, primer=found.primer)
 
     def rough_km_s(self, first: Floats, last: Floats, depart_s: float, arrive_s: float) -> float:
-        """`cost_km_s` between two rows of mean elements."""
+        """Like `cost_km_s`, between two rows of mean elements."""
         mirror = _mirror(first[3], last[3])
-        start, goal = orbit_of_mean(first, mirror), orbit_of_mean(last, mirror)
+        start = orbit_of_mean(first, mirror)
+        goal = orbit_of_mean(last, mirror)
         dynamics = self._dynamics(depart_s, arrive_s, mirror)
         return self._designs(dynamics, start, goal, arrive_s - depart_s, ROUGH)[0].cost_km_s
 
@@ -82,9 +87,10 @@ class Designer:
         start = dynamics.mean_orbit(ends.start, 0.0, 0.0)
         goal = dynamics.mean_orbit(ends.goal, arrive_s - depart_s, 0.0)
         for design in self._choices(dynamics, start, goal, arrive_s - depart_s):
-            _, leg, schedule = design
-            curved = self._is_curved(design)
-            if result := corrected(leg, schedule, ends, FINE, self.max_burns or math.inf, curved):
+            most_burns = self.max_burns or math.inf
+            is_curved = self._is_curved(design)
+            result = corrected(design.leg, design.schedule, ends, FINE, most_burns, is_curved)
+            if result:
                 leg, flight = result
                 burns = tuple(
                     Burn(min(depart_s + t_s, arrive_s), (x, mirror * y, z))
@@ -101,14 +107,25 @@ class Designer:
         swing_km = 3.5 * zonals.j2 * EARTH_RADIUS_KM**2 / start.a_km
         ends_km = min(a_km * (1.0 - math.hypot(f, g)) for a_km, f, g, *_ in (start, goal))
         floor_km = min(self.min_radius_km + swing_km, ends_km - FLOOR_MARGIN_KM)
-        planar = not any([start.h, start.k, goal.h, goal.k, zonals.j2])
-        return MeanLeg(start, goal, duration_s, zonals, floor_km, 4 if planar else 6, NO_MISS)
+        # A perturbation can pull an orbit out of the equator, even around a spherical Earth.
+        is_in_equator = not any([start.h, start.k, goal.h, goal.k])
+        stays_in_plane = is_in_equator and self.motion.forces.is_two_body
+        return MeanLeg(
+            start=start,
+            goal=goal,
+            duration_s=duration_s,
+            zonals=zonals,
+            floor_km=floor_km,
+            conditions=4 if stays_in_plane else 6,
+            bias=NO_MISS,
+        )
 
     def _dynamics(self, depart_s: float, arrive_s: float, mirror: float) -> LegDynamics:
         forces = self.motion.forces
-        if (sky := forces.sky(depart_s, arrive_s)) is None:
+        if not forces.perturbations:
             return LegDynamics(forces, depart_s, mirror)
-        return DeepSpaceDynamics(forces, float(depart_s), mirror, sky)
+        perturbations = forces.perturbations_between(depart_s, arrive_s)
+        return PerturbedDynamics(forces, float(depart_s), mirror, perturbations)
 
     def _choices(
         self, dynamics: LegDynamics, start: Orbit, goal: Orbit, duration_s: float
@@ -124,7 +141,8 @@ class Designer:
     ) -> list[Design]:
         """The cheapest design, and after it any that it improves on by bolder means."""
         leg = self.mean_leg(start, goal, float(duration_s))
-        best = coast = Design(math.inf, leg, np.zeros((0, 4)))
+        coast = Design(math.inf, leg, np.zeros((0, 4)))
+        best = coast
         for goal_rad in _ways_round_rad(leg):
             seed = coast._replace(leg=with_goal_at(leg, goal_rad))
             best = cheapest([best, self._explored(dynamics, seed, tolerance, best)])
@@ -140,11 +158,14 @@ class Designer:
 
     def _is_curved(self, design: Design) -> bool:
         """Whether convex steps stall on it: it is wide, or has all of the few burns allowed."""
-        return self.max_burns == len(design.schedule) < 4 or _is_wide(design, _WIDE_SHARE)
+        burns = len(design.schedule)
+        is_at_low_cap = burns == self.max_burns and burns < 4
+        return is_at_low_cap or _is_wide(design, _WIDE_SHARE)
 
     def _explored(
         self, dynamics: LegDynamics, seed: Design, tolerance: float, rival: Design
     ) -> Design:
+        """Optimise a first guess, but give up once it is clearly dearer than the rival."""
         leg = dynamics.biased(seed.leg, seed.schedule)
         found = optimised(leg, seed.schedule, True, tolerance, 1.2 * rival.cost_km_s)
         return self._finished(dynamics, Design(*found), tolerance, rival)
@@ -152,6 +173,7 @@ class Designer:
     def _far_out(
         self, dynamics: LegDynamics, leg: MeanLeg, rival: Design, tolerance: float
     ) -> Iterator[Design]:
+        """Designs that turn the plane at a high apoapsis, where those promise to beat the rival."""
         for promise_km_s, way, schedule in apoapsis_seeds(leg):
             if promise_km_s < rival.cost_km_s * (1.0 - tolerance):
                 found = descended(dynamics.biased(way, schedule), schedule, tolerance)
@@ -160,8 +182,9 @@ class Designer:
     def _finished(
         self, dynamics: LegDynamics, design: Design, tolerance: float, rival: Design
     ) -> Design:
+        """Hold a design to the cap on burns, and make it agree with the perturbations."""
         if self.max_burns and len(design.schedule) > self.max_burns:
-            if not design.cost_km_s < rival.cost_km_s:  # fewer burns would cost still more
+            if not design.cost_km_s < rival.cost_km_s:  # Fewer burns would cost still more.
                 return rival
             design = capped(design, self.max_burns, tolerance, _TRIES[tolerance])
         return dynamics.settled(design, tolerance)
@@ -170,19 +193,23 @@ class Designer:
 def _is_wide(design: Design, share: float) -> bool:
     """Whether its burns across the track exceed a share of the orbital speed, or would have to."""
     cost_km_s, leg, schedule = design
-    start, goal = leg[:2]
+    start = leg.start
+    goal = leg.goal
     if leg.conditions == 4:
         return False
     if math.isinf(cost_km_s):
-        tilts = math.hypot(start.h, start.k) - math.hypot(goal.h, goal.k)
-        apart = tilts if leg.zonals.j2 else math.hypot(start.h - goal.h, start.k - goal.k)
+        if leg.zonals.j2:
+            # J2 may close the gap between the nodes, so only the inclinations count.
+            apart = math.hypot(start.h, start.k) - math.hypot(goal.h, goal.k)
+        else:
+            apart = math.hypot(start.h - goal.h, start.k - goal.k)
         return math.hypot(2.0 * apart, 0.5 * math.log(goal.a_km / start.a_km)) > share
     across_km_s = sum(map(abs, schedule[:, 3].tolist()))
     return bool(across_km_s > share * math.sqrt(MU_KM3_S2 / min(start.a_km, goal.a_km)))
 
 
 def _mirror(from_i_rad: float, to_i_rad: float) -> float:
-    """-1 to design a retrograde leg as its mirror image, where the elements are regular."""
+    """Return -1 for a retrograde leg. It is designed as its image, whose elements are regular."""
     return -1.0 if from_i_rad + to_i_rad > math.pi else 1.0
 
 
@@ -193,12 +220,16 @@ def _mirrored(state: Floats, mirror: float) -> State:
 
 def _ways_round_rad(leg: MeanLeg) -> list[float]:
     """The goal's longitudes to try: gaining on the target and falling behind, the nearer first."""
-    rate_rad_s = sum(equinoctial_rates_rad_s(end, leg.zonals)[2] for end in leg[:2]) / 2
+    ends = (leg.start, leg.goal)
+    rate_rad_s = sum(equinoctial_rates_rad_s(end, leg.zonals)[2] for end in ends) / 2
     natural_rad = leg.start.true_longitude_rad + rate_rad_s * leg.duration_s
     gap_rad = wrapped_rad(leg.goal.true_longitude_rad - natural_rad)
-    ways_rad = [natural_rad + gap_rad, natural_rad + gap_rad - math.copysign(TURN_RAD, gap_rad)]
-    if leg.zonals.j2 != 0.0 and rate_rad_s * leg.duration_s > 20 * TURN_RAD:
-        del ways_rad[1]  # the convex steps change the count of revolutions themselves
+    nearer_rad = natural_rad + gap_rad
+    ways_rad = [nearer_rad]
+    # On a long leg under J2, the convex steps change the count of revolutions themselves.
+    is_long_drift = leg.zonals.j2 != 0.0 and rate_rad_s * leg.duration_s > 20 * TURN_RAD
+    if not is_long_drift:
+        ways_rad.append(nearer_rad - math.copysign(TURN_RAD, gap_rad))
     return [way_rad for way_rad in ways_rad if way_rad > leg.start.true_longitude_rad]
 
 

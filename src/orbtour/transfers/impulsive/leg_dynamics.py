@@ -26,7 +26,7 @@ class LegDynamics:
     mirror: float
 
     def coasted(self, state: State, start_s: float, end_s: float) -> State:
-        """True flight."""
+        """Fly a state under all the forces, rather than in the mean model."""
         return coasted(self.forces, state, start_s, end_s)
 
     def mean_orbit(self, state: State, t_s: float, near_rad: float) -> Orbit:
@@ -37,11 +37,11 @@ class LegDynamics:
         return mean_coast(orbit, to_rad, self.forces.zonals)[1]
 
     def biased(self, leg: MeanLeg, schedule: Floats) -> MeanLeg:
-        """The leg, told what other forces add to the miss of schedules near to this one."""
+        """Return the leg with the perturbations' effect on this schedule as a constant bias."""
         return leg
 
     def settled(self, design: Design, tolerance: float) -> Design:
-        """The design, changed until its leg's bias is that of its own path."""
+        """Change the design until the bias of its leg is that of its own path."""
         return design
 
     def response(self, leg: MeanLeg, schedule: Floats) -> Floats:
@@ -49,4 +49,4 @@ class LegDynamics:
         return np.eye(6)
 
     def correct_effects(self, leg: MeanLeg, schedule: Floats, model: Linear) -> None:
-        """Add, in place, what other forces make of a small burn at each place."""
+        """Add, in place, how the perturbations change the effect of a small burn at each place."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, Vector, blend, inertial_of, orbit_of, state_of
-from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean.zonal import mean_coast
 from orbtour.runtime.kernels import Floats, kernel
 

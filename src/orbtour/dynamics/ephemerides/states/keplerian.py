@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.astro.constants import EARTH_RADIUS_KM
 from orbtour.astro.elements import keplerian_states
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean.zonal import drifted_elements, mean_elements
 from orbtour.runtime.kernels import Floats
 

@@ -18,8 +18,8 @@ from orbtour.astro.constants import (
 from orbtour.astro.elements import inclination_rad, keplerian_states, wrapped_rad
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.dynamics.ephemerides.body import Body
-from orbtour.dynamics.forces.acceleration import tesserals_km_s2
 from orbtour.dynamics.forces.model import ForceModel
+from orbtour.dynamics.forces.tesseral.acceleration import tesserals_km_s2
 from orbtour.dynamics.integrators.stormer import coasted
 from orbtour.dynamics.integrators.taylor.free_flight import fly, sample_flight
 from orbtour.dynamics.mean.zonal import orbit_of_mean

@@ -1,0 +1,33 @@
+"""The one place that names the terms of each gravity."""
+
+from typing import Literal, NamedTuple
+
+from orbtour.astro.constants import J2, J3, J4
+from orbtour.dynamics.forces.base import Perturbation
+from orbtour.dynamics.forces.tesseral.term import ResonantTesserals
+from orbtour.dynamics.forces.third_body.term import SunAndMoon
+from orbtour.dynamics.forces.zonal.term import ZonalGravity
+
+Gravity = Literal["two-body", "j2", "j2-j4", "deep-space"]
+"""The name of a force model, as options and stored plans give it."""
+
+
+class Terms(NamedTuple):
+    """What one gravity is made of."""
+
+    zonal: ZonalGravity
+    perturbations: tuple[Perturbation, ...] = ()
+    left_out: tuple[str, ...] = ("drag", "Sun", "Moon")
+    """The largest forces that it lacks, of which reports and exports tell the reader."""
+
+
+GRAVITIES: dict[Gravity, Terms] = {
+    "two-body": Terms(ZonalGravity(())),
+    "j2": Terms(ZonalGravity((J2,))),
+    "j2-j4": Terms(ZonalGravity((J2, J3, J4))),
+    "deep-space": Terms(
+        ZonalGravity((J2, J3, J4)),
+        perturbations=(ResonantTesserals(), SunAndMoon()),
+        left_out=("drag", "radiation pressure"),
+    ),
+}

@@ -1,0 +1,1 @@
+"""The tesseral harmonics that resonate with a geostationary orbit."""

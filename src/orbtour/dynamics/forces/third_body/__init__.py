@@ -1,0 +1,1 @@
+"""The Sun and the Moon as point masses."""

@@ -1,0 +1,1 @@
+"""The mass of the Earth, and its zonal harmonics to any degree."""
