@@ -8,16 +8,14 @@ import numpy as np
 from orbtour.analysis.itinerary import stays
 from orbtour.analysis.plan import Plan
 from orbtour.dynamics.ephemerides.body import by_id
-from orbtour.dynamics.sky import SERIES_YEARS
 from orbtour.errors import listed
 from orbtour.mission.geostationary import looks_kept_on_station, slot_longitude_deg, wrapped_deg
 
 
 def high_orbit_cautions(plan: Plan) -> Iterator[str]:
     """Say where Sun and Moon are missing or uncertain, and where a target will not drift."""
-    if plan.gravity == "deep-space":
-        yield from _date_cautions(plan)
-    else:
+    yield from _date_cautions(plan)
+    if not plan.motion.forces.has_third_bodies:
         yield from _missing_third_body_cautions(plan)
     if plan.ephemeris.is_natural:
         yield from _working_satellite_cautions(plan)
@@ -28,13 +26,7 @@ def _date_cautions(plan: Plan) -> Iterator[str]:
     dates = [plan.epoch, plan.epoch + timedelta(seconds=plan.end_s)]
     if plan.ephemeris.feels_chaser_gravity:  # Objects are flown from the dates of their elements.
         dates += [body.epoch for body in plan.bodies if body.epoch]
-    first_year, end_year = SERIES_YEARS
-    outside = [date for date in dates if not first_year <= date.year < end_year]
-    if outside:
-        yield (
-            f"{outside[0]:%Y-%m-%d} is outside the years {first_year} to {end_year - 1} that "
-            "ERFA's series are made for: the places of Sun and Moon are less certain"
-        )
+    yield from plan.motion.forces.warnings(dates)
 
 
 def _missing_third_body_cautions(plan: Plan) -> Iterator[str]:

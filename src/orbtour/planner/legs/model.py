@@ -107,7 +107,7 @@ class LegModel:
 
         In high orbit, the Sun and the Moon turn the chaser's plane away from its target's.
         """
-        return self.motion.gravity == "deep-space"
+        return self.motion.forces.has_third_bodies
 
     @cached_property
     def fewest_burns_left(self) -> int:
@@ -418,8 +418,8 @@ class LegModel:
 
 def _estimate_for(motion: Motion, steps: LegSteps, bodies: Sequence[Body]) -> Estimate:
     high_bodies = sum(body.is_high for body in bodies)
-    if motion.forces.epoch and 2 * high_bodies >= len(bodies):
-        return DeepSpaceEstimate(motion.forces.epoch)
+    if motion.forces.has_third_bodies and 2 * high_bodies >= len(bodies):
+        return DeepSpaceEstimate(motion.forces)
     if motion.ephemeris.is_coplanar and not steps.has_elliptic_departures:
         return PhasingEstimate(steps.usual_floor_km)
     rules = steps.rules
