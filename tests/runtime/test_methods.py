@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numba
+from numba import literal_unroll
 
-from orbtour.runtime.methods import source_digest, sum_of_method
+from orbtour.runtime.methods import method_finder, source_digest
 
 
 class Constant(NamedTuple):
@@ -12,7 +13,7 @@ class Constant(NamedTuple):
 
     @numba.njit
     def at(self, t):
-        return self.x, 0.0, 0.0
+        return self.x
 
 
 class Ramp(NamedTuple):
@@ -20,15 +21,24 @@ class Ramp(NamedTuple):
 
     @numba.njit
     def at(self, t):
-        return 0.0, self.slope * t, 1.0
+        return self.slope * t
 
 
-def test_a_kernel_sums_the_method_of_each_records_own_class():
-    sum_at = sum_of_method("at", [])
-    compiled = numba.njit(lambda records, t: sum_at(records, (t,)))
+find_at = method_finder("at", [])
+
+
+def total_at(records, t):
+    total = 0.0
+    for record in literal_unroll(records):
+        total += find_at(record)(record, t)
+    return total
+
+
+def test_a_kernel_calls_the_method_of_each_records_own_class():
+    compiled = numba.njit(total_at)
     records = (Constant(2.0), Ramp(3.0), Constant(5.0))
-    assert compiled(records, 10.0) == sum_at(records, (10.0,)) == (7.0, 30.0, 1.0)
-    assert compiled((Ramp(3.0),), 10.0) == (0.0, 30.0, 1.0)
+    assert compiled(records, 10.0) == total_at(records, 10.0) == 37.0
+    assert compiled((Ramp(3.0),), 10.0) == 30.0
 
 
 def test_the_digest_follows_imports_and_nothing_else(tmp_path):

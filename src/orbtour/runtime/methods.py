@@ -1,7 +1,8 @@
-"""Let a kernel call a method of each record in a tuple, although Numba knows no methods.
+"""Let a kernel call a method of a record, although Numba knows no methods.
 
 A record is a NamedTuple whose methods are kernels. Its class is part of its Numba type, so the
-methods are chosen while compiling, and the compiled code holds only those that it needs.
+methods are chosen while compiling, and the compiled code holds only those that it needs. To loop
+over a tuple of records of different classes, use `numba.literal_unroll`.
 """
 
 import hashlib
@@ -12,46 +13,35 @@ from typing import Any
 
 from numba.extending import overload
 
-_Vector = tuple[float, float, float]
-VectorSum = Callable[[tuple[Any, ...], tuple[Any, ...]], _Vector]
-
 _SOURCE_ROOT = Path(__file__).parents[2]
 # The runtime is left out, since it holds no formula and `kernel` already watches its own source.
 _IMPORTED_MODULE = re.compile(rb"^from (orbtour\.(?!runtime)[\w.]+) import", re.MULTILINE)
 
 
-def sum_of_method(name: str, defined_in: Iterable[Path]) -> VectorSum:
-    """Make a function `(records, arguments)` that adds up `record.name(*arguments)`.
+def method_finder(name: str, defined_in: Iterable[Path]) -> Callable[[Any], Any]:
+    """Make a function `find`, so that `find(record)(record, x)` means `record.name(x)`.
 
-    Each method returns three floats, and the tuple holds at least one record. `defined_in` lists
-    the files of all such records, so that an edit to one of them makes the callers compile again.
+    `defined_in` lists the files of all such records, so that an edit to one of them makes the
+    callers compile again.
     """
 
-    def vector_sum(records: tuple[Any, ...], arguments: tuple[Any, ...]) -> _Vector:
+    def find(record: Any) -> Any:
         # This body runs only when compiling is switched off.
-        vectors = [getattr(record, name)(*arguments) for record in records]
-        x, y, z = (sum(parts) for parts in zip(*vectors, strict=True))
-        return x, y, z
+        return getattr(type(record), name)
 
-    # Numba calls this with the types of the arguments. It demands that the function returned has
-    # exactly the same signature, annotations included.
-    def choose_by_type(records: Any, arguments: Any) -> Any:
-        method = getattr(records[0].instance_class, name)
+    # Numba calls this with the type of the record, and compiles the function that it returns. If
+    # that function called the method itself, the method would be compiled a second time within it.
+    def find_by_type(record: Any) -> Any:
+        method = getattr(record.instance_class, name)
 
-        def only_record(records: Any, arguments: Any) -> Any:
-            return method(records[0], *arguments)
+        def found(record: Any) -> Any:
+            return method
 
-        def first_and_rest(records: Any, arguments: Any) -> Any:
-            first = method(records[0], *arguments)
-            rest = vector_sum(records[1:], arguments)
-            return first[0] + rest[0], first[1] + rest[1], first[2] + rest[2]
+        return found
 
-        return only_record if len(records) == 1 else first_and_rest
-
-    # Inlined, the sum is never compiled by itself, which would optimise every method once more.
-    overload(vector_sum, inline="always")(choose_by_type)
-    vector_sum.source_digest = source_digest([Path(__file__), *defined_in])  # type: ignore[attr-defined]
-    return vector_sum
+    overload(find, inline="always")(find_by_type)
+    find.source_digest = source_digest([Path(__file__), *defined_in])  # type: ignore[attr-defined]
+    return find
 
 
 def source_digest(files: Iterable[Path], root: Path = _SOURCE_ROOT) -> str:

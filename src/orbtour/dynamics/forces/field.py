@@ -3,17 +3,22 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from orbtour.astro.elements import Vector
+from numba import literal_unroll
+
+from orbtour.astro.elements import Vector, blend
 from orbtour.dynamics.forces.base import Acceleration
 from orbtour.dynamics.forces.model import ForceModel, Perturbations
 from orbtour.runtime.kernels import kernel
-from orbtour.runtime.methods import sum_of_method
+from orbtour.runtime.methods import method_finder
 
 Accelerations = tuple[Acceleration, ...]
 
+# Adding to -0.0 changes no number, so the compiler drops the first addition of each sum.
+_NOTHING = (-0.0, -0.0, -0.0)
+
 _TERM_FILES = list(Path(__file__).parent.glob("*/acceleration.py"))
-_sum_at = sum_of_method("at_km_s2", _TERM_FILES)
-_sum_in_revolution = sum_of_method("in_revolution_km_s2", _TERM_FILES)
+_find_at = method_finder("at_km_s2", _TERM_FILES)
+_find_in_revolution = method_finder("in_revolution_km_s2", _TERM_FILES)
 
 
 class ForceField(NamedTuple):
@@ -38,7 +43,10 @@ def force_field(forces: ForceModel, start_s: float, end_s: float) -> ForceField:
 @kernel(forceinline=True)
 def acceleration_km_s2(terms: Accelerations, r_km: Vector, t_s: float) -> Vector:
     """The acceleration of all the terms at a place and a time."""
-    return _sum_at(terms, (r_km, t_s))
+    total = _NOTHING
+    for term in literal_unroll(terms):
+        total = blend(1.0, total, 1.0, _find_at(term)(term, r_km, t_s))
+    return total
 
 
 @kernel(forceinline=True)
@@ -46,4 +54,8 @@ def acceleration_in_revolution_km_s2(
     terms: Perturbations, r_km: Vector, t_s: float, ahead_rad: float, mean_motion_rad_s: float
 ) -> Vector:
     """The acceleration that the mean model averages. `base.py` explains the arguments."""
-    return _sum_in_revolution(terms, (r_km, t_s, ahead_rad, mean_motion_rad_s))
+    total = _NOTHING
+    for term in literal_unroll(terms):
+        pull = _find_in_revolution(term)(term, r_km, t_s, ahead_rad, mean_motion_rad_s)
+        total = blend(1.0, total, 1.0, pull)
+    return total

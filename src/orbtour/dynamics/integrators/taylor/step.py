@@ -3,12 +3,15 @@
 import math
 from pathlib import Path
 
+from numba import literal_unroll
+
 from orbtour.astro.constants import MU_KM3_S2
+from orbtour.astro.elements import Vector, blend
 from orbtour.dynamics.forces.base import Series
 from orbtour.dynamics.forces.model import ForceModel
 from orbtour.dynamics.integrators.taylor.arithmetic import ORDER
 from orbtour.runtime.kernels import Floats, kernel
-from orbtour.runtime.methods import sum_of_method
+from orbtour.runtime.methods import method_finder
 
 SeriesTerms = tuple[Series, ...]
 
@@ -17,7 +20,7 @@ _STEP_SHARE = 0.13  # A step is this share of the radius of convergence, a littl
 
 _HERE = Path(__file__).parent
 _TERM_FILES = [_HERE / "thrust.py", *_HERE.parents[1].glob("forces/*/series.py")]
-_sum_of_coefficients = sum_of_method("coefficient", _TERM_FILES)
+_find_coefficient = method_finder("coefficient", _TERM_FILES)
 
 
 def series_terms(forces: ForceModel, start_s: float, end_s: float) -> SeriesTerms:
@@ -39,10 +42,22 @@ def expand(
         position[axis, 0] = state[axis]
         position[axis, 1] = state[axis + 3]
     for n in range(ORDER - 1):
-        acceleration = _sum_of_coefficients(terms, (position, n, t_s, time_sign))
+        acceleration = _total_coefficient(terms, position, n, t_s, time_sign)
         twice_integrated = 1.0 / ((n + 1) * (n + 2))
         for axis in range(3):
             position[axis, n + 2] = twice_integrated * acceleration[axis]
+
+
+@kernel(forceinline=True)
+def _total_coefficient(
+    terms: SeriesTerms, position: Floats, n: int, t_s: float, time_sign: float
+) -> Vector:
+    """Coefficient n of the acceleration of all the terms."""
+    total = (0.0, 0.0, 0.0)
+    for term in literal_unroll(terms):
+        coefficient = _find_coefficient(term)(term, position, n, t_s, time_sign)
+        total = blend(1.0, total, 1.0, coefficient)
+    return total
 
 
 @kernel
