@@ -31,6 +31,28 @@ def warm() -> Table:
         yield name, *beside_release((cloud(name), *YEAR, "--visit", visit), seeds=1)
 
 
+def plain_numba() -> Table:
+    """The plain way of compiling beside the tuned way, in processor seconds on one worker."""
+    yield "Way", "First run, s", "Second run, s", "Total, km/s"
+    mission = ("example:sun-synchronous", "--workers", 1)
+    for way, switch in (("Tuned", "0"), ("Plain", "1")):
+        environment = ours() | {
+            "ORBTOUR_PLAIN_NUMBA": switch,
+            "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=SCRATCH.name),
+        }
+        seconds = []
+        for _ in range(2):
+            before_s = children_processor_s()
+            total_km_s = run(mission, 0, environment)[0]
+            seconds.append(f"{children_processor_s() - before_s:.1f}")
+        yield way, *seconds, f"{total_km_s:.6f}"
+
+
+def children_processor_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def fifty() -> Table:
     return long_tour(50)
 
@@ -136,4 +158,4 @@ def listed(numbers: Sequence[float], decimals: int) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, first_run, warm, fifty, hundred, time_limit, tenfold)
+    run_parts(__doc__, first_run, warm, plain_numba, fifty, hundred, time_limit, tenfold)
