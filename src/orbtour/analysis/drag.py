@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.analysis.arc import Arc
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.revolution import period_s
-from orbtour.dynamics.forces.model import Zonals
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.runtime.kernels import Floats
 
 USUAL_BALLISTIC_KG_M2 = 100 / 2.2

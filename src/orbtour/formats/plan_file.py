@@ -7,7 +7,7 @@ from typing import Any
 
 from orbtour.analysis.plan import Plan
 from orbtour.astro import constants
-from orbtour.dynamics.forces.model import ZONALS
+from orbtour.dynamics.forces.model import ForceModel
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.json_codec import from_json, read_document, to_json
@@ -23,19 +23,6 @@ CAMPAIGN_NAME = "campaign.json"
 
 # A list or an object whose JSON is shorter than this stays on one line.
 _LINE_LENGTH = 140
-
-_DEEP_SPACE_CONSTANTS = {
-    "c22": constants.C22,
-    "s22": constants.S22,
-    "c31": constants.C31,
-    "s31": constants.S31,
-    "c33": constants.C33,
-    "s33": constants.S33,
-    "earth_rate_rad_s": constants.EARTH_RATE_RAD_S,
-    "mu_sun_km3_s2": constants.MU_SUN_KM3_S2,
-    "mu_moon_km3_s2": constants.MU_MOON_KM3_S2,
-    "tt_minus_utc_s": constants.TT_MINUS_UTC_S,
-}
 
 
 def write_plan(plan: Plan, path: PathLike) -> None:
@@ -158,7 +145,9 @@ def _known(figures: dict[str, Any]) -> dict[str, Any]:
 
 
 def _format_version(plan: Plan) -> int:
-    return max(format_version(plan), 2 if plan.gravity == "deep-space" else 1)
+    # The first version of the format knew no force beyond zonal gravity.
+    least_version = 2 if ForceModel(plan.gravity).perturbations else 1
+    return max(format_version(plan), least_version)
 
 
 def _layout(value: Any, indent: str = "") -> str:
@@ -188,16 +177,12 @@ def _is_one_entry(value: Any) -> bool:
 
 
 def _constants(plan: Plan) -> dict[str, float]:
-    j2, j3, j4 = ZONALS[plan.gravity]
-    return {
-        "mu_km3_s2": constants.MU_KM3_S2,
-        "earth_radius_km": constants.EARTH_RADIUS_KM,
-        "j2": j2,
-        "j3": j3,
-        "j4": j4,
-        "standard_gravity_km_s2": constants.STANDARD_GRAVITY_KM_S2,
-        **(_DEEP_SPACE_CONSTANTS if plan.gravity == "deep-space" else {}),
-    }
+    forces = ForceModel(plan.gravity)
+    stated = forces.zonal_gravity.constants()
+    stated["standard_gravity_km_s2"] = constants.STANDARD_GRAVITY_KM_S2
+    for term in forces.perturbations:
+        stated.update(term.constants())
+    return stated
 
 
 def _contradictions(plan: Plan, document: dict[str, Any]) -> Iterator[str]:

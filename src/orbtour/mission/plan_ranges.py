@@ -10,6 +10,7 @@ from orbtour.astro.constants import (
     STANDARD_GRAVITY_KM_S2,
 )
 from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.forces.model import ForceModel
 from orbtour.mission.limits import MAX_DURATION_DAYS
 from orbtour.mission.plan import Leg, PlanRecord, Primer
 from orbtour.mission.rocket import MOST_LOG_MASS_RATIO
@@ -28,8 +29,8 @@ def impossible_values(plan: PlanRecord) -> Iterator[str]:
     """Name each impossible value by its place in plan.json."""
     if not plan.route:
         yield "route is empty"
-    if plan.gravity == "deep-space" and plan.epoch is None:
-        yield "deep-space gravity needs an epoch"
+    if ForceModel(plan.gravity).depends_on_time and plan.epoch is None:
+        yield f"{plan.gravity} gravity needs an epoch"
     if (plan.epoch is not None) != plan.ephemeris.is_dated:
         yield f"epoch does not fit objects of the kind {plan.kind!r}"
     if plan.epoch and plan.epoch.year not in EPOCH_YEARS:
@@ -73,7 +74,7 @@ def impossible_rules(rules: Rules) -> Iterator[str]:
 
 
 def _impossible_bodies(plan: PlanRecord) -> Iterator[str]:
-    is_flown = plan.ephemeris.feels_chaser_gravity and plan.gravity != "two-body"
+    is_flown = plan.ephemeris.feels_chaser_gravity and not ForceModel(plan.gravity).is_two_body
     for key, bodies in (("bodies", plan.bodies), ("others", plan.others)):
         for index, body in enumerate(bodies):
             if plan.ephemeris.body_flaw(body) or not _is_near_earth(body):

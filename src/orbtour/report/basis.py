@@ -14,12 +14,6 @@ from orbtour.report.propulsion import propulsion_display
 from orbtour.report.service import service_display
 from orbtour.report.wording import Numbers
 
-_GRAVITY = {
-    "two-body": "Two-body gravity",
-    "j2": "Gravity with J2",
-    "j2-j4": "Gravity with J2 to J4",
-    "deep-space": "Gravity with J2 to J4, the main tesserals, the Sun and the Moon",
-}
 _FRAMES = {
     "ORBIT-PLANE": "The plane of the orbits, with phase counted from x",
     "TEME": "TEME, taken as inertial",
@@ -28,11 +22,10 @@ _FRAMES = {
 
 
 def models(plan: Plan) -> dict[str, str]:
-    lacking = " or radiation pressure" if plan.gravity == "deep-space" else ", Sun or Moon"
     spent_at_stays = "only the allowance" if plan.rules.stay_dv_km_s else "nothing"
     return {
         "Targets": plan.ephemeris.description,
-        "Chaser": f"{_GRAVITY[plan.gravity]}; no drag{lacking}",
+        "Chaser": plan.motion.forces.description(),
         "Burns": f"{plan.propulsion.description}, and flown without error",
         "Stays": f"The chaser is attached to its target and spends {spent_at_stays}",
         **service_display(plan).model_facts(),

@@ -62,7 +62,8 @@ def test_words_and_constants_need_neither_numpy_nor_numba():
     script = (
         "import sys; from orbtour.dynamics.forces.model import ForceModel; "
         "forces = ForceModel('deep-space'); "
-        "forces.description(), forces.notes(), forces.constants(), forces.zonals; "
+        "forces.description(), forces.notes(), forces.zonals; "
+        "[term.constants() for term in forces.terms]; "
         "print(sorted({'numpy', 'numba'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

@@ -16,7 +16,6 @@ from orbtour import Spacecraft, plan_leg, read_mission
 from orbtour.analysis.itinerary import spans
 from orbtour.astro.constants import DAY_S
 from orbtour.astro.frames import teme_to_eme2000
-from orbtour.dynamics.forces.model import ZONALS
 from orbtour.formats.export.ccsds import Kvn, Xml
 from orbtour.formats.export.context import ExportContext
 from orbtour.formats.export.oem import oem_text
@@ -53,8 +52,13 @@ def test_coplanar_legs_meet_their_targets(orekit, syntax, tmp_path):
     texts = opm_texts(ExportContext(plan, epoch=EPOCH, mass_kg=500.0), syntax)
     for text, leg, target in zip(texts, plan.legs, plan.bodies[1:], strict=True):
         path = written(text, tmp_path)
-        end_km = orekit(peer.opm_flown_km, path, date(leg.arrive_s), ZONALS[plan.gravity])
+        end_km = orekit(peer.opm_flown_km, path, date(leg.arrive_s), zonals(plan))
         assert apart_m(end_km, plan.motion.state(target, leg.arrive_s)[:3]) < 1
+
+
+def zonals(plan):
+    stated = plan.motion.forces.zonal_gravity.constants()
+    return stated["j2"], stated["j3"], stated["j4"]
 
 
 def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
@@ -62,7 +66,7 @@ def test_a_leg_of_weeks_meets_its_target(orekit, tmp_path):
     index, leg = max(enumerate(plan.legs), key=lambda each: each[1].arrive_s - each[1].depart_s)
     assert leg.arrive_s - leg.depart_s > 14 * DAY_S
     text, arrival = opm_texts(ExportContext(plan), Kvn())[index], date(leg.arrive_s, plan.epoch)
-    end_km = orekit(peer.opm_flown_km, written(text, tmp_path), arrival, ZONALS[plan.gravity])
+    end_km = orekit(peer.opm_flown_km, written(text, tmp_path), arrival, zonals(plan))
 
     target_teme_km = plan.motion.state(plan.bodies[index + 1], leg.arrive_s)[:3]
     assert apart_m(end_km, orekit(peer.teme_to_eme2000_km, target_teme_km, arrival)) < 1000
@@ -74,7 +78,7 @@ def test_a_leg_of_thrust_arcs_meets_its_target(orekit, tmp_path):
     plan = plan_leg(read_mission("example:electric")[0], "99506", "99501", 79 * DAY_S, 88 * DAY_S)
     [leg], [text] = plan.legs, opm_texts(ExportContext(plan), Kvn())
     path, arrival = written(text, tmp_path), date(leg.arrive_s, plan.epoch)
-    end_km = orekit(peer.opm_powered_km, path, arrival, ZONALS[plan.gravity])
+    end_km = orekit(peer.opm_powered_km, path, arrival, zonals(plan))
     stated_km = [float(value) for value in re.findall(r"ARRIVAL_[XYZ] = (\S+)", text)]
     assert len(leg.thrust_arcs) > 100
     assert apart_m(end_km, stated_km) < 1

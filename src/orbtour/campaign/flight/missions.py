@@ -81,7 +81,7 @@ def mission_of(
 
     # If the campaign needs the Sun and the Moon, every mission has them. Otherwise the choice is
     # left open, since a mission's own targets may still call for them.
-    gravity = "deep-space" if motion.gravity == "deep-space" else mission.gravity
+    gravity = motion.gravity if motion.forces.has_third_bodies else mission.gravity
     catalog = replace(
         mission.catalog,
         bodies=tuple(bodies),

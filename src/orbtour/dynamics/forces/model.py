@@ -8,13 +8,11 @@ from orbtour.dynamics.forces.base import AveragedAcceleration, Perturbation, Ter
 from orbtour.dynamics.forces.registry import GRAVITIES
 from orbtour.dynamics.forces.registry import Gravity as Gravity
 from orbtour.dynamics.forces.third_body.term import SunAndMoon
-from orbtour.dynamics.forces.zonal.harmonics import Zonals as Zonals
+from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.forces.zonal.term import ZonalGravity
 
 Perturbations = tuple[AveragedAcceleration, ...]
 """The terms beyond zonal gravity, in the form that kernels take."""
-
-ZONALS = {name: (t.zonal.zonals.j2, *t.zonal.zonals.beyond_j2) for name, t in GRAVITIES.items()}
 
 
 @dataclass(frozen=True)
@@ -78,10 +76,6 @@ class ForceModel:
         names = [name for term in self.terms for name in term.names()]
         modelled = f"Gravity with {_joined(names, 'and')}" if names else "Two-body gravity"
         return f"{modelled}; no {_joined(GRAVITIES[self.gravity].left_out, 'or')}"
-
-    def constants(self) -> dict[str, float]:
-        """The numbers of all terms, as a stored plan states them."""
-        return {key: value for term in self.terms for key, value in term.constants().items()}
 
     def notes(self) -> list[str]:
         """A paragraph for each term, from which another program can fly an export again."""

@@ -8,22 +8,12 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from orbtour.analysis.view import PlanView
-from orbtour.astro import constants as c
 from orbtour.astro.frames import teme_to_eme2000
-from orbtour.dynamics.forces.model import ZONALS
 from orbtour.errors import InputError
 from orbtour.mission.masses import Masses
 from orbtour.mission.mission import Spacecraft
 from orbtour.runtime.kernels import Floats
 
-_DEEP_SPACE_NOTES = (
-    f"Also these tesserals of EGM96, not normalised, and no others: C22 = {c.C22}, S22 = {c.S22}, "
-    f"C31 = {c.C31}, S31 = {c.S31}, C33 = {c.C33}, S33 = {c.S33}. The Earth turns about the axis "
-    f"of gravity from mean sidereal time (1982) with UT1 = UTC, at {c.EARTH_RATE_RAD_S} rad/s.",
-    f"Also Sun and Moon as point masses, with GM {c.MU_SUN_KM3_S2} and {c.MU_MOON_KM3_S2} "
-    "km**3/s**2, at the places that ERFA's epv00 and moon98 give in TEME of date, with "
-    f"TT = UTC + {c.TT_MINUS_UTC_S} s. No radiation pressure, and no other force.",
-)
 # With a smaller share of dry mass, the last masses would be written as zero.
 _LEAST_DRY_SHARE = 1e-9
 
@@ -144,14 +134,9 @@ class ExportContext(PlanView):
     def notes(self) -> list[str]:
         """Where the numbers come from, and how to fly them again."""
         plan = self.plan
-        zonals = [f", J{n} = {j}" for n, j in enumerate(ZONALS[plan.gravity], 2) if j]
-        radius = f", radius {c.EARTH_RADIUS_KM} km" if zonals else ""
-        is_deep = plan.gravity == "deep-space"
         notes = [
             f"Planned by orbtour {plan.version}, with {plan.propulsion.name} burns.",
-            f"Gravity: GM {c.MU_KM3_S2} km**3/s**2{radius}{''.join(zonals)}."
-            + " No other force." * (not is_deep),
-            *_DEEP_SPACE_NOTES * is_deep,
+            *plan.motion.forces.notes(),
             self._frame_note(),
         ]
         if plan.epoch is None:
@@ -171,6 +156,7 @@ class ExportContext(PlanView):
                 "The CCSDS standard allows this frame only in an OMM."
             )
         own_axes = f"{self.frame} is no CCSDS frame, but the inertial axes of the table of targets."
-        sky = " The Earth's angle, the Sun and the Moon were placed as if these axes were TEME."
-        is_deep = self.plan.gravity == "deep-space"
-        return f"{self.assumption or own_axes} The axis of gravity is z.{sky * is_deep}"
+        sentences = [self.assumption or own_axes, "The axis of gravity is z."]
+        if forces_note := self.plan.motion.forces.other_axes_note():
+            sentences.append(forces_note)
+        return " ".join(sentences)

@@ -68,7 +68,7 @@ def _obstacle(problem: Problem, run: Run) -> str | None:
         return "it is on ΔV, and this mission minimises propellant"
     if problem.is_choice and problem.has_values:
         return "it is on ΔV, and this mission weighs the targets' values too"
-    if problem.motion.gravity == "deep-space":
+    if problem.motion.forces.has_third_bodies:
         return "it does not cover the estimate under the Sun and the Moon"
     if not problem.rules.legs:
         return "the tour has no leg to a target"
