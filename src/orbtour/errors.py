@@ -27,17 +27,23 @@ class OrbtourError(Exception):
     ----------
     cause
         What is wrong.
+    *details
+        Anything else to keep in `args`, as for any exception.
     """
 
-    def __init__(self, cause: str = "") -> None:
+    def __init__(self, cause: object = "", *details: object) -> None:
         self._message = str(cause)
         self._keys: TypedKeys = {}
-        super().__init__(self.cause)
+        super().__init__(self.cause if isinstance(cause, str) else cause, *details)
 
     @property
     def cause(self) -> str:
         """What is wrong. It names an option by its field in Python, or by the key that gave it."""
         return for_python(self._message, self._keys)
+
+    @cause.setter
+    def cause(self, cause: str) -> None:
+        self._message = str(cause)
 
     def __str__(self) -> str:
         return self._place() + self.cause
@@ -94,6 +100,8 @@ class InfeasibleError(OrbtourError):
     ----------
     cause
         The rule that could not be met, or the leg that failed and why.
+    *details
+        Anything else to keep in `args`, as for any exception.
     """
 
 

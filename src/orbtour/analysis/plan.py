@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from orbtour.dynamics.ephemerides.body import Body
 from orbtour.frames import Library
 from orbtour.mission.plan import PlanRecord
 
@@ -57,7 +58,7 @@ class Plan(PlanRecord):
     def __repr__(self) -> str:
         return f"<Plan of {self.total_dv_km_s:.6f} km/s: {' '.join(self.route)}>"
 
-    def states(self, t_s: ArrayLike, id: str | int | None = None) -> NDArray[np.float64]:
+    def states(self, t_s: ArrayLike, id: Body | str | int | None = None) -> NDArray[np.float64]:
         """The position and velocity of the chaser, or of an object, at times of the mission.
 
         The chaser's states are those of an exported OEM in the plan's own frame. During a stay
@@ -71,7 +72,7 @@ class Plan(PlanRecord):
         t_s
             Seconds from time zero, up to `end_s`: a number, or an array of any shape and order.
         id
-            An object of `bodies` or `others`. Default: the chaser.
+            An object of `bodies` or `others`, or its id. Default: the chaser.
 
         Returns
         -------

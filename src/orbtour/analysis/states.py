@@ -17,7 +17,7 @@ from orbtour.runtime.kernels import Floats
 _ROUNDING_S = 1e-6
 
 
-def plan_states(plan: PlanRecord, t_s: ArrayLike, id: str | int | None) -> Floats:
+def plan_states(plan: PlanRecord, t_s: ArrayLike, id: Body | str | int | None) -> Floats:
     """What `Plan.states` returns: six numbers for each time, in the shape of the times."""
     times_s = _checked_times_s(plan, t_s)
     if id is None:
@@ -96,9 +96,9 @@ def _as_numbers(values: ArrayLike) -> Floats | None:
     return array.astype(np.float64)
 
 
-def _known_body(plan: PlanRecord, id: str | int) -> Body:
+def _known_body(plan: PlanRecord, id: Body | str | int) -> Body:
     bodies = {body.id: body for body in (*plan.others, *plan.bodies)}
-    typed = str(id)
+    typed = id.id if isinstance(id, Body) else str(id)
     for spelling in (typed, plain_number(typed)):
         if spelling is not None and spelling in bodies:
             return bodies[spelling]

@@ -158,14 +158,14 @@ class CampaignPlanner:
                 if reserve == 0.0:
                     state = self._evolve(evolution, state)
                 else:
-                    _log.info("searching again, with a reserve of %g%%", 100 * reserve)
+                    _log.info("Campaign: searching again, with a reserve of %g%%", 100 * reserve)
                     state = evolution.anneal_again(state)
                 leader = state.leader
                 beyond_reach = evolution.beyond_reach(leader.vehicles) if leader.best.lack else []
                 if mass_kg is not None:
                     mass_kg = max(mass_kg, evolution.heaviest_kg(leader))
 
-            _log.info("polishing the best schedules for a fleet of %d", leader.vehicles)
+            _log.info("Campaign: polishing the best schedules for a fleet of %d", leader.vehicles)
             self._report(CampaignProgress("polish", best=self._fleet_size(leader.best)))
             schedules = polish(searched, leader, self._run, corrections)
             if schedules[0].lack:
@@ -201,7 +201,7 @@ class CampaignPlanner:
         self._report(CampaignProgress("shortlist"))
         targets = shortlist(self._campaign, self._run)
         all_targets = self._campaign.problem.targets
-        _log.info("searching among %d of the %d targets", len(targets), len(all_targets))
+        _log.info("Campaign: searching among %d of the %d targets", len(targets), len(all_targets))
         mass_kg = guess_chaser_mass_kg(self._searchable(targets), self._run)
         return SearchState(targets, mass_kg=mass_kg)
 
@@ -260,7 +260,7 @@ class CampaignPlanner:
             try:
                 results.append(self._fly(schedule, assignments_of(self._campaign, schedule), state))
             except FailedMissionsError as error:
-                _log.info("a schedule does not fly: %s", error)
+                _log.info("Campaign: a schedule does not fly: %s", error)
                 failures.append(_Failure(schedule, error))
         return results, failures
 
@@ -281,7 +281,11 @@ class CampaignPlanner:
         self, schedule: Schedule, assignments: Sequence[Assignment], state: SearchState
     ) -> Campaign:
         size = self._fleet_size(schedule)
-        _log.info("planning the missions of a schedule with an estimated cost of %g", size.cost)
+        _log.info(
+            "Campaign: planning the missions of a schedule, with an estimated cost of %g %s",
+            size.cost,
+            "in the prices given" if self._campaign.fleet.is_priced else "km/s",
+        )
         self._report(CampaignProgress("flight", best=size))
         plans = self._flights.plans(self._campaign, assignments)
         best_by_size = [population.best for population in state.populations]

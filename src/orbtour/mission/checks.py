@@ -28,6 +28,15 @@ def check_mission(mission: Mission) -> None:
     _check_vehicle(mission)
 
 
+def check_is_mission(given: object) -> None:
+    """Refuse what a Python caller may pass by mistake, such as the catalogue alone."""
+    if not isinstance(given, Mission):
+        raise InputError(
+            f"`mission` must be a Mission, such as Mission(catalog, duration_days=365), "
+            f"not a {type(given).__name__}"
+        )
+
+
 def check_method(mission: Mission, settings: Settings) -> None:
     """Refuse an option that only the other planning method takes."""
     given = given_options(mission) + given_options(settings)

@@ -90,7 +90,7 @@ def check_number(value: object, name: str, bounds: Bounds, unit: Unit | None = N
 def check_word(value: object, name: str, words: Sequence[str]) -> None:
     """Refuse anything but one of the words. An error calls it by the name."""
     if value not in words:
-        cause = f"{name} must be {' or '.join(words)}, not {value!r}"
+        cause = f"{name} must be {', '.join(words[:-1])} or {words[-1]}, not {value!r}"
         raise InputError(cause + hint(str(value), words))
 
 

@@ -207,6 +207,8 @@ class Mission:
     def __post_init__(self) -> None:
         if not isinstance(self.catalog, Catalog):
             raise InputError("a mission needs a Catalog, such as read_catalog() returns")
+        if not isinstance(self.spacecraft, Spacecraft | None):
+            raise InputError(f"`spacecraft` must be a Spacecraft, not {self.spacecraft!r}")
         check_fields(self)
         if self.duration_days is None and self.deadline is None:
             raise InputError("the mission has no duration; give one, such as --duration 365d")

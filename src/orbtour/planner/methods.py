@@ -45,6 +45,6 @@ def planner_for(method: MethodName) -> Planner:
 def _describe_default(problem: Problem) -> str:
     model = problem.leg_model
     return (
-        f"{problem.propulsion.name} burns, the estimate {type(model.estimate).__name__} "
-        f"and the designer {type(model.designer).__name__}"
+        f"{problem.propulsion.name} burns, estimated by {type(model.estimate).__name__} "
+        f"and designed by {type(model.designer).__name__}"
     )

@@ -15,7 +15,7 @@ from typing import Unpack
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
-from orbtour.mission.checks import check_method
+from orbtour.mission.checks import check_is_mission, check_method
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import PlanKeywords, Settings, settings_of
 from orbtour.planner.diagnosis.weak_engine import WeakEngineError, advice
@@ -71,6 +71,7 @@ def plan(
         with _running(trial_settings, executor) as trial_run:
             return _plan_tour(replace(trial, duration_days=days), trial_run)
 
+    check_is_mission(mission)
     with _running(settings_of(settings), executor, progress) as run:
         try:
             return _plan_tour(mission, run)
@@ -125,6 +126,7 @@ def plan_leg(
         with _running(trial_settings, executor) as trial_run:
             return _plan_leg(trial, origin, target, depart_s, depart_s + days * DAY_S, trial_run)
 
+    check_is_mission(mission)
     with _running(replace(settings_of(settings), bound=False), executor, progress) as run:
         try:
             return _plan_leg(mission, origin, target, depart_s, arrive_s, run)

@@ -19,7 +19,7 @@ from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
 from orbtour.formats.checkpoint_file import checkpoint_text, question_of
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.campaign import Assignment, Fleet, FleetSize
-from orbtour.mission.checks import check_campaign_settings
+from orbtour.mission.checks import check_campaign_settings, check_is_mission
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import CampaignKeywords, Settings, settings_of
 from orbtour.planner.run import start_run
@@ -108,6 +108,7 @@ class CampaignRun:
 
     def __init__(self, mission: Mission, fleet: Fleet, settings: Settings) -> None:
         self._started_s = time.monotonic()
+        check_is_mission(mission)
         check_campaign_settings(settings)
         self.mission = mission
         self.settings = settings

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.analysis.plan import Plan
+from orbtour.dynamics.forces.registry import GRAVITIES
 from orbtour.errors import InputError
 from orbtour.formats.atomic import check_writable, write_file, write_files
 from orbtour.formats.config.cases import Case
@@ -151,7 +152,8 @@ def _meets_high_orbits(request: Request) -> bool:
     values = fixed.values
     catalog = request.catalog
     is_chosen = "gravity" in varied or values.get("gravity") or values.get("keep_station")
-    if catalog.ephemeris.usual_gravity != "j2-j4" or is_chosen or values.get("two_body"):
+    may_change = GRAVITIES[catalog.ephemeris.usual_gravity].in_high_orbits is not None
+    if not may_change or is_chosen or values.get("two_body"):
         return False
     with suppress(InputError):  # Each case will report it.
         catalog = filter_catalog(catalog, **fixed.filters())

@@ -317,6 +317,6 @@ class FleetProblemBuilder:
 def _tows_km_s(campaign: CampaignProblem) -> Floats:
     """Estimate, for node 0 and each object, the ΔV that is flown with that object attached."""
     problem = campaign.problem
-    tows_km_s = np.array([0.0, *map(problem.leg_model.tow_km_s, problem.targets)])
+    tows_km_s: Floats = np.array([0.0, *map(problem.leg_model.tow_km_s, problem.targets)])
     # An impossible tow has no estimate. The table already bars every leg from such an object.
     return np.nan_to_num(tows_km_s)

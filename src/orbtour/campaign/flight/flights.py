@@ -1,5 +1,6 @@
 """Plan and fly a campaign's missions, side by side, with the ordinary planner."""
 
+import logging
 import math
 import time
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from orbtour.mission.mission import Mission
 from orbtour.options.spelling import verbatim
 from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
+
+_log = logging.getLogger(__name__)
 
 _TIME_SHARE = 0.8  # The missions of one campaign get this share of the time that is left.
 _LEAST_TIME_S = 1.0  # One mission gets this long, however late it is.
@@ -123,6 +126,7 @@ def plan_mission(
     budget_km_s: float | None, settings: dict[str, Any], mission: Mission
 ) -> Plan | NoPlan:
     """Return one mission's plan, or why there is none. Any worker can run this."""
+    _log.info("Campaign: planning one mission, to %s", " ".join(mission.order or ["any targets"]))
     try:
         plan = plan_without_advice(mission, **settings)
     except InputError as error:  # The stays may not fit the dates, for example.

@@ -19,12 +19,14 @@ class Terms(NamedTuple):
     perturbations: tuple[Perturbation, ...] = ()
     left_out: tuple[str, ...] = ("drag", "Sun", "Moon")
     """The largest forces that it lacks, of which reports and exports tell the reader."""
+    in_high_orbits: Gravity | None = None
+    """The gravity that takes its place for high objects, unless the user has chosen this one."""
 
 
 GRAVITIES: dict[Gravity, Terms] = {
     "two-body": Terms(ZonalGravity(())),
     "j2": Terms(ZonalGravity((J2,))),
-    "j2-j4": Terms(ZonalGravity((J2, J3, J4))),
+    "j2-j4": Terms(ZonalGravity((J2, J3, J4)), in_high_orbits="deep-space"),
     "deep-space": Terms(
         ZonalGravity((J2, J3, J4)),
         perturbations=(ResonantTesserals(), SunAndMoon()),

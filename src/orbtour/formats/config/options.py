@@ -64,7 +64,15 @@ def plain_key(key: str) -> str:
     return re.sub(r"[\s_-]+", "-", key.strip().lower()).strip("-")
 
 
-_BY_KEY = OPTIONS | {plain_key(option.field): option for option in OPTIONS.values()}
+_BY_KEY = (
+    OPTIONS
+    | {plain_key(option.field): option for option in OPTIONS.values()}
+    | {
+        plain_key(f"Spacecraft.{option.field}"): option  # Errors name these fields so.
+        for option in OPTIONS.values()
+        if option.record == "Spacecraft"
+    }
+)
 
 
 def is_option(key: str) -> bool:
@@ -75,7 +83,11 @@ def find_option(key: str, other_keys: tuple[str, ...] = ()) -> Option:
     """Look an option up by its name or its Python name. `other_keys` also serve as hints."""
     if is_option(key):
         return _BY_KEY[plain_key(key)]
-    raise InputError(f"{quoted(key)} is no option{hint(plain_key(key), [*OPTIONS, *other_keys])}")
+    advice = ""
+    if "_" in key:  # Its writer is likely to mean a Python field.
+        advice = hint(key, [option.field for option in OPTIONS.values()])
+    advice = advice or hint(plain_key(key), [*OPTIONS, *other_keys])
+    raise InputError(f"{quoted(key)} is no option{advice}")
 
 
 def parse_options(typed: Mapping[str, object]) -> Values:

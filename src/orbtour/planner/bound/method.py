@@ -9,10 +9,14 @@ from orbtour.errors import InfeasibleError
 from orbtour.planner.bound.tightening import Bound, OutOfTimeError, bounds, first_cells
 from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
+from orbtour.planner.setup.gravity import deep_space_problem
 
-_PLANNING_SHARE = 0.5  # of a time limit, at most; the bound has what planning leaves
-_BOUNDING_SHARE = 0.8  # of that; the rest is for flying its order, and for the verifier
-_FEWEST_CELLS_A_LEG = 2  # each leg gains a cell, so with fewer the bound says nothing
+# Planning may use this share of a time limit. The bound may use its own share of what is then left,
+# and the rest is for flying the order that it suggests, and for the verifier.
+_PLANNING_SHARE = 0.5
+_BOUNDING_SHARE = 0.8
+# The relaxation gives each leg one cell of time for nothing, so with fewer the bound is worthless.
+_FEWEST_CELLS_A_LEG = 2
 
 
 class Bounded(NamedTuple):
@@ -37,7 +41,8 @@ def bounded(problem: Problem, draft: Draft, method: Method, run: Run) -> Bounded
     if (known_km_s := _estimate_km_s(draft)) is None:
         return _without(draft, "the estimate takes a leg of this plan to be impossible")
     run.report("bound")
-    found, warnings = list[Bound](), list[str]()
+    found: list[Bound] = []
+    warnings = []
     try:
         for bound in bounds(problem, known_km_s, run.part(_BOUNDING_SHARE)):
             found.append(bound)
@@ -91,8 +96,8 @@ def _cheaper(problem: Problem, draft: Draft, bound: Bound, method: Method, run: 
     order = tuple(filter(problem.rules.is_target, (body.id for body in route)))
     if order in ((), tuple(filter(problem.rules.is_target, draft.route))):
         return draft
-    if problem.motion.gravity == "j2-j4" and any(body.is_high for body in route):
-        return draft  # it would have to be planned under the Sun and the Moon
+    if deep_space_problem(problem, [body.id for body in route]):
+        return draft  # That order would have to be planned under the Sun and the Moon.
     fixed = replace(
         problem, bodies=route, rules=replace(problem.rules, order=order), most_visits=False
     )

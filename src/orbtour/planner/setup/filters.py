@@ -55,6 +55,14 @@ def filter_catalog(
     Longitudes are those at `epoch`, by default the catalogue's newest. With `keep_station` they
     are those of the objects' slots.
     """
+    ranges = {
+        "--altitude": altitude_km,
+        "--inclination": inclination_deg,
+        "--eccentricity": eccentricity,
+    }
+    for flag, ends in ranges.items():
+        if ends is not None and ends[1] < ends[0]:
+            raise InputError(f"{flag} ends at {ends[1]:g}, below its start of {ends[0]:g}")
     ids = None if only is None else {known_id(catalog, typed, "--only") for typed in only}
     names = [name] if isinstance(name, str) else name
     texts = None if names is None else [_plain(text) for text in names]
@@ -77,7 +85,11 @@ def filter_catalog(
 
     kept = tuple(body for body in catalog.bodies if body.id in spare or passes(body))
     if len(kept) <= len(spare) < len(catalog):
-        raise InputError(f"the filters leave none of the {len(catalog)} objects", catalog.source)
+        filters = {"--only": only, "--name": name, **ranges, "--longitude": longitude_deg}
+        given = ", ".join(flag for flag, value in filters.items() if value is not None)
+        raise InputError(
+            f"the filters leave none of the {len(catalog)} objects ({given})", catalog.source
+        )
     filtered = replace(catalog, bodies=kept)
     return replace(filtered, older=tuple(body for body in catalog.older if body.id in filtered.ids))
 

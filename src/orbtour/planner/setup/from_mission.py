@@ -162,7 +162,7 @@ def _check_burns(problem: Problem) -> None:
 def _log_problem(problem: Problem, parts: MissionParts) -> None:
     rules = problem.rules
     _log.info(
-        "Problem: visit %s%d of %s in %g days, for the least %s",
+        "Problem: visit %s%d of %s in %g d, for the least %s",
         "up to " if problem.most_visits else "",
         rules.visit,
         counted(len(problem.targets), "target"),

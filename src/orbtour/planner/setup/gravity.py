@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.forces.registry import GRAVITIES
 from orbtour.dynamics.motion import Motion
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.parts import MissionParts, Selection
@@ -21,21 +22,23 @@ def motion_for(
     gravity = parts.forces.gravity
     if gravity is None:
         gravity = catalog.ephemeris.usual_gravity
-        if gravity == "j2-j4" and _will_fly_high(parts.selection, bodies, certain):
-            gravity = "deep-space"
+        in_high_orbits = GRAVITIES[gravity].in_high_orbits
+        if in_high_orbits and _will_fly_high(parts.selection, bodies, certain):
+            gravity = in_high_orbits
     return Motion(catalog.kind, gravity, parts.schedule.time_zero)
 
 
 def deep_space_problem(problem: Problem, route: Sequence[str]) -> Problem | None:
     """The problem to plan instead, if a tour planned as a low one has chosen a high object."""
-    if problem.motion.gravity != "j2-j4":
+    in_high_orbits = GRAVITIES[problem.motion.gravity].in_high_orbits
+    if in_high_orbits is None:
         return None
     if not any(body.is_high and body.id in route for body in problem.bodies):
         return None
     higher = replace(
         problem,
         bodies=tuple(body for body in problem.bodies if body.is_high or body.id in route),
-        motion=replace(problem.motion, gravity="deep-space"),
+        motion=replace(problem.motion, gravity=in_high_orbits),
     )
     return higher.visiting(min(problem.rules.visit, len(higher.targets)))
 

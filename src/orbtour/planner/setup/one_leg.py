@@ -23,7 +23,7 @@ def mission_of_one_leg(
     if origin == target:
         raise InputError(f"the leg starts and ends at the same object, {origin!r}")
     check_number(depart_s, "the departure (--depart)", Bounds(), "s")
-    check_number(arrive_s - depart_s, "the time from departure to arrival", above_zero(), "s")
+    check_number(arrive_s - depart_s, "the time from --depart to --arrive", above_zero(), "s")
 
     # The rules of a tour go back to their defaults, which are attributes of the class.
     changes = {
