@@ -390,3 +390,10 @@ def test_a_non_rotating_frame_is_inertial():
 def test_the_time_of_day_may_stand_under_hour():
     (body,) = read(as_csv([row(epoch="2026-04-10", Hour="12:00:00")])).bodies
     assert body.epoch == NOON
+
+
+def test_a_column_that_flags_a_frame_is_not_passed_over(tmp_path):
+    path = tmp_path / "start.csv"
+    path.write_text("epoch,x,y,z,vx,vy,vz,is_ecef\n2026-05-01T00:00:00,7000,0,0,0,0,7.5,true\n")
+    with pytest.raises(InputError, match="line 1: the column 'is_ecef' is not read"):
+        read_start_state(path)

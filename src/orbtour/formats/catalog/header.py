@@ -35,6 +35,7 @@ from orbtour.formats.catalog.labels import (
     unknown,
 )
 from orbtour.formats.catalog.statements import STATED, Statement, Statements, statements_in
+from orbtour.formats.catalog.systems import is_surely_frame
 from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.formats.text import quoted
 
@@ -173,6 +174,8 @@ def read_header(
         read = {choose(choices, found, labels) for choices in needs}
         if form in ("elements", "state") and "epoch" not in found and for_start:
             _refuse_unread_date(labels, sample)
+        if form in ("elements", "state"):
+            _refuse_frame_flag(labels)
     except InputError as error:
         raise InputError(error.cause, line=line) from None
     read |= _ALWAYS_READ | _READ_WITH_SLOTS if form == "slots" else _ALWAYS_READ
@@ -230,6 +233,17 @@ def _stated_by_labels(
             yield Statement("center", between or "Earth", f"in {column.label},", line)
         else:
             yield from statements_in(f"{column.owner} frame", line)
+
+
+def _refuse_frame_flag(labels: Sequence[str]) -> None:
+    """A column such as is_ecef says of some rows only which frame they are not in."""
+    for label in labels:
+        name = squashed(label)
+        if name.startswith("is") and is_surely_frame(name.removeprefix("is")):
+            raise InputError(
+                f"the column {quoted(label.strip())} is not read; "
+                "name each row's frame in a column 'frame' instead"
+            )
 
 
 def _refuse_unread_date(labels: Sequence[str], sample: Sequence[Row]) -> None:
