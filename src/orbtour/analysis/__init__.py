@@ -1,1 +1,4 @@
-"""A finished plan flown again: its path, and the verifier."""
+"""A finished plan examined: its path, the verifier, its budget and its warnings.
+
+Begin with `plan.py` for what users get, or with `verify.py` for what is checked.
+"""

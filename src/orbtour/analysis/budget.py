@@ -55,7 +55,6 @@ def purpose(rules: Rules, leg: Leg, t_s: float) -> Purpose:
 
 def budget_of(plan: PlanRecord) -> Budget:
     """The budget, with a line for each purpose that a leg has, even if it costs nothing."""
-    masses = plan.masses
     without_margin = replace(plan, rules=replace(plan.rules, margin_percent=0.0)).masses
     budget = Budget(
         flown=_flown_items(plan, without_margin),
@@ -66,6 +65,7 @@ def budget_of(plan: PlanRecord) -> Budget:
         return budget
     margin_km_s = budget.total.dv_km_s * plan.rules.margin_percent / 100
     margin_kg = None
+    masses = plan.masses
     if masses and without_margin:
         margin_kg = masses.total_propellant_kg - without_margin.total_propellant_kg
     return replace(budget, margin=Item(margin_km_s, margin_kg))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbtour.analysis.arc import Arc
+from orbtour.analysis.propulsion.base import departure_state
 from orbtour.analysis.trajectory import arcs
 from orbtour.astro.frames import inertial_to_rtn
 from orbtour.dynamics.ephemerides.body import Body
@@ -109,10 +110,7 @@ def end_states(plan: PlanRecord, index: int) -> tuple[Floats, Floats]:
     """The states of the objects that a leg joins. At an orbit, the state is the chaser's own."""
     leg = plan.legs[index]
     origin, target = plan.ends(index)
-    if origin:
-        departure = plan.motion.state(origin, leg.depart_s)
-    else:
-        departure = flown_arcs(plan, index)[0].state
+    departure = departure_state(leg, origin, plan.motion)
     if target:
         arrival = plan.motion.state(target, leg.arrive_s)
     else:

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
+from orbtour.analysis.propulsion.base import TIME_TOLERANCE_S
 from orbtour.mission.plan import Leg
 from orbtour.mission.rules import SEPARATION_S, Rules
 from orbtour.mission.service import service_at
-
-_TIME_TOLERANCE_S = 1e-4
 
 
 def release_faults(leg: Leg, rules: Rules) -> Iterator[str]:
@@ -24,5 +23,5 @@ def release_faults(leg: Leg, rules: Rules) -> Iterator[str]:
         yield f"tows {stated.mass_kg} kg, not {asked.mass_kg}"
     if not leg.depart_s <= stated.t_s <= leg.arrive_s:
         yield "has its release outside it"
-    if any(0.0 < burn.t_s - stated.t_s < SEPARATION_S - _TIME_TOLERANCE_S for burn in leg.burns):
+    if any(0.0 < burn.t_s - stated.t_s < SEPARATION_S - TIME_TOLERANCE_S for burn in leg.burns):
         yield f"burns within {SEPARATION_S:g} s after its release"

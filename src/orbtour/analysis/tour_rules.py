@@ -6,11 +6,10 @@ from itertools import pairwise
 
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.propulsion import verifier_of
+from orbtour.analysis.propulsion.base import TIME_TOLERANCE_S
 from orbtour.astro.constants import DAY_S
 from orbtour.mission.plan import Leg
 from orbtour.mission.rules import Rules
-
-_TIME_TOLERANCE_S = 1e-4
 
 
 def tour_faults(plan: Plan) -> Iterator[str]:
@@ -23,7 +22,7 @@ def tour_faults(plan: Plan) -> Iterator[str]:
     yield from _route_faults(plan)
     yield from _stop_faults(plan, arrivals_s)
     yield from _lost_object_faults(plan, arrivals_s)
-    if plan.end_s > rules.duration_s + _TIME_TOLERANCE_S:
+    if plan.end_s > rules.duration_s + TIME_TOLERANCE_S:
         yield f"the mission ends after {plan.end_s / DAY_S:.6g} days, later than its duration"
     if rules.budget_km_s is not None and plan.total_dv_km_s > rules.budget_km_s:
         yield f"the total is over the budget of {rules.budget_km_s:g} km/s"
@@ -34,14 +33,14 @@ def tour_faults(plan: Plan) -> Iterator[str]:
 def schedule_faults(leg: Leg, arrived_s: float, rules: Rules) -> Iterator[str]:
     """What is wrong with the times of a leg whose origin was reached at `arrived_s`."""
     stay_s = rules.stop(leg.origin).stay_s
-    if not leg.depart_s >= arrived_s + stay_s - _TIME_TOLERANCE_S:
+    if not leg.depart_s >= arrived_s + stay_s - TIME_TOLERANCE_S:
         yield "departs before the stay is over"
     if leg.origin is None and leg.depart_s != 0.0:
         yield "does not begin at time zero"
-    if not all(later >= earlier - _TIME_TOLERANCE_S for earlier, later in pairwise(times_s(leg))):
+    if not all(later >= earlier - TIME_TOLERANCE_S for earlier, later in pairwise(times_s(leg))):
         yield "has times out of order"
     longest_s = rules.max_leg_s
-    if longest_s is not None and leg.arrive_s - arrived_s > longest_s + _TIME_TOLERANCE_S:
+    if longest_s is not None and leg.arrive_s - arrived_s > longest_s + TIME_TOLERANCE_S:
         yield f"is longer than the {longest_s / DAY_S:g} days allowed"
 
 
@@ -79,7 +78,7 @@ def _stop_faults(plan: Plan, arrivals_s: Mapping[str | None, float]) -> Iterator
     for stop in plan.rules.stops:
         if stop.id in targets:
             outside_s = stop.outside_window_s(arrivals_s.get(stop.id, 0.0))
-            if outside_s > _TIME_TOLERANCE_S:
+            if outside_s > TIME_TOLERANCE_S:
                 yield f"{stop.id} is reached {outside_s / DAY_S:.6g} days outside its window"
         elif stop.required:
             yield f"{stop.id} is required, but not visited"

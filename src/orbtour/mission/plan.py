@@ -16,7 +16,7 @@ from orbtour.mission.masses import Manoeuvre, Masses
 from orbtour.mission.mission import Spacecraft, propulsion_of
 from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.rules import Rules, StateVector
-from orbtour.mission.service import Release, Service, service_at, usual_service
+from orbtour.mission.service import Release, Service, usual_service
 from orbtour.mission.settings import Settings
 from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.stored import added
@@ -363,15 +363,8 @@ class PlanRecord:
     @property
     def service(self) -> Service:
         """What the chaser does at a target that has no rules of its own."""
-        return usual_service(self.rules, self._kit_kg)
-
-    def service_at(self, id: str | None) -> Service:
-        """What the chaser does at one object."""
-        return service_at(self.rules, id, self._kit_kg)
-
-    @property
-    def _kit_kg(self) -> float:
-        return self.spacecraft.kit_mass_kg if self.spacecraft else 0.0
+        kit_kg = self.spacecraft.kit_mass_kg if self.spacecraft else 0.0
+        return usual_service(self.rules, kit_kg)
 
     @property
     def tows(self) -> tuple[Tow, ...]:

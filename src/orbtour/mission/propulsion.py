@@ -4,7 +4,7 @@
 property that you mean, and never whether there is an engine.
 
 This module holds what needs no flight. A layer that does more with manoeuvres has a class of its
-own for each kind, and picks it once by the part's `name`. See `analysis/propulsion/`, which flies
+own for each kind, and picks it once. See `analysis/propulsion/`, which flies
 and checks them, and `planner/propulsion.py`, which designs them.
 """
 
@@ -33,8 +33,6 @@ class Propulsion(ABC):
     """Whether each manoeuvre is at one instant, so that `max_burns` can count them."""
     depends_on_mass: ClassVar[bool]
     """Whether a leg can be designed only once the mass that flies it is known."""
-    spends_margin: ClassVar[bool]
-    """Whether a manoeuvre's propellant includes the margin, or else only the masses do."""
     lowest_perigee_km: ClassVar[float]
     """The least altitude to which it can lower a perigee."""
 
@@ -64,7 +62,6 @@ class Impulsive(Propulsion):
 
     gives_impulses = True
     depends_on_mass = False
-    spends_margin = True
     lowest_perigee_km = -math.inf
 
     @property
@@ -92,7 +89,6 @@ class FiniteThrust(Propulsion):
 
     gives_impulses = False
     depends_on_mass = True
-    spends_margin = False
     # A spiral passes through its perigee again and again, so that must stay clear of the air.
     lowest_perigee_km = ATMOSPHERE_KM + 20.0
 

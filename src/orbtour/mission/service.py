@@ -4,7 +4,7 @@ A service says what its stop does to the chaser's mass, and which changes of orb
 Call it, and never ask whether the rules have a tow:
 
 - `service_at(rules, id)` is the service at one object, and `usual_service(rules)` is that at a
-  target with no rules of its own. `Plan.service` and `Plan.service_at` add the plan's kit.
+  target with no rules of its own. `Plan.service` is the latter, with the plan's kit.
 - `Leg.tows` and `Plan.tows` list the tows that were flown, so that a loop serves every plan.
 - `Leg.is_towing`, `Leg.towed_kg` and `Leg.alone_from_s` answer for any leg.
 """

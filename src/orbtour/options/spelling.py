@@ -29,7 +29,8 @@ class TypedKey:
 TypedKeys = Mapping[str, TypedKey]
 """By the field of the option."""
 
-# These flags of single commands are no options of a mission, but Python has an argument for each.
+# Messages also name flags that are not in the table of options, such as --depart of `orbtour leg`.
+# A Python caller knows each of them as this argument of a function.
 _ARGUMENTS = {
     "arrive": "arrive_s",
     "depart": "depart_s",

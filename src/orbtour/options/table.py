@@ -29,7 +29,7 @@ from orbtour.options.declaration import (
 MAX_VISITS = 500
 MAX_DURATION_DAYS = 10_000.0
 
-_EARTH_CENTRE_KM = -6378.137  # as an altitude
+_EARTH_CENTRE_KM = -6378.137  # The centre of the Earth is at this altitude.
 _HIGHEST_KM = 200_000.0
 _VISITS = Bounds(least=1, most=MAX_VISITS)
 # A circle this high is clear of the atmosphere, however its altitude swings.
@@ -208,8 +208,8 @@ _OBJECTS = (
         field="longitude_deg",
         kind=Longitudes("degrees"),
         placeholder="LO..HI",
-        help="Keep near-geostationary objects from LO eastwards to HI at time zero, such as "
-        "20W..30E or 170..190.",
+        help="Keep near-geostationary objects from LO eastwards to HI, such as 20W..30E or "
+        "170..190: by their slots with --keep-station, else at time zero.",
         scope="filter",
     ),
     Option(

@@ -15,6 +15,9 @@ from orbtour.runtime.kernels import Floats
 LONG_FLIGHT_TURNS = 10_000
 """In a flight of a few times this many revolutions, rounding alone reaches the usual tolerance."""
 
+TIME_TOLERANCE_S = 1e-4
+"""The verifier lets a time miss any rule by this much, which is rounding."""
+
 
 class PropulsionVerifier(ABC):
     """Flies one kind of manoeuvre in the verifier's integrator, and checks its rules.

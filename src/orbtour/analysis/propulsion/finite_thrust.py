@@ -10,6 +10,7 @@ import numpy as np
 from orbtour.analysis.arc import Arc, Thrust
 from orbtour.analysis.propulsion.base import (
     LONG_FLIGHT_TURNS,
+    TIME_TOLERANCE_S,
     PropulsionVerifier,
     departure_state,
 )
@@ -42,7 +43,6 @@ LONGEST_POWERED_TURNS = 100_000
 _LONGEST_PAUSE_S = DAY_S
 _LONGEST_STRETCH_S = 4 * DAY_S
 
-_TIME_TOLERANCE_S = 1e-4
 _RELATIVE_TOLERANCE = 1e-9  # It allows for rounding in a throttle, a ΔV or a mass.
 _SHADOW_SAMPLE_S = 30.0
 
@@ -53,7 +53,8 @@ class FiniteThrustVerifier(PropulsionVerifier):
 
     engine: Engine
 
-    # A perigee that is lowered in many passes is held only to being low enough.
+    # Thrust arcs lower a perigee over many revolutions, and cannot stop it at an exact altitude.
+    # So the verifier accepts any perigee below the one that was asked for.
     perigee_overshoot_km = math.inf
 
     def fly(self, leg: Leg, origin: Body | None, motion: Motion) -> list[Arc]:
@@ -125,7 +126,7 @@ def duty_faults(arcs: Sequence[ThrustArc], engine: Engine) -> Iterator[str]:
     table = arc_table(arcs)
     running_s = daily_running_s(table[:, EDGES])
     busiest = running_s.argmax()
-    if running_s[busiest] > engine.duty * DAY_S + _TIME_TOLERANCE_S:
+    if running_s[busiest] > engine.duty * DAY_S + TIME_TOLERANCE_S:
         yield (
             f"the engine runs for {running_s[busiest] / DAY_S:.2%} of the 24 hours from day "
             f"{table[busiest, START] / DAY_S:.3f}, and its duty is {engine.duty:.2%}"
@@ -179,7 +180,7 @@ def _throttle_faults(table: Floats) -> Iterator[str]:
 
 def _separation_faults(leg: Leg, table: Floats) -> Iterator[str]:
     for tow in leg.tows:
-        clear_s = tow.release_s + SEPARATION_S - _TIME_TOLERANCE_S
+        clear_s = tow.release_s + SEPARATION_S - TIME_TOLERANCE_S
         is_too_soon = (table[:, END] > tow.release_s) & (table[:, START] < clear_s)
         if is_too_soon.any():
             yield f"thrusts within {SEPARATION_S:g} s after its release"
