@@ -14,9 +14,10 @@ from orbtour.runtime.kernels import Floats, kernel
 
 SUN = 0
 MOON = 1
-COEFFICIENTS = 10  # With so many, the polynomial for one day fits ERFA's series to their rounding.
+# A polynomial with this many coefficients matches ERFA's positions over one day, to rounding.
+COEFFICIENTS = 10
 
-_BLOCK_DAYS = 32  # So many days are fitted at once, and kept.
+_BLOCK_DAYS = 32  # The polynomials are fitted and cached in blocks of this many days.
 _MARGIN_S = DAY_S  # An integrator's last step may run past the end of a flight.
 _MJD2000 = datetime(2000, 1, 1, tzinfo=UTC)
 _MJD2000_JD = 2451544.5

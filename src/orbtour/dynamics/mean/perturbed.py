@@ -28,14 +28,17 @@ from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean.zonal import drifted_elements, mean_coast, orbit_of_mean, write_mean
 from orbtour.runtime.kernels import Floats, kernel
 
-# So many samples of a revolution resolve its fourth harmonic. The Moon's higher ones are slight.
+# The forces are sampled at this many places round the orbit. That captures what varies up to four
+# times in a revolution, and the Moon's faster variations are slight.
 _SAMPLES = 10
 _MOST_STEPS = 1e6
 
 _ANGLES_RAD = TURN_RAD * np.arange(_SAMPLES) / _SAMPLES
 _HARMONICS = np.arange(1, _SAMPLES // 2)[:, None]
-# These weights of the samples of a rate give its mean, and the periodic parts of its first and its
-# second integral over the mean longitude, at the first sample.
+# An element's rate is sampled round the orbit, and the samples are summed with these weights.
+# `_MEAN` gives the average rate. `_ONCE` integrates the rest of the rate over the mean longitude,
+# which gives the element's short-period term at the first sample. `_TWICE` integrates it twice, for
+# the longitude, whose own rate varies with the semi-major axis.
 _MEAN = np.full(_SAMPLES, 1.0 / _SAMPLES)
 _ONCE = -2.0 / _SAMPLES * (np.sin(_HARMONICS * _ANGLES_RAD) / _HARMONICS).sum(axis=0)
 _TWICE = -2.0 / _SAMPLES * (np.cos(_HARMONICS * _ANGLES_RAD) / _HARMONICS**2).sum(axis=0)
@@ -106,7 +109,7 @@ def _moved(
         dg += weight_s * rates[2]
         dh += weight_s * rates[3]
         dk += weight_s * rates[4]
-        # The swing of the size changes the mean motion, and so swings the longitude too.
+        # As the semi-major axis oscillates, so do the mean motion and the longitude.
         lag_rad = 1.5 * short_period_share * _TWICE[sample] * rates[0] / (mean_motion_rad_s * a_km)
         gained_rad += weight_s * rates[5] - lag_rad
 

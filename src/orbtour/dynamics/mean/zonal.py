@@ -23,7 +23,7 @@ from orbtour.dynamics.forces.zonal.rates import frozen_eccentricity, secular_rat
 from orbtour.dynamics.integrators.stormer import stepped
 from orbtour.runtime.kernels import Floats, kernel
 
-_SAMPLES = 16  # A revolution is averaged over so many states.
+_SAMPLES = 16  # Mean elements are the average of this many states in one revolution.
 
 
 @kernel

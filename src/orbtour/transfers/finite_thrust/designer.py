@@ -41,8 +41,10 @@ from orbtour.transfers.finite_thrust.windows import ROUGH
 _ROUGH_AIM = Aim(ROUGH, sharpness=100.0, tolerance=0.01, thrust_share=0.95)
 _INCLINED = 0.05  # tan(i/2), above which an orbit has a node to speak of
 _FAR_TOO_WEAK = 0.05  # of the ΔV beyond the engine, which no reserve of thrust makes up
-# A flight that costs more than this share of its survey, and so much more, is tried in other ways.
-_FAIR_SHARE, _FAIR_KM_S = 1.05, 0.001
+# A flight should cost less than this multiple of its survey's ΔV, plus this margin. If it does
+# not, the leg is designed again with less thrust.
+_FAIR_SHARE = 1.05
+_FAIR_KM_S = 0.001
 
 
 @dataclass(frozen=True)

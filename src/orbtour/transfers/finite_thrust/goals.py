@@ -77,7 +77,8 @@ class Shape:
     a_km: float
     e: complex  # in the turning frame
     end_rad: float
-    circle: bool  # if not, only the height of its periapsis is asked for
+    circle: bool
+    """Whether the goal is a circular orbit. If not, only its periapsis height must be met."""
 
     @property
     def binding(self) -> Floats:

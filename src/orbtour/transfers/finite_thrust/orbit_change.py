@@ -38,7 +38,8 @@ class ThrustChanges(OrbitChanges):
     mass_kg: float
     tow: OrbitGoal | None = None  # the step that pushes `towed_kg` too
     towed_kg: float = 0.0
-    time_share: float = 1.0  # of its estimated time, in which a step is first tried
+    time_share: float = 1.0
+    """Each step is first tried in this share of the time that it is estimated to take."""
 
     def estimated(self, t_s: Floats, mean: Floats, steps: Sequence[Step]) -> MeanPath:
         return self._estimated(t_s, mean, steps, darkest=False)

@@ -47,11 +47,12 @@ ATTEMPTS = (
 AT_FULL_THRUST = (Attempt(0.996, 0, 0.004, 1e-5),) * 3
 """For a leg with no time to spare."""
 
-_SPREAD_LOADS = 0.002, 0.01, 0.04, 0.15, 0.4  # shares of the leg for which the engine runs
+# The thrust is lowered until the engine must run for each of these shares of the leg's time.
+_SPREAD_LOADS = 0.002, 0.01, 0.04, 0.15, 0.4
 
 
 def as_weaker_engines(load: float) -> Iterator[tuple[Attempt, ...]]:
-    """Attempts with ever less thrust, for a leg whose ΔV takes this share of it at full thrust.
+    """Attempts with ever less thrust. At full thrust, the engine runs for `load` of the leg's time.
 
     A strong engine may put all its ΔV at the two ends of one diameter, from where the correction
     cannot turn the plane about that line. A weaker one must spread its thrust.

@@ -34,7 +34,9 @@ _SPARE_SHARE = 2e-4  # A burn that saves a smaller share of the cost is not wort
 _WIDE_SHARE = 0.04
 # Beyond this share, it may pay to turn the plane at a high apoapsis.
 _FAR_OUT_SHARE = 0.12
-_TRIES = {ROUGH: 2, FINE: 6}  # So many pairs of places are optimised for a leg of two burns.
+# To make a leg with only two burns, a scan ranks the pairs of places where they could be. At each
+# tolerance, up to this many of the best pairs are then optimised.
+_TRIES = {ROUGH: 2, FINE: 6}
 
 
 class Rendezvous(NamedTuple):

@@ -18,7 +18,7 @@ from orbtour.dynamics.integrators.taylor.free_flight import sample_flight
 from orbtour.dynamics.mean.rows import drifted, mean_of
 from orbtour.runtime.kernels import Floats
 
-_BATCH_DAYS = 128  # So many days are flown and kept at once.
+_BATCH_DAYS = 128  # An object's flight is computed and cached in batches of this many days.
 _ANCHOR_DAYS = 8  # The mean model of deep space keeps the phase to 0.02° for this long.
 _SAMPLES_A_TURN = 33
 

@@ -56,12 +56,13 @@ def _higher_zonal_rates(ratio2: float, eta2: float, cos_i: float, zonals: Zonals
     -μ/a Jn (R/p)ⁿ η Pₙ(0) Pₙ(cos i) Gₙ₋₁, where Gₘ is the mean of (1 + e cos θ)ᵐ round a circle.
     These are Lagrange's equations for it. `ratio2` is (R/p)², and `eta2` is 1 - e².
     """
-    # Each pair holds a value for the degree in hand and for the one before. They begin at degree 2.
+    # Each factor of the potential is worked out from its values at the two degrees before, starting
+    # at degree 2. `legendre` is Pₙ(cos i), and `shape` is Gₙ₋₁, which depends only on e.
     legendre, last_legendre = 1.5 * cos_i * cos_i - 0.5, cos_i
-    shape, last_shape = 1.0, 1.0  # G
-    shape_slope, last_shape_slope = 0.0, 0.0  # dG/d(e²)
+    shape, last_shape = 1.0, 1.0
+    shape_slope, last_shape_slope = 0.0, 0.0  # These are the derivatives of G by e².
     legendre_slope = 3.0 * cos_i
-    scale = 0.5 * ratio2  # -(R/p)ⁿ Pₙ(0), at the last even degree
+    scale = 0.5 * ratio2  # This is -(R/p)ⁿ Pₙ(0) at the last even degree.
 
     node = argp = anomaly = 0.0
     for index in range(len(zonals.beyond_j2)):
@@ -70,7 +71,8 @@ def _higher_zonal_rates(ratio2: float, eta2: float, cos_i: float, zonals: Zonals
         new_legendre = (2.0 - 1.0 / n) * cos_i * legendre - (1.0 - 1.0 / n) * last_legendre
         legendre, last_legendre = new_legendre, legendre
 
-        # Gₘ is ηᵐ Pₘ(1/η), so Bonnet's recurrence serves it too.
+        # The eccentricity factor is a scaled Legendre polynomial, Gₘ = ηᵐ Pₘ(1/η), so it has a
+        # similar recurrence: m Gₘ = (2m - 1) Gₘ₋₁ - (m - 1) η² Gₘ₋₂. Here m is n - 1.
         weight = 1.0 - 1.0 / (n - 1.0)
         new_shape = (1.0 + weight) * shape - weight * eta2 * last_shape
         new_slope = (1.0 + weight) * shape_slope - weight * (eta2 * last_shape_slope - last_shape)
