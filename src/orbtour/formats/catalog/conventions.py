@@ -24,7 +24,8 @@ from orbtour.formats.catalog.columns import (
     recognise,
     squashed,
 )
-from orbtour.formats.catalog.header import ANGLES, Header
+from orbtour.formats.catalog.forms import ANGLES
+from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.statements import Statement, statements_in, statements_of_key
 from orbtour.formats.catalog.systems import FRAMES, TABLE_AXES, TIME_SYSTEMS
@@ -39,7 +40,8 @@ _SGP4_RULES = {
 }
 _OTHER_UNIT = re.compile(r"au(?:/d\w*)?|f(?:ee)?t(?:/s)?|n?mi|miles|nm|er|du|canonical|km/[hdm]\w*")
 _TIME_SYSTEM_AFTER_DATE = re.compile(r"(.*\d) ?\(?(TAI|GPST?|TT|TDT|TDB|UT1|UTC)\)?", re.IGNORECASE)
-# The epochs that are left out would pass for modified Julian dates, or for a spreadsheet's.
+# A TLE writes its epoch as YYDDD.DDDDDDDD. The years 40 to 69 are not matched, because such a
+# number may as well be a modified Julian date or a spreadsheet's count of days.
 _AS_IN_A_TLE = re.compile(r"([0-37-9]\d)(\d{3}\.\d{8})")
 _LEAST_RADIUS_M = 1000.0 * EARTH_RADIUS_KM  # as kilometres, this is far outside any Earth orbit
 _MOST_SPEED_KM_S = 12.0

@@ -1,27 +1,23 @@
-"""Decides from a table's columns what kind of table it is, and which columns are read."""
+"""A table's header: which columns are read, what their labels state, and what is in doubt."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 from orbtour.dynamics.ephemerides.registry import Kind
 from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import IdMeaning
 from orbtour.formats.catalog.columns import (
-    METRES,
-    MJD2000,
-    RADIANS,
     STATE,
     Column,
     squashed,
     usual_header,
 )
+from orbtour.formats.catalog.forms import APOGEES, Form, form_and_needs
 from orbtour.formats.catalog.labels import (
     ANOMALIES,
     LABELS,
-    LONGITUDES,
     Found,
     Row,
     are_alike,
@@ -29,7 +25,6 @@ from orbtour.formats.catalog.labels import (
     find_columns,
     labelled_width,
     missing,
-    near_miss,
     numbers_at,
     precedence,
     unknown,
@@ -39,11 +34,6 @@ from orbtour.formats.catalog.systems import is_surely_frame
 from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.formats.text import quoted
 
-Form = Literal["circular", "elements", "gtoc9", "state", "omm", "tle", "slots", "rules"]
-"""How a row gives its orbit. A row of the form "tle" has the two lines among its cells, and
-one of the form "rules" has no orbit."""
-
-ANGLES = ("i", "raan", "argp", "mean_anomaly")
 ATTRIBUTES = ("mass", "stay", "earliest", "latest", "required")
 BESIDE_A_SLOT = (
     *("a", "radius", "altitude", "perigee", "perigee_radius", "apogee", "apogee_radius"),
@@ -51,11 +41,6 @@ BESIDE_A_SLOT = (
 )
 """The numbers in a table of slots that may show an object to be in none."""
 
-WHAT_TO_BRING = (
-    "bring TLEs or OMMs, as from celestrak:GROUP, and choose among them with --only or --attributes"
-)
-
-_Needs = list[tuple[str, ...]]  # of each tuple of quantities, one
 _KINDS: dict[Form, Kind] = {
     "circular": "circular",
     "elements": "elements",
@@ -65,11 +50,6 @@ _KINDS: dict[Form, Kind] = {
     "tle": "sgp4",
     "slots": "slots",
 }
-_SIX = ("epoch", "e", *ANGLES)
-_SIZES = ("a", "altitude", "perigee", "perigee_radius", "radius", "period")
-_LEAST_SLOT_KM = 35_000.0  # of a radius or an altitude beside a longitude
-_APOGEES = ("apogee", "apogee_radius")
-_GTOC9_UNITS = {"epoch": MJD2000, "a": METRES} | dict.fromkeys(ANGLES, RADIANS)
 _ALWAYS_READ = {
     *LABELS,
     *ATTRIBUTES,
@@ -168,7 +148,7 @@ def read_header(
     found = find_columns(labels, sample)
     subject = _gmat_subject(found)
     try:
-        form, needs = _form_and_needs(found, labels, sample, tle_place is not None)
+        form, needs = form_and_needs(found, labels, sample, tle_place is not None)
         if for_start or subject:
             needs = [choices for choices in needs if choices != LABELS]
         read = {choose(choices, found, labels) for choices in needs}
@@ -236,7 +216,7 @@ def _stated_by_labels(
 
 
 def _refuse_frame_flag(labels: Sequence[str]) -> None:
-    """A column such as is_ecef says of some rows only which frame they are not in."""
+    """Refuse a column such as is_ecef: where it is false, the row's frame is still unknown."""
     for label in labels:
         name = squashed(label)
         if name.startswith("is") and is_surely_frame(name.removeprefix("is")):
@@ -247,7 +227,7 @@ def _refuse_frame_flag(labels: Sequence[str]) -> None:
 
 
 def _refuse_unread_date(labels: Sequence[str], sample: Sequence[Row]) -> None:
-    """A start without a date holds at time zero, which must not befall one that has a date."""
+    """Refuse a date under an unknown label, or the start would be taken to hold at time zero."""
     for place, label in enumerate(labels):
         if _TIME_OF_DAY.search(next(cells_at(place, sample), "")[:100]):
             raise InputError(f"the column 'epoch' is missing; is it {quoted(label.strip())}?")
@@ -266,108 +246,6 @@ def choose(choices: tuple[str, ...], found: Found, labels: Sequence[str]) -> str
         advice = f"; name the right one {usual_header(quantity)}" if len(best.name) == 1 else ""
         raise InputError(f"the column {quoted(best.label)} is there twice{advice}")
     return quantity
-
-
-def _form_and_needs(
-    found: Found, labels: Sequence[str], sample: Sequence[Row], holds_tle: bool
-) -> tuple[Form, _Needs]:
-    six = [(quantity,) for quantity in _SIX]
-    has_six = found.keys() >= set(_SIX)
-    if holds_tle and not (has_six and found.keys() >= {"mean_motion", "bstar"}):
-        return "tle", []
-    if "theory" in found:  # each row will be refused by its theory's name, or else need the rest
-        return "omm", [("number", *LABELS), *six, *_if_given(found, (), "mean_motion")]
-    if "bstar" not in found and _are_slots(found, labels, sample):
-        return "slots", [LABELS, LONGITUDES, *_if_given(found, (), "side")]
-    if "bstar" in found or ("mean_motion" in found and _are_mean_elements(found)):
-        return "omm", [("number", *LABELS), ("mean_motion",), *six]
-    if "phase" in found and not _is_spatial(found, sample):
-        return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
-    if len(found.keys() & set(STATE)) >= (4 if "i" in found else 2) and not has_six:
-        return "state", [LABELS, *((axis,) for axis in STATE), *_if_given(found, labels, "epoch")]
-    # In a list of catalogued objects, a height or a radius may well be the object's own.
-    is_list = found.keys() & {"number", "designator"} and not near_miss(("phase",), labels)
-    is_flat = found.keys().isdisjoint(("i", "raan", "omega", "perigee"))
-    if is_flat and found.keys() & set(_SIZES) and not is_list:
-        return "circular", [LABELS, ("radius", "altitude", "a"), ("phase",)]
-    is_gtoc9 = all(q in found and found[q][0][1].unit == u for q, u in _GTOC9_UNITS.items())
-    return "gtoc9" if is_gtoc9 and has_six else "elements", _needs_of_elements(found, labels)
-
-
-def _are_slots(found: Found, labels: Sequence[str], sample: Sequence[Row]) -> bool:
-    """Whether nothing but a longitude says where each object is."""
-    if not found.keys().isdisjoint(("phase", "raan", "omega", "argp", *ANOMALIES, *STATE)):
-        return False
-    sizes = [found[each][0][0] for each in _SIZES if each in found and each != "period"]
-    if found.keys().isdisjoint(LONGITUDES):  # then the error should name the misspelt column
-        return not sizes and "i" not in found and bool(near_miss(LONGITUDES, labels))
-    if not found.keys().isdisjoint(("perigee", "orbit_class", "latitude")):
-        return True  # a list of satellites, whose rows tell which are in slots
-    # Beside low circles alone, a longitude is more likely meant as their phase.
-    sizes_km = [km for place in sizes for km in numbers_at(place, sample)]
-    return not sizes_km or max(sizes_km) > _LEAST_SLOT_KM
-
-
-def _are_mean_elements(found: Found) -> bool:
-    """Beside a semi-major axis, a mean motion is SGP4's if the table has a catalogue's marks."""
-    if found.keys().isdisjoint(("a", "altitude")):
-        return True
-    by_keyword = "raan" in found and found["raan"][0][1].name == "raofascnode"
-    is_catalogued = by_keyword or "number" in found or "ephemeris_type" in found
-    return is_catalogued and found.keys() >= set(_SIX)
-
-
-def _is_spatial(found: Found, sample: Sequence[Row]) -> bool:
-    """Whether a table with a phase, or a θ, describes more than circles in one plane."""
-    if sum(quantity in found for quantity in ("e", *ANGLES)) > 3 or len(found.get("omega", ())) > 1:
-        return True
-    if "i" not in found or not (node := found.get("raan") or found.get("omega")):
-        return False
-    inclinations, nodes = (set(numbers_at(each[0][0], sample)) for each in (found["i"], node))
-    is_tilted = any(inclinations)
-    has_more = not found.keys().isdisjoint(("epoch", "argp"))
-    return is_tilted and (has_more or len(inclinations) > 1 or len(nodes) > 1)
-
-
-def _needs_of_elements(found: Found, labels: Sequence[str]) -> _Needs:
-    if "omega" in found and not found.keys() >= {"raan", "argp"}:
-        raise InputError(
-            f"{quoted(found['omega'][0][1].label)} may be the node or the argument of perigee; "
-            "name such columns raan_deg and argp_deg"
-        )
-    if "tle" in found and "raan" not in found:
-        raise InputError("the header announces TLEs, but no row holds both lines of one")
-    if "raan" not in found and "argp" not in found and not near_miss(("raan",), labels):
-        lacking = "raan" if "i" in found else "a, i, raan"
-        raise InputError(
-            f"this is a list of objects without their orbits (it has no {lacking}), as a SATCAT "
-            f"or a ranking is; {WHAT_TO_BRING}"
-        )
-    if "phase" in found and found.keys().isdisjoint(ANOMALIES):
-        place, column = found["phase"][0]
-        if "argp" in found and not column.name.startswith(("θ", "theta")):
-            raise InputError(
-                f"{quoted(column.label)} may count from the node or from the perigee; "
-                "name it arg_latitude_deg, true_anomaly_deg or mean_anomaly_deg"
-            )
-        found["true_anomaly"] = [(place, replace(column, quantity="true_anomaly"))]
-    perigees = ("perigee", "perigee_radius")
-    has_apsides = found.keys() & set(perigees) and found.keys() & set(_APOGEES)
-    if has_apsides and not ("e" in found and found.keys() & {"a", "altitude"}):
-        shape: _Needs = [perigees, _APOGEES]
-    elif found.keys() & set(perigees) and found.keys().isdisjoint(("a", "altitude")):
-        shape = [perigees, ("e", *_APOGEES)]
-    else:
-        shape = [_SIZES, *_if_given(found, labels, "e")]
-    optional = [("epoch",), ("argp",), ANOMALIES]
-    given = [need for choices in optional for need in _if_given(found, labels, *choices)]
-    return [LABELS, *shape, ("i",), ("raan",), *given]
-
-
-def _if_given(found: Found, labels: Sequence[str], *choices: str) -> _Needs:
-    """A column that may be left out is still needed where a label seems meant for it."""
-    is_given = not found.keys().isdisjoint(choices) or near_miss(choices, labels)
-    return [choices] if is_given else []
 
 
 def _warnings(
@@ -397,8 +275,8 @@ def _warnings(
             "give mean_motion and bstar, or bring the TLEs"
         )
     absent = {
-        "eccentricity": read.keys().isdisjoint(("e", *_APOGEES)),
-        "argument of perigee": "argp" not in read and not read.keys().isdisjoint(("e", *_APOGEES)),
+        "eccentricity": read.keys().isdisjoint(("e", *APOGEES)),
+        "argument of perigee": "argp" not in read and not read.keys().isdisjoint(("e", *APOGEES)),
         "anomaly": read.keys().isdisjoint(ANOMALIES),
     }
     if names := [name for name, is_absent in absent.items() if is_absent]:

@@ -10,7 +10,8 @@ from orbtour.errors import InputError
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.columns import Column
 from orbtour.formats.catalog.conventions import check_for_sgp4
-from orbtour.formats.catalog.header import Form, Header
+from orbtour.formats.catalog.forms import Form
+from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.json_members import flattened, text_of
 from orbtour.formats.catalog.keyed import header_of_keys
 from orbtour.formats.catalog.labels import count_orbital, likeness

@@ -5,7 +5,7 @@ import re
 from orbtour.errors import InputError
 from orbtour.formats.catalog import delimited
 from orbtour.formats.catalog.ephemerides import ephemeris_format, orbit_messages
-from orbtour.formats.catalog.header import WHAT_TO_BRING
+from orbtour.formats.catalog.forms import WHAT_TO_BRING
 from orbtour.formats.text import quoted
 
 FAILED_DOWNLOAD = re.compile(r"no gp data|invalid query|has not updated|be logged in", re.I)

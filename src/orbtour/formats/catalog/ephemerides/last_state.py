@@ -7,7 +7,8 @@ from datetime import datetime
 
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import Column, Unit
-from orbtour.formats.catalog.header import Form, Header
+from orbtour.formats.catalog.forms import Form
+from orbtour.formats.catalog.header import Header
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.statements import Statement
 
