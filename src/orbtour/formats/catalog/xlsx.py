@@ -35,9 +35,7 @@ def read_xlsx(data: bytes, builder: CatalogBuilder) -> None:
 
 
 @contextmanager
-def sheet_rows(
-    data: bytes, builder: CatalogBuilder, likeness: Likeness = likeness
-) -> Iterator[Iterator[Row]]:
+def sheet_rows(data: bytes, builder: CatalogBuilder, likeness: Likeness) -> Iterator[Iterator[Row]]:
     """The rows of the first visible sheet that holds a table."""
     with _workbook(data, builder) as book:
         yield _table_rows(book, *_choose_sheet(book, builder, likeness))
