@@ -145,7 +145,9 @@ def _known(figures: dict[str, Any]) -> dict[str, Any]:
 
 
 def _format_version(plan: Plan) -> int:
-    # The first version of the format knew no force beyond zonal gravity.
+    # A release that reads only version 1 has no force but zonal gravity. A plan with other forces,
+    # such as the Sun's and the Moon's, is marked as version 2, so that such a release asks for
+    # a newer one.
     least_version = 2 if ForceModel(plan.gravity).perturbations else 1
     return max(format_version(plan), least_version)
 

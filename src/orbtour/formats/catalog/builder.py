@@ -44,9 +44,8 @@ class CatalogBuilder:
         self.decays: dict[str, datetime] = {}  # by id
         self.headers: dict[Any, Any] = {}  # what each set of keys in JSON means
         self.conventions: dict[Any, Any] = {}  # what follows from each set of statements
-        self.samples: dict[Any, list[Record]] = defaultdict(
-            list
-        )  # the first records under each header
+        # The first records under each header are kept, since some warnings need many of them.
+        self.samples: dict[Any, list[Record]] = defaultdict(list)
         self._off_station: list[tuple[str, int]] = []  # ids and lines
         self._first_lines: dict[str, int] = {}  # by id, where a repeat may be an error
         self._lines_of_repeats: list[int] = []

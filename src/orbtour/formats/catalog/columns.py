@@ -101,7 +101,9 @@ QUANTITIES = {
                           "orbital_longitude geo_longitude longitude_of_geo orbital_slot "
                           "orbital_position longitude_of_geosynchronous_orbit orbital_location",
                           _EAST, (-360.0, 360.0), "λ"),
-    "place": Quantity("location position geo_position", _EAST),  # a longitude, if it looks like one
+    # Such a column may hold anything. It is read as the longitude only where the table has no
+    # other, and its label has a unit or a cell has a side or a degree sign, as 19.2E has.
+    "place": Quantity("location position geo_position", _EAST),
     "side": Quantity("e/w w/e east/west e_or_w hemisphere side longitude_direction lon_dir"),
     "latitude": _angle("latitude lat"),
     "drift": Quantity("drift drift_rate longitude_drift", (_unit("deg/day deg/d"),)),

@@ -15,7 +15,8 @@ from orbtour.formats.catalog.record import Record
 from orbtour.formats.longitudes import parse_longitude
 from orbtour.mission.geostationary import slot
 
-_GONE = (  # but for "not drifting" and "disposal planned"
+# These words say that an object has left its slot. "Not drifting" and "disposal planned" do not.
+_GONE = (
     r"(?<!\bno )(?<!\bnot )(?<!\bnon.)(?<!\bplanned )"
     r"(?:drift(?:ing|s|er|$| orbit| east| west)|graveyard|disposal|re.?orbited|decayed)"
     r"(?! (?:is )?planned)"

@@ -52,7 +52,8 @@ _SPELT_OUT = {
 _NEVER_LEFT_OUT = ("min", "w")  # Nobody expects a bare number to be minutes or weeks.
 
 _UNIT = re.compile(r"(?:[^\W\d]|[/°])*$")
-# This splits 1d 12h in two. It leaves out the letter e, which starts an exponent.
+# A time such as "1d 12h" is split where a digit follows the last letter of a unit. The letter e
+# does not count, so that a number with an exponent, such as 1e3, stays whole.
 _BETWEEN_PARTS = re.compile(r"(?<=[a-df-z]) ?(?=\d)")
 _RANGE_MARK = re.compile(r"\.\.\.?|…|:| to |(?<=[^eE\s]) ?[-–] ?")
 _DATE_SIGNS = re.compile(r"\d[-/:]|\.\d+\.|^\d{8}(t|$)|^m?jd|[a-z]{3}.* \d{4}\b")
