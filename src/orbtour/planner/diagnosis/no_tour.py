@@ -8,9 +8,8 @@ from orbtour.planner.problem import END_ORBIT, NO_TOUR, NoTourError, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
-from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
 
-_QUICK_SEARCH_EFFORT = 0.1
 # So many tours are found without the windows, and the one that comes nearest to them is named.
 _TOURS_WITHOUT_WINDOWS = 20
 
@@ -117,7 +116,7 @@ def _late_with_flights(problem: Problem, run: Run) -> str | None:
         return None
     stops = tuple(replace(stop, earliest_s=0.0, latest_s=None) for stop in problem.rules.stops)
     unbound = replace(problem, rules=replace(problem.rules, stops=stops))
-    search = TourSearch(unbound, Objective(unbound), run, _QUICK_SEARCH_EFFORT)
+    search = TourSearch(unbound, Objective(unbound), run, QUICK_SEARCH_EFFORT)
     tours = search.next_round(_TOURS_WITHOUT_WINDOWS)
     if not tours:
         return None

@@ -11,19 +11,17 @@ from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import working_effort
 from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
 
-_QUICK_SEARCH_EFFORT = 0.1
 # A quick search's tour costs about this many times as much as a finished one.
 _QUICK_SEARCH_EXCESS = 1.08
 _FIRST_GUESS_VISITS = 8
 # Where targets differ in value, each further plan has this share of the last one's visits.
 _FEWER_VISITS = 0.75
 
-# These are shares of a time limit.
-_GUESSING_SHARE = 0.3
-_PLANNING_SHARE = 0.6  # of what is left, for each plan
-_IMPROVING_SHARE = 0.9  # after which the best plan so far is kept
+_GUESSING_SHARE = 0.3  # Guessing the number of targets may take this share of a time limit.
+_PLANNING_SHARE = 0.6  # Each plan may take this share of the time that is left.
+_IMPROVING_SHARE = 0.9  # After this share of the limit, the best plan so far is kept.
 
 
 def plan_within_budget(problem: Problem, run: Run, method: Method) -> Draft:
@@ -102,7 +100,7 @@ def _estimated_visits(problem: Problem, run: Run, fewest: int) -> int:
 
 def _estimated_share_of_budget(problem: Problem, run: Run) -> float:
     """How much of the budget or the tank a finished tour would take, by a quick search."""
-    effort = _QUICK_SEARCH_EFFORT * working_effort(problem, run)
+    effort = QUICK_SEARCH_EFFORT * working_effort(problem, run)
     objective = Objective(problem, by_value=False)
     tours = TourSearch(problem, objective, run, effort).next_round(1)
     if not tours:

@@ -20,9 +20,8 @@ from orbtour.planner.problem import Draft, Method, NoTourError, PlannedLeg, Prob
 from orbtour.planner.run import Run
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
-from orbtour.planner.search.tours import TourSearch
+from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
 
-_QUICK_SEARCH_EFFORT = 0.1
 _QUICK_SEARCH_TOURS = 3
 _MOST_GUESSES = 4
 # The full search may find a tour that needs more propellant than the quick search's does.
@@ -55,7 +54,7 @@ def with_tour_mass(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
         return problem, tours
     for _ in range(_MOST_GUESSES):
         objective = Objective(problem)
-        search = TourSearch(problem, objective, run, _QUICK_SEARCH_EFFORT)
+        search = TourSearch(problem, objective, run, QUICK_SEARCH_EFFORT)
         tours = search.next_round(_QUICK_SEARCH_TOURS)
         if not tours:
             break

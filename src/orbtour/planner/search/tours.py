@@ -18,6 +18,9 @@ from orbtour.planner.search.timetable import Order, Timetable, Tour
 from orbtour.planner.search.tuning import SearchEffort
 from orbtour.runtime.kernels import Ints
 
+QUICK_SEARCH_EFFORT = 0.1
+"""The effort of a search whose tours only inform a guess or a message, and are not flown."""
+
 _UNLIKE = 0.25  # orders with this share of their legs different lead to different descents
 _MEDIUM, _MEDIUM_LEEWAY = 0.3, 0.3  # the descents' grid has this share of the fine one's steps
 _FEW_ORDERS = 1000  # are all timed, where masses and windows could mislead the coarse grids
