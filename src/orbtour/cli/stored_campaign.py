@@ -2,9 +2,7 @@
 
 from pathlib import Path
 
-from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.plan import Plan
-from orbtour.analysis.verify import Verdict
 from orbtour.cli.output import clear_leftovers, refuse_to_replace
 from orbtour.cli.stored import fly_campaign_again
 from orbtour.cli.streams import print_summary
@@ -25,9 +23,10 @@ from orbtour.report.terminal import print_warnings
 
 
 def verify_campaign(path: str) -> None:
-    campaign, _, faults = _flown_again(path)
-    print_summary(campaign_summary(campaign, faults))
-    if faults:
+    stored, contradictions = inspect_campaign(path)
+    verdict = fly_campaign_again(stored, contradictions)
+    print_summary(campaign_summary(verdict.campaign, verdict.faults))
+    if faults := verdict.faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         raise InfeasibleError(f"the campaign fails verification: {verbatim(faults[0])}{more}")
 
@@ -43,17 +42,18 @@ def report_campaign(path: str, out: Path | None) -> None:
     if out.exists() and not out.is_file():
         raise InputError("is no file or folder; a campaign has a page for each mission", str(out))
     refuse_to_replace(find_campaign(path), out)
-    campaign, verdicts, faults = _flown_again(path)
-    pages = {out: render_campaign(campaign, faults)}
-    for number, verdict in enumerate(verdicts, 1):
+    stored, contradictions = inspect_campaign(path)
+    verdict = fly_campaign_again(stored, contradictions)
+    pages = {out: render_campaign(verdict.campaign, verdict.faults)}
+    for number, mission in enumerate(verdict.missions, 1):
         refuse_to_replace(find_campaign(path).parent / mission_folder(number) / PLAN_NAME, out)
-        pages[out.parent / mission_folder(number) / REPORT_NAME] = render_verdict(verdict)
+        pages[out.parent / mission_folder(number) / REPORT_NAME] = render_verdict(mission)
     write_files(pages)
     # A report that lies beside a plan is that plan's, and no leftover.
     others = sorted(set(numbered_paths(out.parent, f"mission-#/{REPORT_NAME}")) - pages.keys())
     clear_leftovers(out.parent, [path for path in others if not path.with_name(PLAN_NAME).exists()])
     print_summary(f"Wrote {safe_text(str(out))}, and a report for each mission beside it.")
-    if faults:
+    if faults := verdict.faults:
         raise InfeasibleError(
             f"the campaign fails verification, as its page says: {verbatim(faults[0])}"
         )
@@ -76,8 +76,3 @@ def exported_missions(path: str, out: Path, suffix: str) -> list[tuple[Plan, flo
     if without_leg:
         print_warnings([f"nothing is exported of a mission with no leg: {', '.join(without_leg)}"])
     return exported
-
-
-def _flown_again(path: str) -> tuple[Campaign, list[Verdict], list[str]]:
-    verdict = fly_campaign_again(*inspect_campaign(path))
-    return verdict.campaign, list(verdict.missions), list(verdict.faults)
