@@ -11,10 +11,10 @@ from orbtour.analysis.campaign_rules import spans_s
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
 from orbtour.mission.campaign import Fleet
-from orbtour.mission.plan import MISS_LIMIT_M
 from orbtour.printable import safe_text
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import table
+from orbtour.report.wording import looser_limit_text
 
 if TYPE_CHECKING:
     from orbtour.campaign.pipeline import CampaignProgress
@@ -125,7 +125,5 @@ def _verification(campaign: Campaign) -> str:
         return "Verified: each vehicle is launched to its only target, so no leg is flown."
     worst_m = max(check.miss_m for check in checks)
     line = f"Verified: every mission flown again, the worst miss is {worst_m:.2g} m"
-    loosest_m = max(check.tolerance_m for check in checks)
-    if loosest_m > MISS_LIMIT_M:
-        line += f", where so long a flight is allowed {loosest_m:g} m"
+    line += looser_limit_text(checks)
     return f"{line}."

@@ -8,14 +8,14 @@ from orbtour.analysis.itinerary import end_names
 from orbtour.analysis.plan import Plan
 from orbtour.analysis.visits import longitude_deg
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import MISS_LIMIT_M, Check, Leg
+from orbtour.mission.plan import Check, Leg
 from orbtour.printable import safe_text
 from orbtour.report import basis
 from orbtour.report.gap import gap_text
 from orbtour.report.propulsion import propulsion_display
 from orbtour.report.service import service_display
 from orbtour.report.terminal import table
-from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text
+from orbtour.report.wording import STAGE_NAMES, Numbers, longitude_text, looser_limit_text
 
 
 def plan_summary(plan: Plan) -> str:
@@ -63,9 +63,7 @@ def _verification(plan: Plan) -> str:
         line = f"Verified: flown again, the worst miss is {worst_m:.2g} m and {worst_mm_s:.2g} mm/s"
     else:
         line = "Verified: flown again, it reaches the orbit asked for"
-    loosest_m = max(check.tolerance_m for check in checks)
-    if loosest_m > MISS_LIMIT_M:
-        line += f", where so long a flight is allowed {loosest_m:g} m"
+    line += looser_limit_text(checks)
     lowest_km = [each.lowest_altitude_km for each in checks if each.lowest_altitude_km is not None]
     if lowest_km:
         line += f"; the lowest periapsis is {min(lowest_km):.0f} km"

@@ -1,13 +1,14 @@
 """How the terminal and the pages put counts, stages, numbers and dates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import PureWindowsPath
 
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
-from orbtour.mission.plan import Altitudes
+from orbtour.mission.plan import MISS_LIMIT_M, Altitudes, Check
 
 STAGE_NAMES = {
     "search": "Search (estimate)",
@@ -25,6 +26,14 @@ def longitude_text(east_deg: float | None, digits: int = 2) -> str:
     if size_deg in (0, 180):
         return text
     return f"{text}W" if east_deg < 0 else f"{text}E"
+
+
+def looser_limit_text(checks: Sequence[Check]) -> str:
+    """What follows the worst miss if a very long leg may miss by more than usual, or else ""."""
+    loosest_m = max(check.tolerance_m for check in checks)
+    if loosest_m > MISS_LIMIT_M:
+        return f", where so long a flight is allowed {loosest_m:g} m"
+    return ""
 
 
 def file_name(source: str | None) -> str | None:
