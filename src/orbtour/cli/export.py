@@ -157,7 +157,10 @@ def _clear_other_files(folder: Path, pattern: str, written: Collection[Path]) ->
 
 
 def _clear_other_missions(folder: Path, ending: str, written: Collection[Path]) -> None:
-    """Exports of another kind are not replaced. Those of missions that this one lacks are named."""
+    """Clear what an earlier export of this kind left for missions that are not written now.
+
+    Their exports of other kinds are kept, with a warning.
+    """
     from orbtour.formats.export.leftovers import numbered_paths
 
     def mission_of(path: Path) -> str:

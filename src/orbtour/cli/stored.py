@@ -18,7 +18,7 @@ def fly_again(plan: Plan, contradictions: Iterable[str] = ()) -> Verdict:
 
 
 def fly_campaign_again(campaign: Campaign, contradictions: Iterable[str]) -> CampaignVerdict:
-    """The same for a campaign."""
+    """Verify a campaign. The contradictions found in its files count as faults too."""
     with progress_line() as show, on_compile(lambda: show(COMPILING)):
         verdict = verify(campaign)
     return replace(verdict, faults=(*verdict.faults, *contradictions))

@@ -146,7 +146,10 @@ def varying(request: Request, variations: Sequence[Variation], fixed: Mapping[st
 
 
 def with_reasons(outcomes: Outcomes, spell: Callable[[str], str]) -> Outcomes:
-    """The outcomes with their reasons spelled for a reader. A folder has them with flags."""
+    """The outcomes, with the options in their reasons named as the user typed them.
+
+    The reasons that a folder stores name each option by its flag.
+    """
     return Outcomes(
         replace(each, reason=spell(each.reason)) if each.reason else each for each in outcomes
     )

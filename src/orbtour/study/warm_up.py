@@ -88,7 +88,8 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
 def _in_worker(warm_up: Callable[[], None]) -> None:
     gc.set_threshold(OBJECTS_A_COLLECTION)
     warm_up()
-    if unkept_kernels:  # to fill the cache was the whole purpose
+    # Other commands only warn of a kernel that could not be cached, but this one exists to cache.
+    if unkept_kernels:
         raise InputError(unkept_kernels[0])
 
 
