@@ -149,3 +149,10 @@ def listed(ids: Sequence[str], noun: str = "object") -> str:
         shown.append("...")
     plural = "" if len(ids) == 1 else "s"
     return f"{len(ids)} {noun}{plural} ({', '.join(shown)})"
+
+
+def joined(words: Sequence[str], conjunction: str) -> str:
+    """Join words as in "a, b and c"."""
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from orbtour.astro.constants import DAY_S
 from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.setup.problem import CampaignProblem
-from orbtour.errors import counted, listed
+from orbtour.errors import counted, joined, listed
 
 
 def describe_shortfall(
@@ -55,6 +55,4 @@ def _describe_limits(campaign: CampaignProblem) -> str:
         limits.append(f"a budget of {campaign.budget_km_s:g} km/s each")
     if campaign.problem.has_windows:
         limits.append("the objects' windows")
-    if len(limits) == 1:
-        return limits[0]
-    return f"{', '.join(limits[:-1])} and {limits[-1]}"
+    return joined(limits, "and")

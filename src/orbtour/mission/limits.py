@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from types import NoneType
 from typing import Any, get_args
 
-from orbtour.errors import InputError, hint
+from orbtour.errors import InputError, hint, joined
 from orbtour.options import table
 from orbtour.options.declaration import (
     Bounds,
@@ -90,7 +90,7 @@ def check_number(value: object, name: str, bounds: Bounds, unit: Unit | None = N
 def check_word(value: object, name: str, words: Sequence[str]) -> None:
     """Refuse anything but one of the words. An error calls it by the name."""
     if value not in words:
-        cause = f"{name} must be {', '.join(words[:-1])} or {words[-1]}, not {value!r}"
+        cause = f"{name} must be {joined(words, 'or')}, not {value!r}"
         raise InputError(cause + hint(str(value), words))
 
 

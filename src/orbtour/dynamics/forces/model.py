@@ -10,6 +10,7 @@ from orbtour.dynamics.forces.registry import Gravity as Gravity
 from orbtour.dynamics.forces.third_body.term import SunAndMoon
 from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.forces.zonal.term import ZonalGravity
+from orbtour.errors import joined
 
 Perturbations = tuple[AveragedAcceleration, ...]
 """The terms beyond zonal gravity, in the form that kernels take."""
@@ -74,8 +75,8 @@ class ForceModel:
     def description(self) -> str:
         """What is modelled and what is not, in one line for a report."""
         names = [name for term in self.terms for name in term.names()]
-        modelled = f"Gravity with {_joined(names, 'and')}" if names else "Two-body gravity"
-        return f"{modelled}; no {_joined(GRAVITIES[self.gravity].left_out, 'or')}"
+        modelled = f"Gravity with {joined(names, 'and')}" if names else "Two-body gravity"
+        return f"{modelled}; no {joined(GRAVITIES[self.gravity].left_out, 'or')}"
 
     def notes(self) -> list[str]:
         """A paragraph for each term, from which another program can fly an export again."""
@@ -91,7 +92,7 @@ class ForceModel:
         placed = [thing for term in self.perturbations for thing in term.placed_in_teme]
         if not placed:
             return None
-        things = _joined(list(dict.fromkeys(placed)), "and")
+        things = joined(list(dict.fromkeys(placed)), "and")
         verb = "was" if len(set(placed)) == 1 else "were"
         return f"{things[0].upper()}{things[1:]} {verb} placed as if these axes were TEME."
 
@@ -99,10 +100,3 @@ class ForceModel:
         """Say where a term is less certain on these dates than a plan makes it seem."""
         for term in self.perturbations:
             yield from term.warnings(dates)
-
-
-def _joined(words: Sequence[str], conjunction: str) -> str:
-    """Join words as in "a, b and c"."""
-    if len(words) == 1:
-        return words[0]
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
