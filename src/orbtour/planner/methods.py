@@ -46,5 +46,5 @@ def _describe_default(problem: Problem) -> str:
     model = problem.leg_model
     return (
         f"{problem.propulsion.name} burns, estimated by {type(model.estimate).__name__} "
-        f"and designed by {type(model.designer).__name__}"
+        f"and designed by {model.designer_name}"
     )

@@ -92,6 +92,11 @@ class LegModel:
     # What the search asks, to choose how much work it does and where.
 
     @property
+    def designer_name(self) -> str:
+        """The class that designs a rendezvous, for the log."""
+        return type(self.designer).__name__
+
+    @property
     def relative_cost(self) -> float:
         """The time that it takes to estimate a leg, as a multiple of a table look-up's."""
         return self.estimate.relative_cost

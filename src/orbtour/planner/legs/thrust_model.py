@@ -63,6 +63,10 @@ class ThrustLegModel(LegModel):
             mass_kg=mass_kg,
         )
 
+    @property
+    def designer_name(self) -> str:
+        return ThrustDesigner.__name__
+
     def closing_s(self, origin: Body) -> float:
         dates_s = np.linspace(0.0, self.rules.duration_s, _CLOSING_DATES)
         mean = self.motion.mean_elements(origin, dates_s)
