@@ -12,7 +12,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from orbtour.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD
@@ -236,6 +235,8 @@ class OrbitChanges:
 
         if not miss_km(_MOST_PULL_UP) > 0.0:
             return saved
+        from scipy.optimize import brentq  # It is slow to load, and seldom needed.
+
         return faster(brentq(miss_km, 0.0, _MOST_PULL_UP, xtol=1e-7))
 
     def _climb(self, path: FlownPath, altitude_km: float) -> FlownPath:

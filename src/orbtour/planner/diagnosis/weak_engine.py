@@ -17,7 +17,7 @@ from orbtour.mission.mission import Mission
 from orbtour.mission.settings import Settings
 from orbtour.planner.problem import PlannedLeg, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.search.refine import RoughCosts
+from orbtour.planner.search.rough_costs import RoughCosts
 from orbtour.planner.search.thrust_masses import with_leg_mass, with_tour_mass
 
 _STRONGEST_N = 1e4  # An engine this strong is as good as impulses.

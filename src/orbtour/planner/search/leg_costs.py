@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
 
 from orbtour.analysis.drag import raan_rate_rad_s
 from orbtour.dynamics.ephemerides.body import Body
@@ -170,6 +169,8 @@ class LegCosts:
         costs_km_s = np.where(path.t_s <= rules.duration_s, path.spent_km_s, NO_LEG_KM_S)
         spare_s = max((rules.max_leg_s or rules.duration_s) - reserve_s, 0.0)
         steps = 1 + min(int(spare_s / self.grid.step_s), self.grid.last)
+        from scipy.ndimage import minimum_filter1d  # It is slow to load, and seldom needed.
+
         return np.asarray(minimum_filter1d(costs_km_s, steps, mode="nearest", origin=-(steps // 2)))
 
     def seekers(self, tracks: Tracks) -> Floats:
