@@ -64,13 +64,18 @@ class Campaign:
 
     @property
     def total_cost(self) -> float:
-        """What was minimised: the cost, or without prices the ΔV in km/s."""
+        """What was minimised, any penalty aside: the cost, or without prices the ΔV in km/s."""
         return math.fsum(self.costs)
 
     @property
     def total_dv_km_s(self) -> float:
         """The ΔV that all the vehicles fly together."""
         return math.fsum(plan.total_dv_km_s for plan in self.plans)
+
+    @property
+    def total_penalty_km_s(self) -> float:
+        """The user's penalty of all missions. It is zero if there was none."""
+        return math.fsum(plan.total_penalty_km_s for plan in self.plans)
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -24,7 +24,13 @@ def plan_html(plan: PlanRecord) -> str:
 def _leg_rows(plan: PlanRecord) -> list[str]:
     manoeuvres = f"{plan.propulsion.noun.capitalize()}s"
     header = ["Leg", "From", "To", "Depart, day", "Arrive, day", manoeuvres, "ΔV, m/s"]
+    has_penalty = plan.penalty_function is not None
+    if has_penalty:
+        header.append(f"Penalty by {plan.penalty_function}, m/s")
     rows = [_row("th", header)]
+    if plan.launch_penalty_km_s:
+        cells = ["Launch", "", plan.route[0], "", "", "", ""]
+        rows.append(_row("td", [*cells, f"{1e3 * plan.launch_penalty_km_s:.2f}"]))
     for index, leg in enumerate(plan.legs):
         origin_id, _ = end_names(plan, index)
         _, target_label = end_names(plan, index, labels=True)
@@ -37,8 +43,13 @@ def _leg_rows(plan: PlanRecord) -> list[str]:
             str(len(leg.manoeuvres)),
             f"{1e3 * leg.dv_km_s:.2f}",
         ]
+        if has_penalty:
+            cells.append(f"{1e3 * (leg.penalty_km_s or 0.0):.2f}")
         rows.append(_row("td", cells))
-    rows.append(_row("th", ["Total", "", "", "", "", "", f"{1e3 * plan.total_dv_km_s:.2f}"]))
+    totals = ["Total", "", "", "", "", "", f"{1e3 * plan.total_dv_km_s:.2f}"]
+    if has_penalty:
+        totals.append(f"{1e3 * plan.total_penalty_km_s:.2f}")
+    rows.append(_row("th", totals))
     return rows
 
 

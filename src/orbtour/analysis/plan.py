@@ -54,6 +54,9 @@ class Plan(PlanRecord):
         more, and what goes with that. Only dated plans in low orbit have them.
     chaser_impact_deg
         If it ends in a controlled re-entry, the estimated latitude and east longitude of that.
+    penalty_function, launch_penalty_km_s
+        The name of the function that was given as `penalty`, and what it gave for a launch to the
+        first target. Each leg has its own `penalty_km_s`, and `total_penalty_km_s` is the sum.
     spacecraft, settings
         As they were given.
     warnings

@@ -314,6 +314,8 @@ def leg_table(plan: PlanRecord) -> Table:
         row = _naming_cells(plan, index) | _leg_cells(view, index) | layout.leg_cells(leg)
         rows.append(row | _trust_cells(reached.get(index + 1)))
     columns = {**_LEG_COLUMNS, **layout.leg_columns, **_TRUST_COLUMNS, **_RELEASE_LIFETIME_COLUMNS}
+    if plan.penalty_function is not None:
+        columns["penalty_km_s"] = float
     for reentry in reentries(plan):
         prefix = "" if reentry.body else "chaser_"
         columns |= {prefix + name: kind for name, kind in _IMPACT_COLUMNS.items()}
@@ -358,6 +360,12 @@ def target_table(plan: PlanRecord) -> Table:
                 row["release_most_altitude_km"] = tow.orbit.most_km
         rows.append(row | _trust_cells(reached.get(stay.number)))
     columns = {**_TARGET_COLUMNS, **_TRUST_COLUMNS, **_RELEASE_LIFETIME_COLUMNS}
+    if plan.penalty_function is not None:
+        columns["penalty_km_s"] = float
+        by_leg_km_s: dict[object, float | None] = {0: plan.launch_penalty_km_s}
+        by_leg_km_s |= {number: leg.penalty_km_s for number, leg in enumerate(plan.legs, 1)}
+        for row in rows:
+            row["penalty_km_s"] = by_leg_km_s[row["leg"]]
     rows_by_id = {row["id"]: row for row in rows}
     for reentry in reentries(plan):
         if reentry.body:
@@ -422,6 +430,7 @@ def _leg_cells(view: PlanView, index: int) -> Cells:
         "estimate_km_s": leg.estimate_km_s,
         "towed_kg": 0.0,
         "drag_allowance_km_s": leg.drag_km_s,
+        "penalty_km_s": leg.penalty_km_s,
     }
     if view.masses:
         cells["departure_mass_kg"] = view.masses.departure_kg[index]

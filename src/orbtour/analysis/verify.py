@@ -87,7 +87,8 @@ def verify(plan: Plan | Campaign) -> Verdict | CampaignVerdict:
     """Fly every leg in an integrator that no designer uses, and check the rules and the figures.
 
     A leg must end within 1 m and 1 mm/s of its target. On a leg of thrust arcs that lasts over
-    10,000 revolutions this grows, to at most 100 m and 0.1 m/s.
+    10,000 revolutions this grows, to at most 100 m and 0.1 m/s. A penalty is not checked, since
+    a plan does not hold the function that gave it.
 
     Parameters
     ----------

@@ -16,9 +16,16 @@ from typing import NamedTuple
 from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import campaign_faults
 from orbtour.analysis.plan import Plan
-from orbtour.campaign.flight.flights import FailedMissionsError, Flights, NoPlan, plan_mission
+from orbtour.campaign.flight.flights import (
+    FailedMissionsError,
+    Flights,
+    NoPlan,
+    penalty_keywords,
+    plan_mission,
+)
 from orbtour.campaign.flight.missions import assignments_of, objective_of
 from orbtour.campaign.flight.recovery import penalise_legs, with_earlier_starts
+from orbtour.campaign.penalty import penalised_cost
 from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.search.evolution import Evolution, guess_chaser_mass_kg
 from orbtour.campaign.search.polish import correct_estimates, polish
@@ -133,7 +140,8 @@ class CampaignPlanner:
             budget_km_s=None,
             minimize=objective_of(self._mission, self._campaign),
         )
-        plan = plan_mission(self._campaign.budget_km_s, vars(self._run.settings), mission)
+        settings = vars(self._run.settings) | penalty_keywords(self._campaign, start_s=0.0)
+        plan = plan_mission(self._campaign.budget_km_s, settings, mission)
         if isinstance(plan, NoPlan):
             return None
         search = CampaignSearch(seconds=self._run.elapsed_s, stopped=plan.search.stopped)
@@ -335,5 +343,5 @@ class CampaignPlanner:
 
     def _rank(self, result: Campaign) -> tuple[float, float]:
         """Lower is better."""
-        cost = result.total_cost / self._campaign.mean_worth(result.targets)
-        return cost, result.total_dv_km_s
+        cost = penalised_cost(result) / self._campaign.mean_worth(result.targets)
+        return cost, result.total_dv_km_s + result.total_penalty_km_s

@@ -171,6 +171,11 @@ def _derived_figures(campaign: Campaign) -> dict[str, Any]:
     }
     if propagator := campaign.plans[0].propagator:
         figures["propagator"] = propagator
+    if (name := campaign.plans[0].penalty_function) is not None:
+        figures["penalty_function"] = name
+        figures["total_penalty_km_s"] = campaign.total_penalty_km_s
+        for mission, plan in zip(figures["missions"], campaign.plans, strict=True):
+            mission["penalty_km_s"] = plan.total_penalty_km_s
     return figures
 
 

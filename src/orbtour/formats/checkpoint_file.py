@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from orbtour.campaign.penalty import sampled_penalties
 from orbtour.campaign.search.population import SearchState
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.dynamics.motion import Motion
@@ -14,6 +15,7 @@ from orbtour.formats.campaign_file import CHECKPOINT_FORMAT, FORMAT_VERSION
 from orbtour.formats.json_codec import from_json, read_document, to_json
 from orbtour.formats.text import source_name
 from orbtour.mission.campaign import Assignment, FleetSize
+from orbtour.planner.problem import Problem
 
 PROPAGATOR_KEY = "propagator"
 """The question of a campaign that was begun before there were forecasts lacks this key."""
@@ -37,6 +39,13 @@ def question_of(campaign: CampaignProblem, seed: int) -> dict[str, Any]:
         "seed": seed,
     }
     return {key: to_json(value) for key, value in question.items()}
+
+
+def penalty_question(problem: Problem) -> dict[str, Any]:
+    """Return what a penalty adds to the question. All lambdas have one name, so values count."""
+    if problem.penalty is None:
+        return {}
+    return {"penalty_values": _digest(sampled_penalties(problem)), "penalty": problem.penalty.name}
 
 
 def _forecast_question(motion: Motion) -> dict[str, Any]:
@@ -101,11 +110,13 @@ def _describe_change(before: dict[str, Any], now: dict[str, Any]) -> str | None:
     """Name one difference between two questions, or return None if there is none."""
     # The objects come last, because a changed option may be the reason why they differ.
     # The propagator comes first, because it changes the gravity and the air too.
-    for key in [PROPAGATOR_KEY, *reversed(now), *before]:
+    for key in [PROPAGATOR_KEY, "penalty", *reversed(now), *before]:
         old_value = before.get(key)
         new_value = now.get(key)
         if old_value == new_value:
             continue
+        if key == "penalty_values":
+            return "its penalty function gave other values"
         if key == "solar_activity":
             return "it has another solar activity"
         if key == "objects" or isinstance(old_value or new_value, list | dict):

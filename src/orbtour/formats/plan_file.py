@@ -133,8 +133,11 @@ def _derived_figures(plan: Plan) -> dict[str, Any]:
                 "burns": burns,
             }
         )
+    totals_km_s = {"total_dv_km_s": plan.total_dv_km_s}
+    if plan.penalty_function is not None:
+        totals_km_s["total_penalty_km_s"] = plan.total_penalty_km_s
     return {
-        "total_dv_km_s": plan.total_dv_km_s,
+        **totals_km_s,
         "launch_mass_kg": masses.launch_kg if masses else None,
         "total_propellant_kg": masses.total_propellant_kg if masses else None,
         "frame": plan.frame,

@@ -56,7 +56,10 @@ class Fleet:
         masses = plan.masses
         if masses is None or plan.spacecraft is None:
             return float(self.launch_cost)
-        above_kg = masses.launch_kg - plan.spacecraft.dry_mass_kg
+        return self.cost_at(masses.launch_kg - plan.spacecraft.dry_mass_kg)
+
+    def cost_at(self, above_kg: float) -> float:
+        """What a mission costs whose launch mass is so much above the dry mass."""
         return self.launch_cost + (self.cost_per_kg + self.cost_per_kg2 * above_kg) * above_kg
 
 
@@ -99,7 +102,7 @@ class CampaignSearch:
     stopped
         "finished", "time-limit", or "replayed" if the orders were given and not searched for.
     estimate
-        What the search took the campaign to cost.
+        What the search took the campaign to cost. Like the `sizes`, it includes any penalty.
     sizes
         The best result for each number of vehicles that was tried.
     """

@@ -178,6 +178,8 @@ class Leg:
     thrust_arcs, propulsion
         With an engine of finite thrust, these arcs in order of time, and the engine and the mass
         that they are flown with. Any burns are then those of a second engine.
+    penalty_km_s
+        What the user's penalty function gave for it, if there was one. It is no ΔV.
     """
 
     origin: str | None
@@ -195,6 +197,7 @@ class Leg:
     drag_km_s: float = added(0.0, version=2)
     propulsion: LegPropulsion | None = added(None, version=2)
     thrust_arcs: tuple[ThrustArc, ...] = added((), version=2, repr=False)
+    penalty_km_s: float | None = added(None)
 
     @property
     def manoeuvres(self) -> tuple[Burn | ThrustArc, ...]:
@@ -305,7 +308,7 @@ class Search:
     stopped
         "finished" or "time-limit".
     trace
-        Pairs of the work done and the best estimate until then, in km/s.
+        Pairs of the work done and the best estimate until then, in km/s, with any penalty.
     trace_unit
         What that work is counted in.
     moves
@@ -345,6 +348,8 @@ class PlanRecord:
     chaser_lifetime_years: float | None = added(None)
     chaser_lifetime_details: LifetimeDetails | None = added(None)
     chaser_impact_deg: tuple[float, float] | None = added(None)
+    penalty_function: str | None = added(None)
+    launch_penalty_km_s: float | None = added(None)
     spacecraft: Spacecraft | None = None
     settings: Settings = field(default_factory=Settings)
     warnings: tuple[str, ...] = ()
@@ -357,6 +362,12 @@ class PlanRecord:
     def total_dv_km_s(self) -> float:
         """The ΔV that is flown on all legs, without allowances or margin."""
         return total_km_s(self.legs)
+
+    @property
+    def total_penalty_km_s(self) -> float:
+        """The user's penalty of all legs and of a launch. It is zero if there was none."""
+        legs_km_s = math.fsum(leg.penalty_km_s or 0.0 for leg in self.legs)
+        return legs_km_s + (self.launch_penalty_km_s or 0.0)
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -24,6 +24,9 @@ LONGEST_S = MAX_DURATION_DAYS * DAY_S
 EPOCH_YEARS = range(1001, 9000)
 """With an epoch in these years, no date of a mission overflows."""
 
+MOST_PENALTY_KM_S = 1e30
+"""A penalty of this much or more counts as infinite."""
+
 _OLDEST_ELEMENTS_DAYS = 200 * 365  # To fly an object for longer than this takes minutes.
 _MOST_DV_KM_S = 1e6
 _LARGEST_DRAWN = 1e30  # Charts hold their points in single precision.
@@ -51,6 +54,7 @@ def impossible_values(plan: PlanRecord) -> Iterator[str]:
     for index, leg in enumerate(plan.legs):
         yield from _impossible_leg(leg, f"legs[{index}]")
         yield from _impossible_end_states(leg, f"legs[{index}]", plan.propagator is not None)
+    yield from _impossible_penalties(plan)
     if not all(map(_is_possible_lifetime, plan.left_in_orbit)):
         yield "a lifetime is out of range, or outside the range that its details state"
     for index, stage in enumerate(plan.stages):
@@ -63,6 +67,17 @@ def impossible_values(plan: PlanRecord) -> Iterator[str]:
     craft = plan.spacecraft
     if craft and _is_too_low_for(craft.isp_s, plan.total_dv_km_s):
         yield "spacecraft.isp_s is too low for these burns"
+
+
+def _impossible_penalties(plan: PlanRecord) -> Iterator[str]:
+    stated_km_s = {"launch_penalty_km_s": plan.launch_penalty_km_s}
+    for index, leg in enumerate(plan.legs):
+        stated_km_s[f"legs[{index}].penalty_km_s"] = leg.penalty_km_s
+    for place, km_s in stated_km_s.items():
+        if km_s is not None and plan.penalty_function is None:
+            yield f"{place} needs a penalty_function"
+        elif km_s is not None and not 0 <= km_s < MOST_PENALTY_KM_S:
+            yield f"{place} is out of range"
 
 
 def _is_too_low_for(isp_s: float, dv_km_s: float) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
 from orbtour.mission.masses import Allowance, Departure, Manoeuvre, Masses, MassEvent, weigh
 from orbtour.mission.mission import Spacecraft
 from orbtour.mission.rules import Rules
@@ -15,6 +16,11 @@ class LegLoad(NamedTuple):
     manoeuvres: list[Manoeuvre]
     drag_km_s: float = 0.0
     reaches_target: bool = True
+
+
+def penalty_as_kg(spacecraft: Spacecraft, penalty_km_s: float) -> float:
+    """What a penalty weighs against propellant: that of as much ΔV when dry, to first order."""
+    return penalty_km_s * spacecraft.dry_mass_kg / (spacecraft.isp_s * STANDARD_GRAVITY_KM_S2)
 
 
 def masses_of(craft: Spacecraft, rules: Rules, loads: Iterable[LegLoad]) -> Masses:

@@ -10,6 +10,7 @@ from orbtour.planner.propulsion import propulsion_planner
 from orbtour.planner.run import Run
 from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import plan_at_one_mass
+from orbtour.planner.search.penalty_weight import plan_with_penalty
 
 
 def default_tour(problem: Problem, run: Run) -> Draft:
@@ -18,15 +19,21 @@ def default_tour(problem: Problem, run: Run) -> Draft:
     Raises InfeasibleError with the cause if there is none, or WeakEngineError if it is the engine.
     """
     try:
-        if problem.most_visits:
-            return plan_within_budget(problem, run, plan_default)
-        draft = plan_default(problem, run)
+        if problem.penalty is not None:
+            return plan_with_penalty(problem, run, _plan_within_limits)
+        return _plan_within_limits(problem, run)
     except NoTourError as error:
         tried = problem
         if problem.most_visits:  # It fails only if the fewest targets have no tour.
             tried = problem.visiting(max(len(problem.required), 1))
         propulsion_planner(tried).check_strength_for_tour(tried, run)
         raise InfeasibleError(why_no_tour(tried, error, run)) from None
+
+
+def _plan_within_limits(problem: Problem, run: Run) -> Draft:
+    if problem.most_visits:
+        return plan_within_budget(problem, run, plan_default)
+    draft = plan_default(problem, run)
     check_affordable(problem, draft)
     return draft
 

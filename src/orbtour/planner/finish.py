@@ -37,6 +37,8 @@ def verified_plan(
         fault = verbatim(verdict.faults[0])
         raise InfeasibleError(f"the best plan found failed verification: {fault}")
     plan = with_impacts(_with_lifetimes(verdict.plan, problem))
+    if problem.penalty is not None:
+        plan = problem.penalty.listed_in(plan)
     _log.info("Stage verify: %.6f km/s in %.2f s", plan.total_dv_km_s, run.elapsed_s - started_s)
     return replace(plan, warnings=(*problem.warnings, *warnings, *cautions(plan)))
 

@@ -14,17 +14,19 @@ from typing import Unpack
 
 from orbtour.analysis.plan import Plan
 from orbtour.astro.constants import DAY_S
-from orbtour.errors import InfeasibleError
+from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.checks import check_is_mission, check_method
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import PlanKeywords, Settings, settings_of
 from orbtour.planner.diagnosis.weak_engine import WeakEngineError, advice
 from orbtour.planner.finish import verified_plan
 from orbtour.planner.methods import Planner, planner_for
+from orbtour.planner.penalty import Penalty, check_takes_penalty
 from orbtour.planner.problem import Draft, Problem
 from orbtour.planner.run import Progress, Run, start_run
 from orbtour.planner.setup.gravity import deep_space_problem
 from orbtour.planner.setup.one_leg import mission_of_one_leg
+from orbtour.routing.user_cost import CostFunction
 from orbtour.runtime.kernels import on_compile
 
 _log = logging.getLogger(__name__)
@@ -35,6 +37,7 @@ Callback = Callable[[Progress], None]
 def plan(
     mission: Mission,
     *,
+    penalty: CostFunction | None = None,
     executor: Executor | None = None,
     progress: Callback | None = None,
     **settings: Unpack[PlanKeywords],
@@ -45,6 +48,12 @@ def plan(
     ----------
     mission
         The objects and the rules.
+    penalty
+        `penalty(origins, targets, departures, arrivals)` is given four 1-D arrays, and returns the
+        km/s to add to each leg's ΔV in what is minimised, or infinity to forbid the leg. Objects
+        are indices into `mission.catalog.bodies`, and `len(mission.catalog)` stands for a launch,
+        a start orbit or state, or an end orbit. Times are seconds from time zero. It is called in
+        this process, by one thread at a time. The plan lists the penalty apart from its ΔV.
     executor
         Runs independent tasks. Default: threads of this process.
     progress
@@ -62,27 +71,37 @@ def plan(
     Raises
     ------
     InputError
-        If the rules contradict each other or the catalogue.
+        If the rules contradict each other or the catalogue, or if `penalty` raises, or returns the
+        wrong shape, a NaN or a negative number.
     InfeasibleError
         If no tour that meets them is found.
     """
 
     def plan_again(trial: Mission, days: float, trial_settings: Settings) -> Plan:
         with _running(trial_settings, executor) as trial_run:
-            return _plan_tour(replace(trial, duration_days=days), trial_run)
+            return _plan_tour(replace(trial, duration_days=days), trial_run, on_legs)
 
     check_is_mission(mission)
+    on_legs = None if penalty is None else Penalty.of(penalty, mission.catalog)
     with _running(settings_of(settings), executor, progress) as run:
         try:
-            return _plan_tour(mission, run)
+            return _plan_tour(mission, run, on_legs)
         except WeakEngineError as weak:
             raise InfeasibleError(advice(weak, mission, plan_again, run)) from None
 
 
-def plan_without_advice(mission: Mission, **settings: Unpack[PlanKeywords]) -> Plan:
-    """As `plan`, but spend no time on which thrust or duration would do if the engine is weak."""
+def plan_without_advice(
+    mission: Mission,
+    penalty: Penalty | None = None,
+    budget_km_s: float | None = None,
+    **settings: Unpack[PlanKeywords],
+) -> Plan:
+    """As `plan`, but spend no time on which thrust or duration would do if the engine is weak.
+
+    The budget limits what is spent to lower the penalty. It never sets the number of visits.
+    """
     with _running(settings_of(settings)) as run:
-        return _plan_tour(mission, run)
+        return _plan_tour(mission, run, penalty, budget_km_s)
 
 
 def plan_leg(
@@ -127,6 +146,8 @@ def plan_leg(
             return _plan_leg(trial, origin, target, depart_s, depart_s + days * DAY_S, trial_run)
 
     check_is_mission(mission)
+    if "penalty" in settings:
+        raise InputError("a leg with given ends and epochs leaves a penalty nothing to choose")
     with _running(replace(settings_of(settings), bound=False), executor, progress) as run:
         try:
             return _plan_leg(mission, origin, target, depart_s, arrive_s, run)
@@ -134,12 +155,20 @@ def plan_leg(
             raise InfeasibleError(advice(weak, mission, plan_again, run)) from None
 
 
-def _plan_tour(mission: Mission, run: Run) -> Plan:
+def _plan_tour(
+    mission: Mission, run: Run, penalty: Penalty | None, budget_km_s: float | None = None
+) -> Plan:
     planner = planner_for(run.settings.method)
 
     # Catalog + Mission -> Problem
     check_method(mission, run.settings)
+    if penalty is not None:
+        check_takes_penalty(run.settings)
     problem = planner.set_up(mission)
+    if penalty is not None:
+        problem = replace(problem, penalty=penalty)
+    if budget_km_s is not None:
+        problem = replace(problem, rules=replace(problem.rules, budget_km_s=budget_km_s))
 
     # Problem -> leg costs -> order and epochs -> burns -> verified Plan
     if run.settings.bound:

@@ -7,6 +7,9 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InfeasibleError
@@ -18,7 +21,9 @@ from orbtour.mission.rules import Rules, Stop
 from orbtour.mission.service import Service, service_at, usual_service
 from orbtour.planner.legs.choice import USUAL_LOWERING_SHARE, leg_model_for
 from orbtour.planner.legs.model import LegModel
+from orbtour.planner.penalty import Penalty
 from orbtour.planner.run import Run
+from orbtour.runtime.kernels import Floats, Ints
 
 NO_TOUR = "no tour was found"
 
@@ -52,6 +57,8 @@ class NoTourError(InfeasibleError):
 
 END_ORBIT = -1
 """The place of an end orbit. The other places count through `Problem.places`."""
+LAUNCH = -1
+"""The place from which a launch to the first target comes, where a penalty needs one."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,8 @@ class Problem:
     """The mass that legs are designed for, where that matters and a guess has been made."""
     lowering_share: float = USUAL_LOWERING_SHARE
     """The share of a mean flight in which a main engine lowers a perigee for a second engine."""
+    penalty: Penalty | None = None
+    """What the user adds to the ΔV of each leg. No budget, tank or mass feels it."""
 
     @cached_property
     def leg_model(self) -> LegModel:
@@ -199,6 +208,24 @@ class Problem:
             if burn.towed_kg:
                 towing_km_s += extra_km_s
         return ExtraDv(all_km_s, towing_km_s)
+
+    def penalty_km_s(
+        self, origins: Ints | int, targets: Ints | int, departs_s: ArrayLike, arrives_s: ArrayLike
+    ) -> Floats:
+        """The penalty of legs between places, which is zero if there is none. They broadcast.
+
+        A launch is a leg from LAUNCH that departs as it arrives. A forbidden leg has infinity.
+        """
+        if self.penalty is None:
+            return np.zeros(np.broadcast(origins, targets, departs_s, arrives_s).shape)
+        numbers = self._penalty_numbers
+        return self.penalty.km_s(numbers[origins], numbers[targets], departs_s, arrives_s)
+
+    @cached_property
+    def _penalty_numbers(self) -> Ints:
+        """The penalty's number for each place. LAUNCH and END_ORBIT index the one after those."""
+        assert self.penalty is not None
+        return self.penalty.numbers([*(body.id if body else None for body in self.places), None])
 
     def visiting(self, visit: int) -> "Problem":
         return replace(self, rules=replace(self.rules, visit=visit))

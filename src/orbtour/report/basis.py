@@ -10,6 +10,7 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
 from orbtour.errors import counted
 from orbtour.mission.plan import MISS_LIMIT_M, MISS_LIMIT_M_S
 from orbtour.mission.rules import GIVE_WAY_KM, Rules, StateVector
+from orbtour.report import penalty
 from orbtour.report.propulsion import propulsion_display
 from orbtour.report.service import service_display
 from orbtour.report.wording import Numbers
@@ -75,6 +76,7 @@ def rules(plan: Plan) -> dict[str, str]:
     facts |= _spacecraft_facts(plan)
     if plan.rules.minimize == "propellant":
         facts["Minimised"] = "Propellant"
+    facts |= penalty.facts(plan)
     if plan.downloaded:
         facts["Downloaded"] = f"{plan.downloaded:%Y-%m-%d %H:%M} UTC"
     facts["Method"] = _method(plan)

@@ -6,7 +6,7 @@ from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.reentry import Reentry, reentries
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.campaign_file import mission_folder
-from orbtour.report import lifetimes, trust
+from orbtour.report import lifetimes, penalty, trust
 from orbtour.report.campaign_summary import campaign_warnings, cost_text, date_text, mission_columns
 from orbtour.report.charts import fleet
 from orbtour.report.reentry import reentry_charts, reentry_section
@@ -67,6 +67,7 @@ def _facts(campaign: Campaign) -> dict[str, str]:
         facts["Missions"] = f"one after another, at least {asked.gap_days:g} days apart"
     if asked.is_priced:
         facts["Minimised"] = f"the sum over the missions of {_cost_formula(campaign)}"
+    facts |= penalty.facts(campaign.plans[0])
     if search.stopped == "replayed":
         facts["Search"] = "none: given orders were flown from given dates"
     elif search.trials:

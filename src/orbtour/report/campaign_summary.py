@@ -12,7 +12,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
 from orbtour.mission.campaign import Fleet
 from orbtour.printable import safe_text
-from orbtour.report import lifetimes, trust
+from orbtour.report import lifetimes, penalty, trust
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import table
 from orbtour.report.wording import looser_limit_text
@@ -90,6 +90,7 @@ def mission_columns(campaign: Campaign) -> dict[str, list[str]]:
         "Objects": [str(len(plan.targets)) for plan in plans],
         "ΔV, m/s": [f"{1e3 * plan.total_dv_km_s:,.1f}" for plan in plans],
     }
+    columns |= penalty.mission_columns(plans)
     masses = [each for plan in plans if (each := plan.masses)]
     if len(masses) == len(plans):
         columns["Propellant, kg"] = [f"{each.total_propellant_kg:,.1f}" for each in masses]
@@ -111,7 +112,7 @@ def campaign_summary(campaign: Campaign, faults: Sequence[str] = ()) -> str:
     if faults:
         lines = [f"Fault: {safe_text(fault)}" for fault in faults]
     else:
-        lines = [_total(campaign), _verification(campaign)]
+        lines = [_total(campaign), *penalty.total_lines(campaign.plans), _verification(campaign)]
     notes = map(safe_text, trust.mission_notes(campaign.plans))
     return "\n".join([missions, *notes, "", *lines])
 

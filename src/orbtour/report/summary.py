@@ -12,7 +12,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.astro.places import longitude_text
 from orbtour.mission.plan import Check, Leg
 from orbtour.printable import safe_text
-from orbtour.report import basis, lifetimes, trust
+from orbtour.report import basis, lifetimes, penalty, trust
 from orbtour.report.gap import gap_text
 from orbtour.report.propulsion import propulsion_display
 from orbtour.report.reentry import reentry_summary
@@ -48,7 +48,7 @@ def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
     else:
         if falls := reentry_summary(reentries(plan)):
             lines += [falls, ""]
-        lines += [*_orbits(plan), _total(plan), _verification(plan)]
+        lines += [*_orbits(plan), _total(plan), *penalty.total_lines([plan]), _verification(plan)]
     return "\n".join(lines)
 
 
@@ -92,6 +92,7 @@ def _legs(plan: Plan) -> str:
         **_date_columns(plan),
         **propulsion_display(plan).leg_columns(),
         **_cost_columns(plan),
+        **penalty.leg_columns(plan),
         **trust.leg_columns(plan),
     }
     columns = {title: cells for title, cells in every_column.items() if any(cells)}
@@ -192,6 +193,7 @@ def _totals(plan: Plan) -> list[str]:
         lines.append("The time limit cut planning short; this is the best plan found until then.")
     lines += _orbits(plan)
     lines.append(_total(plan))
+    lines += penalty.total_lines([plan])
     if gap := gap_text(plan):
         lines.append(gap)
     lines += propulsion_display(plan).total_lines()

@@ -42,7 +42,12 @@ class _Legs(NamedTuple):
         return len(self.origins)
 
     def part(self, start: int, stop: int) -> "_Legs":
-        return _Legs(*(column[start:stop] for column in self))
+        return _Legs(
+            self.origins[start:stop],
+            self.targets[start:stop],
+            self.departures[start:stop],
+            self.arrivals[start:stop],
+        )
 
 
 def _describe_by_number(origin: int, target: int, departure: float, arrival: float) -> str:

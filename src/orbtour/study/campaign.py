@@ -15,16 +15,19 @@ from orbtour.campaign.search.population import SearchState
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
-from orbtour.formats.checkpoint_file import checkpoint_text
+from orbtour.formats.checkpoint_file import checkpoint_text, penalty_question
 from orbtour.formats.text import source_name, user_path
 from orbtour.mission.campaign import Assignment, Fleet, FleetSize
 from orbtour.mission.checks import check_campaign_settings, check_is_mission
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import CampaignKeywords, Settings, settings_of
+from orbtour.planner.penalty import Penalty
 from orbtour.planner.run import start_run
+from orbtour.routing.user_cost import CostFunction
 from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_as_begun import as_begun, as_replayed
 from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
+from orbtour.study.local_penalty import local_warning, reaches_workers
 
 _CHECKPOINT_S = 3.0  # A checkpoint is written this often, and also whenever the best improves.
 _SAME_DATE_S = 1e-3  # Two epochs that differ by no more than this are the same.
@@ -38,6 +41,7 @@ def plan_campaign(
     launch_cost: float = 0.0,
     cost_per_kg: float = 0.0,
     cost_per_kg2: float = 0.0,
+    penalty: CostFunction | None = None,
     out: PathLike | None = None,
     replay: PathLike | None = None,
     executor: Executor | None = None,
@@ -58,6 +62,10 @@ def plan_campaign(
     launch_cost, cost_per_kg, cost_per_kg2
         A mission costs the first, plus the second times its launch mass above the dry mass, plus
         the third times the square of that. Without them, the total ΔV is minimised.
+    penalty
+        As for `plan`, with times from the campaign's time zero. It is priced as if it were ΔV, but
+        is no part of any stated cost. If it cannot go to the `executor`'s workers, all is planned
+        in this process, with a warning.
     out
         A folder for campaign.json, campaign.html and each mission's plan and report. It also
         holds a checkpoint, from which the same call goes on after an interruption.
@@ -96,7 +104,7 @@ def plan_campaign(
         cost_per_kg2=cost_per_kg2,
     )
     folders = [] if out is None else [user_path(out)]
-    run = CampaignRun(mission, fleet, settings_of(settings), folders, replay)
+    run = CampaignRun(mission, fleet, settings_of(settings), folders, replay, penalty)
     claim = run.claim()
     if out is None:
         return run.finish(claim, None, executor, progress)
@@ -114,6 +122,7 @@ class CampaignRun:
         settings: Settings,
         folders: Sequence[Path],
         replay: PathLike | None,
+        penalty: CostFunction | None = None,
     ) -> None:
         """`folders` are those in which the run may find itself begun."""
         self._started_s = time.monotonic()
@@ -126,6 +135,10 @@ class CampaignRun:
         self.mission, self._campaign, self._question = as_begun(
             mission, fleet, settings.seed, folders
         )
+        if penalty is not None:
+            problem = replace(self._campaign.problem, penalty=Penalty.of(penalty, mission.catalog))
+            self._campaign = replace(self._campaign, problem=problem)
+            self._question |= penalty_question(problem)
 
     def claim(self, command: str | None = None) -> Claim:
         """Return what this run asks, so that a folder can tell whether it is this run's own."""
@@ -141,6 +154,11 @@ class CampaignRun:
     ) -> Campaign:
         """Search or replay, and store the result in the folder if there is one."""
         report = progress or (lambda _: None)
+        warnings = []
+        penalty = self._campaign.problem.penalty
+        if penalty and executor and not reaches_workers(penalty, executor):
+            executor = None
+            warnings.append(local_warning(penalty))
         with (
             start_run(self.settings, executor) as run,
             on_compile(lambda: report(CampaignProgress("compiling"))),
@@ -153,7 +171,9 @@ class CampaignRun:
             else:
                 result = planner.replay(claim.replayed)
         plans = tuple(replace(plan, command=claim.command) for plan in result.plans)
-        result = replace(result, plans=plans, command=claim.command)
+        result = replace(
+            result, plans=plans, command=claim.command, warnings=(*result.warnings, *warnings)
+        )
         if folder:
             report(CampaignProgress("writing"))
             folder.store(result)

@@ -17,6 +17,7 @@ from orbtour.mission.mission import Mission
 from orbtour.options.spelling import verbatim
 from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
+from orbtour.routing.user_cost import UserCostError
 
 _log = logging.getLogger(__name__)
 
@@ -63,7 +64,7 @@ class Flights:
             _MissionKey(assignment.start_s, assignment.targets, mission.duration_days)
             for assignment, mission in zip(assignments, missions, strict=True)
         ]
-        self._plan_unknown(dict(zip(keys, missions, strict=True)), campaign.budget_km_s)
+        self._plan_unknown(dict(zip(keys, missions, strict=True)), campaign)
         plans = []
         causes = {}
         for place, key in enumerate(keys):
@@ -92,7 +93,8 @@ class Flights:
             end_s = assignment.arrivals_s[len(trial.targets)]
         mission = mission_of(self.mission, campaign, trial, end_s)
         began_s = time.monotonic()
-        self.run.map(partial(plan_mission, None, {"workers": 1}), [mission])
+        settings = {"workers": 1} | penalty_keywords(campaign, trial.start_s)
+        self.run.map(partial(plan_mission, None, settings), [mission])
         elapsed_s = time.monotonic() - began_s
         legs = len(trial.targets)
         if campaign.rules.launched:
@@ -100,7 +102,7 @@ class Flights:
         return elapsed_s / max(legs, 1)
 
     def _plan_unknown(
-        self, missions: dict[_MissionKey, Mission], budget_km_s: float | None
+        self, missions: dict[_MissionKey, Mission], campaign: CampaignProblem
     ) -> None:
         unknown = [key for key in missions if key not in self._known]
         if not unknown:
@@ -117,9 +119,23 @@ class Flights:
             "workers": 1,
             "time_limit_s": limit_s,
         }
-        task = partial(plan_mission, budget_km_s, settings)
-        results = self.run.map(task, [missions[key] for key in unknown])
+        results = self.run.map(
+            partial(plan_mission, campaign.budget_km_s),
+            [settings | penalty_keywords(campaign, key.start_s) for key in unknown],
+            [missions[key] for key in unknown],
+        )
         self._known.update(zip(unknown, results, strict=True))
+
+
+def penalty_keywords(campaign: CampaignProblem, start_s: float) -> dict[str, Any]:
+    """Return what a mission's planner must be told of the campaign's penalty, if it has one.
+
+    A penalty may be worth more ΔV than the budget allows, so the planner needs that too.
+    """
+    penalty = campaign.problem.penalty
+    if penalty is None:
+        return {}
+    return {"penalty": replace(penalty, start_s=start_s), "budget_km_s": campaign.budget_km_s}
 
 
 def plan_mission(
@@ -129,6 +145,8 @@ def plan_mission(
     _log.info("Campaign: planning one mission, to %s", " ".join(mission.order or ["any targets"]))
     try:
         plan = plan_without_advice(mission, **settings)
+    except UserCostError:  # The function is at fault, and not this mission.
+        raise
     except InputError as error:  # The stays may not fit the dates, for example.
         return NoPlan(error.cause)
     except InfeasibleError as error:

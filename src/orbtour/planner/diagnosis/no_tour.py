@@ -21,6 +21,7 @@ def why_no_tour(problem: Problem, error: NoTourError, run: Run) -> str:
         or _first_window_opens_late(problem)
         or _late_with_least_flights(problem)
         or _late_with_flights(problem, run)
+        or _forbidden_by_penalty(problem, error, run)
     )
     if cause:
         return cause
@@ -133,6 +134,21 @@ def _late_with_flights(problem: Problem, run: Run) -> str | None:
     if problem.rules.min_leg_s:
         tour += f" with flights of at least {_days(problem.rules.min_leg_s)} (--min-leg)"
     return f"no {tour} meets the windows: the best attempt misses that of {id!r} by {_days(miss_s)}"
+
+
+def _forbidden_by_penalty(problem: Problem, error: NoTourError, run: Run) -> str | None:
+    """Name the user's function, if there are tours without it and no leg's design was at fault."""
+    if problem.penalty is None or error.failed_leg is not None:
+        return None
+    free = replace(problem, penalty=None)
+    if problem.rules.legs:
+        search = TourSearch(free, Objective(free), run, QUICK_SEARCH_EFFORT)
+        if not search.next_round(1):
+            return None
+    return (
+        f"{NO_TOUR}: the penalty function {problem.penalty.name!r} is infinite for some leg of "
+        "each tour that was tried"
+    )
 
 
 def _worst_miss(problem: Problem, tour: Tour) -> tuple[float, str]:

@@ -281,7 +281,7 @@ class LegModel:
         """The cost of a design in mean elements, which takes milliseconds; infinite if none."""
         if target is None:
             assert origin is not None
-            begin_s = self._closing_departure_s(origin, depart_s, arrive_s)
+            begin_s = self.closing_departure_s(origin, depart_s, arrive_s)
             if begin_s is None:
                 return math.inf
             closing_km_s = float(self.closing(origin, np.array([begin_s])).spent_km_s[0])
@@ -311,7 +311,7 @@ class LegModel:
     ) -> Leg | None:
         """A leg that the verifier passes, or None. One to an orbit ends as soon as it can."""
         if origin and target is None and self.closes_with_reentry:
-            begin_s = self._closing_departure_s(origin, depart_s, arrive_s)
+            begin_s = self.closing_departure_s(origin, depart_s, arrive_s)
             if begin_s is None:
                 return None
             depart_s = begin_s
@@ -470,7 +470,7 @@ class LegModel:
             return replace(changes, pulls_up=False)
         return changes
 
-    def _closing_departure_s(self, origin: Body, depart_s: float, end_s: float) -> float | None:
+    def closing_departure_s(self, origin: Body, depart_s: float, end_s: float) -> float | None:
         """When a last leg begins, if it may from `depart_s` on. None if it cannot end in time."""
         reserve_s = self.closing_s(origin)
         if self.closes_with_reentry:

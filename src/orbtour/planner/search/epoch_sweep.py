@@ -8,6 +8,7 @@ transfer just fits, and a jump wherever a revolution is added.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.problem import PlannedLeg
 from orbtour.planner.search.epoch_dp import cheapest_arrivals
+from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.rough_costs import RoughCosts, Route, rounded_s
 from orbtour.planner.search.timetable import Tour
 
@@ -31,9 +33,11 @@ class EpochProblem:
     """What a little more ΔV on each leg adds to the objective."""
     tow_weights: Sequence[float]
     """Each leg's tow weighs this much more than the rest of the leg."""
+    penalties: LegPenalties
+    penalty_weight: float
 
     def weighed_km_s(self, leg: int, cost_km_s: float, depart_s: float) -> float:
-        """What the leg of this number adds to the objective."""
+        """What the ΔV of the leg of this number adds to the objective."""
         weighed_km_s = self.weights[leg] * cost_km_s
         if self.tow_weights[leg] and math.isfinite(cost_km_s):
             tow_km_s = np.fmin(self.costs.tow_km_s(self.route[leg], depart_s), cost_km_s)
@@ -42,7 +46,7 @@ class EpochProblem:
 
     def total_km_s(self, tour: Tour) -> float:
         """The objective of a tour whose legs have their costs."""
-        total_km_s = 0.0
+        total_km_s = self.penalty_weight * self.penalties.tour_km_s(tour)
         for leg, cost_km_s in enumerate(tour.legs_km_s):
             total_km_s += self.weighed_km_s(leg, cost_km_s, tour.departs_s[leg])
         return total_km_s
@@ -65,6 +69,9 @@ class Sweep:
         self._span_s = span_s
         self._model = problem.costs.model
         self._rules = self._model.rules
+        self._waiting_saves_dv = (
+            self._model.gains_by_waiting and self._model.designer.gains_by_waiting
+        )
         legs = range(len(tour.arrives_s))
         # These are the times at which each place may be reached. The first is reached at zero.
         self._arrivals_s = [[0.0]] + [self._trial_arrivals_s(leg) for leg in legs]
@@ -104,6 +111,7 @@ class Sweep:
         for trial in trials:
             cost_km_s = self._problem.costs.leg_km_s(trial)
             weighed_km_s = self._problem.weighed_km_s(leg, cost_km_s, trial.depart_s)
+            weighed_km_s += self._problem.penalty_weight * self._problem.penalties.leg_km_s(trial)
             choices.append(_Choice(weighed_km_s, cost_km_s, trial.depart_s))
         impossible = _Choice(math.inf, math.inf, arrive_s)
         return min(choices, key=lambda choice: choice.weighed_km_s, default=impossible)
@@ -123,12 +131,27 @@ class Sweep:
                     # A last leg to an orbit may take no time at all.
                     if target is None or self._rules.allows_flight(depart_s, arrive_s):
                         allowed.append(PlannedLeg(origin, target, depart_s, arrive_s))
+        if self._problem.penalties.apply:
+            self._problem.penalties.prepare(chain.from_iterable(trials.values()))
+            return {cell: self._worth_designing(legs) for cell, legs in trials.items()}
         return trials
+
+    def _worth_designing(self, trials: list[PlannedLeg]) -> list[PlannedLeg]:
+        """Drop the forbidden legs, and later departures that can save neither ΔV nor penalty."""
+        kept = []
+        limit_km_s = math.inf
+        for trial in trials:
+            penalty_km_s = self._problem.penalties.leg_km_s(trial)
+            if penalty_km_s < limit_km_s:
+                kept.append(trial)
+            if trial is trials[0] and not self._waiting_saves_dv:
+                limit_km_s = penalty_km_s
+        return kept
 
     def _trial_departures_s(self, leg: int, ready_s: float, arrive_s: float) -> list[float]:
         """The end of the stay, and later times if waiting can make the leg cheaper."""
         origin, target = self._problem.route[leg : leg + 2]
-        may_gain = self._model.gains_by_waiting and self._model.designer.gains_by_waiting
+        may_gain = self._waiting_saves_dv or self._problem.penalties.apply
         if not (may_gain and origin and target):
             return [ready_s]
         limits_s = []

@@ -1,4 +1,8 @@
-"""The one source of leg costs on a grid: the estimate, within the rules, and corrected."""
+"""The one source of leg costs on a grid: the estimate, within the rules, and corrected.
+
+Each cost includes the user's penalty, if the problem has one. `Problem.penalty_km_s` gives that
+alone, and that of a launch, which is no leg here.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -22,6 +26,10 @@ from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
 BLOCK_STEPS = 128
 _POOL_BYTES = 200e6
 _POOL_TRACK_ROWS = 400_000
+
+# A leg that a penalty forbids costs just less than one that the rules forbid, so that the search
+# still tries a later departure with the same arrival.
+_FORBIDDEN_KM_S = float(np.nextafter(np.float32(NO_LEG_KM_S), np.float32(0.0)))
 
 
 class Tracks(NamedTuple):
@@ -108,8 +116,33 @@ class LegCosts:
             costs_km_s[~allowed] = NO_LEG_KM_S
         costs_km_s[steps > 0, grid.later_width :] = NO_LEG_KM_S
         costs_km_s[starts == ends] = NO_LEG_KM_S
+        # The corrections are ratios of ΔV, so they come before the penalty.
         self.corrections.apply(grid, starts, ends, steps, costs_km_s)
+        if problem.penalty is not None:
+            arrivals = np.minimum(firsts[:, None] + np.arange(grid.width), grid.last)
+            costs_km_s[:] = self._with_penalty_km_s(
+                costs_km_s,
+                origins=starts[:, None],
+                targets=ends[:, None],
+                departs_s=(origins.arrived_s[i, steps] + self._stays_s[starts])[:, None],
+                arrives_s=targets.arrived_s[j[:, None], arrivals],
+            )
         return costs_km_s
+
+    def _with_penalty_km_s(
+        self,
+        costs_km_s: Floats | Singles,
+        origins: Ints | int,
+        targets: Ints | int,
+        departs_s: Floats,
+        arrives_s: Floats,
+    ) -> Floats:
+        """The user's function is asked only about the legs that are possible."""
+        is_possible = costs_km_s < NO_LEG_KM_S
+        arrives_s = np.where(is_possible, arrives_s, np.nan)
+        penalties_km_s = self.problem.penalty_km_s(origins, targets, departs_s, arrives_s)
+        totals_km_s = np.minimum(costs_km_s + penalties_km_s, _FORBIDDEN_KM_S)
+        return np.where(is_possible, totals_km_s, NO_LEG_KM_S)
 
     def _is_long_enough(
         self, origins: Ints, arrived_s: Floats, arrive_s: Floats
@@ -130,11 +163,13 @@ class LegCosts:
         """Whether leaving a place later than its stay allows is worth the search's time.
 
         In high orbit a plane drifts from its target's, so a long leg can cost far more than a
-        short one. A re-entry from an ellipse has cheap dates and dear ones. Otherwise the
-        refinement finds what little waiting gains.
+        short one. A re-entry from an ellipse has cheap dates and dear ones, and so may a penalty.
+        Otherwise the refinement finds what little waiting gains.
         """
         body = self.problem.places[place]
-        return body is not None and self.problem.leg_model.gains_by_staying(body)
+        if body is None:
+            return False
+        return self.problem.penalty is not None or self.problem.leg_model.gains_by_staying(body)
 
     def later_km_s(self, origin: Tracks, target: Tracks, steps: Ints) -> Singles:
         """`block_km_s` for one pair, whether or not the origin may be reached at these steps."""
@@ -160,13 +195,22 @@ class LegCosts:
         model, rules, stay_s = self.problem.leg_model, self.problem.rules, self.stay_s(place)
         if not model.closes_with_reentry:
             path = model.closing(body, self.grid.arrivals_s + stay_s)
-            return np.nan_to_num(path.spent_km_s, nan=NO_LEG_KM_S)
+            costs_km_s = np.nan_to_num(path.spent_km_s, nan=NO_LEG_KM_S)
+            if self.problem.penalty is None:
+                return costs_km_s
+            departs_s = self.arrivals_s(place) + stay_s  # A window may have moved these.
+            ends_s = departs_s + (path.t_s - (self.grid.arrivals_s + stay_s)).clip(0.0)
+            ends_s = np.minimum(ends_s, rules.duration_s)
+            return self._with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, ends_s)
 
         # The chaser may stay on until the re-entry is cheapest, for as long as the rules allow.
         reserve_s = stay_s + model.closing_s(body)
         arrivals_s = np.minimum(self.grid.arrivals_s, rules.duration_s - reserve_s)
-        path = model.closing(body, arrivals_s.clip(0.0) + stay_s)
+        departs_s = arrivals_s.clip(0.0) + stay_s
+        path = model.closing(body, departs_s)
         costs_km_s = np.where(path.t_s <= rules.duration_s, path.spent_km_s, NO_LEG_KM_S)
+        if self.problem.penalty is not None:
+            costs_km_s = self._with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, path.t_s)
         spare_s = max((rules.max_leg_s or rules.duration_s) - reserve_s, 0.0)
         steps = 1 + min(int(spare_s / self.grid.step_s), self.grid.last)
         from scipy.ndimage import minimum_filter1d  # It is slow to load, and seldom needed.

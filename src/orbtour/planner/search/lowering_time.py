@@ -8,8 +8,10 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
+from orbtour.mission.weighing import penalty_as_kg
 from orbtour.planner.problem import Draft, Method, NoTourError, Problem
 from orbtour.planner.run import Run
+from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.thrust_masses import plan_until_masses_agree, with_tour_mass
 
@@ -37,6 +39,8 @@ def _with_best_share(problem: Problem, run: Run) -> Problem:
     """The problem with the best share, and with the mass that it then needs."""
     best = replace(problem, lowering_share=0.0)
     least_kg = math.inf
+    craft = problem.spacecraft
+    assert craft is not None
     for share in _SHARES:
         weighed, tours = with_tour_mass(replace(problem, lowering_share=share), run)
         propellant_kg = math.inf
@@ -44,6 +48,8 @@ def _with_best_share(problem: Problem, run: Run) -> Problem:
             objective = Objective(weighed)
             legs_km_s = objective.shared(tours[0].order, tours[0].cost_km_s)
             propellant_kg = objective.propellant_kg(tours[0].order, legs_km_s)
+            penalty_km_s = LegPenalties(weighed).tour_km_s(tours[0])
+            propellant_kg += penalty_as_kg(craft, penalty_km_s)
         if propellant_kg < (1.0 - _LEAST_SAVING) * least_kg:
             best, least_kg = weighed, propellant_kg
         elif math.isfinite(least_kg):

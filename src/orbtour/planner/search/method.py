@@ -110,7 +110,8 @@ class _Planner:
             self._search.widen()
             return False
         tolerated_km_s = (1.0 + REFINEMENT.misleading_error) * estimated[0].cost_km_s
-        return min(tour.cost_km_s for tour in designed) <= tolerated_km_s + _NEGLIGIBLE_KM_S
+        least_km_s = min(map(self._refiner.with_penalty_km_s, designed))
+        return least_km_s <= tolerated_km_s + _NEGLIGIBLE_KM_S
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. Returns None if none flies."""
@@ -157,6 +158,8 @@ class _Planner:
 
     def _fly(self, tour: Tour) -> _Flight | None:
         """Design and check every leg in full. If one fails, tell the search and return None."""
+        if self._refiner.is_forbidden(tour):
+            return None
         route = self._refiner.route(tour)
         design = self._problem.leg_model.design
         designs = self._run.map(design, route[:-1], route[1:], tour.departs_s, tour.arrives_s)

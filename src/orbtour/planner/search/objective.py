@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
 from orbtour.mission.masses import Manoeuvre, Masses
 from orbtour.mission.weighing import LegLoad, masses_of
-from orbtour.planner.problem import END_ORBIT, Problem
-from orbtour.runtime.kernels import Ints, Singles
+from orbtour.planner.problem import END_ORBIT, LAUNCH, Problem
+from orbtour.runtime.kernels import Floats, Ints, Singles
 
 _FREE_KM_S = 1e-4  # keeps ratios finite where legs cost nothing
 _REQUIRED_KM_S = 10.0  # a prize above any detour, and far below NO_LEG_KM_S
@@ -48,15 +48,22 @@ class Objective:
         cost_km_s: float,
         legs_km_s: Sequence[float] = (),
         departs_s: Sequence[float] = (),
+        *,
+        penalty_km_s: float = 0.0,
     ) -> float:
-        """Lower is better. Without the cost of each leg, the total is shared out among them."""
-        if not math.isfinite(cost_km_s):
+        """Lower is better. Without the cost of each leg, the total is shared out among them.
+
+        `penalty_km_s` is the user's penalty of the legs. That of a launch is added here.
+        """
+        penalty_km_s += self.launch_penalty_km_s(order)
+        if not math.isfinite(cost_km_s + penalty_km_s):
             return math.inf
         spent, load = cost_km_s, self.load(order, cost_km_s, legs_km_s, departs_s)
         if self._by_propellant:
             spent = self._as_km_s(
                 self.propellant_kg(order, legs_km_s or self.shared(order, cost_km_s), departs_s)
             )
+        spent += penalty_km_s
         if missing := len(set(self.problem.required).difference(order)):
             return _MISSING * missing + spent
         if load > 1.0:
@@ -67,6 +74,16 @@ class Objective:
         if self.problem.most_visits:
             return 1e-9 * (spent - 1e3) - value
         return (spent + _FREE_KM_S) / (value + 1e-9)
+
+    def launch_penalty_km_s(self, order: Sequence[int]) -> float:
+        """The user's penalty of being launched to the first of these places, if the chaser is."""
+        if self.problem.penalty is None or self.problem.has_start:
+            return 0.0
+        return float(self._launch_penalties_km_s[order[0]])
+
+    @cached_property
+    def _launch_penalties_km_s(self) -> Floats:
+        return self.problem.penalty_km_s(LAUNCH, np.arange(len(self.problem.places)), 0.0, 0.0)
 
     def load(
         self,
@@ -136,6 +153,16 @@ class Objective:
             for each in probed
         ]
         return [kg / added_kg[0] for kg in added_kg]
+
+    def penalty_weight(self, order: Sequence[int], legs_km_s: Sequence[float]) -> float:
+        """What a little more penalty adds to the objective, relative to ΔV on the first leg."""
+        if not self._by_propellant or self.problem.penalty is None:
+            return 1.0
+        if not math.isfinite(sum(legs_km_s)):
+            return 1.0
+        probed_km_s = [legs_km_s[0] + _PROBE_KM_S, *legs_km_s[1:]]
+        added_kg = self.propellant_kg(order, probed_km_s) - self.propellant_kg(order, legs_km_s)
+        return _PROBE_KM_S / self._as_km_s(added_kg)
 
     def tow_weights(self, order: Sequence[int], legs_km_s: Sequence[float]) -> list[float]:
         """What more it adds if that ΔV is flown in tow. Only a tow that has a date can change."""

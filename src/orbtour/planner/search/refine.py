@@ -11,6 +11,7 @@ from itertools import chain
 from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.epoch_sweep import EpochProblem, Sweep
+from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.refinement_tuning import REFINEMENT
 from orbtour.planner.search.rough_costs import RoughCosts, Route, planned_legs
@@ -27,23 +28,40 @@ class Refiner:
         self._objective = objective
         self._run = run
         self._costs = RoughCosts(problem.leg_model)
+        self._penalties = LegPenalties(problem)
 
     def route(self, tour: Tour) -> Route:
         return [self._problem.at(place) for place in tour.places]
 
-    def rank(self, tour: Tour) -> float:
+    def rank(self, tour: Tour, penalty_share: float = 1.0) -> float:
         """Lower is better."""
-        return self._objective.rank(tour.order, tour.cost_km_s, tour.legs_km_s, tour.departs_s)
+        return self._objective.rank(
+            tour.order,
+            tour.cost_km_s,
+            tour.legs_km_s,
+            tour.departs_s,
+            penalty_km_s=penalty_share * self._penalties.tour_km_s(tour),
+        )
+
+    def with_penalty_km_s(self, tour: Tour) -> float:
+        """The ΔV of a costed tour and the penalty of its legs, as the search adds them up."""
+        return tour.cost_km_s + self._penalties.tour_km_s(tour)
+
+    def is_forbidden(self, tour: Tour) -> bool:
+        """Whether the user's penalty rules the tour out."""
+        launch_km_s = self._objective.launch_penalty_km_s(tour.order)
+        return math.isinf(launch_km_s + self._penalties.tour_km_s(tour))
 
     def may_beat(self, tour: Tour, other: Tour, hope: float) -> bool:
         """Whether a tour would rank better than another if it saved this share of its cost."""
         if hope >= 1.0:
             return True
         hoped = tour.costing((1.0 - hope) * km_s for km_s in tour.legs_km_s)
-        return self.rank(hoped) < self.rank(other)
+        return self.rank(hoped, penalty_share=1.0 - hope) < self.rank(other)
 
     def costed(self, tours: Sequence[Tour]) -> list[Tour]:
         """The tours at their own epochs, with the rough cost of each leg."""
+        tours = [self._penalties.ended_in_good_time(tour) for tour in tours]
         legs = chain.from_iterable(planned_legs(self.route(tour), tour) for tour in tours)
         self._costs.prepare(legs, self._run.map)
         return [self._costs.costed(self.route(tour), tour) for tour in tours]
@@ -64,7 +82,9 @@ class Refiner:
             moved = self._moved(tours, span_s)
 
             # If each halving of the span gains half as much, the gains add up to twice the first.
-            hope = 2.0 * max(map(_gain, tours, moved))
+            before_km_s = map(self.with_penalty_km_s, tours)
+            after_km_s = map(self.with_penalty_km_s, moved)
+            hope = 2.0 * max(map(_gain, before_km_s, after_km_s))
             hope = max(hope, REFINEMENT.least_hope * REFINEMENT.hope_fading**halvings)
             ranked = sorted(moved, key=self.rank)
             rivals = sum(self.may_beat(tour, ranked[0], hope) for tour in ranked[1:])
@@ -114,13 +134,15 @@ class Refiner:
             windows_s=windows_s,
             weights=self._objective.weights(tour.order, tour.legs_km_s),
             tow_weights=self._objective.tow_weights(tour.order, tour.legs_km_s),
+            penalties=self._penalties,
+            penalty_weight=self._objective.penalty_weight(tour.order, tour.legs_km_s),
         )
 
 
-def _gain(before: Tour, after: Tour) -> float:
+def _gain(before_km_s: float, after_km_s: float) -> float:
     """The share of its cost that a tour has saved. If only now it has a design, that is all."""
-    if math.isinf(before.cost_km_s):
-        return 1.0 if math.isfinite(after.cost_km_s) else 0.0
-    if before.cost_km_s == 0.0:
+    if math.isinf(before_km_s):
+        return 1.0 if math.isfinite(after_km_s) else 0.0
+    if before_km_s == 0.0:
         return 0.0
-    return 1.0 - after.cost_km_s / before.cost_km_s
+    return 1.0 - after_km_s / before_km_s

@@ -20,6 +20,7 @@ from orbtour.mission.propulsion import needs_last_burn
 from orbtour.mission.weighing import masses_of
 from orbtour.planner.problem import Draft, Method, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
+from orbtour.planner.search.leg_penalties import without_penalty
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
@@ -59,7 +60,7 @@ def with_tour_mass(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
             return problem, []
         objective = Objective(problem)
         search = TourSearch(problem, objective, run, QUICK_SEARCH_EFFORT)
-        tours = search.next_round(_QUICK_SEARCH_TOURS)
+        tours = [without_penalty(problem, tour) for tour in search.next_round(_QUICK_SEARCH_TOURS)]
         if not tours:
             break
         best = tours[0]
