@@ -12,9 +12,10 @@ from orbtour.dynamics.motion import Motion
 from orbtour.formats.catalog.data_frame import DataFrame
 from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.service import Service
+from orbtour.mission.source_table import SourceTable
 
-# The first four are the workings behind a plan, which may change. The last stands for any frame.
-NO_RECORDS = {Ephemeris, Motion, Propulsion, Service, DataFrame}
+# The first five are the workings behind a plan, which may change. The last stands for any frame.
+NO_RECORDS = {Ephemeris, Motion, Propulsion, Service, SourceTable, DataFrame}
 
 
 def annotations(thing):

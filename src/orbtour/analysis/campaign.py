@@ -10,6 +10,7 @@ from orbtour.mission.campaign import CampaignSearch, Fleet
 from orbtour.mission.limits import MAX_VISITS
 from orbtour.mission.plan_ranges import EPOCH_YEARS, LONGEST_S
 from orbtour.mission.settings import Settings
+from orbtour.mission.value import summed_value
 from orbtour.stored import added
 from orbtour.version import __version__
 
@@ -76,6 +77,13 @@ class Campaign:
     def total_penalty_km_s(self) -> float:
         """The user's penalty of all missions. It is zero if there was none."""
         return math.fsum(plan.total_penalty_km_s for plan in self.plans)
+
+    @property
+    def total_value(self) -> float | None:
+        """The summed value of all targets, such as the risk removed. None if objects have none."""
+        if all(plan.total_value is None for plan in self.plans):
+            return None
+        return summed_value(plan.worth for plan in self.plans)
 
     @property
     def targets(self) -> tuple[str, ...]:

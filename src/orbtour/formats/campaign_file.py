@@ -169,6 +169,8 @@ def _derived_figures(campaign: Campaign) -> dict[str, Any]:
         "total_dv_km_s": campaign.total_dv_km_s,
         "missions": [_mission_figures(campaign, index) for index in range(len(campaign.plans))],
     }
+    if campaign.plans[0].rules.value:
+        figures["total_value"] = campaign.total_value
     if propagator := campaign.plans[0].propagator:
         figures["propagator"] = propagator
     if (name := campaign.plans[0].penalty_function) is not None:

@@ -133,11 +133,13 @@ def _derived_figures(plan: Plan) -> dict[str, Any]:
                 "burns": burns,
             }
         )
-    totals_km_s = {"total_dv_km_s": plan.total_dv_km_s}
+    totals: dict[str, float | None] = {"total_dv_km_s": plan.total_dv_km_s}
     if plan.penalty_function is not None:
-        totals_km_s["total_penalty_km_s"] = plan.total_penalty_km_s
+        totals["total_penalty_km_s"] = plan.total_penalty_km_s
+    if plan.rules.value is not None:
+        totals["total_value"] = plan.total_value
     return {
-        **totals_km_s,
+        **totals,
         "launch_mass_kg": masses.launch_kg if masses else None,
         "total_propellant_kg": masses.total_propellant_kg if masses else None,
         "frame": plan.frame,

@@ -21,6 +21,7 @@ Cost = Literal["total_dv_km_s", "launch_mass_kg"]
 
 _SPACECRAFT_OPTIONS = (*(option.name for option in GROUPS["Spacecraft"]), "ballistic")
 _OPTIONAL_COLUMNS = (
+    "total_value",
     "estimated_bound_km_s",
     "target_lifetime_years",
     "chaser_lifetime_years",
@@ -65,8 +66,8 @@ class Outcome:
     duration_days
         The time allowed. The plan may end sooner.
     unbeaten
-        Whether the case is on the Pareto front of cost, duration and targets. The cost is the
-        launch mass or the ΔV, as `Outcomes.ranked_by` says.
+        Whether the case is on the Pareto front of cost, duration, targets and value. The cost is
+        the launch mass or the ΔV, as `Outcomes.ranked_by` says.
     sized_dv_km_s
         The ΔV that the propellant is sized for: that which is flown, with allowances and margin.
     passed_from
@@ -78,6 +79,9 @@ class Outcome:
         more.
     least_lifetime_years, most_lifetime_years
         The range over solar activity of the longest lifetime among all those.
+    total_value, valued_by
+        The summed value of the targets, if objects have values, and what `value` named. Only
+        cases that are valued by the same measure can beat each other.
     """
 
     options: Mapping[str, str]
@@ -105,6 +109,8 @@ class Outcome:
     chaser_lifetime_years: float | None = None
     least_lifetime_years: float | None = None
     most_lifetime_years: float | None = None
+    total_value: float | None = None
+    valued_by: str | None = None
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
@@ -136,7 +142,9 @@ class Outcome:
             chaser_lifetime_years=plan.chaser_lifetime_years,
             least_lifetime_years=max((each.details.least_years for each in left), default=None),
             most_lifetime_years=max((each.details.most_years for each in left), default=None),
-            _worth=math.fsum(body.worth for body in plan.bodies if plan.rules.is_target(body.id)),
+            total_value=plan.total_value,
+            valued_by=plan.rules.value,
+            _worth=plan.worth,
             _cost=cost,
             _minimizes_propellant=minimizes_propellant,
         )
@@ -145,7 +153,7 @@ class Outcome:
         """The varied options but the one named, such as "duration 180d, visit 5"."""
         return ", ".join(f"{name} {text}" for name, text in self.options.items() if name != without)
 
-    def _rank(self, mission: Mission) -> tuple[float, float]:
+    def _rank(self, mission: Mission) -> tuple[float, ...]:
         """A key that sorts better plans first, by the aim that the planner had.
 
         Within a budget or a tank, the aim is the most worth. Otherwise it is the least cost for
@@ -153,6 +161,8 @@ class Outcome:
         """
         has_tank = mission.spacecraft is not None and mission.spacecraft.propellant_kg is not None
         if mission.budget_km_s or (has_tank and mission.visit is None):
+            if self._worth == 0.0:  # Then the planner aimed at the most targets.
+                return 0.0, -(self.targets or 0), self._cost
             return -self._worth, self._cost
         return 0.0, self._cost / (self._worth or 1.0)
 

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from orbtour.errors import InputError
 from orbtour.mission.limits import check_number
+from orbtour.mission.source_table import SourceTable
 from orbtour.options.declaration import Bounds, above_zero
 from orbtour.stored import added
 
@@ -45,6 +46,8 @@ class TargetRules:
     area_m2, radius_m
         Instead: its mean cross-section, or the radius of a ball that has the same. Either needs a
         mass, and is taken with a drag coefficient of 2.2.
+    table
+        The text of the table that it was read from, in which `Mission.value` may name a column.
 
     Raises
     ------
@@ -66,6 +69,9 @@ class TargetRules:
     ballistic_kg_m2: float | None = added(None)
     area_m2: float | None = added(None)
     radius_m: float | None = added(None)
+    table: SourceTable | None = field(
+        default=None, compare=False, repr=False, metadata={"stored": False}
+    )
 
     def __post_init__(self) -> None:
         if self.value is not None:
@@ -97,6 +103,11 @@ def given_ballistic_kg_m2(rules: TargetRules, usual_mass_kg: float | None = None
 def without_drag(rows: Iterable[TargetRules]) -> tuple[TargetRules, ...]:
     """The rows as releases read them that passed over areas and ballistic coefficients."""
     return tuple(replace(row, ballistic_kg_m2=None, area_m2=None, radius_m=None) for row in rows)
+
+
+def tables_of(rows: Iterable[TargetRules]) -> list[SourceTable]:
+    """The tables that the rows were read from, each once."""
+    return list(dict.fromkeys(row.table for row in rows if row.table is not None))
 
 
 def check_attributes(rows: object) -> None:

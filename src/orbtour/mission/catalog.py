@@ -12,6 +12,7 @@ from orbtour.errors import InputError
 from orbtour.frames import Library, make_frame
 from orbtour.mission.attributes import TargetRules, without_drag
 from orbtour.mission.identifiers import plain_designator
+from orbtour.mission.source_table import SourceTable
 
 
 class _Unstated(str):
@@ -45,6 +46,8 @@ class Catalog:
         When the objects were downloaded, if they were.
     attributes
         Rules for single targets that the file gives beside their orbits.
+    tables
+        The text of the file's tables, in which `Mission.value` may name a column.
     """
 
     bodies: tuple[Body, ...]
@@ -55,6 +58,7 @@ class Catalog:
     decays: tuple[tuple[str, datetime], ...] = field(default=(), kw_only=True)
     downloaded: datetime | None = field(default=None, kw_only=True)
     attributes: tuple[TargetRules, ...] = field(default=(), kw_only=True)
+    tables: tuple[SourceTable, ...] = field(default=(), kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         if self.kind is _UNSTATED:

@@ -15,6 +15,7 @@ from orbtour.mission.limits import check_fields, check_relations
 from orbtour.mission.propulsion import FiniteThrust, Impulsive, Propulsion, TwoEngines
 from orbtour.mission.solar_activity import GivenActivity, checked_activity
 from orbtour.mission.start_state import StartState
+from orbtour.mission.value import checked_measure
 from orbtour.mission.zone import Zone
 from orbtour.stored import added
 
@@ -154,7 +155,7 @@ class Mission:
         Instead: each target, or the chaser, is lowered just enough that it re-enters within this
         time, by an estimate. Five years are `5 * 365.25`.
     target_mass_kg
-        The mass of a towed target that has none of its own.
+        The mass of a target that has none of its own, for towing and for `value`.
     target_ballistic_kg_m2
         The ballistic coefficient of a towed target whose attributes give none, for its lifetime.
         Default: from its element sets.
@@ -162,6 +163,10 @@ class Mission:
         "dv" or "propellant". Default: "propellant" when towing with a spacecraft, else "dv".
     attributes
         Rules for single targets, as `read_attributes` returns them. They override the catalogue's.
+    value
+        What each object is worth, in place of a `value` column: "risk", an index of its danger to
+        low orbit; "mass"; or the name of a column of the catalogue's table or of `attributes`.
+        Objects without a mass, or without a number in that column, are left out.
     require, exclude
         Ids that must be visited, and ids that must not.
     stay_dv_km_s
@@ -241,6 +246,7 @@ class Mission:
     target_ballistic_kg_m2: float | None = None
     tow_lifetime_days: float | None = None
     end_lifetime_days: float | None = None
+    value: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.catalog, Catalog):
@@ -257,6 +263,8 @@ class Mission:
         check_attributes(self.attributes)
         in_utc(self.epoch, "--epoch")
         in_utc(self.deadline, "--deadline")
+        if self.value is not None:
+            object.__setattr__(self, "value", checked_measure(self.value))
         if self.solar_activity is not None:
             object.__setattr__(self, "solar_activity", checked_activity(self.solar_activity))
 

@@ -35,6 +35,7 @@ class Selection:
     visit: int | None
     budget_km_s: float | None
     is_budgeted: bool  # Whether the budget or the tank decides the number of visits.
+    value: str | None  # What objects are worth: "risk", "mass" or a column.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,6 +153,7 @@ def _selection(mission: Mission) -> Selection:
         visit=_whole(mission.visit),
         budget_km_s=mission.budget_km_s,
         is_budgeted=mission.is_budgeted,
+        value=mission.value,
     )
 
 

@@ -20,6 +20,7 @@ from orbtour.mission.propulsion import Propulsion
 from orbtour.mission.rules import Rules, StateVector
 from orbtour.mission.service import Release, Service, usual_service
 from orbtour.mission.settings import Settings
+from orbtour.mission.value import summed_value
 from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.stored import added
 from orbtour.version import __version__
@@ -373,6 +374,18 @@ class PlanRecord:
     def targets(self) -> tuple[str, ...]:
         """The route without a start that is no target."""
         return tuple(id for id in self.route if self.rules.is_target(id))
+
+    @property
+    def total_value(self) -> float | None:
+        """The summed value of the targets, such as the risk removed. None if objects have none."""
+        if all(body.value is None for body in (*self.bodies, *self.others)):
+            return None
+        return self.worth
+
+    @property
+    def worth(self) -> float:
+        """The summed value of the targets, where one without a value counts as 1."""
+        return summed_value(body.worth for body in self.bodies if self.rules.is_target(body.id))
 
     @property
     def ends_on_orbit(self) -> bool:

@@ -154,6 +154,8 @@ class Rules:
         too, but not for a last leg to an orbit.
     target_ballistic_kg_m2
         The ballistic coefficient of a towed target whose attributes give none.
+    value
+        What the objects' values are, if the mission said: "risk", "mass" or the name of a column.
     """
 
     duration_s: float
@@ -179,6 +181,7 @@ class Rules:
     ballistic_kg_m2: float | None = added(None, version=2)
     min_leg_s: float = added(0.0)
     target_ballistic_kg_m2: float | None = added(None)
+    value: str | None = added(None)
 
     def stop(self, id: str | None) -> Stop:
         """The rules at one object. A start or an orbit has none."""

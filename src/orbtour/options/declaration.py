@@ -95,7 +95,9 @@ class Date:
 
 @dataclass(frozen=True)
 class Text:
-    """An id, or a part of a name."""
+    """An id, a part of a name, or a column. Some `words` may have a meaning of their own."""
+
+    words: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from orbtour.options.declaration import Choice, Count, Number, Option
+from orbtour.options.declaration import Choice, Count, Number, Option, Text
 from orbtour.options.table import OPTIONS
 
 
@@ -144,6 +144,6 @@ def _value_after(name: str, message: str, position: int) -> re.Match[str] | None
     if isinstance(kind, Number | Count):
         return _NUMBER_AFTER_FLAG.match(message, position)
     word = _WORD_AFTER_FLAG.match(message, position)
-    if isinstance(kind, Choice) and word and word[1] in kind.words:
+    if isinstance(kind, Choice | Text) and word and word[1] in kind.words:
         return word
     return None

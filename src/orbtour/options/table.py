@@ -31,6 +31,7 @@ from orbtour.options.declaration import (
 MAX_VISITS = 500
 MAX_DURATION_DAYS = 10_000.0
 MAX_LIFETIME_DAYS = 36_525.0
+VALUE_MEASURES = ("risk", "mass")
 
 # No altitude can be lower than that of the Earth's centre.
 _EARTH_CENTRE_KM = -6378.137
@@ -502,6 +503,17 @@ _SINGLE_TARGETS = (
         "Repeat it for several; the later one wins, cell by cell.",
         repeats=True,
         scope="tour",
+        method="default",
+    ),
+    Option(
+        name="value",
+        field="value",
+        kind=Text(words=VALUE_MEASURES),
+        placeholder="WHAT",
+        help="What each object is worth: risk, an index of its danger to low orbit; mass; or any "
+        "column of the table or of --attributes. Default: the column 'value'.",
+        none="none",
+        scope="choice",
         method="default",
     ),
     Option(

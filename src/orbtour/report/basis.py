@@ -13,6 +13,7 @@ from orbtour.mission.rules import GIVE_WAY_KM, Rules, StateVector
 from orbtour.report import penalty
 from orbtour.report.propulsion import propulsion_display
 from orbtour.report.service import service_display
+from orbtour.report.value import value_facts
 from orbtour.report.wording import Numbers
 
 _FRAMES = {
@@ -74,6 +75,7 @@ def rules(plan: Plan) -> dict[str, str]:
     facts |= _schedule_facts(plan.rules)
     facts |= _limit_facts(plan)
     facts |= _spacecraft_facts(plan)
+    facts |= value_facts(plan.rules.value)
     if plan.rules.minimize == "propellant":
         facts["Minimised"] = "Propellant"
     facts |= penalty.facts(plan)

@@ -11,6 +11,7 @@ from orbtour.report.campaign_summary import campaign_warnings, cost_text, date_t
 from orbtour.report.charts import fleet
 from orbtour.report.reentry import reentry_charts, reentry_section
 from orbtour.report.shell import render_page
+from orbtour.report.value import value_facts, value_total
 from orbtour.report.wording import file_name
 
 PAGE_NAME = "campaign.html"
@@ -37,6 +38,7 @@ def render_campaign(campaign: Campaign, faults: Sequence[str] = ()) -> str:
         faults=faults,
         warnings=campaign_warnings(campaign),
         cost=cost_text(campaign.fleet, campaign.total_cost),
+        value=value_total(campaign.plans),
         dates=[date_text(campaign, t_s) for t_s in (0.0, campaign.duration_s)],
         days=campaign.duration_s / DAY_S,
         titles=list(columns),
@@ -68,6 +70,7 @@ def _facts(campaign: Campaign) -> dict[str, str]:
     if asked.is_priced:
         facts["Minimised"] = f"the sum over the missions of {_cost_formula(campaign)}"
     facts |= penalty.facts(campaign.plans[0])
+    facts |= value_facts(campaign.plans[0].rules.value)
     if search.stopped == "replayed":
         facts["Search"] = "none: given orders were flown from given dates"
     elif search.trials:

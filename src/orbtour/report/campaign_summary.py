@@ -12,7 +12,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.errors import counted
 from orbtour.mission.campaign import Fleet
 from orbtour.printable import safe_text
-from orbtour.report import lifetimes, penalty, trust
+from orbtour.report import lifetimes, penalty, trust, value
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import table
 from orbtour.report.wording import looser_limit_text
@@ -97,6 +97,7 @@ def mission_columns(campaign: Campaign) -> dict[str, list[str]]:
         columns["Launch mass, kg"] = [f"{each.launch_kg:,.1f}" for each in masses]
     if campaign.fleet.is_priced:
         columns["Cost"] = [cost_text(campaign.fleet, cost) for cost in campaign.costs]
+    columns |= value.mission_columns(plans)
     columns["Order"] = [" ".join(plan.targets) for plan in plans]
     return columns
 
@@ -112,7 +113,12 @@ def campaign_summary(campaign: Campaign, faults: Sequence[str] = ()) -> str:
     if faults:
         lines = [f"Fault: {safe_text(fault)}" for fault in faults]
     else:
-        lines = [_total(campaign), *penalty.total_lines(campaign.plans), _verification(campaign)]
+        lines = [
+            _total(campaign),
+            *penalty.total_lines(campaign.plans),
+            *value.value_lines(campaign.plans),
+            _verification(campaign),
+        ]
     notes = map(safe_text, trust.mission_notes(campaign.plans))
     return "\n".join([missions, *notes, "", *lines])
 

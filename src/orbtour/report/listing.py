@@ -12,7 +12,9 @@ from orbtour.dynamics.forces.model import ForceModel
 from orbtour.errors import counted, listed
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.geostationary import has_longitude, longitude_at_deg, looks_kept_on_station
+from orbtour.printable import safe_text
 from orbtour.report.terminal import table
+from orbtour.report.value import value_basis
 
 _Columns = dict[str, Callable[[Body], str]]
 
@@ -36,10 +38,12 @@ _ELLIPTIC: _Columns = {
 }
 
 
-def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = None) -> str:
+def catalog_table(
+    catalog: Catalog, read_count: int, epoch: datetime | None = None, measure: str | None = None
+) -> str:
     """A row for each object, then a line that says how many of those read were kept.
 
-    Longitudes are those at `epoch`.
+    Longitudes are those at `epoch`, and `measure` is what `--value` named.
     """
     columns: _Columns = {"id": lambda body: body.id}
     if any(body.name for body in catalog.bodies):
@@ -58,6 +62,8 @@ def catalog_table(catalog: Catalog, read_count: int, epoch: datetime | None = No
     summary = _count_text(catalog, read_count)
     if longitudes and epoch and not ephemeris.holds_station:
         summary += f"; longitudes at {epoch:%Y-%m-%d %H:%M} UTC"
+    if measure is not None:
+        summary += safe_text(f"; values {value_basis(measure)}")
     return f"{table(list(columns), rows, left=text_columns)}\n\n{summary}"
 
 

@@ -26,6 +26,7 @@ from orbtour.report.reentry import reentry_charts, reentry_section
 from orbtour.report.service import service_display
 from orbtour.report.shell import render_page
 from orbtour.report.theme import Chart
+from orbtour.report.value import value_total
 from orbtour.report.wording import Numbers, SpeedUnit, file_name
 
 # Plotly takes up half of the 10 MB that a page may have, and the close-ups most of the rest.
@@ -91,6 +92,7 @@ def render_verdict(verdict: Verdict, *, whole: bool = True) -> str:
         end_names=end_names,
         purpose=purpose,
         gap=gap_text(plan),
+        value=value_total([plan]),
         end_s=plan.end_s,
         max_close_ups=_MAX_CLOSE_UPS,
         worst_miss_m=max((leg.check.miss_m for leg in plan.legs if leg.check), default=0.0),

@@ -18,6 +18,7 @@ from orbtour.report.propulsion import propulsion_display
 from orbtour.report.reentry import reentry_summary
 from orbtour.report.service import service_display
 from orbtour.report.terminal import table
+from orbtour.report.value import value_lines, value_text
 from orbtour.report.wording import STAGE_NAMES, Numbers, looser_limit_text
 
 
@@ -48,7 +49,13 @@ def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
     else:
         if falls := reentry_summary(reentries(plan)):
             lines += [falls, ""]
-        lines += [*_orbits(plan), _total(plan), *penalty.total_lines([plan]), _verification(plan)]
+        lines += [
+            *_orbits(plan),
+            _total(plan),
+            *penalty.total_lines([plan]),
+            *value_lines([plan]),
+            _verification(plan),
+        ]
     return "\n".join(lines)
 
 
@@ -117,6 +124,9 @@ def _route_columns(plan: Plan) -> dict[str, list[str]]:
     # A name that all objects share tells nothing.
     if len(set(names.values())) > 1:
         columns["Name"] = [names.get(leg.target, "") for leg in plan.legs]
+    if plan.total_value is not None:
+        worths = {body.id: body.worth for body in plan.bodies if plan.rules.is_target(body.id)}
+        columns["Value"] = [value_text(worths.get(leg.target or "")) for leg in plan.legs]
     columns["Longitudes"] = [_longitudes(plan, index) for index in indices]
     return columns
 
@@ -194,6 +204,7 @@ def _totals(plan: Plan) -> list[str]:
     lines += _orbits(plan)
     lines.append(_total(plan))
     lines += penalty.total_lines([plan])
+    lines += value_lines([plan])
     if gap := gap_text(plan):
         lines.append(gap)
     lines += propulsion_display(plan).total_lines()

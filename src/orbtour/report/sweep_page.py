@@ -6,6 +6,7 @@ from itertools import pairwise
 from operator import attrgetter
 from pathlib import Path
 
+from orbtour.errors import joined
 from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import value_text
 from orbtour.formats.config.request import Request
@@ -18,16 +19,19 @@ from orbtour.report.charts.sweep import (
     Measure,
     against_option,
     against_targets,
+    against_value,
     option_title,
 )
 from orbtour.report.shell import render_page
 from orbtour.report.sweep_summary import (
-    COST_NAMES,
+    criteria,
     distinct_warnings,
     has_reserves,
     lifetime_columns,
     tally,
     unbeaten_meaning,
+    value_columns,
+    value_notes,
 )
 from orbtour.report.theme import Chart
 from orbtour.report.wording import SpeedUnit, file_name
@@ -64,8 +68,10 @@ def render_sweep(
         shown=outcomes[:_MOST_ROWS],
         most_rows=_MOST_ROWS,
         by_mass=cost == LAUNCH_MASS.field,
-        cost_name=COST_NAMES[cost],
-        meaning=unbeaten_meaning(cost),
+        criteria=joined(criteria(outcomes), "and"),
+        meaning=unbeaten_meaning(outcomes),
+        value_columns=value_columns,
+        value_notes=value_notes(outcomes),
         warnings=distinct_warnings(outcomes),
         fixed=_fixed_options(request),
     )
@@ -96,6 +102,10 @@ def _figures(
     # Where the number of targets is itself varied, its chart is there already.
     if len({each.targets for each in planned}) > 1 and "visit" not in figures:
         figures["front"] = against_targets(planned, LAUNCH_MASS if by_mass else total_dv)
+    # Values of different kinds have no common axis.
+    values = {each.total_value for each in planned}
+    if len(values) > 1 and None not in values and len({each.valued_by for each in planned}) == 1:
+        figures["value front"] = against_value(planned, LAUNCH_MASS if by_mass else total_dv)
     return figures
 
 

@@ -4,11 +4,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from orbtour.errors import counted
+from orbtour.errors import counted, joined
 from orbtour.formats.sweep_table import Cost, Outcome, ranked_by
 from orbtour.mission.lifetime import years_text
+from orbtour.printable import safe_text
 from orbtour.report.gap import BOUND_NAME
 from orbtour.report.terminal import table
+from orbtour.report.value import value_basis, value_text, value_title
 
 COST_NAMES: dict[Cost, str] = {"total_dv_km_s": "ΔV", "launch_mass_kg": "launch mass"}
 
@@ -23,11 +25,37 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{counted(len(outcomes), 'case')}: {parts}"
 
 
-def unbeaten_meaning(cost: Cost) -> str:
+def criteria(outcomes: Sequence[Outcome]) -> list[str]:
+    """What a case may be unbeaten in."""
+    names = [COST_NAMES[ranked_by(outcomes)], "duration", "targets"]
+    if any(each.total_value is not None for each in outcomes):
+        names.append("value")
+    return names
+
+
+def unbeaten_meaning(outcomes: Sequence[Outcome]) -> str:
+    rivals = "no other case"
+    if len({each.valued_by for each in outcomes if each.status == "ok"}) > 1:
+        rivals += " with the same kind of value"
     return (
-        f"no other case is better in {COST_NAMES[cost]}, duration or targets "
-        "without being worse in another"
+        f"{rivals} is better in {joined(criteria(outcomes), 'or')} without being worse in another"
     )
+
+
+def value_columns(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+    """The cells of the cases' values by their title, if any case has one."""
+    measures = [each.valued_by for each in outcomes if each.total_value is not None]
+    if not measures:
+        return {}
+    return {value_title(measures): [value_text(each.total_value) for each in outcomes]}
+
+
+def value_notes(outcomes: Sequence[Outcome]) -> list[str]:
+    """A sentence on what `--value` named, if it was given."""
+    measures = dict.fromkeys(each.valued_by for each in outcomes if each.valued_by)
+    if not measures:
+        return []
+    return [f"Values are {joined([value_basis(each) for each in measures], 'or')}."]
 
 
 def has_reserves(outcomes: Sequence[Outcome]) -> bool:
@@ -71,8 +99,9 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
     lines = []
     if shown:
         lines.append(_table(shown, cost))
+    lines += map(safe_text, value_notes(shown))
     if any(each.unbeaten for each in shown):
-        lines.append(f"* {unbeaten_meaning(cost)}\n")
+        lines.append(f"* {unbeaten_meaning(outcomes)}\n")
     if len(shown) < len(outcomes):
         lines.append(f"{tally(outcomes)}; {len(shown)} are shown.")
     else:
@@ -83,6 +112,7 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
 def _table(shown: Sequence[Outcome], cost: Cost) -> str:
     results = {
         "Targets": [str(each.targets or "") for each in shown],
+        **value_columns(shown),
         "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
         BOUND_NAME: [_fixed(each.estimated_bound_km_s, 6) for each in shown],
     }

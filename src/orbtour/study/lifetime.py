@@ -27,7 +27,7 @@ from orbtour.mission.checks import check_is_catalog, check_objects
 from orbtour.mission.mission import Range
 from orbtour.mission.solar_activity import GivenActivity, activity_of
 from orbtour.planner.setup.filters import filter_catalog
-from orbtour.planner.setup.stops import attribute_warnings, merged_rules
+from orbtour.planner.setup.stops import attribute_warnings, check_tables_have_rules, merged_rules
 from orbtour.runtime.cores import usable_cores
 from orbtour.study.forecast import check_span
 
@@ -83,6 +83,7 @@ def lifetime(
     check_is_catalog(catalog)
     _check_can_decay(catalog)
     check_attributes(attributes)
+    check_tables_have_rules(attributes)
     options = parse_keywords(
         epoch=epoch,
         ballistic_kg_m2=ballistic_kg_m2,
@@ -127,7 +128,6 @@ def lifetime(
         threads.shutdown(cancel_futures=True)  # Or Ctrl-C would wait for every object.
     warnings = [
         *catalog.warnings,
-        *dict.fromkeys(warning for row in attributes for warning in row.warnings),
         *attribute_warnings(attributes, catalog),
         *_warnings(bodies, found),
     ]

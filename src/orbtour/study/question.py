@@ -35,10 +35,13 @@ class Question:
         catalog = request.catalog if with_areas else request.catalog.without_drag_attributes()
         return cls(_objects_digest(catalog), _by_name(fixed, with_areas), names)
 
-    def key(self, case: Case, with_areas: bool = True) -> str:
-        """A hash of the objects and of every option of one case."""
+    def key(self, case: Case, with_areas: bool = True, tables: Iterable[str] = ()) -> str:
+        """A hash of the objects and of every option of one case.
+
+        `tables` are the hashes of those tables in which its `--value` names a column.
+        """
         own = _by_name(case.values, with_areas)
-        return _digest([json.dumps([vars(self), own], sort_keys=True)])[:12]
+        return _digest([json.dumps([vars(self), own], sort_keys=True), *tables])[:12]
 
     def change_from(self, old: "Question") -> str | None:
         """The first difference, in words."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.config.cases import Case
+from orbtour.formats.config.variations import identity_of
 from orbtour.formats.sweep_table import Outcome, ranked_by
 from orbtour.mission.mission import Mission
 
@@ -20,6 +21,7 @@ class _Score(NamedTuple):
     cost: float
     duration_days: float
     negated_targets: int
+    negated_value: float
 
 
 def pass_plans_on(
@@ -55,25 +57,32 @@ def _differing_only_in_time(cases: Sequence[Case], outcomes: Sequence[Outcome]) 
     groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for place, case in enumerate(cases):
         if outcomes[place].status in ("ok", "infeasible"):
-            others = tuple(value for key, value in case.values.items() if key not in _TIME_ALLOWED)
+            others = tuple(
+                identity_of(value) for key, value in case.values.items() if key not in _TIME_ALLOWED
+            )
             groups[others].append(place)
     return [places for places in groups.values() if len(places) > 1]
 
 
 def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
-    """Yield the places of the Pareto front in cost, duration and number of targets."""
+    """Yield the places of the Pareto front in cost, duration, number of targets and value.
+
+    A risk cannot be weighed against a mass, so each measure of value has a front of its own.
+    """
     cost = ranked_by(outcomes)
     scores = []
     for place, each in enumerate(outcomes):
         if each.total_dv_km_s is not None and each.duration_days and each.targets:
-            score = _Score(getattr(each, cost), each.duration_days, -each.targets)
+            score = _Score(getattr(each, cost), each.duration_days, -each.targets, -each._worth)
             scores.append((score, place))
     # In sorted order, only an earlier score can beat a later one, and it costs no more.
-    front: set[_Score] = set()
+    fronts: dict[str | None, set[_Score]] = defaultdict(set)
     for score, place in sorted(scores):
+        front = fronts[outcomes[place].valued_by]
         is_beaten = score not in front and any(
             best.duration_days <= score.duration_days
             and best.negated_targets <= score.negated_targets
+            and best.negated_value <= score.negated_value
             for best in front
         )
         if not is_beaten:

@@ -19,6 +19,8 @@ from orbtour.formats.config.request import Request
 from orbtour.formats.json_codec import read_document
 from orbtour.formats.plan_file import read_plan, write_plan
 from orbtour.formats.sweep_table import Outcome
+from orbtour.mission.attributes import tables_of
+from orbtour.mission.value import named_column
 from orbtour.options.spelling import verbatim
 from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
@@ -127,7 +129,16 @@ class Store:
         return self.folder / _CASES / f"{label}-{self._key(case)}.{suffix}"
 
     def _key(self, case: Case) -> str:
-        return self._question.key(case, self._knows_areas)
+        return self._question.key(case, self._knows_areas, self._value_tables(case))
+
+    def _value_tables(self, case: Case) -> list[str]:
+        """The question's hashes cover only the usual columns, and `--value` may name another."""
+        values = self._request.values | case.values
+        column = named_column(values.get("value"))
+        if column is None:
+            return []
+        tables = [*self._request.catalog.tables, *tables_of(values.get("attributes") or ())]
+        return [table.digest() for table in tables if table.has(column)]
 
     def _claim(self) -> None:
         """Record what is asked, unless the folder holds the plans of another study."""

@@ -73,7 +73,9 @@ class Flights:
                 targets = " ".join(map(verbatim, key.targets))
                 causes[place] = f"mission {place + 1}, to {targets}: {result.cause}"
             else:
-                plans.append(result)
+                # The values came with the objects, so only the campaign knows what they mean.
+                rules = replace(result.rules, value=campaign.rules.value)
+                plans.append(replace(result, rules=rules))
         if causes:
             raise FailedMissionsError(causes[min(causes)], failed=list(causes))
         return plans

@@ -89,9 +89,13 @@ def mission_of(
         older=(),
         warnings=(),
         attributes=(),
+        tables=(),
     )
     # The campaign has already chosen the objects, so their filters and counts no longer apply.
     unchosen: dict[str, Any] = {option.field: None for option in options_about("filter", "choice")}
+    if rules.value is not None:
+        # The objects have their values already, so only a tow still needs the usual mass.
+        unchosen["target_mass_kg"] = rules.target_mass_kg
     return replace(
         replace(mission, **unchosen),
         catalog=catalog,

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from orbtour.errors import InputError
 from orbtour.formats.catalog.columns import Column, recognise, squashed
 from orbtour.formats.catalog.header import Header, choose
-from orbtour.formats.catalog.labels import Found, Row, find_columns, near_miss
+from orbtour.formats.catalog.labels import Found, Row, find_columns, near_miss, numbers_at
 from orbtour.formats.catalog.rule_cells import DRAG_RULES, RULES
 from orbtour.formats.catalog.table import HEAD_ROWS, Table
 from orbtour.formats.catalog.unused_columns import (
@@ -56,6 +56,9 @@ class AttributeColumns:
     has_other_ids: bool
     is_database: bool
     warnings: Sequence[str]
+    unused: Sequence[str]  # The labels of the columns that are passed over.
+    doubts: Sequence[str]  # The warnings about labels that may be misspelt.
+    why_no_rules: str | None  # Such a table can serve only `--value`.
 
 
 def attribute_likeness(cells: Sequence[str]) -> int:
@@ -110,16 +113,19 @@ def _columns(table: Table, labels: Sequence[str]) -> AttributeColumns:
         for quantity, (field, _) in RULES.items()
         if quantity not in (*found, *spare) and (advice := near_miss((quantity,), misspelt))
     ]
-    if found.keys().isdisjoint(RULES) or found.keys().isdisjoint(_IDS):
+    id_places = [place for quantity in _IDS for place, _ in found.get(quantity, ())]
+    why_no_rules = None
+    if found.keys().isdisjoint(RULES) or not id_places:
         unknown = [label for label in labels if not recognise(usual_label(label))]
         causes = [f"the header needs {WANTED}", *doubts, *option_warnings(unknown)]
-        raise InputError("; ".join(causes))
+        why_no_rules = "; ".join(causes)
+        if not id_places or not _may_hold_values(table, id_places):
+            raise InputError(why_no_rules)
     needs = [_IDS, *((quantity,) for quantity in RULES if quantity in found)]
     used = {each: found[each][0] for each in (choose(need, found, labels) for need in needs)}
     columns = {quantity: column for quantity, (_, column) in used.items()}
     places = {quantity: place for quantity, (place, _) in used.items()}
 
-    id_places = [place for quantity in _IDS for place, _ in found.get(quantity, ())]
     explained = {*id_places, *places.values(), *(each[0][0] for each in masses.values())}
     unused = [
         label
@@ -136,7 +142,18 @@ def _columns(table: Table, labels: Sequence[str]) -> AttributeColumns:
         has_other_ids=len(id_places) > 1,
         is_database=_has_any(labels, _DISCOS_LABELS | _GCAT_LABELS | _UCS_LABELS),
         warnings=[*doubts, *_mass_warnings(masses), *unused_warnings(unused)],
+        unused=unused,
+        doubts=doubts,
+        why_no_rules=why_no_rules,
     )
+
+
+def _may_hold_values(table: Table, id_places: Sequence[int]) -> bool:
+    """Whether a table without rules has a column of numbers, and is no misspelt table of masses."""
+    if near_miss(("mass",), table.labels):
+        return False
+    others = (place for place in range(len(table.labels)) if place not in id_places)
+    return any(numbers_at(place, table.sample) for place in others)
 
 
 def _has_any(labels: Sequence[str], words: set[str]) -> bool:

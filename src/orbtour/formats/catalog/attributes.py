@@ -18,6 +18,7 @@ from orbtour.formats.catalog.attribute_ids import RowIds
 from orbtour.formats.catalog.attribute_json import is_json, json_rows
 from orbtour.formats.catalog.builder import CatalogBuilder, check_count
 from orbtour.formats.catalog.data_frame import DataFrame, frame_rows, name_of
+from orbtour.formats.catalog.kept_table import KeptTable
 from orbtour.formats.catalog.labels import Row, looks_like_data
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.rule_cells import (
@@ -54,7 +55,8 @@ def read_attributes(source: Source | DataFrame, *later: Source | DataFrame) -> R
         A text file or workbook, "-" for standard input, or a pandas or polars frame. It has `id`
         or `norad_id`, and any of `value`, `mass_kg`, `stay`, `earliest`, `latest`, `required`,
         `ballistic_kg_m2`, `area_m2` and `radius_m`. The tables of DISCOS, GCAT and UCS give masses
-        as they are. An empty cell sets no rule.
+        as they are. An empty cell sets no rule. `Mission.value` may name any other column of
+        numbers, and a table may hold nothing else.
     *later
         More tables. In a plan, each overrides those before it, cell by cell.
 
@@ -127,6 +129,14 @@ def _read_rows(
     found: dict[str, tuple[dict[str, Any], int]] = {}  # by id: its rules, and its first line
     # This holds each id's area, radius or ballistic coefficient.
     drag: dict[str, dict[str, float]] = {}
+    kept = KeptTable(
+        source=builder.source,
+        line=table.line,
+        labels=header.labels,
+        unused=columns.unused,
+        doubts=columns.doubts,
+        why_no_rules=columns.why_no_rules,
+    )
     for cells, record in table.records(header):
         if is_summary(cells) or is_remark(header, cells):
             continue
@@ -135,6 +145,8 @@ def _read_rows(
         if id_ is None:
             builder.note(record.line, "a row without a catalogue number is passed over")
             continue
+        kept.add(id_, record.line, cells)
+        kept.decimal_mark = record.decimal_mark
         rules = _rules(record, masses.read(record, cells))
         first, line = found.setdefault(id_, (rules, record.line))
         if first != rules:
@@ -156,13 +168,14 @@ def _read_rows(
         raise InputError("has a header but no rows with an id", line=table.line)
     for id_, (rules, _) in found.items():
         rules.update(drag[id_])
-    if all(value is None for rules, _ in found.values() for value in rules.values()):
+    is_empty = all(value is None for rules, _ in found.values() for value in rules.values())
+    if is_empty and not columns.why_no_rules:
         if masses.first_zero_line:
             raise InputError(f"{_ZERO_MASS}, so no row sets a rule", line=masses.first_zero_line)
         builder.warn("no row sets a rule")
     warnings = builder.warnings()
     return tuple(
-        TargetRules(id_, **rules, warnings=warnings, source=builder.source)
+        TargetRules(id_, **rules, warnings=warnings, source=builder.source, table=kept)
         for id_, (rules, _) in found.items()
     )
 

@@ -10,6 +10,7 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.ephemerides.registry import EPHEMERIDES, Kind
 from orbtour.errors import InputError, counted
+from orbtour.formats.catalog.kept_table import KeptTable
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.text import quoted
 from orbtour.mission.attributes import TargetRules
@@ -46,6 +47,7 @@ class CatalogBuilder:
         self.conventions: dict[Any, Any] = {}  # what follows from each set of statements
         # The first records under each header are kept, since some warnings need many of them.
         self.samples: dict[Any, list[Record]] = defaultdict(list)
+        self.tables: dict[Any, KeptTable] = {}  # by header
         self._off_station: list[tuple[str, int]] = []  # ids and lines
         self._first_lines: dict[str, int] = {}  # by id, where a repeat may be an error
         self._lines_of_repeats: list[int] = []
@@ -171,6 +173,7 @@ class CatalogBuilder:
             tuple(self._older),
             decays=tuple(self.decays.items()),
             attributes=self._attributes(),
+            tables=tuple(self.tables.values()),
         )
 
     def _attributes(self) -> tuple[TargetRules, ...]:

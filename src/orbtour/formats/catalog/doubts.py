@@ -12,13 +12,19 @@ from orbtour.formats.text import quoted
 _LOW_RADII_KM = (6500.0, 8400.0)  # of low orbits; few objects stay at such altitudes
 
 
+def value_doubts(header: Header) -> Iterator[str]:
+    """A warning for each column that is not read, but may be meant to give the objects' values."""
+    if "value" in header.columns:
+        return
+    for label in map(str.strip, header.labels):
+        if squashed(label).startswith("value") or sorted(squashed(label)) == sorted("value"):
+            yield f"the column {quoted(label)} is not used; to prefer objects, name it value"
+
+
 def doubts(header: Header, sample: Sequence[Record]) -> Iterator[str]:
     """The warnings for a header, given the first records that were read under it."""
     columns = sample[0].columns
-    if "value" not in columns:
-        for label in header.labels:
-            if squashed(label).startswith("value") or sorted(squashed(label)) == sorted("value"):
-                yield f"the column {quoted(label)} is not used; to prefer objects, name it value"
+    yield from value_doubts(header)
     is_standard = "raan" in columns and columns["raan"].name == "raofascnode"
     if header.form == "tle" or (header.form == "omm" and is_standard):  # these fix their units
         return

@@ -76,6 +76,7 @@ class Header:
     stated: Statements = ()  # by the labels themselves, as by x_ecef
     tle_place: int | None = None  # of a TLE that stands beside a whole OMM
     subject: str | None = None  # the one object of all rows, where the labels name it
+    line: int | None = None
 
     @cached_property
     def kind(self) -> Kind:
@@ -183,6 +184,7 @@ def read_header(
         stated=tuple(_stated_by_labels(columns, line, is_gmat=bool(subject))),
         tle_place=tle_place if form == "omm" else None,
         subject=subject,
+        line=line or None,
     )
 
 

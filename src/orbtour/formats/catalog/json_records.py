@@ -243,7 +243,9 @@ class _Walk:
         self._records += 1
         inside = self._open[-1]
         line_of = partial(_line_of_key, source, self._line)
-        record = Record(header.cells_of(texts), header.columns, self._line, None, line_of)
+        record = Record(
+            header.cells_of(texts), header.columns, self._line, None, line_of, row=texts
+        )
         if header.kind != "sgp4":
             if not inside.is_list:
                 record.stated = tuple(statements_in(inside.key, self._line))

@@ -79,6 +79,6 @@ def _take_block(
         return block.get(column.label, ("", first_line))[1]
 
     record = Record(
-        header.cells_of(texts), header.columns, first_line, None, line_of, stated=stated
+        header.cells_of(texts), header.columns, first_line, None, line_of, stated=stated, row=texts
     )
     take(header, record, texts, builder)

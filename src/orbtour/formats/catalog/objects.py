@@ -6,14 +6,16 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError
 from orbtour.formats.catalog import conventions
 from orbtour.formats.catalog.builder import CatalogBuilder
-from orbtour.formats.catalog.doubts import doubts
+from orbtour.formats.catalog.doubts import doubts, value_doubts
 from orbtour.formats.catalog.element_set import sgp4_body
 from orbtour.formats.catalog.header import Header
+from orbtour.formats.catalog.kept_table import KeptTable
 from orbtour.formats.catalog.orbits import circular_body, osculating_body
 from orbtour.formats.catalog.record import Record
 from orbtour.formats.catalog.rule_cells import RULES, read_rule
 from orbtour.formats.catalog.slots import is_on_station, slot_body
 from orbtour.formats.catalog.tle_cells import contradicts_tle, embedded_body
+from orbtour.formats.catalog.unused_columns import option_warnings
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.catalog import Catalog
 
@@ -44,6 +46,8 @@ def add(header: Header, record: Record, texts: Sequence[str], builder: CatalogBu
         return
     body = _body(header, record, reference, texts, builder)
     builder.add(body, header.kind, record.line, header.id_means)
+    if header.labels:
+        _kept_table(header, record, builder).add(body.id, record.line, record.row)
     sample = builder.samples[header]
     if len(sample) < SAMPLE_RECORDS:
         sample.append(record)
@@ -62,6 +66,19 @@ def finish(builder: CatalogBuilder) -> Catalog:
         for warning in (*header.warnings, *doubts(header, sample)):
             builder.warn(warning)
     return builder.catalog()
+
+
+def _kept_table(header: Header, record: Record, builder: CatalogBuilder) -> KeptTable:
+    if header not in builder.tables:
+        builder.tables[header] = KeptTable(
+            source=builder.source,
+            line=header.line,
+            labels=header.labels,
+            decimal_mark=record.decimal_mark,
+            may_repeat_ids=True,
+            doubts=[*value_doubts(header), *option_warnings(header.labels)],
+        )
+    return builder.tables[header]
 
 
 def _body(

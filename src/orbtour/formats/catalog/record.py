@@ -1,7 +1,7 @@
 """One object's fields as text, and their reading as numbers and dates with a place for errors."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import isfinite
@@ -27,6 +27,7 @@ class Record:
     line_of: Callable[[Column], int] | None = None  # for a record of several lines
     day_first: bool | None = None  # in a date such as 03/04/2026, where other rows show it
     stated: Statements = ()  # by the title, the comments or the wrapper around the record
+    row: Sequence[str] = ()  # All its cells, with those that are not read, in the header's order.
 
     def text(self, quantity: str) -> str | None:
         """A field on one line with single spaces, or None if it is blank or absent."""

@@ -57,7 +57,15 @@ class Table:
         """Each row's cells, and the same as a record that is read by the table's habits."""
         mark, day_first = self._decimal_mark(header), self._day_first(header)
         for line, cells in chain(self.sample, self.rest):
-            yield cells, Record(header.cells_of(cells), header.columns, line, mark, None, day_first)
+            record = Record(
+                cells=header.cells_of(cells),
+                columns=header.columns,
+                line=line,
+                decimal_mark=mark,
+                day_first=day_first,
+                row=cells,
+            )
+            yield cells, record
 
     def _cells(self, header: Header, quantities: Iterable[str]) -> list[str]:
         places = [header.places[each] for each in quantities if each in header.places]

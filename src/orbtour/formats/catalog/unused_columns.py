@@ -16,8 +16,9 @@ _UNIT = re.compile(
     r"[(\[].*|(?:[ _-](?:kg|t|km|m|s|m2|d|days|h|hours|n|mn|deg|utc|date|percent|km/s|m/s))+\s*$",
     re.IGNORECASE,
 )
-# A filter has the name of a property that tables list as a matter of course, and so has the epoch.
-_PROPERTIES = {"epoch", *(option.name for option in GROUPS["Objects"])}
+# A filter has the name of a property that tables list as a matter of course, and so have the
+# epoch and the value.
+_PROPERTIES = {"epoch", "value", *(option.name for option in GROUPS["Objects"])}
 _OPTION_NAMES = {
     squashed(spelling): option.name
     for option in OPTIONS.values()

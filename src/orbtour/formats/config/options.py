@@ -207,7 +207,7 @@ def parser_of(option: Option) -> Parser:
         case Date():
             return parse_epoch
         case Text():
-            return quantities.word
+            return partial(_parse_text, kind)
         case Ids():
             return quantities.ids
         case File():
@@ -246,6 +246,11 @@ def _parse_count(kind: Count, text: str) -> int | str:
         raise InputError(
             f"must be {kind.word!r} or a whole number from {least} on, not {quoted(text)}"
         ) from None
+
+
+def _parse_text(kind: Text, text: str) -> str:
+    word = quantities.word(text)
+    return word.lower() if word.lower() in kind.words else word
 
 
 def _read_file(kind: File, path: str) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -20,6 +20,7 @@ from orbtour.formats.config.options import (
 )
 from orbtour.formats.text import quoted
 from orbtour.formats.values import parse_number
+from orbtour.mission.attributes import TargetRules, tables_of
 from orbtour.mission.solar_activity import is_path
 from orbtour.options.declaration import Activity, File, Ids, Option, Region, Span, Text
 
@@ -53,11 +54,11 @@ class Variation:
     @property
     def texts(self) -> tuple[str, ...]:
         """The values as they were typed."""
-        return tuple(self._texts.values())
+        return tuple(text for _, text in self._distinct)
 
     @property
     def values(self) -> tuple[Any, ...]:
-        return tuple(self._texts)
+        return tuple(value for value, _ in self._distinct)
 
     @property
     def doubts(self) -> list[str]:
@@ -72,16 +73,17 @@ class Variation:
         self._read(only_ends=True)
 
     @cached_property
-    def _texts(self) -> dict[Any, str]:
+    def _distinct(self) -> list[tuple[Any, str]]:
         return self._read(only_ends=False)
 
-    def _read(self, *, only_ends: bool) -> dict[Any, str]:
+    def _read(self, *, only_ends: bool) -> list[tuple[Any, str]]:
         """Each value once, with its text."""
+        found = {}
         with naming(f"varied {self.key}"):
-            return {
-                read_value(self.option, item): value_text(self.option, item)
-                for item in self._typed(only_ends=only_ends)
-            }
+            for item in self._typed(only_ends=only_ends):
+                value = read_value(self.option, item)
+                found[identity_of(value)] = value, value_text(self.option, item)
+        return list(found.values())
 
     def _typed(self, *, only_ends: bool) -> Iterator[Any]:
         """Each value as typed. Of a range, that is all its values or only its first and last."""
@@ -92,6 +94,16 @@ class Variation:
                     yield with_key_unit(self.key, item.text(place))
             else:
                 yield with_key_unit(self.key, item)
+
+
+def identity_of(value: Any) -> Hashable:
+    """What tells one value of an option from another.
+
+    Tables of attributes with the same rules may still differ in a column that `--value` names.
+    """
+    if isinstance(value, tuple) and value and isinstance(value[0], TargetRules):
+        return value, tuple(table.digest() for table in tables_of(value))
+    return value, ()
 
 
 def parse_variation(key: str, typed: object) -> Variation:

@@ -16,6 +16,7 @@ from orbtour.mission.mission import Mission
 from orbtour.mission.parts import MissionParts, parts_of
 from orbtour.mission.rules import Rules
 from orbtour.mission.service import usual_service
+from orbtour.mission.value import MEASURES
 from orbtour.options.spelling import for_python
 from orbtour.planner.problem import Problem
 from orbtour.planner.setup.air import activity_warnings
@@ -32,8 +33,8 @@ from orbtour.planner.setup.stops import (
     own_rules,
     shortest_stays_s,
     stops_of,
-    valued,
 )
+from orbtour.planner.setup.values import Valuation
 
 _log = logging.getLogger(__name__)
 
@@ -50,11 +51,19 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
 
     own = own_rules(parts, catalog)
     named = named_objects(parts, catalog, own, notes)
+    valuation = Valuation(
+        measure=parts.selection.value,
+        catalog=catalog,
+        attributes=parts.service.attributes,
+        target_mass_kg=parts.service.target_mass_kg,
+        epoch=parts.schedule.time_zero,
+    )
     catalog = candidates(parts, catalog, named)
-    bodies, motion, left_out = _usable_objects(parts, catalog, named)
+    catalog, left_out = valuation.applied_to(catalog, named.start, named.certain)
+    bodies, motion, unusable = _usable_objects(parts, catalog, named)
     bodies, unaimable = aimable_objects(parts, named, bodies, motion)
-    left_out += unaimable
-    bodies = sorted(valued(bodies, own), key=lambda body: body.id != named.start)
+    left_out += unusable + unaimable
+    bodies = sorted(bodies, key=lambda body: body.id != named.start)
     targets = [body for body in bodies if body.id != named.start]
 
     rules = _rules(parts, named, motion, notes)
@@ -71,12 +80,14 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
     check_rules(replace(rules, duration_s=math.inf) if shared else rules, stays_s[: rules.visit])
     if parts.forces.solar_activity:
         notes += activity_warnings(motion, rules, bodies)
+    notes += valuation.warnings_if_worthless(targets)
+    of_files = valuation.reworded([*catalog.warnings, *_file_warnings(parts)])
 
     problem = Problem(
         bodies=tuple(bodies),
         rules=rules,
         motion=motion,
-        warnings=(*catalog.warnings, *_file_warnings(parts), *left_out, *notes),
+        warnings=(*of_files, *left_out, *notes),
         spacecraft=parts.vehicle.spacecraft,
         most_visits=parts.selection.is_budgeted,
     )
@@ -147,6 +158,7 @@ def _rules(parts: MissionParts, named: NamedObjects, motion: Motion, notes: list
         stay_dv_km_s=service.stay_dv_km_s,
         margin_percent=vehicle.margin_percent,
         ballistic_kg_m2=vehicle.ballistic_kg_m2,
+        value=parts.selection.value,
     )
     if usual_service(rules).moves_target:
         rules = replace(
@@ -155,7 +167,7 @@ def _rules(parts: MissionParts, named: NamedObjects, motion: Motion, notes: list
             target_ballistic_kg_m2=service.target_ballistic_kg_m2,
         )
     else:
-        if service.target_mass_kg:
+        if service.target_mass_kg and rules.value not in MEASURES:
             notes.append("--target-mass has no effect unless targets are towed")
         if service.target_ballistic_kg_m2:
             notes.append("--target-ballistic has no effect unless targets are towed")
@@ -166,10 +178,9 @@ def _rules(parts: MissionParts, named: NamedObjects, motion: Motion, notes: list
 
 def _file_warnings(parts: MissionParts) -> Sequence[str]:
     """What is doubtful in the attributes and the start state."""
-    warnings = [warning for row in parts.service.attributes for warning in row.warnings]
+    warnings = attribute_warnings(parts.service.attributes, parts.catalog)
     if parts.start.state:
         warnings += parts.start.state.warnings
-    warnings += attribute_warnings(parts.service.attributes, parts.catalog)
     return list(dict.fromkeys(warnings))
 
 

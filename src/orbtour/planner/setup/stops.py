@@ -1,13 +1,12 @@
 """The rules of single targets, gathered from the catalogue, the attributes and the options."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from orbtour.astro.constants import DAY_S
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.errors import InputError, listed
-from orbtour.mission.attributes import TargetRules, given_ballistic_kg_m2, overridden
+from orbtour.mission.attributes import TargetRules, given_ballistic_kg_m2, overridden, tables_of
 from orbtour.mission.catalog import Catalog
 from orbtour.mission.limits import check_number
 from orbtour.mission.mission import seconds_between
@@ -40,8 +39,8 @@ def merged_rules(rows: Iterable[TargetRules], catalog: Catalog) -> dict[str, Tar
 
 
 def attribute_warnings(rows: Sequence[TargetRules], catalog: Catalog) -> list[str]:
-    """A warning for each table of attributes that names none of the objects."""
-    warnings = []
+    """The reader's warnings, and one for each table that names none of the objects."""
+    warnings = list(dict.fromkeys(warning for row in rows for warning in row.warnings))
     for source in dict.fromkeys(row.source for row in rows):
         ids = (str(row.id).strip() for row in rows if row.source == source)
         if all(find_id(catalog, id) is None for id in ids):
@@ -50,10 +49,12 @@ def attribute_warnings(rows: Sequence[TargetRules], catalog: Catalog) -> list[st
     return warnings
 
 
-def valued(bodies: Sequence[Body], own: Mapping[str, TargetRules]) -> list[Body]:
-    """The objects with the values that their own rules give them."""
-    values = {id: row.value for id, row in own.items() if row.value is not None}
-    return [replace(body, value=values[body.id]) if body.id in values else body for body in bodies]
+def check_tables_have_rules(rows: Sequence[TargetRules]) -> None:
+    """Refuse a table that has no column of rules. The reader lets it pass for `--value` alone."""
+    for table in tables_of(rows):
+        if table.why_no_rules:
+            cause = f"{table.why_no_rules}; or name one of its columns with --value"
+            raise InputError(cause, table.source, table.line)
 
 
 def stops_of(rows: Iterable[TargetRules], rules: Rules, schedule: Timing) -> tuple[Stop, ...]:

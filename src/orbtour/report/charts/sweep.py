@@ -69,6 +69,12 @@ def against_targets(planned: Sequence[Outcome], measure: Measure) -> Chart:
     return _ringed_chart([_cloud(points, measure)], points, "targets", measure, {"tickformat": "d"})
 
 
+def against_value(planned: Sequence[Outcome], measure: Measure) -> Chart:
+    """A measure against the summed value of each plan's targets."""
+    points = [_Point(each.total_value, each) for each in planned]
+    return _ringed_chart([_cloud(points, measure)], points, "value", measure, {})
+
+
 def option_title(option: Option) -> str:
     """An option's name with its unit, such as "duration, days"."""
     return f"{option.name}, {option.unit}" if option.unit else option.name
