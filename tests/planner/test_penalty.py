@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -97,6 +98,7 @@ def brute_force(most_km_s=math.inf):
     return min(totals)
 
 
+@pytest.mark.slow
 def test_it_is_as_good_as_brute_force_over_orders_and_times():
     least_km_s, order = brute_force()
     plan, plain = planned(RISK), planned(None)
@@ -261,6 +263,16 @@ def test_an_error_names_the_function_and_the_objects():
     )
     with pytest.raises(InputError, match=expected):
         orbtour.plan(mission, penalty=unpadded, **QUICK)
+
+
+def test_the_example_of_the_manual_puts_the_dangerous_object_early(capsys):
+    text = (Path(__file__).parents[2] / "docs/penalties.md").read_text(encoding="utf-8")
+    names = {}
+    exec(text.split("```python")[1].split("```")[0], names)
+    plan, plain = names["plan"], planned(None)
+    assert plan.total_penalty_km_s == pytest.approx(sum(asked_km_s(RISK, plan)))
+    assert with_penalty_km_s(plan) < plain.total_dv_km_s + sum(asked_km_s(RISK, plain)) - 0.1
+    assert str(plan.route) in capsys.readouterr().out
 
 
 def test_what_cannot_take_a_penalty_says_why():

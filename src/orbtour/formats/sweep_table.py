@@ -13,6 +13,7 @@ from orbtour.formats.config.cases import Case
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
 from orbtour.mission.mission import Mission
+from orbtour.mission.weighing import penalty_as_kg
 from orbtour.options.table import GROUPS
 from orbtour.version import __version__
 
@@ -22,6 +23,7 @@ Cost = Literal["total_dv_km_s", "launch_mass_kg"]
 _SPACECRAFT_OPTIONS = (*(option.name for option in GROUPS["Spacecraft"]), "ballistic")
 _OPTIONAL_COLUMNS = (
     "total_value",
+    "total_penalty_km_s",
     "estimated_bound_km_s",
     "target_lifetime_years",
     "chaser_lifetime_years",
@@ -66,8 +68,8 @@ class Outcome:
     duration_days
         The time allowed. The plan may end sooner.
     unbeaten
-        Whether the case is on the Pareto front of cost, duration, targets and value. The cost is
-        the launch mass or the ΔV, as `Outcomes.ranked_by` says.
+        Whether the case is on the Pareto front of cost, duration, targets, value and any penalty.
+        The cost is the launch mass or the ΔV, as `Outcomes.ranked_by` says.
     sized_dv_km_s
         The ΔV that the propellant is sized for: that which is flown, with allowances and margin.
     passed_from
@@ -82,6 +84,8 @@ class Outcome:
     total_value, valued_by
         The summed value of the targets, if objects have values, and what `value` named. Only
         cases that are valued by the same measure can beat each other.
+    total_penalty_km_s
+        As in the plan, if the sweep was given a `penalty`.
     """
 
     options: Mapping[str, str]
@@ -100,7 +104,7 @@ class Outcome:
     sized_dv_km_s: float | None = None
     estimated_bound_km_s: float | None = None
     # The rest serves only to compare cases: the summed value of the targets, and the quantity
-    # that the planner minimised, which is either the ΔV or the propellant.
+    # that the planner minimised, which is either the ΔV or the propellant, with any penalty.
     _worth: float = field(default=0.0, repr=False, compare=False)
     _cost: float = field(default=math.inf, repr=False, compare=False)
     _minimizes_propellant: bool = field(default=False, repr=False, compare=False)
@@ -111,6 +115,7 @@ class Outcome:
     most_lifetime_years: float | None = None
     total_value: float | None = None
     valued_by: str | None = None
+    total_penalty_km_s: float | None = None
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
@@ -120,9 +125,10 @@ class Outcome:
             warnings = (f"some plans are kept from orbtour {plan.version}", *warnings)
         masses = plan.masses
         minimizes_propellant = plan.rules.minimize == "propellant"
-        cost = plan.total_dv_km_s
-        if masses and minimizes_propellant:
-            cost = masses.total_propellant_kg
+        penalty_km_s = plan.total_penalty_km_s
+        cost = plan.total_dv_km_s + penalty_km_s
+        if masses and plan.spacecraft and minimizes_propellant:
+            cost = masses.total_propellant_kg + penalty_as_kg(plan.spacecraft, penalty_km_s)
         left = plan.left_in_orbit
         targets_years = [each.lifetime_years for each in left if each.id is not None]
         return cls(
@@ -144,6 +150,7 @@ class Outcome:
             most_lifetime_years=max((each.details.most_years for each in left), default=None),
             total_value=plan.total_value,
             valued_by=plan.rules.value,
+            total_penalty_km_s=None if plan.penalty_function is None else penalty_km_s,
             _worth=plan.worth,
             _cost=cost,
             _minimizes_propellant=minimizes_propellant,

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from orbtour.analysis.plan import Plan
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.catalog import Catalog
+from orbtour.mission.mission import Mission
 from orbtour.mission.plan import Leg
 from orbtour.mission.plan_ranges import MOST_PENALTY_KM_S
 from orbtour.mission.settings import Settings
@@ -36,7 +37,9 @@ class Penalty:
 
     @classmethod
     def of(cls, function: CostFunction, catalog: Catalog) -> "Penalty":
-        return cls(UserCost(function, role="penalty"), tuple(body.id for body in catalog.bodies))
+        """A sweep wraps its function once for all its cases, so that their threads take turns."""
+        cost = function if isinstance(function, UserCost) else UserCost(function, role="penalty")
+        return cls(cost, tuple(body.id for body in catalog.bodies))
 
     @property
     def name(self) -> str:
@@ -96,6 +99,15 @@ class Penalty:
             )
         return plan
 
+    def is_stated_by(self, plan: Plan) -> bool:
+        """Whether the function still gives the penalties that a stored plan lists."""
+        stated_km_s = [leg.penalty_km_s or 0.0 for leg in plan.legs]
+        given_km_s = self.of_legs_km_s(plan.legs).tolist()
+        if plan.rules.launched:
+            stated_km_s.append(plan.launch_penalty_km_s or 0.0)
+            given_km_s.append(self.of_launch_km_s(plan.route[0]))
+        return all(map(math.isclose, stated_km_s, given_km_s))
+
     @cached_property
     def _numbers(self) -> dict[str | None, int]:
         return {id: number for number, id in enumerate((*self.ids, None))}
@@ -112,8 +124,13 @@ class Penalty:
         return f"{self.ids[number]!r} (index {number})"
 
 
-def check_takes_penalty(settings: Settings) -> None:
-    """Refuse the settings that a penalty cannot go with."""
+def check_takes_penalty(mission: Mission, settings: Settings) -> None:
+    """Refuse the options that a penalty cannot go with."""
+    if mission.minimize not in ("default", "dv", "propellant"):
+        raise InputError(
+            f"a penalty is added to ΔV or propellant, so it cannot go with --minimize "
+            f"{mission.minimize}; to hurry, give a penalty on the arrivals instead"
+        )
     if settings.method != "default":
         raise InputError(
             f"--method {settings.method} minimises ΔV alone, as its paper does, so it takes no "

@@ -163,7 +163,7 @@ def _plan_tour(
     # Catalog + Mission -> Problem
     check_method(mission, run.settings)
     if penalty is not None:
-        check_takes_penalty(run.settings)
+        check_takes_penalty(mission, run.settings)
     problem = planner.set_up(mission)
     if penalty is not None:
         problem = replace(problem, penalty=penalty)

@@ -30,6 +30,8 @@ def criteria(outcomes: Sequence[Outcome]) -> list[str]:
     names = [COST_NAMES[ranked_by(outcomes)], "duration", "targets"]
     if any(each.total_value is not None for each in outcomes):
         names.append("value")
+    if any(each.total_penalty_km_s is not None for each in outcomes):
+        names.append("penalty")
     return names
 
 

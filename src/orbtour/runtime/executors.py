@@ -51,6 +51,13 @@ class Workers(Executor):
         return iter(results)
 
 
+class ThreadWorkers(Workers):
+    """Threads of this process, whose tasks need not pickle."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._executor.submit(fn, *args, **kwargs)
+
+
 class _Lanes(ThreadPoolExecutor):
     """Hands each task to whichever lane is free."""
 
@@ -136,6 +143,16 @@ def local_workers(count: int) -> Iterator[Workers]:
         lanes = _Lanes(processes)
         stack.callback(lanes.shutdown, wait=False, cancel_futures=True)
         yield Workers(lanes, lambda: count)
+
+
+@contextmanager
+def thread_workers(count: int) -> Iterator[Workers]:
+    """Threads of this process."""
+    threads = ThreadPoolExecutor(count)
+    try:
+        yield ThreadWorkers(threads, lambda: count)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager

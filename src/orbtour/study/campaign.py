@@ -21,7 +21,7 @@ from orbtour.mission.campaign import Assignment, Fleet, FleetSize
 from orbtour.mission.checks import check_campaign_settings, check_is_mission
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import CampaignKeywords, Settings, settings_of
-from orbtour.planner.penalty import Penalty
+from orbtour.planner.penalty import Penalty, check_takes_penalty
 from orbtour.planner.run import start_run
 from orbtour.routing.user_cost import CostFunction
 from orbtour.runtime.kernels import on_compile
@@ -128,6 +128,8 @@ class CampaignRun:
         self._started_s = time.monotonic()
         check_is_mission(mission)
         check_campaign_settings(settings)
+        if penalty is not None:
+            check_takes_penalty(mission, settings)
         self.settings = settings
         self._replay = replay
         if replay is not None:

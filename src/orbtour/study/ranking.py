@@ -22,6 +22,7 @@ class _Score(NamedTuple):
     duration_days: float
     negated_targets: int
     negated_value: float
+    penalty_km_s: float
 
 
 def pass_plans_on(
@@ -65,7 +66,7 @@ def _differing_only_in_time(cases: Sequence[Case], outcomes: Sequence[Outcome]) 
 
 
 def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
-    """Yield the places of the Pareto front in cost, duration, number of targets and value.
+    """Yield the places of the Pareto front in cost, duration, number of targets, value and penalty.
 
     A risk cannot be weighed against a mass, so each measure of value has a front of its own.
     """
@@ -73,7 +74,13 @@ def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
     scores = []
     for place, each in enumerate(outcomes):
         if each.total_dv_km_s is not None and each.duration_days and each.targets:
-            score = _Score(getattr(each, cost), each.duration_days, -each.targets, -each._worth)
+            score = _Score(
+                getattr(each, cost),
+                each.duration_days,
+                -each.targets,
+                -each._worth,
+                each.total_penalty_km_s or 0.0,
+            )
             scores.append((score, place))
     # In sorted order, only an earlier score can beat a later one, and it costs no more.
     fronts: dict[str | None, set[_Score]] = defaultdict(set)
@@ -83,6 +90,7 @@ def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
             best.duration_days <= score.duration_days
             and best.negated_targets <= score.negated_targets
             and best.negated_value <= score.negated_value
+            and best.penalty_km_s <= score.penalty_km_s
             for best in front
         )
         if not is_beaten:

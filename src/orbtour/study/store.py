@@ -22,6 +22,7 @@ from orbtour.formats.sweep_table import Outcome
 from orbtour.mission.attributes import tables_of
 from orbtour.mission.value import named_column
 from orbtour.options.spelling import verbatim
+from orbtour.planner.penalty import Penalty
 from orbtour.planner.setup.filters import filter_catalog
 from orbtour.runtime.drafts import remove_abandoned_drafts
 from orbtour.study.folders import held_folder
@@ -61,12 +62,16 @@ class Store:
     objects and of every option, so no result can be taken for that of another case.
     """
 
-    def __init__(self, folder: Path, request: Request) -> None:
+    def __init__(self, folder: Path, request: Request, penalty: Penalty | None = None) -> None:
         self._knows_areas = _knows_areas(folder)
         request = _as_first_read(folder / _MANIFEST, request, self._knows_areas)
         request = _without_needless_sgp4(folder, request, self._knows_areas)
         self.folder = folder
         self._question = Question.of(request, self._knows_areas)
+        self._penalty = penalty
+        if penalty is not None:
+            options = self._question.options | {"penalty": penalty.name}
+            self._question = replace(self._question, options=options)
         self._files: dict[str, Path] = {}
         self._request = request
         self._defaults = _changed_defaults(request)
@@ -99,14 +104,21 @@ class Store:
         if path is None:
             return None
         if path.suffix != ".json":
+            if self._penalty is not None:
+                path.unlink()  # Nothing shows that the function is still the one that ruled it out.
+                return None
             status: Any = path.suffix[1:]
             return Outcome(case.texts, status, path.read_text("utf-8", "replace").strip())
         try:
-            return Outcome.of(case, read_plan(path), path)
+            plan = read_plan(path)
         except InputError:
             # It may have been edited, or written by a later release, so it is kept.
             path.replace(path.with_suffix(".unreadable"))
             return None
+        if self._penalty is not None and not self._penalty.is_stated_by(plan):
+            cause = "holds the plans of another study: its penalty function gave other values"
+            raise InputError(f"{cause}; choose another folder", str(self.folder))
+        return Outcome.of(case, plan, path)
 
     def save(self, case: Case, result: Plan | Outcome, report: str | None) -> Outcome:
         if isinstance(result, Plan):

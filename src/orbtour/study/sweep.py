@@ -2,9 +2,16 @@
 
 import logging
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from contextlib import AbstractContextManager, closing, nullcontext
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack, overload
@@ -20,11 +27,14 @@ from orbtour.formats.sweep_table import Outcome, Outcomes, sweep_csv
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import PlanKeywords, Settings
 from orbtour.options.spelling import TypedKey, for_python
+from orbtour.planner.penalty import Penalty
 from orbtour.report.page import render_report
 from orbtour.report.sweep_page import render_sweep
+from orbtour.routing.user_cost import CostFunction, UserCostError
 from orbtour.runtime.cores import usable_cores
-from orbtour.runtime.executors import Workers, local_workers
+from orbtour.runtime.executors import ThreadWorkers, Workers, local_workers, thread_workers
 from orbtour.study.case_log import Listener, collected_log
+from orbtour.study.local_penalty import local_warning, reaches_workers
 from orbtour.study.ranking import pass_plans_on, unbeaten_places
 from orbtour.study.reports import MOST_REPORTS, complete_reports
 from orbtour.study.store import Store
@@ -54,6 +64,7 @@ def sweep(
     vary: Mapping[str, Any],
     out: PathLike,
     *,
+    penalty: CostFunction | None = None,
     executor: Executor | None = None,
     progress: SweepProgress | None = None,
     **options: Unpack[PlanKeywords],
@@ -64,6 +75,7 @@ def sweep(
     vary: Mapping[str, Any],
     out: PathLike,
     *,
+    penalty: CostFunction | None = None,
     executor: Executor | None = None,
     progress: SweepProgress | None = None,
     **options: Any,
@@ -73,6 +85,7 @@ def sweep(
     vary: Mapping[str, Any],
     out: PathLike,
     *,
+    penalty: CostFunction | None = None,
     executor: Executor | None = None,
     progress: SweepProgress | None = None,
     **options: Any,
@@ -91,6 +104,8 @@ def sweep(
         A key is the name of an option of the command, or of an argument of `Mission` or `plan`.
     out
         The folder for sweep.csv, sweep.html and each case's plan and report.
+    penalty
+        As for `plan`. If it cannot go to the workers, the cases run on threads of this process.
     executor
         Runs the cases. Default: `workers` local processes.
     progress
@@ -108,7 +123,7 @@ def sweep(
     ------
     InputError
         If an option is wrong in every case, there are over 100,000 cases, or the folder cannot be
-        written, is in use, or holds another study.
+        written, is in use, or holds another study; or if `penalty` fails as `plan` describes.
 
     Examples
     --------
@@ -133,7 +148,9 @@ def sweep(
     warnings += [doubt for each in request.variations for doubt in each.doubts]
     catalog = replace(request.catalog, warnings=(*warnings, *request.catalog.warnings))
     with naming_keys(keys):
-        outcomes = run_sweep(replace(request, catalog=catalog), Path(out), executor, progress)
+        outcomes = run_sweep(
+            replace(request, catalog=catalog), Path(out), executor, progress, penalty
+        )
     return with_reasons(outcomes, lambda reason: for_python(reason, keys))
 
 
@@ -156,16 +173,23 @@ def with_reasons(outcomes: Outcomes, spell: Callable[[str], str]) -> Outcomes:
 
 
 def run_sweep(
-    request: Request, out: Path, executor: Executor | None, progress: SweepProgress | None
+    request: Request,
+    out: Path,
+    executor: Executor | None,
+    progress: SweepProgress | None,
+    function: CostFunction | None = None,
 ) -> Outcomes:
     """Plan the missing cases, compare all of them, and write the table and the page."""
     cases = list_cases(request.variations)
     _check_some_case(request, cases)
     worker_count = request.values.get("workers")
     request = request.without(["workers"])
-    store = Store(out, request)
+    penalty = None if function is None else Penalty.of(function, request.catalog)
+    store = Store(out, request, penalty)
     with store.opened():
-        own = _complete(store, cases, executor, worker_count, progress or (lambda *_: None))
+        own = _complete(
+            store, cases, executor, worker_count, progress or (lambda *_: None), penalty
+        )
         rows = Outcomes(
             pass_plans_on(cases, own, lambda case: request.overridden(case.values).mission())
         )
@@ -182,6 +206,7 @@ def _complete(
     executor: Executor | None,
     worker_count: int | None,
     progress: SweepProgress,
+    penalty: Penalty | None,
 ) -> list[Outcome]:
     """Each case's own outcome, from the folder or else from a worker."""
     outcomes = {}
@@ -195,8 +220,8 @@ def _complete(
     progress(len(outcomes), len(cases))
     draw = len(cases) <= MOST_REPORTS
     with (
-        _workers(executor, worker_count) as workers,
-        closing(_run(store.as_begun(), missing, workers, draw=draw)) as results,
+        _workers_for(store.as_begun(), penalty, executor, worker_count) as (request, workers),
+        closing(_run(request, penalty, missing, workers, draw=draw)) as results,
     ):
         for place, result in results:
             outcome = store.save(cases[place], result.found, result.report)
@@ -231,8 +256,32 @@ def _workers(executor: Executor | None, count: int | None) -> AbstractContextMan
     return nullcontext(Workers(executor, lambda: count or _ASSUMED_WORKERS))
 
 
+@contextmanager
+def _workers_for(
+    request: Request, penalty: Penalty | None, executor: Executor | None, count: int | None
+) -> Iterator[tuple[Request, Workers]]:
+    """Workers that can call the penalty. The request gets a warning if they are not those given."""
+    if penalty is not None and isinstance(executor, ThreadPoolExecutor):
+        yield request, ThreadWorkers(executor, lambda: count or _ASSUMED_WORKERS)
+        return
+    with _workers(executor, count) as workers:
+        if penalty is None or reaches_workers(penalty, workers):
+            yield request, workers
+            return
+    if executor is not None:
+        warnings = (local_warning(penalty), *request.catalog.warnings)
+        request = replace(request, catalog=replace(request.catalog, warnings=warnings))
+    with thread_workers(count or usable_cores()) as threads:
+        yield request, threads
+
+
 def _run(
-    request: Request, cases: Mapping[int, Case], workers: Workers, *, draw: bool
+    request: Request,
+    penalty: Penalty | None,
+    cases: Mapping[int, Case],
+    workers: Workers,
+    *,
+    draw: bool,
 ) -> Generator[tuple[int, _CaseResult], None, None]:
     """Yield results as they come. Only a few cases are under way at once, so memory stays flat."""
     waiting = deque(cases)
@@ -245,15 +294,17 @@ def _run(
             while waiting and len(running) < most_running:
                 place = waiting.popleft()
                 alone = replace(request.overridden(cases[place].values), variations=())
-                future = workers.submit(_plan_case, alone, cases[place].texts, draw, listener)
+                future = workers.submit(
+                    _plan_case, alone, cases[place].texts, draw, listener, penalty
+                )
                 running[future] = place
             # The timeout lets workers that have joined meanwhile get cases.
             for future in wait(running, timeout=2, return_when=FIRST_COMPLETED).done:
                 place = running.pop(future)
                 try:
                     result = future.result()
-                except (InputError, CancelledError):  # The cluster is at fault, not the case.
-                    raise
+                except (InputError, CancelledError):
+                    raise  # The cluster or the penalty function is at fault, not the case.
                 except Exception as error:
                     attempts[place] += 1
                     if attempts[place] < _ATTEMPTS:
@@ -268,7 +319,11 @@ def _run(
 
 
 def _plan_case(
-    request: Request, texts: Mapping[str, str], draw: bool, listener: Listener
+    request: Request,
+    texts: Mapping[str, str],
+    draw: bool,
+    listener: Listener,
+    penalty: Penalty | None,
 ) -> _CaseResult:
     """Plan one case. Any worker can run this."""
     from orbtour.planner.pipeline import plan
@@ -276,7 +331,9 @@ def _plan_case(
     settings: dict[str, Any] = {"workers": 1, **request.settings()}
     with collected_log(listener) as log:
         try:
-            found = plan(request.mission(), **settings)
+            found = plan(request.mission(), penalty=penalty.cost if penalty else None, **settings)
+        except UserCostError:
+            raise
         except InfeasibleError as error:
             return _CaseResult(Outcome(texts, "infeasible", quotable_text(error)), log=log)
         except InputError as error:
