@@ -18,6 +18,8 @@ from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 # So many weights are tried between none and the full one. Each about halves the range that is left.
 _MOST_WEIGHTS = 5
+# A weight that is within this share of one that was tried would give the same plan again.
+_SAME_WEIGHT = 0.01
 # Each plan may take this share of the time that is left, as another may have to follow.
 _PLANNING_SHARE = 0.5
 
@@ -90,6 +92,8 @@ def _next_weight(problem: Problem, within: _Trial, beyond: _Trial | None) -> flo
         return None
     # At this weight the two plans are equally good, so any that lies between them beats both.
     weight = (beyond.spent - within.spent) / (within.penalty - beyond.penalty)
+    if any(math.isclose(weight, each.weight, rel_tol=_SAME_WEIGHT) for each in (within, beyond)):
+        return None
     if within.weight < weight < beyond.weight:
         return weight
     return 0.5 * (within.weight + beyond.weight)
