@@ -24,6 +24,7 @@ from orbtour.transfers.impulsive.schedule import (
     ends_rad,
     lowest_km,
     mended,
+    miss_of,
     swept_rad,
     total_km_s,
     with_goal_at,
@@ -132,26 +133,47 @@ def _insert(rising: Floats, count: int, value: float) -> int:
 def _convex_step(
     leg: MeanLeg, schedule: Floats, model: Linear, trust: float, enough_km_s: float
 ) -> tuple[float, MeanLeg, Floats]:
+    """The cheapest change in the model. It may change the count of revolutions by a share `trust`.
+
+    Under J2 a higher or lower drift orbit turns the plane too, so many more or fewer revolutions
+    may pay. The cost is convex in their count. So the stride doubles while it gains, and then
+    halves.
+    """
+    reach = int(trust * swept_rad(leg) / TURN_RAD) if leg.zonals.j2 != 0.0 else 0
     turns = 0
-    cost_km_s, burns_km_s, prices = solved(leg, schedule, model, turns, leg.conditions, enough_km_s)
-    if leg.zonals.j2 != 0.0:
-        # A higher or lower drift orbit turns the plane too, so many more or fewer revolutions
-        # may pay. The cost is convex in their count.
-        reach = int(trust * swept_rad(leg) / TURN_RAD)
-        stride = 1
-        while stride <= reach // 16:
+    miss = miss_of(leg, schedule)
+    cost_km_s, burns_km_s, prices = solved(leg, model, miss, leg.conditions, enough_km_s)
+    rows = len(prices)
+    stride = min(reach, 1)
+    is_widening = True
+    while stride > 0:
+        before = turns
+        for trial in range(before - stride, before + stride + 1, 2 * stride):
+            if abs(trial) > reach or turns != before:
+                continue
+            goal_rad = leg.goal.true_longitude_rad + trial * TURN_RAD
+            other_miss = miss_of(with_goal_at(leg, goal_rad), schedule)
+            # The prices of the best program bound the gain of any other, which spares most solving.
+            most_gain_km_s = 0.0
+            for row in range(leg.conditions):
+                most_gain_km_s += prices[row] * (other_miss[row] - miss[row])
+            if most_gain_km_s <= 0.0:
+                continue
+            other_km_s, other_burns_km_s, other_prices = solved(
+                leg, model, other_miss, rows, cost_km_s
+            )
+            rows = len(other_prices)
+            if other_km_s < cost_km_s:
+                turns = trial
+                miss = other_miss
+                cost_km_s = other_km_s
+                burns_km_s = other_burns_km_s
+                prices = other_prices
+        if turns == before:
+            is_widening = False
+            stride //= 2
+        elif is_widening:
             stride *= 2
-        while stride > 0:
-            before = turns
-            for trial in range(before - stride, before + stride + 1, 2 * stride):
-                if abs(trial) <= reach and turns == before:
-                    other_km_s, others_km_s, prices = solved(
-                        leg, schedule, model, trial, len(prices), cost_km_s
-                    )
-                    if other_km_s < cost_km_s:
-                        turns, cost_km_s, burns_km_s = trial, other_km_s, others_km_s
-            if turns == before:
-                stride //= 2
     schedule = _merged(model.places_rad, burns_km_s, merging_reach_rad(leg))
     first_rad, last_rad = ends_rad(leg)
     for burn in range(len(schedule)):

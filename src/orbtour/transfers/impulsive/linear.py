@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.astro.elements import TURN_RAD, Orbit, rotated
+from orbtour.astro.elements import TURN_RAD, Orbit, rotated, state_of
 from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, mean_coast
 from orbtour.runtime.kernels import Floats, Ints, kernel
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
@@ -18,13 +18,23 @@ from orbtour.transfers.impulsive.schedule import (
     arrival_miss,
     kicked,
     miss_of,
+    orbit_after_kick,
     swept_rad,
-    with_goal_at,
 )
 
 FLOOR_MARGIN_KM = 0.04  # the program aims this far above the floor, for what it cannot see
 _MOST_CUTS = 32
 _PLACES_PER_TURN = 16
+
+_Outcome = tuple[float, float, float, float, float, float, float, float, float]
+"""Six numbers for the end of an arc, and three for its shape.
+
+The end is (a_km, f, g, h, k, t_s) just before the next burn. That of the last arc is the miss.
+"""
+_SHAPE = 6
+_OUTCOME_PARTS = 9
+# Each of these changes an end about as much as a burn of `PROBE_KM_S` does.
+_END_PROBES = (1e-3, 1e-7, 1e-7, 1e-7, 1e-7, 0.1)
 
 
 class Linear(NamedTuple):
@@ -53,22 +63,30 @@ def linearised(leg: MeanLeg, schedule: Floats, places_rad: Floats, margin_km: fl
         np.zeros(rows), np.zeros(count, np.int64), np.zeros((arcs, 3)),
         np.zeros((arcs, count, 3, 3)), leg.floor_km + margin_km,
     )  # fmt: skip
-    shapes, probed_shapes = np.zeros((arcs, 3)), np.zeros((arcs, 3))
+    # A change on one arc reaches the later ones only through the six numbers at the arc's end. So
+    # each arc is probed once for what it does to those, and each place only as far as its own end.
+    turning_rad_s = equinoctial_rates_rad_s(leg.start, leg.zonals)[1]
+    transitions = _transitions(leg, schedule, turning_rad_s, model.shapes)
+    change = np.zeros(_OUTCOME_PARTS)
     orbit, t_s, burn = leg.start, 0.0, 0
-    _traced(leg, schedule, burn, orbit, t_s, model.shapes)
     for place in range(count):
         here, coast_s = mean_coast(orbit, places_rad[place], leg.zonals)
         model.t_s[place] = t_s + coast_s
-        base = _traced(leg, schedule, burn, here, t_s + coast_s, shapes)
+        base = _outcome(leg, schedule, turning_rad_s, burn, here, t_s + coast_s)
+        state = state_of(here)
         for axis in range(2 if leg.conditions == 4 else 3):
             probe = PROBE_KM_S * (axis == 0), PROBE_KM_S * (axis == 1), PROBE_KM_S * (axis == 2)
-            moved = _traced(leg, schedule, burn, kicked(here, probe), t_s + coast_s, probed_shapes)
-            for row in range(leg.conditions):
-                model.effects[row, axis, place] = (moved[row] - base[row]) / PROBE_KM_S
+            after = orbit_after_kick(state, probe, places_rad[place])
+            probed = _outcome(leg, schedule, turning_rad_s, burn, after, t_s + coast_s)
+            for part in range(_OUTCOME_PARTS):
+                change[part] = (probed[part] - base[part]) / PROBE_KM_S
             for arc in range(burn, arcs):
+                if arc > burn:
+                    _carry(transitions, arc, change)
                 for part in range(3):
-                    change = probed_shapes[arc, part] - shapes[arc, part]
-                    model.reshapes[arc, place, axis, part] = change / PROBE_KM_S
+                    model.reshapes[arc, place, axis, part] = change[_SHAPE + part]
+            for row in range(leg.conditions):
+                model.effects[row, axis, place] = change[row]
         while burn < len(schedule) and schedule[burn, 0] <= places_rad[place]:
             orbit, coast_s = after_burn(leg, schedule, burn, orbit)
             for axis in range(3):
@@ -79,20 +97,67 @@ def linearised(leg: MeanLeg, schedule: Floats, places_rad: Floats, margin_km: fl
 
 
 @kernel
-def _traced(
-    leg: MeanLeg, schedule: Floats, first: int, orbit: Orbit, t_s: float, shapes: Floats
-) -> Miss:
-    """Fly on through the burns from number `first`, and write down the shape of each arc."""
-    turning_rad_s = (
-        0.0 if leg.zonals.j2 == 0.0 else equinoctial_rates_rad_s(leg.start, leg.zonals)[1]
-    )
-    for arc in range(first, len(schedule) + 1):
-        shapes[arc, 0] = orbit.a_km
-        shapes[arc, 1], shapes[arc, 2] = rotated(orbit.f, orbit.g, -turning_rad_s * t_s)
-        if arc < len(schedule):
-            orbit, coast_s = after_burn(leg, schedule, arc, orbit)
-            t_s += coast_s
-    return arrival_miss(leg, orbit, t_s)
+def _outcome(
+    leg: MeanLeg, schedule: Floats, turning_rad_s: float, arc: int, orbit: Orbit, t_s: float
+) -> _Outcome:
+    """What comes of an orbit that the chaser has at `t_s`, somewhere on the arc of this number.
+
+    `turning_rad_s` is the steady turning of the line of apsides, which a shape leaves out.
+    """
+    shape_f, shape_g = rotated(orbit.f, orbit.g, -turning_rad_s * t_s)
+    if arc == len(schedule):
+        end = arrival_miss(leg, orbit, t_s)
+    else:
+        there, coast_s = mean_coast(orbit, schedule[arc, 0], leg.zonals)
+        end = (there.a_km, there.f, there.g, there.h, there.k, t_s + coast_s)
+    return end[0], end[1], end[2], end[3], end[4], end[5], orbit.a_km, shape_f, shape_g
+
+
+@kernel
+def _transitions(leg: MeanLeg, schedule: Floats, turning_rad_s: float, shapes: Floats) -> Floats:
+    """At [arc, n, part], the slope of an arc's outcome by number n of the end of the arc before.
+
+    It also writes down the shape of each arc.
+    """
+    transitions = np.zeros((len(shapes), _SHAPE, _OUTCOME_PARTS))
+    outcome = _outcome(leg, schedule, turning_rad_s, 0, leg.start, 0.0)
+    end = np.zeros(_SHAPE)
+    for arc in range(len(shapes)):
+        if arc > 0:
+            for n in range(_SHAPE):
+                end[n] = outcome[n]
+            outcome = _outcome_after_burn(leg, schedule, turning_rad_s, arc - 1, end)
+            for n in range(_SHAPE):
+                unprobed = end[n]
+                end[n] += _END_PROBES[n]
+                probed = _outcome_after_burn(leg, schedule, turning_rad_s, arc - 1, end)
+                end[n] = unprobed
+                for part in range(_OUTCOME_PARTS):
+                    transitions[arc, n, part] = (probed[part] - outcome[part]) / _END_PROBES[n]
+        for part in range(3):
+            shapes[arc, part] = outcome[_SHAPE + part]
+    return transitions
+
+
+@kernel
+def _outcome_after_burn(
+    leg: MeanLeg, schedule: Floats, turning_rad_s: float, burn: int, end: Floats
+) -> _Outcome:
+    """The outcome of the arc that follows a burn, from the end of the arc that leads to it."""
+    orbit = Orbit(end[0], end[1], end[2], end[3], end[4], schedule[burn, 0])
+    orbit = kicked(orbit, (schedule[burn, 1], schedule[burn, 2], schedule[burn, 3]))
+    return _outcome(leg, schedule, turning_rad_s, burn + 1, orbit, end[5])
+
+
+@kernel(forceinline=True, fastmath={"contract"})
+def _carry(transitions: Floats, arc: int, change: Floats) -> None:
+    """Turn a small change in the outcome of the arc before into the change in this arc's."""
+    before = (change[0], change[1], change[2], change[3], change[4], change[5])
+    for part in range(_OUTCOME_PARTS):
+        total = 0.0
+        for n in range(_SHAPE):
+            total += transitions[arc, n, part] * before[n]
+        change[part] = total
 
 
 @kernel
@@ -106,15 +171,14 @@ def _present_effect(model: Linear, row: int) -> float:
 
 @kernel
 def solved(
-    leg: MeanLeg, schedule: Floats, model: Linear, turns: int, rows: int, enough_km_s: float
+    leg: MeanLeg, model: Linear, miss: Miss, rows: int, enough_km_s: float
 ) -> tuple[float, Floats, Floats]:
-    """The cost, burns and prices of the cheapest change, for a goal `turns` revolutions further.
+    """The cost, burns and prices of the cheapest change that cancels the schedule's `miss`.
 
     The first `rows` rows of the model are in use. A cut is added wherever the answer dips
     below the floor, so there may be more prices than that. Cuts only raise the cost, so they stop
     at `enough_km_s`.
     """
-    miss = miss_of(with_goal_at(leg, leg.goal.true_longitude_rad + turns * TURN_RAD), schedule)
     for row in range(leg.conditions):
         model.wanted[row] = _present_effect(model, row) - miss[row]
     basis = empty_basis(len(model.wanted))
@@ -145,7 +209,7 @@ def cheapest_change(
     leg: MeanLeg, schedule: Floats, model: Linear, enough_km_s: float
 ) -> tuple[float, Floats, Floats]:
     """`solved`, for the leg's own goal and a model with no cuts yet."""
-    return solved(leg, schedule, model, 0, leg.conditions, enough_km_s)
+    return solved(leg, model, miss_of(leg, schedule), leg.conditions, enough_km_s)
 
 
 @kernel

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.astro.constants import MU_KM3_S2
-from orbtour.astro.elements import Orbit, Vector, blend, inertial_of, orbit_of, state_of
+from orbtour.astro.elements import Orbit, State, Vector, blend, inertial_of, orbit_of, state_of
 from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean.zonal import mean_coast
 from orbtour.runtime.kernels import Floats, kernel
@@ -23,7 +23,10 @@ Miss = tuple[float, float, float, float, float, float]
 
 NO_MISS: Miss = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 PROBE_KM_S = 1e-6  # the burn by which derivatives are taken
+_PROBE_RAD = 1e-4  # The same for the place of a burn.
 _MENDED_KM_S = 1e-9
+_MOST_SLOPES = 15
+_FAST_SHARE = 0.05  # Slopes are used again for as long as each step leaves this share of the miss.
 
 
 class MeanLeg(NamedTuple):
@@ -86,10 +89,13 @@ def total_km_s(schedule: Floats) -> float:
 
 @kernel
 def kicked(orbit: Orbit, rtn_km_s: Vector) -> Orbit:
-    r_km, v_km_s = state_of(orbit)
-    return orbit_of(
-        r_km, blend(1.0, v_km_s, 1.0, inertial_of(r_km, v_km_s, rtn_km_s)), orbit.true_longitude_rad
-    )
+    return orbit_after_kick(state_of(orbit), rtn_km_s, orbit.true_longitude_rad)
+
+
+@kernel
+def orbit_after_kick(state: State, rtn_km_s: Vector, near_rad: float) -> Orbit:
+    r_km, v_km_s = state
+    return orbit_of(r_km, blend(1.0, v_km_s, 1.0, inertial_of(r_km, v_km_s, rtn_km_s)), near_rad)
 
 
 @kernel
@@ -126,8 +132,13 @@ def arrival_miss(leg: MeanLeg, orbit: Orbit, t_s: float) -> Miss:
 
 @kernel
 def miss_of(leg: MeanLeg, schedule: Floats) -> Miss:
-    orbit, t_s = leg.start, 0.0
-    for burn in range(len(schedule)):
+    return _miss_from(leg, schedule, 0, leg.start, 0.0)
+
+
+@kernel
+def _miss_from(leg: MeanLeg, schedule: Floats, first: int, orbit: Orbit, t_s: float) -> Miss:
+    """The miss of a chaser that has `orbit` at `t_s`, and makes the burns from number `first`."""
+    for burn in range(first, len(schedule)):
         orbit, coast_s = after_burn(leg, schedule, burn, orbit)
         t_s += coast_s
     return arrival_miss(leg, orbit, t_s)
@@ -153,26 +164,42 @@ def lowest_km(leg: MeanLeg, schedule: Floats) -> float:
 
 @kernel
 def newton_step(leg: MeanLeg, schedule: Floats, miss: Miss) -> Floats:
-    """The least change to the burns and their places that cancels `miss`, to first order.
+    """The least change to the burns and their places that cancels `miss`, to first order."""
+    return _least_step(schedule, _slopes(leg, schedule, miss_of(leg, schedule)), miss)
 
-    Each burn takes a share in proportion to its size, which disturbs the cost least.
-    """
-    count, rows = len(schedule), leg.conditions
-    base, trial = miss_of(leg, schedule), schedule.copy()
-    slopes, weights = np.zeros((count, 4, rows)), np.zeros((count, 4))
+
+@kernel
+def _slopes(leg: MeanLeg, schedule: Floats, miss: Miss) -> Floats:
+    """At [burn, part, row], the slope of the schedule's `miss`, or zero if the part is fixed."""
+    rows = leg.conditions
+    slopes = np.zeros((len(schedule), 4, rows))
+    trial = schedule.copy()
+    orbit, t_s = leg.start, 0.0
+    for burn in range(len(schedule)):
+        inside = leg.start.true_longitude_rad < schedule[burn, 0] < leg.goal.true_longitude_rad
+        for part in range(0 if inside else 1, 3 if rows == 4 else 4):
+            probe = PROBE_KM_S if part else _PROBE_RAD
+            trial[burn, part] += probe
+            moved = _miss_from(leg, trial, burn, orbit, t_s)
+            trial[burn, part] = schedule[burn, part]
+            for row in range(rows):
+                slopes[burn, part, row] = (moved[row] - miss[row]) / probe
+        orbit, coast_s = after_burn(leg, schedule, burn, orbit)
+        t_s += coast_s
+    return slopes
+
+
+@kernel
+def _least_step(schedule: Floats, slopes: Floats, miss: Miss) -> Floats:
+    """Each burn takes a share in proportion to its size, which disturbs the cost least."""
+    count, _, rows = slopes.shape
+    weights = np.zeros((count, 4))
     normal = np.zeros((rows, rows + 1))
     for burn in range(count):
         size = size_km_s(schedule, burn)
-        inside = leg.start.true_longitude_rad < schedule[burn, 0] < leg.goal.true_longitude_rad
-        for part in range(0 if inside else 1, 3 if rows == 4 else 4):
-            probe, weights[burn, part] = (
-                (PROBE_KM_S, size) if part else (1e-4, 1.0 / (size + 1e-12))
-            )
-            trial[burn, part] += probe
-            moved = miss_of(leg, trial)
-            trial[burn, part] = schedule[burn, part]
+        for part in range(4):
+            weights[burn, part] = size if part else 1.0 / (size + 1e-12)
             for row in range(rows):
-                slopes[burn, part, row] = (moved[row] - base[row]) / probe
                 for other in range(row + 1):
                     term = weights[burn, part] * slopes[burn, part, row] * slopes[burn, part, other]
                     normal[row, other] += term
@@ -219,17 +246,27 @@ def advanced(leg: MeanLeg, schedule: Floats, step: Floats, share: float) -> Floa
 def mended(leg: MeanLeg, schedule: Floats) -> tuple[Floats, bool]:
     """Damped Newton steps until the schedule meets the goal; and whether it does."""
     miss = miss_of(leg, schedule)
-    for _ in range(15):
+    for _ in range(_MOST_SLOPES):
         if length_km_s(miss) < _MENDED_KM_S:
             return schedule, True
-        step, share = newton_step(leg, schedule, miss), 1.0
+        slopes = _slopes(leg, schedule, miss)
+        step = _least_step(schedule, slopes, miss)
+        share = 1.0
+        has_gained = False
         while True:
             trial = advanced(leg, schedule, step, share)
             trial_miss = miss_of(leg, trial)
-            if length_km_s(trial_miss) < length_km_s(miss):
+            share_left = length_km_s(trial_miss) / length_km_s(miss)
+            if share_left < 1.0:
+                schedule, miss = trial, trial_miss
+                has_gained = True
+                if share_left > _FAST_SHARE or length_km_s(miss) < _MENDED_KM_S:
+                    break
+                step = _least_step(schedule, slopes, miss)
+            elif has_gained:  # The slopes have grown stale.
                 break
-            share *= 0.3
-            if share < 0.005:
-                return schedule, False
-        schedule, miss = trial, trial_miss
+            else:
+                share *= 0.3
+                if share < 0.005:
+                    return schedule, False
     return schedule, False
