@@ -68,6 +68,16 @@ def bare_kernel(function: Any = None, /, **options: Any) -> Any:
     return decorator(function)
 
 
+def linking_kernel(function: Function, /) -> Function:
+    """A kernel that spends its time in large kernels that it calls, and is itself called by others.
+
+    Numba optimises a kernel together with a copy of all that it calls, and so optimises the
+    innermost once more at each level. This kernel may wait to be optimised with its caller.
+    """
+    function.is_optimised_by_caller = True  # type: ignore[attr-defined]
+    return kernel(function)
+
+
 def single_literals(function: Function) -> Function:
     """Let a kernel's float literals be singles, so that they do not widen arithmetic on singles.
 

@@ -45,14 +45,14 @@ class CoplanarKepler(Ephemeris):
         }
 
     def states(self, body: Body, t_s: Floats) -> Floats:
-        from orbtour.dynamics.ephemerides.states.keplerian import kepler_states
+        from orbtour.dynamics.ephemerides.states.circular import circular_states
 
-        return kepler_states(body, self.age_s(body, t_s))
+        return circular_states(body, self.age_s(body, t_s))
 
     def mean_elements(self, body: Body, t_s: Floats) -> Floats:
-        from orbtour.dynamics.ephemerides.states.keplerian import drifting_elements
+        from orbtour.dynamics.ephemerides.states.circular import circular_elements
 
-        return drifting_elements(body, self.age_s(body, t_s), self.forces.zonals)
+        return circular_elements(body, self.age_s(body, t_s))
 
 
 def _is_flat_circle(body: Body) -> bool:

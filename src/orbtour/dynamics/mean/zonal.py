@@ -59,13 +59,33 @@ def mean_coast(orbit: Orbit, to_rad: float, zonals: Zonals) -> tuple[Orbit, floa
         g += frozen * h
         if has_higher_zonals(zonals):
             argp_rad_s = periapsis_rad_s - raan_rad_s
-            df, dg, dh, dk = odd_zonal_change(orbit, raan_rad_s, argp_rad_s, rough_s, zonals)
+            df, dg, dh, dk = _change_beyond_j4(
+                orbit, raan_rad_s, argp_rad_s, rough_s, zonals.j2, zonals.beyond_j2
+            )
             f += df
             g += dg
             h += dh
             k += dk
     coast_s = (mean_longitude_rad(f, g, to_rad) - from_mean_rad) / longitude_rad_s
     return Orbit(a_km, f, g, h, k, to_rad), coast_s
+
+
+@kernel(forceinline=True)
+def _change_beyond_j4(
+    orbit: Orbit,
+    raan_rad_s: float,
+    argp_rad_s: float,
+    t_s: float,
+    j2: float,
+    beyond_j2: tuple[float, ...],
+) -> tuple[float, float, float, float]:
+    """`odd_zonal_change`, which is then not even compiled for a field that ends at J4.
+
+    Numba drops a branch unread only if it tests the length of an argument.
+    """
+    if len(beyond_j2) > 2:
+        return odd_zonal_change(orbit, raan_rad_s, argp_rad_s, t_s, Zonals(j2, beyond_j2))
+    return 0.0, 0.0, 0.0, 0.0
 
 
 @kernel(forceinline=True)

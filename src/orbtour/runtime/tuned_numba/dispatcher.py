@@ -67,7 +67,8 @@ class _Pipeline(Compiler):  # type: ignore[misc]
         is_inner_twin = state.flags.no_cpython_wrapper
         if is_inner_twin:
             state.library = _InnerLibrary(state.targetctx.codegen(), function.__qualname__)
-            state.library.is_inlined = state.flags.forceinline
+            is_linking = getattr(function, "is_optimised_by_caller", False)
+            state.library.is_optimised_by_caller = state.flags.forceinline or is_linking
             state.library.enable_object_caching()
         else:
             # If it were inlined into its wrapper for Python, it would be compiled twice.
@@ -78,11 +79,11 @@ class _Pipeline(Compiler):  # type: ignore[misc]
 class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
     """The code of an inner twin."""
 
-    is_inlined = False
+    is_optimised_by_caller = False
 
     def _optimize_final_module(self) -> None:
-        """Code that is inlined need not be optimised here, as it will be in each caller."""
-        if not self.is_inlined:
+        """Inlined and linking kernels are not optimised here, as they will be in each caller."""
+        if not self.is_optimised_by_caller:
             super()._optimize_final_module()
 
     def _finalize_specific(self) -> None:

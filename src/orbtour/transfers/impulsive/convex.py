@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.astro.elements import TURN_RAD
 from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s
-from orbtour.runtime.kernels import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel, linking_kernel
 from orbtour.transfers.impulsive.linear import (
     FLOOR_MARGIN_KM,
     Linear,
@@ -129,7 +129,7 @@ def _insert(rising: Floats, count: int, value: float) -> int:
     return count + 1
 
 
-@kernel
+@linking_kernel
 def _convex_step(
     leg: MeanLeg, schedule: Floats, model: Linear, trust: float, enough_km_s: float
 ) -> tuple[float, MeanLeg, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import TURN_RAD, Orbit, rotated, state_of
 from orbtour.dynamics.mean.zonal import equinoctial_rates_rad_s, mean_coast
-from orbtour.runtime.kernels import Floats, Ints, kernel
+from orbtour.runtime.kernels import Floats, Ints, bare_kernel, kernel, linking_kernel
 from orbtour.transfers.impulsive.cone import cheapest_burns, empty_basis
 from orbtour.transfers.impulsive.schedule import (
     PROBE_KM_S,
@@ -54,7 +54,7 @@ class Linear(NamedTuple):
     aim_km: float  # the least periapsis radius that a cut asks for
 
 
-@kernel
+@linking_kernel
 def linearised(leg: MeanLeg, schedule: Floats, places_rad: Floats, margin_km: float) -> Linear:
     """`places_rad` must rise, and hold the place of every burn."""
     count, rows, arcs = len(places_rad), leg.conditions + _MOST_CUTS, len(schedule) + 1
@@ -113,7 +113,7 @@ def _outcome(
     return end[0], end[1], end[2], end[3], end[4], end[5], orbit.a_km, shape_f, shape_g
 
 
-@kernel
+@linking_kernel
 def _transitions(leg: MeanLeg, schedule: Floats, turning_rad_s: float, shapes: Floats) -> Floats:
     """At [arc, n, part], the slope of an arc's outcome by number n of the end of the arc before.
 
@@ -139,7 +139,7 @@ def _transitions(leg: MeanLeg, schedule: Floats, turning_rad_s: float, shapes: F
     return transitions
 
 
-@kernel
+@linking_kernel
 def _outcome_after_burn(
     leg: MeanLeg, schedule: Floats, turning_rad_s: float, burn: int, end: Floats
 ) -> _Outcome:
@@ -149,7 +149,7 @@ def _outcome_after_burn(
     return _outcome(leg, schedule, turning_rad_s, burn + 1, orbit, end[5])
 
 
-@kernel(forceinline=True, fastmath={"contract"})
+@bare_kernel(fastmath={"contract"})
 def _carry(transitions: Floats, arc: int, change: Floats) -> None:
     """Turn a small change in the outcome of the arc before into the change in this arc's."""
     before = (change[0], change[1], change[2], change[3], change[4], change[5])
@@ -169,7 +169,7 @@ def _present_effect(model: Linear, row: int) -> float:
     return total
 
 
-@kernel
+@linking_kernel
 def solved(
     leg: MeanLeg, model: Linear, miss: Miss, rows: int, enough_km_s: float
 ) -> tuple[float, Floats, Floats]:

@@ -16,7 +16,7 @@ from orbtour.astro.constants import MU_KM3_S2
 from orbtour.astro.elements import Orbit, State, Vector, blend, inertial_of, orbit_of, state_of
 from orbtour.dynamics.forces.zonal.harmonics import Zonals
 from orbtour.dynamics.mean.zonal import mean_coast
-from orbtour.runtime.kernels import Floats, kernel
+from orbtour.runtime.kernels import Floats, kernel, linking_kernel
 
 Miss = tuple[float, float, float, float, float, float]
 """Errors of size, eccentricity (2), timing and plane (2), scaled to km/s."""
@@ -98,7 +98,7 @@ def orbit_after_kick(state: State, rtn_km_s: Vector, near_rad: float) -> Orbit:
     return orbit_of(r_km, blend(1.0, v_km_s, 1.0, inertial_of(r_km, v_km_s, rtn_km_s)), near_rad)
 
 
-@kernel
+@linking_kernel
 def after_burn(leg: MeanLeg, schedule: Floats, burn: int, orbit: Orbit) -> tuple[Orbit, float]:
     """Coast to a burn and make it. Returns the new orbit and the seconds of the coast."""
     orbit, coast_s = mean_coast(orbit, schedule[burn, 0], leg.zonals)
@@ -130,12 +130,12 @@ def arrival_miss(leg: MeanLeg, orbit: Orbit, t_s: float) -> Miss:
     )
 
 
-@kernel
+@linking_kernel
 def miss_of(leg: MeanLeg, schedule: Floats) -> Miss:
     return _miss_from(leg, schedule, 0, leg.start, 0.0)
 
 
-@kernel
+@linking_kernel
 def _miss_from(leg: MeanLeg, schedule: Floats, first: int, orbit: Orbit, t_s: float) -> Miss:
     """The miss of a chaser that has `orbit` at `t_s`, and makes the burns from number `first`."""
     for burn in range(first, len(schedule)):
@@ -152,7 +152,7 @@ def length_km_s(miss: Miss) -> float:
     return math.sqrt(total)
 
 
-@kernel
+@linking_kernel
 def lowest_km(leg: MeanLeg, schedule: Floats) -> float:
     """The least periapsis radius between the first burn and the last."""
     orbit, lowest = leg.start, math.inf
@@ -168,7 +168,7 @@ def newton_step(leg: MeanLeg, schedule: Floats, miss: Miss) -> Floats:
     return _least_step(schedule, _slopes(leg, schedule, miss_of(leg, schedule)), miss)
 
 
-@kernel
+@linking_kernel
 def _slopes(leg: MeanLeg, schedule: Floats, miss: Miss) -> Floats:
     """At [burn, part, row], the slope of the schedule's `miss`, or zero if the part is fixed."""
     rows = leg.conditions
@@ -242,7 +242,7 @@ def advanced(leg: MeanLeg, schedule: Floats, step: Floats, share: float) -> Floa
     return moved
 
 
-@kernel
+@linking_kernel
 def mended(leg: MeanLeg, schedule: Floats) -> tuple[Floats, bool]:
     """Damped Newton steps until the schedule meets the goal; and whether it does."""
     miss = miss_of(leg, schedule)
