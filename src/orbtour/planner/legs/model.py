@@ -73,7 +73,7 @@ class LegModel:
 
     longest_turns: ClassVar[int] = LONG_FLIGHT_TURNS
     """The most revolutions that a leg may last."""
-    finest_span_turns: ClassVar[float] = 0.008
+    finest_span_turns: ClassVar[float] = 0.016
     """The least share of a revolution by which it pays to move an epoch."""
     gains_by_waiting: ClassVar[bool] = True
     """Whether a later departure can make a leg cheaper, if its designer says so too."""

@@ -129,12 +129,27 @@ class Sweep:
                     continue
                 for depart_s in self._trial_departures_s(leg, at_origin_s + stay_s, arrive_s):
                     # A last leg to an orbit may take no time at all.
-                    if target is None or self._rules.allows_flight(depart_s, arrive_s):
+                    if target is None or self._is_worth_trying(leg, depart_s, arrive_s):
                         allowed.append(PlannedLeg(origin, target, depart_s, arrive_s))
         if self._problem.penalties.apply:
             self._problem.penalties.prepare(chain.from_iterable(trials.values()))
             return {cell: self._worth_designing(legs) for cell, legs in trials.items()}
         return trials
+
+    def _is_worth_trying(self, leg: int, depart_s: float, arrive_s: float) -> bool:
+        """Whether the rules allow these epochs, and they are near enough to the present ones.
+
+        A trial that moves the arrival may change the length of the flight by one span at most. Two
+        sweeps can do the rest, and this spares over a third of the designs. A tour with a leg that
+        has no design yet gets every trial.
+        """
+        if not self._rules.allows_flight(depart_s, arrive_s):
+            return False
+        arrival_move_s = arrive_s - self._tour.arrives_s[leg]
+        if abs(arrival_move_s) < ROUNDING_S or math.isinf(self._tour.cost_km_s):
+            return True
+        departure_move_s = depart_s - self._tour.departs_s[leg]
+        return abs(arrival_move_s - departure_move_s) < self._span_s + ROUNDING_S
 
     def _worth_designing(self, trials: list[PlannedLeg]) -> list[PlannedLeg]:
         """Drop the forbidden legs, and later departures that can save neither ΔV nor penalty."""
