@@ -75,6 +75,12 @@ class Motion:
             return path.mean_elements(t_s)
         return self.ephemeris.mean_elements(body, t_s)
 
+    def estimated_elements(self, body: Body, t_s: Floats) -> Floats:
+        """`mean_elements` for an estimate of many legs. They may be interpolated."""
+        if path := self._pinned_path(body):
+            return path.mean_elements(t_s)
+        return self.ephemeris.estimated_elements(body, np.asarray(t_s, dtype=np.float64))
+
     def mean_of(self, states: Floats, t_s: ArrayLike) -> Floats:
         """The mean elements of a chaser that has these states at these times."""
         return rows.mean_of(self.forces, states, t_s)

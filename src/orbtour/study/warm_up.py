@@ -92,6 +92,18 @@ def _last_arcs() -> None:
     rescue_arc(perigee_km=50.0, apogee_km=800.0, anomaly_rad=4.0, push_km_s2=1e-3)
 
 
+def _mean_elements() -> None:
+    """The mean elements of a table's orbits under J2, and those of SGP4 on a fine grid."""
+    from orbtour.dynamics.ephemerides.body import Body
+    from orbtour.dynamics.motion import Motion
+
+    epoch = datetime(2026, 1, 1, tzinfo=UTC)
+    t_s = np.linspace(0.0, DAY_S, 24)
+    body = Body("stage", 7200.0, i_deg=71.0, epoch=epoch, mean_motion_rev_day=14.2)
+    Motion("elements", "j2", epoch).estimated_elements(body, t_s)
+    Motion("sgp4", "j2-j4", epoch).estimated_elements(body, t_s)
+
+
 def _forecast() -> None:
     """What `orbtour forecast` needs beyond a plan: the way back to element sets."""
     from orbtour.study.forecast import forecast
@@ -146,6 +158,7 @@ _WARM_UPS: tuple[Callable[[], None], ...] = (
     partial(_plan, "electric", visit=2, duration="30d", propagator="sgp4"),
     partial(_plan, "removal", visit=2, duration="60d", tow_reentry=True, propagator="sgp4"),
     _last_arcs,
+    _mean_elements,
     _forecast,
     _lifetime,
     _tsp,

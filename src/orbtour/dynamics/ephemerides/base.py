@@ -139,6 +139,10 @@ class Ephemeris(ABC):
 
         return mean_of(self.forces, self.states(body, t_s), t_s)
 
+    def estimated_elements(self, body: Body, t_s: Floats) -> Floats:
+        """`mean_elements` for an estimate of many legs, which can do with less exact ones."""
+        return self.mean_elements(body, t_s)
+
     def lowest_periapsis_km(self, body: Body, t_s: Floats) -> float:
         """The least periapsis radius at these times of a mission. May raise UnusableBodyError."""
         return body.a_km * (1.0 - body.e)

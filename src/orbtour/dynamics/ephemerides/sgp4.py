@@ -87,6 +87,14 @@ class Sgp4(Ephemeris):
 
         return sgp4_states(body, self.age_s(body, t_s))
 
+    def estimated_elements(self, body: Body, t_s: Floats) -> Floats:
+        from orbtour.dynamics.mean.interpolated import interpolated_elements
+
+        # The Sun and the Moon add waves of two weeks, which a table would miss.
+        if body.is_high or self.forces.perturbations:
+            return self.mean_elements(body, t_s)
+        return interpolated_elements(self.mean_elements, body, t_s, self.forces.zonals)
+
     def lowest_periapsis_km(self, body: Body, t_s: Floats) -> float:
         from orbtour.astro.elements import periapsis_km
 

@@ -513,9 +513,12 @@ class LegModel:
         return drag_track(self._air, mean, t_s, self.motion.zonals, self.rules.ballistic_kg_m2)
 
     def _mean(self, body: Body | None, t_s: Floats) -> Floats:
-        """The mean elements of an object, or for None of the start orbit or state."""
+        """The mean elements of an object, or for None of the start orbit or state.
+
+        Those for a single time, and so those of every design, are exact.
+        """
         if body:
-            return self.motion.mean_elements(body, t_s)
+            return self.motion.estimated_elements(body, t_s)
         if self.rules.start_orbit:
             # With no target to aim at, the angles that the rules leave free are the equator's.
             equator = np.array([[EARTH_RADIUS_KM, 0.0, 0.0, 0.0, 0.0, 0.0]])
