@@ -28,6 +28,15 @@ def test_help_loads_no_heavy_library():
     assert f"orbtour {orbtour.__version__}" in done.stdout
 
 
+def test_planning_does_not_wait_for_scipys_solvers_to_load():
+    script = """if True:
+        import sys, orbtour.planner.pipeline, orbtour.report.page
+        slow = {"scipy.optimize", "scipy.ndimage", "scipy.sparse", "scipy.spatial", "scipy.special"}
+        sys.exit(" ".join(slow & sys.modules.keys()) or 0)
+    """
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
 @posix_only
 @pytest.mark.slow
 def test_a_first_run_says_that_it_compiles_and_can_be_interrupted(tmp_path):
