@@ -96,13 +96,13 @@ class Sgp4(Ephemeris):
         return interpolated_elements(self.mean_elements, body, t_s, self.forces.zonals)
 
     def lowest_periapsis_km(self, body: Body, t_s: Floats) -> float:
-        from orbtour.astro.elements import periapsis_km
+        from orbtour.dynamics.ephemerides.states.sgp4 import size_and_perigee_km
 
         self._check_lasts(body, end_s=float(t_s[-1]))
-        lowest_km = float(periapsis_km(self.states(body, t_s)).min())
-        if not lowest_km > 0.0:
+        a_km, perigee_km = size_and_perigee_km(self.states(body, t_s))
+        if not a_km.min() > 0.0:  # The orbit is not bound, or SGP4 has failed.
             raise UnusableBodyError(_DECAYS)
-        return lowest_km
+        return float(perigee_km.min())
 
     def _check_lasts(self, body: Body, end_s: float) -> None:
         """Follow an object from the epoch of its own elements to both ends of the mission."""

@@ -75,7 +75,7 @@ def first_failure(body: Body, date: datetime) -> tuple[Sgp4Failure, datetime] | 
     age_s = (date - body.epoch).total_seconds()
     steps = math.ceil(math.log(max(abs(age_s) / _FIRST_AGE_S, 1.0), _AGE_RATIO))
     ages_s = age_s / _AGE_RATIO ** np.arange(steps, -1, -1)
-    a_km, perigee_km = _size_and_perigee_km(sgp4_states(body, ages_s))
+    a_km, perigee_km = size_and_perigee_km(sgp4_states(body, ages_s))
     is_in_orbit = perigee_km > EARTH_RADIUS_KM + REENTRY_ALTITUDE_KM
     is_near = (a_km > _LEAST_SIZE_RATIO * body.a_km) & (a_km < _MOST_SIZE_RATIO * body.a_km)
     is_sound = is_in_orbit & is_near
@@ -89,7 +89,7 @@ def first_failure(body: Body, date: datetime) -> tuple[Sgp4Failure, datetime] | 
     return failure, body.epoch + timedelta(seconds=float(ages_s[first]))
 
 
-def _size_and_perigee_km(
+def size_and_perigee_km(
     states: NDArray[np.float64],
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The osculating semi-major axis and perigee radius, without loading the compiler."""
