@@ -65,7 +65,10 @@ class Campaign:
 
     @property
     def total_cost(self) -> float:
-        """What was minimised, any penalty aside: the cost, or without prices the ΔV in km/s."""
+        """The cost, or without prices the ΔV in km/s.
+
+        It is what was minimised, any penalty aside, unless the campaign `minimizes_time`.
+        """
         return math.fsum(self.costs)
 
     @property
@@ -84,6 +87,17 @@ class Campaign:
         if all(plan.total_value is None for plan in self.plans):
             return None
         return summed_value(plan.worth for plan in self.plans)
+
+    @property
+    def end_s(self) -> float:
+        """When the last mission is over, in seconds from the campaign's `epoch`."""
+        starts_and_plans = zip(self.starts_s, self.plans, strict=True)
+        return max(start_s + plan.end_s for start_s, plan in starts_and_plans)
+
+    @property
+    def minimizes_time(self) -> bool:
+        """Whether it was to end as soon as possible, with `duration_s` as the latest end."""
+        return any(plan.rules.minimize == "time" for plan in self.plans)
 
     @property
     def targets(self) -> tuple[str, ...]:

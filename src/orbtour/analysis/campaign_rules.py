@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from orbtour.analysis.campaign import Campaign, impossible_campaign_values
 from orbtour.astro.constants import DAY_S
+from orbtour.mission.campaign import Assignment
 from orbtour.mission.plan import PlanRecord
 
 _SLACK_S = 0.01
@@ -26,6 +27,8 @@ _SHARED_RULES = (
     "stay_dv_km_s",
     "margin_percent",
     "ballistic_kg_m2",
+    "budget_km_s",
+    "minimize",
 )
 
 
@@ -33,6 +36,18 @@ def spans_s(campaign: Campaign) -> list[tuple[float, float]]:
     """When each mission starts and ends, its last stay included."""
     starts_and_plans = zip(campaign.starts_s, campaign.plans, strict=True)
     return [(start_s, start_s + plan.end_s) for start_s, plan in starts_and_plans]
+
+
+def flown_assignments(campaign: Campaign) -> list[Assignment]:
+    """Each vehicle's start, and its targets with the times at which it reaches them."""
+    assignments = []
+    for start_s, plan in zip(campaign.starts_s, campaign.plans, strict=True):
+        arrivals_s = [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
+        if plan.rules.launched:
+            arrivals_s.insert(0, 0.0)
+        on_calendar_s = tuple(start_s + t_s for t_s in arrivals_s)
+        assignments.append(Assignment(start_s, plan.targets, on_calendar_s))
+    return assignments
 
 
 def campaign_faults(campaign: Campaign) -> Iterator[str]:

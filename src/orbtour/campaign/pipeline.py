@@ -57,7 +57,7 @@ _DRAWING_S = 0.07  # The pages take about this long, for each visit.
 _FINISHING_MARGIN = 1.3  # The time that is kept is this many times what those stages should take.
 _MOST_FINISHING_SHARE = 0.6  # It is at most this share of the limit.
 
-KeepState = Callable[[SearchState, FleetSize, Sequence[Assignment]], None]
+KeepState = Callable[[SearchState | None, FleetSize, Sequence[Assignment]], None]
 """Is given each state of the search, with the size and the assignments of its best schedule."""
 
 
@@ -68,7 +68,7 @@ class CampaignProgress:
     Attributes
     ----------
     stage
-        "compiling", "shortlist", "search", "polish", "flight" or "writing".
+        "compiling", "duration", "shortlist", "search", "polish", "flight" or "writing".
     fraction
         How much of the stage is done, where that is known.
     best
@@ -110,7 +110,7 @@ class CampaignPlanner:
         """Search, from a stored state if there is one, and fly the best that is found."""
         ordinary = None
         if self._campaign.fleet.vehicles == 1:
-            ordinary = self._plan_single_vehicle()
+            ordinary = self.plan_single_vehicle()
         if ordinary is None:
             return self._search_and_fly(state)
 
@@ -131,15 +131,13 @@ class CampaignPlanner:
         plans = self._flights.plans(self._campaign, assignments)
         return self._verified_result(assignments, plans, CampaignSearch(stopped="replayed"))
 
-    def _plan_single_vehicle(self) -> Campaign | None:
+    def plan_single_vehicle(self) -> Campaign | None:
         """Give the whole problem to the ordinary planner. Returns None if that finds no plan."""
         self._report(CampaignProgress("flight"))
-        mission = replace(
-            self._mission,
-            visit=self._campaign.rules.visit,
-            budget_km_s=None,
-            minimize=objective_of(self._mission, self._campaign),
-        )
+        mission = replace(self._mission, visit=self._campaign.rules.visit)
+        if mission.minimize != "time":
+            minimize = objective_of(mission, self._campaign)
+            mission = replace(mission, budget_km_s=None, minimize=minimize)
         settings = vars(self._run.settings) | penalty_keywords(self._campaign, start_s=0.0)
         plan = plan_mission(self._campaign.budget_km_s, settings, mission)
         if isinstance(plan, NoPlan):

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.analysis.campaign import Campaign, impossible_campaign_values
-from orbtour.analysis.campaign_rules import campaign_faults
+from orbtour.analysis.campaign_rules import campaign_faults, flown_assignments
+from orbtour.analysis.plan import Plan
 from orbtour.dynamics.ephemerides.registry import Propagator
 from orbtour.errors import InputError
 from orbtour.formats.atomic import PathLike
@@ -164,13 +165,20 @@ def _plan_path(number: int) -> Path:
 
 def _derived_figures(campaign: Campaign) -> dict[str, Any]:
     """All that the file repeats from the plans. Writing and checking both use this."""
+    plans_and_assignments = zip(campaign.plans, flown_assignments(campaign), strict=True)
+    missions = [
+        _mission_figures(campaign, number, plan, assignment)
+        for number, (plan, assignment) in enumerate(plans_and_assignments, 1)
+    ]
     figures: dict[str, Any] = {
         "total_cost": campaign.total_cost,
         "total_dv_km_s": campaign.total_dv_km_s,
-        "missions": [_mission_figures(campaign, index) for index in range(len(campaign.plans))],
+        "missions": missions,
     }
     if campaign.plans[0].rules.value:
         figures["total_value"] = campaign.total_value
+    if campaign.minimizes_time:
+        figures |= {"minimize": "time", "end_s": campaign.end_s}
     if propagator := campaign.plans[0].propagator:
         figures["propagator"] = propagator
     if (name := campaign.plans[0].penalty_function) is not None:
@@ -181,23 +189,21 @@ def _derived_figures(campaign: Campaign) -> dict[str, Any]:
     return figures
 
 
-def _mission_figures(campaign: Campaign, index: int) -> dict[str, Any]:
+def _mission_figures(
+    campaign: Campaign, number: int, plan: Plan, assignment: Assignment
+) -> dict[str, Any]:
     """The entry of one mission. Its times count from the campaign's time zero."""
-    plan = campaign.plans[index]
     masses = plan.masses
-    start_s = campaign.starts_s[index]
+    start_s = assignment.start_s
     end_s = start_s + plan.end_s
-    arrivals_s = [leg.arrive_s for leg in plan.legs if plan.rules.is_target(leg.target)]
-    if plan.rules.launched:
-        arrivals_s.insert(0, 0.0)
     return {
-        "plan": _plan_path(index + 1).as_posix(),
+        "plan": _plan_path(number).as_posix(),
         "start": plan.epoch,
         "end": plan.epoch + timedelta(seconds=end_s - start_s) if plan.epoch else None,
         "start_s": start_s,
         "end_s": end_s,
         "targets": list(plan.targets),
-        "arrivals_s": [start_s + t_s for t_s in arrivals_s],
+        "arrivals_s": list(assignment.arrivals_s),
         "dv_km_s": plan.total_dv_km_s,
         "launch_mass_kg": masses.launch_kg if masses else None,
         "propellant_kg": masses.total_propellant_kg if masses else None,

@@ -86,6 +86,9 @@ class Outcome:
         cases that are valued by the same measure can beat each other.
     total_penalty_km_s
         As in the plan, if the sweep was given a `penalty`.
+    minimized, end_days
+        "dv", "propellant" or "time", and when the plan ends. Tables show both if any case minimises
+        time, and `end_days` is then the duration by which cases are `unbeaten`.
     """
 
     options: Mapping[str, str]
@@ -107,7 +110,6 @@ class Outcome:
     # that the planner minimised, which is either the ΔV or the propellant, with any penalty.
     _worth: float = field(default=0.0, repr=False, compare=False)
     _cost: float = field(default=math.inf, repr=False, compare=False)
-    _minimizes_propellant: bool = field(default=False, repr=False, compare=False)
     _: KW_ONLY
     target_lifetime_years: float | None = None
     chaser_lifetime_years: float | None = None
@@ -116,6 +118,8 @@ class Outcome:
     total_value: float | None = None
     valued_by: str | None = None
     total_penalty_km_s: float | None = None
+    minimized: str | None = None
+    end_days: float | None = None
 
     @classmethod
     def of(cls, case: Case, plan: Plan, path: Path) -> "Outcome":
@@ -124,10 +128,9 @@ class Outcome:
         if plan.version != __version__:
             warnings = (f"some plans are kept from orbtour {plan.version}", *warnings)
         masses = plan.masses
-        minimizes_propellant = plan.rules.minimize == "propellant"
         penalty_km_s = plan.total_penalty_km_s
         cost = plan.total_dv_km_s + penalty_km_s
-        if masses and plan.spacecraft and minimizes_propellant:
+        if masses and plan.spacecraft and plan.rules.minimize == "propellant":
             cost = masses.total_propellant_kg + penalty_as_kg(plan.spacecraft, penalty_km_s)
         left = plan.left_in_orbit
         targets_years = [each.lifetime_years for each in left if each.id is not None]
@@ -153,7 +156,8 @@ class Outcome:
             total_penalty_km_s=None if plan.penalty_function is None else penalty_km_s,
             _worth=plan.worth,
             _cost=cost,
-            _minimizes_propellant=minimizes_propellant,
+            minimized=plan.rules.minimize,
+            end_days=plan.end_s / DAY_S,
         )
 
     def label(self, without: str = "") -> str:
@@ -163,9 +167,11 @@ class Outcome:
     def _rank(self, mission: Mission) -> tuple[float, ...]:
         """A key that sorts better plans first, by the aim that the planner had.
 
-        Within a budget or a tank, the aim is the most worth. Otherwise it is the least cost for
-        each unit of worth.
+        Unless that was time: within a budget or a tank, the aim is the most worth. Otherwise it
+        is the least cost for each unit of worth.
         """
+        if mission.minimize == "time":
+            return (math.inf if self.end_days is None else self.end_days, self._cost)
         has_tank = mission.spacecraft is not None and mission.spacecraft.propellant_kg is not None
         if mission.budget_km_s or (has_tank and mission.visit is None):
             if self._worth == 0.0:  # Then the planner aimed at the most targets.
@@ -212,7 +218,8 @@ class Outcomes(list[Outcome]):
             for name in self[0].options:
                 columns[name] = [each.options[name] for each in self]
         result_types = dict(_FRAME_TYPES)
-        result_types |= dict.fromkeys(_optional_columns(self), float)
+        for name in _optional_columns(self):
+            result_types[name] = str if name == "minimized" else float
         for name in result_types:
             columns[name] = [getattr(each, name) for each in self]
         columns["route"] = [" ".join(each.route) or None for each in self]
@@ -231,9 +238,14 @@ def ranked_by(outcomes: Sequence[Outcome]) -> Cost:
     spacecraft = {
         tuple(each.options.get(name) for name in _SPACECRAFT_OPTIONS) for each in outcomes
     }
-    if len(spacecraft) > 1 or any(each._minimizes_propellant for each in planned):
+    if len(spacecraft) > 1 or any(each.minimized == "propellant" for each in planned):
         return "launch_mass_kg"
     return "total_dv_km_s"
+
+
+def minimizes_time(outcomes: Sequence[Outcome]) -> bool:
+    """Whether any case does. Cases are then compared by the time that they use."""
+    return any(each.minimized == "time" for each in outcomes)
 
 
 def sweep_csv(outcomes: Sequence[Outcome]) -> str:
@@ -267,9 +279,12 @@ def _csv_results(outcome: Outcome, optional: Sequence[str]) -> dict[str, Any]:
 
 
 def _optional_columns(outcomes: Sequence[Outcome]) -> list[str]:
-    """Those that some case has a value for."""
-    return [
+    """Those that some case has a value for, and those of time if some case minimises it."""
+    names = [
         name
         for name in _OPTIONAL_COLUMNS
         if any(getattr(each, name) is not None for each in outcomes)
     ]
+    if minimizes_time(outcomes):
+        names += ["minimized", "end_days"]
+    return names

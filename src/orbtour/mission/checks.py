@@ -32,6 +32,16 @@ def check_mission(mission: Mission) -> None:
     _check_vehicle(mission)
 
 
+def check_haste_is_limited(mission: Mission) -> None:
+    """Refuse to minimise time if nothing keeps the legs from being as short as one likes."""
+    if mission.minimize != "time" or mission.has_budget_or_tank or mission.propulsion.engine:
+        return
+    raise InputError(
+        "--minimize time needs a limit, since ever larger impulses make a mission ever shorter: "
+        "give --budget, --propellant or --thrust"
+    )
+
+
 def check_has_element_sets(catalog: Catalog, subject: str) -> None:
     """Refuse a table for an option or a command that only TLEs and OMMs have a use for."""
     if catalog.kind not in FORECASTS:

@@ -61,8 +61,9 @@ def check_relations(record: Any) -> None:
     """Refuse an option that is given with a rival, or without the one that it needs."""
     given = given_options(record)
     names = {option.name for option in given}
+    minimize = getattr(record, "minimize", None)
     for option in given:
-        rival = next((other for other in given if option.contradicts(other)), None)
+        rival = next((other for other in given if option.contradicts(other, minimize)), None)
         if rival and option.rivals:
             raise InputError(
                 f"{option.flag} and {rival.flag} contradict each other: "

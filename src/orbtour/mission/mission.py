@@ -113,7 +113,7 @@ class Mission:
     visit
         How many targets to choose. Default: all.
     budget_km_s
-        Instead of `visit`: as many targets as this ΔV allows.
+        Instead of `visit`: as many targets as this ΔV allows. With `minimize="time"`, a limit.
     order
         Ids to visit in this order.
     stay_days
@@ -160,7 +160,9 @@ class Mission:
         The ballistic coefficient of a towed target whose attributes give none, for its lifetime.
         Default: from its element sets.
     minimize
-        "dv" or "propellant". Default: "propellant" when towing with a spacecraft, else "dv".
+        "dv", "propellant" or "time". Default: "propellant" when towing with a spacecraft, else
+        "dv". With "time", the mission ends as soon as `budget_km_s`, the tank and the thrust allow,
+        and its duration is the latest end.
     attributes
         Rules for single targets, as `read_attributes` returns them. They override the catalogue's.
     value
@@ -227,7 +229,7 @@ class Mission:
     tow_altitude_km: float | None = None
     tow_perigee_km: float | None = None
     target_mass_kg: float | None = None
-    minimize: Literal["default", "dv", "propellant"] = "default"
+    minimize: Literal["default", "dv", "propellant", "time"] = "default"
     attributes: Sequence[TargetRules] = ()
     require: Sequence[str] | None = None
     exclude: Sequence[str] | None = None
@@ -284,8 +286,13 @@ class Mission:
     @property
     def is_budgeted(self) -> bool:
         """Whether a budget or a tank decides how many targets are visited."""
-        if self.visit is not None or self.order is not None:
+        if self.visit is not None or self.order is not None or self.minimize == "time":
             return False
+        return self.has_budget_or_tank
+
+    @property
+    def has_budget_or_tank(self) -> bool:
+        """Whether anything limits the ΔV or the propellant."""
         has_tank = self.spacecraft is not None and self.spacecraft.propellant_kg is not None
         return has_tank or self.budget_km_s is not None
 

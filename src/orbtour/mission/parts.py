@@ -87,7 +87,7 @@ class Vehicle:
     """The chaser, the limits on its legs, and what it is to save."""
 
     spacecraft: Spacecraft | None
-    minimize: Literal["dv", "propellant"]
+    minimize: Literal["dv", "propellant", "time"]
     min_altitude_km: float | None
     max_burns: int | None
     margin_percent: float

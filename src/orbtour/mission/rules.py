@@ -138,7 +138,7 @@ class Rules:
     target_mass_kg
         The mass of a towed target that has none of its own.
     minimize
-        "dv" or "propellant".
+        "dv", "propellant" or "time".
     stops
         The targets that have rules of their own.
     exclude
@@ -173,7 +173,7 @@ class Rules:
     returns: bool = added(False, version=2)
     tow: OrbitGoal | None = added(None, version=2)
     target_mass_kg: float | None = added(None, version=2)
-    minimize: Literal["dv", "propellant"] = added("dv")
+    minimize: Literal["dv", "propellant", "time"] = added("dv", value_versions={"time": 3})
     stops: tuple[Stop, ...] = added((), version=2)
     exclude: tuple[str, ...] = added(())
     stay_dv_km_s: float = added(0.0, version=2)

@@ -158,6 +158,8 @@ class Option:
     rivals: Rivals | None = None
     allowed_with: str | None = None
     """The name of a rival with which it may be given after all."""
+    only_limits: str | None = None
+    """The word of `--minimize` under which it is only a limit, and so has no rivals."""
     needs: str | None = None
     """The name of an option without which it means nothing."""
     method: Literal["default", "published"] | None = None
@@ -176,8 +178,15 @@ class Option:
     def usual(self) -> str | None:
         return self.kind.usual if isinstance(self.kind, Number | Span) else None
 
-    def contradicts(self, other: "Option") -> bool:
+    def rivals_under(self, minimize: str | None) -> Rivals | None:
+        """The question that it answers in a mission that minimises this."""
+        if self.only_limits and self.only_limits == minimize:
+            return None
+        return self.rivals
+
+    def contradicts(self, other: "Option", minimize: str | None = None) -> bool:
         """Whether the two may not be given together."""
-        if other is self or self.rivals is None or other.rivals != self.rivals:
+        rivals = self.rivals_under(minimize)
+        if other is self or rivals is None or other.rivals_under(minimize) != rivals:
             return False
         return self.allowed_with != other.name and other.allowed_with != self.name

@@ -143,7 +143,9 @@ _MISSION = (
         field="budget_km_s",
         kind=Number("km/s", above_zero(), usual="0..8km/s"),
         placeholder="KM_S",
-        help="Instead of --visit: visit as many as this ΔV allows, in km/s.",
+        help="Instead of --visit: visit as many as this ΔV allows, in km/s. "
+        "With --minimize time, a limit.",
+        only_limits="time",
         none="none",
         scope="choice",
         rivals=_HOW_MANY,
@@ -486,9 +488,10 @@ _TOWING = (
     Option(
         name="minimize",
         field="minimize",
-        kind=Choice(("dv", "propellant", "default")),
+        kind=Choice(("dv", "propellant", "time", "default")),
         placeholder="WHAT",
-        help="dv or propellant. Default: propellant when towing with a spacecraft, else dv.",
+        help="dv, propellant, or time: end as soon as --budget, --propellant or --thrust allows. "
+        "Default: propellant when towing with a spacecraft, else dv.",
         scope="tour",
     ),
 )

@@ -11,6 +11,7 @@ from orbtour.planner.run import Run
 from orbtour.planner.search.budget import check_affordable, plan_within_budget
 from orbtour.planner.search.method import plan_at_one_mass
 from orbtour.planner.search.penalty_weight import plan_with_penalty
+from orbtour.planner.soonest.one_vehicle import plan_soonest
 
 
 def default_tour(problem: Problem, run: Run) -> Draft:
@@ -33,7 +34,10 @@ def default_tour(problem: Problem, run: Run) -> Draft:
 def _plan_within_limits(problem: Problem, run: Run) -> Draft:
     if problem.most_visits:
         return plan_within_budget(problem, run, plan_default)
-    draft = plan_default(problem, run)
+    if problem.rules.minimize == "time":
+        draft = plan_soonest(problem, run, plan_default)
+    else:
+        draft = plan_default(problem, run)
     check_affordable(problem, draft)
     return draft
 

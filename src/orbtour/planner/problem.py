@@ -1,7 +1,7 @@
 """What a planning method is given, and what it gives back."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbtour.dynamics.ephemerides.body import Body
+from orbtour.dynamics.ephemerides.body import Body, by_id
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InfeasibleError
 from orbtour.mission.engine import Engine
@@ -229,6 +229,16 @@ class Problem:
 
     def visiting(self, visit: int) -> "Problem":
         return replace(self, rules=replace(self.rules, visit=visit))
+
+    def lasting(self, duration_s: float) -> "Problem":
+        return replace(self, rules=replace(self.rules, duration_s=duration_s))
+
+    def along(self, route: Iterable[str]) -> "Problem":
+        """The problem with only the objects of a route, in that order."""
+        known = by_id(self.bodies)
+        ids = tuple(dict.fromkeys(route))  # A route that returns names its start twice.
+        rules = replace(self.rules, order=tuple(filter(self.rules.is_target, ids)))
+        return replace(self, bodies=tuple(known[id] for id in ids), rules=rules, most_visits=False)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from orbtour.planner.diagnosis.weak_engine import check_engine_for_leg, check_en
 from orbtour.planner.diagnosis.weak_last_burn import check_last_burns
 from orbtour.planner.problem import Draft, Method, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.search.lowering_time import plan_with_best_lowering
+from orbtour.planner.search.lowering_time import plan_with_best_lowering, with_best_share
 from orbtour.planner.search.thrust_masses import (
     plan_until_masses_agree,
     with_leg_mass,
@@ -33,6 +33,10 @@ class PropulsionPlanner(ABC):
         """The same for a mission of this one leg."""
 
     @abstractmethod
+    def weighed(self, problem: Problem, run: Run) -> Problem:
+        """The problem as `plan_tour` first gives it to a method."""
+
+    @abstractmethod
     def check_strength_for_tour(self, problem: Problem, run: Run) -> None:
         """Raise WeakEngineError if a stronger engine would have given the search a tour."""
 
@@ -50,6 +54,9 @@ class ImpulsivePlanner(PropulsionPlanner):
     def plan_leg(self, problem: Problem, leg: PlannedLeg, run: Run, method: Method) -> Draft:
         return method(problem, run)
 
+    def weighed(self, problem: Problem, run: Run) -> Problem:
+        return problem
+
     def check_strength_for_tour(self, problem: Problem, run: Run) -> None:
         return
 
@@ -61,13 +68,17 @@ class FiniteThrustPlanner(PropulsionPlanner):
     """A leg's pace depends on the propellant for later legs, so planning begins with a guess."""
 
     def plan_tour(self, problem: Problem, run: Run, method: Method) -> Draft:
-        weighed, _ = with_tour_mass(problem, run)
+        weighed = self.weighed(problem, run)
         if not weighed.makes_last_burns:
             raise NoTourError
         return plan_until_masses_agree(weighed, run, method)
 
     def plan_leg(self, problem: Problem, leg: PlannedLeg, run: Run, method: Method) -> Draft:
         return plan_until_masses_agree(with_leg_mass(problem, leg), run, method)
+
+    def weighed(self, problem: Problem, run: Run) -> Problem:
+        weighed, _ = with_tour_mass(problem, run)
+        return weighed
 
     def check_strength_for_tour(self, problem: Problem, run: Run) -> None:
         check_last_burns(problem, run)
@@ -84,6 +95,11 @@ class TwoEnginePlanner(FiniteThrustPlanner):
         if not problem.leg_model.steps.needs_last_burn:
             return super().plan_tour(problem, run, method)
         return plan_with_best_lowering(problem, run, method)
+
+    def weighed(self, problem: Problem, run: Run) -> Problem:
+        if not problem.leg_model.steps.needs_last_burn:
+            return super().weighed(problem, run)
+        return with_best_share(problem, run)
 
     def check_strength_for_tour(self, problem: Problem, run: Run) -> None:
         check_engine_for_tour(replace(problem, lowering_share=0.0), run)

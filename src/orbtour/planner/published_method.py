@@ -19,9 +19,9 @@ def published_problem(mission: Mission) -> Problem:
 
     The declarations of the options say which of them this method refuses outright.
     """
-    if mission.minimize == "propellant":
+    if mission.minimize not in ("default", "dv"):
         raise InputError(
-            "--minimize propellant is for the default method only: use --method default"
+            f"--minimize {mission.minimize} is for the default method only: use --method default"
         )
     catalog = mission.catalog
     if catalog.attributes:

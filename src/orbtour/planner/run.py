@@ -24,7 +24,8 @@ class Progress:
     Attributes
     ----------
     stage
-        "compiling", "search", "fixed-epochs", "free-epochs", "bound", "verify" or "advice".
+        "compiling", "duration", "search", "fixed-epochs", "free-epochs", "bound", "verify" or
+        "advice".
     fraction
         How much of the stage is done, where that is known.
     best_km_s

@@ -14,7 +14,7 @@ from orbtour.report import penalty
 from orbtour.report.propulsion import propulsion_display
 from orbtour.report.service import service_display
 from orbtour.report.value import value_facts
-from orbtour.report.wording import Numbers
+from orbtour.report.wording import Numbers, time_used_text
 
 _FRAMES = {
     "ORBIT-PLANE": "The plane of the orbits, with phase counted from x",
@@ -78,6 +78,8 @@ def rules(plan: Plan) -> dict[str, str]:
     facts |= value_facts(plan.rules.value)
     if plan.rules.minimize == "propellant":
         facts["Minimised"] = "Propellant"
+    elif plan.rules.minimize == "time":
+        facts["Minimised"] = f"Time, {time_used_text(plan.end_s, plan.rules.duration_s)}"
     facts |= penalty.facts(plan)
     if plan.downloaded:
         facts["Downloaded"] = f"{plan.downloaded:%Y-%m-%d %H:%M} UTC"

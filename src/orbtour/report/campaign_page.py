@@ -12,7 +12,7 @@ from orbtour.report.charts import fleet
 from orbtour.report.reentry import reentry_charts, reentry_section
 from orbtour.report.shell import render_page
 from orbtour.report.value import value_facts, value_total
-from orbtour.report.wording import file_name
+from orbtour.report.wording import file_name, time_used_text
 
 PAGE_NAME = "campaign.html"
 REPORT_NAME = "report.html"
@@ -41,6 +41,7 @@ def render_campaign(campaign: Campaign, faults: Sequence[str] = ()) -> str:
         value=value_total(campaign.plans),
         dates=[date_text(campaign, t_s) for t_s in (0.0, campaign.duration_s)],
         days=campaign.duration_s / DAY_S,
+        end_days=campaign.end_s / DAY_S,
         titles=list(columns),
         rows=list(zip(*columns.values(), strict=True)),
         reentries=reentry_section(falling),
@@ -69,6 +70,9 @@ def _facts(campaign: Campaign) -> dict[str, str]:
         facts["Missions"] = f"one after another, at least {asked.gap_days:g} days apart"
     if asked.is_priced:
         facts["Minimised"] = f"the sum over the missions of {_cost_formula(campaign)}"
+    if campaign.minimizes_time:
+        used = time_used_text(campaign.end_s, campaign.duration_s)
+        facts["Minimised"] = f"the time until the last mission ends, {used}"
     facts |= penalty.facts(campaign.plans[0])
     facts |= value_facts(campaign.plans[0].rules.value)
     if search.stopped == "replayed":

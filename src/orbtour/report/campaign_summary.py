@@ -15,13 +15,14 @@ from orbtour.printable import safe_text
 from orbtour.report import lifetimes, penalty, trust, value
 from orbtour.report.progress import COMPILING, progress_line
 from orbtour.report.terminal import table
-from orbtour.report.wording import looser_limit_text
+from orbtour.report.wording import looser_limit_text, time_used_text
 
 if TYPE_CHECKING:
     from orbtour.campaign.pipeline import CampaignProgress
 
 _STAGES = {
     "compiling": COMPILING,
+    "duration": "Searching for the shortest calendar",
     "shortlist": "Looking the objects over",
     "search": "Sharing the objects among the vehicles",
     "polish": "Polishing the best campaigns",
@@ -129,7 +130,10 @@ def _total(campaign: Campaign) -> str:
         total = f"a cost of {cost_text(campaign.fleet, campaign.total_cost)} and {total}"
     objects = counted(len(campaign.targets), "object")
     missions = counted(len(campaign.plans), "mission")
-    return f"Total: {total} for {objects} in {missions}."
+    line = f"Total: {total} for {objects} in {missions}."
+    if campaign.minimizes_time:
+        line += f"\nMinimised: time, {time_used_text(campaign.end_s, campaign.duration_s)}."
+    return line
 
 
 def _verification(campaign: Campaign) -> str:

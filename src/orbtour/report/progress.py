@@ -16,6 +16,7 @@ _LOG_INTERVAL_S = 5.0
 _HALF_OF_KERNELS = 30  # how many there will be is not known, so the bar slows down as it fills
 _STAGES = {
     "compiling": COMPILING,
+    "duration": "Searching for the shortest duration",
     "search": "Searching for order and epochs",
     "fixed-epochs": "Designing the legs",
     "free-epochs": "Refining the epochs",

@@ -19,7 +19,7 @@ from orbtour.report.reentry import reentry_summary
 from orbtour.report.service import service_display
 from orbtour.report.terminal import table
 from orbtour.report.value import value_lines, value_text
-from orbtour.report.wording import STAGE_NAMES, Numbers, looser_limit_text
+from orbtour.report.wording import STAGE_NAMES, Numbers, looser_limit_text, time_used_text
 
 
 def plan_summary(plan: Plan) -> str:
@@ -52,6 +52,7 @@ def verdict_summary(plan: Plan, faults: Sequence[str]) -> str:
         lines += [
             *_orbits(plan),
             _total(plan),
+            *_time_used(plan),
             *penalty.total_lines([plan]),
             *value_lines([plan]),
             _verification(plan),
@@ -203,6 +204,7 @@ def _totals(plan: Plan) -> list[str]:
         lines.append("The time limit cut planning short; this is the best plan found until then.")
     lines += _orbits(plan)
     lines.append(_total(plan))
+    lines += _time_used(plan)
     lines += penalty.total_lines([plan])
     lines += value_lines([plan])
     if gap := gap_text(plan):
@@ -217,6 +219,12 @@ def _totals(plan: Plan) -> list[str]:
             line += f"; the tank holds {plan.spacecraft.propellant_kg:,.1f} kg"
         lines.append(f"{line}.")
     return lines
+
+
+def _time_used(plan: Plan) -> list[str]:
+    if plan.rules.minimize != "time":
+        return []
+    return [f"Minimised: time, {time_used_text(plan.end_s, plan.rules.duration_s)}."]
 
 
 def _total(plan: Plan) -> str:

@@ -10,12 +10,13 @@ from orbtour.errors import joined
 from orbtour.formats.config.cases import Case
 from orbtour.formats.config.options import value_text
 from orbtour.formats.config.request import Request
-from orbtour.formats.sweep_table import Outcome, ranked_by
+from orbtour.formats.sweep_table import Outcome, minimizes_time, ranked_by
 from orbtour.options.declaration import Option
 from orbtour.options.table import OPTIONS
 from orbtour.report.charts.sweep import (
     LAUNCH_MASS,
     PROPELLANT,
+    TIME_USED,
     Measure,
     against_option,
     against_targets,
@@ -29,6 +30,7 @@ from orbtour.report.sweep_summary import (
     has_reserves,
     lifetime_columns,
     tally,
+    time_columns,
     unbeaten_meaning,
     value_columns,
     value_notes,
@@ -70,6 +72,7 @@ def render_sweep(
         by_mass=cost == LAUNCH_MASS.field,
         criteria=joined(criteria(outcomes), "and"),
         meaning=unbeaten_meaning(outcomes),
+        time_columns=time_columns,
         value_columns=value_columns,
         value_notes=value_notes(outcomes),
         warnings=distinct_warnings(outcomes),
@@ -95,6 +98,8 @@ def _figures(
     for option in axes:
         name = option.name
         figures[name] = against_option(option, cases, outcomes, total_dv)
+        if minimizes_time(outcomes):
+            figures[f"{name} time"] = against_option(option, cases, outcomes, TIME_USED)
         if by_mass:
             figures[f"{name} launch mass"] = against_option(option, cases, outcomes, LAUNCH_MASS)
         if shows_propellant:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from orbtour.errors import counted, joined
-from orbtour.formats.sweep_table import Cost, Outcome, ranked_by
+from orbtour.formats.sweep_table import Cost, Outcome, minimizes_time, ranked_by
 from orbtour.mission.lifetime import years_text
 from orbtour.printable import safe_text
 from orbtour.report.gap import BOUND_NAME
@@ -27,7 +27,8 @@ def tally(outcomes: Sequence[Outcome]) -> str:
 
 def criteria(outcomes: Sequence[Outcome]) -> list[str]:
     """What a case may be unbeaten in."""
-    names = [COST_NAMES[ranked_by(outcomes)], "duration", "targets"]
+    duration = "time used" if minimizes_time(outcomes) else "duration"
+    names = [COST_NAMES[ranked_by(outcomes)], duration, "targets"]
     if any(each.total_value is not None for each in outcomes):
         names.append("value")
     if any(each.total_penalty_km_s is not None for each in outcomes):
@@ -42,6 +43,16 @@ def unbeaten_meaning(outcomes: Sequence[Outcome]) -> str:
     return (
         f"{rivals} is better in {joined(criteria(outcomes), 'or')} without being worse in another"
     )
+
+
+def time_columns(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+    """The cells of what each case minimised and of when it ends, if any minimised time."""
+    if not minimizes_time(outcomes):
+        return {}
+    return {
+        "Minimised": [each.minimized or "" for each in outcomes],
+        "Days used": ["" if each.end_days is None else f"{each.end_days:.5g}" for each in outcomes],
+    }
 
 
 def value_columns(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
@@ -114,6 +125,7 @@ def sweep_summary(outcomes: Sequence[Outcome]) -> str:
 def _table(shown: Sequence[Outcome], cost: Cost) -> str:
     results = {
         "Targets": [str(each.targets or "") for each in shown],
+        **time_columns(shown),
         **value_columns(shown),
         "Total, km/s": [_fixed(each.total_dv_km_s, 6) for each in shown],
         BOUND_NAME: [_fixed(each.estimated_bound_km_s, 6) for each in shown],

@@ -16,6 +16,10 @@ STAGE_NAMES = {
 }
 
 
+def time_used_text(end_s: float, latest_s: float) -> str:
+    return f"{end_s / DAY_S:.5g} of the {latest_s / DAY_S:g} days allowed"
+
+
 def looser_limit_text(checks: Sequence[Check]) -> str:
     """What follows the worst miss if a very long leg may miss by more than usual, or else ""."""
     loosest_m = max(check.tolerance_m for check in checks)

@@ -12,6 +12,7 @@ from typing import Any, Literal, Unpack
 from orbtour.analysis.campaign import Campaign
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress, KeepState
 from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.soonest import SoonestCampaignPlanner
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike, write_file
 from orbtour.formats.campaign_file import CHECKPOINT_NAME, read_orders
@@ -22,7 +23,7 @@ from orbtour.mission.checks import check_campaign_settings, check_is_mission
 from orbtour.mission.mission import Mission
 from orbtour.mission.settings import CampaignKeywords, Settings, settings_of
 from orbtour.planner.penalty import Penalty, check_takes_penalty
-from orbtour.planner.run import start_run
+from orbtour.planner.run import Run, start_run
 from orbtour.routing.user_cost import CostFunction
 from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_as_begun import as_begun, as_replayed
@@ -55,6 +56,7 @@ def plan_campaign(
     mission
         Its epoch and duration span the whole campaign, and `visit` counts over all vehicles.
         Its other rules hold for each vehicle. The tank and `budget_km_s` are only limits here.
+        With `minimize="time"`, the last mission ends as soon as possible, whatever that costs.
     vehicles
         Exactly this many, or "auto" for as many as is cheapest.
     gap_days
@@ -167,11 +169,7 @@ class CampaignRun:
             self._checkpoints(folder) as keep_state,
         ):
             run = replace(run, started_s=self._started_s)
-            planner = CampaignPlanner(self.mission, self._campaign, run, report, keep_state)
-            if claim.replayed is None:
-                result = planner.plan(folder.state if folder else None)
-            else:
-                result = planner.replay(claim.replayed)
+            result = self._planned(claim, folder, run, report, keep_state)
         plans = tuple(replace(plan, command=claim.command) for plan in result.plans)
         result = replace(
             result, plans=plans, command=claim.command, warnings=(*result.warnings, *warnings)
@@ -180,6 +178,24 @@ class CampaignRun:
             report(CampaignProgress("writing"))
             folder.store(result)
         return result
+
+    def _planned(
+        self,
+        claim: Claim,
+        folder: CampaignFolder | None,
+        run: Run,
+        report: Callable[[CampaignProgress], None],
+        keep_state: KeepState,
+    ) -> Campaign:
+        if self.mission.minimize == "time":
+            soonest = SoonestCampaignPlanner(self.mission, self._campaign, run, report, keep_state)
+            if claim.replayed is None:
+                return soonest.plan(folder.best_orders if folder else ())
+            return soonest.replay(claim.replayed)
+        planner = CampaignPlanner(self.mission, self._campaign, run, report, keep_state)
+        if claim.replayed is None:
+            return planner.plan(folder.state if folder else None)
+        return planner.replay(claim.replayed)
 
     def _read_replay(self, replay: PathLike) -> Sequence[Assignment]:
         """Read the orders to replay. Raise InputError if they do not answer this campaign."""
@@ -231,11 +247,13 @@ class _CheckpointWriter:
         self._file = file
         self._question = question
         self._is_new_file = not file.exists()
-        self._unwritten: tuple[SearchState, FleetSize, Sequence[Assignment]] | None = None
+        self._unwritten: tuple[SearchState | None, FleetSize, Sequence[Assignment]] | None = None
         self._written_best: FleetSize | None = None
         self._written_s = 0.0
 
-    def keep(self, state: SearchState, best: FleetSize, missions: Sequence[Assignment]) -> None:
+    def keep(
+        self, state: SearchState | None, best: FleetSize, missions: Sequence[Assignment]
+    ) -> None:
         self._unwritten = (state, best, missions)
         if best != self._written_best or time.monotonic() > self._written_s + _CHECKPOINT_S:
             self.flush()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.analysis.campaign import Campaign
+from orbtour.analysis.campaign_rules import flown_assignments
 from orbtour.campaign.search.population import SearchState
 from orbtour.errors import InputError
 from orbtour.formats.atomic import write_files
@@ -55,6 +56,11 @@ class CampaignFolder:
     state: SearchState | None = None
     warnings: tuple[str, ...] = ()
 
+    @property
+    def best_orders(self) -> Sequence[Assignment]:
+        """Those of its checkpoint, if it has one."""
+        return _stored_orders(self.path / CHECKPOINT_NAME)
+
     def store(self, campaign: Campaign) -> None:
         """Write all files together. Then take away the missions of an earlier, larger result."""
         texts = {}
@@ -80,10 +86,7 @@ class CampaignFolder:
 
     def _checkpoint_without_search(self, campaign: Campaign) -> str:
         """A replay, or a single vehicle, needs no search. Its folder must still say whose it is."""
-        missions = self.claim.replayed or [
-            Assignment(start_s, plan.targets)
-            for start_s, plan in zip(campaign.starts_s, campaign.plans, strict=True)
-        ]
+        missions = self.claim.replayed or flown_assignments(campaign)
         best = FleetSize(vehicles=len(missions), cost=campaign.total_cost, missing=0)
         return checkpoint_text(self.claim.question, None, best, missions)
 

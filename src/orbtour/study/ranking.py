@@ -8,7 +8,7 @@ from typing import NamedTuple
 from orbtour.astro.constants import DAY_S
 from orbtour.formats.config.cases import Case
 from orbtour.formats.config.variations import identity_of
-from orbtour.formats.sweep_table import Outcome, ranked_by
+from orbtour.formats.sweep_table import Outcome, minimizes_time, ranked_by
 from orbtour.mission.mission import Mission
 
 # A plan that meets one value of these options meets any later value too.
@@ -71,12 +71,14 @@ def unbeaten_places(outcomes: Sequence[Outcome]) -> Iterator[int]:
     A risk cannot be weighed against a mass, so each measure of value has a front of its own.
     """
     cost = ranked_by(outcomes)
+    by_time_used = minimizes_time(outcomes)
     scores = []
     for place, each in enumerate(outcomes):
-        if each.total_dv_km_s is not None and each.duration_days and each.targets:
+        days = each.end_days if by_time_used else each.duration_days
+        if each.total_dv_km_s is not None and days is not None and each.targets:
             score = _Score(
                 getattr(each, cost),
-                each.duration_days,
+                days,
                 -each.targets,
                 -each._worth,
                 each.total_penalty_km_s or 0.0,

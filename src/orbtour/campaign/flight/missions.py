@@ -39,7 +39,7 @@ def assignments_of(campaign: CampaignProblem, schedule: Schedule) -> list[Assign
 
 def objective_of(
     mission: Mission, campaign: CampaignProblem
-) -> Literal["default", "dv", "propellant"]:
+) -> Literal["default", "dv", "propellant", "time"]:
     """Return what each vehicle's plan must minimise to serve the campaign."""
     return mission.minimize if campaign.fleet.prices_mass else "dv"
 

@@ -12,6 +12,7 @@ from orbtour.analysis.drag import raan_rate_rad_s
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, InputError, counted
 from orbtour.mission.campaign import Fleet
+from orbtour.mission.checks import check_haste_is_limited
 from orbtour.mission.mission import Mission, Spacecraft
 from orbtour.mission.rules import ROUNDING_S, Rules, Stop
 from orbtour.mission.service import Service
@@ -220,6 +221,12 @@ def _check_options(mission: Mission, fleet: Fleet) -> None:
         raise InputError("a cost per kg needs the launch mass: give --dry-mass and --isp")
     if mission.minimize == "propellant" and not fleet.prices_mass:
         raise InputError("a campaign minimises ΔV or cost; for propellant, give --cost-per-kg 1")
+    check_haste_is_limited(mission)
+    if mission.minimize == "time" and fleet.vehicles == "auto":
+        raise InputError(
+            "--minimize time does not weigh costs, so it cannot choose the number of vehicles: "
+            "give it, as in --vehicles 3"
+        )
     if mission.start_state and fleet.gap_days is not None and fleet.vehicles != 1:
         raise InputError(
             "--start-state holds at one date, so missions cannot follow one another from it: "

@@ -48,11 +48,13 @@ class Request:
 
     def overridden(self, values: Values) -> "Request":
         """With these values in place of its own, and of their rivals."""
-        answered = {BY_FIELD[name].rivals for name in values if _answers(BY_FIELD[name], values)}
+        minimize = (self.values | values).get("minimize")
+        answers = [BY_FIELD[name] for name in values if _answers(BY_FIELD[name], values)]
+        answered = {option.rivals_under(minimize) for option in answers}
         dropped = set()
         for name in self.values:
             option = BY_FIELD[name]
-            if option.rivals is None:
+            if option.rivals_under(minimize) is None:
                 continue
             if option.rivals in answered:
                 dropped.add(name)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from orbtour.analysis.reentry import reentries_of_leg
 from orbtour.analysis.view import PlanView
+from orbtour.astro.constants import DAY_S
 from orbtour.astro.frames import teme_to_eme2000
 from orbtour.errors import InputError
 from orbtour.mission.masses import Masses
@@ -140,6 +141,11 @@ class ExportContext(PlanView):
             *plan.motion.forces.notes(),
             self._frame_note(),
         ]
+        if plan.rules.minimize == "time":
+            notes.append(
+                f"Time was minimised: the mission ends after {plan.end_s / DAY_S:.5g} "
+                f"of the {plan.rules.duration_s / DAY_S:g} days allowed."
+            )
         if plan.solar_activity:
             air = plan.solar_activity.air_words
             notes.append(f"The air for any forecast or drag allowance is {air}.")

@@ -69,8 +69,8 @@ def _obstacle(problem: Problem, run: Run) -> str | None:
         return "it rests on the default method's estimate, which the published method does not use"
     if problem.propulsion.depends_on_mass:
         return "the estimate for finite thrust depends on the mass, and so on the whole tour"
-    if problem.rules.minimize == "propellant":
-        return "it is on ΔV, and this mission minimises propellant"
+    if problem.rules.minimize != "dv":
+        return f"it is on ΔV, and this mission minimises {problem.rules.minimize}"
     if problem.is_choice and problem.has_values:
         return "it is on ΔV, and this mission weighs the targets' values too"
     if problem.motion.forces.is_for_high_orbits or problem.leg_model.has_deep_space_estimate:
@@ -98,9 +98,7 @@ def _cheaper(problem: Problem, draft: Draft, bound: Bound, method: Method, run: 
         return draft
     if deep_space_problem(problem, [body.id for body in route]):
         return draft  # That order would have to be planned under the gravity of high orbits.
-    fixed = replace(
-        problem, bodies=route, rules=replace(problem.rules, order=order), most_visits=False
-    )
+    fixed = problem.along(body.id for body in route)
     with suppress(InfeasibleError):
         other = method(fixed, replace(run.part(1.0), progress=None))
         if _spent_km_s(other) < _spent_km_s(draft):

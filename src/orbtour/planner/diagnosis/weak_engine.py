@@ -125,8 +125,7 @@ def _strongest_n(thrust_n: float) -> float:
 def _tour_flies(problem: Problem, run: Run, thrust_n: float, days: float) -> bool:
     if run.is_past(1.0):
         return False
-    trial = _with_thrust(problem, thrust_n)
-    trial = replace(trial, rules=replace(trial.rules, duration_s=days * DAY_S))
+    trial = _with_thrust(problem, thrust_n).lasting(days * DAY_S)
     trial, tours = with_tour_mass(trial, run)
     if not trial.rules.legs:  # The one target's stay and any last leg from it must fit.
         windows_s = (trial.window_s(place) for place in range(len(trial.targets)))

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
+from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, counted
 from orbtour.mission.plan import total_km_s
 from orbtour.mission.weighing import masses_of
@@ -68,9 +69,13 @@ def check_affordable(problem: Problem, draft: Draft) -> None:
     rules = problem.rules
     craft = problem.spacecraft
     best_needs = f"the best tour of {counted(rules.visit, 'target')} that was found needs"
+    if rules.minimize == "time":
+        best_needs = f"even in all {rules.duration_s / DAY_S:g} d (--duration), {best_needs}"
     dv_km_s = total_km_s(draft.legs)
     if rules.budget_km_s is not None and dv_km_s > rules.budget_km_s:
         subject = "the required targets are not" if problem.required else "no target is"
+        if not problem.most_visits:
+            subject = "no tour is"
         limit = f"the budget of {rules.budget_km_s:g} km/s (--budget)"
         raise InfeasibleError(f"{subject} within {limit}: {best_needs} {dv_km_s:.4g} km/s")
     if craft and craft.propellant_kg is not None:

@@ -25,7 +25,7 @@ def plan_with_best_lowering(problem: Problem, run: Run, method: Method) -> Draft
     """Plan with the share that seems to take the least propellant, or with less if that fails."""
     shares = _SHARES
     if problem.rules.legs:
-        problem = _with_best_share(problem, run)
+        problem = with_best_share(problem, run)
         shares = tuple(share for share in _SHARES if share <= problem.lowering_share)
         # Each failure takes a whole search, so at most one share is tried between the two ends.
         shares = (*shares[:-1][:2], 0.0)
@@ -35,7 +35,7 @@ def plan_with_best_lowering(problem: Problem, run: Run, method: Method) -> Draft
     return plan_until_masses_agree(replace(problem, lowering_share=shares[-1]), run, method)
 
 
-def _with_best_share(problem: Problem, run: Run) -> Problem:
+def with_best_share(problem: Problem, run: Run) -> Problem:
     """The problem with the best share, and with the mass that it then needs."""
     best = replace(problem, lowering_share=0.0)
     least_kg = math.inf

@@ -10,7 +10,7 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError, counted, listed
 from orbtour.mission.catalog import Catalog
-from orbtour.mission.checks import check_mission, check_rules
+from orbtour.mission.checks import check_haste_is_limited, check_mission, check_rules
 from orbtour.mission.geostationary import NOT_GEOSTATIONARY, kept_on_station
 from orbtour.mission.mission import Mission
 from orbtour.mission.parts import MissionParts, parts_of
@@ -45,6 +45,8 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
     If the visits are `shared` among vehicles, their stays need not fit one after another.
     """
     check_mission(mission)
+    if not shared:  # A campaign holds its vehicles' limits itself.
+        check_haste_is_limited(mission)
     parts = parts_of(mission)
     catalog = parts.catalog.nearest_to(parts.schedule.time_zero)
     notes: list[str] = []
@@ -91,6 +93,9 @@ def set_up(mission: Mission, shared: bool = False) -> Problem:
         spacecraft=parts.vehicle.spacecraft,
         most_visits=parts.selection.is_budgeted,
     )
+    if rules.minimize == "time" and problem.is_choice and problem.has_values:
+        warning = "--minimize time takes the targets that are quickest to visit, not by their value"
+        problem = replace(problem, warnings=(*problem.warnings, warning))
     _check_burns(problem)
     check_least_flights(problem, shared)
     _log_problem(problem, parts)

@@ -29,6 +29,7 @@ class Measure(NamedTuple):
 
 
 PROPELLANT = Measure(title="Propellant", field="propellant_kg", unit="kg", digits=1)
+TIME_USED = Measure(title="Time used", field="end_days", unit="days", digits=2)
 LAUNCH_MASS = Measure(title="Launch mass", field="launch_mass_kg", unit="kg", digits=1)
 
 
