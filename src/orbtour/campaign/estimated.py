@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from orbtour.campaign.flight.missions import assignments_of
-from orbtour.campaign.search.evolution import Evolution, guess_chaser_mass_kg
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import CampaignEvolution, SearchState, guess_chaser_mass_kg
 from orbtour.campaign.setup.horizon import within_horizon
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.campaign.setup.shortlist import shortlist
@@ -34,8 +33,8 @@ def estimated_campaign(campaign: CampaignProblem, effort: float, run: Run) -> Es
     campaign = within_horizon(campaign.with_targets(targets), time_limit_s=None)
     campaign = campaign.with_chaser_mass(guess_chaser_mass_kg(campaign, run))
     state = SearchState(targets, seconds=run.elapsed_s)
-    with closing(Evolution(campaign, run, CostCorrections())) as evolution:
+    with closing(CampaignEvolution(campaign, run, CostCorrections())) as evolution:
         state = evolution.evolve(state, run.settings.time_limit_s, lambda *_: None)
-    best = state.leader.best
+    best = state.generation.leader.best
     assignments = None if best.lack else assignments_of(campaign, best)
-    return EstimatedCampaign(assignments, best.cost, state.trials)
+    return EstimatedCampaign(assignments, best.cost, state.generation.trials)

@@ -26,10 +26,8 @@ from orbtour.campaign.flight.flights import (
 from orbtour.campaign.flight.missions import assignments_of, objective_of
 from orbtour.campaign.flight.recovery import penalise_legs, with_earlier_starts
 from orbtour.campaign.penalty import penalised_cost
-from orbtour.campaign.schedule import Schedule
-from orbtour.campaign.search.evolution import Evolution, guess_chaser_mass_kg
-from orbtour.campaign.search.polish import correct_estimates, polish
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import CampaignEvolution, SearchState, guess_chaser_mass_kg
+from orbtour.campaign.search.polish import correct_estimates, polished
 from orbtour.campaign.setup.horizon import within_horizon
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.campaign.setup.shortlist import shortlist
@@ -39,6 +37,7 @@ from orbtour.mission.campaign import Assignment, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
+from orbtour.routing.schedule import Schedule
 
 _log = logging.getLogger(__name__)
 
@@ -160,20 +159,21 @@ class CampaignPlanner:
             searched = replace(searchable, reserve=reserve)
             if mass_kg is not None:
                 searched = searched.with_chaser_mass(mass_kg * (1.0 + reserve))
-            with closing(Evolution(searched, self._run, corrections)) as evolution:
+            with closing(CampaignEvolution(searched, self._run, corrections)) as evolution:
                 if reserve == 0.0:
                     state = self._evolve(evolution, state)
                 else:
                     _log.info("Campaign: searching again, with a reserve of %g%%", 100 * reserve)
                     state = evolution.anneal_again(state)
-                leader = state.leader
+                leader = state.generation.leader
                 beyond_reach = evolution.beyond_reach(leader.vehicles) if leader.best.lack else []
                 if mass_kg is not None:
-                    mass_kg = max(mass_kg, evolution.heaviest_kg(leader))
+                    mass_kg = max(mass_kg, evolution.heaviest_kg(leader.best))
+                coarse = evolution.problem(leader.vehicles)
 
             _log.info("Campaign: polishing the best schedules for a fleet of %d", leader.vehicles)
             self._report(CampaignProgress("polish", best=self._fleet_size(leader.best)))
-            schedules = polish(searched, leader, self._run, corrections)
+            schedules = polished(searched, coarse, leader, self._run, corrections)
             if schedules[0].lack:
                 if not cause:
                     cause = describe_shortfall(self._campaign, schedules[0], beyond_reach, searched)
@@ -215,7 +215,7 @@ class CampaignPlanner:
         """Return the problem with these targets, and as much of its calendar as can be searched."""
         return within_horizon(self._campaign.with_targets(targets), self._run.settings.time_limit_s)
 
-    def _evolve(self, evolution: Evolution, state: SearchState) -> SearchState:
+    def _evolve(self, evolution: CampaignEvolution, state: SearchState) -> SearchState:
         """Search until the counted work is done, or until there is just time to finish."""
         self._report(CampaignProgress("search"))
         limit_s = self._run.settings.time_limit_s
@@ -226,12 +226,14 @@ class CampaignPlanner:
         earlier_runs_s = state.seconds
         state = evolution.begin(state)
         self._on_generation(state, min(earlier_runs_s / limit_s, 1.0))
-        finishing_s = min(self._finishing_s(state.leader.best), _MOST_FINISHING_SHARE * limit_s)
+        finishing_s = min(
+            self._finishing_s(state.generation.leader.best), _MOST_FINISHING_SHARE * limit_s
+        )
         state = replace(state, seconds=earlier_runs_s + self._run.elapsed_s)
         return evolution.evolve(state, limit_s - finishing_s, self._on_generation)
 
     def _on_generation(self, state: SearchState, share_done: float) -> None:
-        best = state.leader.best
+        best = state.generation.leader.best
         size = self._fleet_size(best)
         self._keep_state(state, size, assignments_of(self._campaign, best))
         self._report(CampaignProgress("search", share_done, size))
@@ -241,7 +243,7 @@ class CampaignPlanner:
         assignments = assignments_of(self._campaign, schedule)
         longest = max(assignments, key=lambda assignment: len(assignment.targets))
         flying_s = self._flights.seconds_per_visit(self._campaign, longest) * self._results_wanted
-        busy_workers = min(self._run.lanes, len(schedule.tours))
+        busy_workers = min(self._run.lanes, len(schedule.routes))
         per_visit_s = (flying_s + _POLISHING_S) / busy_workers + _DRAWING_S
         return _FINISHING_MARGIN * per_visit_s * self._campaign.rules.visit
 
@@ -294,13 +296,13 @@ class CampaignPlanner:
         )
         self._report(CampaignProgress("flight", best=size))
         plans = self._flights.plans(self._campaign, assignments)
-        best_by_size = [population.best for population in state.populations]
+        best_by_size = [population.best for population in state.generation.populations]
         search = CampaignSearch(
-            trials=state.trials,
+            trials=state.generation.trials,
             seconds=state.seconds,
             stopped="time-limit" if self._run.settings.time_limit_s else "finished",
             estimate=size.cost,
-            sizes=tuple(self._fleet_size(best) for best in best_by_size if best.flies),
+            sizes=tuple(self._fleet_size(best) for best in best_by_size if best.keeps_rules),
         )
         return self._verified_result(assignments, plans, search)
 
@@ -330,16 +332,17 @@ class CampaignPlanner:
     def _fleet_size(self, schedule: Schedule) -> FleetSize:
         """Sum a schedule up for the user, with its cost in the fleet's own prices."""
         campaign = self._campaign
-        vehicles = len(schedule.tours)
+        vehicles = len(schedule.routes)
         if campaign.fleet.is_priced and not campaign.fleet.prices_mass:
             cost = vehicles * campaign.fleet.launch_cost  # The search's ΔV only broke ties.
         else:
             assignments = assignments_of(campaign, schedule)
             targets = [id for assignment in assignments for id in assignment.targets]
-            cost = schedule.cost * campaign.mean_worth(targets)
+            cost = schedule.cost * campaign.mean_worth(targets) - campaign.overhead
         return FleetSize(vehicles, cost, missing=min(schedule.lack, campaign.rules.visit))
 
     def _rank(self, result: Campaign) -> tuple[float, float]:
         """Lower is better."""
-        cost = penalised_cost(result) / self._campaign.mean_worth(result.targets)
+        campaign = self._campaign
+        cost = (penalised_cost(result) + campaign.overhead) / campaign.mean_worth(result.targets)
         return cost, result.total_dv_km_s + result.total_penalty_km_s

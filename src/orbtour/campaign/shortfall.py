@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.setup.calendar import Calendar
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import counted, joined, listed
 from orbtour.mission.rules import ROUNDING_S
+from orbtour.routing.schedule import Schedule
 
 
 def describe_shortfall(
@@ -21,11 +21,11 @@ def describe_shortfall(
     `searched` is the same problem, with the part of its calendar that the search was given.
     """
     problem = campaign.problem
-    vehicles = counted(len(best.tours), "vehicle")
+    vehicles = counted(len(best.routes), "vehicle")
     limits = _describe_limits(campaign)
     visited = set()
-    if best.flies:
-        visited = {problem.targets[node - 1].id for tour in best.tours for node in tour.order}
+    if best.keeps_rules:
+        visited = {problem.targets[site].id for site in best.visited}
         count = f"only {len(visited)} of the {campaign.rules.visit} objects fit"
         parts = [f"{count}, with {vehicles}, {limits}"]
     else:
@@ -39,9 +39,9 @@ def describe_shortfall(
         parts.append(f"no vehicle can take {listed(unreachable)}, even with no other")
 
     left_over = [id for id in wanted if id and id not in visited and id not in beyond_reach]
-    if left_over and best.flies:
+    if left_over and best.keeps_rules:
         parts.append(f"the best campaign found leaves {listed(left_over)} over")
-    if _has_too_little_to_spare(searched, len(best.tours)):
+    if _has_too_little_to_spare(searched, len(best.routes)):
         parts.append(
             "the stays and least flights alone would just fit, but the search needs a little "
             "time to spare (--duration)"

@@ -31,6 +31,7 @@ from orbtour.stored import added
 FORMAT = "orbtour-campaign"
 FORMAT_VERSION = 1
 CHECKPOINT_FORMAT = "orbtour-checkpoint"
+CHECKPOINT_VERSION = 2
 CHECKPOINT_NAME = "checkpoint.json"
 
 # A file of ours names its format within this many bytes.
@@ -151,8 +152,11 @@ def read_orders(path: PathLike) -> Orders:
     file = find_campaign(path)
     if user_path(path).is_dir() and not file.exists():
         file = file.with_name(CHECKPOINT_NAME)
-    kind = CHECKPOINT_FORMAT if file.name == CHECKPOINT_NAME else FORMAT
-    orders = _orders(read_document(file, kind, FORMAT_VERSION), file)
+    if file.name == CHECKPOINT_NAME:
+        document = read_document(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION)
+    else:
+        document = read_document(file, FORMAT, FORMAT_VERSION)
+    orders = _orders(document, file)
     visits = Counter(target for each in orders.missions for target in each.targets)
     if repeated := [target for target, count in visits.items() if count > 1]:
         raise InputError(f"{repeated[0]!r} is visited more than once", source_name(file))

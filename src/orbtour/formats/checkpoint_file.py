@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from orbtour.campaign.penalty import sampled_penalties
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import SearchState
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.dynamics.motion import Motion
 from orbtour.errors import InputError
-from orbtour.formats.campaign_file import CHECKPOINT_FORMAT, FORMAT_VERSION
+from orbtour.formats.campaign_file import CHECKPOINT_FORMAT, CHECKPOINT_VERSION
 from orbtour.formats.json_codec import from_json, read_document, to_json
 from orbtour.formats.text import source_name
 from orbtour.mission.campaign import Assignment, FleetSize
@@ -61,7 +61,7 @@ def _forecast_question(motion: Motion) -> dict[str, Any]:
 def stored_question(file: Path) -> dict[str, Any] | None:
     """Return what a checkpoint's campaign asked, or None if there is no readable checkpoint."""
     try:
-        asked = read_document(file, CHECKPOINT_FORMAT, FORMAT_VERSION).get("question")
+        asked = read_document(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION).get("question")
     except InputError:
         return None
     return asked if isinstance(asked, dict) else None
@@ -77,7 +77,7 @@ def checkpoint_text(
     search = to_json(state)
     document = {
         "format": CHECKPOINT_FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": CHECKPOINT_VERSION,
         "best": to_json(best),
         "epoch": question["epoch"],
         "propagator": "semi-analytic" if question.get(PROPAGATOR_KEY) == "semi-analytic" else None,
@@ -94,7 +94,7 @@ def checkpoint_text(
 def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState | None:
     """Return its search, if any. Raise InputError if it is damaged, or answers another question."""
     name = source_name(file)
-    document = read_document(file, CHECKPOINT_FORMAT, FORMAT_VERSION)
+    document = read_document(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION)
     asked = document.get("question")
     # Kernels use the search's numbers as indices without checking them, so none may have changed.
     if not isinstance(asked, dict) or document.get("checksum") != _digest(document.get("search")):
@@ -102,8 +102,49 @@ def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState | None:
     change = _describe_change(asked, question)
     if change is not None:
         raise InputError(f"is the checkpoint of another campaign: {change}", name)
-    state: SearchState | None = from_json(SearchState | None, document.get("search"))
+    search = document.get("search")
+    if search is not None and document["format_version"] == 1:
+        search = _from_version_1(search)
+    state: SearchState | None = from_json(SearchState | None, search)
     return state
+
+
+def _from_version_1(search: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 numbered targets from 1, and kept neither the routes' ends nor their travel.
+
+    The search anneals such schedules again before it goes on, since their travel is unknown.
+    """
+
+    def route(tour: dict[str, Any]) -> dict[str, Any]:
+        return {
+            "order": [node - 1 for node in tour["order"]],
+            "arrivals": tour["arrivals_s"],
+            "start": tour["start_s"],
+            "end": max([tour["start_s"], *tour["arrivals_s"]]),
+        }
+
+    populations = []
+    for population in search["populations"]:
+        members = [
+            {
+                "routes": list(map(route, member["tours"])),
+                "lack": member["lack"],
+                "cost": member["cost"],
+            }
+            for member in population["members"]
+        ]
+        populations.append(population | {"members": members})
+    generation = {
+        "populations": populations,
+        "number": search["generation"],
+        "trials": search["trials"],
+    }
+    return {
+        "targets": search["targets"],
+        "generation": generation,
+        "seconds": search["seconds"],
+        "mass_kg": search.get("mass_kg"),
+    }
 
 
 def _describe_change(before: dict[str, Any], now: dict[str, Any]) -> str | None:

@@ -29,3 +29,13 @@ def summed_value(values: Iterable[float]) -> float:
     `math.fsum` would do that too, but it raises an error if a user's values overflow.
     """
     return float(sum(sorted(values)))
+
+
+def overhead_km_s(measure: str | None, visits: int) -> float:
+    """Return what is added to a tour's ΔV before that is divided by its value.
+
+    Risk and mass differ a thousandfold between objects, and ΔV differs more. By the bare ratio, the
+    nearly free legs between harmless twins would win. So each visit counts 10 m/s, which is about
+    what working near a target takes. For other values it only keeps the ratio above zero.
+    """
+    return 0.01 * visits if measure in MEASURES else 1e-4

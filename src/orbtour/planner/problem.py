@@ -19,6 +19,7 @@ from orbtour.mission.plan import Leg, Search, Stage
 from orbtour.mission.propulsion import Propulsion, needs_last_burn
 from orbtour.mission.rules import Rules, Stop
 from orbtour.mission.service import Service, service_at, usual_service
+from orbtour.mission.value import overhead_km_s
 from orbtour.planner.legs.choice import USUAL_LOWERING_SHARE, leg_model_for
 from orbtour.planner.legs.model import LegModel
 from orbtour.planner.penalty import Penalty
@@ -174,6 +175,11 @@ class Problem:
     @property
     def has_values(self) -> bool:
         return len({body.worth for body in self.targets}) > 1
+
+    @property
+    def overhead_km_s(self) -> float:
+        """What is added to a tour's ΔV before that is divided by its value."""
+        return overhead_km_s(self.rules.value, self.rules.visit)
 
     @property
     def has_windows(self) -> bool:

@@ -135,14 +135,15 @@ def flat(array: Any) -> Any:
     return array.ravel()
 
 
-def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
+def make_least_sums(lanes: int) -> Callable[..., float]:
     """Return the inner loop of a dynamic program, for kernels to call. It sets, for k < `lanes`,
 
-        values[out + k] = min over m < count of
+        values[out + k] = charge + min over m < count of
             values[value_at + m * value_step + k] + costs[cost_at + m * cost_step + k],
 
-    or `ceiling` if that is less. Both arrays are indexed flat. `values` holds singles, and `costs`
-    the upper halves of singles. The values that are written must not be among those that are read.
+    or `ceiling` if that is less, and returns the least of them. Both arrays are indexed flat.
+    `values` holds singles, and `costs` the upper halves of singles. No number may be negative. The
+    values that are written must not be among those that are read.
     """
 
     def least_sums(
@@ -154,7 +155,9 @@ def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
         costs: Any,
         cost_at: int,
         cost_step: int,
-    ) -> None:
+        charge: float,
+        ceiling: float,
+    ) -> float:
         flat_values = flat(values)
         flat_costs = flat(costs)
         # Unsigned indices cannot count from the end, which lets the loops run as vectors.
@@ -166,6 +169,12 @@ def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
                 upper_half = flat_costs[np.uint64(cost_at + m * cost_step + k)]
                 total = value + np.uint32(upper_half << 16).view(np.float32)
                 flat_values[np.uint64(out + k)] = min(flat_values[np.uint64(out + k)], total)
+        least = np.float32(ceiling)
+        for k in range(lanes):
+            charged = flat_values[np.uint64(out + k)] + np.float32(charge)
+            flat_values[np.uint64(out + k)] = min(charged, np.float32(ceiling))
+            least = min(least, charged)
+        return least  # type: ignore[return-value]
 
     register_jitable(least_sums)
     return least_sums

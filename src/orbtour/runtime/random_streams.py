@@ -24,3 +24,15 @@ def random_bits(stream: Stream) -> int:
     state, bits = split_mix(stream[0])
     stream[0] = state
     return np.int64(bits >> np.uint64(1))  # type: ignore[return-value]
+
+
+@bare_kernel
+def random_below(stream: Stream, count: int) -> int:
+    """Return a whole number from 0 to count - 1."""
+    return ((random_bits(stream) >> 32) * count) >> 31
+
+
+@bare_kernel
+def random_share(stream: Stream) -> float:
+    """Return a number between 0 and 1, which is neither."""
+    return ((random_bits(stream) >> 32) + 0.5) * 0.5**31

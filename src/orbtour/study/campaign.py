@@ -11,7 +11,7 @@ from typing import Any, Literal, Unpack
 
 from orbtour.analysis.campaign import Campaign
 from orbtour.campaign.pipeline import CampaignPlanner, CampaignProgress, KeepState
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import SearchState
 from orbtour.campaign.soonest import SoonestCampaignPlanner
 from orbtour.errors import InfeasibleError, InputError
 from orbtour.formats.atomic import PathLike, write_file

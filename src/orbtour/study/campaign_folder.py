@@ -9,7 +9,7 @@ from typing import Any
 
 from orbtour.analysis.campaign import Campaign
 from orbtour.analysis.campaign_rules import flown_assignments
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import SearchState
 from orbtour.errors import InputError
 from orbtour.formats.atomic import write_files
 from orbtour.formats.campaign_file import (

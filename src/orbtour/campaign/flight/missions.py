@@ -7,7 +7,6 @@ from datetime import timedelta
 from typing import Any, Literal
 
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign.schedule import Schedule
 from orbtour.campaign.setup.problem import CampaignProblem, start_node_rate_rad_s
 from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.attributes import TargetRules
@@ -15,6 +14,7 @@ from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
 from orbtour.mission.rules import Stop
 from orbtour.options.table import options_about
+from orbtour.routing.schedule import Schedule
 
 _ROUNDING_S = 1e-6  # A stay that just fits must still fit once the duration is stated in days.
 
@@ -23,16 +23,14 @@ def assignments_of(campaign: CampaignProblem, schedule: Schedule) -> list[Assign
     """Return each vehicle's targets and dates, in the order of their starts."""
     problem = campaign.problem
     assignments = []
-    for tour in schedule.tours:
+    for route in schedule.routes:
         arrivals_s = []
-        for node, arrival_s in zip(tour.order, tour.arrivals_s, strict=True):
+        for site, arrival_s in zip(route.order, route.arrivals, strict=True):
             # A step just outside a window stands for the window's edge.
-            earliest_s, latest_s = problem.window_s(campaign.place_of(node))
+            earliest_s, latest_s = problem.window_s(campaign.place_of(site))
             arrivals_s.append(max(min(arrival_s, latest_s), earliest_s))
-        start_s = tour.start_s
-        if campaign.rules.launched and arrivals_s:
-            start_s = arrivals_s[0]
-        targets = tuple(problem.targets[node - 1].id for node in tour.order)
+        start_s = campaign.start_s(replace(route, arrivals=tuple(arrivals_s)))
+        targets = tuple(problem.targets[site].id for site in route.order)
         assignments.append(Assignment(start_s, targets, tuple(arrivals_s)))
     return sorted(assignments, key=lambda assignment: assignment.start_s)
 

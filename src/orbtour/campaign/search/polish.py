@@ -1,58 +1,55 @@
 """The best schedules annealed again on a fine calendar, with estimates corrected by designs."""
 
-import operator
 from collections.abc import Sequence
 from itertools import pairwise
 
-from orbtour.campaign.costs.fleet_problem import FleetProblemBuilder
-from orbtour.campaign.schedule import Schedule
-from orbtour.campaign.search.breeding import Birth
-from orbtour.campaign.search.population import FleetPopulation
+from orbtour.campaign.search.network import FleetNetwork
+from orbtour.campaign.search.problems import fleet_objective, with_surcharges
 from orbtour.campaign.setup.calendar import Calendar
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
-
-# As many schedules are polished as have this many visits in all, within these limits.
-_POLISHED_VISITS = 600
-_FEWEST_SCHEDULES = 4
-_MOST_SCHEDULES = 12
-
-_TRIALS = 300
-# A campaign with more visits is polished only once, as the estimate's errors average out in it.
-_MOST_CORRECTED_VISITS = 60
-_SECOND_ROUND_UNTIL = 0.9  # There is no second round after this share of a time limit.
+from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.routing.polish import pairs_near, polish
+from orbtour.routing.population import Population
+from orbtour.routing.problem import RoutingProblem
+from orbtour.routing.schedule import Schedule
+from orbtour.routing.table import affordable_entries
+from orbtour.routing.tuning import TUNING
 
 
-def polish(
-    campaign: CampaignProblem, population: FleetPopulation, run: Run, corrections: CostCorrections
-) -> tuple[Schedule, ...]:
+def polished(
+    campaign: CampaignProblem,
+    coarse: RoutingProblem,
+    population: Population,
+    run: Run,
+    corrections: CostCorrections,
+) -> list[Schedule]:
     """Return distinct polished schedules, the best first."""
-    vehicles = population.vehicles
     visits = campaign.rules.visit
-    count = min(max(_POLISHED_VISITS // visits, _FEWEST_SCHEDULES), _MOST_SCHEDULES)
-    best = tuple(sorted(population.members, key=lambda schedule: schedule.rank)[:count])
-    calendar = Calendar.of(campaign, vehicles, fine=True)
-    rounds = 1
-    if visits <= _MOST_CORRECTED_VISITS and not run.is_past(_SECOND_ROUND_UNTIL):
-        rounds = 2
+    fewest, _ = TUNING.population
+    count = min(max(TUNING.designed_legs // visits, fewest - 2), 2 * fewest)
+    best = sorted(population.members, key=lambda schedule: schedule.rank)[:count]
+    calendar = Calendar.of(campaign, population.vehicles, fine=True)
+    each = run.threads.map
+    network = FleetNetwork(LegCosts(campaign.problem, calendar.grid, corrections), calendar, each)
+    objective = fleet_objective(campaign, calendar)
+    effort = min(run.settings.effort, 1.0)
+    entries = affordable_entries(visits, campaign.problem.leg_model.relative_cost, effort / 2)
+    trials = round(effort * TUNING.founder_trials_per_visit * visits)
 
-    for round_number in range(rounds):
-        if round_number > 0:
-            correct_estimates(campaign, best, run, corrections)
-        tours = tuple(dict.fromkeys(tour for schedule in best for tour in schedule.tours))
-        builder = FleetProblemBuilder(campaign, calendar, corrections, polished_tours=tours)
-        if run.executor is run.threads:
-            builder.build(vehicles, run.threads.map)
-        births = []
-        for place, schedule in enumerate(best):
-            # Each is also costed as it is, since annealing might turn them all into the same one.
-            for trials in (0, _TRIALS):
-                seed = (run.settings.seed, round_number, place, trials)
-                births.append(Birth(builder, vehicles, (schedule,), trials, seed))
-        children = run.map(operator.call, births)
-        builder.forget()
-        best = FleetPopulation(vehicles).with_children(children, count, share_done=1.0).members
+    def polished_once(schedules: Sequence[Schedule], number: int) -> list[Schedule]:
+        pairs = pairs_near(coarse, schedules, network, entries)
+        problem = with_surcharges(
+            RoutingProblem.of_pairs(network, objective, pairs, each), campaign
+        )
+        return polish(problem, schedules, trials, 1, (run.settings.seed, number), each)[:count]
+
+    best = polished_once(best, 0)
+    # The estimate's errors average out in a long campaign, and its designs would take long.
+    if count * visits <= TUNING.designed_legs and not run.is_past(TUNING.refining_until):
+        correct_estimates(campaign, best, run, corrections)
+        best = polished_once(best, 1)
     return best
 
 
@@ -64,14 +61,14 @@ def correct_estimates(
     model = campaign.problem.leg_model
     legs = {}  # Schedules share many legs, and each is designed only once.
     for schedule in schedules:
-        for tour in schedule.tours:
-            visits = zip(tour.order, tour.arrivals_s, strict=True)
-            for (origin_node, at_origin_s), (target_node, arrive_s) in pairwise(visits):
-                origin = targets[origin_node - 1]
-                target = targets[target_node - 1]
+        for route in schedule.routes:
+            visits = zip(route.order, route.arrivals, strict=True)
+            for (origin_site, at_origin_s), (target_site, arrive_s) in pairwise(visits):
+                origin = targets[origin_site]
+                target = targets[target_site]
                 depart_s = at_origin_s + campaign.rules.stop(origin.id).stay_s
                 if depart_s < arrive_s:
-                    places = (campaign.place_of(origin_node), campaign.place_of(target_node))
+                    places = (campaign.place_of(origin_site), campaign.place_of(target_site))
                     legs[places, depart_s, arrive_s] = (origin, target, depart_s, arrive_s)
     if not legs:
         return

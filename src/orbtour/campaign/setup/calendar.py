@@ -9,7 +9,9 @@ import numpy as np
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.search.grid import TimeGrid
-from orbtour.runtime.kernels import Floats, Ints
+from orbtour.planner.search.network import tour_layout
+from orbtour.routing.network import Durations, Layout
+from orbtour.runtime.kernels import Floats
 
 USUAL_MOST_STEPS = 4000
 """A calendar has more steps than this only if a limit on the length of a leg calls for them."""
@@ -29,24 +31,12 @@ _MOST_FINER = 4  # A calendar with little time to spare may have this many times
 
 @dataclass(frozen=True)
 class Calendar:
-    """The steps of a cost table. A mission that begins at step s starts s steps after time zero.
-
-    Every leg of the table takes at least `grid.shortest` steps, even one that only stands for a
-    launch or for the stay at the last object. So a launched mission's beginning lies that many
-    steps before its first arrival, and a finish lies that many after the last.
-    """
+    """The steps of a cost table. A mission that begins at step s starts s steps after time zero."""
 
     grid: TimeGrid
-    is_launched: bool
-    """Whether a mission begins at its first target."""
-    has_fixed_start: bool
-    """Whether every mission begins at time zero."""
-    pace: int
-    """The steps in the mean leg."""
-    closes: int
-    """The last step at which a mission may finish."""
-    gap: int
-    """The least steps from one mission's finish to the next one's beginning."""
+    layout: Layout
+    gap: int | None
+    """The least steps from one mission's finish to the next one's beginning, if they take turns."""
 
     @classmethod
     def of(cls, campaign: CampaignProblem, vehicles: int, fine: bool = False) -> "Calendar":
@@ -83,11 +73,6 @@ class Calendar:
         shortest = max(steps_within(stay_s) + 1, steps_covering(stay_s + rules.min_leg_s))
         last = steps_within(span_s)
         leg_width = max(steps_within(longest_leg_s) - shortest + 1, 1)
-        width = leg_width
-        if rules.min_leg_s and not rules.returns:
-            # However alike the legs must be, a finish needs room for a long stay and a last leg.
-            finish_s = max(stays_s) - stay_s + 2 * max(campaign.closings_s)
-            width = max(width, steps_covering(finish_s) + 1)
         pace = max(round(mean_leg_s / step_s), shortest)
         grid = TimeGrid(
             step_s=step_s,
@@ -95,44 +80,33 @@ class Calendar:
             origin_s=origin_s,
             stay_s=stay_s,
             shortest=shortest,
-            width=width,
+            width=leg_width,
             later_width=leg_width,
-            legs=max(last // pace, 1),
-            pace_legs=_LONGEST_FLIGHT,
+            pace=pace,
         )
 
-        # A mission that finishes at step s ends at s * step_s + end_offset_s.
-        end_offset_s = origin_s
+        layout = tour_layout(campaign.problem, grid, len(campaign.stops))
+        if rules.start_state is None:
+            layout = layout._replace(latest_start=last)
         if rules.launched:
-            end_offset_s -= shortest * step_s
-        if not rules.returns:
-            end_offset_s += stay_s - shortest * step_s
+            # The second step is for a target whose window opens just after the first.
+            layout = layout._replace(first_leg=Durations(0, 1))
+        if campaign.gap_s is None:
+            return cls(grid, layout, gap=None)
+
+        # The time that a mission needs to finish is lost to the next one.
+        if rules.returns:
+            return cls(
+                grid=grid,
+                layout=layout._replace(last_leg=layout.middle_leg),
+                gap=steps_covering(campaign.gap_s + origin_s),
+            )
+        finishing_s = max(stays_s) - stay_s + 2 * max(campaign.closings_s)
         return cls(
             grid=grid,
-            is_launched=rules.launched,
-            has_fixed_start=rules.start_state is not None,
-            pace=pace,
-            closes=steps_within(rules.duration_s - end_offset_s),
-            gap=steps_covering((campaign.gap_s or 0.0) + end_offset_s),
+            layout=layout._replace(last_leg=Durations(0, steps_covering(finishing_s) + 1)),
+            gap=steps_covering(campaign.gap_s + origin_s + stay_s),
         )
-
-    @property
-    def lead(self) -> int:
-        """How far the table's steps run ahead of the grid's, to leave room for a launch."""
-        return self.grid.shortest if self.is_launched else 0
-
-    def arrivals_s(self, steps: Ints) -> Floats:
-        """Return the times of arrivals at these steps."""
-        return self.grid.origin_s + self.grid.step_s * (steps - self.lead)
-
-    def arrival_steps(self, arrivals_s: Floats) -> Ints:
-        """Return the steps that are nearest to these arrivals."""
-        on_grid = np.rint((arrivals_s - self.grid.origin_s) / self.grid.step_s)
-        return on_grid.astype(np.int64) + self.lead
-
-    def start_step(self, start_s: float) -> int:
-        """Return the step at which a mission that starts at this time begins."""
-        return round(start_s / self.grid.step_s)
 
 
 def _mean_flight_s(campaign: CampaignProblem, vehicles: int) -> float:

@@ -19,11 +19,10 @@ from orbtour.mission.service import Service
 from orbtour.planner.diagnosis.weak_last_burn import check_last_burns_of_fleet
 from orbtour.planner.problem import Problem
 from orbtour.planner.setup.from_mission import set_up
+from orbtour.routing.objective import LEAST_WORTH
+from orbtour.routing.schedule import Route
 from orbtour.runtime.kernels import Floats
 from orbtour.transfers.estimates.apsides import mean_radius_km
-
-LEAST_WORTH = 1e-6
-"""Added to a relative worth, so that a cost can be divided by it even if objects are worthless."""
 
 _USUAL_VISITS = 10  # The search for the number of vehicles begins with this many visits for each.
 _SAMPLED_TARGETS = 30  # About this many stand for all when a mission's last leg is timed.
@@ -95,9 +94,22 @@ class CampaignProblem:
         """What the chaser does at each target."""
         return self.problem.services[self.first_target_place :]
 
-    def place_of(self, node: int) -> int:
-        """Return the planner's number for an object that schedules number from 1."""
-        return self.first_target_place + node - 1
+    def place_of(self, site: int) -> int:
+        """Return the planner's number for a target that routes number from 0."""
+        return self.first_target_place + site
+
+    def start_s(self, route: Route) -> float:
+        """Return when a route's mission begins."""
+        if self.rules.launched:
+            return route.arrivals[0] if route.arrivals else route.start
+        # The grid puts a start's arrival one stay before its departure.
+        return max(round(route.start + min(stop.stay_s for stop in self.stops), 6), 0.0)
+
+    @property
+    def overhead(self) -> float:
+        """What is added to a cost before it is divided by the worth. Prices make their own."""
+        is_by_worth = self.problem.is_choice and self.problem.has_values
+        return self.problem.overhead_km_s if is_by_worth and not self.fleet.is_priced else 0.0
 
     @cached_property
     def closings_s(self) -> list[float]:

@@ -1,6 +1,6 @@
 """Which objects of a large catalogue are worth a place in the cost table.
 
-The planner's beam search finds good tours for one vehicle, at dates all over the calendar. Each
+The engine's beam finds good tours for one vehicle, at dates all over the calendar. Each
 beam avoids the best tours of those before it, as the vehicles will have to. The objects of those
 tours make the list.
 """
@@ -14,49 +14,41 @@ import numpy as np
 from orbtour.campaign.setup.calendar import Calendar
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.planner.run import Run
-from orbtour.planner.search.beam import beam_search
+from orbtour.planner.search.candidates import most_promising
 from orbtour.planner.search.corrections import CostCorrections
-from orbtour.planner.search.graph import build_graph, most_promising
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.planner.search.network import TourNetwork, tour_layout
+from orbtour.planner.search.prices import least_dv_objective
+from orbtour.routing.network import NO_LEG
+from orbtour.routing.search import RouteSearch, is_worth_shortlisting, shortlist_length
+from orbtour.routing.table import Blocks
+from orbtour.routing.tuning import TUNING
 
-_LEAST_LENGTH = 160  # The list holds at least this many objects.
-_LENGTH_PER_VISIT = 3  # It also holds at least this many for each visit.
-_WORTH_CUTTING = 1.25  # A catalogue of up to this many times the list's length is kept whole.
 _TIME_SHARE = 0.3  # The beams stop when this share of a time limit has gone.
-
-_MOST_CANDIDATES = 2500  # A beam chooses among at most this many objects.
-_GRAPH_ENTRIES = 40e6  # All graphs together hold about this many leg costs.
-_NEIGHBOURS = 24  # A graph has legs from each object to this many others.
-_STEPS_PER_LEG = 4.0
-_LONGEST_FLIGHT = 4.0  # A graph holds flights of up to this many times the mean.
-
-_MOST_BEAM_VISITS = 15  # A longer tour is taken to consist of several stretches of this length.
-_BEAM_LABELS = 60_000  # The widths of all beams add up to this.
-_ORDERS_PER_BEAM = 300
-_REUSE_PENALTY_KM_S = 10.0  # A beam pays this for each object on an earlier beam's best tour.
 
 
 def shortlist(campaign: CampaignProblem, run: Run) -> tuple[str, ...]:
     """Return the ids of the targets to search among. In a small catalogue those are all."""
     problem = campaign.problem
-    length = max(_LEAST_LENGTH, _LENGTH_PER_VISIT * campaign.rules.visit)
-    if len(problem.targets) <= _WORTH_CUTTING * length:
+    visits = campaign.rules.visit
+    if not is_worth_shortlisting(len(problem.targets), visits):
         return tuple(body.id for body in problem.targets)
 
-    visits_per_vehicle = math.ceil(campaign.rules.visit / campaign.first_fleet_size)
-    beam_visits = min(max(visits_per_vehicle, 2), _MOST_BEAM_VISITS)
+    # A longer tour is taken to consist of several stretches.
+    visits_per_vehicle = math.ceil(visits / campaign.first_fleet_size)
+    beam_visits = min(max(visits_per_vehicle, 2), TUNING.longest_stretch // 2)
+    length = shortlist_length(visits) + visits  # Each vehicle needs some spares of its own.
     first = campaign.first_target_place
     places = _places_on_good_tours(campaign, beam_visits, length, run)
     if problem.has_values:
         by_worth = np.argsort([-body.worth for body in problem.targets], kind="stable") + first
-        places += by_worth[: campaign.rules.visit].tolist()
+        places += by_worth[:visits].tolist()
 
-    # Any room that is left goes to the objects that the planner itself finds most promising.
-    others = most_promising(problem.visiting(beam_visits), length, run.threads).tolist()
-    ranked = [place for place in dict.fromkeys([*places, *others]) if place >= first]
-    chosen = sorted(ranked[: max(length, len(places))])
-    return tuple(problem.targets[place - first].id for place in chosen)
+    if len(set(places)) < length:
+        others = most_promising(problem.visiting(beam_visits), length, run.threads.map).tolist()
+        places = list(dict.fromkeys([*places, *others]))[:length]
+    return tuple(problem.targets[place - first].id for place in sorted(set(places)))
 
 
 def _places_on_good_tours(
@@ -71,37 +63,40 @@ def _places_on_good_tours(
     periods = min(max(round(rules.duration_s / period_s), 1), beams)
     grid = _beam_grid(campaign, beam_visits, period_s)
 
-    entries_per_object = periods * grid.last * grid.width * _NEIGHBOURS
-    affordable = _GRAPH_ENTRIES * min(run.settings.effort, 1.0) / entries_per_object
-    count = int(min(max(affordable, length), _MOST_CANDIDATES))
-    candidates = most_promising(problem.visiting(beam_visits), count, run.threads)
-
     # A required object needs a visit from some vehicle, but not from every beam.
     stops = tuple(replace(stop, required=False) for stop in rules.stops)
     beam_problem = replace(problem, rules=replace(rules, stops=stops, visit=beam_visits))
+    search = RouteSearch(
+        effort=min(run.settings.effort, 1.0) * beams / periods / 2,
+        relative_cost=problem.leg_model.relative_cost,
+        each=run.threads.map,
+    )
+    one_target = tour_layout(beam_problem, grid, targets=1)
+    per_target = TUNING.least_neighbours * Blocks.for_beam(one_target).entries_per_neighbour(
+        one_target
+    )
+    count = int(min(max(search.entries(beam_visits) / per_target, length), TUNING.most_candidates))
+    members = most_promising(problem.visiting(beam_visits), count, search.each)
+    objective = least_dv_objective(beam_problem, members)
 
-    def is_out_of_time() -> bool:
+    def is_late() -> bool:
         return run.is_past(_TIME_SHARE)
 
-    rng = np.random.default_rng(run.settings.seed)
     places = list(problem.required)
-    used: list[int] = []
+    drawbacks_km_s = np.zeros(len(members))
     for start_s in np.linspace(0.0, rules.duration_s - period_s, periods):
         shifted_grid = replace(grid, origin_s=grid.origin_s + start_s)
         costs = LegCosts(beam_problem, shifted_grid, CostCorrections())
-        graph = build_graph(costs, candidates, _NEIGHBOURS, run.threads)
+        network = TourNetwork(costs, members, search.each, tries_waiting=False)
+        chooser = search.chooser(network, objective)
         for _ in range(math.ceil(beams / periods)):
-            multipliers_km_s = np.zeros(len(candidates), np.float32)
-            multipliers_km_s[np.isin(candidates, used)] = -_REUSE_PENALTY_KM_S
-            widths = [_BEAM_LABELS // beams]
-            orders = beam_search(
-                graph, multipliers_km_s, widths, _ORDERS_PER_BEAM, rng, is_out_of_time
-            )
-            if len(orders) > 0:
-                used.extend(orders[0][campaign.first_target_place :])
-            new_places = dict.fromkeys(place for place in chain(*orders) if place not in places)
-            places += list(new_places)[: length // beams]
-        if is_out_of_time():
+            routes = chooser.best_routes(2 * length, is_late, drawbacks_km_s)
+            drawbacks_km_s[list(routes[0].order)] = NO_LEG
+            found = members[list(chain.from_iterable(route.order for route in routes))].tolist()
+            places += [place for place in dict.fromkeys(found) if place not in places][
+                : length // beams
+            ]
+        if is_late():
             break
     return places
 
@@ -115,4 +110,4 @@ def _beam_grid(campaign: CampaignProblem, visits: int, period_s: float) -> TimeG
     least_s = campaign.rules.least_duration_s(sorted(stays_s)[:visits])
     duration_s = max(period_s, hurried_s, 1.1 * least_s)
     rules = replace(campaign.rules, visit=visits, duration_s=duration_s)
-    return TimeGrid.of(rules, _STEPS_PER_LEG, _LONGEST_FLIGHT, stays_s)
+    return TimeGrid.of(rules, TUNING.fewest_steps, TUNING.reach_legs / 2, stays_s)

@@ -12,7 +12,7 @@ from orbtour.evolve import Params, Result, Stop, minimize
 from orbtour.mission.plan import Burn, Leg
 from orbtour.mission.rules import Rules
 from orbtour.planner.run import Run
-from orbtour.planner.search.epoch_dp import cheapest_arrivals
+from orbtour.routing.timing import cheapest_arrivals
 from orbtour.runtime.kernels import Floats
 from orbtour.transfers.coplanar.four_burn import (
     as_shape,

@@ -12,7 +12,7 @@ from orbtour.errors import InfeasibleError, InputError
 from orbtour.mission.plan import Search
 from orbtour.planner.published.grid import UniformGrid
 from orbtour.planner.run import Run
-from orbtour.planner.search.epoch_dp import cheapest_arrivals
+from orbtour.routing.timing import cheapest_arrivals
 from orbtour.runtime.kernels import Floats
 
 _MAX_TENSOR_BYTES = 1e9

@@ -12,7 +12,8 @@ from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import working_effort
 from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
+from orbtour.planner.search.tours import TourSearch
+from orbtour.routing.tuning import TUNING
 
 # A quick search's tour costs about this many times as much as a finished one.
 _QUICK_SEARCH_EXCESS = 1.08
@@ -105,7 +106,7 @@ def _estimated_visits(problem: Problem, run: Run, fewest: int) -> int:
 
 def _estimated_share_of_budget(problem: Problem, run: Run) -> float:
     """How much of the budget or the tank a finished tour would take, by a quick search."""
-    effort = QUICK_SEARCH_EFFORT * working_effort(problem, run)
+    effort = TUNING.quick_effort * working_effort(problem, run)
     objective = Objective(problem, by_value=False)
     tours = TourSearch(problem, objective, run, effort).next_round(1)
     if not tours:

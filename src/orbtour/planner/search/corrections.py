@@ -42,7 +42,7 @@ class CostCorrections:
             ratios[:, 0] = (ratios[:, 0] - grid.origin_s - grid.stay_s) / grid.step_s
             ratios[:, 1] = (ratios[:, 1] - grid.origin_s) / grid.step_s - grid.shortest
             first, stop = np.searchsorted(self._ratios[:, 0], [keys, keys + 1])
-            _correct(costs_km_s, steps, first, stop, ratios, _REACH_LEGS * grid.last / grid.legs)
+            _correct(costs_km_s, steps, first, stop, ratios, _REACH_LEGS * grid.pace)
 
 
 @kernel(fastmath=True)

@@ -15,10 +15,10 @@ import numpy as np
 
 from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.problem import PlannedLeg
-from orbtour.planner.search.epoch_dp import cheapest_arrivals
 from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.rough_costs import RoughCosts, Route, rounded_s
 from orbtour.planner.search.timetable import Tour
+from orbtour.routing.timing import cheapest_arrivals
 
 
 @dataclass(frozen=True)

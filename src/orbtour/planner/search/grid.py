@@ -26,8 +26,7 @@ class TimeGrid:
     shortest: int  # steps from one arrival to the next
     width: int  # how many lengths of leg there are, from `shortest` up
     later_width: int  # the same after the first leg, which from a start may fly one stay longer
-    legs: int
-    pace_legs: float  # how many legs a tour may run ahead of, or behind, an even pace
+    pace: float
 
     @classmethod
     def of(
@@ -59,9 +58,15 @@ class TimeGrid:
         width = max(steps(min(reach_s, longest_s - origin_s)) - shortest + 1, 1)
         later_width = min(steps(longest_s) - shortest + 1, width)
         return cls(
-            step_s, steps(span_s), origin_s, stay_s, shortest, width, later_width, rules.legs,
-            max(_PACE_LEGS, reach, _PACE_SHARE * legs),
-        )  # fmt: skip
+            step_s=step_s,
+            last=steps(span_s),
+            origin_s=origin_s,
+            stay_s=stay_s,
+            shortest=shortest,
+            width=width,
+            later_width=later_width,
+            pace=steps(span_s) / rules.legs,
+        )
 
     @cached_property
     def arrivals_s(self) -> Floats:
@@ -73,17 +78,7 @@ class TimeGrid:
 
     @cached_property
     def mean_leg_s(self) -> float:
-        return self.step_s * self.last / self.legs
-
-    @cached_property
-    def windows(self) -> list[range]:
-        """For each number of legs flown, the steps at which a tour may then arrive."""
-        pace, windows = self.last / self.legs, [range(1)]
-        for flown in range(1, self.legs + 1):
-            first = max(flown * self.shortest, math.floor((flown - self.pace_legs) * pace))
-            last = min(math.ceil((flown + self.pace_legs) * pace), self.last)
-            windows.append(range(min(first, last), last + 1))
-        return windows
+        return self.step_s * self.pace
 
 
 def _step_dividing_s(least_leg_s: float, step_s: float) -> float:

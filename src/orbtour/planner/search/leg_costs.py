@@ -5,7 +5,7 @@ alone, and that of a launch, which is no leg here.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +17,10 @@ from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import END_ORBIT, Problem
 from orbtour.planner.run import Map
-from orbtour.planner.search.corrections import CostCorrections, Pair
-from orbtour.planner.search.epoch_limits import EpochLimits
+from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.runtime.kernels import Floats, Ints, Singles
 from orbtour.transfers.estimates.base import NO_LEG_KM_S, Estimate
-
-BLOCK_STEPS = 128
-_POOL_BYTES = 200e6
-_POOL_TRACK_ROWS = 400_000
 
 # A leg that a penalty forbids costs just less than one that the rules forbid, so that the search
 # still tries a later departure with the same arrival.
@@ -120,7 +115,7 @@ class LegCosts:
         self.corrections.apply(grid, starts, ends, steps, costs_km_s)
         if problem.penalty is not None:
             arrivals = np.minimum(firsts[:, None] + np.arange(grid.width), grid.last)
-            costs_km_s[:] = self._with_penalty_km_s(
+            costs_km_s[:] = self.with_penalty_km_s(
                 costs_km_s,
                 origins=starts[:, None],
                 targets=ends[:, None],
@@ -129,7 +124,7 @@ class LegCosts:
             )
         return costs_km_s
 
-    def _with_penalty_km_s(
+    def with_penalty_km_s(
         self,
         costs_km_s: Floats | Singles,
         origins: Ints | int,
@@ -171,24 +166,12 @@ class LegCosts:
             return False
         return self.problem.penalty is not None or self.problem.leg_model.gains_by_staying(body)
 
-    def later_km_s(self, origin: Tracks, target: Tracks, steps: Ints) -> Singles:
-        """`block_km_s` for one pair, whether or not the origin may be reached at these steps."""
-        origin, only = origin._replace(arrived_s=origin.reaching.t_s), np.zeros_like(steps)
-        return self.block_km_s(origin, only, target, only, steps)
-
-    def finish_km_s(self, tracks: Tracks) -> Singles:
-        """At [object, step], what it costs to end the tour after arriving there and then."""
-        problem, finish_km_s = self.problem, np.zeros(tracks.arrived_s.shape, np.float32)
-        if problem.end is None:
-            return finish_km_s
-        steps, home = np.arange(self.grid.last + 1), self.tracks(np.zeros(1, np.int64))
-        for n, place in enumerate(tracks.places.tolist()):
-            if problem.end != END_ORBIT:
-                legs = tracks, np.full_like(steps, n), home, np.zeros_like(steps), steps
-                finish_km_s[n] = self.block_km_s(*legs).min(axis=1)
-            elif body := problem.places[place]:
-                finish_km_s[n] = self._closing_km_s(body, place)
-        return finish_km_s
+    def closing_km_s(self, place: int) -> Singles:
+        """For an arrival at each step, the cost of the last leg to an orbit, if there is one."""
+        body = self.problem.places[place]
+        if body is None or self.problem.end != END_ORBIT:
+            return np.zeros(self.grid.last + 1, np.float32)
+        return self._closing_km_s(body, place).astype(np.float32)
 
     def _closing_km_s(self, body: Body, place: int) -> Floats:
         """For an arrival at each step, the cost of the last leg from there to an orbit."""
@@ -201,7 +184,7 @@ class LegCosts:
             departs_s = self.arrivals_s(place) + stay_s  # A window may have moved these.
             ends_s = departs_s + (path.t_s - (self.grid.arrivals_s + stay_s)).clip(0.0)
             ends_s = np.minimum(ends_s, rules.duration_s)
-            return self._with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, ends_s)
+            return self.with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, ends_s)
 
         # The chaser may stay on until the re-entry is cheapest, for as long as the rules allow.
         reserve_s = stay_s + model.closing_s(body)
@@ -210,7 +193,7 @@ class LegCosts:
         path = model.closing(body, departs_s)
         costs_km_s = np.where(path.t_s <= rules.duration_s, path.spent_km_s, NO_LEG_KM_S)
         if self.problem.penalty is not None:
-            costs_km_s = self._with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, path.t_s)
+            costs_km_s = self.with_penalty_km_s(costs_km_s, place, END_ORBIT, departs_s, path.t_s)
         spare_s = max((rules.max_leg_s or rules.duration_s) - reserve_s, 0.0)
         steps = 1 + min(int(spare_s / self.grid.step_s), self.grid.last)
         from scipy.ndimage import minimum_filter1d  # It is slow to load, and seldom needed.
@@ -232,60 +215,6 @@ class LegCosts:
         )
         mean[:, 4] += 0.5 * flight_s * (tow_rad_s - own_rad_s)
         return model.estimate.track(reaching.t_s.ravel(), mean).reshape(reaching.rows.shape)
-
-
-class BlockPool:
-    """Costs between one pair of objects over a block of times. It keeps those used last."""
-
-    def __init__(self, costs: LegCosts) -> None:
-        # Closures rather than methods: a cycle through self would keep the pool alive.
-        grid = costs.grid
-
-        @lru_cache(_POOL_TRACK_ROWS // (grid.last + 1))
-        def tracks(place: int) -> Tracks:
-            return costs.tracks(np.array([place]))
-
-        @lru_cache(int(_POOL_BYTES / (4 * BLOCK_STEPS * grid.width)))
-        def block(pair: Pair, number: int, _corrections_known: int) -> Singles:
-            steps = np.arange(number * BLOCK_STEPS, min((number + 1) * BLOCK_STEPS, grid.last + 1))
-            only = np.zeros_like(steps)
-            costs_km_s = costs.block_km_s(tracks(pair[0]), only, tracks(pair[1]), only, steps)
-            if costs.may_wait(pair[0]):
-                later = np.arange(steps[0], min(steps[-1] + grid.width, grid.last + 1))
-                _wait_if_cheaper(
-                    costs_km_s, costs.later_km_s(tracks(pair[0]), tracks(pair[1]), later)
-                )
-            return costs_km_s
-
-        self.costs, self.grid, self._block, self._tracks = costs, grid, block, tracks
-        self.limits = EpochLimits(costs.problem)
-        self._finish = lru_cache(None)(lambda place, _: costs.finish_km_s(tracks(place))[0])
-
-    def finish_km_s(self, place: int) -> Singles:
-        return np.asarray(self._finish(place, self.costs.corrections.counts[place, 0]))
-
-    def block(self, pair: Pair, number: int) -> Singles:
-        """At [row, m], the leg that leaves at step `number`·BLOCK_STEPS + row and takes m extra."""
-        return self._block(pair, number, self.costs.corrections.counts[pair])
-
-    def departure_s(self, pair: Pair, step: int, arrival: int) -> float:
-        """When the leg between these two steps leaves, to have the cost that `block` gives it."""
-        costs, origin, waited = self.costs, pair[0], 0
-        if costs.may_wait(origin):
-            steps = np.arange(step, arrival - self.grid.shortest + 1)
-            later_km_s = costs.later_km_s(self._tracks(origin), self._tracks(pair[1]), steps)
-            waited = int(later_km_s[steps - step, steps[-1] - steps].argmin())
-        if waited:
-            return float(self._tracks(origin).reaching.t_s[0, step + waited]) + costs.stay_s(origin)
-        return float(costs.arrivals_s(origin)[step]) + costs.stay_s(origin)
-
-
-def _wait_if_cheaper(costs_km_s: Singles, later_km_s: Singles) -> None:
-    """Lower each allowed cost to that of the best later departure with the same arrival."""
-    for row in reversed(range(len(later_km_s) - 1)):
-        np.minimum(later_km_s[row, 1:], later_km_s[row + 1, :-1], out=later_km_s[row, 1:])
-    best_km_s = later_km_s[: len(costs_km_s)]
-    np.minimum(costs_km_s, best_km_s, out=costs_km_s, where=costs_km_s < NO_LEG_KM_S)
 
 
 def points_of(estimate: Estimate, rows: Floats, leg_s: float) -> Floats:

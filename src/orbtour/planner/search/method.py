@@ -7,15 +7,14 @@ from orbtour.errors import InfeasibleError
 from orbtour.mission.plan import Leg, Search, Stage, total_km_s
 from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.search.context import SHARE_OF_TIME
 from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.one_target import plan_one_target
 from orbtour.planner.search.refine import Refiner
-from orbtour.planner.search.refinement_tuning import REFINEMENT
 from orbtour.planner.search.rough_costs import planned_legs
 from orbtour.planner.search.timetable import Order, Tour
 from orbtour.planner.search.tours import TourSearch
+from orbtour.routing.tuning import TUNING
 
 _StageName = Literal["search", "fixed-epochs", "free-epochs"]
 
@@ -56,6 +55,9 @@ class _Planner:
         self._run = run
         self._effort = working_effort(problem, run)
         self._search = TourSearch(problem, objective, run, self._effort)
+        # The estimate cannot tell so many of the best tours apart. A short tour has few rivals.
+        designed = TUNING.designed_legs / max(problem.rules.legs, 10)
+        self._designed = max(round(min(self._effort, 4.0) * designed), 2)
         self._refiner = Refiner(problem, objective, run)
         # Each order is kept at its best epochs of the grid, with the costs of rough designs.
         self._on_grid: dict[Order, Tour] = {}
@@ -64,13 +66,16 @@ class _Planner:
         self._counted_until_s = run.elapsed_s
 
     def draft(self) -> Draft:
-        rounds = self._search.effort.rounds
-        most_rounds = rounds + self._search.effort.second_thoughts
-        for number in range(1, rounds + REFINEMENT.spare_rounds + 1):
+        # A slow estimate is of real orbits, where it errs more and has corrections to learn.
+        is_slow = self._problem.leg_model.relative_cost > 1.0
+        rounds = 2 if is_slow and self._effort >= 1.0 else 1
+        # A search that was misled or cramped looks again, if its tours are quick to design.
+        most_rounds = rounds + min(self._designed // 10, 2)
+        for number in range(1, rounds + TUNING.spare_rounds + 1):
             self._report_search(min((number - 1) / rounds, 1.0))
             is_settled = self._search_round()
             is_done = number >= (rounds if is_settled else most_rounds)
-            if not is_done and not self._run.is_past(SHARE_OF_TIME):
+            if not is_done and not self._run.is_past(TUNING.searching_until):
                 continue
             draft = self._finish()
             if draft is not None:
@@ -89,9 +94,9 @@ class _Planner:
 
         Returns False if what it was told is reason to search again.
         """
-        estimated = self._search.next_round(self._search.effort.designed)
+        estimated = self._search.next_round(self._designed)
         self._count_time("search")
-        if self._run.is_past(SHARE_OF_TIME):
+        if self._run.is_past(TUNING.searching_until):
             estimated = estimated[:2]  # There is time only for the best tour and a spare.
 
         designed = self._refiner.costed(estimated)
@@ -109,15 +114,15 @@ class _Planner:
         if self._search.is_cramped(estimated[0]):
             self._search.widen()
             return False
-        tolerated_km_s = (1.0 + REFINEMENT.misleading_error) * estimated[0].cost_km_s
+        tolerated_km_s = (1.0 + TUNING.misleading_error) * estimated[0].cost_km_s
         least_km_s = min(map(self._refiner.with_penalty_km_s, designed))
         return least_km_s <= tolerated_km_s + _NEGLIGIBLE_KM_S
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. Returns None if none flies."""
         rank = self._refiner.rank
-        best_on_grid = sorted(self._on_grid.values(), key=rank)[: self._search.effort.refined]
-        refined = self._refiner.refined(best_on_grid, self._search.evaluator.pool.grid.step_s)
+        best_on_grid = sorted(self._on_grid.values(), key=rank)[: max(self._designed // 4, 2)]
+        refined = self._refiner.refined(best_on_grid, self._search.step_s)
         free = self._best_flight(refined)
         self._count_time("free-epochs")
         if not refined:
@@ -126,7 +131,7 @@ class _Planner:
         # The same order at the grid's epochs shows what the refinement gained, and is a fallback.
         on_grid = self._on_grid[free.tour.order if free else refined[0].order]
         fixed = None
-        if free is None or not self._run.is_past(REFINEMENT.refining_until):
+        if free is None or not self._run.is_past(TUNING.refining_until):
             fixed = self._fly(on_grid)
         self._count_time("fixed-epochs")
 
@@ -148,8 +153,8 @@ class _Planner:
             if first is None:
                 first = self._fly(tour)
                 continue
-            is_rival = self._refiner.may_beat(tour, first.tour, REFINEMENT.rough_error)
-            if not is_rival or self._run.is_past(REFINEMENT.refining_until):
+            is_rival = self._refiner.may_beat(tour, first.tour, TUNING.rough_error)
+            if not is_rival or self._run.is_past(TUNING.refining_until):
                 break
             second = self._fly(tour)
             if second is not None:
@@ -183,10 +188,7 @@ class _Planner:
             return
         estimate_km_s = self._problem.leg_model.estimated_km_s(origin, target, depart_s, arrive_s)
         if estimate_km_s is not None:
-            costs = self._search.evaluator.pool.costs
-            # The grid counts every departure as if its stay were the usual one.
-            depart_s -= costs.stay_s(pair[0]) - costs.grid.stay_s
-            costs.corrections.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
+            self._search.learn(pair, depart_s, arrive_s, estimate_km_s, cost_km_s)
 
     def _estimated_km_s(self, tour: Tour) -> float:
         """The estimate of a tour, with no corrections and no allowance for drag."""
@@ -195,12 +197,14 @@ class _Planner:
         return math.fsum(model.estimated_km_s(*leg) or 0.0 for leg in legs)
 
     def _search_record(self) -> Search:
-        is_hurried = self._effort < self._run.settings.effort or self._run.is_past(SHARE_OF_TIME)
+        is_hurried = self._effort < self._run.settings.effort or self._run.is_past(
+            TUNING.searching_until
+        )
         return Search(
             stopped="time-limit" if is_hurried else "finished",
-            trace=self._search.evaluator.trace,
+            trace=self._search.trace,
             trace_unit="orders timed",
-            moves=dict(+self._search.evaluator.improvements),
+            moves=dict(+self._search.improvements),
         )
 
     def _stage(self, name: _StageName, dv_km_s: float) -> Stage:

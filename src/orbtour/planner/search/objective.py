@@ -1,7 +1,7 @@
 """What makes one tour better than another."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -10,10 +10,9 @@ from orbtour.astro.constants import STANDARD_GRAVITY_KM_S2
 from orbtour.mission.masses import Manoeuvre, Masses
 from orbtour.mission.weighing import LegLoad, masses_of
 from orbtour.planner.problem import END_ORBIT, LAUNCH, Problem
-from orbtour.runtime.kernels import Floats, Ints, Singles
+from orbtour.runtime.kernels import Floats
 
 _FREE_KM_S = 1e-4  # keeps ratios finite where legs cost nothing
-_REQUIRED_KM_S = 10.0  # a prize above any detour, and far below NO_LEG_KM_S
 _OVER_LIMIT, _MISSING = 1e6, 1e12  # ranks of tours that break a rule
 _PROBE_KM_S = 1e-4
 
@@ -22,15 +21,13 @@ class Objective:
     """The least ΔV or propellant. Among objects that differ in value: the least for each unit of
     value, or with as many visits as a budget or a tank allows, the most value.
 
-    `rank` is exact. The beam and the annealer can only add, so they are steered by a prize for each
-    object: `price_km_s` for each unit of value, less what its mass adds to its tow.
+    It is exact, and has the last word on the tours that the routing engine finds by `prices.py`.
     """
 
     def __init__(self, problem: Problem, by_value: bool = True) -> None:
         worths = np.array([0.0] * problem.has_start + [body.worth for body in problem.targets])
         self.problem, self.valued = problem, by_value and problem.is_choice and problem.has_values
         self.worths = worths / worths.max() if self.valued else np.zeros(len(worths))
-        self.price_km_s = 0.0
         craft, model = problem.spacecraft, problem.leg_model
         self._tank_kg = craft.propellant_kg if craft else None
         self._exhaust_km_s = craft.isp_s * STANDARD_GRAVITY_KM_S2 if craft else math.inf
@@ -73,7 +70,7 @@ class Objective:
         value = float(self.worths[list(order)].sum())
         if self.problem.most_visits:
             return 1e-9 * (spent - 1e3) - value
-        return (spent + _FREE_KM_S) / (value + 1e-9)
+        return (spent + self.problem.overhead_km_s) / (value + 1e-9)
 
     def launch_penalty_km_s(self, order: Sequence[int]) -> float:
         """The user's penalty of being launched to the first of these places, if the chaser is."""
@@ -180,41 +177,6 @@ class Objective:
             in_tow_kg = self._propellant_kg(order, legs_km_s + probe_km_s, tows_km_s + probe_km_s)
             weights.append((in_tow_kg - alone_kg) / unit_kg)
         return weights
-
-    def fixed_km_s(self, order: Iterable[int]) -> float:
-        """About what the tows of these targets cost there and back, in any order."""
-        tows_km_s = [self._tow_km_s(place) for place in order]
-        return 2.0 * sum(tows_km_s) - tows_km_s[0]
-
-    def prizes_km_s(self, members: Ints) -> Singles:
-        problem, prizes_km_s = self.problem, self.price_km_s * self.worths[members]
-        prizes_km_s += _REQUIRED_KM_S * problem.is_choice * np.isin(members, problem.required)
-        if self._by_propellant and problem.spacecraft and problem.is_choice:
-            tows_km_s = np.array([self._tow_km_s(place) for place in members.tolist()])
-            towed_kg = np.array([problem.services[place].towed_kg for place in members])
-            # A second engine's burn takes as much propellant as more ΔV of the main one would.
-            extras_km_s, towing_km_s = np.transpose(
-                [self._second_engine_extra(place) for place in members.tolist()]
-            )
-            tows_km_s += towing_km_s
-            # Half way through, the chaser still holds the propellant for the other half.
-            half = problem.rules.visit * np.median(tows_km_s) / self._exhaust_km_s
-            chaser_kg = problem.spacecraft.dry_mass_kg * math.exp(
-                min(half, 5.0)
-            ) + 0.5 * half * np.median(towed_kg)
-            prizes_km_s -= np.minimum(
-                extras_km_s + tows_km_s * towed_kg / chaser_kg, _REQUIRED_KM_S / 2
-            )
-        return prizes_km_s.astype(np.float32)
-
-    def reprice(self, order: Sequence[int], cost_km_s: float) -> None:
-        """Move the price on, given the best tour at the present one (Dinkelbach's method)."""
-        cost_km_s += _FREE_KM_S
-        if not self.problem.most_visits or self.price_km_s == 0.0:
-            self.price_km_s = cost_km_s / max(float(self.worths[list(order)].sum()), 0.1)
-        else:
-            self.price_km_s *= float(np.clip(1.0 / self.load(order, cost_km_s), 0.2, 5.0)) ** 1.5
-        self.price_km_s = min(self.price_km_s, 1.0)  # prizes must stay far below NO_LEG_KM_S
 
     def _as_km_s(self, propellant_kg: float) -> float:
         """Propellant as the ΔV that it would give the dry chaser, to first order."""

@@ -7,7 +7,7 @@ from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.refinement_tuning import REFINEMENT
+from orbtour.routing.tuning import TUNING
 
 
 def plan_one_target(problem: Problem, run: Run) -> Draft:
@@ -17,7 +17,7 @@ def plan_one_target(problem: Problem, run: Run) -> Draft:
         raise NoTourError
     if problem.end is None:
         return Draft((), (), Search(), problem.targets[places[0]].id)
-    for place in places[: REFINEMENT.spare_rounds]:
+    for place in places[: TUNING.spare_rounds]:
         leg = problem.leg_model.design(*_last_leg(problem, place))
         if leg is not None:
             return Draft((leg,), (Stage("fixed-epochs", leg.dv_km_s, run.elapsed_s),), Search())

@@ -13,9 +13,9 @@ from orbtour.planner.run import Run
 from orbtour.planner.search.epoch_sweep import EpochProblem, Sweep
 from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.refinement_tuning import REFINEMENT
 from orbtour.planner.search.rough_costs import RoughCosts, Route, planned_legs
 from orbtour.planner.search.timetable import Tour
+from orbtour.routing.tuning import TUNING
 
 _FEWEST_HALVINGS = 3
 
@@ -76,7 +76,7 @@ class Refiner:
         spans_s = self._spans_s(tours[0], step_s)
         left_behind: list[Tour] = []
         for halvings, span_s in enumerate(spans_s):
-            if self._run.is_past(REFINEMENT.refining_until):
+            if self._run.is_past(TUNING.refining_until):
                 break
             self._run.report("free-epochs", halvings / len(spans_s), tours[0].cost_km_s)
             moved = self._moved(tours, span_s)
@@ -85,10 +85,10 @@ class Refiner:
             before_km_s = map(self.with_penalty_km_s, tours)
             after_km_s = map(self.with_penalty_km_s, moved)
             hope = 2.0 * max(map(_gain, before_km_s, after_km_s))
-            hope = max(hope, REFINEMENT.least_hope * REFINEMENT.hope_fading**halvings)
+            hope = max(hope, TUNING.least_hope * TUNING.hope_fading**halvings)
             ranked = sorted(moved, key=self.rank)
             rivals = sum(self.may_beat(tour, ranked[0], hope) for tour in ranked[1:])
-            most_kept = max(math.ceil(REFINEMENT.kept_share * len(ranked)), 2)
+            most_kept = max(math.ceil(TUNING.kept_share * len(ranked)), 2)
             kept = min(1 + rivals, most_kept)
             tours = ranked[:kept]
             left_behind = ranked[kept:] + left_behind
@@ -98,7 +98,7 @@ class Refiner:
         """Spans that halve, from a part of the grid's step to a small part of a revolution."""
         period_s = next(body for body in self.route(tour) if body).period_s
         finest_s = self._problem.leg_model.finest_span_turns * period_s
-        widest_s = REFINEMENT.widest_span_steps * step_s
+        widest_s = TUNING.widest_span_steps * step_s
         most_halvings = max(math.ceil(math.log2(widest_s / finest_s)), _FEWEST_HALVINGS)
         return [widest_s / 2**halvings for halvings in range(most_halvings + 1)]
 
@@ -110,7 +110,7 @@ class Refiner:
         problems = [self._epoch_problem(tour) for tour in tours]
         moved = list(tours)
         gaining = list(range(len(tours)))
-        for _ in range(REFINEMENT.most_sweeps):
+        for _ in range(TUNING.most_sweeps):
             sweeps = {n: Sweep(problems[n], moved[n], span_s) for n in gaining}
             trial_legs = chain.from_iterable(sweep.trial_legs() for sweep in sweeps.values())
             self._costs.prepare(trial_legs, self._run.map)
@@ -120,7 +120,7 @@ class Refiner:
                 after_km_s = problems[n].total_km_s(swept)
                 if after_km_s < before_km_s:
                     moved[n] = swept
-                if not after_km_s < (1.0 - REFINEMENT.least_gain) * before_km_s:
+                if not after_km_s < (1.0 - TUNING.least_gain) * before_km_s:
                     gaining.remove(n)
         return moved
 

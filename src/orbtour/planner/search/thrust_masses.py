@@ -23,7 +23,8 @@ from orbtour.planner.run import Run
 from orbtour.planner.search.leg_penalties import without_penalty
 from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.timetable import Tour
-from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT, TourSearch
+from orbtour.planner.search.tours import TourSearch
+from orbtour.routing.tuning import TUNING
 
 _QUICK_SEARCH_TOURS = 3
 _MOST_GUESSES = 4
@@ -59,7 +60,7 @@ def with_tour_mass(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
         if not problem.makes_last_burns:
             return problem, []
         objective = Objective(problem)
-        search = TourSearch(problem, objective, run, QUICK_SEARCH_EFFORT)
+        search = TourSearch(problem, objective, run, TUNING.quick_effort)
         tours = [without_penalty(problem, tour) for tour in search.next_round(_QUICK_SEARCH_TOURS)]
         if not tours:
             break

@@ -1,7 +1,7 @@
-"""The best epochs for an order, exact on the grid, by dynamic programming."""
+"""Tours: orders with the best epochs that a fine grid has for them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -9,15 +9,14 @@ import numpy as np
 
 from orbtour.planner.problem import END_ORBIT
 from orbtour.planner.search.corrections import Pair
-from orbtour.planner.search.epoch_dp import step_backward, step_forward
-from orbtour.planner.search.leg_costs import BLOCK_STEPS, BlockPool
-from orbtour.runtime.kernels import Singles
-from orbtour.transfers.estimates.base import NO_LEG_KM_S
-
-_REMEMBERED_STEPS = 10e6
+from orbtour.planner.search.epoch_limits import EpochLimits
+from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.planner.search.network import TourNetwork
+from orbtour.routing.network import Map
+from orbtour.routing.timetable import Timetable
 
 Order = tuple[int, ...]
-"""Places of the problem; the start, or the target launched to, comes first."""
+"""Places of the problem. The start, or the target launched to, comes first."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,10 @@ class Tour:
     departs_s: tuple[float, ...]
     arrives_s: tuple[float, ...]
     cost_km_s: float
-    end: int | None = None  # the place to which a last leg leads
-    legs_km_s: tuple[float, ...] = ()  # once they are designed
+    end: int | None = None
+    """The place to which a last leg leads, if one does."""
+    legs_km_s: tuple[float, ...] = ()
+    """The cost of each leg, once they are designed."""
 
     @property
     def places(self) -> Order:
@@ -44,101 +45,62 @@ class Tour:
         return replace(self, cost_km_s=sum(legs_km_s), legs_km_s=legs_km_s)
 
 
-class Timetable:
-    """Times whole orders. Its vectors hold a cost for each step of the grid.
+class TourTimetable:
+    """Times tours through the targets at some places."""
 
-    It remembers the vectors of the beginnings and endings that it has seen, so an order like an
-    earlier one costs only the legs that differ.
-    """
+    def __init__(self, leg_costs: LegCosts, places: Iterable[int], each: Map = map) -> None:
+        members = np.array(sorted(set(places)))
+        self._problem = leg_costs.problem
+        self._leg_costs = leg_costs
+        self._network = TourNetwork(leg_costs, members, each)
+        self._timetable = Timetable(self._network)
+        self._limits = EpochLimits(leg_costs.problem)
+        self._sites = {place: site for site, place in enumerate(members.tolist())}
 
-    def __init__(self, pool: BlockPool) -> None:
-        self.pool, self.grid, self.length = pool, pool.grid, pool.grid.legs + 1
-        self._beginnings: dict[Order, Singles] = {}
-        self._endings: dict[Order, Singles] = {}
+    def timed(self, targets: Sequence[int], near_s: Sequence[float] = ()) -> Tour:
+        """Return the tour of these places at its cheapest epochs, or else with an infinite cost.
 
-    def cost_km_s(self, order: Order, split: int) -> float:
-        """The cost at the cheapest epochs. `split` is a place in the part that is new."""
-        if len(self._beginnings) + len(self._endings) > _REMEMBERED_STEPS / self.grid.last:
-            self._beginnings, self._endings = {}, {}
-        cost_km_s = float((self._so_far(order[: split + 1]) + self._to_go(order[split:])).min())
-        return cost_km_s if cost_km_s < NO_LEG_KM_S and self.pool.limits.fits(order) else math.inf
+        `near_s` may say about when each is reached, which spares a search of the whole grid.
+        """
+        problem = self._problem
+        network = self._network
+        order = (0, *targets) if problem.has_start else tuple(targets)
+        sites = [self._sites[place] for place in targets]
+        if not self._limits.fits(order):
+            return Tour(order, (), (), math.inf)
+        route = self._timetable.best(sites, near_s)
+        if math.isinf(route.travel):
+            return Tour(order, (), (), math.inf)
 
-    def timed(self, order: Order) -> Tour:
-        """The order at its cheapest epochs. The cost is infinite if it has none."""
-        cost_km_s, steps = self.cost_km_s(order, 0), [0]
-        if math.isinf(cost_km_s):
-            return Tour(order, (), (), cost_km_s)
-        costs, end = self.pool.costs, self.pool.costs.problem.end
-        for place, pair in enumerate(pairwise(order), 1):
-            steps.append(self._best_step(pair, steps[-1], self._to_go(order[place:])))
-        arrives_s = [float(costs.arrivals_s(n)[step]) for n, step in zip(order, steps, strict=True)]
-        departs_s = [*map(self.pool.departure_s, pairwise(order), steps, steps[1:])]
-        rules = costs.problem.rules
-        if rules.returns:
-            step = self._best_step((order[-1], 0), steps[-1], np.zeros_like(self._nothing()))
-            arrives_s.append(float(self.grid.arrivals_s[step]))
-            departs_s.append(self.pool.departure_s((order[-1], 0), steps[-1], step))
-        if rules.min_leg_s:
-            waits_s = [
-                depart_s - (arrived_s + costs.stay_s(origin))
-                for origin, arrived_s, depart_s in zip(order, arrives_s, departs_s, strict=False)
-            ]
-            limits = self.pool.limits
-            departs_s, arrives_s[1:] = limits.nearest_epochs_s(order, arrives_s[1:], waits_s)
-        if end == END_ORBIT:
-            departs_s.append(arrives_s[-1] + costs.stay_s(order[-1]))
-            arrives_s.append(min(rules.duration_s, arrives_s[-1] + (rules.max_leg_s or math.inf)))
-        return Tour(order, tuple(departs_s), tuple(arrives_s[1:]), cost_km_s, end)
+        steps = network.layout.nearest_steps(route.arrivals).tolist()
+        cost_km_s = route.travel
+        if problem.has_start:
+            sites.insert(0, network.layout.beginning)
+            steps.insert(0, 0)
+        else:
+            cost_km_s -= network.launch_penalty_km_s(sites[0])  # A launch is no leg of a tour.
+        if problem.rules.returns:
+            steps.append(network.return_step(sites[-1], steps[-1]))
+            sites.append(network.layout.beginning)
+        arrivals_s = network.tracks.arrived_s[sites, steps].tolist()
+        departs_s = list(map(network.departure_s, sites, sites[1:], steps, steps[1:]))
+        departs_s, arrives_s = self._within_limits(order, departs_s, arrivals_s)
 
-    def _best_step(self, pair: Pair, step: int, to_go_km_s: Singles) -> int:
-        """When a leg arrives. Of equal steps the middle one, which leaves room to refine."""
-        (number, row), first = divmod(step, BLOCK_STEPS), step + self.grid.shortest
-        ahead_km_s = to_go_km_s[first : first + self.grid.width]
-        totals_km_s = self.pool.block(pair, number)[row, : len(ahead_km_s)] + ahead_km_s
-        ties = np.flatnonzero(totals_km_s <= totals_km_s.min() * np.float32(1 + 1e-6))
-        return first + int(ties[len(ties) // 2])
+        if problem.end == END_ORBIT:
+            rules = problem.rules
+            arrived_s = arrives_s[-1] if arrives_s else 0.0
+            departs_s.append(arrived_s + self._leg_costs.stay_s(order[-1]))
+            arrives_s.append(min(rules.duration_s, arrived_s + (rules.max_leg_s or math.inf)))
+        return Tour(order, tuple(departs_s), tuple(arrives_s), max(cost_km_s, 0.0), problem.end)
 
-    def _so_far(self, beginning: Order) -> Singles:
-        """The least cost of arriving at the last of these objects."""
-        known = len(beginning)
-        while known > 1 and beginning[:known] not in self._beginnings:
-            known -= 1
-        vector = self._beginnings[beginning[:known]] if known > 1 else self._at_time_zero()
-        for place in range(known, len(beginning)):
-            before, vector = vector, self._nothing()
-            for block, step in self._blocks((beginning[place - 1], beginning[place]), place - 1):
-                step_forward(block, 1, before[step:], vector[step + self.grid.shortest :])
-            self._beginnings[beginning[: place + 1]] = vector
-        return vector
-
-    def _to_go(self, ending: Order) -> Singles:
-        """The least cost from arriving at the first of these objects to the end."""
-        known = 0
-        while known < len(ending) - 1 and ending[known:] not in self._endings:
-            known += 1
-        vector = self._endings.get(ending[known:])
-        if vector is None:
-            vector = self.pool.finish_km_s(ending[-1])
-        for at in reversed(range(known)):
-            after, vector = vector, self._nothing()
-            pair, place = (ending[at], ending[at + 1]), self.length - len(ending) + at
-            for block, step in self._blocks(pair, place):
-                step_backward(block, 1, vector[step:], after[step + self.grid.shortest :])
-            self._endings[ending[at:]] = vector
-        return vector
-
-    def _nothing(self) -> Singles:
-        return np.full(self.grid.last + 1, NO_LEG_KM_S, np.float32)
-
-    def _at_time_zero(self) -> Singles:
-        vector = self._nothing()
-        vector[0] = 0.0
-        return vector
-
-    def _blocks(self, pair: Pair, place: int) -> Iterator[tuple[Singles, int]]:
-        """The blocks of a leg that leaves this place: each with the step of its first row."""
-        start, stop = self.grid.windows[place].start, self.grid.windows[place].stop
-        for number in range(start // BLOCK_STEPS, math.ceil(stop / BLOCK_STEPS)):
-            first = number * BLOCK_STEPS
-            if (row := max(start - first, 0)) < (end := min(stop - first, BLOCK_STEPS)):
-                yield self.pool.block(pair, number)[row:end], first + row
+    def _within_limits(
+        self, order: Order, departs_s: list[float], arrivals_s: list[float]
+    ) -> tuple[list[float], list[float]]:
+        """Return the legs' departures and arrivals. The grid may have rounded a least flight down."""
+        if not self._problem.rules.min_leg_s:
+            return departs_s, arrivals_s[1:]
+        waits_s = [
+            depart_s - (arrived_s + self._leg_costs.stay_s(origin))
+            for origin, arrived_s, depart_s in zip(order, arrivals_s, departs_s, strict=False)
+        ]
+        return self._limits.nearest_epochs_s(order, arrivals_s[1:], waits_s)

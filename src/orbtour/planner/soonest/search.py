@@ -20,8 +20,8 @@ from typing import Generic, Protocol, TypeVar
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.planner.run import Run
-from orbtour.planner.search.tours import QUICK_SEARCH_EFFORT
 from orbtour.planner.soonest.bracket import PRECISION, Bracket, Durations, Sample
+from orbtour.routing.tuning import TUNING
 
 _log = logging.getLogger(__name__)
 
@@ -109,7 +109,7 @@ class SoonestSearch(Generic[Orders, Result]):
         """Close in on the answer roughly, from the latest end."""
         quick = Bracket(self._durations, _ROUGH_PRECISION)
         run = self._run.part(_STEP_SHARE**2)
-        self._close_in(quick, QUICK_SEARCH_EFFORT, run)
+        self._close_in(quick, TUNING.quick_effort, run)
         if quick.enough is None:
             self._look_below(quick, run)
         self._thorough.usual_exponent = quick.exponent
@@ -166,9 +166,9 @@ class SoonestSearch(Generic[Orders, Result]):
         last = cheapest = quick.samples[-1]
         while last.duration_s > self._durations.least_s and not self._is_late(run):
             shorter_s = self._durations.scaled_s(last.duration_s, 0.5)
-            self._search(quick, shorter_s, QUICK_SEARCH_EFFORT, run)
+            self._search(quick, shorter_s, TUNING.quick_effort, run)
             if quick.enough:
-                self._close_in(quick, QUICK_SEARCH_EFFORT, run)
+                self._close_in(quick, TUNING.quick_effort, run)
                 return
             last = quick.samples[-1]
             cheapest = min(cheapest, last, key=lambda sample: sample.share)

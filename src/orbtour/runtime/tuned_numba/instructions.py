@@ -34,13 +34,15 @@ def flat(_typing_context: Any, array: Any) -> Any:
     return types.CPointer(array.dtype)(array), build
 
 
-def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
+def make_least_sums(lanes: int) -> Callable[..., float]:
     """Write the loop in LLVM's portable vectors. Numba would not keep the minima in registers."""
     singles = ir.VectorType(ir.FloatType(), lanes)
-    words = ir.VectorType(ir.IntType(32), lanes)
+    word = ir.IntType(32)
+    words = ir.VectorType(word, lanes)
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        values, out, count, value_at, value_step, costs, cost_at, cost_step = arguments
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, out, count, value_at, value_step, costs, cost_at, cost_step = arguments[:8]
+        charge, ceiling = arguments[8:]
         values_type = signature.args[0]
         costs_type = signature.args[5]
 
@@ -49,7 +51,14 @@ def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
             vector = ir.VectorType(context.get_data_type(array_type.dtype), lanes)
             return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
-        least = cgutils.alloca_once_value(builder, singles([ceiling] * lanes))
+        def in_every_lane(single: Any) -> Any:
+            first_lane = builder.insert_element(singles(ir.Undefined), single, word(0))
+            return builder.shuffle_vector(first_lane, singles(ir.Undefined), words([0] * lanes))
+
+        def lesser(one: Any, other: Any) -> Any:
+            return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+
+        least = cgutils.alloca_once_value(builder, in_every_lane(ceiling))
         with cgutils.for_range(builder, count) as loop:
             value_index = builder.add(value_at, builder.mul(loop.index, value_step))
             known = builder.load(vector_pointer(values_type, values, value_index), align=2)
@@ -57,10 +66,17 @@ def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
             upper_halves = builder.load(vector_pointer(costs_type, costs, cost_index), align=2)
             cost_bits = builder.shl(builder.zext(upper_halves, words), words([16] * lanes))
             sums = builder.fadd(known, builder.bitcast(cost_bits, singles))
-            least_so_far = builder.load(least)
-            is_lower = builder.fcmp_ordered("<", sums, least_so_far)
-            builder.store(builder.select(is_lower, sums, least_so_far), least)
-        builder.store(builder.load(least), vector_pointer(values_type, values, out), align=4)
+            builder.store(lesser(sums, builder.load(least)), least)
+        charged = builder.fadd(builder.load(least), in_every_lane(charge))
+        result = lesser(charged, in_every_lane(ceiling))
+        builder.store(result, vector_pointer(values_type, values, out), align=4)
+
+        # Floats that are not negative sort as their bits do, and integers have a quicker minimum.
+        least_word = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(word, [words]), f"llvm.vector.reduce.smin.v{lanes}i32"
+        )
+        least_bits = builder.call(least_word, [builder.bitcast(result, words)])
+        return builder.bitcast(least_bits, ir.FloatType())
 
     def least_sums(
         _typing_context: Any,
@@ -72,9 +88,13 @@ def make_least_sums(lanes: int, ceiling: float) -> Callable[..., None]:
         costs: Any,
         cost_at: Any,
         cost_step: Any,
+        charge: Any,
+        ceiling: Any,
     ) -> Any:
         index = types.int64
-        return types.void(values, index, index, index, index, costs, index, index), build
+        single = types.float32
+        indices = (values, index, index, index, index, costs, index, index)
+        return single(*indices, single, single), build
 
-    instruction: Callable[..., None] = intrinsic(least_sums)
+    instruction: Callable[..., float] = intrinsic(least_sums)
     return instruction

@@ -1,4 +1,4 @@
-"""The dynamic program for the best epochs of a fixed order. `windowed_dp` is its vector form.
+"""The dynamic program for the best times of a fixed order. `linked_routes.py` has its vector form.
 
 A leg is a table of costs with a row for each time at which its origin may be reached. Column m of
 row r reaches the target at its time number `skew`·r + m: a skew of 1 makes the columns lengths of

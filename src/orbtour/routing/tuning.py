@@ -1,0 +1,177 @@
+"""Every tuning number of the search, from its tables to the refinement of its epochs.
+
+None is keyed to a size of problem. Work grows with the number of visits by the formulas that the
+fields state. A cost or a temperature "in legs" is a multiple of a mean leg's cost, and a time "in
+legs" is a multiple of a mean leg's duration.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The amounts of work are those at an effort of 1."""
+
+    # Steps of time
+
+    coarse_steps: float = 6.0
+    """A mean leg has this many steps in the evolution. With fewer, it ranks orders wrongly."""
+    fewest_steps: float = 3.5
+    """It has no fewer, even in a table that must hold very many targets."""
+    polish_steps: float = 12.0
+    """It has this many when the best schedules are polished."""
+    fine_steps: float = 32.0
+    """It has this many in a timetable, which ranks orders to within a percent."""
+    most_fine_steps: int = 2400
+    """A timetable has no more steps in all, unless it would then be coarser than the polish."""
+    timing_slack: float = 0.1
+    """Where more time never costs more, a coarse leg gains this share of a step at both ends."""
+    reach_legs: float = 7.0
+    """A flight may last this many mean flights. One vehicle doubles that if a tour is cramped."""
+    window_legs: float = 5.0
+    """The annealing moves an arrival within a window of this many legs."""
+    retiming_legs: float = 1.5
+    """A timetable looks this many legs either way from the times that the search found."""
+
+    # Tables
+
+    table_entries: float = 130e6
+    """A table holds up to this many costs, of two bytes each."""
+    look_ups_per_visit: float = 12e6
+    """A table may take as long as this many look-ups for each visit, or fewer slower estimates."""
+    least_neighbours: int = 12
+    """A target has legs to this many others in any case. If all are visited, to thrice as many."""
+    most_candidates: int = 2500
+    """A beam chooses among at most this many targets."""
+    shortlist: int = 120
+    """The evolution chooses among this many of them, or among three for each visit."""
+
+    # Guesses at legs, by which a trial picks the places that it times
+
+    time_price_legs: float = 0.3
+    """A guess pays this for flying as long as a mean leg does."""
+    shift_price_legs: float = 0.6
+    """It pays this for moving its leg by as much."""
+    guess_period_legs: float = 0.4
+    """One guess stands for all the steps of this long a period."""
+
+    # One trial of ruin and recreate
+
+    most_removed: int = 6
+    """A trial takes out up to this many targets."""
+    longest_string: int = 3
+    """Up to this many of them follow one another. As many may be exchanged for others."""
+    near_share: float = 0.2
+    """The nearest target is drawn with this chance, or else the next, and so on."""
+    focus_draws: int = 24
+    """A trial draws up to this many targets to find one whose place no parent gave it."""
+    timed_places: int = 4
+    """For each target, this many places with the best guesses are timed."""
+    spread: int = 3
+    """A change is passed on to the times of this many neighbours each way."""
+    idle_legs: float = 0.1
+    """An unfinished route pays this for idling one leg's time, which draws targets into its gaps."""
+    hope_legs: float = 0.5
+    """A trial is given up if it would fail with each target that is left costing only this."""
+    margin_legs: float = 0.15
+    """A trial is timed exactly if its estimate is within this of being accepted."""
+    excess_price: float = 2.0
+    """At first, travel beyond a route's limits costs this many times as much again."""
+
+    # One new schedule
+
+    trials_per_visit: int = 6
+    """A child is annealed for this many trials for each visit."""
+    child_trials: tuple[int, int] = (300, 800)
+    """It gets no fewer and no more. Its trials are focused on what changed, so few will do."""
+    founder_trials_per_visit: int = 36
+    """A schedule with no parent is annealed for this many, and so is one that is polished."""
+    founder_temperature_legs: float = 12.0
+    """A founder's annealing begins this hot."""
+    child_temperature_legs: tuple[float, float] = (0.5, 2.0)
+    """A child's begins at a temperature that is drawn between these."""
+    last_temperature_legs: float = 0.15
+    """Every annealing ends this cold."""
+    crossed_share: float = 0.5
+    """This share of the children have two parents. The others have a stretch made anew."""
+    crossings: int = 4
+    """Two parents are crossed in this many ways, and the way that loses least is annealed."""
+    longest_stretch: int = 24
+    """A stretch that is made anew has up to this many visits."""
+
+    # The beam
+
+    most_companions: int = 7
+    """The guide remembers visits to up to this many companions of each target."""
+    beam_neighbours: int = 24
+    """A beam tries this many legs from each target. A regrowth tries half as many."""
+    beam_width: int = 400
+    """A beam that chooses targets begins this wide, and widens for as long as that pays."""
+    guide_entries: float = 10e6
+    """Its guide holds up to this many costs."""
+    regrowth_width: int = 60
+    """A beam that regrows a stretch is this wide. Its guide has the shortest memory."""
+    most_multiplier_legs: float = 3.0
+    """A regrown stretch earns at most this for a target that other routes find dear."""
+    multiplier_noise_legs: float = 0.3
+    """Each multiplier is off by about this, so that regrowths differ."""
+
+    # The evolution
+
+    trials_per_cubed_visit: float = 10.0
+    """A search that keeps finding better schedules makes this many trials times the visits cubed."""
+    planned_trials: tuple[float, float] = (40e3, 18e6)
+    """It plans for no fewer and no more."""
+    patience: float = 0.15
+    """Each such share of the plan that finds no better schedule speeds the search up once more."""
+    most_timed_work: float = 30.0
+    """A search that is to fill a time limit does at most this many times its usual work."""
+    population_factor: float = 0.45
+    """A population holds this many times the square root of the births that are planned."""
+    population: tuple[int, int] = (6, 64)
+    """It holds no fewer and no more."""
+    first_distance: float = 0.7
+    """At first, members must differ in this share of their links. It falls to nothing at the end."""
+    rival_share: float = 0.3
+    """Another number of vehicles that may yet win gets this share of a generation."""
+    rival_margin: float = 0.15
+    """At first it may yet win if it is less than this much dearer, the price of vehicles aside."""
+    learning_power: float = 0.08
+    """That part of the cost falls about as the work to this power."""
+    polish_neighbours: int = 6
+    """A polished visit may be joined to this many other targets, each way."""
+
+    # Designs and their refinement
+
+    designed_legs: int = 400
+    """The best tours are designed roughly, up to this many legs in all."""
+    spare_rounds: int = 6
+    """The search goes on for up to this many further rounds, for as long as no tour flies."""
+    misleading_error: float = 0.01
+    """The search runs again if the designs cost this share more than it had estimated."""
+    widest_span_steps: float = 0.6
+    """Epochs first move by this share of a step of the timetable."""
+    most_sweeps: int = 4
+    """The epochs of a tour move at most this many times by one span."""
+    least_gain: float = 2e-4
+    """A smaller share of a cost is no gain. A sweep that saves less is its last at that span."""
+    kept_share: float = 0.6
+    """At most this share of the tours goes on from one span to the next."""
+    least_hope: float = 0.005
+    """After the widest span, a tour that is within this share of the best may still catch up."""
+    hope_fading: float = 0.7
+    """That share is multiplied by this at each halving of the span."""
+    rough_error: float = 0.002
+    """A tour's full designs may cost this share less than its rough ones."""
+    quick_effort: float = 0.1
+    """A search whose tours only inform a guess or a message has this effort."""
+
+    # Shares of a time limit
+
+    searching_until: float = 0.65
+    """One vehicle's search for orders ends at this share."""
+    refining_until: float = 0.85
+    """Its refinement ends at this share, which leaves the rest for the flight."""
+
+
+TUNING = Tuning()
