@@ -1,7 +1,7 @@
-"""The routing engine: which targets each vehicle visits, in what order and when. It knows no orbits.
+"""The routing engine: which targets each vehicle visits, in what order and when.
 
-It is told the legs' costs by a `Network`, and what is wanted by an `Objective`. Its answers are
-`Schedule`s. Begin with `search.py`, and read from the outer loop inward:
+It knows no orbits. It is told the legs' costs by a `Network`, and what is wanted by an `Objective`.
+Its answers are `Schedule`s. Begin with `search.py`, and read from the outer loop inward:
 
 search.py         plans one route from start to end, with the modules below.
 evolution.py      breeds generations of schedules. `population.py` decides which survive.

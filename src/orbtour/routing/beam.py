@@ -114,7 +114,7 @@ def _expand(
     enough: int,
     worst: float,
 ) -> tuple[int, int]:
-    """Add the children of the parents from `done` on, until there are enough. Return both counts."""
+    """Add children of the parents from `done` on, until there are enough. Return both counts."""
     layout = table.layout
     cell_steps = -(-layout.pace // _CELLS_PER_LEG)
     visited_by = np.full(layout.targets, -1)
@@ -122,7 +122,7 @@ def _expand(
         parent = parents[done]
         for target in orders[done]:
             visited_by[target] = done
-        block, column = locate(table, np.int64(parent.step))
+        block, column = locate(table, np.int64(parent.step))  # type: ignore[arg-type]
         shortest, longest = layout.middle_leg
         if parent.site == layout.beginning:
             shortest, longest = layout.first_leg

@@ -2,7 +2,7 @@
 
 It is the ng-route relaxation of Baldacci, Mingozzi and Roberti. Each target has a few companions.
 A path remembers a visit for as long as it stays among targets that have the visited one as a
-companion, and it may not repeat what it remembers. A memory is a mask, with a bit for each companion.
+companion, and it may not repeat what it remembers. A memory has one bit for each companion.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""One new schedule: made from nothing, from one parent that is changed, or from two that are crossed."""
+"""One new schedule: made from nothing, by changing one parent, or by crossing two."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ def _founder(
 
 
 def _has_use_for_beam(problem: RoutingProblem, vehicles: int) -> bool:
-    """A beam is good at choosing targets. On a route through all, it leaves the dearest for last."""
+    """A beam is good at choosing targets. If all are visited, it leaves the dearest for last."""
     return vehicles > 1 or problem.objective.is_choice
 
 
@@ -86,7 +86,7 @@ def _random_route(problem: RoutingProblem, rng: np.random.Generator) -> Route:
 def _with_new_stretch(
     problem: RoutingProblem, routes: Sequence[Route], scale: Scale, rng: np.random.Generator
 ) -> Sequence[Route]:
-    """Have the beam regrow a stretch of one route, or take a stretch out for the annealing to mend."""
+    """Have the beam regrow a stretch of a route, or take one out for the annealing to mend."""
     count = int(rng.integers(3, TUNING.longest_stretch + 1))
     if not _has_use_for_beam(problem, len(routes)) or rng.random() < 0.5:
         visited = [target for route in routes for target in route.order]

@@ -1,4 +1,4 @@
-"""Routes that are made of two parents' parts. Some targets are then missing, and none comes twice."""
+"""Routes made of two parents' parts. Some targets are then missing, and none comes twice."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from orbtour.routing.tuning import TUNING
 def cross(
     problem: RoutingProblem, parent: Schedule, donor: Schedule, rng: np.random.Generator
 ) -> Sequence[Route]:
-    """Give a parent up to half of a donor. Of a few ways, take the one that leaves least to mend."""
+    """Give a parent up to half of a donor. Of a few ways, take the one with least to mend."""
     children = []
     for _ in range(TUNING.crossings):
         if len(parent.routes) == 1:

@@ -1,8 +1,8 @@
 """The search's outer loop: generations of schedules, until the work is done or they have settled.
 
 The work is counted in trials, and planned from the number of visits. A time limit only changes that
-plan, to the trials that there is time for. So a search that is timed goes through the same stages as
-one that is counted.
+plan, to the trials that there is time for. So a search that is timed goes through the same stages
+as one that is counted.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Quick guesses at the costs of legs, by which the annealing picks the places that it times exactly.
+"""Quick guesses at the costs of legs, by which the annealing picks the places to time exactly.
 
 A guess is the cheapest leg at about a time, with a price on the time that it takes. It leaves out
 what every leg from its origin, or to its target, costs anyway. That part is the same in any order,
@@ -78,9 +78,9 @@ def guesses_of(table: LegTable, each: Map = map) -> Guesses:
                         by_step, first_step, period_steps, periods, time_price
                     )
                     # A leg from the beginning or to the finish may cost less than any other.
-                    sampled = to_halves(np.minimum(sampled - left_out[chosen, None], NO_LEG))
+                    halves = to_halves(np.minimum(sampled - left_out[chosen, None], NO_LEG))
                     at = (origins[chosen], targets[chosen], span)
-                    guesses[at] = _lesser(guesses[at], sampled)
+                    guesses[at] = _lesser(guesses[at], halves)
 
     origins_at_once = max(_SLOTS_AT_ONCE * sites * table.blocks.count // max(len(slots), 1), 1)
     list(each(fill, range(0, sites, origins_at_once)))

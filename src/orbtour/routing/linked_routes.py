@@ -6,8 +6,8 @@ them form one chain and can trade time with one another.
 
 Each node has a window of steps, and two vectors over it: the least cost so far to reach the node at
 each step, and the least cost to go on from there. Their least sum is the cost of the whole chain.
-A change is costed from the vectors on its two sides, and is then passed on to a few neighbours only.
-So after several changes the travel is an estimate, until `retime` makes it exact again.
+A change is costed from the vectors on its two sides, and is then passed on to a few neighbours
+only. So after several changes the travel is an estimate, until `retime` makes it exact again.
 
 Any two steps are joined at a cost of NO_LEG. So a route that cannot be flown still has times, and
 its travel tells how many of its legs are broken.
@@ -206,7 +206,7 @@ def cost_between(
 def cost_by_way_of(
     legs: Legs, routes: LinkedRoutes, origin: int, target: int, step: int, idle_price: float
 ) -> float:
-    """Return the chain's cost if a target that is on no route came after a node, at about a step."""
+    """Return the chain's cost if an unvisited target came after a node, at about a step."""
     centre_window(legs, routes, target, step)
     _leg_forward(legs, routes, origin, target, idle_price)
     _leg_backward(legs, routes, target, routes.nodes[origin].after, idle_price)
@@ -288,7 +288,7 @@ def _centre_route(legs: Legs, routes: LinkedRoutes, beginning: int) -> None:
 
 @bare_kernel
 def _neighbours_cost(legs: Legs, routes: LinkedRoutes, end: int, outside: Singles) -> float:
-    """Return what the best step of a route's end costs the routes beyond it, unless it is barred."""
+    """Return what the best step of a route's end costs the routes beyond, unless it is barred."""
     best = LANES
     for column in range(LANES, LANES + legs.window):
         total = routes.so_far[end, column] + routes.to_go[end, column]
@@ -458,7 +458,7 @@ def _leg_forward(
             charge=np.float32(leg.charge),
             ceiling=broken,
         )
-        least = min(least, lowest)
+        least = min(least, np.float32(lowest))
     routes.nodes[target].least_so_far = least
 
 
@@ -487,7 +487,7 @@ def _leg_backward(
             charge=np.float32(leg.charge),
             ceiling=broken,
         )
-        least = min(least, lowest)
+        least = min(least, np.float32(lowest))
     routes.nodes[origin].least_to_go = least
 
 

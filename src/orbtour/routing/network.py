@@ -1,7 +1,7 @@
 """What the engine is told about a problem: its sites, its steps of time, and its legs' costs.
 
-The sites are numbered. The targets come first, from 0. After them come the beginning and the finish,
-which every route leaves and reaches by a leg like any other.
+The sites are numbered. The targets come first, from 0. After them come the beginning and the
+finish, which every route leaves and reaches by a leg like any other.
 
 A route reaches each site at a whole step. A leg lasts from one arrival to the next, so it includes
 any stay at its origin. Its duration is counted in steps.
@@ -99,7 +99,7 @@ class Network(Protocol):
         """
 
     def nearest(self, steps: range, count: int) -> Ints:
-        """Return, at [target, n], the others to which legs in these steps are likely to be cheap."""
+        """Return, at [target, n], the others to which legs in these steps are likely cheapest."""
 
 
 def allow_waiting(costs: Singles) -> Singles:

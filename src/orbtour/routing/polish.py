@@ -1,7 +1,7 @@
 """The best schedules annealed again on finer steps.
 
-Coarse steps misjudge each leg a little, and so rank good orders wrongly. A table of fine steps could
-not hold all legs. It holds only those of the best schedules, and the legs that are near them.
+Coarse steps misjudge each leg a little, and so rank good orders wrongly. A table of fine steps
+could not hold all legs. It holds only those of the best schedules, and the legs that are near them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -44,7 +44,7 @@ def polish(
     seed: tuple[int, ...],
     each: Map = map,
 ) -> list[Schedule]:
-    """Anneal each schedule. Return it and up to `count` of those that it met, all with the best first."""
+    """Anneal each schedule. Return them and up to `count` that each one met, the best first."""
 
     def polished(number: int, schedule: Schedule) -> list[Schedule]:
         rng = np.random.default_rng([*seed, number])

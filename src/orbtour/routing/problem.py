@@ -64,7 +64,7 @@ class RoutingProblem:
         ends = np.full(vehicles, float(layout.last))
         if gap is not None:
             turn = (layout.last + gap) / vehicles
-            starts = turn * np.arange(vehicles)
+            starts += turn * np.arange(vehicles)
             ends = starts + turn - gap
         times = zip(layout.times(starts).tolist(), layout.times(ends).tolist(), strict=True)
         return [Route((), (), start, end) for start, end in times]

@@ -136,7 +136,7 @@ def _multipliers(
     noise = rng.normal(0.0, TUNING.multiplier_noise_legs * scale.leg, problem.layout.targets)
     if not objective.is_choice:
         savings = _detours(problem, routes, vehicle, places).clip(0.0, most)
-        return problem.guesses.unavoidable + rng.uniform(0.3, 1.0) * savings + noise
+        return np.asarray(problem.guesses.unavoidable + rng.uniform(0.3, 1.0) * savings + noise)
 
     # To take a target from elsewhere saves nothing, since it must be replaced there.
     is_elsewhere = np.zeros(problem.layout.targets, bool)

@@ -1,10 +1,10 @@
 """Trials of ruin and recreate, for one route or many, in compiled kernels.
 
-A trial takes a few related strings of targets out of the routes, after Christiaens and Vanden Berghe.
-It puts each target back where it costs least, and Metropolis's rule then accepts the result or
-drops it. Begin with `run_trials`.
+A trial takes a few related strings of targets out of the routes, after Christiaens and Vanden
+Berghe. It puts each target back where it costs least, and Metropolis's rule then accepts the result
+or drops it. Begin with `run_trials`.
 
-Routes that break a rule, and schedules that lack visits, are allowed on the way. They pay penalties.
+Routes that break a rule, and schedules that lack visits, are allowed on the way, at a penalty.
 The price with those penalties, and less the prizes of the targets visited, is called the energy.
 """
 
@@ -241,7 +241,7 @@ def _has_broken_leg(routes: LinkedRoutes) -> bool:
 def _penalised(
     rules: Rules, load: Load, travel: float, surcharge: float
 ) -> tuple[float, float, bool]:
-    """Return a route's price with its penalties, the price's slope, and whether it breaks a rule."""
+    """Return a route's price with penalties, the price's slope, and whether it breaks a rule."""
     broken_legs = _broken_legs(travel)
     price, slope, excess, _ = quote(rules.prices, load, max(travel - broken_legs * NO_LEG, 0.0))
     price += broken_legs * rules.broken_leg_penalty
@@ -634,7 +634,7 @@ def _score_nearness(
 
 
 @bare_kernel
-def _score(guess: float, node: int) -> int:
+def _score(guess: float | np.float32, node: int) -> int:
     """Return an integer that sorts as the guess does, with the node in its lower half.
 
     The least of such integers is found by vector instructions, and with no branch to mispredict.

@@ -68,7 +68,7 @@ class RouteSearch:
         return np.sort(list(chosen)[:length]), routes
 
     def evolved(self, problem: RoutingProblem, known: Sequence[Route] = ()) -> list[Schedule]:
-        """Return good schedules that differ, the best first. It may begin from routes that are known."""
+        """Return good schedules that differ, the best first. It may begin from known routes."""
         objective = problem.objective
         count = self.polished_count(objective.visits)
         given = [Schedule((route,)) for route in known]

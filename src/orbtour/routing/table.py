@@ -144,7 +144,7 @@ def nearest_pairs(
 def pairs_at_times(
     layout: Layout, blocks: Blocks, legs: Iterable[tuple[int, int, float]], slack: int
 ) -> list[Pairs]:
-    """Choose these legs, each an origin, a target and a time, with some steps of slack either way."""
+    """Choose these legs, each an origin, a target and a time, with steps of slack either way."""
     origins, targets, times = map(np.array, zip(*legs, strict=True))
     centres = layout.nearest_steps(times)
     window_starts = centres - blocks.window // 2
@@ -224,7 +224,7 @@ def _batches(layout: Layout, blocks: Blocks, pairs: list[Pairs]) -> Iterator[tup
 
 @kernel(allocates=False, fastmath=True)
 def _pack(costs: Singles, slots: Ints, packed: Halves, least: Singles) -> None:
-    """Store costs at [pair, step, extra steps] in the pairs' slots, and bar what they leave empty."""
+    """Store costs at [pair, step, extra steps] in the pairs' slots, and bar what is left empty."""
     no_leg = np.float32(NO_LEG)
     for pair in range(len(slots)):
         slot = slots[pair]
@@ -252,4 +252,4 @@ def to_singles(halves: Halves) -> Singles:
 
 @bare_kernel
 def to_single(half: np.uint16) -> np.float32:
-    return np.uint32(half << 16).view(np.float32)  # type: ignore[return-value]
+    return np.uint32(half << 16).view(np.float32)

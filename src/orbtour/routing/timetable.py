@@ -40,7 +40,7 @@ class Timetable:
     def best(self, order: Sequence[int], near: Sequence[float] = ()) -> Route:
         """Return the order at its cheapest times. Its travel is infinite if it has none.
 
-        With `near`, a time for each arrival, only steps around those are tried, unless none will do.
+        With `near`, a time for each arrival, only steps around those are tried, if any will do.
         """
         layout = self._layout
         anywhere = range(layout.last + 1)
@@ -90,7 +90,7 @@ class Timetable:
         return Route(tuple(order), tuple(arrivals), start, end, travel)
 
     def _rows(self, origin: int, target: int, steps: range) -> Iterator[tuple[int, Singles]]:
-        """Yield the costs of a leg at these steps, some rows at a time, each with its first step."""
+        """Yield a leg's costs at these steps, some rows at a time, each with its first step."""
         for first in range(steps.start - steps.start % _BLOCK_STEPS, steps.stop, _BLOCK_STEPS):
             start = max(steps.start, first)
             if start < steps.stop:

@@ -70,7 +70,7 @@ class Tuning:
     spread: int = 3
     """A change is passed on to the times of this many neighbours each way."""
     idle_legs: float = 0.1
-    """An unfinished route pays this for idling one leg's time, which draws targets into its gaps."""
+    """An unfinished route pays this to idle one leg's time, which draws targets into its gaps."""
     hope_legs: float = 0.5
     """A trial is given up if it would fail with each target that is left costing only this."""
     margin_legs: float = 0.15
@@ -119,7 +119,7 @@ class Tuning:
     # The evolution
 
     trials_per_cubed_visit: float = 10.0
-    """A search that keeps finding better schedules makes this many trials times the visits cubed."""
+    """A search that keeps finding better schedules makes the visits cubed times as many trials."""
     planned_trials: tuple[float, float] = (40e3, 18e6)
     """It plans for no fewer and no more."""
     patience: float = 0.15
@@ -131,7 +131,7 @@ class Tuning:
     population: tuple[int, int] = (6, 64)
     """It holds no fewer and no more."""
     first_distance: float = 0.7
-    """At first, members must differ in this share of their links. It falls to nothing at the end."""
+    """At first, members must differ in this share of their links. It falls to zero at the end."""
     rival_share: float = 0.3
     """Another number of vehicles that may yet win gets this share of a generation."""
     rival_margin: float = 0.15

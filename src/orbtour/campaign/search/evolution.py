@@ -40,7 +40,7 @@ class SearchState:
 
 
 class CampaignEvolution:
-    """Breeds a campaign's schedules. Without a time limit, a seed gives one result with any workers."""
+    """Breeds a campaign's schedules. With no time limit, any workers give a seed one result."""
 
     def __init__(self, campaign: CampaignProblem, run: Run, corrections: CostCorrections) -> None:
         self._campaign = campaign
@@ -106,7 +106,7 @@ class CampaignEvolution:
         return self._source(vehicles)(self._run.threads.map)
 
     def heaviest_kg(self, schedule: Schedule) -> float:
-        """Guess the greatest launch mass in a schedule. A mission that cannot fly does not count."""
+        """Guess the greatest launch mass among those missions of a schedule that can fly."""
         objective = self.problem(len(schedule.routes)).objective
         masses_kg = [0.0]
         for route in schedule.routes:

@@ -1,4 +1,4 @@
-"""A campaign as the routing engine's problem: a table of legs, and the fleet's prices and limits."""
+"""A campaign as the routing engine's problem: a table of legs, with prices and limits."""
 
 import math
 import threading

@@ -106,7 +106,7 @@ def _beam_grid(campaign: CampaignProblem, visits: int, period_s: float) -> TimeG
     calendar = Calendar.of(campaign, campaign.first_fleet_size)
     stays_s = [stop.stay_s for stop in campaign.stops]
     # The period is lengthened if the legs would be too hurried, or if the stays would not fit.
-    hurried_s = visits * calendar.pace * calendar.grid.step_s / 2
+    hurried_s = visits * calendar.grid.pace * calendar.grid.step_s / 2
     least_s = campaign.rules.least_duration_s(sorted(stays_s)[:visits])
     duration_s = max(period_s, hurried_s, 1.1 * least_s)
     rules = replace(campaign.rules, visit=visits, duration_s=duration_s)

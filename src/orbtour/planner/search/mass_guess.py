@@ -15,7 +15,7 @@ MOST_GUESSES = 4
 def with_enough_mass(problem: Problem, heavier_kg: Callable[[Problem], float | None]) -> Problem:
     """Return the problem with the last mass that was guessed.
 
-    `heavier_kg` plans for a problem's mass. It returns the next guess, or None if that mass will do.
+    `heavier_kg` plans for a problem's mass. It returns the next guess, or None if it will do.
     """
     for _ in range(MOST_GUESSES):
         mass_kg = heavier_kg(problem)

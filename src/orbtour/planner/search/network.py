@@ -45,7 +45,7 @@ class TourNetwork:
         self.leg_costs = leg_costs
         self.members = members
         self.layout = tour_layout(problem, leg_costs.grid, len(members))
-        # The start, if there is one, has the track after the targets'. So has the engine's beginning.
+        # The track of a start comes after the targets', as the engine's beginning does.
         places = np.append(members, 0) if problem.has_start else members
         self.tracks = leg_costs.tracks(places, each)
         self._may_wait = np.zeros(len(places), bool)

@@ -96,7 +96,7 @@ class TourTimetable:
     def _within_limits(
         self, order: Order, departs_s: list[float], arrivals_s: list[float]
     ) -> tuple[list[float], list[float]]:
-        """Return the legs' departures and arrivals. The grid may have rounded a least flight down."""
+        """Return the legs' departures and arrivals. The grid may round a least flight down."""
         if not self._problem.rules.min_leg_s:
             return departs_s, arrivals_s[1:]
         waits_s = [

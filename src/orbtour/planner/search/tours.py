@@ -221,7 +221,7 @@ class TourSearch:
     # Epochs
 
     def _tours(self, proposals: Sequence[_Proposal]) -> list[Tour]:
-        """Time the orders that have every required target. Return those that fit, the best first."""
+        """Time the orders that have all required targets. Return those that fit, the best first."""
         required = set(self._problem.required)
         distinct: dict[tuple[int, ...], _Proposal] = {}
         for proposal in proposals:
