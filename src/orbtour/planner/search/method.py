@@ -69,8 +69,8 @@ class _Planner:
         # A slow estimate is of real orbits, where it errs more and has corrections to learn.
         is_slow = self._problem.leg_model.relative_cost > 1.0
         rounds = 2 if is_slow and self._effort >= 1.0 else 1
-        # A search that was misled or cramped looks again, if its tours are quick to design.
-        most_rounds = rounds + min(self._designed // 10, 2)
+        # A search that was misled or cramped looks again, unless its tours are long.
+        most_rounds = rounds + min(TUNING.designed_legs // (10 * self._problem.rules.legs), 2)
         for number in range(1, rounds + TUNING.spare_rounds + 1):
             self._report_search(min((number - 1) / rounds, 1.0))
             is_settled = self._search_round()
