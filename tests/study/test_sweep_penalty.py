@@ -12,7 +12,6 @@ import orbtour
 from orbtour import InputError, Mission, Outcome
 from orbtour.astro.constants import DAY_S
 from orbtour.planner.penalty import Penalty
-from orbtour.study.local_penalty import reaches_workers
 from orbtour.study.ranking import unbeaten_places
 
 TEN = orbtour.read_catalog("example:coplanar-10")
@@ -74,8 +73,8 @@ def test_a_function_that_pickles_but_that_a_worker_lacks_does_not_travel(monkeyp
             return super().submit(task, *arguments)
 
     penalty = Penalty.of(script.own, TEN)
-    assert reaches_workers(penalty, PicklingExecutor())
-    assert not reaches_workers(penalty, WithoutScript())
+    assert penalty.cost.reaches_workers(PicklingExecutor())
+    assert not penalty.cost.reaches_workers(WithoutScript())
 
 
 def test_a_folder_goes_on_only_with_the_same_penalty(swept):

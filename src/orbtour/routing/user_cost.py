@@ -4,8 +4,10 @@ The function takes four 1-D arrays of one length, `(origins, targets, departures
 returns a cost for each leg: zero or more, or infinity if there is no such leg.
 """
 
+import pickle
 import threading
 from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,6 +21,9 @@ from orbtour.printable import safe_text
 CostFunction = Callable[
     [NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]], ArrayLike
 ]
+
+BroadcastCost = Callable[[ArrayLike, ArrayLike, ArrayLike, ArrayLike], NDArray[np.float64]]
+"""A `UserCost`, or something that is called in the same way."""
 
 LegDescription = Callable[[int, int, float, float], str]
 """Names a leg for an error, in words that follow "the leg"."""
@@ -106,6 +111,38 @@ class UserCost:
         costs[exists] = found
         return costs
 
+    def reaches_workers(self, executor: Executor) -> bool:
+        """A worker is asked, since a script's function pickles but may be unknown there."""
+        if isinstance(executor, ThreadPoolExecutor):
+            return True
+        try:
+            pickled = pickle.dumps(self)
+        except Exception:  # Pickle has no one error for what it cannot take.
+            return False
+        return executor.submit(_unpickles, pickled).result()
+
+    @property
+    def local_warning(self) -> str:
+        """What to tell a user whose function does not reach the workers."""
+        return (
+            f"the {self.role} function {self.name!r} does not pickle, or the workers cannot import "
+            "it, so all was planned in this process; to use them, define it in a module that they "
+            "have"
+        )
+
+    def on(self, executor: Executor) -> BroadcastCost:
+        """Return the same cost, worked out by an executor in several batches at once."""
+
+        def costs(*arguments: ArrayLike) -> NDArray[np.float64]:
+            arrays = np.broadcast_arrays(*arguments)
+            count = 1 + arrays[0].size // _MOST_LEGS_IN_A_CALL
+            batches = zip(*(np.array_split(array.ravel(), count) for array in arrays), strict=True)
+            # Each task gets a copy with a lock of its own, so that threads do not take turns.
+            tasks = [executor.submit(UserCost(self.function, self.role), *legs) for legs in batches]
+            return np.concatenate([task.result() for task in tasks]).reshape(arrays[0].shape)
+
+        return costs
+
     def _call(self, legs: _Legs) -> object:
         """The function gets copies, so it may write into them or keep them."""
         return self.function(
@@ -161,6 +198,14 @@ class UserCost:
         if legs.size > 1:
             which = f"{counted(legs.size, 'leg')}, the first of them {first}"
         return UserCostError(f"the {self.role} function {self.name!r} {fault} for {which}{hint}")
+
+
+def _unpickles(pickled: bytes) -> bool:
+    try:
+        pickle.loads(pickled)
+    except Exception:
+        return False
+    return True
 
 
 def _name_of(function: object) -> str:

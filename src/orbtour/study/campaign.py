@@ -28,7 +28,6 @@ from orbtour.routing.user_cost import CostFunction
 from orbtour.runtime.kernels import on_compile
 from orbtour.study.campaign_as_begun import as_begun, as_replayed
 from orbtour.study.campaign_folder import CampaignFolder, Claim, claimed_folder
-from orbtour.study.local_penalty import local_warning, reaches_workers
 
 _CHECKPOINT_S = 3.0  # A checkpoint is written this often, and also whenever the best improves.
 _SAME_DATE_S = 1e-3  # Two epochs that differ by no more than this are the same.
@@ -160,9 +159,9 @@ class CampaignRun:
         report = progress or (lambda _: None)
         warnings = []
         penalty = self._campaign.problem.penalty
-        if penalty and executor and not reaches_workers(penalty, executor):
+        if penalty and executor and not penalty.cost.reaches_workers(executor):
             executor = None
-            warnings.append(local_warning(penalty))
+            warnings.append(penalty.cost.local_warning)
         with (
             start_run(self.settings, executor) as run,
             on_compile(lambda: report(CampaignProgress("compiling"))),

@@ -34,7 +34,6 @@ from orbtour.routing.user_cost import CostFunction, UserCostError
 from orbtour.runtime.cores import usable_cores
 from orbtour.runtime.executors import ThreadWorkers, Workers, local_workers, thread_workers
 from orbtour.study.case_log import Listener, collected_log
-from orbtour.study.local_penalty import local_warning, reaches_workers
 from orbtour.study.ranking import pass_plans_on, unbeaten_places
 from orbtour.study.reports import MOST_REPORTS, complete_reports
 from orbtour.study.store import Store
@@ -265,11 +264,11 @@ def _workers_for(
         yield request, ThreadWorkers(executor, lambda: count or _ASSUMED_WORKERS)
         return
     with _workers(executor, count) as workers:
-        if penalty is None or reaches_workers(penalty, workers):
+        if penalty is None or penalty.cost.reaches_workers(workers):
             yield request, workers
             return
     if executor is not None:
-        warnings = (local_warning(penalty), *request.catalog.warnings)
+        warnings = (penalty.cost.local_warning, *request.catalog.warnings)
         request = replace(request, catalog=replace(request.catalog, warnings=warnings))
     with thread_workers(count or usable_cores()) as threads:
         yield request, threads
