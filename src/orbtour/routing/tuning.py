@@ -24,6 +24,8 @@ class Tuning:
     """It has this many in a timetable, which ranks orders to within a percent."""
     most_fine_steps: int = 2400
     """A timetable has no more steps in all, unless it would then be coarser than the polish."""
+    fewest_legs: int = 8
+    """A route with fewer legs gets as many steps in all, as its errors do not average out."""
     timing_slack: float = 0.1
     """Where more time never costs more, a coarse leg gains this share of a step at both ends."""
     reach_legs: float = 7.0
@@ -165,6 +167,19 @@ class Tuning:
     """A tour's full designs may cost this share less than its rough ones."""
     quick_effort: float = 0.1
     """A search whose tours only inform a guess or a message has this effort."""
+
+    # A user's own cost
+
+    user_relative_cost: float = 10.0
+    """A user's function counts as this many look-ups. To time it would make results vary."""
+    spare_time: float = 0.3
+    """A search may end this share later than the best itinerary so far."""
+    most_pilots: int = 6
+    """Up to this many quick searches in a row adjust the scales of time and cost."""
+    pilot_gain: float = 0.01
+    """Other scales are better only if they save this share of the cost."""
+    finest_span_legs: float = 1e-7
+    """The refinement ends when its span is this small."""
 
     # Shares of a time limit
 

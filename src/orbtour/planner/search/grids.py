@@ -13,7 +13,6 @@ from orbtour.routing.network import Layout
 from orbtour.routing.table import Blocks
 from orbtour.routing.tuning import TUNING
 
-_FEWEST_LEGS = 8  # A shorter tour gets as many steps in all, as its errors do not average out.
 _MOST_REACH = (
     1200  # The longest flight in mean flights, times the legs, is held to this for memory.
 )
@@ -80,7 +79,7 @@ class Grids:
 
     @property
     def _finer_for_few_legs(self) -> float:
-        return max(_FEWEST_LEGS / self._problem.rules.legs, 1.0)
+        return max(TUNING.fewest_legs / self._problem.rules.legs, 1.0)
 
     @property
     def _finer_for_short_legs(self) -> float:
