@@ -13,7 +13,7 @@ from orbtour.astro.constants import DAY_S, EARTH_RADIUS_KM
 from orbtour.dynamics.atmosphere.solar_activity import SolarActivity
 from orbtour.dynamics.forecast.lifetime import lifetime_years
 from orbtour.dynamics.forecast.surroundings import clock_s
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.setup.from_mission import set_up
 
 EPOCH = datetime(2026, 5, 1, tzinfo=UTC)
@@ -134,14 +134,14 @@ def test_estimates_know_the_date_and_the_ballistic_coefficient():
     assert late_km_s < 0.9 * early_km_s
     assert model.tow_km_s(light, 0.0) < 0.8 * early_km_s
 
-    objective = Objective(problem)
+    ranking = TourRanking(problem)
     early_kg, late_kg = (
-        objective.propellant_kg((0, 1), [0.3, 0.2], [depart_s, 2100 * DAY_S])
+        ranking.propellant_kg((0, 1), [0.3, 0.2], [depart_s, 2100 * DAY_S])
         for depart_s in (0.0, 2000 * DAY_S)
     )
     assert late_kg < early_kg
     # In tow, the engine pushes 900 kg besides a chaser of about as much.
-    assert objective.tow_weights((0, 1), [0.3, 0.2]) == pytest.approx([0.9, 0.9], abs=0.2)
+    assert ranking.tow_weights((0, 1), [0.3, 0.2]) == pytest.approx([0.9, 0.9], abs=0.2)
 
 
 def test_the_estimate_of_a_tow_is_near_its_flight():

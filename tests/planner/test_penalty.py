@@ -20,7 +20,7 @@ from orbtour.planner.penalty import Penalty
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.setup.from_mission import set_up
 from orbtour.report.page import render_report
 from orbtour.report.summary import plan_summary, verdict_summary
@@ -202,14 +202,14 @@ def test_against_propellant_a_penalty_weighs_as_that_dv_of_the_dry_chaser():
     problem = set_up(
         Mission(TEN, duration_days=1, order=["8"], spacecraft=craft, minimize="propellant")
     )
-    objective = Objective(replace(problem, penalty=Penalty.of(RISK, TEN)))
+    ranking = TourRanking(replace(problem, penalty=Penalty.of(RISK, TEN)))
     # By the rocket equation, 2 km/s in place of 1 take this much more propellant.
     more_kg = 1000 * (math.exp(2 / EXHAUST_KM_S) - math.exp(1 / EXHAUST_KM_S))
     as_dear_km_s = more_kg * EXHAUST_KM_S / 1000
     assert penalty_as_kg(craft, as_dear_km_s) == pytest.approx(more_kg)
-    slower = objective.rank((0, 1), 1.0, [1.0], penalty_km_s=as_dear_km_s)
-    assert slower == pytest.approx(objective.rank((0, 1), 2.0, [2.0]))
-    weight = objective.penalty_weight((0, 1), [2.0])
+    slower = ranking.rank((0, 1), 1.0, [1.0], penalty_km_s=as_dear_km_s)
+    assert slower == pytest.approx(ranking.rank((0, 1), 2.0, [2.0]))
+    weight = ranking.penalty_weight((0, 1), [2.0])
     assert weight == pytest.approx(math.exp(-2 / EXHAUST_KM_S), rel=1e-3)
 
 
@@ -226,7 +226,7 @@ def test_with_values_the_penalty_is_part_of_the_cost_for_each_unit_of_value():
 
 def test_corrections_scale_the_dv_and_leave_the_penalty_alone():
     problem = set_up(replace(THREE, stay_days=0.05))
-    grid = TimeGrid.of(problem.rules, per_leg=6, reach=2)
+    grid = TimeGrid.of(problem.rules, steps_per_leg=6, reach_legs=2)
     corrections = CostCorrections()
     corrections.learn((1, 3), 0.5 * DAY_S, DAY_S, estimate_km_s=1.0, cost_km_s=2.0)
 

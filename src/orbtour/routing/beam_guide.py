@@ -138,9 +138,9 @@ def _step_limits(layout: Layout, stretch: Stretch) -> tuple[Ints, Ints]:
     )
     # A long route is held near an even pace, so that the work grows only with its length.
     even = opens + (closes - opens) * (levels + 1) / stretch.visits
-    leeway = max(middle.longest, (closes - opens) / 4)
-    earliest = np.maximum(earliest, np.minimum(even, latest) - leeway).astype(np.int64)
-    latest = np.minimum(latest, even + leeway).astype(np.int64)
+    slack = max(middle.longest, (closes - opens) / 4)
+    earliest = np.maximum(earliest, np.minimum(even, latest) - slack).astype(np.int64)
+    latest = np.minimum(latest, even + slack).astype(np.int64)
     firsts = earliest.clip(0, layout.last) // CHUNK * CHUNK
     stops = (latest.clip(firsts, layout.last) // CHUNK + 1) * CHUNK
     return firsts, stops

@@ -9,8 +9,10 @@ from itertools import pairwise
 NEVER_FLOWN = 1 << 30
 """The `lack` of a schedule that is not known to keep the rules. It ranks below all others."""
 
+MOST_SITES = 1 << 24
+"""No problem has so many, so a pair of sites can be written as one number."""
+
 _END = -1  # It stands for both ends of a route.
-_MOST_SITES = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -69,5 +71,5 @@ class Schedule:
         links = set()
         for route in self.routes:
             for one, other in pairwise((_END, *route.order, _END)):
-                links.add(min(one, other) * _MOST_SITES + max(one, other))
+                links.add(min(one, other) * MOST_SITES + max(one, other))
         return frozenset(links)

@@ -75,7 +75,7 @@ class Timetable:
         for leg in reversed(range(len(legs))):
             shortest = durations_of(layout, *legs[leg]).shortest
             for step, costs in self._rows(*legs[leg], windows[leg]):
-                step_backward(costs, 1, to_go[leg, step:], to_go[leg + 1, step + shortest :])
+                step_backward(costs, to_go[leg, step:], to_go[leg + 1, step + shortest :])
         travel = float(to_go[0].min())
         if travel >= NO_LEG:
             return Route(tuple(order), (), 0.0, 0.0)

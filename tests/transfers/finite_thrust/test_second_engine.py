@@ -16,7 +16,7 @@ from orbtour.analysis.tables import manoeuvre_table
 from orbtour.analysis.view import PlanView
 from orbtour.cli import main
 from orbtour.formats.plan_file import plan_text
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.setup.from_mission import set_up
 from orbtour.report.page import render_report
 
@@ -68,7 +68,7 @@ def test_the_search_weighs_each_engine_by_its_own_specific_impulse():
     mission = reentry_mission(plan.spacecraft, days=30.0, tow_reentry=True, margin_percent=5)
     problem = replace(set_up(mission), lowering_share=0.9)
 
-    weighed_kg = Objective(problem).propellant_kg((0, 1), [leg.dv_km_s for leg in plan.legs])
+    weighed_kg = TourRanking(problem).propellant_kg((0, 1), [leg.dv_km_s for leg in plan.legs])
     assert weighed_kg == pytest.approx(plan.masses.total_propellant_kg, rel=0.05)
 
 

@@ -6,10 +6,11 @@ begin whenever is best, and may have to finish in time for the next.
 
 import numpy as np
 
-from orbtour.campaign.setup.calendar import ROUNDING, Calendar
+from orbtour.campaign.setup.calendar import Calendar
 from orbtour.campaign.setup.problem import start_node_rate_rad_s
 from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.problem import END_ORBIT
+from orbtour.planner.search.grid import ROUNDING
 from orbtour.planner.search.leg_costs import LegCosts
 from orbtour.planner.search.network import TourNetwork
 from orbtour.routing.network import NO_LEG, Map

@@ -8,16 +8,13 @@ import numpy as np
 
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.mission.rules import ROUNDING_S
-from orbtour.planner.search.grid import TimeGrid
+from orbtour.planner.search.grid import ROUNDING, TimeGrid
 from orbtour.planner.search.network import tour_layout
 from orbtour.routing.network import Durations, Layout
 from orbtour.runtime.kernels import Floats
 
 USUAL_MOST_STEPS = 4000
 """A calendar has more steps than this only if a limit on the length of a leg calls for them."""
-
-ROUNDING = 1e-6
-"""Times that differ by less than this share of a step count as equal."""
 
 # The mean leg takes a number of steps in this range. Twice as many lower GTOC9's cost by 0.3 %.
 _STEPS_PER_LEG = (3.5, 5.5)

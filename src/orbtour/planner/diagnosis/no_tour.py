@@ -6,7 +6,7 @@ from orbtour.astro.constants import DAY_S
 from orbtour.planner.diagnosis.failed_leg import why_some_leg_fails
 from orbtour.planner.problem import END_ORBIT, NO_TOUR, NoTourError, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import TourSearch
 from orbtour.routing.tuning import TUNING
@@ -124,7 +124,7 @@ def _late_with_flights(problem: Problem, run: Run) -> str | None:
         return None
     stops = tuple(replace(stop, earliest_s=0.0, latest_s=None) for stop in problem.rules.stops)
     unbound = replace(problem, rules=replace(problem.rules, stops=stops))
-    search = TourSearch(unbound, Objective(unbound), run, TUNING.quick_effort)
+    search = TourSearch(unbound, TourRanking(unbound), run, TUNING.quick_effort)
     tours = search.next_round(_TOURS_WITHOUT_WINDOWS)
     if not tours:
         return None
@@ -143,7 +143,7 @@ def _forbidden_by_penalty(problem: Problem, error: NoTourError, run: Run) -> str
         return None
     free = replace(problem, penalty=None)
     if problem.rules.legs:
-        search = TourSearch(free, Objective(free), run, TUNING.quick_effort)
+        search = TourSearch(free, TourRanking(free), run, TUNING.quick_effort)
         if not search.next_round(1):
             return None
     return (

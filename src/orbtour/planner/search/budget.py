@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError, counted
@@ -11,7 +10,7 @@ from orbtour.mission.weighing import masses_of
 from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import working_effort
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.tours import TourSearch
 from orbtour.routing.tuning import TUNING
 
@@ -28,41 +27,84 @@ _IMPROVING_SHARE = 0.9  # After this share of the limit, the best plan so far is
 
 def plan_within_budget(problem: Problem, run: Run, method: Method) -> Draft:
     """Guess the number of targets by the estimate, then plan that number and its neighbours."""
-    fewest = max(len(problem.required), 1)
-    most = problem.rules.visit
+    planner = _BudgetPlanner(problem, run, method)
+    visits, best = planner.most_visits()
+    if problem.has_values:
+        best = planner.most_value(visits, best)
+    if planner.is_late:
+        return replace(best, search=replace(best.search, stopped="time-limit"))
+    return best
 
-    @cache
-    def affordable_draft(visit: int) -> Draft | None:
+
+class _BudgetPlanner:
+    """Plans tours of one number of visits after another."""
+
+    def __init__(self, problem: Problem, run: Run, method: Method) -> None:
+        self._problem = problem
+        self._run = run
+        self._method = method
+        self._fewest = max(len(problem.required), 1)
+        self._drafts: dict[int, Draft | None] = {}
+
+    @property
+    def is_late(self) -> bool:
+        return self._run.is_past(_IMPROVING_SHARE)
+
+    def most_visits(self) -> tuple[int, Draft]:
+        """Return the greatest number of visits that is found to be affordable, and its tour."""
+        visits = _estimated_visits(self._problem, self._run.part(_GUESSING_SHARE), self._fewest)
+        draft = self._affordable_draft(visits)
+        if draft is not None:
+            return self._lengthened(visits, draft)
+        while draft is None:
+            # Once the time is up, halving finds some affordable tour sooner.
+            fewer = visits // 2 if self._run.is_past(1.0) else visits - 1
+            visits = max(fewer, self._fewest)
+            draft = self._affordable_draft(visits)
+        return visits, draft
+
+    def most_value(self, visits: int, best: Draft) -> Draft:
+        """Try shorter tours, since a few valuable objects may be worth more than many others."""
+        worths = sorted((body.worth for body in self._problem.targets), reverse=True)
+        while visits > self._fewest and not self.is_late:
+            fewer = min(round(_FEWER_VISITS * visits), visits - 1)
+            visits = max(fewer, self._fewest)
+            if math.fsum(worths[:visits]) <= self._value(best):
+                break
+            shorter = self._affordable_draft(visits)
+            if shorter is not None and self._value(shorter) > self._value(best):
+                best = shorter
+        return best
+
+    def _lengthened(self, visits: int, draft: Draft) -> tuple[int, Draft]:
+        """Add one visit after another, for as long as the tour is affordable."""
+        while visits < self._problem.rules.visit and not self.is_late:
+            longer = self._affordable_draft(visits + 1)
+            if longer is None:
+                break
+            visits += 1
+            draft = longer
+        return visits, draft
+
+    def _affordable_draft(self, visits: int) -> Draft | None:
+        if visits not in self._drafts:
+            self._drafts[visits] = self._planned(visits)
+        return self._drafts[visits]
+
+    def _planned(self, visits: int) -> Draft | None:
+        problem = self._problem.visiting(visits)
         try:
-            draft = method(problem.visiting(visit), run.part(_PLANNING_SHARE))
-            check_affordable(problem.visiting(visit), draft)
+            draft = self._method(problem, self._run.part(_PLANNING_SHARE))
+            check_affordable(problem, draft)
         except InfeasibleError:
-            if visit == fewest:  # There is no smaller tour to fall back on.
+            if visits == self._fewest:  # There is no smaller tour to fall back on.
                 raise
             return None
         return draft
 
-    visit = _estimated_visits(problem, run.part(_GUESSING_SHARE), fewest)
-    if affordable_draft(visit):
-        while visit < most and not run.is_past(_IMPROVING_SHARE) and affordable_draft(visit + 1):
-            visit += 1
-    while (best := affordable_draft(visit)) is None:
-        fewer = visit // 2 if run.is_past(1.0) else visit - 1
-        visit = max(fewer, fewest)
-
-    # A few valuable objects may be worth more than many cheap ones.
-    worths = sorted((body.worth for body in problem.targets), reverse=True)
-    while problem.has_values and visit > fewest and not run.is_past(_IMPROVING_SHARE):
-        visit = max(min(round(_FEWER_VISITS * visit), visit - 1), fewest)
-        if math.fsum(worths[:visit]) <= _value(problem, best):
-            break
-        shorter = affordable_draft(visit)
-        if shorter and _value(problem, shorter) > _value(problem, best):
-            best = shorter
-
-    if run.is_past(_IMPROVING_SHARE):
-        return replace(best, search=replace(best.search, stopped="time-limit"))
-    return best
+    def _value(self, draft: Draft) -> float:
+        visited = draft.route
+        return math.fsum(body.worth for body in self._problem.targets if body.id in visited)
 
 
 def check_affordable(problem: Problem, draft: Draft) -> None:
@@ -88,7 +130,7 @@ def check_affordable(problem: Problem, draft: Draft) -> None:
 
 
 def _estimated_visits(problem: Problem, run: Run, fewest: int) -> int:
-    """The most targets whose tour a quick search estimates to be within the budget."""
+    """Return the most targets whose tour a quick search estimates to be within the budget."""
     within = fewest
     beyond = problem.rules.visit + 1
     visit = min(max(_FIRST_GUESS_VISITS, fewest + 1), beyond - 1)
@@ -105,15 +147,10 @@ def _estimated_visits(problem: Problem, run: Run, fewest: int) -> int:
 
 
 def _estimated_share_of_budget(problem: Problem, run: Run) -> float:
-    """How much of the budget or the tank a finished tour would take, by a quick search."""
+    """Estimate by a quick search how much of the budget or the tank a finished tour takes."""
     effort = TUNING.quick_effort * working_effort(problem, run)
-    objective = Objective(problem, by_value=False)
-    tours = TourSearch(problem, objective, run, effort).next_round(1)
+    ranking = TourRanking(problem, by_value=False)
+    tours = TourSearch(problem, ranking, run, effort).next_round(1)
     if not tours:
         return math.inf
-    return objective.load(tours[0].order, tours[0].cost_km_s) / _QUICK_SEARCH_EXCESS
-
-
-def _value(problem: Problem, draft: Draft) -> float:
-    visited = draft.route
-    return math.fsum(body.worth for body in problem.targets if body.id in visited)
+    return ranking.share_of_limits(tours[0].order, tours[0].cost_km_s) / _QUICK_SEARCH_EXCESS

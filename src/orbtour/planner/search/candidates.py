@@ -4,7 +4,7 @@ import numpy as np
 
 from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import Problem
-from orbtour.planner.search.leg_costs import points_of
+from orbtour.planner.search.nearness import points_of
 from orbtour.routing.network import Map
 from orbtour.runtime.kernels import Floats, Ints
 

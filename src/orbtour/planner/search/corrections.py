@@ -1,61 +1,79 @@
 """What designed legs have shown about the estimate's error."""
 
-from collections import Counter
-
 import numpy as np
 
 from orbtour.planner.search.grid import TimeGrid
+from orbtour.planner.search.ranking import NEGLIGIBLE_KM_S
+from orbtour.routing.schedule import MOST_SITES
 from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 Pair = tuple[int, int]
+"""The places of a leg's origin and of its target."""
 
-_FAILED_RATIO = 4.0  # stands for a leg that cannot be designed
-_NOTABLE = 0.01  # a smaller error is within the tolerance of a rough design and the grid
-_REACH_LEGS = 0.4  # so far from its times, in mean legs, a ratio counts half
-_PLACES = 1 << 24  # more than any catalogue has, so that a pair is one number
+_FAILED_RATIO = 4.0  # A leg that cannot be designed counts as this many times its estimate.
+_NOTABLE = 0.01  # A smaller error is within the tolerance of a rough design and of the grid.
+_REACH_LEGS = 0.4  # This many mean legs away from its own times, a ratio counts half.
 
 
 class CostCorrections:
     """Ratios of designed to estimated cost, which count for the same pair at nearby times."""
 
     def __init__(self) -> None:
-        self.counts = Counter[Pair]()
-        self._ratios = np.empty((0, 4))  # pair, departure, arrival and ratio; sorted by pair
+        # A row holds a pair's number, a departure, an arrival and a ratio. Rows are sorted by pair.
+        self._known = np.empty((0, 4))
 
     def learn(
         self, pair: Pair, depart_s: float, arrive_s: float, estimate_km_s: float, cost_km_s: float
     ) -> None:
-        ratio = (cost_km_s + 1e-4) / (estimate_km_s + 1e-4)
+        """Note what a leg's design costs. That is infinite if the leg has none."""
+        ratio = (cost_km_s + NEGLIGIBLE_KM_S) / (estimate_km_s + NEGLIGIBLE_KM_S)
         if abs(ratio - 1.0) > _NOTABLE:
-            key, ratio = pair[0] * _PLACES + pair[1], ratio if ratio < np.inf else _FAILED_RATIO
-            at = np.searchsorted(self._ratios[:, 0], key, side="right")
-            self._ratios = np.insert(self._ratios, at, (key, depart_s, arrive_s, ratio), axis=0)
-            self.counts[pair] += 1
+            origin, target = pair
+            number = origin * MOST_SITES + target
+            row = (number, depart_s, arrive_s, ratio if np.isfinite(ratio) else _FAILED_RATIO)
+            place = np.searchsorted(self._known[:, 0], number, side="right")
+            self._known = np.insert(self._known, place, row, axis=0)
 
     def apply(
         self, grid: TimeGrid, origins: Ints, targets: Ints, steps: Ints, costs_km_s: Singles
     ) -> None:
-        """Correct, in place, rows of costs between these places that leave at these steps."""
-        if self.counts:
-            keys, ratios = origins * _PLACES + targets, self._ratios[:, 1:].copy()
-            ratios[:, 0] = (ratios[:, 0] - grid.origin_s - grid.stay_s) / grid.step_s
-            ratios[:, 1] = (ratios[:, 1] - grid.origin_s) / grid.step_s - grid.shortest
-            first, stop = np.searchsorted(self._ratios[:, 0], [keys, keys + 1])
-            _correct(costs_km_s, steps, first, stop, ratios, _REACH_LEGS * grid.pace)
+        """Correct costs in place. Row n is of the legs from origins[n], reached at steps[n]."""
+        if len(self._known) == 0:
+            return
+        known_numbers, departs_s, arrives_s, ratios = self._known.T
+        # Arrivals are counted from the shortest leg, as the columns of the costs are.
+        known_steps = (departs_s - grid.origin_s - grid.stay_s) / grid.step_s
+        known_arrivals = (arrives_s - grid.origin_s) / grid.step_s - grid.shortest
+        numbers = origins * MOST_SITES + targets
+        _correct(
+            costs_km_s=costs_km_s,
+            steps=steps,
+            firsts=np.searchsorted(known_numbers, numbers),
+            stops=np.searchsorted(known_numbers, numbers + 1),
+            known=np.column_stack([known_steps, known_arrivals, ratios]),
+            reach_steps=_REACH_LEGS * grid.pace,
+        )
 
 
 @kernel(fastmath=True)
 def _correct(
-    costs_km_s: Singles, steps: Ints, first: Ints, stop: Ints, ratios: Floats, reach: float
+    costs_km_s: Singles, steps: Ints, firsts: Ints, stops: Ints, known: Floats, reach_steps: float
 ) -> None:
-    """Weigh each row's own ratios by inverse squared distance."""
+    """Multiply each cost by a mean of its pair's ratios, weighted by inverse squared distance.
+
+    The estimate itself takes part as a ratio of 1, so it prevails far from all designs.
+    """
     for row in range(len(steps)):
-        for m in range(costs_km_s.shape[1] if first[row] < stop[row] else 0):
-            weighted = weights = 1.0
-            for depart, arrive, ratio in ratios[first[row] : stop[row]]:
-                apart2 = (steps[row] - depart) ** 2 + (steps[row] + m - arrive) ** 2
-                weight = reach**2 / (apart2 + 1e-6)
-                weighted, weights = weighted + weight * ratio, weights + weight
-            if costs_km_s[row, m] < NO_LEG_KM_S:
-                costs_km_s[row, m] *= weighted / weights
+        if firsts[row] == stops[row]:
+            continue
+        for extra in range(costs_km_s.shape[1]):
+            weighted_ratios = 1.0
+            weights = 1.0
+            for step, arrival, ratio in known[firsts[row] : stops[row]]:
+                squared_distance = (steps[row] - step) ** 2 + (steps[row] + extra - arrival) ** 2
+                weight = reach_steps**2 / (squared_distance + 1e-6)
+                weighted_ratios += weight * ratio
+                weights += weight
+            if costs_km_s[row, extra] < NO_LEG_KM_S:
+                costs_km_s[row, extra] *= weighted_ratios / weights

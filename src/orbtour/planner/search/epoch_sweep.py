@@ -16,7 +16,7 @@ import numpy as np
 from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.problem import PlannedLeg
 from orbtour.planner.search.leg_penalties import LegPenalties
-from orbtour.planner.search.rough_costs import RoughCosts, Route, rounded_s
+from orbtour.planner.search.rough_costs import Bodies, RoughCosts, rounded_s
 from orbtour.planner.search.timetable import Tour
 from orbtour.routing.timing import cheapest_arrivals
 
@@ -26,7 +26,7 @@ class EpochProblem:
     """What the epochs of one order must keep to, and what they are to minimise."""
 
     costs: RoughCosts
-    route: Route
+    bodies: Bodies
     windows_s: Sequence[tuple[float, float]]
     """The earliest and the latest arrival of each leg."""
     weights: Sequence[float]
@@ -40,7 +40,7 @@ class EpochProblem:
         """What the ΔV of the leg of this number adds to the objective."""
         weighed_km_s = self.weights[leg] * cost_km_s
         if self.tow_weights[leg] and math.isfinite(cost_km_s):
-            tow_km_s = np.fmin(self.costs.tow_km_s(self.route[leg], depart_s), cost_km_s)
+            tow_km_s = np.fmin(self.costs.tow_km_s(self.bodies[leg], depart_s), cost_km_s)
             weighed_km_s += self.tow_weights[leg] * float(tow_km_s)
         return weighed_km_s
 
@@ -118,7 +118,7 @@ class Sweep:
 
     def _trials_of(self, leg: int) -> dict[tuple[float, float], list[PlannedLeg]]:
         """The legs that the rules allow, for each arrival at the origin and each at the target."""
-        origin, target = self._problem.route[leg : leg + 2]
+        origin, target = self._problem.bodies[leg : leg + 2]
         longest_s = (self._rules.max_leg_s or math.inf) + ROUNDING_S
         stay_s = self._rules.stop(origin.id if origin else None).stay_s
         trials: dict[tuple[float, float], list[PlannedLeg]] = {}
@@ -165,7 +165,7 @@ class Sweep:
 
     def _trial_departures_s(self, leg: int, ready_s: float, arrive_s: float) -> list[float]:
         """The end of the stay, and later times if waiting can make the leg cheaper."""
-        origin, target = self._problem.route[leg : leg + 2]
+        origin, target = self._problem.bodies[leg : leg + 2]
         may_gain = self._waiting_saves_dv or self._problem.penalties.apply
         if not (may_gain and origin and target):
             return [ready_s]
@@ -182,13 +182,13 @@ class Sweep:
 
     def _arrivals_at_least_flight_s(self, leg: int) -> list[float]:
         """The arrivals that would make a leg, or the next one, as short as the rules allow."""
-        route = self._problem.route
+        bodies = self._problem.bodies
         least_s = self._rules.min_leg_s
-        target = route[leg + 1]
+        target = bodies[leg + 1]
         if target is None or not least_s:
             return []
         arrivals_s = [self._tour.departs_s[leg] + least_s]
-        if leg + 2 < len(route) and route[leg + 2]:
+        if leg + 2 < len(bodies) and bodies[leg + 2]:
             stay_s = self._rules.stop(target.id).stay_s
             arrivals_s.append(self._tour.arrives_s[leg + 1] - least_s - stay_s)
         return arrivals_s

@@ -8,8 +8,8 @@ from orbtour.mission.plan import Leg, Search, Stage, total_km_s
 from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import Pair
-from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.one_target import plan_one_target
+from orbtour.planner.search.ranking import NEGLIGIBLE_KM_S, TourRanking
 from orbtour.planner.search.refine import Refiner
 from orbtour.planner.search.rough_costs import planned_legs
 from orbtour.planner.search.timetable import Order, Tour
@@ -17,8 +17,6 @@ from orbtour.planner.search.tours import TourSearch
 from orbtour.routing.tuning import TUNING
 
 _StageName = Literal["search", "fixed-epochs", "free-epochs"]
-
-_NEGLIGIBLE_KM_S = 1e-4  # An estimate that errs by less has misled nobody, however cheap the tour.
 
 
 def plan_at_one_mass(problem: Problem, run: Run) -> Draft:
@@ -50,15 +48,15 @@ class _Planner:
     """Searches in rounds, and then makes a draft of the best tour that flies."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
-        objective = Objective(problem)
+        ranking = TourRanking(problem)
         self._problem = problem
         self._run = run
         self._effort = working_effort(problem, run)
-        self._search = TourSearch(problem, objective, run, self._effort)
+        self._search = TourSearch(problem, ranking, run, self._effort)
         # The estimate cannot tell so many of the best tours apart. A short tour has few rivals.
         designed = TUNING.designed_legs / max(problem.rules.legs, 10)
         self._designed = max(round(min(self._effort, 4.0) * designed), 2)
-        self._refiner = Refiner(problem, objective, run)
+        self._refiner = Refiner(problem, ranking, run)
         # Each order is kept at its best epochs of the grid, with the costs of rough designs.
         self._on_grid: dict[Order, Tour] = {}
         self._first_failed_leg: PlannedLeg | None = None
@@ -116,7 +114,7 @@ class _Planner:
             return False
         tolerated_km_s = (1.0 + TUNING.misleading_error) * estimated[0].cost_km_s
         least_km_s = min(map(self._refiner.with_penalty_km_s, designed))
-        return least_km_s <= tolerated_km_s + _NEGLIGIBLE_KM_S
+        return least_km_s <= tolerated_km_s + NEGLIGIBLE_KM_S
 
     def _finish(self) -> Draft | None:
         """Refine the best tours and fly them. Returns None if none flies."""
@@ -165,9 +163,9 @@ class _Planner:
         """Design and check every leg in full. If one fails, tell the search and return None."""
         if self._refiner.is_forbidden(tour):
             return None
-        route = self._refiner.route(tour)
+        bodies = self._refiner.bodies(tour)
         design = self._problem.leg_model.design
-        designs = self._run.map(design, route[:-1], route[1:], tour.departs_s, tour.arrives_s)
+        designs = self._run.map(design, bodies[:-1], bodies[1:], tour.departs_s, tour.arrives_s)
         legs = []
         for planned, leg in zip(tour.legs, designs, strict=True):
             if leg is None:
@@ -193,7 +191,7 @@ class _Planner:
     def _estimated_km_s(self, tour: Tour) -> float:
         """The estimate of a tour, with no corrections and no allowance for drag."""
         model = self._problem.leg_model.without_drag
-        legs = planned_legs(self._refiner.route(tour), tour)
+        legs = planned_legs(self._refiner.bodies(tour), tour)
         return math.fsum(model.estimated_km_s(*leg) or 0.0 for leg in legs)
 
     def _search_record(self) -> Search:

@@ -6,7 +6,8 @@ import numpy as np
 
 from orbtour.planner.problem import LAUNCH, Problem
 from orbtour.planner.search.grid import TimeGrid
-from orbtour.planner.search.leg_costs import LegCosts, Tracks, points_of
+from orbtour.planner.search.leg_costs import LegCosts, Tracks
+from orbtour.planner.search.nearness import origin_rows, points_of
 from orbtour.routing.network import NO_LEG, Durations, Layout, Map, allow_waiting
 from orbtour.routing.timetable import middle_of_least
 from orbtour.runtime.kernels import Floats, Ints, Singles
@@ -76,7 +77,7 @@ class TourNetwork:
             # The targets are compared half way through the leg.
             midway = min(step + self.layout.pace // 2, self.layout.last)
             points = points_of(estimate, self.tracks.reaching.rows[:targets, midway], leg_s)
-            sought = points_of(estimate, self._seekers[:targets, midway], leg_s)
+            sought = points_of(estimate, self._origin_rows[:targets, midway], leg_s)
             np.minimum(squares, _squared_distances(sought, points), out=squares)
         np.fill_diagonal(squares, np.inf)
         return np.argpartition(squares, count - 1)[:, :count]
@@ -165,8 +166,8 @@ class TourNetwork:
         return costs_km_s.reshape(len(origins), len(steps), -1)
 
     @cached_property
-    def _seekers(self) -> Floats:
-        return self.leg_costs.seekers(self.tracks)
+    def _origin_rows(self) -> Floats:
+        return origin_rows(self.leg_costs, self.tracks)
 
 
 def _squared_distances(sought: Floats, points: Floats) -> Singles:

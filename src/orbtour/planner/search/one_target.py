@@ -6,7 +6,7 @@ from orbtour.mission.plan import Search, Stage
 from orbtour.planner.problem import Draft, NoTourError, PlannedLeg, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.leg_penalties import LegPenalties
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.routing.tuning import TUNING
 
 
@@ -26,7 +26,7 @@ def plan_one_target(problem: Problem, run: Run) -> Draft:
 
 def _ranked_places(problem: Problem) -> list[int]:
     """The places of the targets that the rules allow at time zero, the best first."""
-    objective = Objective(problem)
+    ranking = TourRanking(problem)
     penalties = LegPenalties(problem)
     ranks = {}
     for place in range(len(problem.targets)):
@@ -40,8 +40,8 @@ def _ranked_places(problem: Problem) -> list[int]:
                 # A leg with no estimate has no times to ask the user's function about.
                 if math.isfinite(cost_km_s):
                     penalty_km_s = penalties.leg_km_s(leg)
-            if math.isfinite(penalty_km_s + objective.launch_penalty_km_s((place,))):
-                ranks[place] = objective.rank((place,), cost_km_s, penalty_km_s=penalty_km_s)
+            if math.isfinite(penalty_km_s + ranking.launch_penalty_km_s((place,))):
+                ranks[place] = ranking.rank((place,), cost_km_s, penalty_km_s=penalty_km_s)
     return sorted(ranks, key=ranks.__getitem__)
 
 

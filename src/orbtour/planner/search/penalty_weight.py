@@ -13,7 +13,7 @@ from orbtour.errors import InfeasibleError
 from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.budget import check_affordable
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 # So many weights are tried between none and the full one. Each about halves the range that is left.
@@ -111,7 +111,7 @@ def _tried(problem: Problem, weight: float, run: Run, method: Method) -> _Trial 
 
 
 def _judged(problem: Problem, weight: float, draft: Draft) -> _Trial:
-    objective = Objective(replace(_without_limits(problem), penalty=None))
+    ranking = TourRanking(replace(_without_limits(problem), penalty=None))
     places = {body.id: place for place, body in enumerate(problem.places) if body}
     order = [places[id] for id in draft.route if problem.rules.is_target(id)]
     if problem.has_start:
@@ -120,9 +120,7 @@ def _judged(problem: Problem, weight: float, draft: Draft) -> _Trial:
     departs_s = [leg.depart_s for leg in draft.legs]
 
     def rank(penalty_km_s: float) -> float:
-        return objective.rank(
-            order, sum(legs_km_s), legs_km_s, departs_s, penalty_km_s=penalty_km_s
-        )
+        return ranking.rank(order, sum(legs_km_s), legs_km_s, departs_s, penalty_km_s=penalty_km_s)
 
     spent = rank(0.0)
     return _Trial(

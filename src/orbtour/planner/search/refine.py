@@ -12,8 +12,8 @@ from orbtour.planner.problem import Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.epoch_sweep import EpochProblem, Sweep
 from orbtour.planner.search.leg_penalties import LegPenalties
-from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.rough_costs import RoughCosts, Route, planned_legs
+from orbtour.planner.search.ranking import TourRanking
+from orbtour.planner.search.rough_costs import Bodies, RoughCosts, planned_legs
 from orbtour.planner.search.timetable import Tour
 from orbtour.routing.tuning import TUNING
 
@@ -23,19 +23,19 @@ _FEWEST_HALVINGS = 3
 class Refiner:
     """Costs, ranks and improves tours by the rough designs of their legs."""
 
-    def __init__(self, problem: Problem, objective: Objective, run: Run) -> None:
+    def __init__(self, problem: Problem, ranking: TourRanking, run: Run) -> None:
         self._problem = problem
-        self._objective = objective
+        self._ranking = ranking
         self._run = run
         self._costs = RoughCosts(problem.leg_model)
         self._penalties = LegPenalties(problem)
 
-    def route(self, tour: Tour) -> Route:
+    def bodies(self, tour: Tour) -> Bodies:
         return [self._problem.at(place) for place in tour.places]
 
     def rank(self, tour: Tour, penalty_share: float = 1.0) -> float:
         """Lower is better."""
-        return self._objective.rank(
+        return self._ranking.rank(
             tour.order,
             tour.cost_km_s,
             tour.legs_km_s,
@@ -49,7 +49,7 @@ class Refiner:
 
     def is_forbidden(self, tour: Tour) -> bool:
         """Whether the user's penalty rules the tour out."""
-        launch_km_s = self._objective.launch_penalty_km_s(tour.order)
+        launch_km_s = self._ranking.launch_penalty_km_s(tour.order)
         return math.isinf(launch_km_s + self._penalties.tour_km_s(tour))
 
     def may_beat(self, tour: Tour, other: Tour, hope: float) -> bool:
@@ -62,9 +62,9 @@ class Refiner:
     def costed(self, tours: Sequence[Tour]) -> list[Tour]:
         """The tours at their own epochs, with the rough cost of each leg."""
         tours = [self._penalties.ended_in_good_time(tour) for tour in tours]
-        legs = chain.from_iterable(planned_legs(self.route(tour), tour) for tour in tours)
+        legs = chain.from_iterable(planned_legs(self.bodies(tour), tour) for tour in tours)
         self._costs.prepare(legs, self._run.map)
-        return [self._costs.costed(self.route(tour), tour) for tour in tours]
+        return [self._costs.costed(self.bodies(tour), tour) for tour in tours]
 
     def refined(self, tours: Sequence[Tour], step_s: float) -> list[Tour]:
         """The best of these costed tours at better epochs, and a spare. The best comes first.
@@ -96,7 +96,7 @@ class Refiner:
 
     def _spans_s(self, tour: Tour, step_s: float) -> list[float]:
         """Spans that halve, from a part of the grid's step to a small part of a revolution."""
-        period_s = next(body for body in self.route(tour) if body).period_s
+        period_s = next(body for body in self.bodies(tour) if body).period_s
         finest_s = self._problem.leg_model.finest_span_turns * period_s
         widest_s = TUNING.widest_span_steps * step_s
         most_halvings = max(math.ceil(math.log2(widest_s / finest_s)), _FEWEST_HALVINGS)
@@ -130,12 +130,12 @@ class Refiner:
             windows_s.append((0.0, self._problem.rules.duration_s))
         return EpochProblem(
             costs=self._costs,
-            route=self.route(tour),
+            bodies=self.bodies(tour),
             windows_s=windows_s,
-            weights=self._objective.weights(tour.order, tour.legs_km_s),
-            tow_weights=self._objective.tow_weights(tour.order, tour.legs_km_s),
+            weights=self._ranking.weights(tour.order, tour.legs_km_s),
+            tow_weights=self._ranking.tow_weights(tour.order, tour.legs_km_s),
             penalties=self._penalties,
-            penalty_weight=self._objective.penalty_weight(tour.order, tour.legs_km_s),
+            penalty_weight=self._ranking.penalty_weight(tour.order, tour.legs_km_s),
         )
 
 

@@ -10,8 +10,8 @@ from orbtour.planner.problem import PlannedLeg
 from orbtour.planner.run import Map
 from orbtour.planner.search.timetable import Tour
 
-Route = Sequence[Body | None]
-"""What is at each of a tour's places."""
+Bodies = Sequence[Body | None]
+"""What is at each of a tour's places. None stands for an orbit."""
 
 _Key = tuple[str | None, str | None, float, float]
 
@@ -50,14 +50,14 @@ class RoughCosts:
             self._tows_km_s[key] = self.model.tow_km_s(origin, depart_s)
         return self._tows_km_s[key]
 
-    def costed(self, route: Route, tour: Tour) -> Tour:
+    def costed(self, bodies: Bodies, tour: Tour) -> Tour:
         """The tour with the rough cost of each leg."""
-        return tour.costing(map(self.leg_km_s, planned_legs(route, tour)))
+        return tour.costing(map(self.leg_km_s, planned_legs(bodies, tour)))
 
 
-def planned_legs(route: Route, tour: Tour) -> list[PlannedLeg]:
+def planned_legs(bodies: Bodies, tour: Tour) -> list[PlannedLeg]:
     """The ends and the epochs of each leg of a tour."""
-    return list(map(PlannedLeg, route, route[1:], tour.departs_s, tour.arrives_s))
+    return list(map(PlannedLeg, bodies, bodies[1:], tour.departs_s, tour.arrives_s))
 
 
 def rounded_s(t_s: float) -> float:

@@ -13,8 +13,8 @@ from orbtour.planner.search.corrections import Pair
 from orbtour.planner.search.grids import Grids
 from orbtour.planner.search.leg_penalties import without_penalty
 from orbtour.planner.search.network import TourNetwork
-from orbtour.planner.search.objective import Objective
 from orbtour.planner.search.prices import tour_objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.timetable import Tour, TourTimetable
 from orbtour.routing.evolution import Clock
 from orbtour.routing.problem import RoutingProblem
@@ -46,11 +46,11 @@ class _Evolved(NamedTuple):
 class TourSearch:
     """Each call of `next_round` looks again, with the newest corrections of the estimate."""
 
-    def __init__(self, problem: Problem, objective: Objective, run: Run, effort: float) -> None:
+    def __init__(self, problem: Problem, ranking: TourRanking, run: Run, effort: float) -> None:
         self.improvements = Counter[str]()
         """How often each stage has brought a tour that was the cheapest so far."""
         self._problem = problem
-        self._objective = objective
+        self._ranking = ranking
         self._run = run
         self._effort = effort
         self._grids = Grids(problem, effort)
@@ -152,7 +152,7 @@ class TourSearch:
         members = most_promising(problem, max(most, shortlist_length(visit)), search.each)
         if not is_worth_shortlisting(len(members), visit):
             return members, []
-        objective = tour_objective(problem, members, self._objective.valued)
+        objective = tour_objective(problem, members, self._ranking.is_by_value)
         costs = self._grids.coarse(
             len(members), Blocks.for_beam, TUNING.least_neighbours, search.entries(visit)
         )
@@ -164,7 +164,7 @@ class TourSearch:
         return members[chosen], self._proposals_of(best, members, "beam")
 
     def _evolve(self, search: RouteSearch, members: Ints) -> _Evolved:
-        objective = tour_objective(self._problem, members, self._objective.valued)
+        objective = tour_objective(self._problem, members, self._ranking.is_by_value)
         entries = search.entries(objective.visits)
         costs = self._grids.coarse(
             len(members),
@@ -251,7 +251,7 @@ class TourSearch:
         dv_km_s = tour.cost_km_s
         if self._problem.rules.minimize == "propellant":
             dv_km_s = min(without_penalty(self._problem, tour).cost_km_s, dv_km_s)
-        return self._objective.rank(tour.order, dv_km_s, penalty_km_s=tour.cost_km_s - dv_km_s)
+        return self._ranking.rank(tour.order, dv_km_s, penalty_km_s=tour.cost_km_s - dv_km_s)
 
     def _note(self, tour: Tour, found_by: str | None) -> None:
         self._timed += 1

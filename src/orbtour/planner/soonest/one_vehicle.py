@@ -15,7 +15,7 @@ from orbtour.planner.setup.stops import shortest_stays_s
 from orbtour.planner.soonest.bracket import Durations
 from orbtour.planner.soonest.hurried_legs import with_hurried_legs
 from orbtour.planner.soonest.search import Attempt, SoonestSearch
-from orbtour.planner.soonest.shares import Route, estimated_share, estimated_tour, flown_share
+from orbtour.planner.soonest.shares import RouteIds, estimated_share, estimated_tour, flown_share
 
 
 def plan_soonest(problem: Problem, run: Run, method: Method) -> Draft:
@@ -75,25 +75,25 @@ class _TourPlanner:
         self.searched: Search | None = None
         """The account of the last search that was made in full."""
 
-    def search(self, duration_s: float, effort: float, run: Run) -> Route | None:
+    def search(self, duration_s: float, effort: float, run: Run) -> RouteIds | None:
         problem = self._problem.lasting(duration_s)
         effort = min(effort * run.settings.effort, working_effort(problem, run))
         tour = estimated_tour(problem, effort, run)
         return tour.route if tour else None
 
-    def estimated_share(self, orders: Route, duration_s: float, run: Run) -> float:
+    def estimated_share(self, orders: RouteIds, duration_s: float, run: Run) -> float:
         return estimated_share(self._problem.along(orders).lasting(duration_s), run)
 
-    def fly(self, orders: Route, duration_s: float, run: Run) -> Attempt[Route, Draft]:
+    def fly(self, orders: RouteIds, duration_s: float, run: Run) -> Attempt[RouteIds, Draft]:
         draft = self._method(self._problem.along(orders).lasting(duration_s), run)
         return self._attempt(draft, duration_s)
 
-    def plan(self, duration_s: float, run: Run) -> Attempt[Route, Draft]:
+    def plan(self, duration_s: float, run: Run) -> Attempt[RouteIds, Draft]:
         draft = self._method(self._problem.lasting(duration_s), run)
         self.searched = draft.search
         return self._attempt(draft, duration_s)
 
-    def hurried(self, known: Attempt[Route, Draft], run: Run) -> Attempt[Route, Draft]:
+    def hurried(self, known: Attempt[RouteIds, Draft], run: Run) -> Attempt[RouteIds, Draft]:
         """The attempt with shorter legs than the estimate allows, if those keep the limits."""
         problem = self._problem.along(known.orders).lasting(known.duration_s)
         method = partial(with_hurried_legs, known.result, known.share)
@@ -104,7 +104,7 @@ class _TourPlanner:
         attempt = self._attempt(draft, known.duration_s)
         return attempt if attempt.share <= 1.0 and attempt.end_s < known.end_s else known
 
-    def _attempt(self, draft: Draft, duration_s: float) -> Attempt[Route, Draft]:
+    def _attempt(self, draft: Draft, duration_s: float) -> Attempt[RouteIds, Draft]:
         rules = self._problem.rules
         end_s = rules.stop(draft.only).stay_s
         if draft.legs:

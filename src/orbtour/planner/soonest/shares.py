@@ -13,17 +13,17 @@ from orbtour.planner.problem import Problem
 from orbtour.planner.propulsion import propulsion_planner
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import plan_at_one_mass
-from orbtour.planner.search.objective import Objective
+from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.tours import TourSearch
 
-Route = tuple[str, ...]
+RouteIds = tuple[str, ...]
 """The ids of a tour's objects in order, with any start but without a return to it."""
 
 
 class EstimatedTour(NamedTuple):
     """The best tour of a search that flies nothing."""
 
-    route: Route
+    route: RouteIds
     share: float
 
 
@@ -50,13 +50,13 @@ def estimated_tour(problem: Problem, effort: float, run: Run) -> EstimatedTour |
     problem = planner.weighed(problem, run)
     if not problem.makes_last_burns:
         return None
-    objective = Objective(problem)
-    tours = TourSearch(problem, objective, run, effort).next_round(1)
+    ranking = TourRanking(problem)
+    tours = TourSearch(problem, ranking, run, effort).next_round(1)
     if not tours:
         return None
     best = tours[0]
     route = tuple(body.id for body in map(problem.at, best.order) if body)
-    share = objective.load(best.order, best.cost_km_s, departs_s=best.departs_s)
+    share = ranking.share_of_limits(best.order, best.cost_km_s, departs_s=best.departs_s)
     return EstimatedTour(route, share)
 
 
