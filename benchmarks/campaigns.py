@@ -23,8 +23,7 @@ from distributed import LocalCluster
 from gtoc9_scorer import read_debris, score_folder
 
 import orbtour
-from orbtour.campaign.search.evolution import Evolution
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import CampaignEvolution, SearchState
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.formats.config.options import parse_options
 from orbtour.formats.config.request import read_request
@@ -93,7 +92,7 @@ def gtoc9_record() -> Rows:
 def gtoc9() -> Rows:
     """With counted work, and in two minutes."""
     yield HEADER
-    for seed in range(3):
+    for seed in range(5):
         yield gtoc9_row(f"counted-seed-{seed}", seed=seed)
     yield gtoc9_row("2min", time_limit="2min")
 
@@ -168,13 +167,13 @@ def dask() -> Rows:
             start_run(Settings(), workers) as run,
             cluster.get_client() as client,
         ):
-            evolution = Evolution(whole, run, CostCorrections())
+            evolution = CampaignEvolution(whole, run, CostCorrections())
             first = evolution.evolve(evolution.begin(SearchState(())), 5.0, lambda *_: None)
             before_s = sum(client.run(time.process_time).values())
             last = evolution.evolve(first, first.seconds + 20.0, lambda *_: None)
             busy_s = sum(client.run(time.process_time).values()) - before_s
         seconds = last.seconds - first.seconds
-        rates.append((last.trials - first.trials) / seconds)
+        rates.append((last.generation.trials - first.generation.trials) / seconds)
         busy = f"{busy_s / seconds / count:.0%}"
         yield count, f"{rates[-1]:,.0f}", f"{rates[-1] / rates[0]:.2f}", busy
 

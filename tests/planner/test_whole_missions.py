@@ -15,8 +15,9 @@ from orbtour.dynamics.motion import Motion
 from orbtour.mission.settings import Settings
 from orbtour.planner.run import start_run
 from orbtour.planner.search import tours
-from orbtour.planner.search.objective import Objective
-from orbtour.planner.search.timetable import Timetable
+from orbtour.planner.search.grids import Grids
+from orbtour.planner.search.ranking import TourRanking
+from orbtour.planner.search.timetable import TourTimetable
 from orbtour.planner.setup.from_mission import set_up
 
 TEN = orbtour.read_catalog("example:coplanar-10")
@@ -131,14 +132,14 @@ def test_the_search_agrees_with_brute_force_under_windows_stays_and_requirements
     monkeypatch.setattr(tours, "_FEW_ORDERS", 0)  # or the search would try every order too
     problem = set_up(random_rules(seed))
     with start_run(Settings(workers=1)) as run:
-        search = tours.TourSearch(problem, Objective(problem), run, 0.5)
+        search = tours.TourSearch(problem, TourRanking(problem), run, 0.5)
         [found] = search.next_round(1)
-    timetable = Timetable(search.evaluator.pool)
+    timetable = TourTimetable(Grids(problem, 0.5).fine(), range(1, 8))
     orders = (
-        (0, *order) for order in permutations(range(1, 8), 4) if set(problem.required) <= set(order)
+        order for order in permutations(range(1, 8), 4) if set(problem.required) <= set(order)
     )
     assert found.cost_km_s == pytest.approx(
-        min(timetable.cost_km_s(order, 2) for order in orders), rel=1e-5
+        min(timetable.timed(order).cost_km_s for order in orders), rel=1e-5
     )
 
 
@@ -147,7 +148,7 @@ def test_an_order_gets_the_best_epochs_that_its_rules_allow(seed):
     """The dynamic program on its grid, against random epochs that keep the rules."""
     problem, rng = set_up(random_rules(3 * seed)), np.random.default_rng(seed)
     with start_run(Settings(workers=1)) as run:
-        [tour] = tours.TourSearch(problem, Objective(problem), run, 1.0).next_round(1)
+        [tour] = tours.TourSearch(problem, TourRanking(problem), run, 1.0).next_round(1)
     stops = [problem.stops[place] for place in tour.order]
     for stop, arrive_s, depart_s in zip(
         stops[1:], tour.arrives_s, [*tour.departs_s[1:], 3 * DAY_S], strict=True

@@ -118,12 +118,13 @@ def test_flat_reads_and_writes_the_array_itself(compiler):
 
 def test_least_sums_agree_with_numpy(compiler):
     lanes = 8
-    ceiling = 1.5
-    least_sums = compiler.make_least_sums(lanes, ceiling)
+    charge = np.float32(0.25)
+    ceiling = np.float32(1.5)
+    least_sums = compiler.make_least_sums(lanes)
 
     @numba.njit
     def into_last_row(values, count, value_step, costs):
-        least_sums(values, 3 * 16, count, 20, value_step, costs, 2, 11)
+        return least_sums(values, 3 * 16, count, 20, value_step, costs, 2, 11, charge, ceiling)
 
     random = np.random.default_rng(0)
     for count, value_step in [(-1, 1), (0, 1), (1, 1), (7, 1), (7, -1)]:
@@ -134,6 +135,7 @@ def test_least_sums_agree_with_numpy(compiler):
         expected[3, :lanes] = ceiling
         for m in range(count):
             sums = values.ravel()[20 + m * value_step :][:lanes] + costs[m, 2 : 2 + lanes]
-            expected[3, :lanes] = np.minimum(expected[3, :lanes], sums)
-        into_last_row(values, count, value_step, upper_halves.astype(np.uint16))
+            expected[3, :lanes] = np.minimum(expected[3, :lanes], sums + charge)
+        least = into_last_row(values, count, value_step, upper_halves.astype(np.uint16))
         np.testing.assert_array_equal(values, expected)
+        assert least == expected[3, :lanes].min()

@@ -1,6 +1,7 @@
 """The search alone, by the estimate: against brute force, and under random rules."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -9,10 +10,8 @@ from support import PicklingExecutor
 
 import orbtour
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign.costs import table
 from orbtour.campaign.flight.missions import assignments_of
-from orbtour.campaign.search.evolution import Evolution
-from orbtour.campaign.search.population import SearchState
+from orbtour.campaign.search.evolution import CampaignEvolution, SearchState
 from orbtour.campaign.setup.calendar import Calendar
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.mission.campaign import Fleet
@@ -20,6 +19,8 @@ from orbtour.mission.settings import Settings
 from orbtour.planner.run import start_run
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.leg_costs import LegCosts
+from orbtour.routing import table
+from orbtour.routing.tuning import TUNING
 
 pytestmark = pytest.mark.slow
 
@@ -29,16 +30,18 @@ IDS = [body.id for body in SUN.bodies]
 
 def searched(campaign, executor=None, **settings):
     with start_run(Settings(**{"workers": 1, "effort": 0.5} | settings), executor) as run:
-        evolution = Evolution(campaign, run, CostCorrections())
+        evolution = CampaignEvolution(campaign, run, CostCorrections())
         state = evolution.evolve(SearchState(()), None, lambda *_: None)
         evolution.close()
-    return state
+    return state.generation
 
 
 def every_order(campaign, vehicles):
     """For each order: its least ΔV by the step of its last arrival, and by that of its first."""
     grid, count = Calendar.of(campaign, vehicles).grid, len(campaign.problem.bodies)
-    costs, steps = LegCosts(campaign.problem, grid, CostCorrections()), np.arange(grid.last + 1)
+    slack = TUNING.timing_slack if campaign.problem.leg_model.is_smooth else 0.0
+    costs = LegCosts(campaign.problem, grid, CostCorrections(), slack)
+    steps = np.arange(grid.last + 1)
     tracks, legs = costs.tracks(np.arange(count)), {}
     for i, j in permutations(range(count), 2):
         block = costs.block_km_s(tracks, 0 * steps + i, tracks, 0 * steps + j, steps)
@@ -90,7 +93,7 @@ def test_the_free_number_of_vehicles_is_the_cheapest_of_all_fixed_ones():
         return searched(CampaignProblem.of(mission, Fleet(vehicles=vehicles, **prices))).leader.best
 
     fixed, free = {vehicles: best(vehicles).cost for vehicles in range(2, 7)}, best("auto")
-    assert 2 < len(free.tours) == min(fixed, key=fixed.get) < 6
+    assert 2 < len(free.routes) == min(fixed, key=fixed.get) < 6
     assert free.cost == pytest.approx(min(fixed.values()), rel=0.002)
 
 
@@ -147,8 +150,7 @@ def test_without_room_for_all_pairs_near_neighbours_do_as_well(monkeypatch):
     mission = orbtour.Mission(SUN, duration_days=300, stay_days=2, only=IDS[:30])
     campaign = CampaignProblem.of(mission, Fleet(vehicles=5))
     with_all = searched(campaign, effort=0.1).leader.best
-    monkeypatch.setattr(table, "_ENTRIES", 1)
-    monkeypatch.setattr(table, "_LEAST_NEIGHBOURS", 12)
+    monkeypatch.setattr(table, "TUNING", replace(TUNING, table_entries=1, least_neighbours=4))
     with_near = searched(campaign, effort=0.1).leader.best
     assert with_near.lack == 0
     assert with_near.cost < 1.1 * with_all.cost
