@@ -129,7 +129,8 @@ def random_rules(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_agrees_with_brute_force_under_windows_stays_and_requirements(seed, monkeypatch):
-    monkeypatch.setattr(tours, "_FEW_ORDERS", 0)  # or the search would try every order too
+    # Otherwise the search would try every order too.
+    monkeypatch.setattr(tours, "TUNING", replace(tours.TUNING, few_orders=0))
     problem = set_up(random_rules(seed))
     with start_run(Settings(workers=1)) as run:
         search = tours.TourSearch(problem, TourRanking(problem), run, 0.5)

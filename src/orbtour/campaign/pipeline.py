@@ -38,23 +38,10 @@ from orbtour.mission.mission import Mission
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.routing.schedule import Schedule
+from orbtour.routing.tuning import TUNING
 
 _log = logging.getLogger(__name__)
 
-# The search leaves these shares of the tank unused. Each is tried if nothing flew with the last.
-_RESERVES = (0.0, 0.02, 0.06, 0.15)
-
-# A small campaign can afford to fly several schedules, and to choose by their flown costs.
-_FLOWN_VISITS = 48  # Those schedules have up to this many visits in all.
-_MOST_FLOWN = 4
-_RIVAL_RATIO = 1.05  # A schedule whose estimate is this many times the best may yet prove cheaper.
-_RIVALS_UNTIL = 0.9  # None is flown after this share of a time limit.
-
-# Under a time limit, the search stops in time for the stages that follow it.
-_POLISHING_S = 0.1  # One core takes about this long to polish, for each visit.
-_DRAWING_S = 0.07  # The pages take about this long, for each visit.
-_FINISHING_MARGIN = 1.3  # The time that is kept is this many times what those stages should take.
-_MOST_FINISHING_SHARE = 0.6  # It is at most this share of the limit.
 
 KeepState = Callable[[SearchState | None, FleetSize, Sequence[Assignment]], None]
 """Is given each state of the search, with the size and the assignments of its best schedule."""
@@ -155,7 +142,7 @@ class CampaignPlanner:
         mass_kg = state.mass_kg
         results: list[Campaign] = []
         cause = ""
-        for reserve in _RESERVES:
+        for reserve in (0.0, *TUNING.reserves):
             searched = replace(searchable, reserve=reserve)
             if mass_kg is not None:
                 searched = searched.with_chaser_mass(mass_kg * (1.0 + reserve))
@@ -197,7 +184,7 @@ class CampaignPlanner:
                 assignments = assignments_of(self._campaign, schedule)
                 for place in error.failed:
                     penalise_legs(searched, assignments[place], corrections)
-            correct_estimates(searched, schedules[:_MOST_FLOWN], self._run, corrections)
+            correct_estimates(searched, schedules[: TUNING.rival_tours], self._run, corrections)
 
         if not results:
             raise InfeasibleError(cause)
@@ -227,7 +214,7 @@ class CampaignPlanner:
         state = evolution.begin(state)
         self._on_generation(state, min(earlier_runs_s / limit_s, 1.0))
         finishing_s = min(
-            self._finishing_s(state.generation.leader.best), _MOST_FINISHING_SHARE * limit_s
+            self._finishing_s(state.generation.leader.best), TUNING.stage_share * limit_s
         )
         state = replace(state, seconds=earlier_runs_s + self._run.elapsed_s)
         return evolution.evolve(state, limit_s - finishing_s, self._on_generation)
@@ -244,13 +231,14 @@ class CampaignPlanner:
         longest = max(assignments, key=lambda assignment: len(assignment.targets))
         flying_s = self._flights.seconds_per_visit(self._campaign, longest) * self._results_wanted
         busy_workers = min(self._run.lanes, len(schedule.routes))
-        per_visit_s = (flying_s + _POLISHING_S) / busy_workers + _DRAWING_S
-        return _FINISHING_MARGIN * per_visit_s * self._campaign.rules.visit
+        per_visit_s = flying_s / busy_workers + TUNING.finishing_s
+        return TUNING.finishing_margin * per_visit_s * self._campaign.rules.visit
 
     @property
     def _results_wanted(self) -> int:
-        """How many flown campaigns to choose from."""
-        return min(max(_FLOWN_VISITS // self._campaign.rules.visit, 1), _MOST_FLOWN)
+        """How many flown campaigns to choose from. A small one can afford several."""
+        affordable = round(TUNING.few_visits / self._campaign.rules.visit)
+        return min(max(affordable, 1), TUNING.rival_tours)
 
     def _fly_best(
         self, schedules: Sequence[Schedule], state: SearchState
@@ -259,11 +247,11 @@ class CampaignPlanner:
         results: list[Campaign] = []
         failures = []
         complete = [schedule for schedule in schedules if schedule.lack == 0]
-        for schedule in complete[:_MOST_FLOWN]:
+        for schedule in complete[: TUNING.rival_tours]:
             if results:
-                is_rival = schedule.cost <= _RIVAL_RATIO * schedules[0].cost
+                is_rival = schedule.cost <= (1.0 + TUNING.rival_error) * schedules[0].cost
                 has_enough = len(results) == self._results_wanted
-                if not is_rival or has_enough or self._run.is_past(_RIVALS_UNTIL):
+                if not is_rival or has_enough or self._run.is_past(TUNING.refining_until):
                     break
             try:
                 results.append(self._fly(schedule, assignments_of(self._campaign, schedule), state))

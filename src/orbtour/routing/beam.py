@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbtour.routing.beam_guide import NO_SLOT_LEFT, Guide, Stretch, locate
+from orbtour.routing.guesses import period_steps_of
 from orbtour.routing.network import NO_LEG
 from orbtour.routing.schedule import Route
 from orbtour.routing.table import CHUNK, LegTable, to_single
 from orbtour.runtime.kernels import Ints, kernel
 from orbtour.runtime.random_streams import split_mix
-
-_CELLS_PER_LEG = 3  # Arrivals within one such part of a mean leg count as the same.
 
 _LABEL = np.dtype(
     [
@@ -86,6 +85,7 @@ def _advance(
             count=count,
             enough=3 * width,
             worst=worst,
+            cell_steps=period_steps_of(table.layout),
         )
         kept = _best(children[:count], width)
         count = len(kept)
@@ -113,10 +113,13 @@ def _expand(
     count: int,
     enough: int,
     worst: float,
+    cell_steps: int,
 ) -> tuple[int, int]:
-    """Add children of the parents from `done` on, until there are enough. Return both counts."""
+    """Add children of the parents from `done` on, until there are enough. Return both counts.
+
+    Arrivals within one cell of steps count as the same.
+    """
     layout = table.layout
-    cell_steps = -(-layout.pace // _CELLS_PER_LEG)
     visited_by = np.full(layout.targets, -1)
     while done < len(parents) and count < enough and parents[done].rank < worst:
         parent = parents[done]

@@ -16,8 +16,6 @@ from orbtour.routing.tuning import TUNING
 ProblemSource = Callable[[], RoutingProblem]
 """Gives a worker its problem. A table is too large to be sent with each task."""
 
-_DESCENT_SHARE = 0.1  # Of a founder's trials, this share goes downhill first, to find its scale.
-
 
 @dataclass(frozen=True)
 class Birth:
@@ -60,7 +58,8 @@ def _founder(
         routes = _without_surplus(problem, grow_all_routes(problem, vehicles, rng), rng)
     else:
         routes = [_random_route(problem, rng)]
-    descent = np.zeros(round(_DESCENT_SHARE * trials))
+    # A few trials go downhill first, to find the scale for the temperatures.
+    descent = np.zeros(round(TUNING.quick_effort * trials))
     [rough] = anneal(problem, routes, problem.scale(routes), descent, rng)
     temperatures = cooling(TUNING.founder_temperature_legs, trials - len(descent))
     return anneal(problem, rough.routes, problem.scale(rough.routes), temperatures, rng)[0]

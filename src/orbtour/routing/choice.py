@@ -20,10 +20,6 @@ from orbtour.routing.table import LegTable
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats
 
-_MOST_REPRICINGS = 5
-_WIDENING = 4  # Each beam is this many times as wide as the last.
-_MOST_WIDENINGS = 2
-
 
 class Chooser:
     """Runs beams over one table."""
@@ -47,10 +43,10 @@ class Chooser:
         guide, met = self._priced_guide(drawbacks, is_late)
         width = self._width
         routes = beam_search(self._table, guide, self._stretch, max(width, count), count)
-        for _ in range(_MOST_WIDENINGS):
+        for _ in range(TUNING.most_widenings):
             if is_late():
                 break
-            width = _WIDENING * max(width, count)
+            width = TUNING.widening * max(width, count)
             before = routes[0]
             routes = beam_search(self._table, guide, self._stretch, width, count)
             if routes[0].order == before.order:
@@ -70,7 +66,7 @@ class Chooser:
             objective.has_worths or np.ptp(objective.shed_mass) or np.ptp(objective.local_travel)
         ):
             return guide, []
-        for _ in range(_MOST_REPRICINGS):
+        for _ in range(TUNING.most_guesses):
             [route] = beam_search(self._table, guide, self._stretch, self._width, count=1)
             if route.order in met or not route.order or is_late():
                 break

@@ -21,8 +21,6 @@ from orbtour.routing.population import Population
 from orbtour.routing.schedule import Schedule
 from orbtour.routing.tuning import TUNING
 
-_LEAST_BIRTHS = 16  # A generation waits for its slowest birth, so it must not be small.
-
 
 @dataclass(frozen=True)
 class Generation:
@@ -136,7 +134,9 @@ class Evolution:
         progress = self._progress(last, planned)
         size = round(TUNING.population_factor * math.sqrt(planned / self._child_trials))
         size = min(max(size, fewest), most)
-        births = max(size if is_paced else 0, _LEAST_BIRTHS, clock.least_births)
+        # The counted work must not depend on the workers, so it is always enough for two.
+        least_births = max(2 * TUNING.births_per_worker, clock.least_births)
+        births = max(size if is_paced else 0, least_births)
         trials_left = (1.0 - progress) * planned
 
         rng = np.random.default_rng([*self.seed, last.number])

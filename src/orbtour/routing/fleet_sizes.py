@@ -7,10 +7,6 @@ from typing import NamedTuple
 from orbtour.routing.population import Population
 from orbtour.routing.tuning import TUNING
 
-_STRIDE = 0.1  # At first, the numbers that are tried differ by this share.
-_GROWTH = 1.5  # If no fleet makes every visit, one this many times as large is tried.
-_EARLY = 0.3  # Until this share of the work, a fleet that lacks visits may yet learn to make them.
-
 
 class FleetSizes(NamedTuple):
     """The numbers of vehicles that a search may choose from."""
@@ -32,13 +28,14 @@ class FleetSizes(NamedTuple):
         if self.fewest == self.most or not populations:
             return {self.first: 1.0}
         needed = self.needed(populations)
-        if progress >= _EARLY and needed:
+        # Early on, a fleet that lacks visits may yet learn to make them.
+        if progress >= TUNING.sizing_until and needed:
             return {needed: 1.0}
 
         ranks = {each.vehicles: self._projected_rank(each, births_left) for each in populations}
         leader, *others = sorted(ranks, key=lambda vehicles: ranks[vehicles])
         # The numbers on both sides of the leader must be tried. They close in as the work goes on.
-        stride = max(int(_STRIDE * leader * (1.0 - progress / _EARLY)), 1)
+        stride = max(int(TUNING.fleet_stride * leader * (1.0 - progress / TUNING.sizing_until)), 1)
         neighbours = {max(leader - stride, self.fewest), min(leader + stride, self.most)}
         untried = sorted(neighbours - ranks.keys())
         if untried:
@@ -48,7 +45,7 @@ class FleetSizes(NamedTuple):
         margin = TUNING.rival_margin * abs(cost - leader * self.price) * (1.0 - 2.0 * progress)
         rivals = [vehicles for vehicles in others if ranks[vehicles] <= (lack, cost + margin)]
         smaller = leader - stride
-        if progress < _EARLY and smaller in others and ranks[smaller][0] > lack:
+        if progress < TUNING.sizing_until and smaller in others and ranks[smaller][0] > lack:
             rivals.append(smaller)
         if rivals:
             return {leader: 1.0 - TUNING.rival_share, rivals[0]: TUNING.rival_share}
@@ -62,11 +59,11 @@ class FleetSizes(NamedTuple):
         tried = [population.vehicles for population in populations]
         fitting = [population.vehicles for population in populations if population.best.lack == 0]
         if not fitting:
-            larger = min(math.ceil(_GROWTH * max(tried)), self.most)
+            larger = min(math.ceil(TUNING.growth * max(tried)), self.most)
             return larger if larger > max(tried) else None
         fewest = min(fitting)
         too_few = max((vehicles for vehicles in tried if vehicles < fewest), default=fewest)
-        if fewest - too_few > max(int(_STRIDE * fewest), 1):
+        if fewest - too_few > max(int(TUNING.fleet_stride * fewest), 1):
             return (fewest + too_few) // 2
         return None
 

@@ -38,6 +38,11 @@ class Guesses(NamedTuple):
         return np.asarray(sites * self.periods + steps // self.period_steps)
 
 
+def period_steps_of(layout: Layout) -> int:
+    """Return how many steps in a row count as about the same time."""
+    return max(round(TUNING.guess_period_legs * layout.pace), 1)
+
+
 def guesses_of(table: LegTable, each: Map = map) -> Guesses:
     layout = table.layout
     sites = layout.sites
@@ -56,7 +61,7 @@ def guesses_of(table: LegTable, each: Map = map) -> Guesses:
     flying_steps = layout.pace - layout.middle_leg.shortest + 1
     time_price = TUNING.time_price_legs * typical / max(flying_steps, 1)
 
-    period_steps = max(round(TUNING.guess_period_legs * layout.pace), 1)
+    period_steps = period_steps_of(layout)
     while sites * sites * (layout.last // period_steps) > TUNING.table_entries / 2:
         period_steps *= 2
     periods = layout.last // period_steps + 1

@@ -15,8 +15,6 @@ from orbtour.routing.schedule import Route, Schedule
 from orbtour.routing.table import Blocks, Pairs, pairs_at_times, to_singles
 from orbtour.routing.tuning import TUNING
 
-_SKIPPED = 2  # A fine table has the legs that skip up to this many visits.
-
 
 def pairs_near(
     coarse: RoutingProblem, schedules: Sequence[Schedule], fine: Network, entries: float
@@ -66,12 +64,12 @@ def _own_legs(layout: Layout, route: Route) -> Iterator[tuple[int, int, float]]:
     sites = [layout.beginning, *route.order, layout.finish]
     times = [route.start, *route.arrivals]
     for place, time in enumerate(times):
-        for onward in sites[place + 1 : place + 2 + _SKIPPED]:
+        for onward in sites[place + 1 : place + 2 + TUNING.polish_skips]:
             if (sites[place], onward) != (layout.beginning, layout.finish):
                 yield sites[place], onward, time
         if place > 1:
             yield sites[place], sites[place - 1], time
-        if 0 < place <= _SKIPPED:
+        if 0 < place <= TUNING.polish_skips:
             yield layout.beginning, sites[place], time  # The route may begin later without them.
 
 
@@ -96,9 +94,9 @@ def _near_legs(
     for place, (target, time) in enumerate(zip(route.order, route.arrivals, strict=True)):
         for other in onward[place].tolist():
             yield target, other, time
-            if place >= len(route.order) - _SKIPPED:
+            if place >= len(route.order) - TUNING.polish_skips:
                 yield other, layout.finish, time + leg_time
         for other in earlier[place].tolist():
             yield other, target, time - leg_time
-            if place < _SKIPPED:
+            if place < TUNING.polish_skips:
                 yield layout.beginning, other, route.start

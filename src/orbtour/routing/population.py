@@ -16,8 +16,6 @@ import numpy as np
 from orbtour.routing.schedule import Schedule
 from orbtour.routing.tuning import TUNING
 
-_CONVERGED = 0.92  # After this share of the work, only exact copies are turned away.
-
 
 @dataclass(frozen=True)
 class Population:
@@ -37,7 +35,8 @@ class Population:
     ) -> "Population":
         """Return the survivors among members and children, when this share of the work is done."""
         # Little is gained among close relatives, so the distance falls slowly at first.
-        least_distance = TUNING.first_distance * math.sqrt(max(1.0 - progress / _CONVERGED, 0.0))
+        share_left = max(1.0 - progress / TUNING.converged_at, 0.0)
+        least_distance = TUNING.first_distance * math.sqrt(share_left)
         survivors = unlike([*self.members, *children], size, least_distance)
         return Population(self.vehicles, survivors, self.births + len(children))
 

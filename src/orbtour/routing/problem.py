@@ -15,9 +15,8 @@ from orbtour.routing.objective import Objective
 from orbtour.routing.scale import Scale
 from orbtour.routing.schedule import Route
 from orbtour.routing.table import Blocks, LegTable, Pairs, build_table, nearest_pairs
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints
-
-_LEAST_AVOIDABLE_SHARE = 0.03  # The order is taken to decide at least this share of the travel.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,5 +94,5 @@ class RoutingProblem:
         travel = sum(route.travel % NO_LEG for route in timed)
         # A launch to a first target is free, so that visit avoids what the others cannot.
         unavoidable = guesses.unavoidable[visited].mean() * (len(visited) - len(timed))
-        leg = max(travel - unavoidable, _LEAST_AVOIDABLE_SHARE * travel) / len(visited)
+        leg = max(travel - unavoidable, TUNING.least_avoidable_share * travel) / len(visited)
         return Scale.of(self.objective, timed, float(leg) or guesses.typical)

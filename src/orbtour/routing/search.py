@@ -24,8 +24,6 @@ from orbtour.routing.table import Blocks, affordable_entries, build_table, neare
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Ints
 
-_POLISHED_DISTANCE = 0.15  # Schedules that are nearer than this find one another in the polish.
-
 
 def shortlist_length(visits: int) -> int:
     return max(TUNING.shortlist, 3 * visits)
@@ -85,10 +83,10 @@ class RouteSearch:
             each=self.each,
         )
         generation = evolution.founded(Generation(), [*given, *chosen[: TUNING.population[0]]])
-        met = unlike([*chosen, *generation.leader.members], count, _POLISHED_DISTANCE)
+        met = unlike([*chosen, *generation.leader.members], count, TUNING.polished_distance)
         for later, _ in evolution.evolve(generation, self.clock):
             # The last generations hold only near copies of the best, so earlier ones count too.
-            met = unlike([*met, *later.leader.members], count, _POLISHED_DISTANCE)
+            met = unlike([*met, *later.leader.members], count, TUNING.polished_distance)
         return list(met)
 
     def polished(
@@ -118,7 +116,7 @@ class RouteSearch:
             has_required = objective.required[list(route.order)].sum() == objective.required.sum()
             if len(route.order) == objective.visits and has_required and quote.excess <= 0.0:
                 schedules.append(Schedule((route,), 0, objective.cost(quote.price, route.order)))
-        return list(unlike(schedules, count, _POLISHED_DISTANCE)) if schedules else []
+        return list(unlike(schedules, count, TUNING.polished_distance)) if schedules else []
 
     def _is_late(self) -> bool:
         return self.clock.seconds_left() <= 0.0

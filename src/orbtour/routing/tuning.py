@@ -26,10 +26,18 @@ class Tuning:
     """A timetable has no more steps in all, unless it would then be coarser than the polish."""
     fewest_legs: int = 8
     """A route with fewer legs gets as many steps in all, as its errors do not average out."""
+    few_visits: int = 40
+    """A campaign with fewer gets finer steps and longer flights, and flies several schedules."""
+    most_steps: int = 4000
+    """A calendar has no more coarse steps, unless a limit on a leg's duration calls for them."""
+    most_finer: int = 4
+    """Steps are up to this many times as fine as usual, where there is little time to fly."""
     timing_slack: float = 0.1
     """Where more time never costs more, a coarse leg gains this share of a step at both ends."""
     reach_legs: float = 7.0
     """A flight may last this many mean flights. One vehicle doubles that if a tour is cramped."""
+    most_reach_legs: int = 1200
+    """For memory, it stops doubling when that number, times its legs, reaches this."""
     window_legs: float = 5.0
     """The annealing moves an arrival within a window of this many legs."""
     retiming_legs: float = 1.5
@@ -43,6 +51,14 @@ class Tuning:
     """A table may take as long as this many look-ups for each visit, or fewer slower estimates."""
     least_neighbours: int = 12
     """A target has legs to this many others in any case. If all are visited, to thrice as many."""
+    most_states: float = 2e6
+    """A calendar is cut short at this many targets times steps. Its tables then take a gigabyte."""
+    sampled_times: int = 12
+    """Targets are compared at this many times to find each one's neighbours."""
+    sampled_targets: int = 30
+    """About this many targets stand for all when a fleet's last legs are timed."""
+    usual_visits: int = 10
+    """A vehicle is guessed to make this many visits, until a search has shown how many it can."""
     most_candidates: int = 2500
     """A beam chooses among at most this many targets."""
     shortlist: int = 120
@@ -55,7 +71,7 @@ class Tuning:
     shift_price_legs: float = 0.6
     """It pays this for moving its leg by as much."""
     guess_period_legs: float = 0.4
-    """One guess stands for all the steps of this long a period."""
+    """Times this near are alike: they share a guess, a state of the beam and a correction."""
 
     # One trial of ruin and recreate
 
@@ -94,6 +110,8 @@ class Tuning:
     """A child's begins at a temperature that is drawn between these."""
     last_temperature_legs: float = 0.15
     """Every annealing ends this cold."""
+    least_avoidable_share: float = 0.03
+    """For the scale of temperatures, the order decides at least this share of the travel."""
     crossed_share: float = 0.5
     """This share of the children have two parents. The others have a stretch made anew."""
     crossings: int = 4
@@ -109,6 +127,10 @@ class Tuning:
     """A beam tries this many legs from each target. A regrowth tries half as many."""
     beam_width: int = 400
     """A beam that chooses targets begins this wide, and widens for as long as that pays."""
+    widening: int = 4
+    """Each time it becomes this many times as wide."""
+    most_widenings: int = 2
+    """It does so no more often than this."""
     guide_entries: float = 10e6
     """Its guide holds up to this many costs."""
     regrowth_width: int = 60
@@ -132,27 +154,64 @@ class Tuning:
     """A population holds this many times the square root of the births that are planned."""
     population: tuple[int, int] = (6, 64)
     """It holds no fewer and no more."""
+    births_per_worker: int = 8
+    """A generation waits for its slowest birth, so it has at least this many for each worker."""
     first_distance: float = 0.7
     """At first, members must differ in this share of their links. It falls to zero at the end."""
+    converged_at: float = 0.92
+    """That end comes at this share of the work. From then on only exact copies are turned away."""
+    fleet_stride: float = 0.1
+    """At first, the numbers of vehicles that are tried differ by this share."""
+    growth: float = 4 / 3
+    """A number of vehicles or of visits that may be far off is changed by this factor."""
     rival_share: float = 0.3
     """Another number of vehicles that may yet win gets this share of a generation."""
     rival_margin: float = 0.15
     """At first it may yet win if it is less than this much dearer, the price of vehicles aside."""
     learning_power: float = 0.08
     """That part of the cost falls about as the work to this power."""
+    polished_distance: float = 0.15
+    """Schedules that differ in a smaller share of their links find one another in the polish."""
+    polish_skips: int = 2
+    """The polish has the legs that skip up to this many visits."""
     polish_neighbours: int = 6
     """A polished visit may be joined to this many other targets, each way."""
 
+    # Guesses at a mass, a prize or a weight
+
+    most_guesses: int = 5
+    """A guess that the search's own result corrects is made at most this many times."""
+    quick_error: float = 0.1
+    """A quick search's cost is off from a full one's by about this share."""
+    mass_tolerance: float = 0.005
+    """Masses that differ by less than this share are the same to a design of thrust arcs."""
+    redesign_mass_margin: float = 0.0005
+    """A leg is designed for this share more than its mass, as a new design may burn more."""
+    lowering_shares: tuple[float, ...] = (0.9, 0.6, 0.3, 0.1)
+    """A main engine is tried with these shares of a mean flight to lower a perigee, then none."""
+    reserves: tuple[float, ...] = (0.02, 0.06, 0.15)
+    """For as long as no campaign flies, the next search leaves these shares of the tank unused."""
+
     # Designs and their refinement
 
+    few_orders: int = 1000
+    """So few orders are all timed, where masses and windows could mislead coarse steps."""
+    rival_tours: int = 4
+    """A quick search compares this many of the best tours, and a campaign flies no more."""
+    rival_error: float = 0.05
+    """A schedule whose estimate is this share above the best may yet prove cheaper in flight."""
+    failed_ratio: float = 4.0
+    """A leg that cannot be designed counts as this many times its estimate."""
     designed_legs: int = 400
     """The best tours are designed roughly, up to this many legs in all."""
     spare_rounds: int = 6
     """The search goes on for up to this many further rounds, for as long as no tour flies."""
     misleading_error: float = 0.01
-    """The search runs again if the designs cost this share more than it had estimated."""
+    """Costs that are off by a smaller share mislead no search. A greater error is corrected."""
     widest_span_steps: float = 0.6
     """Epochs first move by this share of a step of the timetable."""
+    fewest_halvings: int = 3
+    """That span is halved at least this many times."""
     most_sweeps: int = 4
     """The epochs of a tour move at most this many times by one span."""
     least_gain: float = 2e-4
@@ -164,7 +223,7 @@ class Tuning:
     hope_fading: float = 0.7
     """That share is multiplied by this at each halving of the span."""
     rough_error: float = 0.002
-    """A tour's full designs may cost this share less than its rough ones."""
+    """Full designs may cost this share less than rough ones, so a smaller saving is unsure."""
     quick_effort: float = 0.1
     """A search whose tours only inform a guess or a message has this effort."""
 
@@ -174,6 +233,8 @@ class Tuning:
     """A user's function counts as this many look-ups. To time it would make results vary."""
     spare_time: float = 0.3
     """A search may end this share later than the best itinerary so far."""
+    spare_legs: float = 4.0
+    """It gets this many legs more, since the end of a short itinerary says little."""
     most_pilots: int = 6
     """Up to this many quick searches in a row adjust the scales of time and cost."""
     pilot_gain: float = 0.01
@@ -183,10 +244,32 @@ class Tuning:
 
     # Shares of a time limit
 
+    sizing_until: float = 0.3
+    """Until this share, of the time or of the work, a search finds out its targets and its size."""
     searching_until: float = 0.65
     """One vehicle's search for orders ends at this share."""
     refining_until: float = 0.85
-    """Its refinement ends at this share, which leaves the rest for the flight."""
+    """Nothing is improved after this share, which leaves the rest for the flight and the files."""
+    finishing_s: float = 0.12
+    """A campaign's polish and its pages take about this long for each visit."""
+    trial_visits: int = 3
+    """A mission of this many visits shows how long the flights will take."""
+    finishing_margin: float = 1.3
+    """The search leaves this many times the time that all those should take."""
+    least_planning_s: float = 1.0
+    """Each mission of a campaign gets this long, however late it is."""
+    states_per_second: float = 5e3
+    """Each second of the limit allows a calendar this many targets times steps."""
+
+    @property
+    def stage_share(self) -> float:
+        """Any stage that others must follow gets the search's share of the time that it has."""
+        return self.searching_until
+
+    @property
+    def fleet_reach_legs(self) -> float:
+        """A fleet's flights are half as long as one vehicle's, as another may take a far target."""
+        return self.reach_legs / 2
 
 
 TUNING = Tuning()

@@ -17,13 +17,10 @@ from orbtour.mission.mission import Mission
 from orbtour.options.spelling import verbatim
 from orbtour.planner.pipeline import plan_without_advice
 from orbtour.planner.run import Run
+from orbtour.routing.tuning import TUNING
 from orbtour.routing.user_cost import UserCostError
 
 _log = logging.getLogger(__name__)
-
-_TIME_SHARE = 0.8  # The missions of one campaign get this share of the time that is left.
-_LEAST_TIME_S = 1.0  # One mission gets this long, however late it is.
-_TRIAL_VISITS = 3  # A tour of this many visits shows how fast the machine plans.
 
 
 @dataclass(frozen=True)
@@ -84,8 +81,9 @@ class Flights:
         """Measure how long this machine takes to plan one visit of such a tour."""
         if not assignment.targets:
             return 0.0
-        self._time_trial(campaign, assignment, _TRIAL_VISITS - 1)  # This one may have to compile.
-        return self._time_trial(campaign, assignment, _TRIAL_VISITS)
+        # The first trial may have to compile, so it does not count.
+        self._time_trial(campaign, assignment, TUNING.trial_visits - 1)
+        return self._time_trial(campaign, assignment, TUNING.trial_visits)
 
     def _time_trial(self, campaign: CampaignProblem, assignment: Assignment, visits: int) -> float:
         """Plan the first visits of a tour, and return the seconds that each leg took."""
@@ -114,7 +112,8 @@ class Flights:
         limit_s = None
         if self.run.settings.time_limit_s:
             rounds = math.ceil(len(unknown) / self.run.lanes)
-            limit_s = max(_TIME_SHARE * self.run.remaining_s / rounds, _LEAST_TIME_S)
+            each_s = TUNING.refining_until * self.run.remaining_s / rounds
+            limit_s = max(each_s, TUNING.least_planning_s)
         settings = {
             "seed": self.run.settings.seed,
             "effort": min(self.run.settings.effort, 1.0),

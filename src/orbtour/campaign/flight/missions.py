@@ -12,11 +12,9 @@ from orbtour.dynamics.ephemerides.body import Body
 from orbtour.mission.attributes import TargetRules
 from orbtour.mission.campaign import Assignment
 from orbtour.mission.mission import Mission
-from orbtour.mission.rules import Stop
+from orbtour.mission.rules import ROUNDING_S, Stop
 from orbtour.options.table import options_about
 from orbtour.routing.schedule import Schedule
-
-_ROUNDING_S = 1e-6  # A stay that just fits must still fit once the duration is stated in days.
 
 
 def assignments_of(campaign: CampaignProblem, schedule: Schedule) -> list[Assignment]:
@@ -104,7 +102,8 @@ def mission_of(
         start_node_deg=node_deg,
         minimize=objective_of(mission, campaign),
         epoch=epoch,
-        duration_days=(max(end_s - start_s, 0.0) + _ROUNDING_S) / DAY_S,
+        # A stay that just fits must still fit once the duration is stated in days.
+        duration_days=(max(end_s - start_s, 0.0) + ROUNDING_S) / DAY_S,
         deadline=None,
         start=rules.start,
         order=assignment.targets,

@@ -19,12 +19,7 @@ from orbtour.routing.network import NO_LEG
 from orbtour.routing.problem import RoutingProblem
 from orbtour.routing.schedule import Schedule
 from orbtour.routing.table import cheapest_legs
-
-# Under a time limit, a generation has this many births for each thread, and thrice that for each
-# worker elsewhere, since it waits for the slowest and for the network.
-_BIRTHS_PER_THREAD = 8
-# A first generation's launch mass is raised by this factor, as better tours may be less even.
-_MASS_MARGIN = 1.02
+from orbtour.routing.tuning import TUNING
 
 
 @dataclass(frozen=True)
@@ -75,7 +70,8 @@ class CampaignEvolution:
         clock = Clock()
         if limit_s:
             run = self._run
-            per_worker = _BIRTHS_PER_THREAD * (1 if run.executor is run.threads else 3)
+            # A worker elsewhere needs more births, as a generation also waits for the network.
+            per_worker = TUNING.births_per_worker * (1 if run.executor is run.threads else 3)
             clock = Clock(
                 seconds_left=lambda: limit_s - (time.monotonic() - began_s),
                 is_to_be_filled=True,
@@ -158,6 +154,9 @@ def guess_chaser_mass_kg(campaign: CampaignProblem, run: Run) -> float | None:
         with closing(CampaignEvolution(weighed, run, CostCorrections())) as evolution:
             first = evolution.begin(SearchState(targets=())).generation
             heaviest_kg = evolution.heaviest_kg(first.leader.best)
-        return _MASS_MARGIN * heaviest_kg if heaviest_kg > problem.chaser_kg else None
+        if heaviest_kg <= problem.chaser_kg:
+            return None
+        # Better schedules may be less even, so the mass gets the least reserve.
+        return (1.0 + TUNING.reserves[0]) * heaviest_kg
 
     return with_enough_mass(campaign.problem, heavier_kg).mass_kg

@@ -17,8 +17,6 @@ from orbtour.routing.network import NO_LEG, Map
 from orbtour.runtime.kernels import Ints, Singles
 from orbtour.transfers.estimates.apsides import MeanPath
 
-_NO_LEG = np.float32(NO_LEG)
-
 
 class FleetNetwork(TourNetwork):
     """The legs among all of a problem's targets, on one calendar."""
@@ -50,7 +48,7 @@ class FleetNetwork(TourNetwork):
             return self._launches_km_s(at[0], arrived_s)
 
         is_possible &= (flight_s > 0.0) & (flight_s >= rules.min_leg_s - ROUNDING_S)
-        costs_km_s = np.full(is_possible.shape, _NO_LEG)
+        costs_km_s = np.full(is_possible.shape, NO_LEG, np.float32)
         if is_possible.any():
             goals = self.tracks.reaching.mean[at][is_possible]
             # The start orbit's node drifts until the mission begins. Gravity is symmetric about the
@@ -99,4 +97,4 @@ class FleetNetwork(TourNetwork):
         is_done = (done_s[:, None] <= ends_s) | (
             (finishes == grid.last) & ~np.isnan(done_s[:, None])
         )
-        return np.where(is_done, closing_km_s[:, None], _NO_LEG)
+        return np.where(is_done, closing_km_s[:, None], np.float32(NO_LEG))

@@ -11,19 +11,8 @@ from orbtour.mission.rules import ROUNDING_S
 from orbtour.planner.search.grid import ROUNDING, TimeGrid
 from orbtour.planner.search.network import tour_layout
 from orbtour.routing.network import Durations, Layout
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats
-
-USUAL_MOST_STEPS = 4000
-"""A calendar has more steps than this only if a limit on the length of a leg calls for them."""
-
-# The mean leg takes a number of steps in this range. Twice as many lower GTOC9's cost by 0.3 %.
-_STEPS_PER_LEG = (3.5, 5.5)
-_FEW_VISITS = 40  # A campaign with fewer gets finer steps, as its errors do not average out.
-_FINE_STEPS_PER_LEG = 32  # This is the most when the best schedules are polished.
-_MOST_FINE_STEPS = 32_000
-_LONGEST_FLIGHT = 4.0  # The table holds flights of up to this many times the mean.
-_WIDEST_STEPS = 96  # Windows or few visits may call for flights of up to this many steps.
-_MOST_FINER = 4  # A calendar with little time to spare may have this many times the usual steps.
 
 
 @dataclass(frozen=True)
@@ -57,8 +46,9 @@ class Calendar:
         mean_leg_s = min(fmean(stays_s) + flight_s, longest_leg_s)
         if fine:
             # Coarse steps are cut into equal parts, so a schedule that fits them still fits.
-            wanted_parts = round(_FINE_STEPS_PER_LEG * step_s / mean_leg_s)
-            affordable_parts = _MOST_FINE_STEPS * step_s // span_s
+            wanted_parts = round(TUNING.fine_steps * step_s / mean_leg_s)
+            most_fine_steps = TUNING.most_steps * TUNING.fine_steps / TUNING.fewest_steps
+            affordable_parts = most_fine_steps * step_s // span_s
             step_s /= max(min(wanted_parts, affordable_parts), 2)
 
         def steps_within(t_s: float) -> int:
@@ -106,6 +96,11 @@ class Calendar:
         )
 
 
+def _refinement(visits: int) -> float:
+    """Return how much more care a small campaign gets, since its errors do not average out."""
+    return min(max(math.sqrt(TUNING.few_visits / visits), 1.0), 2.5)
+
+
 def _mean_flight_s(campaign: CampaignProblem, vehicles: int) -> float:
     """Return the time between two stays, if the vehicles share visits and time equally."""
     rules = campaign.rules
@@ -133,9 +128,12 @@ def _longest_leg_s(campaign: CampaignProblem, mean_flight_s: float, step_s: floa
     problem = campaign.problem
     rules = campaign.rules
     stays_s = [stop.stay_s for stop in campaign.stops]
-    flight_s = max(_LONGEST_FLIGHT * mean_flight_s, 2 * max(campaign.closings_s))
-    if problem.has_windows or rules.visit < _FEW_VISITS / 2:
-        flight_s = max(flight_s, _WIDEST_STEPS * step_s)
+    flight_s = _refinement(rules.visit) * TUNING.fleet_reach_legs * mean_flight_s
+    flight_s = max(flight_s, 2 * max(campaign.closings_s))
+    if problem.has_windows:
+        # A window may force a long wait, so a flight gets as many steps as the finest calendar's.
+        widest_steps = TUNING.most_finer * TUNING.coarse_steps * TUNING.fleet_reach_legs
+        flight_s = max(flight_s, widest_steps * step_s)
     period_s = min(body.period_s for body in problem.bodies)
     flight_s = min(flight_s, problem.leg_model.longest_turns * period_s)
     return min(
@@ -177,8 +175,8 @@ def _step_for_least_flights_s(campaign: CampaignProblem, vehicles: int, step_s: 
         )
 
     fewest = round(least_leg_s / step_s)
-    affordable = math.floor(USUAL_MOST_STEPS * least_leg_s / rules.duration_s)
-    most = max(min(_MOST_FINER * fewest, affordable), fewest)
+    affordable = math.floor(TUNING.most_steps * least_leg_s / rules.duration_s)
+    most = max(min(TUNING.most_finer * fewest, affordable), fewest)
     trials_s = [least_leg_s / steps for steps in range(fewest, most + 1)]
     for trial_s in trials_s:
         # If the visits cannot fit with this fleet, no finer step would help.
@@ -195,11 +193,11 @@ def _coarse_step_s(
     The best tours mix flights that are as long as the rules allow with ones of a few hours. So the
     longest leg must be a whole number of steps, and a stay should end just before a step.
     """
-    refinement = min(max(math.sqrt(_FEW_VISITS / visits), 1.0), 2.5)
     longest_leg_s = min(max_leg_s or math.inf, span_s)
-    candidates_s = (stay_s + flight_s) / (refinement * np.linspace(*_STEPS_PER_LEG, 9))
+    steps_per_leg = _refinement(visits) * np.linspace(TUNING.fewest_steps, TUNING.coarse_steps, 9)
+    candidates_s = (stay_s + flight_s) / steps_per_leg
     candidates_s = np.minimum(candidates_s, flight_s / 2)
-    candidates_s = np.maximum(candidates_s, span_s / USUAL_MOST_STEPS)
+    candidates_s = np.maximum(candidates_s, span_s / TUNING.most_steps)
     candidates_s = longest_leg_s / np.ceil(longest_leg_s / candidates_s)
     shortest_flights_in_steps = 1.0 - (stay_s / candidates_s + ROUNDING) % 1.0
     return float(candidates_s[shortest_flights_in_steps.round(1).argmin()])

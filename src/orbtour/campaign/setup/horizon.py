@@ -8,16 +8,9 @@ import math
 from dataclasses import replace
 
 from orbtour.astro.constants import DAY_S
-from orbtour.campaign.setup.calendar import USUAL_MOST_STEPS
 from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.errors import InfeasibleError
-
-# A state is one object at one step. The tables of this many take about a gigabyte.
-_MOST_STATES = 2e6
-# Each second of a time limit allows this many. Building their tables then takes a small part of it.
-_STATES_PER_SECOND = 5e3
-# With more than this many times the allowed states, the time limit would be overrun.
-_MOST_EXCESS = 3.0
+from orbtour.routing.tuning import TUNING
 
 
 def within_horizon(campaign: CampaignProblem, time_limit_s: float | None) -> CampaignProblem:
@@ -29,10 +22,12 @@ def within_horizon(campaign: CampaignProblem, time_limit_s: float | None) -> Cam
     rules = campaign.rules
     if rules.max_leg_s is None:
         return campaign
-    states = min(_MOST_STATES, _STATES_PER_SECOND * (time_limit_s or math.inf))
-    steps = max(states / len(campaign.problem.targets), USUAL_MOST_STEPS)
+    states = min(TUNING.most_states, TUNING.states_per_second * (time_limit_s or math.inf))
+    steps = max(states / len(campaign.problem.targets), TUNING.most_steps)
     needed_s = min(_needed_s(campaign, rules.max_leg_s), rules.duration_s)
-    if time_limit_s and needed_s > _MOST_EXCESS * steps * rules.max_leg_s:
+    # The tables of these steps take the first share of a time limit. More must still fit all of it.
+    most_steps = steps / TUNING.sizing_until
+    if time_limit_s and needed_s > most_steps * rules.max_leg_s:
         raise InfeasibleError(
             f"the windows and gaps span {needed_s / DAY_S:.0f} days, which cannot be searched "
             f"in {time_limit_s:g} s with legs this short; lengthen --max-leg, or leave out "

@@ -21,11 +21,9 @@ from orbtour.planner.problem import Problem
 from orbtour.planner.setup.from_mission import set_up
 from orbtour.routing.objective import LEAST_WORTH
 from orbtour.routing.schedule import Route
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats
 from orbtour.transfers.estimates.apsides import mean_radius_km
-
-_USUAL_VISITS = 10  # The search for the number of vehicles begins with this many visits for each.
-_SAMPLED_TARGETS = 30  # About this many stand for all when a mission's last leg is timed.
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,7 @@ class CampaignProblem:
             return [0.0]
         targets = self.problem.targets
         heaviest = max(targets, key=lambda body: self.rules.stop(body.id).mass_kg or 0.0)
-        stride = len(targets) // _SAMPLED_TARGETS + 1
+        stride = len(targets) // TUNING.sampled_targets + 1
         sample = [heaviest, *targets[::stride]]
         closings_s = [self.problem.leg_model.closing_s(body) for body in sample]
         return [t_s for t_s in closings_s if t_s < self.rules.duration_s] or [0.0]
@@ -144,7 +142,7 @@ class CampaignProblem:
         """How many vehicles to try first."""
         if self.fleet.vehicles != "auto":
             return self.fleet.vehicles
-        usual = max(round(self.rules.visit / _USUAL_VISITS), 2)
+        usual = max(round(self.rules.visit / TUNING.usual_visits), 2)
         return min(usual, max(self.most_vehicles // 2, 1))
 
     def share_s(self, vehicles: int) -> float:

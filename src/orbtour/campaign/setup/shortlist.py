@@ -25,8 +25,6 @@ from orbtour.routing.search import RouteSearch, is_worth_shortlisting, shortlist
 from orbtour.routing.table import Blocks
 from orbtour.routing.tuning import TUNING
 
-_TIME_SHARE = 0.3  # The beams stop when this share of a time limit has gone.
-
 
 def shortlist(campaign: CampaignProblem, run: Run) -> tuple[str, ...]:
     """Return the ids of the targets to search among. In a small catalogue those are all."""
@@ -80,7 +78,7 @@ def _places_on_good_tours(
     objective = least_dv_objective(beam_problem, members)
 
     def is_late() -> bool:
-        return run.is_past(_TIME_SHARE)
+        return run.is_past(TUNING.sizing_until)
 
     places = list(problem.required)
     drawbacks_km_s = np.zeros(len(members))
@@ -110,4 +108,4 @@ def _beam_grid(campaign: CampaignProblem, visits: int, period_s: float) -> TimeG
     least_s = campaign.rules.least_duration_s(sorted(stays_s)[:visits])
     duration_s = max(period_s, hurried_s, 1.1 * least_s)
     rules = replace(campaign.rules, visit=visits, duration_s=duration_s)
-    return TimeGrid.of(rules, TUNING.fewest_steps, TUNING.reach_legs / 2, stays_s)
+    return TimeGrid.of(rules, TUNING.fewest_steps, TUNING.fleet_reach_legs, stays_s)

@@ -14,16 +14,6 @@ from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.tours import TourSearch
 from orbtour.routing.tuning import TUNING
 
-# A quick search's tour costs about this many times as much as a finished one.
-_QUICK_SEARCH_EXCESS = 1.08
-_FIRST_GUESS_VISITS = 8
-# Where targets differ in value, each further plan has this share of the last one's visits.
-_FEWER_VISITS = 0.75
-
-_GUESSING_SHARE = 0.3  # Guessing the number of targets may take this share of a time limit.
-_PLANNING_SHARE = 0.6  # Each plan may take this share of the time that is left.
-_IMPROVING_SHARE = 0.9  # After this share of the limit, the best plan so far is kept.
-
 
 def plan_within_budget(problem: Problem, run: Run, method: Method) -> Draft:
     """Guess the number of targets by the estimate, then plan that number and its neighbours."""
@@ -48,11 +38,12 @@ class _BudgetPlanner:
 
     @property
     def is_late(self) -> bool:
-        return self._run.is_past(_IMPROVING_SHARE)
+        return self._run.is_past(TUNING.refining_until)
 
     def most_visits(self) -> tuple[int, Draft]:
         """Return the greatest number of visits that is found to be affordable, and its tour."""
-        visits = _estimated_visits(self._problem, self._run.part(_GUESSING_SHARE), self._fewest)
+        guessing_run = self._run.part(TUNING.sizing_until)
+        visits = _estimated_visits(self._problem, guessing_run, self._fewest)
         draft = self._affordable_draft(visits)
         if draft is not None:
             return self._lengthened(visits, draft)
@@ -67,7 +58,7 @@ class _BudgetPlanner:
         """Try shorter tours, since a few valuable objects may be worth more than many others."""
         worths = sorted((body.worth for body in self._problem.targets), reverse=True)
         while visits > self._fewest and not self.is_late:
-            fewer = min(round(_FEWER_VISITS * visits), visits - 1)
+            fewer = min(round(visits / TUNING.growth), visits - 1)
             visits = max(fewer, self._fewest)
             if math.fsum(worths[:visits]) <= self._value(best):
                 break
@@ -94,7 +85,7 @@ class _BudgetPlanner:
     def _planned(self, visits: int) -> Draft | None:
         problem = self._problem.visiting(visits)
         try:
-            draft = self._method(problem, self._run.part(_PLANNING_SHARE))
+            draft = self._method(problem, self._run.part(TUNING.stage_share))
             check_affordable(problem, draft)
         except InfeasibleError:
             if visits == self._fewest:  # There is no smaller tour to fall back on.
@@ -133,7 +124,7 @@ def _estimated_visits(problem: Problem, run: Run, fewest: int) -> int:
     """Return the most targets whose tour a quick search estimates to be within the budget."""
     within = fewest
     beyond = problem.rules.visit + 1
-    visit = min(max(_FIRST_GUESS_VISITS, fewest + 1), beyond - 1)
+    visit = min(max(TUNING.usual_visits, fewest + 1), beyond - 1)
     while beyond - within > 1 and not run.is_past(1.0):
         share = _estimated_share_of_budget(problem.visiting(visit), run)
         if share <= 1.0:
@@ -153,4 +144,5 @@ def _estimated_share_of_budget(problem: Problem, run: Run) -> float:
     tours = TourSearch(problem, ranking, run, effort).next_round(1)
     if not tours:
         return math.inf
-    return ranking.share_of_limits(tours[0].order, tours[0].cost_km_s) / _QUICK_SEARCH_EXCESS
+    share = ranking.share_of_limits(tours[0].order, tours[0].cost_km_s)
+    return share / (1.0 + TUNING.quick_error)

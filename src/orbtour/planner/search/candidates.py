@@ -6,10 +6,8 @@ from orbtour.planner.legs.model import LegEnds
 from orbtour.planner.problem import Problem
 from orbtour.planner.search.nearness import points_of
 from orbtour.routing.network import Map
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints
-
-_TIMES = 12  # The objects are compared at this many times.
-_MOST_COMPANY = 20  # An object's company is judged by up to this many neighbours.
 
 
 def most_promising(problem: Problem, count: int, each: Map) -> Ints:
@@ -20,7 +18,7 @@ def most_promising(problem: Problem, count: int, each: Map) -> Ints:
     model = problem.leg_model
     rules = problem.rules
     last_arrival_s = rules.duration_s - min(stop.stay_s for stop in problem.stops[first:])
-    t_s = np.linspace(0.0, last_arrival_s, _TIMES)
+    t_s = np.linspace(0.0, last_arrival_s, TUNING.sampled_times)
     tracks = list(each(lambda body: model.reaching(body, t_s), problem.places))
     rows = np.array([track.rows for track in tracks])
 
@@ -34,13 +32,15 @@ def most_promising(problem: Problem, count: int, each: Map) -> Ints:
         from scipy.spatial import KDTree  # It is slow to load, and most missions are spared it.
 
         points = points_of(model.estimate, rows[:, time], rules.duration_s / rules.visit)
-        ranks = range(2, min(rules.visit, _MOST_COMPANY) + 2)  # The first is the object itself.
+        company = min(rules.visit, TUNING.beam_neighbours)
+        ranks = range(2, company + 2)  # The first is the object itself.
         to_company_km_s = np.mean(KDTree(points).query(points, k=ranks)[0], axis=1)
         if not anchors:
             return to_company_km_s, np.zeros(len(points))
         return to_company_km_s, KDTree(points[anchors]).query(points)[0]
 
-    to_company_km_s, to_anchor_km_s = np.swapaxes(list(each(distances_km_s, range(_TIMES))), 0, 1)
+    by_time_km_s = list(each(distances_km_s, range(len(t_s))))
+    to_company_km_s, to_anchor_km_s = np.swapaxes(by_time_km_s, 0, 1)
     tours_km_s = rules.visit * np.quantile(to_company_km_s, 0.25, axis=0)
     tours_km_s += to_anchor_km_s.min(axis=0) + _ends_km_s(problem, tracks) + problem.overhead_km_s
     tours_km_s[problem.required] = -np.inf

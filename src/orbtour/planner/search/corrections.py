@@ -5,15 +5,12 @@ import numpy as np
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.ranking import NEGLIGIBLE_KM_S
 from orbtour.routing.schedule import MOST_SITES
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints, Singles, kernel
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
 
 Pair = tuple[int, int]
 """The places of a leg's origin and of its target."""
-
-_FAILED_RATIO = 4.0  # A leg that cannot be designed counts as this many times its estimate.
-_NOTABLE = 0.01  # A smaller error is within the tolerance of a rough design and of the grid.
-_REACH_LEGS = 0.4  # This many mean legs away from its own times, a ratio counts half.
 
 
 class CostCorrections:
@@ -28,10 +25,10 @@ class CostCorrections:
     ) -> None:
         """Note what a leg's design costs. That is infinite if the leg has none."""
         ratio = (cost_km_s + NEGLIGIBLE_KM_S) / (estimate_km_s + NEGLIGIBLE_KM_S)
-        if abs(ratio - 1.0) > _NOTABLE:
+        if abs(ratio - 1.0) > TUNING.misleading_error:
             origin, target = pair
             number = origin * MOST_SITES + target
-            row = (number, depart_s, arrive_s, ratio if np.isfinite(ratio) else _FAILED_RATIO)
+            row = (number, depart_s, arrive_s, ratio if np.isfinite(ratio) else TUNING.failed_ratio)
             place = np.searchsorted(self._known[:, 0], number, side="right")
             self._known = np.insert(self._known, place, row, axis=0)
 
@@ -52,7 +49,7 @@ class CostCorrections:
             firsts=np.searchsorted(known_numbers, numbers),
             stops=np.searchsorted(known_numbers, numbers + 1),
             known=np.column_stack([known_steps, known_arrivals, ratios]),
-            reach_steps=_REACH_LEGS * grid.pace,
+            reach_steps=TUNING.guess_period_legs * grid.pace,
         )
 
 
@@ -62,7 +59,8 @@ def _correct(
 ) -> None:
     """Multiply each cost by a mean of its pair's ratios, weighted by inverse squared distance.
 
-    The estimate itself takes part as a ratio of 1, so it prevails far from all designs.
+    The estimate itself takes part as a ratio of 1. At `reach_steps` from a design, the two count
+    equally.
     """
     for row in range(len(steps)):
         if firsts[row] == stops[row]:

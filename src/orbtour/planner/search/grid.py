@@ -8,12 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from orbtour.mission.rules import Rules
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats
 
 ROUNDING = 1e-6
 """Times that differ by less than this share of a step count as equal."""
-
-_MOST_STEPS = 12_000
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ def _step_s(
     """Choose a step that puts the limits on a leg's duration on the grid."""
     legs = rules.rendezvous_legs
     step_s = min(span_s / legs / steps_per_leg, flight_s / 2)
-    step_s = max(step_s, span_s / _MOST_STEPS)
+    step_s = max(step_s, span_s / (TUNING.most_finer * TUNING.most_steps))
 
     # The best tours often use all the time that they may, so the limit that binds is a whole step.
     limit_s = span_s

@@ -13,10 +13,6 @@ from orbtour.routing.network import Layout
 from orbtour.routing.table import Blocks
 from orbtour.routing.tuning import TUNING
 
-_MOST_REACH = (
-    1200  # The longest flight in mean flights, times the legs, is held to this for memory.
-)
-
 
 class Grids:
     """Makes the leg costs of each stage. All share the corrections that designs have taught."""
@@ -39,7 +35,7 @@ class Grids:
     @property
     def may_widen(self) -> bool:
         legs = self._problem.rules.legs
-        return self.reach_legs < min(legs, _MOST_REACH / legs)
+        return self.reach_legs < min(legs, TUNING.most_reach_legs / legs)
 
     def widen(self) -> None:
         """Allow flights twice as long from now on, if that is of any use."""
@@ -91,7 +87,7 @@ class Grids:
         reach_legs = share_of_reach * self.reach_legs
         grid = TimeGrid.of(self._rules, steps, reach_legs, self._stays_s)
         flying_share = 1.0 - grid.stay_s / grid.mean_leg_s
-        finer = min(max(0.75 / max(flying_share, 1e-9), 1.0), 4.0)
+        finer = min(max(0.75 / max(flying_share, 1e-9), 1.0), TUNING.most_finer)
         return TimeGrid.of(self._rules, finer * steps, reach_legs, self._stays_s)
 
     def _costs(self, grid: TimeGrid) -> LegCosts:

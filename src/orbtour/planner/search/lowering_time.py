@@ -15,16 +15,12 @@ from orbtour.planner.search.leg_penalties import LegPenalties
 from orbtour.planner.search.ranking import TourRanking
 from orbtour.planner.search.thrust_masses import plan_until_masses_agree, with_tour_mass
 from orbtour.planner.search.timetable import Tour
-
-# These shares of a mean flight are tried.
-_SHARES = (0.9, 0.6, 0.3, 0.1)
-# A shorter time is tried only while each saves at least this share of the propellant.
-_LEAST_SAVING = 0.002
+from orbtour.routing.tuning import TUNING
 
 
 def plan_with_best_lowering(problem: Problem, run: Run, method: Method) -> Draft:
     """Plan with the share that seems to take the least propellant, or with less if that fails."""
-    shares = list(_SHARES)
+    shares = list(TUNING.lowering_shares)
     if problem.rules.legs:
         problem = with_best_share(problem, run)
         # Each failure takes a whole search, so only the best share and the next are tried.
@@ -40,10 +36,10 @@ def with_best_share(problem: Problem, run: Run) -> Problem:
     """Return the problem with the best share, and with the mass that it then needs."""
     best = replace(problem, lowering_share=0.0)
     least_kg = math.inf
-    for share in (*_SHARES, 0.0):
+    for share in (*TUNING.lowering_shares, 0.0):
         weighed, tours = with_tour_mass(replace(problem, lowering_share=share), run)
         propellant_kg = _penalised_propellant_kg(weighed, tours[0]) if tours else math.inf
-        if propellant_kg < (1.0 - _LEAST_SAVING) * least_kg:
+        if propellant_kg < (1.0 - TUNING.rough_error) * least_kg:
             best = weighed
             least_kg = propellant_kg
         elif math.isfinite(least_kg):

@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from orbtour.planner.problem import Problem
-
-MOST_GUESSES = 4
+from orbtour.routing.tuning import TUNING
 
 
 def with_enough_mass(problem: Problem, next_guess_kg: Callable[[Problem], float | None]) -> Problem:
@@ -18,7 +17,7 @@ def with_enough_mass(problem: Problem, next_guess_kg: Callable[[Problem], float 
     `next_guess_kg` plans for a problem's mass, and returns a better one. It returns None if that
     mass will do, or if no other would help.
     """
-    for _ in range(MOST_GUESSES):
+    for _ in range(TUNING.most_guesses):
         mass_kg = next_guess_kg(problem)
         if mass_kg is None:
             break

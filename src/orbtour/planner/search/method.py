@@ -54,7 +54,7 @@ class _Planner:
         self._effort = working_effort(problem, run)
         self._search = TourSearch(problem, ranking, run, self._effort)
         # The estimate cannot tell so many of the best tours apart. A short tour has few rivals.
-        designed = TUNING.designed_legs / max(problem.rules.legs, 10)
+        designed = TUNING.designed_legs / max(problem.rules.legs, TUNING.usual_visits)
         self._designed = max(round(min(self._effort, 4.0) * designed), 2)
         self._refiner = Refiner(problem, ranking, run)
         # Each order is kept at its best epochs of the grid, with the costs of rough designs.

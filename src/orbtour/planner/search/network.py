@@ -10,6 +10,7 @@ from orbtour.planner.search.leg_costs import LegCosts, Tracks
 from orbtour.planner.search.nearness import origin_rows, points_of
 from orbtour.routing.network import NO_LEG, Durations, Layout, Map, allow_waiting
 from orbtour.routing.timetable import middle_of_least
+from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints, Singles
 
 
@@ -72,7 +73,7 @@ class TourNetwork:
         targets = self.layout.targets
         leg_s = self.leg_costs.grid.mean_leg_s
         squares = np.full((targets, targets), np.inf, np.float32)
-        stride = max(self.layout.pace, len(steps) // 12)
+        stride = max(self.layout.pace, len(steps) // TUNING.sampled_times)
         for step in steps[min(stride, len(steps)) // 2 :: stride]:
             # The targets are compared half way through the leg.
             midway = min(step + self.layout.pace // 2, self.layout.last)

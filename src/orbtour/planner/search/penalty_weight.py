@@ -14,14 +14,8 @@ from orbtour.planner.problem import Draft, Method, Problem
 from orbtour.planner.run import Run
 from orbtour.planner.search.budget import check_affordable
 from orbtour.planner.search.ranking import TourRanking
+from orbtour.routing.tuning import TUNING
 from orbtour.transfers.estimates.base import NO_LEG_KM_S
-
-# So many weights are tried between none and the full one. Each about halves the range that is left.
-_MOST_WEIGHTS = 5
-# A weight that is within this share of one that was tried would give the same plan again.
-_SAME_WEIGHT = 0.01
-# Each plan may take this share of the time that is left, as another may have to follow.
-_PLANNING_SHARE = 0.5
 
 
 class _Trial(NamedTuple):
@@ -43,10 +37,10 @@ def plan_with_penalty(problem: Problem, run: Run, method: Method) -> Draft:
     frugal = None
     if problem.most_visits:
         # The budget decides how much is visited, and the penalty only chooses among such tours.
-        frugal = method(_weighted(problem, 0.0), run.part(_PLANNING_SHARE))
+        frugal = method(_weighted(problem, 0.0), run.part(TUNING.stage_share))
         problem = _visiting_as_much(problem, frugal)
 
-    first_run = run.part(_PLANNING_SHARE) if _has_limit(problem) else run
+    first_run = run.part(TUNING.stage_share) if _has_limit(problem) else run
     beyond = _tried(problem, 1.0, first_run, method)
     if beyond is not None and beyond.is_affordable:
         if frugal is not None and _judged(problem, 0.0, frugal).rank < beyond.rank:
@@ -54,7 +48,7 @@ def plan_with_penalty(problem: Problem, run: Run, method: Method) -> Draft:
         return beyond.draft
 
     if frugal is None:
-        frugal = method(_weighted(problem, 0.0), run.part(_PLANNING_SHARE))
+        frugal = method(_weighted(problem, 0.0), run.part(TUNING.stage_share))
     return _best_between(problem, _judged(problem, 0.0, frugal), beyond, run, method)
 
 
@@ -63,13 +57,13 @@ def _best_between(
 ) -> Draft:
     """Narrow the weight down between a plan that keeps the limits and one that does not."""
     best = within
-    for _ in range(_MOST_WEIGHTS):
+    for _ in range(TUNING.most_guesses):
         if run.is_past(1.0):
             return replace(best.draft, search=replace(best.draft.search, stopped="time-limit"))
         weight = _next_weight(problem, within, beyond)
         if weight is None:
             break
-        trial = _tried(problem, weight, run.part(_PLANNING_SHARE), method)
+        trial = _tried(problem, weight, run.part(TUNING.stage_share), method)
         if trial is None:
             break
         if trial.is_affordable:
@@ -92,8 +86,9 @@ def _next_weight(problem: Problem, within: _Trial, beyond: _Trial | None) -> flo
         return None
     # At this weight the two plans are equally good, so any that lies between them beats both.
     weight = (beyond.spent - within.spent) / (within.penalty - beyond.penalty)
-    if any(math.isclose(weight, each.weight, rel_tol=_SAME_WEIGHT) for each in (within, beyond)):
-        return None
+    for tried in (within, beyond):
+        if math.isclose(weight, tried.weight, rel_tol=TUNING.misleading_error):
+            return None  # So near a weight would give the same plan again.
     if within.weight < weight < beyond.weight:
         return weight
     return 0.5 * (within.weight + beyond.weight)

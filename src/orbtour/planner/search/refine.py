@@ -17,8 +17,6 @@ from orbtour.planner.search.rough_costs import Bodies, RoughCosts, planned_legs
 from orbtour.planner.search.timetable import Tour
 from orbtour.routing.tuning import TUNING
 
-_FEWEST_HALVINGS = 3
-
 
 class Refiner:
     """Costs, ranks and improves tours by the rough designs of their legs."""
@@ -99,7 +97,7 @@ class Refiner:
         period_s = next(body for body in self.bodies(tour) if body).period_s
         finest_s = self._problem.leg_model.finest_span_turns * period_s
         widest_s = TUNING.widest_span_steps * step_s
-        most_halvings = max(math.ceil(math.log2(widest_s / finest_s)), _FEWEST_HALVINGS)
+        most_halvings = max(math.ceil(math.log2(widest_s / finest_s)), TUNING.fewest_halvings)
         return [widest_s / 2**halvings for halvings in range(most_halvings + 1)]
 
     def _moved(self, tours: Sequence[Tour], span_s: float) -> list[Tour]:

@@ -27,14 +27,6 @@ from orbtour.planner.search.timetable import Tour
 from orbtour.planner.search.tours import TourSearch
 from orbtour.routing.tuning import TUNING
 
-_QUICK_SEARCH_TOURS = 3
-# The full search may find a tour that needs more propellant than the quick search's does.
-_PROPELLANT_FACTOR = 1.1
-# A leg is not designed again if its mass has fallen by less than this share.
-_SAME_MASS_SHARE = 0.005
-# A leg is designed for a little more than its mass, as the new design may burn a little more.
-_MASS_FACTOR = 1.0005
-
 
 def plan_until_masses_agree(problem: Problem, run: Run, method: Method) -> Draft:
     """Plan with a method that knows one mass, and raise that mass until every leg can be flown."""
@@ -47,7 +39,7 @@ def plan_until_masses_agree(problem: Problem, run: Run, method: Method) -> Draft
         if flyable is not None:
             return None
         needed_kg = max(_departure_kg(weighed, draft.legs), weighed.chaser_kg)
-        return (1.0 + _SAME_MASS_SHARE) * needed_kg
+        return (1.0 + TUNING.mass_tolerance) * needed_kg
 
     with_enough_mass(problem, next_guess_kg)
     if flyable is None:
@@ -68,7 +60,7 @@ def with_tour_mass(problem: Problem, run: Run) -> tuple[Problem, list[Tour]]:
             return None
         ranking = TourRanking(weighed)
         search = TourSearch(weighed, ranking, run, TUNING.quick_effort)
-        tours = [without_penalty(weighed, tour) for tour in search.next_round(_QUICK_SEARCH_TOURS)]
+        tours = [without_penalty(weighed, tour) for tour in search.next_round(TUNING.rival_tours)]
         return _heavier_for_tour_kg(ranking, tours[0]) if tours else None
 
     if not problem.rules.legs:
@@ -86,7 +78,9 @@ def with_leg_mass(problem: Problem, leg: PlannedLeg) -> Problem:
             return None
         propellant_kg = TourRanking(weighed).propellant_kg(order=(0, 1), legs_km_s=[cost_km_s])
         mass_kg = weighed.empty_kg + propellant_kg
-        return _MASS_FACTOR * mass_kg if mass_kg > weighed.chaser_kg else None
+        if mass_kg <= weighed.chaser_kg:
+            return None
+        return (1.0 + TUNING.redesign_mass_margin) * mass_kg
 
     return with_enough_mass(problem, next_guess_kg)
 
@@ -98,7 +92,8 @@ def _heavier_for_tour_kg(ranking: TourRanking, tour: Tour) -> float | None:
     propellant_kg = ranking.propellant_kg(tour.order, legs_km_s)
     if problem.empty_kg + propellant_kg <= problem.chaser_kg:
         return None
-    mass_kg = problem.empty_kg + _PROPELLANT_FACTOR * propellant_kg
+    # The full search may find a tour that needs more propellant than the quick one's does.
+    mass_kg = problem.empty_kg + (1.0 + TUNING.quick_error) * propellant_kg
     has_last_arcs = problem.leg_model.has_last_arcs and needs_last_burn(problem.rules.tow)
     if not has_last_arcs and replace(problem, mass_kg=mass_kg).makes_last_burns:
         return mass_kg
@@ -106,7 +101,7 @@ def _heavier_for_tour_kg(ranking: TourRanking, tour: Tour) -> float | None:
     # A last arc has little thrust to spare, so no more mass is assumed than it will push. An
     # earlier leg is designed again for its own mass, as every leg is.
     reentry_kg = _mass_at_first_reentry_kg(ranking, tour.order, legs_km_s)
-    return (1.0 + _SAME_MASS_SHARE) * reentry_kg if reentry_kg > problem.chaser_kg else None
+    return (1.0 + TUNING.mass_tolerance) * reentry_kg if reentry_kg > problem.chaser_kg else None
 
 
 def _mass_at_first_reentry_kg(
@@ -132,12 +127,12 @@ def _with_reentry_mass(problem: Problem) -> Problem:
         targets = weighed.targets
         served = (place for place, body in enumerate(targets) if model.makes_last_burn(body))
         masses_kg = []
-        for place in islice(served, _QUICK_SEARCH_TOURS):
+        for place in islice(served, TUNING.rival_tours):
             cost_km_s = model.rough_km_s(targets[place], None, rules.stay_s, rules.duration_s)
             if math.isfinite(cost_km_s):
                 masses_kg.append(ranking.masses([place], [cost_km_s]).departure_kg[0])
         least_kg = min(masses_kg, default=0.0)
-        return (1.0 + _SAME_MASS_SHARE) * least_kg if least_kg > weighed.chaser_kg else None
+        return (1.0 + TUNING.mass_tolerance) * least_kg if least_kg > weighed.chaser_kg else None
 
     return with_enough_mass(problem, next_guess_kg)
 
@@ -172,9 +167,9 @@ def _fitted(problem: Problem, leg: Leg, later_legs: list[Leg], arrived_s: float)
         throttled = flown_with(design, LegPropulsion(engine.thrust_n, engine.isp_s, mass_kg))
         if _engine_can_fly(engine, throttled.thrust_arcs, later_arcs):
             flyable.append(replace(throttled, estimate_km_s=leg.estimate_km_s))
-            if mass_kg > (1.0 - _SAME_MASS_SHARE) * _flown_kg(design):
+            if mass_kg > (1.0 - TUNING.mass_tolerance) * _flown_kg(design):
                 return None
-        return _MASS_FACTOR * mass_kg
+        return (1.0 + TUNING.redesign_mass_margin) * mass_kg
 
     def next_guess_kg(weighed: Problem) -> float | None:
         design = _redesigned(weighed, leg, later_arcs, arrivals_s)

@@ -24,9 +24,6 @@ from orbtour.routing.table import Blocks, least_neighbours
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Ints
 
-_FEW_ORDERS = 1000  # So many are all timed, where masses and windows could mislead coarse grids.
-_EVOLVING_SHARE = 0.75  # Of the search's share of a time limit, the rest is for the polish.
-
 
 class _Proposal(NamedTuple):
     """An order of the targets' places, about when each is reached, and which stage found it."""
@@ -113,7 +110,7 @@ class TourSearch:
 
         targets = range(problem.has_start, len(problem.places))
         visit = problem.rules.visit
-        has_few_orders = math.perm(len(targets), visit) <= _FEW_ORDERS
+        has_few_orders = math.perm(len(targets), visit) <= TUNING.few_orders
         if has_few_orders and (visit == 1 or not problem.is_plain):
             return [_Proposal(order, (), "enumeration") for order in permutations(targets, visit)]
         return [*self._kept[:count], *self._searched(2 * count)]
@@ -121,7 +118,8 @@ class TourSearch:
     def _searched(self, count: int) -> list[_Proposal]:
         """Return the engine's best orders. Every second round only polishes the last one's."""
         limit_s = self._run.settings.time_limit_s or math.inf
-        until_s = _EVOLVING_SHARE * TUNING.searching_until * limit_s
+        # The rest of the search's time is for the polish.
+        until_s = TUNING.stage_share * TUNING.searching_until * limit_s
         search = RouteSearch(
             effort=self._effort,
             seed=(self._run.settings.seed, self._rounds),
