@@ -16,7 +16,7 @@ os.environ.update(ONE_THREAD_EACH | os.environ)
 # No test may reach CelesTrak. A test of downloads names its own mock; any other fails on this.
 os.environ["ORBTOUR_CELESTRAK_URL"] = "no-downloads-in-tests"
 
-pytest.register_assert_rewrite("salesman", "sample_legs")
+pytest.register_assert_rewrite("networks", "salesman", "sample_legs")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -2,9 +2,10 @@
 
 import math
 from functools import cache, reduce
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
+import pytest
 
 from orbtour.routing.annealing import anneal, cooling
 from orbtour.routing.network import NO_LEG, Durations, Layout
@@ -186,3 +187,47 @@ def annealed(problem, vehicles=1, seed=0, trials=3000, count=1):
     [rough] = anneal(problem, routes, problem.scale(routes), np.zeros(100), rng)
     scale = problem.scale(rough.routes)
     return anneal(problem, rough.routes, scale, cooling(3.0, trials), rng, count=count)
+
+
+def every_sharing(objective, vehicles, visits):
+    """Yield the orders of each way for the vehicles to make this many visits."""
+    required = set(np.flatnonzero(objective.required).tolist())
+    for order in permutations(range(len(objective.worths)), visits):
+        if visits < objective.visits or required.issubset(order):
+            for cuts in combinations(range(1, visits), vehicles - 1):
+                yield [order[first:stop] for first, stop in pairwise((0, *cuts, visits))]
+
+
+def best_rank(truth, objective, vehicles=1):
+    """Return the least lack and then the least cost of routes that do not take turns."""
+    quote = cache(lambda order: objective.quote(order, truth.travel(order)))
+    fits = cache(lambda order: math.isfinite(truth.travel(order)) and quote(order).excess <= 0.0)
+    for visits in range(objective.visits, vehicles - 1, -1):
+        costs = [
+            objective.cost(sum(quote(order).price for order in orders), sum(orders, ()))
+            for orders in every_sharing(objective, vehicles, visits)
+            if all(map(fits, orders))
+        ]
+        if costs:
+            return objective.visits - visits, min(costs)
+    return None
+
+
+def assert_is_true(schedule, truth, objective):
+    """Check a schedule's rules, and all that it says of itself."""
+    visited = schedule.visited
+    assert schedule.keeps_rules
+    assert len(set(visited)) == len(visited) == objective.visits - schedule.lack
+    optional_visits = len(visited) - objective.required[visited].sum()
+    assert optional_visits <= objective.visits - objective.required.sum()
+    price = 0.0
+    for route in schedule.routes:
+        assert route.order
+        assert route.travel == pytest.approx(truth.travel_at_own_times(route), rel=1e-4, abs=1e-5)
+        quote = objective.quote(route.order, route.travel)
+        assert quote.excess <= 1e-9
+        price += quote.price
+    assert schedule.cost == pytest.approx(objective.cost(price, visited), rel=1e-6, abs=1e-9)
+    if objective.gap is not None:
+        for route, later in pairwise(schedule.routes):
+            assert later.start >= route.end + objective.gap * truth.layout.step

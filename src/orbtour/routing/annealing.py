@@ -48,7 +48,7 @@ def anneal(
     # The first trial only costs the routes, and the second makes the lacking visits.
     run_trials(problem.legs, problem.guesses, rules, work, np.append([0.0, math.inf], temperatures))
 
-    if not np.isfinite(work.kept["energy"]).any():
+    if _is_held_back_by_limits(work, parents):
         # The limits may leave no room for all visits. So now a visit is dropped to keep them.
         rules = rules._replace(
             excess_penalty=rules.broken_leg_penalty, excess_price=rules.lack_penalty / scale.leg
@@ -64,10 +64,24 @@ def anneal(
         penalised_price = float(last.vehicles["price"].sum())
         return [Schedule(_routes(problem, last.nodes, last.vehicles), cost=penalised_price)]
     schedules = [_schedule(problem, work.kept_nodes[row], work.kept_vehicles[row]) for row in rows]
-    if problem.surcharges is None or len(temperatures) == 0:
-        return schedules
-    # The limits were judged by the surcharges of the routes as they came.
-    return [anneal(problem, each.routes, scale, NO_TRIALS, rng)[0] for each in schedules]
+    if problem.surcharges is not None and len(temperatures) > 0:
+        # The limits were judged by the surcharges of the routes as they came.
+        schedules = [anneal(problem, each.routes, scale, NO_TRIALS, rng)[0] for each in schedules]
+    return sorted(schedules, key=lambda schedule: schedule.rank)
+
+
+def _is_held_back_by_limits(work: Workspace, parents: Sequence[Schedule]) -> bool:
+    """Whether no schedule has kept the rules, or none with as many visits as the last.
+
+    If a parent makes all visits, a child with fewer is of no use, and gets no further work.
+    """
+    is_kept = np.isfinite(work.kept["energy"])
+    if not is_kept.any():
+        return True
+    if any(parent.lack == 0 for parent in parents):
+        return False
+    kept_visits = work.kept_vehicles["visits"][is_kept].sum(axis=1)
+    return bool(kept_visits.max() < work.accepted.vehicles["visits"].sum())
 
 
 def _rules(problem: RoutingProblem, routes: Sequence[Route], scale: Scale) -> Rules:

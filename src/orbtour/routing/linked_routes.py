@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbtour.routing.network import NO_LEG, Layout, durations_of
-from orbtour.routing.table import LANES, NO_SLOT, Halves, LegTable
+from orbtour.routing.table import LANES, NO_SLOT, Halves, LegTable, to_single
 from orbtour.runtime.compiler import COMPILER
 from orbtour.runtime.kernels import Singles, bare_kernel
 
@@ -270,7 +270,7 @@ def retime(legs: Legs, routes: LinkedRoutes) -> None:
             travel = cost_through(legs, routes, beginning)
             travel -= _neighbours_cost(legs, routes, beginning, routes.so_far)
             travel -= _neighbours_cost(legs, routes, beginning + 1, routes.to_go)
-            vehicles[vehicle].travel = travel
+            vehicles[vehicle].travel = max(travel, 0.0)  # Rounding may leave less than nothing.
 
 
 @bare_kernel
@@ -327,6 +327,59 @@ def best_step(legs: Legs, routes: LinkedRoutes, node: int, cost: float) -> int:
 
 
 @bare_kernel
+def trace_steps(legs: Legs, routes: LinkedRoutes) -> None:
+    """Move the nodes of timed routes onto one cheapest path, and add up its legs as their travel.
+
+    Where several paths are equally cheap, the nodes' own best steps need not lie on any of them.
+    """
+    nodes = routes.nodes
+    for vehicle in range(len(routes.vehicles)):
+        node = beginning_of(legs, vehicle)
+        travel = _trace_to(legs, routes, node)
+        while nodes[node].site != legs.layout.finish:
+            node = nodes[node].after
+            travel += _trace_to(legs, routes, node)
+        routes.vehicles[vehicle].travel = travel
+
+
+@bare_kernel
+def _trace_to(legs: Legs, routes: LinkedRoutes, node: int) -> float:
+    """Give a node the best step after its forerunner's, and return what it costs to get there.
+
+    Of equally good steps, it takes the nearest to the one that it has.
+    """
+    record = routes.nodes[node]
+    earliest = 0
+    latest = legs.layout.latest_start
+    slot = NO_SLOT
+    column = 0
+    is_leg = record.site != legs.layout.beginning
+    if record.before != NONE:
+        origin = routes.nodes[record.before]
+        earliest = origin.step + _least_steps(legs, routes, record.before)
+        if is_leg:
+            latest = origin.step + durations_of(legs.layout, origin.site, record.site).longest
+            slot = legs.slots[origin.block, origin.site, record.site]
+            column = origin.step - origin.block * legs.stride
+
+    least_total = np.float32(_UNREACHED)
+    chosen_cost = np.float32(NO_LEG)
+    chosen = record.first
+    stop = min(latest + 1, record.first + legs.window, legs.layout.last + 1)
+    for step in range(max(earliest, record.first), stop):
+        cost = to_single(legs.costs[slot, step - earliest, column]) if is_leg else np.float32(0.0)
+        total = cost + routes.to_go[node, LANES + step - record.first]
+        is_nearer = abs(step - record.step) < abs(chosen - record.step)
+        if total < least_total or (total == least_total and is_nearer):
+            least_total = total
+            chosen_cost = cost
+            chosen = step
+    record.step = chosen
+    record.is_changed = True
+    return float(chosen_cost)
+
+
+@bare_kernel
 def put_steps_in_order(legs: Legs, routes: LinkedRoutes) -> None:
     """Move nodes apart until every leg has its least time.
 
@@ -345,7 +398,7 @@ def put_steps_in_order(legs: Legs, routes: LinkedRoutes) -> None:
         while node != NONE:
             if nodes[node].after != NONE:
                 latest -= _least_steps(legs, routes, node)
-            latest = min(latest, nodes[node].step)
+            latest = min(latest, nodes[node].step, legs.layout.last)
             nodes[node].step = max(latest, 0)
             node = nodes[node].before
 

@@ -10,7 +10,7 @@ spread along the way, and its masses are approximate.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,9 @@ from orbtour.routing.network import NO_LEG
 from orbtour.runtime.kernels import Floats, Ints, bare_kernel
 
 _MOST_LOG_MASS_RATIO = 6.0  # It keeps the price of a hopeless route finite.
+# A price on the square of the mass has no slope where nothing is carried, and the search divides
+# by the slope. So it is taken where at least this share of the empty mass is carried.
+_LEAST_CARRIED_SHARE = 0.01
 
 LEAST_WORTH = 1e-6
 """It is added to each relative worth, so that a price can be divided by any."""
@@ -81,7 +84,8 @@ def quote(prices: Prices, load: Load, travel: float) -> Quote:
     price += (prices.per_mass + prices.per_mass_squared * carried) * carried
 
     mass_per_travel = mass / prices.fuel_range
-    price_per_mass = prices.per_mass + 2.0 * prices.per_mass_squared * carried
+    least_carried = _LEAST_CARRIED_SHARE * prices.empty_mass
+    price_per_mass = prices.per_mass + 2.0 * prices.per_mass_squared * max(carried, least_carried)
     slope = prices.per_travel + price_per_mass * mass_per_travel
     fuel = carried - load.visits * prices.cargo_per_visit
     return Quote(price, slope, max(excess, (fuel - prices.tank) / mass_per_travel), mass)
@@ -146,16 +150,6 @@ class Objective:
             local_travel=float(self.local_travel[list(order)].sum()),
         )
         return quote(self.prices, load, float(min(travel, NO_LEG)))
-
-    def of_some(self, targets: Ints) -> "Objective":
-        """Return the objective among only these targets."""
-        return replace(
-            self,
-            required=self.required[targets],
-            worths=self.worths[targets],
-            shed_mass=self.shed_mass[targets],
-            local_travel=self.local_travel[targets],
-        )
 
     def cost(self, price: float, visited: Sequence[int]) -> float:
         """Return what ranks schedules that make equally many visits. Lower is better."""

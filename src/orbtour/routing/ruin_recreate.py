@@ -29,6 +29,7 @@ from orbtour.routing.linked_routes import (
     put_steps_in_order,
     relink,
     retime,
+    trace_steps,
 )
 from orbtour.routing.network import NO_LEG
 from orbtour.routing.objective import Load, Prices, quote
@@ -143,9 +144,14 @@ def run_trials(
             new_energy = _energy(rules, trial)
 
         if new_energy < threshold:
-            energy = new_energy
             _settle_steps(legs, trial)
-            _keep_if_good(work, energy)
+            if _is_worth_keeping(work, new_energy):
+                trace_steps(legs, trial)
+                for vehicle in range(len(trial.vehicles)):
+                    _reprice(rules, trial, vehicle)
+            energy = _energy(rules, trial)
+            if _is_worth_keeping(work, energy):
+                _keep(work, energy)
         source, copy = (trial, work.accepted) if new_energy < threshold else (work.accepted, trial)
         for node in range(len(trial.nodes)):
             if trial.nodes[node].is_changed:
@@ -175,19 +181,28 @@ def _settle_steps(legs: Legs, routes: LinkedRoutes) -> None:
 
 
 @bare_kernel
-def _keep_if_good(work: Workspace, energy: float) -> None:
-    """Keep the trial in place of its own earlier record or of the worst, if it is better."""
-    trial = work.trial
+def _worst_kept(work: Workspace) -> int:
     row = 0
     for other in range(len(work.kept)):
         if work.kept[other].energy > work.kept[row].energy:
             row = other
-    if energy >= work.kept[row].energy:
-        return
-    for vehicle in range(len(trial.vehicles)):
-        if trial.vehicles[vehicle].breaks_rule:
-            return
+    return row
 
+
+@bare_kernel
+def _is_worth_keeping(work: Workspace, energy: float) -> bool:
+    """Whether the trial keeps the rules, and is better than the worst that is kept."""
+    for vehicle in range(len(work.trial.vehicles)):
+        if work.trial.vehicles[vehicle].breaks_rule:
+            return False
+    return bool(energy < work.kept[_worst_kept(work)].energy)
+
+
+@bare_kernel
+def _keep(work: Workspace, energy: float) -> None:
+    """Keep the trial in place of its own earlier record if it is better, or else of the worst."""
+    trial = work.trial
+    row = _worst_kept(work)
     fingerprint = np.uint64(0)
     for node in range(len(trial.nodes)):
         if trial.nodes[node].vehicle != NONE:
@@ -264,6 +279,7 @@ def _add_up_load(legs: Legs, rules: Rules, routes: LinkedRoutes, vehicle: int) -
     """Work out exactly what depends on the places of a route's targets."""
     route = routes.vehicles[vehicle]
     if route.shed_mass == 0.0:
+        route.late_mass = 0.0
         return
     moment = 0.0
     node = routes.nodes[beginning_of(legs, vehicle)].after

@@ -11,10 +11,11 @@ from itertools import chain
 
 import numpy as np
 
+from orbtour.routing.annealing import NO_TRIALS, anneal
 from orbtour.routing.choice import Chooser
 from orbtour.routing.evolution import Clock, Evolution, Generation
 from orbtour.routing.fleet_sizes import FleetSizes
-from orbtour.routing.network import Map, Network
+from orbtour.routing.network import NO_LEG, Map, Network
 from orbtour.routing.objective import Objective
 from orbtour.routing.polish import pairs_near, polish
 from orbtour.routing.population import unlike
@@ -114,9 +115,17 @@ class RouteSearch:
         for route in routes:
             quote = objective.quote(route.order, route.travel)
             has_required = objective.required[list(route.order)].sum() == objective.required.sum()
-            if len(route.order) == objective.visits and has_required and quote.excess <= 0.0:
+            keeps_rules = has_required and route.travel < NO_LEG and quote.excess <= 0.0
+            if len(route.order) == objective.visits and keeps_rules:
                 schedules.append(Schedule((route,), 0, objective.cost(quote.price, route.order)))
-        return list(unlike(schedules, count, TUNING.polished_distance)) if schedules else []
+        if not schedules:
+            return []
+        # A beam knows a route's arrivals, but not when it finishes.
+        rng = np.random.default_rng(self.seed)
+        return [
+            anneal(problem, schedule.routes, problem.scale(schedule.routes), NO_TRIALS, rng)[0]
+            for schedule in unlike(schedules, count, TUNING.polished_distance)
+        ]
 
     def _is_late(self) -> bool:
         return self.clock.seconds_left() <= 0.0

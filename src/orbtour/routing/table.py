@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbtour.routing.network import NO_LEG, Layout, Map, Network
+from orbtour.routing.network import NO_LEG, Layout, Map, Network, durations_of
 from orbtour.routing.objective import Objective
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints, Singles, bare_kernel, kernel
@@ -182,9 +182,19 @@ def build_table(network: Network, blocks: Blocks, pairs: list[Pairs], each: Map 
     def fill(batch: tuple[int, Ints]) -> None:
         block, chosen = batch
         origins, targets = pairs[block]
-        costs = network.costs(origins[chosen], targets[chosen], blocks.steps(block, layout.last))
-        slots = first_slots[block, 0] + chosen
-        _pack(np.ascontiguousarray(costs, np.float32), slots, table.costs, table.least)
+        origin = int(origins[chosen[0]])
+        steps = blocks.steps(block, layout.last)
+        costs = network.costs(origins[chosen], targets[chosen], steps)
+        if origin == layout.beginning:
+            costs = costs[:, : max(layout.latest_start + 1 - steps.start, 0)]
+        shortest = durations_of(layout, origin, int(targets[chosen[0]])).shortest
+        _pack(
+            costs=np.ascontiguousarray(costs, np.float32),
+            in_time=layout.last + 1 - shortest - steps.start,
+            slots=first_slots[block, 0] + chosen,
+            packed=table.costs,
+            least=table.least,
+        )
 
     list(each(fill, _batches(layout, blocks, pairs)))
     return table
@@ -223,13 +233,16 @@ def _batches(layout: Layout, blocks: Blocks, pairs: list[Pairs]) -> Iterator[tup
 
 
 @kernel(allocates=False, fastmath=True)
-def _pack(costs: Singles, slots: Ints, packed: Halves, least: Singles) -> None:
-    """Store costs at [pair, step, extra steps] in the pairs' slots, and bar what is left empty."""
+def _pack(costs: Singles, in_time: int, slots: Ints, packed: Halves, least: Singles) -> None:
+    """Store costs at [pair, step, extra steps] in the pairs' slots, and bar what is left empty.
+
+    Only from the first `in_time` steps does the shortest leg arrive within the calendar.
+    """
     no_leg = np.float32(NO_LEG)
     for pair in range(len(slots)):
         slot = slots[pair]
         for extra in range(packed.shape[1]):
-            filled = costs.shape[1] if extra < costs.shape[2] else 0
+            filled = min(costs.shape[1], in_time - extra) if extra < costs.shape[2] else 0
             for chunk in range(least.shape[1]):
                 cheapest = least[slot, chunk]
                 for column in range(chunk * CHUNK, (chunk + 1) * CHUNK):
