@@ -1,8 +1,7 @@
 """What the rest of a route will cost if it may visit some targets again. This guides the beam.
 
-It is the ng-route relaxation of Baldacci, Mingozzi and Roberti. Each target has a few companions.
-A path remembers a visit for as long as it stays among targets that have the visited one as a
-companion, and it may not repeat what it remembers. A memory has one bit for each companion.
+It is the ng-route relaxation: a path may repeat only the visits that it has forgotten.
+`memories.py` says which those are.
 """
 
 import math
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbtour.routing.memories import carry_memories
 from orbtour.routing.network import NO_LEG, Layout, durations_of
 from orbtour.routing.objective import Objective
 from orbtour.routing.table import CHUNK, LegTable, to_single
@@ -228,7 +228,7 @@ def _relax(table: LegTable, guide: Guide, level: int) -> None:
                 if slot == NO_SLOT_LEFT:
                     break
                 target = table.targets[slot]
-                barred = _carry(guide.companions, origin, target, becomes)
+                barred = carry_memories(guide.companions, origin, target, becomes)
                 for memory in range(memories):
                     after = becomes[memory]
                     if memory & barred:
@@ -267,23 +267,3 @@ def _is_ever_less(one: Singles, other: Singles) -> bool:
 def _lower(costs: Singles, others: Singles) -> None:
     for lane in range(CHUNK):
         costs[lane] = min(costs[lane], others[lane])
-
-
-@bare_kernel
-def _carry(companions: Ints, origin: int, target: int, becomes: Ints) -> int:
-    """Write what each memory at the origin becomes at the target. Return the bit that bars it."""
-    becomes[0] = _bit_of(companions, target, origin)
-    for bit in range(companions.shape[1]):
-        kept = _bit_of(companions, target, companions[origin, bit])
-        for memory in range(1 << bit):
-            becomes[(1 << bit) + memory] = becomes[memory] | kept
-    return _bit_of(companions, origin, target)
-
-
-@bare_kernel
-def _bit_of(companions: Ints, target: int, other: int) -> int:
-    """Return the bit that stands for another in a target's memory, or 0 if it is no companion."""
-    mask = 0
-    for bit in range(companions.shape[1]):
-        mask |= (companions[target, bit] == other) << bit
-    return mask

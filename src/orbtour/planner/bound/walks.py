@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbtour.planner.bound.min_plus import NEVER_MM_S, Costs, allow_waiting, least_sum, lower_to
+from orbtour.routing.memories import carry_memories
 from orbtour.runtime.kernels import Ints, bare_kernel, kernel
 
 Flags = NDArray[np.bool_]
@@ -59,7 +60,8 @@ class Walks:
         self.prizes_mm_s = np.zeros(places, np.int64)
         shape = len(tour.allowed), places, 2**count, tour.finish_mm_s.shape[1]
         self.to_go_mm_s = np.empty(shape, np.int32)  # [legs flown, place, memory, cell]
-        self._memories = _memories_after(neighbours)
+        self._memories = np.empty((places, places, 2**count), np.int16)
+        _fill_memories(neighbours, np.empty(2**count, np.int64), self._memories)
 
     def solve(self, prizes_mm_s: Ints, check_time: Callable[[], None]) -> int:
         """Fill in the costs to go under these prizes, and return the bound on a whole tour."""
@@ -120,16 +122,15 @@ class Walks:
         return walk
 
 
-def _memories_after(neighbours: Ints) -> NDArray[np.int16]:
-    """At [origin, target, memory], the memory on arrival; -1 if the target is remembered."""
-    places, count = neighbours.shape
-    after = np.empty((places, places, 2**count), np.int16)
-    for origin in range(places):
-        known = np.zeros((2**count, places), np.int16)
-        known[:, neighbours[origin]] = np.arange(2**count)[:, None] >> np.arange(count) & 1
-        known[:, origin] = 1
-        after[origin] = np.where(known, -1, known[:, neighbours] @ 2 ** np.arange(count)).T
-    return after
+@kernel(allocates=False)
+def _fill_memories(neighbours: Ints, becomes: Ints, after: NDArray[np.int16]) -> None:
+    """Write the memory on arrival at [origin, target, memory], or -1 if the leg is barred."""
+    for origin in range(len(neighbours)):
+        for target in range(len(neighbours)):
+            barring_bit = carry_memories(neighbours, origin, target, becomes)
+            for memory in range(len(becomes)):
+                is_barred = target == origin or (memory & barring_bit) != 0
+                after[origin, target, memory] = -1 if is_barred else becomes[memory]
 
 
 @bare_kernel
