@@ -81,6 +81,37 @@ def test_the_missions_of_a_campaign_keep_the_risks_of_the_whole_catalogue(object
         assert "Value removed" in (out / page).read_text("utf-8")
 
 
+@pytest.mark.parametrize("measure", ["mass", "risk"])
+@pytest.mark.parametrize("vehicles", [1, 2])
+def test_heavy_stages_win_over_light_twins_that_cost_nothing(tmp_path, measure, vehicles):
+    # By the bare ratio the twins would win: they are 400 times as light, and far cheaper still.
+    twins = [f"twin{n},800,{1e-4 * n},20" for n in range(4)]
+    stages = [f"stage{n},{790 + 10 * n},{10 * n},8000" for n in range(4)]
+    table = tmp_path / "objects.csv"
+    table.write_text("\n".join(["id,altitude_km,phase_deg,mass_kg", *twins, *stages]), "utf-8")
+
+    def removed(value):
+        out = tmp_path / value
+        options = [
+            str(table),
+            f"--visit={2 * vehicles}",
+            f"--value={value}",
+            f"--out={out}",
+            *QUICK,
+        ]
+        if vehicles == 1:
+            assert main(["plan", *options]) == 0
+            return orbtour.read_plan(out)
+        assert main(["campaign", *options, f"--vehicles={vehicles}"]) == 0
+        return orbtour.read_campaign(out)
+
+    cheapest = removed("none")
+    worthiest = removed(measure)
+    assert all(id.startswith("twin") for id in cheapest.targets)
+    assert all(id.startswith("stage") for id in worthiest.targets)
+    assert worthiest.total_dv_km_s > 1000 * cheapest.total_dv_km_s
+
+
 def sweep(objects, vary, **options):
     out = objects.with_name("study")
     fixed = {"duration": 5, "effort": 0.1, "visit": 2}

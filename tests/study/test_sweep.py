@@ -183,6 +183,28 @@ def test_what_is_passed_on_follows_what_is_minimised(minimize, passed):
     assert passed_on([light, heavy_but_less_dv])[1].passed_from == passed
 
 
+@pytest.mark.parametrize("minimize", ["dv", "propellant"])
+@pytest.mark.parametrize(("measure", "passed"), [("mass", "duration 1"), ("priority", None)])
+def test_nearly_free_twins_do_not_displace_heavy_stages(minimize, measure, passed):
+    def plan(dv_share, value):
+        tour = invented_tour(1)
+        [leg] = tour.legs
+        burns = [replace(burn, dv_km_s=np.multiply(dv_share, burn.dv_km_s)) for burn in leg.burns]
+        return replace(
+            tour,
+            legs=(replace(leg, burns=tuple(burns)),),
+            bodies=tuple(replace(body, value=value) for body in tour.bodies),
+            rules=replace(tour.rules, value=measure, minimize=minimize),
+            spacecraft=craft,
+        )
+
+    # The twins have the better bare ratio, which decides only for a user's own column.
+    craft = Spacecraft(1000, 300)
+    stages = plan(1.0, value=8000.0)
+    twins = plan(1e-4, value=800.0)
+    assert passed_on([stages, twins], spacecraft=craft)[1].passed_from == passed
+
+
 def test_an_earlier_deadlines_plan_is_passed_on_too():
     catalog = orbtour.read_catalog("example:sun-synchronous")
     cases = [Case({"deadline": date}, {"deadline": date}) for date in ("2026-06-01", "2026-05-11")]

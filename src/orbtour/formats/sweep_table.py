@@ -13,6 +13,7 @@ from orbtour.formats.config.cases import Case
 from orbtour.formats.spreadsheet import csv_text
 from orbtour.frames import Library, make_frame
 from orbtour.mission.mission import Mission
+from orbtour.mission.value import overhead_km_s
 from orbtour.mission.weighing import penalty_as_kg
 from orbtour.options.table import GROUPS
 from orbtour.version import __version__
@@ -168,7 +169,7 @@ class Outcome:
         """A key that sorts better plans first, by the aim that the planner had.
 
         Unless that was time: within a budget or a tank, the aim is the most worth. Otherwise it
-        is the least cost for each unit of worth.
+        is the least cost, with the planner's overhead, for each unit of worth.
         """
         if mission.minimize == "time":
             return (math.inf if self.end_days is None else self.end_days, self._cost)
@@ -177,7 +178,10 @@ class Outcome:
             if self._worth == 0.0:  # Then the planner aimed at the most targets.
                 return 0.0, -(self.targets or 0), self._cost
             return -self._worth, self._cost
-        return 0.0, self._cost / (self._worth or 1.0)
+        overhead = overhead_km_s(self.valued_by, self.targets or 0)
+        if self.minimized == "propellant" and mission.spacecraft is not None:
+            overhead = penalty_as_kg(mission.spacecraft, overhead)
+        return 0.0, (self._cost + overhead) / (self._worth or 1.0)
 
 
 class Outcomes(list[Outcome]):
