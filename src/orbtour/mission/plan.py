@@ -313,7 +313,8 @@ class Search:
     trace_unit
         What that work is counted in.
     moves
-        How many improvements each kind of move made.
+        How many improvements each stage of the default search made, or each kind of move of the
+        published one.
     """
 
     proven_optimal: bool = False

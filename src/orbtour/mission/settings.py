@@ -31,7 +31,7 @@ class Settings:
     workers
         How many threads to use. Default: every core that the process may use.
     effort
-        A factor on the work of the default method.
+        A factor on the most work that the default method does.
     bound
         Whether to find a lower bound under the estimate too.
     grid
