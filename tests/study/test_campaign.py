@@ -102,7 +102,8 @@ def test_another_campaigns_folder_is_refused_and_untouched(folder, capsys, words
 
 def test_a_changed_checkpoint_is_refused(folder):
     def change(document):
-        document["search"]["populations"][0]["members"][0]["tours"][0]["order"][0] = 10**6
+        [population] = document["search"]["generation"]["populations"]
+        population["members"][0]["routes"][0]["order"][0] = 10**6
 
     edit(folder / "checkpoint.json", change)
     with pytest.raises(InputError, match="the checkpoint is damaged"):
@@ -196,9 +197,11 @@ def test_the_first_format_still_opens_and_resumes(tmp_path):
     campaign = orbtour.read_campaign(DATA / "campaign-1")
     assert (len(campaign.plans), sorted(campaign.targets)) == (2, ["1", "4", "7", "9"])
     assert all(orbtour.verify(plan).ok for plan in campaign.plans)
-    out, seen = shutil.copytree(DATA / "campaign-1", tmp_path / "old"), []
-    resumed = orbtour.plan_campaign(MISSION, out=out, progress=seen.append, **OPTIONS)
-    assert not any(each.stage == "search" and each.best for each in seen)
+    out = shutil.copytree(DATA / "campaign-1", tmp_path / "old")
+    stored_search = json.loads((out / "checkpoint.json").read_bytes())["search"]
+    resumed = orbtour.plan_campaign(MISSION, out=out, **OPTIONS)
+    assert resumed.search.trials > stored_search["trials"]
+    assert resumed.search.seconds > stored_search["seconds"]
     assert resumed.total_cost == pytest.approx(campaign.total_cost, rel=0.01)
 
 

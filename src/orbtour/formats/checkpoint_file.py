@@ -103,9 +103,13 @@ def read_checkpoint(file: Path, question: dict[str, Any]) -> SearchState | None:
     if change is not None:
         raise InputError(f"is the checkpoint of another campaign: {change}", name)
     search = document.get("search")
-    if search is not None and document["format_version"] == 1:
-        search = _from_version_1(search)
-    state: SearchState | None = from_json(SearchState | None, search)
+    try:
+        if search is not None and document["format_version"] == 1:
+            search = _from_version_1(search)
+        state: SearchState | None = from_json(SearchState | None, search)
+    except (KeyError, InputError):
+        # The checksum does not cover the version, which says how the search is laid out.
+        raise InputError("the checkpoint is damaged", name) from None
     return state
 
 
