@@ -10,6 +10,7 @@ from functools import cached_property
 
 import orbtour
 import orbtour.evolve
+import orbtour.routing
 import orbtour.tsp
 from orbtour.cli.app import build_app
 from orbtour.mission.settings import Settings
@@ -17,6 +18,7 @@ from orbtour.mission.settings import Settings
 MODULES = {
     "orbtour": orbtour,
     "orbtour.figures": orbtour.figures,
+    "orbtour.routing": orbtour.routing,
     "orbtour.tsp": orbtour.tsp,
     "orbtour.evolve": orbtour.evolve,
 }
