@@ -7,7 +7,7 @@ import pytest
 from networks import BruteForce, RandomNetwork, problem_of
 
 from orbtour.routing.beam import beam_search
-from orbtour.routing.beam_guide import BARRED, Stretch, companions_of, guide_of
+from orbtour.routing.beam_guide import BARRED, Stretch, guide_of
 from orbtour.routing.network import NO_LEG
 from orbtour.routing.objective import Objective
 from orbtour.routing.table import CHUNK, Blocks, build_table, nearest_pairs
@@ -27,8 +27,7 @@ def guided(network, stretch, multipliers=None, entries=1e9, blocks_of=Blocks.for
     table = build_table(network, blocks, nearest_pairs(network, blocks, objective, 1e9))
     if multipliers is None:
         multipliers = np.zeros(layout.targets)
-    companions = companions_of(table, objective)
-    return table, guide_of(table, companions, stretch, multipliers, entries=entries, neighbours=24)
+    return table, guide_of(table, stretch, multipliers, entries=entries, neighbours=24)
 
 
 def bound_of(guide, truth):
@@ -122,11 +121,17 @@ def test_a_path_is_cut_short_where_no_more_visits_fit():
     assert sorted(route.order) == [0, 1, 2]
 
 
-def test_companions_are_the_closest_and_in_a_choice_the_required():
+def test_companions_are_the_closest_and_the_prized():
     network = RandomNetwork(0, 12)
     network.values[4, 9] /= 1024
     table = problem_of(network).table
-    companions = companions_of(table, Objective.of(12, 12))
-    assert (companions[4, 0], companions[9, 0]) == (9, 4)
-    assert all(len({target, *row}) == len(row) + 1 for target, row in enumerate(companions))
-    assert (companions_of(table, Objective.of(12, 3, required=[0]))[1:, 0] == 0).all()
+    stretch = Stretch.whole_route(network.layout, 5)
+
+    def companions(prized):
+        guide = guide_of(table, stretch, np.zeros(12), entries=0.0, neighbours=12, prized=prized)
+        return guide.companions.tolist()
+
+    assert 9 in companions([])[4]
+    assert 4 in companions([])[9]
+    assert all(len({target, *row}) == len(row) + 1 for target, row in enumerate(companions([])))
+    assert all(0 in row for row in companions([0])[1:])

@@ -33,11 +33,13 @@ Labels = NDArray[Any]
 
 
 def beam_search(
-    table: LegTable, guide: Guide, stretch: Stretch, width: int, count: int
+    table: LegTable, guide: Guide, stretch: Stretch, width: int, count: int, is_narrow: bool = False
 ) -> list[Route]:
     """Return up to `count` routes in different orders, the best first.
 
     Each starts at the stretch's root. It is shorter than was asked if no more visits fitted.
+    A narrow beam would fill up with variants of one path. So there, paths that have reached one
+    target at about one time are one state, whatever they have visited.
     """
     labels = np.zeros(len(stretch.root_steps), _LABEL)
     labels["site"] = stretch.root
@@ -45,7 +47,7 @@ def beam_search(
     orders = np.empty((len(labels), 0), np.int64)
     steps = labels["step"][:, None]
     for level in range(stretch.visits):
-        longer = _advance(table, guide, level, labels, orders, width)
+        longer = _advance(table, guide, level, labels, orders, width, is_narrow)
         if len(longer) == 0:
             break
         labels = longer
@@ -65,7 +67,13 @@ def beam_search(
 
 
 def _advance(
-    table: LegTable, guide: Guide, level: int, parents: Labels, orders: Ints, width: int
+    table: LegTable,
+    guide: Guide,
+    level: int,
+    parents: Labels,
+    orders: Ints,
+    width: int,
+    is_narrow: bool,
 ) -> Labels:
     """Return the best labels that have one more visit, the best first."""
     most_of_one_parent = table.layout.width * table.layout.targets
@@ -85,7 +93,8 @@ def _advance(
             count=count,
             enough=3 * width,
             worst=worst,
-            cell_steps=period_steps_of(table.layout),
+            tells_sets_apart=not is_narrow,
+            cell_steps=table.layout.pace if is_narrow else period_steps_of(table.layout),
         )
         kept = _best(children[:count], width)
         count = len(kept)
@@ -114,6 +123,7 @@ def _expand(
     enough: int,
     worst: float,
     cell_steps: int,
+    tells_sets_apart: bool,
 ) -> tuple[int, int]:
     """Add children of the parents from `done` on, until there are enough. Return both counts.
 
@@ -180,7 +190,9 @@ def _expand(
                 child.step = step
                 child.site = target
                 child.set_hash = parent.set_hash ^ split_mix(np.uint64(target))[1]
-                child.state = child.set_hash + np.uint64((target << 32) + step // cell_steps)
+                child.state = np.uint64((target << 32) + step // cell_steps)
+                if tells_sets_apart:
+                    child.state += child.set_hash
                 count += 1
         done += 1
     return done, count

@@ -5,13 +5,13 @@ It is the ng-route relaxation: a path may repeat only the visits that it has for
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from orbtour.routing.memories import carry_memories
 from orbtour.routing.network import NO_LEG, Layout, durations_of
-from orbtour.routing.objective import Objective
 from orbtour.routing.table import CHUNK, LegTable, to_single
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.compiler import COMPILER
@@ -57,26 +57,6 @@ class Guide(NamedTuple):
     """What a visit to each site costs. Never negative, and NO_LEG where there may be none."""
 
 
-def companions_of(table: LegTable, objective: Objective) -> Ints:
-    """Return, for each target, those to which it has cheap legs most often, the closest first."""
-    targets = table.layout.targets
-    _, origins = table.owners
-    least = table.least[table.real_slots]
-    closeness = np.zeros((table.layout.sites, table.layout.sites), np.float32)
-    weights = np.square(1.0 / (least + least.min() + 1e-6)).sum(axis=1)
-    np.add.at(closeness, (origins, table.targets[table.real_slots]), weights)
-    closeness = closeness[:targets, :targets] + closeness[:targets, :targets].T
-    if objective.is_choice:
-        # Otherwise a path would earn the prizes of required targets again and again.
-        closeness[:, objective.required == 1] = np.inf
-    np.fill_diagonal(closeness, -1.0)
-
-    count = min(TUNING.most_companions, targets - 1)
-    closest = np.argpartition(-closeness, max(count - 1, 0))[:, :count]
-    ranks = np.argsort(-np.take_along_axis(closeness, closest, axis=1), kind="stable")
-    return np.take_along_axis(closest, ranks, axis=1)
-
-
 def greatest_multiplier(stretch: Stretch) -> float:
     """Return how much multipliers may differ, so that a path's charges stay well below NO_LEG."""
     return NO_LEG / max(8 * stretch.visits, 100)
@@ -84,39 +64,46 @@ def greatest_multiplier(stretch: Stretch) -> float:
 
 def guide_of(
     table: LegTable,
-    companions: Ints,
     stretch: Stretch,
     multipliers: Floats,
     *,
     entries: float,
     neighbours: int,
+    prized: Sequence[int] = (),
 ) -> Guide:
     """Work out the costs to go, with as long a memory as fits in this many entries.
 
-    A path earns each target's multiplier for a visit. It never visits one that is BARRED.
+    A path earns each target's multiplier for a visit. It never visits one that is BARRED. The
+    `prized` targets are everyone's companions, or a path would earn theirs again and again.
     """
     layout = table.layout
     firsts, stops = _step_limits(layout, stretch)
     columns = int((stops - firsts).max()) + 2 * CHUNK
     states = (stretch.visits + 1) * layout.targets * columns
-    bits = int(np.clip(math.log2(max(entries / states, 1.0)), 1, companions.shape[1] or 1))
-    companions = np.ascontiguousarray(companions[:, :bits])
+    bits = int(math.log2(max(entries / states, 1.0)))
+    fewest, most = TUNING.companions
+    bits = min(max(bits, fewest), most, layout.targets - 1)
 
     # All paths make equally many visits, so only the differences between multipliers matter.
     differences = np.minimum(multipliers.max() - multipliers, 2 * greatest_multiplier(stretch))
     charges = np.full(layout.sites, NO_LEG, np.float32)
     charges[: layout.targets] = np.where(multipliers == BARRED, NO_LEG, differences)
-    shape = (stretch.visits + 1, layout.targets, 1 << companions.shape[1], columns)
-    neighbours = min(neighbours, layout.targets)
+    shape = (layout.last // CHUNK + 1, layout.targets, min(neighbours, layout.targets))
     guide = Guide(
-        to_go=np.full(shape, NO_LEG, np.float32),
+        to_go=np.full((stretch.visits + 1, layout.targets, 1 << bits, columns), NO_LEG, np.float32),
         firsts=firsts,
         stops=stops,
-        slots=np.empty((layout.last // CHUNK + 1, layout.targets, neighbours), np.int64),
-        companions=companions,
+        slots=np.full(shape, NO_SLOT_LEFT),
+        companions=np.empty((layout.targets, bits), np.int64),
         charges=charges,
     )
-    _choose_slots(table, guide)
+    closeness = np.zeros((layout.targets, layout.targets), np.float32)
+    _choose_slots(table, guide, closeness)
+    closeness += closeness.T
+    closeness[:, prized] = np.inf
+    np.fill_diagonal(closeness, -1.0)
+    guide.companions[:] = np.argpartition(-closeness, max(bits - 1, 0))[:, :bits]
+
     _reach_end(table, guide, stretch.end, stretch.end_steps.start, stretch.end_steps.stop)
     for level in reversed(range(stretch.visits - 1)):
         _relax(table, guide, level)
@@ -154,8 +141,12 @@ def locate(table: LegTable, step: int) -> tuple[int, int]:
 
 
 @kernel
-def _choose_slots(table: LegTable, guide: Guide) -> None:
-    """List the cheapest legs from each open target in each chunk, with their charges counted."""
+def _choose_slots(table: LegTable, guide: Guide, closeness: Singles) -> None:
+    """List the cheapest legs from each open target in each chunk, with their charges counted.
+
+    Two targets are the closer, the cheaper such legs between them are. A path would most gladly go
+    back and forth between close targets, so those become companions.
+    """
     count = guide.slots.shape[2]
     costs = np.empty(count, np.float32)
     for step in range(guide.firsts.min(), guide.stops.max(), CHUNK):
@@ -163,7 +154,6 @@ def _choose_slots(table: LegTable, guide: Guide) -> None:
         for origin in range(table.layout.targets):
             chosen = guide.slots[step // CHUNK, origin]
             for place in range(count):
-                chosen[place] = NO_SLOT_LEFT
                 costs[place] = NO_LEG
             if guide.charges[origin] >= NO_LEG:
                 continue
@@ -179,6 +169,10 @@ def _choose_slots(table: LegTable, guide: Guide) -> None:
                         place -= 1
                     chosen[place] = slot
                     costs[place] = cost
+            for place in range(count):
+                if chosen[place] != NO_SLOT_LEFT:
+                    cost = costs[place] + 1e-6
+                    closeness[origin, table.targets[chosen[place]]] += (costs[0] + 1e-6) / cost**3
 
 
 @kernel(allocates=False)

@@ -9,7 +9,6 @@ from orbtour.routing.beam import beam_search
 from orbtour.routing.beam_guide import (
     Guide,
     Stretch,
-    companions_of,
     greatest_multiplier,
     guide_of,
 )
@@ -27,7 +26,6 @@ class Chooser:
     def __init__(self, table: LegTable, objective: Objective, effort: float) -> None:
         self._table = table
         self._objective = objective
-        self._companions = companions_of(table, objective)
         self._stretch = Stretch.whole_route(table.layout, objective.visits)
         self._entries = min(effort, 2.0) * TUNING.guide_entries
         self._width = max(round(effort * TUNING.beam_width), TUNING.regrowth_width)
@@ -84,11 +82,11 @@ class Chooser:
         multipliers = np.maximum(multipliers - multipliers.max(), -most)
         return guide_of(
             self._table,
-            self._companions,
             self._stretch,
             np.where(self._objective.required == 1, most, multipliers),
             entries=self._entries,
             neighbours=TUNING.beam_neighbours,
+            prized=np.flatnonzero(self._objective.required).tolist(),
         )
 
     def _rank(self, route: Route) -> tuple[int, int, float, float]:

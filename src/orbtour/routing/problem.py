@@ -3,11 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from orbtour.routing.beam_guide import companions_of
 from orbtour.routing.guesses import Guesses, guesses_of
 from orbtour.routing.linked_routes import Legs
 from orbtour.routing.network import NO_LEG, Layout, Map, Network
@@ -50,10 +48,6 @@ class RoutingProblem:
     @property
     def layout(self) -> Layout:
         return self.table.layout
-
-    @cached_property
-    def companions(self) -> Ints:
-        return companions_of(self.table, self.objective)
 
     def empty_routes(self, vehicles: int) -> list[Route]:
         """Return a route with no target for each vehicle. Those that take turns get equal times."""

@@ -59,13 +59,12 @@ def regrow(
 
     guide = guide_of(
         problem.table,
-        problem.companions,
         stretch,
         multipliers,
         entries=0.0,
-        neighbours=TUNING.beam_neighbours // 2,
+        neighbours=TUNING.beam_neighbours // 3,
     )
-    [path] = beam_search(problem.table, guide, stretch, TUNING.regrowth_width, count=1)
+    [path] = beam_search(problem.table, guide, stretch, TUNING.regrowth_width, 1, is_narrow=True)
     taken = set(path.order)
     earlier = route.keeping([place < places.start for place in range(len(route.order))])
     later = route.keeping([place >= places.stop for place in range(len(route.order))])

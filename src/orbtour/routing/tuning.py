@@ -121,10 +121,10 @@ class Tuning:
 
     # The beam
 
-    most_companions: int = 7
-    """The guide remembers visits to up to this many companions of each target."""
+    companions: tuple[int, int] = (3, 7)
+    """The guide remembers visits to at least and at most this many companions of each target."""
     beam_neighbours: int = 24
-    """A beam tries this many legs from each target. A regrowth tries half as many."""
+    """A beam tries this many legs from each target. A regrowth tries a third as many."""
     beam_width: int = 400
     """A beam that chooses targets begins this wide, and widens for as long as that pays."""
     widening: int = 4
