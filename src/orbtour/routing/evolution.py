@@ -69,8 +69,9 @@ class Evolution:
 
     @property
     def usual_trials(self) -> float:
+        factor, power = TUNING.work_law
         fewest, most = TUNING.planned_trials
-        return self.effort * min(max(TUNING.trials_per_cubed_visit * self.visits**3, fewest), most)
+        return self.effort * min(max(float(factor * self.visits**power), fewest), most)
 
     def evolve(self, generation: Generation, clock: Clock) -> Iterator[tuple[Generation, float]]:
         """Yield each generation after this one, and the share of the work that is then done."""
@@ -148,12 +149,13 @@ class Evolution:
             if population is None:
                 parentages += [_Parentage(vehicles, ())] * fewest
                 continue
-            # Founders take longer than children, so a generation has fewer of them.
-            founders = min(size - population.births, round(share * births / 2))
-            if founders > 0 and progress < 0.5:
-                parentages += [_Parentage(vehicles, ())] * founders
-                continue
-            for _ in range(max(round(share * births), 1)):
+            children = max(round(share * births), 1)
+            founders = 0
+            if progress < TUNING.sizing_until:
+                # A founder takes longer than a child, so it stands for two.
+                founders = min(max(size - population.births, 0), math.ceil(children / 2))
+            parentages += [_Parentage(vehicles, ())] * founders
+            for _ in range(children - 2 * founders):
                 parentages.append(_Parentage(vehicles, population.draw_parents(rng)))
 
         generation = self._bred(last, parentages, size, progress)

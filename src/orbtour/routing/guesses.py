@@ -90,8 +90,8 @@ def guesses_of(table: LegTable, each: Map = map) -> Guesses:
     origins_at_once = max(_SLOTS_AT_ONCE * sites * table.blocks.count // max(len(slots), 1), 1)
     list(each(fill, range(0, sites, origins_at_once)))
     return Guesses(
-        leaving=leaving.transpose(0, 2, 1).reshape(-1, sites),
-        reaching=reaching.transpose(1, 2, 0).reshape(-1, sites),
+        leaving=np.ascontiguousarray(leaving.transpose(0, 2, 1)).reshape(-1, sites),
+        reaching=np.ascontiguousarray(reaching.transpose(1, 2, 0)).reshape(-1, sites),
         periods=periods,
         period_steps=period_steps,
         unavoidable=(to_leave + to_reach)[: layout.targets],

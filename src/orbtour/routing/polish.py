@@ -49,7 +49,7 @@ def polish(
         scale = fine.scale(schedule.routes)
         # It is also kept as it is, since annealing might turn all the schedules into one.
         [timed] = anneal(fine, schedule.routes, scale, NO_TRIALS, rng)
-        temperatures = cooling(TUNING.child_temperature_legs[1], trials)
+        temperatures = cooling(TUNING.child_temperature_legs[0] * 2, trials)
         return [timed, *anneal(fine, timed.routes, scale, temperatures, rng, count=count)]
 
     best: dict[tuple[tuple[int, ...], ...], Schedule] = {}

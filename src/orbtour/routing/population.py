@@ -7,7 +7,6 @@ last.
 Checkpoints store these records under the names of their fields, so those names must stay.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,16 +33,20 @@ class Population:
         self, children: Sequence[Schedule], size: int, progress: float
     ) -> "Population":
         """Return the survivors among members and children, when this share of the work is done."""
-        # Little is gained among close relatives, so the distance falls slowly at first.
-        share_left = max(1.0 - progress / TUNING.converged_at, 0.0)
-        least_distance = TUNING.first_distance * math.sqrt(share_left)
+        least_distance = 0.0
+        if progress < TUNING.converged_at:
+            # Crossing gains most between relatives, so the distance falls quickly at first.
+            first, last = TUNING.distances
+            least_distance = first * (last / first) ** (progress / TUNING.converged_at)
         survivors = unlike([*self.members, *children], size, least_distance)
         return Population(self.vehicles, survivors, self.births + len(children))
 
     def draw_parents(self, rng: np.random.Generator) -> tuple[Schedule, Schedule]:
-        """Return the better of two random members, and a third."""
-        first, second, third = rng.integers(len(self.members), size=3).tolist()
-        return self.members[min(first, second)], self.members[third]
+        """Return the better of two random members, and the most like it of a few others."""
+        first, second, *others = rng.integers(len(self.members), size=2 + TUNING.mates).tolist()
+        parent = self.members[min(first, second)]
+        mates = [self.members[other] for other in others if self.members[other] is not parent]
+        return parent, max(mates, key=lambda mate: len(mate.links & parent.links), default=parent)
 
 
 def unlike(

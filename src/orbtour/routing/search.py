@@ -67,7 +67,7 @@ class RouteSearch:
         return np.sort(list(chosen)[:length]), routes
 
     def evolved(self, problem: RoutingProblem, known: Sequence[Route] = ()) -> list[Schedule]:
-        """Return good schedules that differ, the best first. It may begin from known routes."""
+        """Return good schedules that differ, the best first. They may lack visits or break rules. It may begin from known routes."""
         objective = problem.objective
         count = self.polished_count(objective.visits)
         given = [Schedule((route,)) for route in known]
@@ -97,13 +97,16 @@ class RouteSearch:
         visits = coarse.objective.visits
         pairs = pairs_near(coarse, schedules, fine, self.entries(visits))
         problem = RoutingProblem.of_pairs(fine, coarse.objective, pairs, self.each)
-        trials = round(min(self.effort, 4.0) * TUNING.founder_trials_per_visit * visits)
+        trials = round(min(self.effort, 4.0) * 2 * TUNING.founder_trials_per_visit * visits)
         return polish(problem, schedules, trials, self.polished_count(visits), self.seed, self.each)
 
     def polished_count(self, visits: int) -> int:
-        """Return how many schedules are polished. The errors of many legs average out."""
+        """Return how many schedules are polished.
+
+        Short routes are quick to polish, and long ones have more rivals that are far apart.
+        """
         fewest, most = TUNING.population
-        count = min(max(TUNING.designed_legs / 2 / visits, 2 * fewest), most / 2)
+        count = min(max(TUNING.designed_legs / 2 / visits, 2 * fewest, visits / 3), most / 2)
         return max(round(count * min(self.effort, 2.0)), 2)
 
     def _chosen(self, problem: RoutingProblem, count: int) -> list[Schedule]:

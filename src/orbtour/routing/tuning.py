@@ -14,7 +14,7 @@ class Tuning:
 
     # Steps of time
 
-    coarse_steps: float = 6.0
+    coarse_steps: float = 7.0
     """A mean leg has this many steps in the evolution. With fewer, it ranks orders wrongly."""
     fewest_steps: float = 3.5
     """It has no fewer, even in a table that must hold very many targets."""
@@ -38,7 +38,7 @@ class Tuning:
     """A flight may last this many mean flights. One vehicle doubles that if a tour is cramped."""
     most_reach_legs: int = 1200
     """For memory, it stops doubling when that number, times its legs, reaches this."""
-    window_legs: float = 5.0
+    window_legs: float = 4.5
     """The annealing moves an arrival within a window of this many legs."""
     retiming_legs: float = 1.5
     """A timetable looks this many legs either way from the times that the search found."""
@@ -102,11 +102,11 @@ class Tuning:
     """A child is annealed for this many trials for each visit."""
     child_trials: tuple[int, int] = (300, 800)
     """It gets no fewer and no more. Its trials are focused on what changed, so few will do."""
-    founder_trials_per_visit: int = 36
-    """A schedule with no parent is annealed for this many, and so is one that is polished."""
+    founder_trials_per_visit: int = 24
+    """A schedule with no parent is annealed for this many, and a polished one for twice that."""
     founder_temperature_legs: float = 12.0
     """A founder's annealing begins this hot."""
-    child_temperature_legs: tuple[float, float] = (0.5, 2.0)
+    child_temperature_legs: tuple[float, float] = (1.0, 4.0)
     """A child's begins at a temperature that is drawn between these."""
     last_temperature_legs: float = 0.15
     """Every annealing ends this cold."""
@@ -142,24 +142,26 @@ class Tuning:
 
     # The evolution
 
-    trials_per_cubed_visit: float = 10.0
-    """A search that keeps finding better schedules makes the visits cubed times as many trials."""
+    work_law: tuple[float, float] = (3.5, 10 / 3)
+    """A search that does not settle makes this many trials, times the visits to this power."""
     planned_trials: tuple[float, float] = (40e3, 18e6)
     """It plans for no fewer and no more."""
     patience: float = 0.15
     """Each such share of the plan that finds no better schedule speeds the search up once more."""
     most_timed_work: float = 30.0
     """A search that is to fill a time limit does at most this many times its usual work."""
-    population_factor: float = 0.45
+    population_factor: float = 0.5
     """A population holds this many times the square root of the births that are planned."""
     population: tuple[int, int] = (6, 64)
     """It holds no fewer and no more."""
     births_per_worker: int = 8
     """A generation waits for its slowest birth, so it has at least this many for each worker."""
-    first_distance: float = 0.7
-    """At first, members must differ in this share of their links. It falls to zero at the end."""
+    distances: tuple[float, float] = (0.7, 0.17)
+    """Members must differ in this share of their links at first, and in this share at last."""
     converged_at: float = 0.92
-    """That end comes at this share of the work. From then on only exact copies are turned away."""
+    """After this share of the work, only exact copies are turned away."""
+    mates: int = 3
+    """A parent is crossed with the most like it of this many members."""
     fleet_stride: float = 0.1
     """At first, the numbers of vehicles that are tried differ by this share."""
     growth: float = 4 / 3
@@ -170,7 +172,7 @@ class Tuning:
     """At first it may yet win if it is less than this much dearer, the price of vehicles aside."""
     learning_power: float = 0.08
     """That part of the cost falls about as the work to this power."""
-    polished_distance: float = 0.15
+    polished_distance: float = 0.25
     """Schedules that differ in a smaller share of their links find one another in the polish."""
     polish_skips: int = 2
     """The polish has the legs that skip up to this many visits."""

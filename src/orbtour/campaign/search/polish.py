@@ -36,7 +36,7 @@ def polished(
     objective = fleet_objective(campaign, calendar)
     effort = min(run.settings.effort, 1.0)
     entries = affordable_entries(visits, campaign.problem.leg_model.relative_cost, effort / 2)
-    trials = round(effort * TUNING.founder_trials_per_visit * visits)
+    trials = round(effort * 2 * TUNING.founder_trials_per_visit * visits)
 
     def polished_once(schedules: Sequence[Schedule], number: int) -> list[Schedule]:
         pairs = pairs_near(coarse, schedules, network, entries)
