@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from orbtour.routing.network import NO_LEG, Layout, durations_of
 from orbtour.routing.table import LANES, NO_SLOT, Halves, LegTable, to_single
 from orbtour.runtime.compiler import COMPILER
-from orbtour.runtime.kernels import Singles, bare_kernel
+from orbtour.runtime.kernels import Singles, bare_kernel, shared_kernel
 
 NONE = -1
 """It stands for no node, or for no vehicle."""
@@ -415,7 +415,7 @@ def _least_steps(legs: Legs, routes: LinkedRoutes, node: int) -> int:
 # The dynamic program
 
 
-@bare_kernel
+@shared_kernel
 def _pass_forward(
     legs: Legs, routes: LinkedRoutes, node: int, count: int, idle_price: float
 ) -> None:
@@ -432,7 +432,7 @@ def _pass_forward(
             break
 
 
-@bare_kernel
+@shared_kernel
 def _pass_backward(
     legs: Legs, routes: LinkedRoutes, node: int, count: int, idle_price: float
 ) -> None:

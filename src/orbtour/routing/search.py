@@ -67,7 +67,10 @@ class RouteSearch:
         return np.sort(list(chosen)[:length]), routes
 
     def evolved(self, problem: RoutingProblem, known: Sequence[Route] = ()) -> list[Schedule]:
-        """Return good schedules that differ, the best first. They may lack visits or break rules. It may begin from known routes."""
+        """Return good schedules that differ, the best first, beginning from any known routes.
+
+        They may lack visits or break rules, if no better ones were found.
+        """
         objective = problem.objective
         count = self.polished_count(objective.visits)
         given = [Schedule((route,)) for route in known]

@@ -252,7 +252,7 @@ class Tuning:
     """One vehicle's search for orders ends at this share."""
     refining_until: float = 0.85
     """Nothing is improved after this share, which leaves the rest for the flight and the files."""
-    finishing_s: float = 0.12
+    finishing_s: float = 0.08
     """A campaign's polish and its pages take about this long for each visit."""
     trial_visits: int = 3
     """A mission of this many visits shows how long the flights will take."""

@@ -78,6 +78,15 @@ def linking_kernel(function: Function, /) -> Function:
     return kernel(function)
 
 
+def shared_kernel(function: Function, /) -> Function:
+    """A large kernel that makes no array, and is called from many places in one other kernel.
+
+    A copy in each of those places would take long to compile.
+    """
+    function.is_optimised_by_caller = True  # type: ignore[attr-defined]
+    return kernel(function, allocates=False, forceinline=False)
+
+
 def single_literals(function: Function) -> Function:
     """Let a kernel's float literals be singles, so that they do not widen arithmetic on singles.
 

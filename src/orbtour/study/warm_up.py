@@ -26,10 +26,7 @@ _QUICK = {"effort": 0.02, "workers": 1}
 
 
 def _legs() -> None:
-    """The designer and the verifier, but for the correction in true flight.
-
-    That is left to the process that searches, so that the two finish together.
-    """
+    """The designer and the verifier."""
     from orbtour.analysis.verify import flown
     from orbtour.dynamics.ephemerides.body import Body
     from orbtour.dynamics.motion import Motion
@@ -40,8 +37,10 @@ def _legs() -> None:
     # From bare rows: the search is compiling what turns bodies into rows, and would hold this up.
     rows = np.array([[body.a_km, 0, 0, 0, 0, math.radians(body.mean_anomaly_deg)] for body in ends])
     designer.rough_km_s(rows[0], rows[1], 0.0, 0.3 * DAY_S)
-    if hohmann := designer.design(*ends, 0.0, DAY_S):
-        flown(hohmann, *ends, designer.motion)
+    # The first leg is too short for a Hohmann transfer, and the second has time for one.
+    for days in (0.3, 1.0):
+        if leg := designer.design(*ends, 0.0, days * DAY_S):
+            flown(leg, *ends, designer.motion)
 
 
 def _lunisolar_legs() -> None:
