@@ -6,12 +6,13 @@ It is the ng-route relaxation: a path may repeat only the visits that it has for
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from orbtour.routing.memories import carry_memories
-from orbtour.routing.network import NO_LEG, Layout, durations_of
+from orbtour.routing.network import NO_LEG, Layout, Map, durations_of
 from orbtour.routing.table import CHUNK, LegTable, to_single
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.compiler import COMPILER
@@ -70,6 +71,7 @@ def guide_of(
     entries: float,
     neighbours: int,
     prized: Sequence[int] = (),
+    each: Map = map,
 ) -> Guide:
     """Work out the costs to go, with as long a memory as fits in this many entries.
 
@@ -105,8 +107,12 @@ def guide_of(
     guide.companions[:] = np.argpartition(-closeness, max(bits - 1, 0))[:, :bits]
 
     _reach_end(table, guide, stretch.end, stretch.end_steps.start, stretch.end_steps.stop)
+    # Threads get several parts each, since the work on a target varies.
+    part = layout.targets if each is map else -(-layout.targets // (2 * TUNING.births_per_worker))
+    firsts_of_parts = range(0, layout.targets, part)
+    stops_of_parts = [*firsts_of_parts[1:], layout.targets]
     for level in reversed(range(stretch.visits - 1)):
-        _relax(table, guide, level)
+        list(each(partial(_relax, table, guide, level), firsts_of_parts, stops_of_parts))
     return guide
 
 
@@ -199,17 +205,19 @@ def _reach_end(table: LegTable, guide: Guide, end: int, first_step: int, stop_st
 
 
 @kernel(fastmath=True)
-def _relax(table: LegTable, guide: Guide, level: int) -> None:
-    """Work out one level's costs to go from the next level's."""
+def _relax(table: LegTable, guide: Guide, level: int, first: int, stop: int) -> None:
+    """Work out one level's costs to go from the next level's, for a range of targets."""
     _, targets, memories, size = guide.to_go.shape
     _, width, columns = table.costs.shape
     shortest, longest = table.layout.middle_leg
     room = len(guide.firsts)
-    onward = guide.to_go[room, 0]  # At [memory on arrival]: the cost by way of the target in hand.
+    onward = guide.to_go[
+        room, first
+    ]  # At [memory on arrival]: the cost by way of the target in hand.
     known_for = np.empty(memories, np.int64)
     becomes = np.empty(memories, np.int64)
 
-    for origin in range(targets):
+    for origin in range(first, stop):
         for step in range(guide.firsts[level], guide.stops[level], CHUNK):
             _, column = locate(table, step)
             here = guide.to_go[level, origin, :, CHUNK + step - guide.firsts[level] :]
@@ -232,7 +240,7 @@ def _relax(table: LegTable, guide: Guide, level: int) -> None:
                         row = ((level + 1) * targets + target) * memories + after
                         _least_sums(
                             values=guide.to_go,
-                            out=(room * targets * memories + after) * size,
+                            out=((room * targets + first) * memories + after) * size,
                             count=most - fewest,
                             value_at=row * size + CHUNK + reaches + fewest,
                             value_step=1,

@@ -12,6 +12,7 @@ from orbtour.routing.beam_guide import (
     greatest_multiplier,
     guide_of,
 )
+from orbtour.routing.network import Map
 from orbtour.routing.objective import Objective
 from orbtour.routing.scale import Scale
 from orbtour.routing.schedule import Route
@@ -23,7 +24,10 @@ from orbtour.runtime.kernels import Floats
 class Chooser:
     """Runs beams over one table."""
 
-    def __init__(self, table: LegTable, objective: Objective, effort: float) -> None:
+    def __init__(
+        self, table: LegTable, objective: Objective, effort: float, each: Map = map
+    ) -> None:
+        self._each = each
         self._table = table
         self._objective = objective
         self._stretch = Stretch.whole_route(table.layout, objective.visits)
@@ -39,12 +43,11 @@ class Chooser:
         target's drawback for visiting it.
         """
         guide, met = self._priced_guide(drawbacks, is_late)
-        width = self._width
-        routes = beam_search(self._table, guide, self._stretch, max(width, count), count)
-        for _ in range(TUNING.most_widenings):
-            if is_late():
-                break
-            width = TUNING.widening * max(width, count)
+        width = max(self._width, count)
+        routes = beam_search(self._table, guide, self._stretch, width, count)
+        widest = self._width * TUNING.widening**TUNING.most_widenings
+        while width * TUNING.widening <= widest and not is_late():
+            width *= TUNING.widening
             before = routes[0]
             routes = beam_search(self._table, guide, self._stretch, width, count)
             if routes[0].order == before.order:
@@ -86,6 +89,7 @@ class Chooser:
             np.where(self._objective.required == 1, most, multipliers),
             entries=self._entries,
             neighbours=TUNING.beam_neighbours,
+            each=self._each,
             prized=np.flatnonzero(self._objective.required).tolist(),
         )
 

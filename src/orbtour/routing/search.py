@@ -54,7 +54,9 @@ class RouteSearch:
         """Return the means to run beams over a network of very many targets."""
         blocks = Blocks.for_beam(network.layout)
         pairs = nearest_pairs(network, blocks, objective, self.entries(objective.visits), self.each)
-        return Chooser(build_table(network, blocks, pairs, self.each), objective, self.effort)
+        return Chooser(
+            build_table(network, blocks, pairs, self.each), objective, self.effort, self.each
+        )
 
     def shortlist(self, network: Network, objective: Objective) -> tuple[Ints, list[Route]]:
         """Return the targets of the best routes that a beam finds, in order, and those routes."""
@@ -114,7 +116,7 @@ class RouteSearch:
 
     def _chosen(self, problem: RoutingProblem, count: int) -> list[Schedule]:
         objective = problem.objective
-        routes = Chooser(problem.table, objective, self.effort).best_routes(
+        routes = Chooser(problem.table, objective, self.effort, self.each).best_routes(
             20 * count, self._is_late
         )
         schedules = []

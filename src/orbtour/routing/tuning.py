@@ -130,7 +130,7 @@ class Tuning:
     widening: int = 4
     """Each time it becomes this many times as wide."""
     most_widenings: int = 2
-    """It does so no more often than this."""
+    """It becomes no wider than this many such steps make it."""
     guide_entries: float = 10e6
     """Its guide holds up to this many costs."""
     regrowth_width: int = 60

@@ -33,7 +33,7 @@ def interpolated_elements(exact: MeanElements, body: Body, t_s: Floats, zonals: 
         return exact(body, t_s)
     first = _ROUND_STEPS * math.floor(t_s.min() / (_ROUND_STEPS * _STEP_S))
     last = _ROUND_STEPS * (math.floor(t_s.max() / (_ROUND_STEPS * _STEP_S)) + 1)
-    if len(t_s) <= last - first:
+    if 2 * len(t_s) <= last - first:  # A table serves both the arrivals and the departures.
         return exact(body, t_s)
     rows = _between(_table(exact, body, first, last), t_s - first * _STEP_S, zonals)
     is_poor = np.isnan(rows[:, 0])
