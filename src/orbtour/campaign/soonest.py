@@ -23,7 +23,7 @@ from orbtour.mission.campaign import Assignment, CampaignSearch, FleetSize
 from orbtour.mission.mission import Mission
 from orbtour.planner.run import Run
 from orbtour.planner.setup.from_mission import set_up
-from orbtour.planner.soonest.bracket import Durations
+from orbtour.planner.soonest.bracket import DurationRange
 from orbtour.planner.soonest.one_vehicle import for_least_share
 from orbtour.planner.soonest.search import Attempt, SoonestSearch
 from orbtour.planner.soonest.shares import estimated_share, flown_share
@@ -271,11 +271,11 @@ class _FleetPlanner:
         return replace(self._campaign, problem=self._campaign.problem.lasting(duration_s))
 
 
-def _durations(campaign: CampaignProblem) -> Durations:
+def _durations(campaign: CampaignProblem) -> DurationRange:
     vehicles = campaign.first_fleet_size
     problem = campaign.problem
     without_flights = replace(problem, rules=replace(problem.rules, min_leg_s=0.0))
-    return Durations.of(
+    return DurationRange.of(
         problem,
         stays_s=replace(campaign, problem=without_flights).least_calendar_s(vehicles),
         least_s=campaign.least_calendar_s(vehicles),

@@ -12,7 +12,7 @@ import numpy as np
 from orbtour.routing.linked_routes import NODE, NONE, VEHICLE, LinkedRoutes, Records
 from orbtour.routing.network import NO_LEG
 from orbtour.routing.problem import RoutingProblem
-from orbtour.routing.ruin_recreate import GAP, KEPT, TARGET, Rules, Workspace, run_trials
+from orbtour.routing.ruin_recreate import GAP, KEPT, TARGET, TrialRules, Workspace, run_trials
 from orbtour.routing.scale import Scale
 from orbtour.routing.schedule import Route, Schedule
 from orbtour.routing.tuning import TUNING
@@ -84,7 +84,7 @@ def _is_held_back_by_limits(work: Workspace, parents: Sequence[Schedule]) -> boo
     return bool(kept_visits.max() < work.accepted.vehicles["visits"].sum())
 
 
-def _rules(problem: RoutingProblem, routes: Sequence[Route], scale: Scale) -> Rules:
+def _rules(problem: RoutingProblem, routes: Sequence[Route], scale: Scale) -> TrialRules:
     objective = problem.objective
     targets = np.zeros(problem.layout.targets, TARGET)
     targets["prize"] = scale.prize_per_worth * objective.worths
@@ -99,7 +99,7 @@ def _rules(problem: RoutingProblem, routes: Sequence[Route], scale: Scale) -> Ru
 
     # Any visit is worth making that a leg can make, and any is dropped rather than a leg broken.
     lack_penalty = 0.5 * NO_LEG * scale.slope
-    return Rules(
+    return TrialRules(
         prices=objective.prices,
         targets=targets,
         visits=objective.visits,
@@ -125,7 +125,7 @@ def _rules(problem: RoutingProblem, routes: Sequence[Route], scale: Scale) -> Ru
 def _workspace(
     problem: RoutingProblem,
     routes: Sequence[Route],
-    rules: Rules,
+    rules: TrialRules,
     scale: Scale,
     parents: Sequence[Schedule],
     count: int,
@@ -159,7 +159,7 @@ def _path(problem: RoutingProblem, vehicle: int, route: Route) -> list[int]:
 
 
 def _linked(
-    problem: RoutingProblem, routes: Sequence[Route], rules: Rules, scale: Scale
+    problem: RoutingProblem, routes: Sequence[Route], rules: TrialRules, scale: Scale
 ) -> LinkedRoutes:
     gap = problem.objective.gap
     linked = LinkedRoutes.unlinked(problem.legs, len(routes), gap or 0)

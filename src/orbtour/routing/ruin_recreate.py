@@ -64,7 +64,7 @@ GAP = np.dtype(
 KEPT = np.dtype([("energy", np.float64), ("fingerprint", np.uint64)])
 
 
-class Rules(NamedTuple):
+class TrialRules(NamedTuple):
     """What all trials of one annealing share. `Tuning` explains the fields from `margin` on."""
 
     prices: Prices
@@ -111,7 +111,7 @@ class Workspace(NamedTuple):
 
 @kernel(allocates=False)
 def run_trials(
-    legs: Legs, guesses: Guesses, rules: Rules, work: Workspace, temperatures: Floats
+    legs: Legs, guesses: Guesses, rules: TrialRules, work: Workspace, temperatures: Floats
 ) -> None:
     """Make a trial at each temperature. At an infinite one, only try to make the lacking visits.
 
@@ -224,7 +224,7 @@ def _keep(work: Workspace, energy: float) -> None:
 
 
 @bare_kernel
-def _lack(rules: Rules, routes: LinkedRoutes) -> int:
+def _lack(rules: TrialRules, routes: LinkedRoutes) -> int:
     lack = rules.visits
     for vehicle in range(len(routes.vehicles)):
         lack -= routes.vehicles[vehicle].visits
@@ -232,7 +232,7 @@ def _lack(rules: Rules, routes: LinkedRoutes) -> int:
 
 
 @bare_kernel
-def _energy(rules: Rules, routes: LinkedRoutes) -> float:
+def _energy(rules: TrialRules, routes: LinkedRoutes) -> float:
     energy = rules.lack_penalty * _lack(rules, routes)
     for vehicle in range(len(routes.vehicles)):
         energy += routes.vehicles[vehicle].price - routes.vehicles[vehicle].prizes
@@ -254,7 +254,7 @@ def _has_broken_leg(routes: LinkedRoutes) -> bool:
 
 @bare_kernel
 def _penalised(
-    rules: Rules, load: Load, travel: float, surcharge: float
+    rules: TrialRules, load: Load, travel: float, surcharge: float
 ) -> tuple[float, float, bool]:
     """Return a route's price with penalties, the price's slope, and whether it breaks a rule."""
     broken_legs = _broken_legs(travel)
@@ -266,7 +266,7 @@ def _penalised(
 
 
 @bare_kernel
-def _reprice(rules: Rules, routes: LinkedRoutes, vehicle: int) -> None:
+def _reprice(rules: TrialRules, routes: LinkedRoutes, vehicle: int) -> None:
     route = routes.vehicles[vehicle]
     load = Load(route.visits, route.shed_mass, route.late_mass, route.local_travel)
     route.price, route.slope, route.breaks_rule = _penalised(
@@ -275,7 +275,7 @@ def _reprice(rules: Rules, routes: LinkedRoutes, vehicle: int) -> None:
 
 
 @bare_kernel
-def _add_up_load(legs: Legs, rules: Rules, routes: LinkedRoutes, vehicle: int) -> None:
+def _add_up_load(legs: Legs, rules: TrialRules, routes: LinkedRoutes, vehicle: int) -> None:
     """Work out exactly what depends on the places of a route's targets."""
     route = routes.vehicles[vehicle]
     if route.shed_mass == 0.0:
@@ -291,7 +291,7 @@ def _add_up_load(legs: Legs, rules: Rules, routes: LinkedRoutes, vehicle: int) -
 
 @bare_kernel
 def _load_with(
-    legs: Legs, rules: Rules, routes: LinkedRoutes, vehicle: int, target: int, sign: int
+    legs: Legs, rules: TrialRules, routes: LinkedRoutes, vehicle: int, target: int, sign: int
 ) -> Load:
     """Estimate a route's load with a visit added at the target's step, or taken away."""
     route = routes.vehicles[vehicle]
@@ -314,7 +314,7 @@ def _load_with(
 
 @bare_kernel
 def _count_visit(
-    legs: Legs, rules: Rules, routes: LinkedRoutes, vehicle: int, target: int, sign: int
+    legs: Legs, rules: TrialRules, routes: LinkedRoutes, vehicle: int, target: int, sign: int
 ) -> None:
     """Add a target to a route's sums, or with a sign of -1 take it away."""
     route = routes.vehicles[vehicle]
@@ -328,7 +328,7 @@ def _count_visit(
 def _relink(
     legs: Legs,
     guesses: Guesses,
-    rules: Rules,
+    rules: TrialRules,
     work: Workspace,
     origin: int,
     middle: int,
@@ -345,7 +345,7 @@ def _relink(
 
 
 @bare_kernel
-def _ruin(legs: Legs, guesses: Guesses, rules: Rules, work: Workspace) -> None:
+def _ruin(legs: Legs, guesses: Guesses, rules: TrialRules, work: Workspace) -> None:
     """Take out a few strings of targets, each related to a target that is out already.
 
     A string lies either around a target that could take that one's place, or around a place where
@@ -386,7 +386,9 @@ def _ruin(legs: Legs, guesses: Guesses, rules: Rules, work: Workspace) -> None:
 
 
 @bare_kernel
-def _recall_missing(guesses: Guesses, rules: Rules, work: Workspace, recalls_all: bool) -> None:
+def _recall_missing(
+    guesses: Guesses, rules: TrialRules, work: Workspace, recalls_all: bool
+) -> None:
     """Make a few of the missing targets pending, or all. Optional ones only fill open visits."""
     nodes = work.trial.nodes
     targets = len(rules.targets)
@@ -411,7 +413,7 @@ def _recall_missing(guesses: Guesses, rules: Rules, work: Workspace, recalls_all
 
 
 @bare_kernel
-def _substitute(guesses: Guesses, rules: Rules, work: Workspace) -> None:
+def _substitute(guesses: Guesses, rules: TrialRules, work: Workspace) -> None:
     """Exchange some optional pending targets for unvisited ones, near a gap or near any route."""
     pending = work.pending
     stream = work.stream
@@ -429,14 +431,14 @@ def _substitute(guesses: Guesses, rules: Rules, work: Workspace) -> None:
 
 
 @bare_kernel
-def _add_pending(rules: Rules, work: Workspace, target: int) -> None:
+def _add_pending(rules: TrialRules, work: Workspace, target: int) -> None:
     work.pending[0] += 1
     work.pending[work.pending[0]] = target
     rules.targets[target].is_pending = True
 
 
 @bare_kernel
-def _draw_visited(rules: Rules, work: Workspace) -> int:
+def _draw_visited(rules: TrialRules, work: Workspace) -> int:
     """Draw a target that is on a route. Returns NONE if many draws meet none."""
     for _ in range(4 * len(rules.targets)):
         target = random_below(work.stream, len(rules.targets))
@@ -446,7 +448,7 @@ def _draw_visited(rules: Rules, work: Workspace) -> int:
 
 
 @bare_kernel
-def _draw_unsettled(rules: Rules, work: Workspace) -> int:
+def _draw_unsettled(rules: TrialRules, work: Workspace) -> int:
     """Draw a visited target, and by preference one whose two neighbours no parent gave it.
 
     The rest of a child has been annealed before, so there is little to be gained there.
@@ -467,7 +469,7 @@ def _draw_unsettled(rules: Rules, work: Workspace) -> int:
 
 
 @bare_kernel
-def _draw_related(guesses: Guesses, rules: Rules, work: Workspace, removed: int) -> int:
+def _draw_related(guesses: Guesses, rules: TrialRules, work: Workspace, removed: int) -> int:
     """Draw a visited target that could take a pending one's place, or that is in its way."""
     nodes = work.trial.nodes
     targets = len(rules.targets)
@@ -482,7 +484,7 @@ def _draw_related(guesses: Guesses, rules: Rules, work: Workspace, removed: int)
 
 
 @bare_kernel
-def _draw_substitute(guesses: Guesses, rules: Rules, work: Workspace, beside: int) -> int:
+def _draw_substitute(guesses: Guesses, rules: TrialRules, work: Workspace, beside: int) -> int:
     """Draw one of the optional, unvisited targets that would best fit next to a node, or NONE."""
     if beside == NONE:
         return NONE
@@ -495,7 +497,7 @@ def _draw_substitute(guesses: Guesses, rules: Rules, work: Workspace, beside: in
 
 @bare_kernel
 def _recreate(
-    legs: Legs, guesses: Guesses, rules: Rules, work: Workspace, threshold: float
+    legs: Legs, guesses: Guesses, rules: TrialRules, work: Workspace, threshold: float
 ) -> bool:
     """Insert the pending targets in a random order. Return whether the energy looks low enough."""
     trial = work.trial
@@ -524,7 +526,9 @@ def _recreate(
 
 
 @bare_kernel
-def _best_origin(legs: Legs, guesses: Guesses, rules: Rules, work: Workspace, target: int) -> int:
+def _best_origin(
+    legs: Legs, guesses: Guesses, rules: TrialRules, work: Workspace, target: int
+) -> int:
     """Return the node after which a target costs least, and centre its window for there.
 
     Returns NONE if the penalty for leaving the target out is less.
@@ -604,7 +608,12 @@ def _step_on_empty_route(legs: Legs, work: Workspace, beginning: int, target: in
 
 @bare_kernel
 def _note_gap(
-    legs: Legs, guesses: Guesses, rules: Rules, work: Workspace, routes: LinkedRoutes, node: int
+    legs: Legs,
+    guesses: Guesses,
+    rules: TrialRules,
+    work: Workspace,
+    routes: LinkedRoutes,
+    node: int,
 ) -> None:
     start = routes.nodes[node]
     gap = work.gaps[node]
@@ -633,7 +642,7 @@ def _score_gaps(guesses: Guesses, work: Workspace, target: int) -> None:
 
 @bare_kernel
 def _score_nearness(
-    guesses: Guesses, rules: Rules, work: Workspace, beside: int, of_visited: bool
+    guesses: Guesses, rules: TrialRules, work: Workspace, beside: int, of_visited: bool
 ) -> None:
     """Score the visited targets, or else the free ones, by their legs to and from a node."""
     row = work.gaps[beside].leaving_row
@@ -673,7 +682,7 @@ def _take_least_score(work: Workspace, count: int) -> int:
 
 
 @bare_kernel
-def _draw_low_score(rules: Rules, work: Workspace, count: int) -> int:
+def _draw_low_score(rules: TrialRules, work: Workspace, count: int) -> int:
     """Take the least score with some chance, or else the next, and so on. The last is taken."""
     drawn = NONE
     while True:

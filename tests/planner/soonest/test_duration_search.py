@@ -9,11 +9,11 @@ import pytest
 from orbtour import InfeasibleError
 from orbtour.mission.settings import Settings
 from orbtour.planner.run import start_run
-from orbtour.planner.soonest.bracket import Durations
+from orbtour.planner.soonest.bracket import DurationRange
 from orbtour.planner.soonest.search import Attempt, SoonestSearch
 
 STAYS_S = 1e4
-DURATIONS = Durations(stays_s=STAYS_S, least_s=STAYS_S + 60.0, latest_s=1e7)
+DURATIONS = DurationRange(stays_s=STAYS_S, least_s=STAYS_S + 60.0, latest_s=1e7)
 
 
 @dataclass(frozen=True)

@@ -46,14 +46,14 @@ class Layer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
+class LayeredNetwork:
     """A layer for each number of legs flown, from none to all."""
 
     layers: list[Layer]
 
-    def halved(self) -> "Network":
+    def halved(self) -> "LayeredNetwork":
         """With each cell split in two."""
-        return Network(
+        return LayeredNetwork(
             [
                 each._replace(firsts=2 * each.firsts, offsets=2 * each.offsets)
                 for each in self.layers
@@ -107,7 +107,7 @@ class Solution:
 
     def __init__(
         self,
-        network: Network,
+        network: LayeredNetwork,
         legs_mm_s: dict[Pair, Costs],
         finish_mm_s: Callable[[int, range], Costs],
         check_time: Callable[[], None],
@@ -151,7 +151,7 @@ class Solution:
             nodes.append(layer.heads[arcs[along_mm_s[arcs].argmin()]])
         return tuple(int(each.places[n]) for each, n in zip(self.layers, nodes, strict=True))
 
-    def within(self, ceiling_mm_s: int) -> Network:
+    def within(self, ceiling_mm_s: int) -> LayeredNetwork:
         """The network of the tours that cost no more than this."""
         layers, numbers = [], np.empty(0, np.int64)
         for layer, through, along in zip(
@@ -165,7 +165,7 @@ class Solution:
             tails, numbers = numbers[layer.tails[arcs]], np.cumsum(kept) - 1
             heads = numbers[layer.heads[arcs]]
             layers.append(Layer.of(layer.places[kept], firsts, lasts + 1 - starts, tails, heads))
-        return Network(layers)
+        return LayeredNetwork(layers)
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.planner.bound.min_plus import NEVER_MM_S, Costs, allow_waiting, lower_to
-from orbtour.planner.bound.network import Layer, Network
+from orbtour.planner.bound.network import Layer, LayeredNetwork
 from orbtour.planner.bound.walks import Flags, Walks, by_way_of
 from orbtour.runtime.kernels import Ints, kernel
 
@@ -54,7 +54,7 @@ class Subsets:
         layer = Layer.of(starts, np.zeros_like(starts), np.full_like(starts, cells), none, none)
         visited = starts[:, None] == np.arange(places)
         self._front = _front(layer, np.zeros(layer.offsets[-1], np.int32), visited)
-        self.network = Network([layer])
+        self.network = LayeredNetwork([layer])
 
     def grow(self, check_time: Callable[[], None]) -> int:
         """Add a layer. Returns a bound on all tours, which is above the ceiling if none is left."""
@@ -77,7 +77,7 @@ class Subsets:
         visited = visited[nodes[:, _SUBSET]]
         visited[np.arange(len(places)), places] = True
         self._front = _front(layer, np.concatenate([b.so_far_mm_s for b in batches]), visited)
-        self.network = Network([*self.network.layers, layer])
+        self.network = LayeredNetwork([*self.network.layers, layer])
         return int(nodes[:, _RANK].min(initial=self.ceiling_mm_s + 1))
 
     def _batch(self, flown: int, place: int, subsets: Ints, unclaimed_mm_s: Ints) -> _Batch:

@@ -10,7 +10,7 @@ import numpy as np
 
 from orbtour.planner.bound.cells import LEAST_MARGIN, Cells
 from orbtour.planner.bound.min_plus import MM_PER_KM, NEVER_MM_S, Costs
-from orbtour.planner.bound.network import Network, Pair, Solution, Spans
+from orbtour.planner.bound.network import LayeredNetwork, Pair, Solution, Spans
 from orbtour.planner.bound.subsets import Subsets
 from orbtour.planner.bound.walks import Flags, Relaxation, Walks
 from orbtour.planner.problem import Problem
@@ -117,7 +117,7 @@ def bounds(problem: Problem, known_km_s: float, run: Run) -> Iterator[Bound]:
         legs_mm_s = dict(table(cells, network.spans))
 
 
-def _is_affordable(network: Network) -> bool:
+def _is_affordable(network: LayeredNetwork) -> bool:
     return (
         network.sums <= _MOST_NETWORK_SUMS
         and sum(layer.offsets[-1] for layer in network.layers) <= _MOST_NETWORK_CELLS

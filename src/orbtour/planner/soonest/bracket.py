@@ -25,7 +25,7 @@ _LONGEST_STEP = 4.0
 _EXPONENTS = (0.2, 3.0)
 
 
-class Durations(NamedTuple):
+class DurationRange(NamedTuple):
     """The durations that a mission may have."""
 
     stays_s: float
@@ -34,7 +34,7 @@ class Durations(NamedTuple):
     latest_s: float
 
     @classmethod
-    def of(cls, problem: Problem, stays_s: float, least_s: float) -> "Durations":
+    def of(cls, problem: Problem, stays_s: float, least_s: float) -> "DurationRange":
         """`least_s` is what the stays and the least flights take. Windows may call for more."""
         stops = [problem.rules.stop(body.id) for body in problem.targets]
         ends_s = sorted(stop.earliest_s + stop.stay_s for stop in stops)
@@ -75,7 +75,7 @@ class Sample(NamedTuple):
 class Bracket:
     """Closes in on the shortest duration that fits, until it is known to within `precision`."""
 
-    durations: Durations
+    durations: DurationRange
     precision: float
     samples: list[Sample] = field(default_factory=list)
     usual_exponent: float = 1.0

@@ -11,7 +11,7 @@ from orbtour.dynamics.ephemerides.body import Body, by_id
 from orbtour.mission.plan import Leg
 from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.soonest.bracket import LEAST_FLIGHT_S, PRECISION, Bracket, Durations
+from orbtour.planner.soonest.bracket import LEAST_FLIGHT_S, PRECISION, Bracket, DurationRange
 
 
 def with_hurried_legs(draft: Draft, share: float, problem: Problem, run: Run) -> Draft:
@@ -60,7 +60,7 @@ def _shortest_leg(
     model = problem.leg_model
     rules = problem.rules
     least_s = max(LEAST_FLIGHT_S, rules.min_leg_s, rules.stop(target.id).earliest_s - depart_s)
-    flights = Durations(stays_s=0.0, least_s=least_s, latest_s=latest_s - depart_s)
+    flights = DurationRange(stays_s=0.0, least_s=least_s, latest_s=latest_s - depart_s)
     if flights.latest_s < least_s or most_km_s == 0.0:
         return None
 

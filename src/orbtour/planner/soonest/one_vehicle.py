@@ -12,7 +12,7 @@ from orbtour.planner.propulsion import propulsion_planner
 from orbtour.planner.run import Run
 from orbtour.planner.search.method import working_effort
 from orbtour.planner.setup.stops import shortest_stays_s
-from orbtour.planner.soonest.bracket import Durations
+from orbtour.planner.soonest.bracket import DurationRange
 from orbtour.planner.soonest.hurried_legs import with_hurried_legs
 from orbtour.planner.soonest.search import Attempt, SoonestSearch
 from orbtour.planner.soonest.shares import RouteIds, estimated_share, estimated_tour, flown_share
@@ -25,7 +25,7 @@ def plan_soonest(problem: Problem, run: Run, method: Method) -> Draft:
     """
     rules = problem.rules
     stays_s = shortest_stays_s(rules, problem.targets)[: rules.visit]
-    durations = Durations.of(problem, math.fsum(stays_s), rules.least_duration_s(stays_s))
+    durations = DurationRange.of(problem, math.fsum(stays_s), rules.least_duration_s(stays_s))
     started_s = run.elapsed_s
     planner = _TourPlanner(for_least_share(problem), method, durations.least_s)
     search = SoonestSearch(planner, durations, run)

@@ -20,7 +20,7 @@ from typing import Generic, Protocol, TypeVar
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.planner.run import Run
-from orbtour.planner.soonest.bracket import PRECISION, Bracket, Durations, Sample
+from orbtour.planner.soonest.bracket import PRECISION, Bracket, DurationRange, Sample
 from orbtour.routing.tuning import TUNING
 
 _log = logging.getLogger(__name__)
@@ -86,7 +86,7 @@ class SoonestSearch(Generic[Orders, Result]):
     def __init__(
         self,
         planner: DurationPlanner[Orders, Result],
-        durations: Durations,
+        durations: DurationRange,
         run: Run,
         on_best: Callable[[Attempt[Orders, Result]], None] = lambda _: None,
     ) -> None:
