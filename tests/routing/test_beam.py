@@ -76,6 +76,7 @@ def test_a_wide_beam_makes_up_for_a_short_memory(seed):
     assert travels[routes[0].order] == min(travels.values())
     for route in routes:
         assert route.order in travels
+        assert route.end == route.arrivals[-1]
         assert route.travel == pytest.approx(truth.travel_at_own_times(route))
 
 

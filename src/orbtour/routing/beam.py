@@ -37,7 +37,9 @@ def beam_search(
 ) -> list[Route]:
     """Return up to `count` routes in different orders, the best first.
 
-    Each starts at the stretch's root. It is shorter than was asked if no more visits fitted.
+    Each starts at the stretch's root. It is shorter than was asked if no more visits fitted. Its
+    travel includes the best leg to the stretch's end, but its `end` is only its last arrival.
+
     A narrow beam would fill up with variants of one path. So there, paths that have reached one
     target at about one time are one state, whatever they have visited.
     """

@@ -15,7 +15,11 @@ import numpy as np
 from orbtour.runtime.kernels import Floats, Ints, Singles, bare_kernel
 
 NO_LEG = 1e3
-"""The cost of a leg that is impossible. Callers choose their unit so that routes cost far less."""
+"""The cost of a leg that is impossible.
+
+Callers choose their unit so that a route's travel, the sum of its legs' costs, stays under 0.9 of
+this. The annealing counts impossible legs from that sum, and would take a dearer route to have one.
+"""
 
 Map = Callable[..., Iterable[Any]]
 """The built-in `map`, or that of a pool of workers."""
@@ -88,7 +92,10 @@ class Network(Protocol):
 
     @property
     def windows(self) -> tuple[Ints, Ints]:
-        """The first and the last step at which each target may be reached."""
+        """The first and the last step at which each target may be reached.
+
+        They only guide the search to likely times. To forbid an arrival, make its legs cost NO_LEG.
+        """
 
     def costs(self, origins: Ints, targets: Ints, steps: range) -> Singles:
         """Return the costs of legs between pairs of sites, at [pair, step, extra steps].

@@ -24,7 +24,10 @@ class Route:
     start: float
     """The time of the step at which it leaves the beginning."""
     end: float
-    """The time of the step at which it reaches the finish."""
+    """The time of the step at which it reaches the finish.
+
+    A beam does not time the last leg, so its routes end at their last arrival until they are timed.
+    """
     travel: float = math.inf
     """The sum of its legs' costs when it was last timed. It is infinite until then."""
 

@@ -16,7 +16,7 @@ from orbtour.routing.user_problem import ROUNDING, UserProblem
 from orbtour.routing.user_scales import Scales
 from orbtour.runtime.kernels import Floats, Ints, Singles
 
-# The engine takes a route that costs about NO_LEG for one with an impossible leg. So a leg counts
+# The engine takes a route that costs 0.9 of NO_LEG for one with an impossible leg. So a leg counts
 # for at most this many good ones, and a route of only such legs for this much.
 _DEAREST_LEG = 100.0
 _DEAREST_ROUTE = 0.4 * NO_LEG
