@@ -20,6 +20,9 @@ from orbtour.runtime.kernels import Floats, Ints, Singles, bare_kernel, kernel
 
 _least_sums = COMPILER.make_least_sums(CHUNK)
 
+# Threads share the targets in this many parts, as the work on a target varies. No result changes.
+_PARTS = 16
+
 BARRED = -math.inf
 """The multiplier of a target that may not be visited."""
 NO_SLOT_LEFT = -1
@@ -107,8 +110,7 @@ def guide_of(
     guide.companions[:] = np.argpartition(-closeness, max(bits - 1, 0))[:, :bits]
 
     _reach_end(table, guide, stretch.end, stretch.end_steps.start, stretch.end_steps.stop)
-    # Threads get several parts each, since the work on a target varies.
-    part = layout.targets if each is map else -(-layout.targets // (2 * TUNING.births_per_worker))
+    part = layout.targets if each is map else math.ceil(layout.targets / _PARTS)
     firsts_of_parts = range(0, layout.targets, part)
     stops_of_parts = [*firsts_of_parts[1:], layout.targets]
     for level in reversed(range(stretch.visits - 1)):

@@ -59,7 +59,7 @@ def _founder(
     else:
         routes = [_random_route(problem, rng)]
     # A few trials go downhill first, to find the scale for the temperatures.
-    descent = np.zeros(round(TUNING.quick_effort * trials))
+    descent = np.zeros(round(TUNING.descent_share * trials))
     [rough] = anneal(problem, routes, problem.scale(routes), descent, rng)
     temperatures = cooling(TUNING.founder_temperature_legs, trials - len(descent))
     return anneal(problem, rough.routes, problem.scale(rough.routes), temperatures, rng)[0]

@@ -104,6 +104,8 @@ class Tuning:
     """It gets no fewer and no more. Its trials are focused on what changed, so few will do."""
     founder_trials_per_visit: int = 24
     """A schedule with no parent is annealed for this many, and a polished one for twice that."""
+    descent_share: float = 0.1
+    """This share of a founder's trials only go downhill, to find the scale of its temperatures."""
     founder_temperature_legs: float = 12.0
     """A founder's annealing begins this hot."""
     child_temperature_legs: tuple[float, float] = (1.0, 4.0)
@@ -153,7 +155,7 @@ class Tuning:
     population_factor: float = 0.5
     """A population holds this many times the square root of the births that are planned."""
     population: tuple[int, int] = (6, 64)
-    """It holds no fewer and no more."""
+    """It holds no fewer and no more. The numbers of founders and of polished schedules follow."""
     births_per_worker: int = 8
     """A generation waits for its slowest birth, so it has at least this many for each worker."""
     distances: tuple[float, float] = (0.7, 0.17)
@@ -205,7 +207,7 @@ class Tuning:
     failed_ratio: float = 4.0
     """A leg that cannot be designed counts as this many times its estimate."""
     designed_legs: int = 400
-    """The best tours are designed roughly, up to this many legs in all."""
+    """The best tours are designed roughly, up to this many legs in all. Half are polished."""
     spare_rounds: int = 6
     """The search goes on for up to this many further rounds, for as long as no tour flies."""
     misleading_error: float = 0.01
