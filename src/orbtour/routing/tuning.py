@@ -18,6 +18,8 @@ class Tuning:
     """A mean leg has this many steps in the evolution. With fewer, it ranks orders wrongly."""
     fewest_steps: float = 3.5
     """It has no fewer, even in a table that must hold very many targets."""
+    coarsening: float = 0.9
+    """While a table is too large, its steps, or its longest leg, are multiplied by this."""
     polish_steps: float = 12.0
     """It has this many when the best schedules are polished."""
     fine_steps: float = 32.0

@@ -80,6 +80,10 @@ class Scales(NamedTuple):
         horizon = 2.0 * problem.legs * best_pace
         return cls.filling(problem, horizon, least_cost if math.isfinite(least_cost) else 0.0)
 
+    def with_less_reach(self) -> "Scales":
+        """Give up the longest legs, but none that lasts under two mean legs."""
+        return self._replace(reach=max(TUNING.coarsening * self.reach, 2.0 * self.pace))
+
     def suit(self, wanted: "Scales") -> bool:
         """Whether a search at these scales would find what one at the wanted scales does."""
         most_ratio = 1.0 + TUNING.spare_time / 2.0

@@ -8,7 +8,7 @@ been found, so the search can end after any of them.
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.errors import InfeasibleError, counted, listed
+from orbtour.routing.coarsening import ever_fewer_steps, first_affordable
 from orbtour.routing.evolution import Clock
 from orbtour.routing.itinerary import Itinerary
 from orbtour.routing.network import Layout, Map
@@ -179,18 +180,23 @@ class UserSearch:
     ) -> UserNetwork:
         """Give up the longest legs, and then steps, until a table of the network is affordable."""
         visits = self._problem.visits
-        neighbours = min(least_neighbours(Objective.of(len(members), visits)), len(members))
-        while True:
-            network = self._network(scales, steps, members)
-            layout = network.layout
-            entries = neighbours * blocks_of(layout).entries_per_neighbour(layout)
-            if entries <= self._search.entries(visits):
-                return network
-            if scales.reach <= TUNING.reach_legs * scales.pace:
-                if steps <= TUNING.fewest_steps:
-                    return network
-                steps = max(0.9 * steps, TUNING.fewest_steps)
-            scales = scales._replace(reach=max(0.9 * scales.reach, 2.0 * scales.pace))
+        return first_affordable(
+            grids=self._ever_coarser_networks(scales, steps, members),
+            layout_of=attrgetter("layout"),
+            blocks_of=blocks_of,
+            neighbours=least_neighbours(Objective.of(len(members), visits)),
+            entries=self._search.entries(visits),
+        )
+
+    def _ever_coarser_networks(
+        self, scales: Scales, steps: float, members: Ints
+    ) -> Iterator[UserNetwork]:
+        while scales.reach > TUNING.reach_legs * scales.pace:
+            yield self._network(scales, steps, members)
+            scales = scales.with_less_reach()
+        for fewer_steps in ever_fewer_steps(steps):
+            yield self._network(scales, fewer_steps, members)
+            scales = scales.with_less_reach()
 
     # What has been found
 

@@ -9,6 +9,7 @@ from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.grid import TimeGrid
 from orbtour.planner.search.leg_costs import LegCosts
 from orbtour.planner.search.network import tour_layout
+from orbtour.routing.coarsening import ever_fewer_steps, first_affordable
 from orbtour.routing.network import Layout
 from orbtour.routing.table import Blocks
 from orbtour.routing.tuning import TUNING
@@ -46,14 +47,18 @@ class Grids:
         self, targets: int, blocks_of: Callable[[Layout], Blocks], neighbours: int, entries: float
     ) -> LegCosts:
         """Return the costs for a table. They are coarser than usual if it would be too large."""
-        steps = TUNING.coarse_steps * self._finer_for_few_legs
-        while True:
-            grid = self._grid(steps, min(steps / TUNING.coarse_steps, 1.0))
-            layout = tour_layout(self._problem, grid, targets)
-            size = min(neighbours, targets) * blocks_of(layout).entries_per_neighbour(layout)
-            if size <= entries or steps <= TUNING.fewest_steps:
-                return self._costs(grid)
-            steps = max(0.9 * steps, TUNING.fewest_steps)
+        grids = (
+            self._grid(steps, min(steps / TUNING.coarse_steps, 1.0))
+            for steps in ever_fewer_steps(TUNING.coarse_steps * self._finer_for_few_legs)
+        )
+        grid = first_affordable(
+            grids=grids,
+            layout_of=lambda grid: tour_layout(self._problem, grid, targets),
+            blocks_of=blocks_of,
+            neighbours=neighbours,
+            entries=entries,
+        )
+        return self._costs(grid)
 
     def polishing(self) -> LegCosts:
         steps = TUNING.polish_steps * self._finer_for_few_legs * self._finer_for_short_legs
