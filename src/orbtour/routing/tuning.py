@@ -237,6 +237,14 @@ class Tuning:
 
     user_relative_cost: float = 10.0
     """A user's function counts as this many look-ups. To time it would make results vary."""
+    sampled_legs: tuple[int, int] = (32, 32)
+    """A pace is first judged by this many targets, and this many legs to each."""
+    pace_halvings: tuple[int, int] = (3, 100)
+    """It is halved until this many halvings in a row gain nothing, and at most this many times."""
+    fewest_flights: int = 4
+    """This many lengths of flight are tried, even if they differ by less than a step."""
+    dearest_leg: float = 100.0
+    """To the engine, a possible leg costs at most this many good ones."""
     spare_time: float = 0.3
     """A search may end this share later than the best itinerary so far."""
     spare_legs: float = 4.0
@@ -247,6 +255,28 @@ class Tuning:
     """Other scales are better only if they save this share of the cost."""
     finest_span_legs: float = 1e-7
     """The refinement ends when its span is this small."""
+
+    # The least duration
+
+    duration_precision: float = 0.01
+    """Legs are flown again until they can gain less than this share of the duration."""
+    rough_duration_precision: float = 0.08
+    """Quick searches stop this near to the answer. A full plan that was further off is redone."""
+    longest_duration_step: float = 4.0
+    """One step changes the time in flight by at most this factor."""
+    duration_exponents: tuple[float, float] = (0.2, 3.0)
+    """Cost falls as a power of the time in flight within this range. Noise could give any."""
+    far_cost_factor: float = 1.3
+    """Costs that differ by this factor are far apart. Orders so far off are not timed again."""
+    unflown_hope: float = 0.99
+    """Orders that have not been flown are taken to cost this many times their corrected estimate.
+
+    Where the cost is nearly level, a small error the other way would forgo much time.
+    """
+    most_unflown: int = 2
+    """At most this many of them are flown."""
+    duration_step_share: float = 0.5
+    """Under a time limit, a step may take this share of the time that is left, or a power of it."""
 
     # Shares of a time limit
 

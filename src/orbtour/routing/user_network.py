@@ -12,16 +12,13 @@ import numpy as np
 from orbtour.routing.itinerary import Itinerary
 from orbtour.routing.network import NO_LEG, Durations, Layout
 from orbtour.routing.schedule import Route
+from orbtour.routing.tuning import TUNING
 from orbtour.routing.user_problem import ROUNDING, UserProblem
 from orbtour.routing.user_scales import Scales
 from orbtour.runtime.kernels import Floats, Ints, Singles
 
-# The engine takes a route that costs 0.9 of NO_LEG for one with an impossible leg. So a leg counts
-# for at most this many good ones, and a route of only such legs for this much.
-_DEAREST_LEG = 100.0
+# A route of only the dearest legs costs this much, so it is not taken to have an impossible one.
 _DEAREST_ROUTE = 0.4 * NO_LEG
-
-_FEWEST_FLIGHTS = 4  # So many lengths of flight are tried, even if they differ by less than a step.
 
 
 class OutOfTimeError(Exception):
@@ -46,7 +43,7 @@ class UserNetwork:
         self.layout = layout = _layout(problem, scales, steps_per_leg, len(members))
         self._problem = problem
         self._is_late = is_late
-        self._dearest_leg = _DEAREST_LEG * scales.leg_cost
+        self._dearest_leg = TUNING.dearest_leg * scales.leg_cost
         # The beginning and the finish stand for the start. Without one, their legs are not costed.
         self._places = np.append(members, [problem.start or 0] * 2)
         self._is_reached = np.zeros((layout.sites, layout.last + 1), bool)
@@ -210,7 +207,8 @@ def _flights(problem: UserProblem, layout: Layout) -> Floats:
     least = _in_steps(problem.min_flight, layout.step)
     most = min(_in_steps(problem.max_flight, layout.step), layout.middle_leg.longest)
     whole = np.arange(layout.middle_leg.shortest, math.floor(most) + 1)
-    flights = np.union1d(whole, np.linspace(least, most, max(_FEWEST_FLIGHTS - len(whole), 2)))
+    spread = np.linspace(least, most, max(TUNING.fewest_flights - len(whole), 2))
+    flights = np.union1d(whole, spread)
     return flights[flights > 0.0]
 
 

@@ -15,10 +15,6 @@ from orbtour.routing.tuning import TUNING
 from orbtour.routing.user_problem import UserProblem
 from orbtour.runtime.kernels import Floats, Ints
 
-_SAMPLE = (32, 32)  # A pace is judged by this many targets, and this many legs to each.
-_MOST_HALVINGS = 100
-_PATIENCE = 3  # The pace is halved until this many halvings in a row have gained nothing.
-
 
 def longest_leg_of(itinerary: Itinerary) -> float:
     """Return the most time from one arrival to the next."""
@@ -65,7 +61,8 @@ class Scales(NamedTuple):
         pace = best_pace = problem.horizon / problem.legs
         least_cost = math.inf
         stale_halvings = 0
-        for _ in range(_MOST_HALVINGS):
+        patience, most_halvings = TUNING.pace_halvings
+        for _ in range(most_halvings):
             leg_cost = sample.leg_cost(problem, pace)
             if leg_cost < (1.0 - TUNING.pilot_gain) * least_cost:
                 best_pace = pace
@@ -73,7 +70,7 @@ class Scales(NamedTuple):
                 stale_halvings = 0
             elif math.isfinite(least_cost):
                 stale_halvings += 1
-            if stale_halvings == _PATIENCE or pace <= problem.min_flight:
+            if stale_halvings == patience or pace <= problem.min_flight:
                 break
             pace = max(pace / 2.0, problem.min_flight)
         # A tour cannot take the cheapest leg to every target, so it is likely to be slower.
@@ -104,9 +101,10 @@ class _Sample(NamedTuple):
 
     @classmethod
     def of(cls, problem: UserProblem, rng: np.random.Generator) -> "_Sample":
-        targets = rng.choice(problem.targets, (_SAMPLE[0], 1))
-        origins = (targets + rng.integers(1, problem.places, _SAMPLE)) % problem.places
-        return cls(origins, targets, rng.uniform(0.25, 1.0, _SAMPLE), rng.random(_SAMPLE))
+        shape = TUNING.sampled_legs
+        targets = rng.choice(problem.targets, (shape[0], 1))
+        origins = (targets + rng.integers(1, problem.places, shape)) % problem.places
+        return cls(origins, targets, rng.uniform(0.25, 1.0, shape), rng.random(shape))
 
     def leg_cost(self, problem: UserProblem, pace: float) -> float:
         """Return what the cheapest leg to a middling target costs, with the price of its time."""

@@ -11,18 +11,13 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from orbtour.planner.problem import Problem
+from orbtour.routing.tuning import TUNING
 
-PRECISION = 0.01
-"""Legs are flown again until they can gain less than this share of the duration."""
 LEAST_FLIGHT_S = 60.0
 """No leg is flown in less time than this, so a search stops here even if legs cost nothing."""
 
 # A duration that just fits must still fit when it has been rounded.
 _SPARE_S = 1e-3
-# One step changes the time in flight by at most this factor.
-_LONGEST_STEP = 4.0
-# A measured exponent is kept in this range, since the noise of a search can give any.
-_EXPONENTS = (0.2, 3.0)
 
 
 class DurationRange(NamedTuple):
@@ -129,7 +124,8 @@ class Bracket:
             apart = math.log(self.durations.ratio(other.duration_s, nearest.duration_s))
             if abs(apart) > 2.0 * self.precision:
                 exponent = math.log(nearest.share / other.share) / apart
-                return min(max(exponent, _EXPONENTS[0]), _EXPONENTS[1])
+                least, most = TUNING.duration_exponents
+                return min(max(exponent, least), most)
         return self.usual_exponent
 
     def closed_s(self, share_at: Callable[[float], float]) -> float:
@@ -162,7 +158,8 @@ class Bracket:
     def _extrapolated_s(self, sample: Sample) -> float:
         """The duration that would need just the limit, by the power law through one sample."""
         share = min(max(sample.share, 1e-9), 1e9)
-        factor = min(max(share ** (1.0 / self.exponent), 1.0 / _LONGEST_STEP), _LONGEST_STEP)
+        most = TUNING.longest_duration_step
+        factor = min(max(share ** (1.0 / self.exponent), 1.0 / most), most)
         return self.durations.scaled_s(sample.duration_s, factor)
 
     def safeguarded_s(self, guess_s: float) -> float:
@@ -175,7 +172,8 @@ class Bracket:
         assert last is not None
         # The least step doubles for as long as the samples fall on one side.
         alike = list(takewhile(lambda sample: sample.fits == last.fits, reversed(self.samples)))
-        step = min((1.0 + 0.9 * self.precision) ** 2 ** max(len(alike) - 1, 0), _LONGEST_STEP)
+        least_step = 1.0 + 0.9 * self.precision
+        step = min(least_step**2 ** max(len(alike) - 1, 0), TUNING.longest_duration_step)
         if too_short is None:
             assert enough is not None
             return max(min(guess_s, enough.duration_s / step), self.durations.least_s)
@@ -185,7 +183,6 @@ class Bracket:
         middle_s = self._between_s(too_short, enough, 0.5)
         if last.fits and guess_s <= too_short.duration_s:
             return middle_s
-        least_step = 1.0 + 0.9 * self.precision
         up, down = (least_step, step) if last.fits else (step, least_step)
         shortest_s = min(too_short.duration_s * up, middle_s)
         longest_s = max(enough.duration_s / down, middle_s)

@@ -11,7 +11,8 @@ from orbtour.dynamics.ephemerides.body import Body, by_id
 from orbtour.mission.plan import Leg
 from orbtour.planner.problem import Draft, NoTourError, Problem
 from orbtour.planner.run import Run
-from orbtour.planner.soonest.bracket import LEAST_FLIGHT_S, PRECISION, Bracket, DurationRange
+from orbtour.planner.soonest.bracket import LEAST_FLIGHT_S, Bracket, DurationRange
+from orbtour.routing.tuning import TUNING
 
 
 def with_hurried_legs(draft: Draft, share: float, problem: Problem, run: Run) -> Draft:
@@ -67,12 +68,12 @@ def _shortest_leg(
     def share_of(cost_km_s: float) -> float:
         return cost_km_s / most_km_s if math.isfinite(cost_km_s) else math.inf
 
-    rough_s = Bracket(flights, PRECISION / 2).closed_s(
+    rough_s = Bracket(flights, TUNING.duration_precision / 2).closed_s(
         lambda flight_s: share_of(model.rough_km_s(origin, target, depart_s, depart_s + flight_s))
     )
     if math.isinf(rough_s):
         return None
-    designs = Bracket(flights, PRECISION)
+    designs = Bracket(flights, TUNING.duration_precision)
     while not designs.is_closed:
         flight_s = designs.safeguarded_s(rough_s)
         leg = model.design(origin, target, depart_s, depart_s + flight_s)

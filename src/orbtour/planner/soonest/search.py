@@ -20,22 +20,10 @@ from typing import Generic, Protocol, TypeVar
 from orbtour.astro.constants import DAY_S
 from orbtour.errors import InfeasibleError
 from orbtour.planner.run import Run
-from orbtour.planner.soonest.bracket import PRECISION, Bracket, DurationRange, Sample
+from orbtour.planner.soonest.bracket import Bracket, DurationRange, Sample
 from orbtour.routing.tuning import TUNING
 
 _log = logging.getLogger(__name__)
-
-# Quick searches stop this near to the answer, and a full plan is made again if it was further off.
-_ROUGH_PRECISION = 0.08
-# Costs that differ by this factor are far apart. Orders so far from the limit are not timed again.
-_FAR_FACTOR = 1.3
-# Orders that have not been flown are taken to cost this many times their corrected estimate. Where
-# the cost is nearly level, a small error the other way would forgo much time.
-_HOPE = 0.99
-# At most this many of them are flown.
-_MOST_UNFLOWN = 2
-# Under a time limit, a step may take this share of the time that is left, or a power of it.
-_STEP_SHARE = 0.5
 
 Orders = TypeVar("Orders", bound=Hashable)
 Result = TypeVar("Result")
@@ -98,7 +86,7 @@ class SoonestSearch(Generic[Orders, Result]):
         self._likeliest_s = durations.latest_s  # This is planned if no estimate fits.
         self._flown: set[Orders] = set()
         self._correction = 1.0  # This is the flown over the estimated share of the last attempt.
-        self._thorough = Bracket(durations, 2.0 * PRECISION)
+        self._thorough = Bracket(durations, 2.0 * TUNING.duration_precision)
         self._candidates: list[_Candidate[Orders]] = []
         self._planned: dict[float, Attempt[Orders, Result] | InfeasibleError] = {}
         self.best: Attempt[Orders, Result] | None = None
@@ -107,8 +95,8 @@ class SoonestSearch(Generic[Orders, Result]):
 
     def search_quickly(self) -> None:
         """Close in on the answer roughly, from the latest end."""
-        quick = Bracket(self._durations, _ROUGH_PRECISION)
-        run = self._run.part(_STEP_SHARE**2)
+        quick = Bracket(self._durations, TUNING.rough_duration_precision)
+        run = self._run.part(TUNING.duration_step_share**2)
         self._close_in(quick, TUNING.quick_effort, run)
         if quick.enough is None:
             self._look_below(quick, run)
@@ -116,15 +104,15 @@ class SoonestSearch(Generic[Orders, Result]):
 
     def search_thoroughly(self) -> None:
         """Look for orders that fit a shorter duration than any candidate."""
-        self._close_in(self._thorough, 1.0, self._run.part(_STEP_SHARE))
+        self._close_in(self._thorough, 1.0, self._run.part(TUNING.duration_step_share))
 
     def plan_in_full(self) -> None:
         """Plan at the best candidate's duration, unless that has been done for one near it."""
         duration_s = self._least_s if self._candidates else self._likeliest_s
         ratios = [duration_s / planned_s for planned_s in self._planned]
-        if any(abs(math.log(ratio)) <= _ROUGH_PRECISION for ratio in ratios):
+        if any(abs(math.log(ratio)) <= TUNING.rough_duration_precision for ratio in ratios):
             return
-        if not (self._planned and self._is_late(self._run, _STEP_SHARE)):
+        if not (self._planned and self._is_late(self._run, TUNING.duration_step_share)):
             self._plan_in_full(duration_s)
 
     def finish(self) -> Attempt[Orders, Result]:
@@ -172,14 +160,16 @@ class SoonestSearch(Generic[Orders, Result]):
                 return
             last = quick.samples[-1]
             cheapest = min(cheapest, last, key=lambda sample: sample.share)
-            if last.share >= _FAR_FACTOR * cheapest.share:
+            if last.share >= TUNING.far_cost_factor * cheapest.share:
                 break
-        if cheapest.share < _FAR_FACTOR:
+        if cheapest.share < TUNING.far_cost_factor:
             self._likeliest_s = cheapest.duration_s
 
     def _search(self, bracket: Bracket, duration_s: float, effort: float, run: Run) -> None:
         self._run.report("duration")
-        orders = self._planner.search(duration_s, effort, _quiet(run, _STEP_SHARE**2))
+        orders = self._planner.search(
+            duration_s, effort, _quiet(run, TUNING.duration_step_share**2)
+        )
         share = math.inf
         if orders is not None:
             sample = self._sample(orders, duration_s)
@@ -189,7 +179,8 @@ class SoonestSearch(Generic[Orders, Result]):
 
     def _consider(self, orders: Orders, sample: Sample, precision: float) -> None:
         """Make a candidate of orders that a search has found, if they may be the best."""
-        is_far = sample.is_measured and not 1.0 / _FAR_FACTOR < sample.share < _FAR_FACTOR
+        far = TUNING.far_cost_factor
+        is_far = sample.is_measured and not 1.0 / far < sample.share < far
         # Under a time limit any search may be the last, so all orders that fit are timed.
         if is_far and not (sample.fits and self._run.settings.time_limit_s):
             if sample.fits:
@@ -207,7 +198,7 @@ class SoonestSearch(Generic[Orders, Result]):
     def _plan_in_full(self, duration_s: float) -> None:
         bracket = self._thorough
         try:
-            attempt = self._planner.plan(duration_s, self._run.part(_STEP_SHARE))
+            attempt = self._planner.plan(duration_s, self._run.part(TUNING.duration_step_share))
         except InfeasibleError as error:
             self._planned[duration_s] = error
             _note("a full plan", bracket, duration_s, math.inf)
@@ -221,7 +212,7 @@ class SoonestSearch(Generic[Orders, Result]):
         if rival and not rival.flown and rival.orders != attempt.orders:
             # It may fit another duration better, but in this one the full plan has beaten it.
             share = max(self._sample(rival.orders, duration_s).share, attempt.share)
-            self._consider(rival.orders, Sample(duration_s, share), PRECISION / 2)
+            self._consider(rival.orders, Sample(duration_s, share), TUNING.duration_precision / 2)
 
     @property
     def _least_s(self) -> float:
@@ -234,12 +225,12 @@ class SoonestSearch(Generic[Orders, Result]):
         for candidate in sorted(self._candidates, key=lambda each: each.least_s):
             if candidate.flown:
                 self._shorten(candidate)
-            elif candidate.orders not in self._flown and unflown < _MOST_UNFLOWN:
+            elif candidate.orders not in self._flown and unflown < TUNING.most_unflown:
                 unflown += 1
                 self._shorten(candidate)
 
     def _shorten(self, candidate: _Candidate[Orders]) -> None:
-        flights = Bracket(self._durations, PRECISION)
+        flights = Bracket(self._durations, TUNING.duration_precision)
         flown = candidate.flown
         # A flight that was over the limit in a longer duration says nothing of this one.
         if flown and (flown.fits or flown.duration_s < candidate.least_s):
@@ -249,7 +240,7 @@ class SoonestSearch(Generic[Orders, Result]):
             self._run.report("duration")
             try:
                 attempt = self._planner.fly(
-                    candidate.orders, duration_s, _quiet(self._run, _STEP_SHARE)
+                    candidate.orders, duration_s, _quiet(self._run, TUNING.duration_step_share)
                 )
             except InfeasibleError:
                 _note("known orders", flights, duration_s, math.inf)
@@ -267,7 +258,8 @@ class SoonestSearch(Generic[Orders, Result]):
             least_s = max(least_s, flights.too_short.duration_s)
         # Where the rules themselves set the end, it can be met exactly.
         is_set_by_rules = least_s <= self._durations.least_s < self.best.end_s
-        if not is_set_by_rules and (1.0 + PRECISION) * least_s >= self.best.needed_s:
+        is_near = (1.0 + TUNING.duration_precision) * least_s >= self.best.needed_s
+        if is_near and not is_set_by_rules:
             return False
         return not self._is_late(self._run)
 
@@ -283,7 +275,7 @@ class SoonestSearch(Generic[Orders, Result]):
         estimate = self._estimate(attempt.orders, attempt.duration_s)
         if flown.is_measured and 0.0 < estimate < math.inf:
             self._correction = flown.share / estimate
-        least_s = self._least_duration_s(attempt.orders, [flown], PRECISION / 2)
+        least_s = self._least_duration_s(attempt.orders, [flown], TUNING.duration_precision / 2)
         return _Candidate(attempt.orders, least_s, flown)
 
     # Estimating.
@@ -297,8 +289,10 @@ class SoonestSearch(Generic[Orders, Result]):
         if math.isinf(bracket.closed_s(share_at)):
             # The cost need not fall with more time, so a near miss may yet fit a shorter duration.
             last = known[0]
-            while not last.fits and last.share < _FAR_FACTOR:
-                shorter_s = self._durations.scaled_s(last.duration_s, 1.0 - _ROUGH_PRECISION)
+            while not last.fits and last.share < TUNING.far_cost_factor:
+                shorter_s = self._durations.scaled_s(
+                    last.duration_s, 1.0 - TUNING.rough_duration_precision
+                )
                 if shorter_s == last.duration_s:
                     break
                 last = self._sample(orders, shorter_s)
@@ -307,7 +301,7 @@ class SoonestSearch(Generic[Orders, Result]):
 
     def _sample(self, orders: Orders, duration_s: float) -> Sample:
         share = self._correction * self._estimate(orders, duration_s)
-        return Sample(duration_s, share if orders in self._flown else _HOPE * share)
+        return Sample(duration_s, share if orders in self._flown else TUNING.unflown_hope * share)
 
     def _estimate(self, orders: Orders, duration_s: float) -> float:
         key = orders, duration_s
@@ -318,7 +312,7 @@ class SoonestSearch(Generic[Orders, Result]):
             self._estimates[key] = self._planner.estimated_share(orders, duration_s, run)
         return self._estimates[key]
 
-    def _is_late(self, run: Run, share: float = 1.0 - _STEP_SHARE**3) -> bool:
+    def _is_late(self, run: Run, share: float = 1.0 - TUNING.duration_step_share**3) -> bool:
         is_late = run.is_past(share)
         self.was_cut_short |= is_late
         return is_late
