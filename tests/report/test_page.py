@@ -84,6 +84,7 @@ def test_a_coplanar_report_draws_and_a_leg_can_be_chosen(opened):
         assert f"{1e3 * plan.total_dv_km_s:.1f} m/s" in page.inner_text(".headline")
         assert "Passed" in page.inner_text(".headline")
         assert drawn(page) >= {"altitude", "timeline", "costs", "stages", "moves"}
+        assert "What improved the tour" in page.text_content("body")
         assert "nodes" not in drawn(page)
         for number, choose in [
             (7, lambda: page.select_option("#leg", "7")),

@@ -81,7 +81,7 @@ def convergence(plan: Plan) -> Chart:
 
 
 def move_shares(plan: Plan) -> Chart:
-    """Each kind of move's share of the improvements that the search found."""
+    """The share of the search's improvements that each stage made, or each kind of move."""
     moves = plan.search.moves
     total = sum(moves.values())
     if not total:
