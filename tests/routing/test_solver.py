@@ -14,6 +14,7 @@ import pytest
 from support import PicklingExecutor
 
 from orbtour import InfeasibleError, InputError, routing
+from orbtour.routing.tuning import TUNING
 
 solve = partial(routing.solve, workers=1, effort=0.2)
 
@@ -264,18 +265,38 @@ def test_a_function_that_does_not_pickle_runs_here_with_a_warning():
     assert found == solve(effort_of_haste, 3, latest_end=1.0)
 
 
-def test_with_no_time_at_all_the_first_quick_search_is_returned():
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {},
+        {"returns": True, "start": 3, "time_price": 2.0},
+        {"start": None, "visit": 4},
+        {"min_flight": 0.1, "max_flight": 0.1, "max_wait": 0.0},
+        {"min_flight": 1 / 6},
+        {"max_flight": 0.05, "max_wait": 0.02},
+    ],
+)
+def test_with_no_time_at_all_a_greedy_itinerary_is_returned(rules):
     sizes = []
 
     def counting(origins, *others):
         sizes.append(len(origins))
         return effort_of_haste(origins, *others)
 
-    solved(counting, 7, latest_end=1.0, time_limit_s=0.0)
-    hurried = sum(sizes)
-    sizes.clear()
-    solved(counting, 7, latest_end=1.0)
-    assert hurried < sum(sizes) / 10
+    with pytest.warns(RuntimeWarning, match="time_limit_s ran out before a first search"):
+        solved(counting, 7, latest_end=1.0, time_limit_s=0.0, **rules)
+    assert max(sizes) <= math.prod(TUNING.sampled_legs)  # No table was costed.
+
+
+def test_with_no_time_and_a_greedy_dead_end_the_first_quick_search_is_finished():
+    matrix = np.array([[0.0, 1.0, 2.0], [1.0, 0.0, math.inf], [1.0, 1.0, 0.0]])
+    found = solved(partial(by_matrix, matrix), 3, latest_end=1.0, time_limit_s=0.0)
+    assert found.order == (0, 2, 1)
+
+
+def test_a_time_limit_that_does_not_act_changes_nothing():
+    unlimited = solve(effort_of_haste, 7, latest_end=1.0)
+    assert solve(effort_of_haste, 7, latest_end=1.0, time_limit_s=1e6) == unlimited
 
 
 def nan_on_one_leg(origins, targets, departures, arrivals):

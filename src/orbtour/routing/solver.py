@@ -70,7 +70,9 @@ def solve(
     effort
         A factor on the work of the search, at most 1,000.
     time_limit_s
-        When to stop with the best itinerary so far. A first quick search is always finished.
+        When to stop with the best itinerary so far. If no search has ended by then, that is one
+        which always takes the cheapest next leg. If that meets a dead end, a first quick search
+        is finished, however late.
     workers
         How many threads search. Default: every core that the process may use.
     executor
@@ -93,7 +95,8 @@ def solve(
     Warns
     -----
     RuntimeWarning
-        If `cost` cannot be sent to the executor. It is then called in this process.
+        If `cost` cannot be sent to the executor. It is then called in this process. Also if the
+        time limit came before any search had found an itinerary.
     """
     user_cost = UserCost(cost)
     places = _whole("places", places, 2, _MOST_PLACES)

@@ -3,11 +3,13 @@
 sample -> pilots, for the scales -> evolution -> polish -> timetable -> refinement, off the grid
 
 A pilot is a quick evolution on the coarsest steps. Every stage adds to the itineraries that have
-been found, so the search can end after any of them.
+been found, so the search can end after any of them. Under a time limit, a greedy itinerary is kept
+in reserve, so that even the first pilot can be cut short.
 """
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +21,7 @@ import numpy as np
 from orbtour.errors import InfeasibleError, counted, listed
 from orbtour.routing.coarsening import ever_fewer_steps, first_affordable
 from orbtour.routing.evolution import Clock
+from orbtour.routing.greedy import greedy_itinerary
 from orbtour.routing.itinerary import Itinerary
 from orbtour.routing.network import Layout, Map
 from orbtour.routing.objective import Objective
@@ -33,6 +36,11 @@ from orbtour.routing.user_network import OutOfTimeError, UserNetwork
 from orbtour.routing.user_problem import UserProblem
 from orbtour.routing.user_scales import Scales, longest_leg_of
 from orbtour.runtime.kernels import Ints
+
+_UNSEARCHED_WARNING = (
+    "time_limit_s ran out before a first search had found an itinerary, so this one only takes the "
+    "cheapest next leg each time; a longer limit may give a much better one"
+)
 
 
 class _Evolved(NamedTuple):
@@ -62,6 +70,7 @@ class UserSearch:
             clock=Clock(seconds_left=lambda: self._seconds_until(TUNING.searching_until)),
         )
         self._found: dict[tuple[int, ...], Itinerary] = {}
+        self._reserve: Itinerary | None = None
         # These two explain a failure. They cover all evolutions so far.
         self._most_visits = 0
         self._unreached: set[int] | None = None
@@ -70,14 +79,19 @@ class UserSearch:
         """Return the best itinerary that is found. Raises InfeasibleError if none is."""
         with suppress(OutOfTimeError):
             self._search_grids()
-        if not self._found:
-            raise InfeasibleError(self._why_none())
         ranked = sorted(self._found.values(), key=attrgetter("cost"))
+        if not ranked and self._reserve and self._is_late_for_grids():
+            warnings.warn(_UNSEARCHED_WARNING, RuntimeWarning, stacklevel=3)
+            ranked = [self._reserve]
+        if not ranked:
+            raise InfeasibleError(self._why_none())
         count = self._search.polished_count(self._problem.visits)
         return refined(self._problem, ranked[:count], lambda: self._seconds_until(1.0) <= 0.0)
 
     def _search_grids(self) -> None:
         sampled = Scales.sampled(self._problem, np.random.default_rng(self._search.seed))
+        if math.isfinite(self._time_limit_s):
+            self._reserve = greedy_itinerary(self._problem, sampled.pace)
         scales = self._pilots(sampled)
         steps = TUNING.coarse_steps
         if scales is None:
@@ -252,9 +266,9 @@ class UserSearch:
         return share * self._time_limit_s - (time.monotonic() - self._started_s)
 
     def _is_late_for_grids(self) -> bool:
-        """The first pilot is never cut short, since there would be nothing to return."""
-        has_searched = self._unreached is not None
-        return has_searched and self._seconds_until(TUNING.refining_until) <= 0.0
+        """With nothing in reserve, the first pilot is finished, to have something to return."""
+        may_stop = self._reserve is not None or self._unreached is not None
+        return may_stop and self._seconds_until(TUNING.refining_until) <= 0.0
 
 
 def _complete(schedules: Iterable[Schedule]) -> list[Schedule]:
