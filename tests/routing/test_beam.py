@@ -1,16 +1,19 @@
 """The beam and its guide, against every order of a few targets."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 import pytest
 from networks import BruteForce, RandomNetwork, problem_of
 
+from orbtour.routing import beam_guide
 from orbtour.routing.beam import beam_search
 from orbtour.routing.beam_guide import BARRED, Stretch, guide_of
 from orbtour.routing.network import NO_LEG
 from orbtour.routing.objective import Objective
 from orbtour.routing.table import CHUNK, Blocks, build_table, nearest_pairs
+from orbtour.routing.tuning import TUNING
 
 LAYOUTS = [
     {},
@@ -18,6 +21,12 @@ LAYOUTS = [
     {"last": 40, "pace": 9, "first_leg": (0, 20), "middle_leg": (1, 30), "last_leg": (1, 5)},
     {"latest_start": 24, "first_leg": (0, 1), "middle_leg": (2, 20)},
 ]
+
+
+@pytest.fixture
+def may_forget_all(monkeypatch):
+    """Among six targets, even the usual shortest memory can be exact."""
+    monkeypatch.setattr(beam_guide, "TUNING", replace(TUNING, companions=(0, 7)))
 
 
 def guided(network, stretch, multipliers=None, entries=1e9, blocks_of=Blocks.for_beam):
@@ -41,6 +50,7 @@ def bound_of(guide, truth):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("may_forget_all")
 def test_the_guide_is_a_bound_that_a_full_memory_makes_exact(seed, layout):
     network = RandomNetwork(seed, 6, **layout)
     network.values[:3, :3] /= 8  # A path that forgets would go round and round among these.
@@ -65,6 +75,7 @@ def test_with_an_exact_guide_the_narrowest_beam_finds_the_best(targets, visits, 
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("may_forget_all")
 def test_a_wide_beam_makes_up_for_a_short_memory(seed):
     network = RandomNetwork(seed, 6)
     truth = BruteForce(network)
