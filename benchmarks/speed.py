@@ -1,4 +1,4 @@
-"""Whole commands beside the first release, which is taken from git's history and run in turn."""
+"""Whole commands beside the last release, which is taken from git's history and run in turn."""
 
 import os
 import statistics
@@ -20,7 +20,7 @@ from common import (
 
 Table = Iterator[Sequence[object]]
 
-RELEASE = "5611651"
+RELEASE = "df784e6"
 SCRATCH = tempfile.TemporaryDirectory()
 RATIO_COLUMNS = (
     "Mission", "Seconds", "The release's", "Ratios", "Totals, km/s", "The release's", "Peak MB",
@@ -40,6 +40,7 @@ def warm() -> Table:
     for name, visit in CLOUDS.items():
         mission = (cloud(name), *YEAR, "--visit", visit)
         yield name, *beside_release(mission, seeds=1, our_flags=[AS_RELEASED])
+        yield f"{name}, forecast", *beside_release(mission, seeds=1)
 
 
 def plain_numba() -> Table:
@@ -64,26 +65,35 @@ def children_processor_s() -> float:
     return times.children_user + times.children_system
 
 
-def fifty() -> Table:
-    return long_tour(50)
+def long_tours() -> Table:
+    """Five seeds on each of ten random missions of circles, none of which guided any tuning."""
+    yield "Targets", "Totals, km/s", "Spread, %", "Seconds", "Peak MB"
+    compiled(("example:coplanar-10",), ours())
+    for targets, mission in unseen_circles():
+        totals_km_s, seconds, peaks_mb = zip(*(run(mission, n) for n in range(5)), strict=True)
+        spread = 100 * (max(totals_km_s) / min(totals_km_s) - 1)
+        yield (
+            targets,
+            listed(totals_km_s, 4),
+            f"{spread:.2f}",
+            listed(seconds, 0),
+            f"{max(peaks_mb):.0f}",
+        )
 
 
-def hundred() -> Table:
-    return long_tour(100)
+def long_tours_released() -> Table:
+    """The same missions, with one seed of the release."""
+    yield "Targets", "Total, km/s", "Seconds"
+    compiled(("example:coplanar-10",), released())
+    for targets, mission in unseen_circles():
+        total_km_s, seconds, _ = run(mission, 0, released())
+        yield targets, f"{total_km_s:.4f}", f"{seconds:.0f}"
 
 
-def long_tour(targets: int) -> Table:
-    """Five seeds on random circles, and one of the release."""
-    yield "Targets", "Totals, km/s", "Spread, %", "Seconds", "Peak MB", "The release's", "Its s"
-    mission = random_circles(100 + targets, targets, SCRATCH.name)
-    compiled(("example:coplanar-10",), ours(), released())
-    totals_km_s, seconds, peaks_mb = zip(*(run(mission, n) for n in range(5)), strict=True)
-    old_km_s, old_s, _ = run(mission, 0, released())
-    spread = 100 * (max(totals_km_s) / min(totals_km_s) - 1)
-    yield (
-        targets, listed(totals_km_s, 4), f"{spread:.2f}", listed(seconds, 0),
-        f"{max(peaks_mb):.0f}", f"{old_km_s:.4f}", f"{old_s:.0f}",
-    )  # fmt: skip
+def unseen_circles() -> Iterator[tuple[int, Sequence[object]]]:
+    """The search was tuned on series 26001."""
+    for number, targets in enumerate((25, 30, 35, 40, 45, 50, 60, 70, 85, 100)):
+        yield targets, random_circles(number, targets, SCRATCH.name, series=26002)
 
 
 def time_limit() -> Table:
@@ -105,7 +115,7 @@ def time_limit() -> Table:
 
 
 def tenfold() -> Table:
-    """A usual mission, and the same with ten times as much of one thing. `hundred` has targets."""
+    """A usual mission, and the same with ten times as much of one thing. `long_tours` has targets."""
     yield "Ten times the", "Seconds before", "After", "Peak MB before", "After"
     lines, fewer = cloud("fengyun-1c").read_text().splitlines(True), Path(SCRATCH.name, "tenth.tle")
     fewer.write_text("".join(line for n, line in enumerate(lines) if n // 3 % 10 == 0))
@@ -176,4 +186,6 @@ def listed(numbers: Sequence[float], decimals: int) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, first_run, warm, plain_numba, fifty, hundred, time_limit, tenfold)
+    run_parts(
+        __doc__, first_run, warm, plain_numba, long_tours, long_tours_released, time_limit, tenfold
+    )
