@@ -65,6 +65,16 @@ def test_better_members_are_the_first_parent_more_often():
     members = tuple(schedule((target,), cost=target) for target in range(3))
     rng = np.random.default_rng(0)
     pairs = [Population(1, members).draw_parents(rng) for _ in range(900)]
-    firsts, seconds = (Counter(parents) for parents in zip(*pairs, strict=True))
+    firsts = Counter(parent for parent, _ in pairs)
     assert [firsts[member] for member in members] == pytest.approx([500, 300, 100], abs=45)
-    assert [seconds[member] for member in members] == pytest.approx([300, 300, 300], abs=45)
+
+
+def test_a_parent_gets_the_mate_that_is_most_like_it():
+    orders = [(0, 1, 2, 3, 4), (0, 1, 2, 4, 3), (2, 0, 4, 1, 3)]
+    best, relative, stranger = members = tuple(schedule(order) for order in orders)
+    rng = np.random.default_rng(0)
+    pairs = [Population(1, members).draw_parents(rng) for _ in range(900)]
+    mates = Counter(mate for parent, mate in pairs if parent is best)
+    # Three draws miss the relative with a chance of 8 in 27, and meet only the parent with 1 in 27.
+    shares = [mates[mate] / mates.total() for mate in (relative, stranger, best)]
+    assert shares == pytest.approx([19 / 27, 7 / 27, 1 / 27], abs=0.06)

@@ -60,7 +60,7 @@ def test_an_mpi_job_that_lost_a_rank_goes_on_from_its_checkpoint(alone, tmp_path
         family = psutil.Process(job.pid).children(recursive=True)
         next(each for each in family if each.environ().get("PMI_RANK") == "1").kill()
         assert job.wait(PATIENCE_S) != 0
-    assert json.loads(checkpoint.read_text())["search"]["generation"] >= 1
+    assert json.loads(checkpoint.read_text())["search"]["generation"]["number"] >= 1
     assert not (tmp_path / "campaign.json").exists()
     with running(*argv) as job:
         assert job.wait(PATIENCE_S) == 0, job.stderr.read()

@@ -12,6 +12,7 @@ from support import DATA
 import orbtour
 from orbtour import InputError
 from orbtour.campaign.search import problems
+from orbtour.campaign.setup import calendar
 from orbtour.routing.tuning import TUNING
 
 pytestmark = pytest.mark.slow
@@ -48,7 +49,8 @@ def stored(name, how, out):
 @pytest.mark.parametrize("how", ["cut-short", "finished"])
 @pytest.mark.parametrize("name", ["launched", "launched-gap", "start", "start-gap"])
 def test_the_first_format_resumes_from_its_best_campaign(tmp_path, monkeypatch, name, how):
-    # That release gave legs between circles more slack, so only with this do estimates compare.
+    # Estimates compare only with the slack and the steps that the release gave to circles.
+    monkeypatch.setattr(calendar, "TUNING", replace(TUNING, coarse_steps=6.0))
     monkeypatch.setattr(problems, "TUNING", replace(TUNING, timing_slack=0.3))
     old = stored(name, how, tmp_path)
     assert old["format_version"] == 1

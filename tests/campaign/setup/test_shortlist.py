@@ -8,6 +8,7 @@ from orbtour.campaign.setup.shortlist import shortlist
 from orbtour.mission.campaign import Fleet
 from orbtour.mission.settings import Settings
 from orbtour.planner.run import start_run
+from orbtour.routing.search import shortlist_length
 
 
 @pytest.mark.slow
@@ -18,4 +19,4 @@ def test_a_large_catalogue_is_cut_to_a_list_that_holds_what_is_required(referenc
     with start_run(Settings(workers=1, effort=0.05)) as run:
         chosen = shortlist(CampaignProblem.of(mission, Fleet(vehicles=2, gap_days=10)), run)
     assert far in chosen
-    assert 160 <= len(set(chosen)) == len(chosen) < 170
+    assert len(set(chosen)) == len(chosen) == shortlist_length(8) + 8

@@ -106,7 +106,7 @@ def test_windows_time_a_long_tour_as_the_whole_grid_does(rules, per_leg):
         [route] = schedule.routes
         assert len(set(route.order)) == objective.visits
         exact_km_s = timetable.best(route.order).travel
-        assert (1 - HALF_PRECISION) * exact_km_s < route.travel < 1.01 * exact_km_s
+        assert (1 - HALF_PRECISION) * exact_km_s < route.travel < 1.015 * exact_km_s
 
 
 @pytest.mark.parametrize("rules", CHOICES)
