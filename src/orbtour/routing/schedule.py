@@ -70,7 +70,10 @@ class Schedule:
 
     @cached_property
     def links(self) -> frozenset[int]:
-        """A number for each pair of sites that follow one another, in either order."""
+        """A number for each pair of sites that follow one another, in either order.
+
+        So a route and its reverse count as copies, and a population keeps only one of them.
+        """
         links = set()
         for route in self.routes:
             for one, other in pairwise((_END, *route.order, _END)):

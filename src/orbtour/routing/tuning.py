@@ -111,7 +111,7 @@ class Tuning:
     founder_temperature_legs: float = 12.0
     """A founder's annealing begins this hot."""
     child_temperature_legs: tuple[float, float] = (1.0, 4.0)
-    """A child's begins at a temperature that is drawn between these."""
+    """A child's begins at a temperature drawn between these, and a polish at twice the lower."""
     last_temperature_legs: float = 0.15
     """Every annealing ends this cold."""
     least_avoidable_share: float = 0.03
