@@ -78,3 +78,9 @@ def test_a_parent_gets_the_mate_that_is_most_like_it():
     # Three draws miss the relative with a chance of 8 in 27, and meet only the parent with 1 in 27.
     shares = [mates[mate] / mates.total() for mate in (relative, stranger, best)]
     assert shares == pytest.approx([19 / 27, 7 / 27, 1 / 27], abs=0.06)
+
+
+def test_a_lone_route_and_its_reverse_both_survive():
+    forward, backward = schedule((0, 1, 2, 3)), schedule((3, 2, 1, 0), cost=1.0)
+    survivors = Population(1).with_children([forward, backward], size=2, progress=0.0).members
+    assert set(survivors) == {forward, backward}

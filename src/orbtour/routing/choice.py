@@ -32,7 +32,8 @@ class Chooser:
         self._objective = objective
         self._stretch = Stretch.whole_route(table.layout, objective.visits)
         self._entries = min(effort, 2.0) * TUNING.guide_entries
-        self._width = max(round(effort * TUNING.beam_width), TUNING.regrowth_width)
+        self._widths = [round(effort * width) for width in TUNING.beam_widths]
+        self._widths = [max(width, TUNING.regrowth_width) for width in self._widths]
 
     def best_routes(
         self, count: int, is_late: Callable[[], bool], drawbacks: Floats | float = 0.0
@@ -43,11 +44,12 @@ class Chooser:
         target's drawback for visiting it.
         """
         guide, met = self._priced_guide(drawbacks, is_late)
-        width = max(self._width, count)
+        width = max(self._widths[0], count)
         routes = beam_search(self._table, guide, self._stretch, width, count)
-        widest = self._width * TUNING.widening**TUNING.most_widenings
-        while width * TUNING.widening <= widest and not is_late():
-            width *= TUNING.widening
+        # A beam that is widened for the sake of many routes has no need to be widened again.
+        for width in self._widths[1:]:
+            if count > self._widths[1] or is_late():
+                break
             before = routes[0]
             routes = beam_search(self._table, guide, self._stretch, width, count)
             if routes[0].order == before.order:
@@ -68,7 +70,7 @@ class Chooser:
         ):
             return guide, []
         for _ in range(TUNING.most_guesses):
-            [route] = beam_search(self._table, guide, self._stretch, self._width, count=1)
+            [route] = beam_search(self._table, guide, self._stretch, self._widths[0], count=1)
             if route.order in met or not route.order or is_late():
                 break
             met[route.order] = route

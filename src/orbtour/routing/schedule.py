@@ -70,12 +70,14 @@ class Schedule:
 
     @cached_property
     def links(self) -> frozenset[int]:
-        """A number for each pair of sites that follow one another, in either order.
+        """A number for each pair of sites that follow one another.
 
-        So a route and its reverse count as copies, and a population keeps only one of them.
+        A lone route flown backward is another answer, so there the order of a pair counts. In a
+        fleet, what tells schedules apart is which targets go together.
         """
         links = set()
         for route in self.routes:
-            for one, other in pairwise((_END, *route.order, _END)):
-                links.add(min(one, other) * MOST_SITES + max(one, other))
+            for pair in pairwise((_END, *route.order, _END)):
+                one, other = pair if len(self.routes) == 1 else sorted(pair)
+                links.add(one * MOST_SITES + other)
         return frozenset(links)

@@ -129,12 +129,8 @@ class Tuning:
     """The guide remembers visits to at least and at most this many companions of each target."""
     beam_neighbours: int = 24
     """A beam tries this many legs from each target. A regrowth tries a third as many."""
-    beam_width: int = 400
-    """A beam that chooses targets begins this wide, and widens for as long as that pays."""
-    widening: int = 4
-    """Each time it becomes this many times as wide."""
-    most_widenings: int = 2
-    """It becomes no wider than this many such steps make it."""
+    beam_widths: tuple[int, ...] = (400, 1600, 6400)
+    """A beam that chooses targets runs at each width, until a wider one finds nothing better."""
     guide_entries: float = 10e6
     """Its guide holds up to this many costs."""
     regrowth_width: int = 60

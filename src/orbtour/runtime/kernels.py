@@ -84,7 +84,7 @@ def shared_kernel(function: Function, /) -> Function:
     A copy in each of those places would take long to compile.
     """
     function.is_optimised_by_caller = True  # type: ignore[attr-defined]
-    return kernel(function, allocates=False, forceinline=False)
+    return kernel(allocates=False, forceinline=False)(function)
 
 
 def single_literals(function: Function) -> Function:

@@ -59,6 +59,8 @@ class _Planner:
         self._refiner = Refiner(problem, ranking, run)
         # Each order is kept at its best epochs of the grid, with the costs of rough designs.
         self._on_grid: dict[Order, Tour] = {}
+        # The first round's best tour is kept as it was estimated, and as it was designed.
+        self._favourite: tuple[Tour, Tour] | None = None
         self._first_failed_leg: PlannedLeg | None = None
         self._seconds = {"search": 0.0, "fixed-epochs": 0.0, "free-epochs": 0.0}
         self._counted_until_s = run.elapsed_s
@@ -109,6 +111,8 @@ class _Planner:
 
         if not estimated:
             return True
+        if self._favourite is None:
+            self._favourite = (estimated[0], designed[0])
         if self._search.is_cramped(estimated[0]):
             self._search.widen()
             return False
@@ -121,6 +125,7 @@ class _Planner:
         rank = self._refiner.rank
         best_on_grid = sorted(self._on_grid.values(), key=rank)[: max(self._designed // 4, 2)]
         refined = self._refiner.refined(best_on_grid, self._search.step_s)
+        refined = self._with_favourite(refined)
         free = self._best_flight(refined)
         self._count_time("free-epochs")
         if not refined:
@@ -143,6 +148,22 @@ class _Planner:
             stages.append(self._stage("fixed-epochs", total_km_s(fixed.legs)))
         stages.append(self._stage("free-epochs", total_km_s(best.legs)))
         return Draft(best.legs, tuple(stages), self._search_record())
+
+    def _with_favourite(self, refined: list[Tour]) -> list[Tour]:
+        """Also refine the tour with the least estimate, if that promises more than was reached.
+
+        A design at a grid's epochs may be out of phase, so it can rank a good tour too low.
+        """
+        if self._favourite is None or not refined:
+            return refined
+        estimated, designed = self._favourite
+        reached_km_s = self._refiner.with_penalty_km_s(refined[0])
+        is_promising = estimated.cost_km_s < (1.0 - TUNING.rough_error) * reached_km_s
+        is_rival = self._refiner.may_beat(designed, refined[0], TUNING.rival_error)
+        if not (is_promising and is_rival and designed.order in self._on_grid):
+            return refined
+        others = self._refiner.refined([designed], self._search.step_s)
+        return sorted(dict.fromkeys([*refined, *others]), key=self._refiner.rank)
 
     def _best_flight(self, tours: list[Tour]) -> _Flight | None:
         """Fly the first tour that flies, and the next one too if rough designs cannot part them."""
