@@ -115,7 +115,7 @@ def time_limit() -> Table:
 
 
 def tenfold() -> Table:
-    """A usual mission, and the same with ten times as much of one thing. `long_tours` has targets."""
+    """A usual mission, and the same with ten times as much of one thing other than targets."""
     yield "Ten times the", "Seconds before", "After", "Peak MB before", "After"
     lines, fewer = cloud("fengyun-1c").read_text().splitlines(True), Path(SCRATCH.name, "tenth.tle")
     fewer.write_text("".join(line for n, line in enumerate(lines) if n // 3 % 10 == 0))
