@@ -37,7 +37,7 @@ def sampled_penalties(problem: Problem) -> list[str]:
     legs = np.arange(_SAMPLED_LEGS_PER_TARGET * len(places))
     targets = places[legs % len(places)]
     origins = places[(legs + 1 + legs // len(places)) % len(places)]
-    # The arrivals run through the whole calendar, and the flights take a quarter to a half of it.
+    # The sample has many dates and flight times, so that a change to the function shows in it.
     arrives_s = problem.rules.duration_s * (legs + 1) / len(legs)
     departs_s = arrives_s * np.linspace(0.5, 0.75, len(legs))
     return [f"{km_s:.6g}" for km_s in problem.penalty_km_s(origins, targets, departs_s, arrives_s)]

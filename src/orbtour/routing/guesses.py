@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbtour.routing.network import NO_LEG, Layout, Map
-from orbtour.routing.table import Halves, LegTable, to_halves, to_singles
+from orbtour.routing.table import Halves, LegTable, kinds_of_legs, to_halves, to_singles
 from orbtour.routing.tuning import TUNING
 from orbtour.runtime.kernels import Floats, Ints, Singles
 
@@ -69,11 +69,13 @@ def guesses_of(table: LegTable, each: Map = map) -> Guesses:
     no_leg = to_halves(np.array([NO_LEG], np.float32))[0]
     leaving, reaching = np.full((2, sites, sites, periods), no_leg)
 
+    kinds = kinds_of_legs(layout, origins, targets)
+
     def fill(first_origin: int) -> None:
         # No two tasks share an origin, so none overwrites what another writes.
         is_own = (origins - first_origin) // origins_at_once == 0
         for block in np.unique(blocks[is_own]).tolist():
-            for shortest, is_of_kind in _kinds(layout, origins, targets):
+            for shortest, is_of_kind in kinds:
                 chosen = np.flatnonzero(is_own & (blocks == block) & is_of_kind)
                 costs = to_singles(table.costs[slots[chosen]])
                 first_step = block * table.blocks.stride
@@ -102,17 +104,6 @@ def guesses_of(table: LegTable, each: Map = map) -> Guesses:
 
 def _lesser(one: Halves, other: Halves) -> Halves:
     return np.where(to_singles(one) < to_singles(other), one, other)
-
-
-def _kinds(layout: Layout, origins: Ints, targets: Ints) -> list[tuple[int, np.ndarray]]:
-    """Return the shortest duration of each kind of leg, and which pairs are of that kind."""
-    is_first = origins == layout.beginning
-    is_last = targets == layout.finish
-    return [
-        (layout.first_leg.shortest, is_first),
-        (layout.last_leg.shortest, is_last),
-        (layout.middle_leg.shortest, ~is_first & ~is_last),
-    ]
 
 
 def _least_by_site(costs: Singles | Floats, owners: Ints, sites: int) -> Floats:

@@ -39,8 +39,8 @@ NODE = np.dtype(
         ("before", np.int64),
         ("after", np.int64),
         ("step", np.int64),  # The node is reached at about this step.
-        ("first", np.int64),  # Its window begins at this step,
-        ("block", np.int64),  # which lies in this block of the table.
+        ("first", np.int64),  # The node's window of steps begins at this step.
+        ("block", np.int64),  # This block of the table holds the node's whole window.
         ("least_so_far", np.float32),
         ("least_to_go", np.float32),
         ("is_to_go_stale", np.bool_),  # The next node's cost to go has changed since.
@@ -59,10 +59,8 @@ VEHICLE = np.dtype(
         ("travel", np.float64),
         ("price", np.float64),  # It includes any penalty.
         ("slope", np.float64),
-        (
-            "weight",
-            np.float64,
-        ),  # The slope by which the route bids for time against its neighbours.
+        # Routes that take turns share out time by their slopes, as those were when last timed.
+        ("weight", np.float64),
         ("breaks_rule", np.bool_),
         ("is_changed", np.bool_),
     ],

@@ -34,6 +34,11 @@ def pairs_near(
         neighbours //= 2
 
 
+def polish_trials(visits: int, effort: float) -> int:
+    """Return the trials for which each schedule is annealed."""
+    return round(effort * 2 * TUNING.founder_trials_per_visit * visits)
+
+
 def polish(
     fine: RoutingProblem,
     schedules: Sequence[Schedule],

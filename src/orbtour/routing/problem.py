@@ -86,7 +86,7 @@ class RoutingProblem:
 
         visited = [target for route in timed for target in route.order]
         travel = sum(route.travel % NO_LEG for route in timed)
-        # A launch to a first target is free, so that visit avoids what the others cannot.
+        # A route that is launched to its first target has one leg fewer than it has visits.
         unavoidable = guesses.unavoidable[visited].mean() * (len(visited) - len(timed))
         leg = max(travel - unavoidable, TUNING.least_avoidable_share * travel) / len(visited)
         return Scale.of(self.objective, timed, float(leg) or guesses.typical)

@@ -17,7 +17,7 @@ from orbtour.routing.evolution import Clock, Evolution, Generation
 from orbtour.routing.fleet_sizes import FleetSizes
 from orbtour.routing.network import NO_LEG, Map, Network
 from orbtour.routing.objective import Objective
-from orbtour.routing.polish import pairs_near, polish
+from orbtour.routing.polish import pairs_near, polish, polish_trials
 from orbtour.routing.population import unlike
 from orbtour.routing.problem import RoutingProblem
 from orbtour.routing.schedule import Route, Schedule
@@ -102,7 +102,7 @@ class RouteSearch:
         visits = coarse.objective.visits
         pairs = pairs_near(coarse, schedules, fine, self.entries(visits))
         problem = RoutingProblem.of_pairs(fine, coarse.objective, pairs, self.each)
-        trials = round(min(self.effort, 4.0) * 2 * TUNING.founder_trials_per_visit * visits)
+        trials = polish_trials(visits, min(self.effort, 4.0))
         return polish(problem, schedules, trials, self.polished_count(visits), self.seed, self.each)
 
     def polished_count(self, visits: int) -> int:

@@ -220,13 +220,24 @@ def _distinct(pairs: Pairs, sites: int) -> Pairs:
     return Pairs(*np.divmod(codes.astype(np.int64), sites))
 
 
+def kinds_of_legs(
+    layout: Layout, origins: Ints, targets: Ints
+) -> list[tuple[int, NDArray[np.bool_]]]:
+    """Return the shortest duration of each kind of leg, and which pairs are of that kind."""
+    is_first = origins == layout.beginning
+    is_last = (targets == layout.finish) & ~is_first
+    return [
+        (layout.first_leg.shortest, is_first),
+        (layout.last_leg.shortest, is_last),
+        (layout.middle_leg.shortest, ~is_first & ~is_last),
+    ]
+
+
 def _batches(layout: Layout, blocks: Blocks, pairs: list[Pairs]) -> Iterator[tuple[int, Ints]]:
     """Yield a block and the numbers of some of its pairs, which are all of one kind."""
     size = max(_COSTS_PER_CALL // (blocks.columns * layout.width), 1)
     for block, (origins, targets) in enumerate(pairs):
-        is_first = origins == layout.beginning
-        is_last = (targets == layout.finish) & ~is_first
-        for is_of_kind in (is_first, is_last, ~is_first & ~is_last):
+        for _, is_of_kind in kinds_of_legs(layout, origins, targets):
             numbers = np.flatnonzero(is_of_kind)
             for start in range(0, len(numbers), size):
                 yield block, numbers[start : start + size]

@@ -70,7 +70,7 @@ class CampaignEvolution:
         clock = Clock()
         if limit_s:
             run = self._run
-            # A worker elsewhere needs more births, as a generation also waits for the network.
+            # Workers on other machines get more tasks at once, to outweigh the network's delay.
             per_worker = TUNING.births_per_worker * (1 if run.executor is run.threads else 3)
             clock = Clock(
                 seconds_left=lambda: limit_s - (time.monotonic() - began_s),

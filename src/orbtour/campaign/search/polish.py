@@ -10,7 +10,7 @@ from orbtour.campaign.setup.problem import CampaignProblem
 from orbtour.planner.run import Run
 from orbtour.planner.search.corrections import CostCorrections
 from orbtour.planner.search.leg_costs import LegCosts
-from orbtour.routing.polish import pairs_near, polish
+from orbtour.routing.polish import pairs_near, polish, polish_trials
 from orbtour.routing.population import Population
 from orbtour.routing.problem import RoutingProblem
 from orbtour.routing.schedule import Schedule
@@ -36,7 +36,7 @@ def polished(
     objective = fleet_objective(campaign, calendar)
     effort = min(run.settings.effort, 1.0)
     entries = affordable_entries(visits, campaign.problem.leg_model.relative_cost, effort / 2)
-    trials = round(effort * 2 * TUNING.founder_trials_per_visit * visits)
+    trials = polish_trials(visits, effort)
 
     def polished_once(schedules: Sequence[Schedule], number: int) -> list[Schedule]:
         pairs = pairs_near(coarse, schedules, network, entries)

@@ -131,7 +131,7 @@ def _longest_leg_s(campaign: CampaignProblem, mean_flight_s: float, step_s: floa
     flight_s = _refinement(rules.visit) * TUNING.fleet_reach_legs * mean_flight_s
     flight_s = max(flight_s, 2 * max(campaign.closings_s))
     if problem.has_windows:
-        # A window may force a long wait, so a flight gets as many steps as the finest calendar's.
+        # A target's window may force a long wait, so the table holds longer flights than usual.
         widest_steps = TUNING.most_finer * TUNING.coarse_steps * TUNING.fleet_reach_legs
         flight_s = max(flight_s, widest_steps * step_s)
     period_s = min(body.period_s for body in problem.bodies)

@@ -83,7 +83,8 @@ class SoonestSearch(Generic[Orders, Result]):
         self._run = run
         self._on_best = on_best
         self._estimates: dict[tuple[Orders, float], float] = {}
-        self._likeliest_s = durations.latest_s  # This is planned if no estimate fits.
+        # If no duration's estimate is within the limits, a plan is tried at this one anyway.
+        self._likeliest_s = durations.latest_s
         self._flown: set[Orders] = set()
         self._correction = 1.0  # This is the flown over the estimated share of the last attempt.
         self._thorough = Bracket(durations, 2.0 * TUNING.duration_precision)
